@@ -1,0 +1,76 @@
+#include "base/parallel.hpp"
+
+#include <new>
+#include <optional>
+
+#include "base/error.hpp"
+
+namespace igrad {
+namespace {
+
+double reduce(MPI_Comm comm, double value, MPI_Op operation) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm);
+  return value;
+}
+
+}  // namespace
+
+int rank_in(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+void sum_over_ranks(MPI_Comm comm, std::span<double> values) {
+  if (values.empty()) return;
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
+                comm);
+}
+
+double sum_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_SUM); }
+double max_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_MAX); }
+double min_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_MIN); }
+
+void broadcast(MPI_Comm comm, std::string& text, int root) {
+  int length = static_cast<int>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT, root, comm);
+  text.resize(length);
+  MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
+}
+
+void collectively(MPI_Comm comm, const std::function<void()>& work) {
+  std::optional<Error> error;
+  try {
+    work();
+  } catch (const Error& caught) {
+    error = caught;
+  } catch (const std::bad_alloc&) {
+    error.emplace(ErrorKind::solver,
+                  "out of memory. Use more nodes, fewer cells or a smaller checkpoint.memory; "
+                  "`igrad check` predicts the need");
+  }
+
+  int reporter = error ? rank_in(comm) : size_of(comm);
+  MPI_Allreduce(MPI_IN_PLACE, &reporter, 1, MPI_INT, MPI_MIN, comm);
+  if (reporter == size_of(comm)) return;
+
+  int kind = error ? static_cast<int>(error->kind()) : 0;
+  std::string message = error ? error->what() : "";
+  MPI_Bcast(&kind, 1, MPI_INT, reporter, comm);
+  broadcast(comm, message, reporter);
+  throw Error(static_cast<ErrorKind>(kind), message);
+}
+
+void on_first_rank(MPI_Comm comm, const std::function<void()>& work) {
+  collectively(comm, [&] {
+    if (rank_in(comm) == 0) work();
+  });
+}
+
+}  // namespace igrad

@@ -1,0 +1,50 @@
+#include "base/petsc.hpp"
+
+#include <string>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+
+namespace igrad {
+namespace {
+
+std::string last_message;
+std::exception_ptr held_exception;
+
+PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* function,
+                            const char* /*file*/, PetscErrorCode code, PetscErrorType type,
+                            const char* message, void* /*context*/) {
+  if (type == PETSC_ERROR_INITIAL) {
+    last_message = fmt::format("{} (in {})", message ? message : "", function ? function : "PETSc");
+  }
+  return code;
+}
+
+}  // namespace
+
+void capture_petsc_errors() { check(PetscPushErrorHandler(keep_message, nullptr)); }
+
+PetscErrorCode hold_for_check(std::exception_ptr exception) {
+  held_exception = std::move(exception);
+  return PETSC_ERR_USER;
+}
+
+void check(PetscErrorCode code) {
+  if (code == 0) return;
+  if (held_exception) std::rethrow_exception(std::exchange(held_exception, nullptr));
+  throw PetscFailure(last_message.empty() ? fmt::format("PETSc error {}", code)
+                                          : std::exchange(last_message, ""));
+}
+
+void applying_petsc_options(MPI_Comm comm, const std::function<void()>& set_up) {
+  collectively(comm, [&] {
+    try {
+      set_up();
+    } catch (const PetscFailure& failure) {
+      fail(ErrorKind::bad_input, "PETSc refuses its options: {}. Correct the options after `--`",
+           failure.what());
+    }
+  });
+}
+
+}  // namespace igrad

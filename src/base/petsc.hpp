@@ -1,0 +1,63 @@
+#pragma once
+
+#include <petscsys.h>
+
+#include <exception>
+#include <functional>
+#include <stdexcept>
+#include <utility>
+
+namespace igrad {
+
+/// A failure inside PETSc. Unlike an Error, it may have struck one rank only.
+class PetscFailure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Makes PETSc keep its messages for check() instead of printing a traceback on every rank.
+void capture_petsc_errors();
+
+/// Throws a PetscFailure, or the exception that a guarded() callback met, unless the code is 0.
+void check(PetscErrorCode code);
+
+/// Runs a set-up that reads the user's PETSc options, so that a failure is bad input. Collective.
+void applying_petsc_options(MPI_Comm comm, const std::function<void()>& set_up);
+
+PetscErrorCode hold_for_check(std::exception_ptr exception);
+
+/// The body of a callback: carries an exception through PETSc's C frames to the next check().
+template <class Work>
+PetscErrorCode guarded(const Work& work) noexcept {
+  try {
+    work();
+    return 0;
+  } catch (...) {
+    return hold_for_check(std::current_exception());
+  }
+}
+
+/// Owns a PETSc object, as in Owned<Vec, VecDestroy>.
+template <class Object, PetscErrorCode (*Destroy)(Object*)>
+class Owned {
+ public:
+  Owned() = default;
+  Owned(const Owned&) = delete;
+  Owned(Owned&& other) noexcept : object_(std::exchange(other.object_, nullptr)) {}
+  Owned& operator=(const Owned&) = delete;
+  Owned& operator=(Owned&& other) noexcept {
+    std::swap(object_, other.object_);
+    return *this;
+  }
+  ~Owned() { Destroy(&object_); }
+
+  operator Object() const { return object_; }
+
+  /// For PETSc's constructors to fill.
+  Object* out() { return &object_; }
+
+ private:
+  Object object_ = nullptr;
+};
+
+}  // namespace igrad

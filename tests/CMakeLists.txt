@@ -1,0 +1,46 @@
+find_package(GTest REQUIRED)
+
+add_library(test_main STATIC support/main.cpp)
+target_link_libraries(test_main PUBLIC igrad_base GTest::gtest GTest::gmock)
+target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_main PUBLIC IGRAD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Tests spend their time in the library, so optimising them only lengthens the build.
+target_compile_options(test_main PUBLIC -O1)
+
+# Open MPI: allow containers and small machines, and skip the search for network hardware.
+set(mpi_environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+  OPENBLAS_NUM_THREADS=1)
+
+# One program per layer, run once on each number of ranks.
+function(igrad_test layer)
+  cmake_parse_arguments(TEST "" "" "RANKS;USES" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(test_${layer} ${sources})
+  target_link_libraries(test_${layer} PRIVATE igrad_${layer} test_main ${TEST_USES})
+  foreach(ranks ${TEST_RANKS})
+    add_test(NAME ${layer}.ranks${ranks}
+      COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${layer}>)
+    set_tests_properties(${layer}.ranks${ranks} PROPERTIES
+      ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900)
+  endforeach()
+endfunction()
+
+igrad_test(base RANKS 1 3)
+igrad_test(expression RANKS 1)
+igrad_test(case RANKS 1)
+igrad_test(physics RANKS 1)
+igrad_test(mesh RANKS 1 2 3)
+igrad_test(dg RANKS 1 3)
+igrad_test(elliptic RANKS 1 3)
+igrad_test(flow RANKS 1 3)
+igrad_test(time RANKS 1 3)
+igrad_test(checkpoint RANKS 1 3)
+igrad_test(io RANKS 1 3 USES PkgConfig::HDF5 nlohmann_json::nlohmann_json)
+igrad_test(study RANKS 1 2 3 USES nlohmann_json::nlohmann_json)
+igrad_test(app RANKS 1)

@@ -1,0 +1,27 @@
+# One static library per folder of src/, so that the linker enforces the order of the layers.
+
+string(REPLACE ";" "," IGRAD_DEGREE_LIST "${IGRAD_DEGREES}")
+configure_file(src/base/build_config.hpp.in generated/base/build_config.hpp)
+
+add_library(igrad_options INTERFACE)
+target_include_directories(igrad_options INTERFACE
+  ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/generated)
+target_compile_definitions(igrad_options INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_compile_options(igrad_options INTERFACE
+  -march=${IGRAD_ARCH} -fno-math-errno -ffp-contract=fast -Wall -Wextra -Wshadow
+  $<$<BOOL:${IGRAD_WERROR}>:-Werror>)
+target_link_libraries(igrad_options INTERFACE LAPACK::LAPACK)
+
+# USES lists what the layer's headers expose; OWNS, the libraries that it hides from other layers.
+function(igrad_layer name)
+  cmake_parse_arguments(LAYER "" "" "USES;OWNS" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  if(sources)
+    add_library(igrad_${name} STATIC ${sources})
+    target_link_libraries(igrad_${name} PUBLIC igrad_options ${LAYER_USES} PRIVATE ${LAYER_OWNS})
+  else()
+    add_library(igrad_${name} INTERFACE)
+    target_link_libraries(igrad_${name} INTERFACE igrad_options ${LAYER_USES})
+  endif()
+endfunction()
