@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+namespace igrad {
+
+/// A computation in steps whose adjoint a checkpointed sweep drives. All calls are collective.
+class Reversible {
+ public:
+  virtual ~Reversible() = default;
+
+  /// Whether the current state is the final one.
+  [[nodiscard]] virtual bool at_end() const = 0;
+
+  /// Takes one step. Given a tape entry, it keeps there all that reverse() needs of this step.
+  virtual void advance(std::optional<int> tape_entry) = 0;
+
+  /// Called once, at the final state, before the first reverse().
+  virtual void turn_around() = 0;
+
+  /// Takes the adjoint back over the step that the entry holds. Leaves the forward state alone.
+  virtual void reverse(int tape_entry) = 0;
+
+  /// This rank's share of the forward state, from which advance() repeats itself bit for bit.
+  [[nodiscard]] virtual std::size_t state_bytes() const = 0;
+  virtual void save(std::span<std::byte> bytes) const = 0;
+  virtual void load(std::span<const std::byte> bytes) = 0;
+};
+
+}  // namespace igrad
