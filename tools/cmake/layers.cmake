@@ -10,6 +10,10 @@ target_compile_definitions(igrad_options INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_M
 target_compile_options(igrad_options INTERFACE
   -march=${IGRAD_ARCH} -fno-math-errno -ffp-contract=fast -Wall -Wextra -Wshadow
   $<$<BOOL:${IGRAD_WERROR}>:-Werror>)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  # Compilers otherwise copy 512-bit packs in halves, which stalls the loads that follow.
+  target_compile_options(igrad_options INTERFACE -mprefer-vector-width=512)
+endif()
 target_link_libraries(igrad_options INTERFACE LAPACK::LAPACK)
 
 # USES lists what the layer's headers expose; OWNS, the libraries that it hides from other layers.

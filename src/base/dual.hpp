@@ -1,0 +1,121 @@
+#pragma once
+
+#include <array>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "base/simd.hpp"
+
+namespace igrad {
+
+/// A value with its derivative along one direction. T is double or Pack.
+template <class T>
+struct Dual {
+  T value;
+  T derivative;
+};
+
+template <class T>
+Dual(T, T) -> Dual<T>;
+
+template <class T>
+inline constexpr bool is_dual = false;
+template <class T>
+inline constexpr bool is_dual<Dual<T>> = true;
+
+/// A number that does not vary: it costs no arithmetic for a derivative that is zero.
+template <class T>
+concept Plain = std::is_arithmetic_v<T> || std::is_same_v<T, Pack>;
+
+auto value_of(const Plain auto& number) { return number; }
+template <class T>
+T value_of(const Dual<T>& number) {
+  return number.value;
+}
+
+template <Plain T>
+T derivative_of(const T& /*number*/) {
+  return T{};
+}
+template <class T>
+T derivative_of(const Dual<T>& number) {
+  return number.derivative;
+}
+
+// clang-format off
+template <class T> Dual<T> operator-(const Dual<T>& a) { return {-a.value, -a.derivative}; }
+
+template <class T> Dual<T> operator+(const Dual<T>& a, const Dual<T>& b) {
+  return {a.value + b.value, a.derivative + b.derivative};
+}
+template <class T> Dual<T> operator-(const Dual<T>& a, const Dual<T>& b) {
+  return {a.value - b.value, a.derivative - b.derivative};
+}
+template <class T> Dual<T> operator*(const Dual<T>& a, const Dual<T>& b) {
+  return {a.value * b.value, a.derivative * b.value + a.value * b.derivative};
+}
+
+template <class T> Dual<T> operator+(const Dual<T>& a, const Plain auto& b) {
+  return {a.value + b, a.derivative};
+}
+template <class T> Dual<T> operator-(const Dual<T>& a, const Plain auto& b) {
+  return {a.value - b, a.derivative};
+}
+template <class T> Dual<T> operator*(const Dual<T>& a, const Plain auto& b) {
+  return {a.value * b, a.derivative * b};
+}
+template <class T> Dual<T> operator/(const Dual<T>& a, const Plain auto& b) {
+  return {a.value / b, a.derivative / b};
+}
+
+template <class T> Dual<T> operator+(const Plain auto& a, const Dual<T>& b) { return b + a; }
+template <class T> Dual<T> operator*(const Plain auto& a, const Dual<T>& b) { return b * a; }
+template <class T> Dual<T> operator-(const Plain auto& a, const Dual<T>& b) {
+  return {a - b.value, -b.derivative};
+}
+template <class T> Dual<T> operator/(const Plain auto& a, const Dual<T>& b) {
+  const T inverse = 1.0 / b.value;
+  return {a * inverse, -(a * inverse) * inverse * b.derivative};
+}
+template <class T> Dual<T> operator/(const Dual<T>& a, const Dual<T>& b) { return a * (1.0 / b); }
+
+template <class T> Dual<T>& operator+=(Dual<T>& a, const auto& b) { return a = a + b; }
+template <class T> Dual<T>& operator-=(Dual<T>& a, const auto& b) { return a = a - b; }
+// clang-format on
+
+template <class T>
+Dual<T> sqrt(const Dual<T>& a) {
+  const T root = sqrt(a.value);
+  return {root, 0.5 * a.derivative / root};
+}
+
+namespace detail {
+
+template <bool Seeded, class T>
+auto seed(const T& argument) {
+  if constexpr (Seeded) {
+    return Dual<T>{argument, T{} + 1.0};
+  } else {
+    return argument;
+  }
+}
+
+template <std::size_t Which, class T, std::size_t Count, std::size_t... Index>
+T partial(const auto& function, const std::array<T, Count>& arguments,
+          std::index_sequence<Index...> /*indices*/) {
+  return derivative_of(function(seed<Index == Which>(arguments[Index])...));
+}
+
+}  // namespace detail
+
+/// All first derivatives of function(arguments...), whose arguments must be separately generic.
+template <class T, std::size_t Count>
+std::array<T, Count> partials(const auto& function, const std::array<T, Count>& arguments) {
+  return [&]<std::size_t... Which>(std::index_sequence<Which...> indices) {
+    return std::array<T, Count>{detail::partial<Which>(function, arguments, indices)...};
+  }
+  (std::make_index_sequence<Count>());
+}
+
+}  // namespace igrad

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <string>
+#include <vector>
+
+namespace igrad {
+
+/// The parts that a run's time is split into. Each is also a PETSc log event.
+enum class Phase {
+  set_up,
+  hyperbolic,
+  elliptic_source,
+  sip_apply,
+  cell_blocks,
+  coarse_solve,
+  guess,
+  krylov,
+  expressions,
+  linearisation,
+  halo_wait,
+  reductions,
+  checkpoints,
+  output,
+  count
+};
+
+/// Books the time of its scope on a phase, less that of the scopes within it.
+class ScopedPhase {
+ public:
+  explicit ScopedPhase(Phase phase);
+  ScopedPhase(const ScopedPhase&) = delete;
+  ScopedPhase& operator=(const ScopedPhase&) = delete;
+  ~ScopedPhase();
+
+ private:
+  Phase phase_;
+  Phase enclosing_;
+};
+
+/// Seconds over the ranks.
+struct PhaseTime {
+  std::string name;
+  double minimum = 0;
+  double mean = 0;
+  double maximum = 0;
+};
+
+void reset_phase_times();
+
+/// The phases that took any time since the reset, and the time outside them. Collective.
+std::vector<PhaseTime> phase_times(MPI_Comm comm);
+
+}  // namespace igrad

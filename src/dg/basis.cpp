@@ -1,0 +1,65 @@
+#include "dg/basis.hpp"
+
+#include <petscdt.h>
+
+#include "base/petsc.hpp"
+
+namespace igrad {
+
+Basis::Basis(int degree)
+    : nodes(degree + 1), weights(degree + 1), derivative(degree + 1, degree + 1) {
+  check(PetscDTGaussLobattoLegendreQuadrature(size(), PETSCGAUSSLOBATTOLEGENDRE_VIA_NEWTON,
+                                              nodes.data(), weights.data()));
+  std::vector<double> products(size(), 1.0);
+  for (int i = 0; i < size(); ++i) {
+    for (int j = 0; j < size(); ++j) {
+      if (j != i) products[i] *= nodes[i] - nodes[j];
+    }
+  }
+  // The barycentric formula; its diagonal makes the derivative of a constant vanish.
+  for (int i = 0; i < size(); ++i) {
+    for (int j = 0; j < size(); ++j) {
+      if (j == i) continue;
+      derivative(i, j) = products[i] / (products[j] * (nodes[i] - nodes[j]));
+      derivative(i, i) -= derivative(i, j);
+    }
+  }
+}
+
+Matrix Basis::interpolation(std::span<const double> points) const {
+  Matrix matrix(static_cast<int>(points.size()), size());
+  for (int point = 0; point < matrix.rows(); ++point) {
+    for (int i = 0; i < size(); ++i) {
+      double value = 1;
+      for (int j = 0; j < size(); ++j) {
+        if (j != i) value *= (points[point] - nodes[j]) / (nodes[i] - nodes[j]);
+      }
+      matrix(point, i) = value;
+    }
+  }
+  return matrix;
+}
+
+std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,
+                                     std::span<const double> values) {
+  std::vector<double> current(values.begin(), values.end());
+  std::vector<double> next;
+  // Each pass contracts the fastest index and appends the result as the slowest.
+  for (const Matrix* matrix : matrices) {
+    const std::size_t lines = current.size() / matrix->columns();
+    next.resize(lines * matrix->rows());
+    for (int row = 0; row < matrix->rows(); ++row) {
+      for (std::size_t line = 0; line < lines; ++line) {
+        double sum = 0;
+        for (int column = 0; column < matrix->columns(); ++column) {
+          sum += (*matrix)(row, column) * current[line * matrix->columns() + column];
+        }
+        next[row * lines + line] = sum;
+      }
+    }
+    current.swap(next);
+  }
+  return current;
+}
+
+}  // namespace igrad

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace igrad {
+
+/// A small dense matrix, row by row.
+class Matrix {
+ public:
+  Matrix(int rows, int columns)
+      : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+
+  [[nodiscard]] int rows() const { return rows_; }
+  [[nodiscard]] int columns() const { return columns_; }
+  double& operator()(int row, int column) { return entries_[row * columns_ + column]; }
+  double operator()(int row, int column) const { return entries_[row * columns_ + column]; }
+
+ private:
+  int rows_;
+  int columns_;
+  std::vector<double> entries_;
+};
+
+/// Lagrange polynomials on the Gauss-Lobatto points of [-1, 1].
+struct Basis {
+  explicit Basis(int degree);
+
+  [[nodiscard]] int size() const { return static_cast<int>(nodes.size()); }
+
+  /// Takes nodal values to values at the points.
+  [[nodiscard]] Matrix interpolation(std::span<const double> points) const;
+
+  std::vector<double> nodes;
+  std::vector<double> weights;
+  Matrix derivative;  ///< Takes nodal values to nodal derivatives.
+};
+
+/// Applies one matrix along each axis of a cell's values, x fastest. For work outside the steps.
+std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,
+                                     std::span<const double> values);
+
+}  // namespace igrad

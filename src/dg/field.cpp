@@ -1,0 +1,86 @@
+#include "dg/field.hpp"
+
+#include <petsc/private/petscimpl.h>
+
+#include <algorithm>
+
+#include "base/parallel.hpp"
+
+namespace igrad {
+namespace {
+
+/// This rank's part of the integral of integrand(batch, index in the batch) for one component.
+double local_integral(const Space& space, int component, const auto& integrand) {
+  const int nodes = space.nodes_per_cell();
+  // Compensated, so that totals on large meshes show the scheme's round-off and not the sum's.
+  Pack sum = {};
+  Pack lost = {};
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    Pack in_cell = {};
+    for (int node = 0; node < nodes; ++node) {
+      in_cell += space.node_weights()[node] * integrand(batch, component * nodes + node);
+    }
+    const Pack term = space.relative_mass(batch) * in_cell - lost;
+    const Pack next = sum + term;
+    lost = (next - sum) - term;
+    sum = next;
+  }
+  return space.unit_mass() * sum_of_lanes(sum);
+}
+
+}  // namespace
+
+Vec Field::vec() const {
+  if (vec_ == nullptr) {
+    const auto size = static_cast<PetscInt>(packs().size() * lane_count);
+    check(VecCreateMPIWithArray(space().comm(), 1, size, PETSC_DETERMINE, lanes_of(packs().data()),
+                                vec_.out()));
+  }
+  // Kernels write behind PETSc's back, so it must not trust the norms that it has cached.
+  check(PetscObjectStateIncrease(reinterpret_cast<PetscObject>(static_cast<Vec>(vec_))));
+  return vec_;
+}
+
+void Field::set_zero() { std::fill(bytes().begin(), bytes().end(), std::byte{}); }
+
+void Field::copy_from(const Field& other) {
+  std::copy(other.bytes().begin(), other.bytes().end(), bytes().begin());
+}
+
+void Field::add(double weight, const Field& other) {
+  const std::span<Pack> own = packs();
+  const std::span<const Pack> others = other.packs();
+  for (std::size_t i = 0; i < own.size(); ++i) own[i] += weight * others[i];
+}
+
+void Field::fill_vacant_lanes() {
+  for (int batch = 0; batch < space().batch_count(); ++batch) {
+    const auto& cells = space().batching().cells[batch];
+    const auto occupied_lane = std::max_element(cells.begin(), cells.end()) - cells.begin();
+    const Pack occupied = space().occupied(batch);
+    for (Pack& pack : std::span((*this)[batch], view().batch_size)) {
+      pack = occupied > 0 ? pack : broadcast(pack[occupied_lane]);
+    }
+  }
+}
+
+double inner_product(const Field& a, const Field& b) {
+  double sum = 0;
+  for (int component = 0; component < a.components(); ++component) {
+    sum += local_integral(a.space(), component,
+                          [&](int batch, int i) { return a[batch][i] * b[batch][i]; });
+  }
+  return sum_over_ranks(a.space().comm(), sum);
+}
+
+std::vector<double> integrals_of(const Field& field) {
+  std::vector<double> integrals(field.components());
+  for (int component = 0; component < field.components(); ++component) {
+    integrals[component] =
+        local_integral(field.space(), component, [&](int batch, int i) { return field[batch][i]; });
+  }
+  sum_over_ranks(field.space().comm(), integrals);
+  return integrals;
+}
+
+}  // namespace igrad

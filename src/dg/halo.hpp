@@ -1,0 +1,59 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <span>
+#include <vector>
+
+#include "base/simd.hpp"
+
+namespace igrad {
+
+/// Carries face traces to the batches that cannot read them from a single neighbouring batch.
+///
+/// A block is the trace on one face of a batch: the same number of packs for each. Senders fill the
+/// outgoing blocks; single lanes of those travel, and are assembled into the incoming blocks.
+class Halo {
+ public:
+  struct Face {
+    int batch;
+    int face;
+  };
+
+  /// One cell's trace on its way. Both ends list those between two ranks in the same order.
+  struct Transfer {
+    int rank;
+    int block;
+    int lane;
+  };
+
+  struct Plan {
+    std::vector<Face> outgoing;
+    int incoming_count = 0;
+    std::vector<Transfer> sends;     ///< Sorted by rank.
+    std::vector<Transfer> receives;  ///< Sorted by rank.
+  };
+
+  Halo(MPI_Comm comm, Plan plan);
+
+  [[nodiscard]] std::span<const Face> outgoing_faces() const { return plan_.outgoing; }
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+
+  /// Begins an exchange of blocks of this size; returns the outgoing ones, to be filled.
+  Pack* prepare(int block_size);
+  void send();
+  /// Waits; returns the incoming blocks.
+  const Pack* receive();
+
+ private:
+  MPI_Comm comm_;
+  Plan plan_;
+  std::size_t block_size_ = 0;
+  std::vector<Pack> outgoing_;
+  std::vector<Pack> incoming_;
+  std::vector<double> send_buffer_;
+  std::vector<double> receive_buffer_;
+  std::vector<MPI_Request> requests_;
+};
+
+}  // namespace igrad

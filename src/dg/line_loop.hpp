@@ -1,0 +1,162 @@
+#pragma once
+
+#include <array>
+
+#include "base/dual.hpp"
+#include "dg/line_basis.hpp"
+#include "dg/shape.hpp"
+
+namespace igrad {
+
+/// One row of nodes along an axis, in each cell of a batch.
+template <class S>
+struct Line {
+  int batch;
+  int axis;
+  int first;
+  int stride;
+  double scale;  ///< 2 / (the cells' width along the axis).
+
+  [[nodiscard]] int node(int i) const { return first + i * stride; }
+  /// The node on the lower face (side 0) or on the upper one (side 1).
+  [[nodiscard]] int end(int side) const { return node(side * (S::n - 1)); }
+
+  template <class Stored>
+  [[nodiscard]] std::array<Pack, S::n> read(const Stored* cell) const {
+    std::array<Pack, S::n> values;
+    for (int i = 0; i < S::n; ++i) values[i] = widen(cell[node(i)]);
+    return values;
+  }
+};
+
+/// A face as one of its two cells sees it.
+struct FaceSide {
+  double sign;   ///< Of the outward normal.
+  double scale;  ///< 2 / (the width, across the face, of the smaller of its cells).
+};
+
+namespace detail {
+
+template <class Trace>
+inline constexpr int packs_in = static_cast<int>(sizeof(Trace) / sizeof(Pack));
+
+/// A trace of packs or of dual packs, as a row of packs.
+auto& pack_at(auto& trace, int index) {
+  if constexpr (is_dual<std::remove_cvref_t<decltype(trace[0])>>) {
+    return index % 2 == 0 ? trace[index / 2].value : trace[index / 2].derivative;
+  } else {
+    return trace[index];
+  }
+}
+
+template <class S, class Kernel>
+class LineLoop {
+  using Trace = typename Kernel::Trace;
+  static constexpr int trace_size = packs_in<Trace>;
+  static constexpr int block_size = S::lines * trace_size;
+
+ public:
+  LineLoop(const Space& space, Kernel& kernel) : space_(space), kernel_(kernel) {}
+
+  void run() {
+    Halo& halo = space_.halo();
+    Pack* block = halo.prepare(block_size);
+    for (const Halo::Face& face : halo.outgoing_faces()) {
+      write_traces(face.batch, face.face / 2, face.face % 2, block);
+      block += block_size;
+    }
+    halo.send();
+    const int interior_count = space_.batching().interior_count;
+    for (int batch = 0; batch < interior_count; ++batch) visit(batch);
+    incoming_ = halo.receive();
+    for (int batch = interior_count; batch < space_.batch_count(); ++batch) visit(batch);
+  }
+
+ private:
+  [[nodiscard]] Line<S> line_of(int batch, int axis, int number) const {
+    static constexpr auto first_nodes = [] {
+      std::array<std::array<int, S::lines>, S::dimension> table = {};
+      for (int a = 0; a < S::dimension; ++a) {
+        for (int line = 0; line < S::lines; ++line) table[a][line] = S::first_node(a, line);
+      }
+      return table;
+    }();
+    return {batch, axis, first_nodes[axis][number], S::stride(axis),
+            space_.geometry(batch).scale[axis]};
+  }
+
+  [[gnu::noinline, gnu::flatten]] void write_traces(int batch, int axis, int side, Pack* block) {
+#pragma GCC unroll 1
+    for (int number = 0; number < S::lines; ++number) {
+      const Trace trace = kernel_.trace(line_of(batch, axis, number), side);
+      for (int i = 0; i < trace_size; ++i) block[number * trace_size + i] = pack_at(trace, i);
+    }
+  }
+
+  /// The trace beyond one end of a line, given the line's own trace at its other end.
+  [[nodiscard]] Trace outer_trace(Line<S> line, int number, int side, const FaceLink& link,
+                                  const Trace& opposite) const {
+    Trace outer;
+    if (link.from_halo) {
+      const Pack* packs = incoming_ + std::ptrdiff_t{link.source} * block_size;
+      for (int i = 0; i < trace_size; ++i) pack_at(outer, i) = packs[number * trace_size + i];
+    } else {
+      line.batch = link.source;
+      outer = kernel_.trace(line, 1 - side);
+    }
+    const IndexPack lanes = space_.links().permutations[link.permutation];
+    for (int i = 0; i < trace_size; ++i) {
+      pack_at(outer, i) = permute(pack_at(opposite, i), pack_at(outer, i), lanes);
+    }
+    return outer;
+  }
+
+  void visit_lines(int batch, int axis) {
+    const FaceLink lower_link = space_.links().of_batches[batch][2 * axis];
+    const FaceLink upper_link = space_.links().of_batches[batch][2 * axis + 1];
+#pragma GCC unroll 1
+    for (int number = 0; number < S::lines; ++number) {
+      const Line<S> line = line_of(batch, axis, number);
+      const Trace lower = kernel_.trace(line, 0);
+      const Trace upper = kernel_.trace(line, 1);
+      const auto lower_term = kernel_.face_term(
+          lower, outer_trace(line, number, 0, lower_link, upper), FaceSide{-1, line.scale});
+      const auto upper_term = kernel_.face_term(
+          upper, outer_trace(line, number, 1, upper_link, lower), FaceSide{1, line.scale});
+      kernel_.add_line(line, lower_term, upper_term);
+    }
+  }
+
+  [[gnu::noinline, gnu::flatten]] void visit(int batch) {
+    kernel_.begin(batch);
+    if constexpr (requires { Kernel::unroll_axes; }) {
+      unrolled<S::dimension>([&](int axis) { visit_lines(batch, axis); });
+    } else {
+#pragma GCC unroll 1
+      for (int axis = 0; axis < S::dimension; ++axis) visit_lines(batch, axis);
+    }
+    kernel_.finish(batch);
+  }
+
+  const Space& space_;
+  Kernel& kernel_;
+  const Pack* incoming_ = nullptr;
+};
+
+}  // namespace detail
+
+/// Runs a DG operator. On a Cartesian mesh each is a sum over lines of nodes, which meet other
+/// cells only at their two ends. Interior batches overlap with the exchange. A kernel provides:
+///
+///   Trace                          an array of packs or dual packs: what a face needs of a cell
+///   trace(line, side)              the trace at one end of a line
+///   face_term(inner, outer, face)  what the face gives to the inner cell
+///   begin(batch), finish(batch)    before and after the lines of a batch
+///   add_line(line, lower, upper)   the volume term of a line, and its two face terms
+///   unroll_axes (optional)         compile each axis separately: faster code, slower build
+template <class S, class Kernel>
+void for_each_line(const Space& space, Kernel& kernel) {
+  detail::LineLoop<S, Kernel>(space, kernel).run();
+}
+
+}  // namespace igrad

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <stdexcept>
+#include <utility>
+
+#include "base/build_config.hpp"
+#include "dg/space.hpp"
+
+namespace igrad {
+
+constexpr int power(int base, int exponent) {
+  return exponent == 0 ? 1 : base * power(base, exponent - 1);
+}
+
+/// The sizes of a cell, known at compile time. A line is a row of nodes along one axis.
+template <int Dim, int Degree>
+struct Shape {
+  static constexpr int dimension = Dim;
+  static constexpr int n = Degree + 1;
+  static constexpr int lines = power(n, Dim - 1);  ///< Along each axis; also the nodes of a face.
+  static constexpr int nodes = n * lines;
+
+  static constexpr int stride(int axis) { return axis == 0 ? 1 : axis == 1 ? n : n * n; }
+  static constexpr int first_node(int axis, int line) {
+    return line % stride(axis) + line / stride(axis) * stride(axis) * n;
+  }
+};
+
+/// Calls work(std::integral_constant<int, i>()) for i from 0 to Count - 1.
+template <int Count>
+[[gnu::always_inline]] inline void unrolled(const auto& work) {
+  [&]<int... Index>(std::integer_sequence<int, Index...> /*indices*/) {
+    (work(std::integral_constant<int, Index>()), ...);
+  }
+  (std::make_integer_sequence<int, Count>());
+}
+
+template <int... Degree>
+constexpr bool is_among(int degree, std::integer_sequence<int, Degree...> /*degrees*/) {
+  return ((degree == Degree) || ...);
+}
+
+constexpr bool is_compiled(int degree) { return is_among(degree, CompiledDegrees()); }
+
+/// Calls work(Shape<dimension, degree>()): the one place where run time meets compile time.
+void dispatch(const Space& space, const auto& work) {
+  if (!is_compiled(space.degree())) throw std::logic_error("no kernels for this degree");
+  [&]<int... Degree>(std::integer_sequence<int, Degree...> /*degrees*/) {
+    unrolled<3>([&](auto axis) {
+      if (space.dimension() != axis + 1) return;
+      ((space.degree() == Degree ? work(Shape<axis + 1, Degree>()) : void()), ...);
+    });
+  }
+  (CompiledDegrees());
+}
+
+}  // namespace igrad

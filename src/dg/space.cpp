@@ -1,0 +1,69 @@
+#include "dg/space.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace igrad {
+
+Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
+    : mesh_(std::move(mesh)),
+      basis_(degree),
+      batching_(*mesh_),
+      links_(*mesh_, batching_),
+      halo_(mesh_->comm(), std::move(links_.halo)),
+      node_weights_{1.0},
+      reference_nodes_(1) {
+  for (int axis = 0; axis < dimension(); ++axis) {
+    unit_mass_ *= mesh_->box().cell_width(axis) / 2;
+    const std::vector<double> weights = std::exchange(node_weights_, {});
+    const std::vector<Point> nodes = std::exchange(reference_nodes_, {});
+    for (int i = 0; i < basis_.size(); ++i) {
+      for (const double weight : weights) node_weights_.push_back(weight * basis_.weights[i]);
+      for (const Point& node : nodes) reference_nodes_.emplace_back(node)[axis] = basis_.nodes[i];
+    }
+  }
+
+  for (const auto& cells : batching_.cells) {
+    const int any_cell = *std::max_element(cells.begin(), cells.end());
+    BatchGeometry& geometry = geometry_.emplace_back();
+    for (int axis = 0; axis < dimension(); ++axis) {
+      geometry.scale[axis] = 2 / cell_width(any_cell, axis);
+    }
+    Pack& occupied = occupied_.emplace_back();
+    for (int lane = 0; lane < lane_count; ++lane) {
+      occupied[lane] = cells[lane] == Batching::vacant ? 0 : 1;
+    }
+  }
+}
+
+double Space::cell_width(int /*cell*/, int axis) const { return mesh_->box().cell_width(axis); }
+
+double Space::coordinate(int cell, int axis, double reference) const {
+  const double index = mesh_->cells()[cell].index[axis];
+  return mesh_->box().origin[axis] + (index + (reference + 1) / 2) * cell_width(cell, axis);
+}
+
+Point Space::position(int cell, int node) const {
+  Point point = {};
+  for (int axis = 0; axis < dimension(); ++axis) {
+    point[axis] = coordinate(cell, axis, reference_nodes_[node][axis]);
+  }
+  return point;
+}
+
+void Space::coordinates(int batch, int axis, Pack* values) const {
+  const auto& cells = batching_.cells[batch];
+  const int any_cell = *std::max_element(cells.begin(), cells.end());
+  Pack index = {};
+  for (int lane = 0; lane < lane_count; ++lane) {
+    index[lane] =
+        mesh_->cells()[cells[lane] == Batching::vacant ? any_cell : cells[lane]].index[axis];
+  }
+  const double origin = mesh_->box().origin[axis];
+  const double width = cell_width(any_cell, axis);
+  for (int node = 0; node < nodes_per_cell(); ++node) {
+    values[node] = origin + (index + (reference_nodes_[node][axis] + 1) / 2) * width;
+  }
+}
+
+}  // namespace igrad

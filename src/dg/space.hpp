@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "dg/basis.hpp"
+#include "dg/batching.hpp"
+#include "dg/face_links.hpp"
+#include "dg/halo.hpp"
+#include "mesh/mesh.hpp"
+
+namespace igrad {
+
+/// What the cells of a batch have in common.
+struct BatchGeometry {
+  Point scale = {0, 0, 0};  ///< 2 / width: takes derivatives from the reference cell to the mesh.
+  double volume = 1;        ///< Relative to a cell of the box.
+};
+
+/// Piecewise polynomials on a mesh, and the layout of their nodal values.
+///
+/// Vacant lanes hold a frozen copy of a state, and zeros in every other kind of field.
+class Space {
+ public:
+  Space(std::shared_ptr<const Mesh> mesh, int degree);
+
+  [[nodiscard]] const Mesh& mesh() const { return *mesh_; }
+  [[nodiscard]] MPI_Comm comm() const { return mesh_->comm(); }
+  [[nodiscard]] int dimension() const { return mesh_->box().dimension; }
+  [[nodiscard]] int degree() const { return basis_.size() - 1; }
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+  [[nodiscard]] int nodes_per_cell() const { return static_cast<int>(node_weights_.size()); }
+  [[nodiscard]] std::int64_t global_node_count() const {
+    return mesh_->global_cell_count() * nodes_per_cell();
+  }
+
+  [[nodiscard]] int batch_count() const { return static_cast<int>(geometry_.size()); }
+  [[nodiscard]] const Batching& batching() const { return batching_; }
+  [[nodiscard]] const FaceLinks& links() const { return links_; }
+  [[nodiscard]] Halo& halo() const { return halo_; }
+  [[nodiscard]] const BatchGeometry& geometry(int batch) const { return geometry_[batch]; }
+  /// 1 in the lanes that hold a cell, 0 in vacant ones.
+  [[nodiscard]] Pack occupied(int batch) const { return occupied_[batch]; }
+
+  /// The quadrature weights on the reference cell, x fastest.
+  [[nodiscard]] const std::vector<double>& node_weights() const { return node_weights_; }
+  /// A node's mass is its weight times relative_mass() times unit_mass(). The elliptic system
+  /// leaves out the last factor, so that its numbers do not depend on the unit of length.
+  [[nodiscard]] Pack relative_mass(int batch) const {
+    return occupied_[batch] * geometry_[batch].volume;
+  }
+  [[nodiscard]] double unit_mass() const { return unit_mass_; }
+
+  [[nodiscard]] double cell_width(int cell, int axis) const;
+  /// The coordinate of the point of a cell that has `reference` in [-1, 1].
+  [[nodiscard]] double coordinate(int cell, int axis, double reference) const;
+  [[nodiscard]] Point position(int cell, int node) const;
+  /// One coordinate of every node of a batch. Vacant lanes repeat an occupied one.
+  void coordinates(int batch, int axis, Pack* values) const;
+
+ private:
+  std::shared_ptr<const Mesh> mesh_;
+  Basis basis_;
+  Batching batching_;
+  FaceLinks links_;
+  mutable Halo halo_;
+  std::vector<BatchGeometry> geometry_;
+  std::vector<Pack> occupied_;
+  std::vector<double> node_weights_;
+  std::vector<Point> reference_nodes_;
+  double unit_mass_ = 1;
+};
+
+}  // namespace igrad

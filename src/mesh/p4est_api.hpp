@@ -1,0 +1,66 @@
+#pragma once
+
+#include <p4est_extended.h>
+#include <p4est_lnodes.h>
+#include <p8est_extended.h>
+#include <p8est_lnodes.h>
+
+#include <array>
+
+namespace igrad {
+
+/// p4est's names for quadtrees and for octrees, so that one template serves both.
+template <int Dim>
+struct P4estApi;
+
+#define IGRAD_P4EST_NAMES(prefix)                                             \
+  using Connectivity = prefix##_connectivity_t;                               \
+  using Trees = prefix##_t;                                                   \
+  using Tree = prefix##_tree_t;                                               \
+  using Quadrant = prefix##_quadrant_t;                                       \
+  using Ghost = prefix##_ghost_t;                                             \
+  using Adjacency = prefix##_mesh_t;                                          \
+  using Nodes = prefix##_lnodes_t;                                            \
+  static constexpr auto destroy_connectivity = prefix##_connectivity_destroy; \
+  static constexpr auto new_trees = prefix##_new_ext;                         \
+  static constexpr auto destroy_trees = prefix##_destroy;                     \
+  static constexpr auto new_ghost = prefix##_ghost_new;                       \
+  static constexpr auto destroy_ghost = prefix##_ghost_destroy;               \
+  static constexpr auto new_adjacency = prefix##_mesh_new;                    \
+  static constexpr auto destroy_adjacency = prefix##_mesh_destroy;            \
+  static constexpr auto new_nodes = prefix##_lnodes_new;                      \
+  static constexpr auto destroy_nodes = prefix##_lnodes_destroy
+
+template <>
+struct P4estApi<2> {
+  IGRAD_P4EST_NAMES(p4est);
+  static constexpr int coordinate_bits = P4EST_MAXLEVEL;
+  static constexpr auto connect_faces = P4EST_CONNECT_FACE;
+  static constexpr auto connect_fully = P4EST_CONNECT_FULL;
+
+  static Connectivity* new_periodic_brick(const std::array<int, 3>& trees) {
+    return p4est_connectivity_new_brick(trees[0], trees[1], 1, 1);
+  }
+  static std::array<int, 3> corner_of(const Quadrant& quadrant) {
+    return {quadrant.x, quadrant.y, 0};
+  }
+};
+
+template <>
+struct P4estApi<3> {
+  IGRAD_P4EST_NAMES(p8est);
+  static constexpr int coordinate_bits = P8EST_MAXLEVEL;
+  static constexpr auto connect_faces = P8EST_CONNECT_FACE;
+  static constexpr auto connect_fully = P8EST_CONNECT_FULL;
+
+  static Connectivity* new_periodic_brick(const std::array<int, 3>& trees) {
+    return p8est_connectivity_new_brick(trees[0], trees[1], trees[2], 1, 1, 1);
+  }
+  static std::array<int, 3> corner_of(const Quadrant& quadrant) {
+    return {quadrant.x, quadrant.y, quadrant.z};
+  }
+};
+
+#undef IGRAD_P4EST_NAMES
+
+}  // namespace igrad

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace igrad {
+
+/// Where a study says how it is doing. Every rank makes the same calls. This one keeps silent.
+class Reporter {
+ public:
+  virtual ~Reporter() = default;
+
+  /// After each step of work. A new task, such as "forward" or "backward", starts again from 0.
+  virtual void progress(std::string_view /*task*/, double /*fraction_done*/, double /*flow_time*/) {
+  }
+  virtual void warn(const std::string& /*message*/) {}
+  /// Results, as whole lines.
+  virtual void print(const std::string& /*text*/) {}
+};
+
+}  // namespace igrad
