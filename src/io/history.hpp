@@ -1,0 +1,49 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+#include "io/file.hpp"
+
+namespace igrad {
+
+/// A CSV file with a row per step: "step", the columns given, and "version". Every rank makes the
+/// same calls, and rank 0's values are written.
+class History {
+ public:
+  History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns);
+  History(const History&) = delete;
+  History& operator=(const History&) = delete;
+  /// Saves what it can of the remaining rows, without communicating or throwing.
+  ~History();
+
+  /// Rows reach the file about once a second. A failed write is thrown by a later call, since the
+  /// ranks communicate on one call in `rows_between_checks` only.
+  void append(std::int64_t step, std::span<const double> values);
+  void close();
+
+  static constexpr int rows_between_checks = 64;
+
+ private:
+  void flush();
+  void throw_any_failure() const;
+
+  MPI_Comm comm_;
+  std::size_t column_count_;
+  std::int64_t row_count_ = 0;
+  std::optional<File> file_;
+  std::int64_t file_size_ = 0;
+  std::string pending_;
+  std::chrono::steady_clock::time_point next_flush_;
+  std::optional<Error> failure_;
+};
+
+}  // namespace igrad

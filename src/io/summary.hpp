@@ -1,0 +1,69 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/timer.hpp"
+
+namespace igrad {
+
+/// Written in the order given.
+using NamedValues = std::vector<std::pair<std::string, double>>;
+
+/// What summary.json holds, besides the version. Whatever is unset or empty is left out.
+struct Summary {
+  enum class Status { completed, stopped, failed };
+
+  struct Totals {
+    double mass = 0;
+    std::vector<double> momentum;
+    double energy = 0;
+  };
+  struct Elliptic {
+    std::int64_t solves = 0;
+    std::int64_t iterations = 0;
+    std::optional<std::int64_t> adjoint_solves = std::nullopt;
+    std::optional<std::int64_t> adjoint_iterations = std::nullopt;
+  };
+  struct Checkpoint {
+    std::int64_t slots = 0;
+    std::int64_t forward_steps = 0;
+    std::int64_t tape_steps = 0;
+  };
+  struct Performance {
+    double wall_seconds = 0;
+    std::optional<double> ns_per_node_stage = std::nullopt;
+    double peak_memory_mb = 0;
+    std::vector<PhaseTime> phases = {};
+  };
+
+  Status status = Status::completed;
+  std::string command;
+  std::string method;
+  std::string error;
+  std::optional<double> objective;
+  NamedValues integrals;
+  NamedValues gradient;
+  std::optional<double> time;
+  std::optional<std::int64_t> steps;
+  std::optional<std::int64_t> cells;
+  std::optional<std::int64_t> nodes;
+  std::optional<int> ranks;
+  std::optional<Totals> initial_totals;
+  std::optional<Totals> final_totals;
+  std::optional<Elliptic> elliptic;
+  std::optional<Checkpoint> checkpoint;
+  NamedValues optimum;
+  std::optional<Performance> performance;
+};
+
+/// Writes rank 0's summary to folder/summary.json, atomically. Collective.
+void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Summary& summary);
+
+}  // namespace igrad
