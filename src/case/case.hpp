@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/box.hpp"
+#include "expression/expression.hpp"
+
+namespace igrad {
+
+enum class Derivatives { lifted, cell };
+
+struct TimeSettings {
+  double end = 0;
+  std::optional<std::int64_t> steps;  ///< Without it, steps follow `cfl`.
+  double cfl = 0.5;
+  std::string scheme = "ssprk3";
+};
+
+struct Integral {
+  std::string name;
+  Expression integrand;
+};
+
+struct ObjectiveSettings {
+  std::vector<Integral> terminal;
+  std::vector<Integral> running;
+  /// Its parameters are the case's, then the terminal integrals, then the running ones.
+  Expression value;
+};
+
+struct CheckpointSettings {
+  std::optional<double> memory_bytes;
+  std::optional<std::int64_t> slots;
+};
+
+struct OutputSettings {
+  std::optional<std::int64_t> every;
+  std::optional<double> interval;
+  /// Of density, velocity, pressure, momentum, energy and sigma; all of them by default.
+  std::vector<std::string> fields;
+};
+
+/// A parameter in a key that has no derivative, such as time.end.
+struct FixedUse {
+  int parameter = 0;
+  std::string key;
+};
+
+/// A validated case file.
+struct Case {
+  std::vector<std::string> parameter_names;  ///< In the order of the file.
+  std::vector<double> parameter_values;
+
+  Box box;
+  int degree = 0;
+
+  Expression gamma = 1.4;
+  Expression p_inf;
+  Expression alpha;
+  Derivatives derivatives = Derivatives::lifted;
+  double elliptic_tolerance = 1e-6;
+  TimeSettings time;
+
+  std::vector<Expression> initial;  ///< Density, one velocity per dimension, pressure.
+  std::vector<Expression> forcing;  ///< Mass, one momentum per dimension, energy; or empty.
+  std::optional<ObjectiveSettings> objective;
+
+  CheckpointSettings checkpoint;
+  OutputSettings output;
+
+  std::string text;  ///< TOML that gives this very case, overrides included.
+  std::vector<std::string> warnings;
+
+  std::string file_name;
+  std::map<std::string, std::string> origins;  ///< Of the keys that were given; see where().
+  std::vector<FixedUse> fixed_uses;
+
+  /// How a message about a key begins: "case.toml:12: time.steps" or "--set time.steps".
+  [[nodiscard]] std::string where(const std::string& key) const {
+    const auto found = origins.find(key);
+    return found != origins.end() ? found->second : file_name + ": " + key;
+  }
+};
+
+}  // namespace igrad

@@ -1,0 +1,73 @@
+#include "case/document.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <string_view>
+
+namespace igrad {
+namespace {
+
+std::string toml_string(std::string_view text) {
+  std::string result;
+  for (const char letter : text) {
+    if (letter == '\n') {
+      result += "\\n";
+    } else if (std::iscntrl(static_cast<unsigned char>(letter)) != 0) {
+      result += fmt::format("\\u{:04X}", static_cast<int>(letter));
+    } else {
+      if (letter == '"' || letter == '\\') result += '\\';
+      result += letter;
+    }
+  }
+  return fmt::format("\"{}\"", result);
+}
+
+std::string toml_key(const std::string& part) {
+  const bool is_bare =
+      !part.empty() && std::all_of(part.begin(), part.end(), [](unsigned char letter) {
+        return std::isalnum(letter) != 0 || letter == '_' || letter == '-';
+      });
+  return is_bare ? part : toml_string(part);
+}
+
+std::string toml_value(const Value& value) {
+  if (value.kind == Value::Kind::string) return toml_string(value.text);
+  if (value.kind != Value::Kind::list) return value.text;
+  std::string items;
+  for (const Value& item : value.items) {
+    items += items.empty() ? "" : ", ";
+    items += toml_value(item);
+  }
+  return fmt::format("[{}]", items);
+}
+
+}  // namespace
+
+std::string dotted(const KeyPath& path) {
+  std::string key;
+  for (const std::string& part : path) {
+    key += key.empty() ? "" : ".";
+    key += toml_key(part);
+  }
+  return key;
+}
+
+std::string to_toml(const Document& document) {
+  std::vector<std::pair<std::string, std::string>> tables;
+  for (const auto& [path, value] : document) {
+    const std::string name = dotted({path.begin(), path.end() - 1});
+    auto table = std::find_if(tables.begin(), tables.end(),
+                              [&](const auto& known) { return known.first == name; });
+    if (table == tables.end()) table = tables.insert(table, {name, ""});
+    table->second += fmt::format("{} = {}\n", toml_key(path.back()), toml_value(value));
+  }
+  std::string text;
+  for (const auto& [name, lines] : tables) {
+    text += fmt::format("{}[{}]\n{}", text.empty() ? "" : "\n", name, lines);
+  }
+  return text;
+}
+
+}  // namespace igrad

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "case/document.hpp"
+#include "expression/formula.hpp"
+
+namespace igrad {
+
+/// A key's value, or one item of it, with the checks that need no names.
+class Field {
+ public:
+  explicit Field(const Entry& entry) : Field(entry.key(), entry.value) {}
+
+  [[nodiscard]] const std::string& key() const { return key_; }
+  [[nodiscard]] std::string origin() const { return value_->place + " " + key_; }
+  [[noreturn]] void reject(std::string_view cause) const;
+
+  /// A list's items. A value without brackets is a list of one.
+  [[nodiscard]] std::vector<Field> items() const;
+  /// Likewise, with one item per direction.
+  [[nodiscard]] std::vector<Field> components(int dimension) const;
+
+  [[nodiscard]] Formula formula() const;
+  [[nodiscard]] std::string choice(const std::vector<std::string>& choices) const;
+  /// From a number of bytes, or from text such as "4 GB" or "512MiB".
+  [[nodiscard]] double bytes() const;
+
+ private:
+  Field(std::string key, const Value& value) : key_(std::move(key)), value_(&value) {}
+
+  std::string key_;
+  const Value* value_;
+};
+
+}  // namespace igrad

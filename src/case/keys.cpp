@@ -1,0 +1,150 @@
+#include "case/keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/error.hpp"
+#include "expression/suggestion.hpp"
+
+namespace igrad {
+namespace {
+
+struct Key {
+  std::string_view table;
+  std::string_view name;  ///< `any_name` where the user chooses it.
+  bool available = true;
+};
+
+constexpr std::string_view any_name = "NAME";
+constexpr bool unavailable = false;
+
+/// Every key of a case file. To add one, list it here and read it in load.cpp.
+constexpr auto keys = std::to_array<Key>({
+    {"parameters", any_name},
+    {"definitions", any_name},
+    {"mesh", "cells"},
+    {"mesh", "size"},
+    {"mesh", "origin"},
+    {"mesh", "degree"},
+    {"gas", "gamma"},
+    {"gas", "p_inf"},
+    {"igr", "alpha"},
+    {"igr", "derivatives"},
+    {"elliptic", "tolerance"},
+    {"time", "end"},
+    {"time", "steps"},
+    {"time", "cfl"},
+    {"time", "scheme"},
+    {"initial", "density"},
+    {"initial", "velocity"},
+    {"initial", "pressure"},
+    {"initial", "smoothing", unavailable},
+    {"initial", "file", unavailable},
+    {"forcing", "mass"},
+    {"forcing", "momentum"},
+    {"forcing", "energy"},
+    {"objective", "value"},
+    {"objective.terminal", any_name},
+    {"objective.running", any_name},
+    {"checkpoint", "memory"},
+    {"checkpoint", "slots"},
+    {"checkpoint", "disk", unavailable},
+    {"checkpoint", "directory", unavailable},
+    {"restart", "every", unavailable},
+    {"output", "every"},
+    {"output", "interval"},
+    {"output", "fields"},
+    {"catalyst", "scripts", unavailable},
+    {"catalyst", "every", unavailable},
+    {"refine", "levels", unavailable},
+    {"refine", "where", unavailable},
+    {"refine", "every", unavailable},
+    {"optimize", "sense", unavailable},
+    {"optimize.bounds", any_name, unavailable},
+});
+
+std::string table_of(const Entry& entry) {
+  return dotted({entry.path.begin(), entry.path.end() - 1});
+}
+
+bool is_table(const std::string& name) {
+  return std::any_of(keys.begin(), keys.end(), [&](const Key& key) { return key.table == name; });
+}
+
+/// What to write instead of an unknown key.
+std::string remedy(const Entry& entry, const Document& document) {
+  const std::string table = table_of(entry);
+  const std::string& name = entry.path.back();
+  const auto instead = [](const std::string& key) {
+    return "; did you mean " + in_quotes(key) + "?";
+  };
+  std::vector<std::string> siblings;
+  std::vector<std::string> all;
+  for (const Key& key : keys) {
+    if (key.table == table) siblings.emplace_back(key.name);
+    if (key.name == name && !is_table(name)) return instead(fmt::format("{}.{}", key.table, name));
+    if (entry.value.kind == Value::Kind::table) all.emplace_back(key.table);
+    all.push_back(fmt::format("{}.{}", key.table, key.name == any_name ? name : key.name));
+  }
+  for (const Entry& other : document) {
+    if (other.path == KeyPath{"parameters", name}) return instead(other.key());
+  }
+  if (is_table(entry.key())) return fmt::format("; [{}] is a table of keys", entry.key());
+  if (table == "objective" && suggestion(name, siblings).empty()) {
+    return "; integrands go in [objective.terminal] or [objective.running]";
+  }
+  if (siblings.empty()) {
+    const std::string nearest = suggestion(entry.key(), all);
+    return nearest.empty() ? "; docs/case-file.md lists the keys" : nearest;
+  }
+  const std::string nearest = suggestion(name, siblings);
+  return nearest.empty() ? fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")) : nearest;
+}
+
+/// A function is the same whatever its arguments are called.
+KeyPath identity(KeyPath path) {
+  if (path.size() == 2 && path[0] == "definitions")
+    path[1] = path[1].substr(0, path[1].find_first_of("( "));
+  return path;
+}
+
+}  // namespace
+
+void apply_override(Document& document, const Entry& replacement) {
+  const KeyPath steps = {"time", "steps"};
+  const KeyPath cfl = {"time", "cfl"};
+  if (replacement.path == steps || replacement.path == cfl) {
+    const KeyPath& rival = replacement.path == steps ? cfl : steps;
+    std::erase_if(document, [&](const Entry& entry) { return entry.path == rival; });
+  }
+  const KeyPath replaced = identity(replacement.path);
+  for (Entry& entry : document) {
+    if (identity(entry.path) != replaced) continue;
+    entry = replacement;
+    return;
+  }
+  document.push_back(replacement);
+}
+
+void check_keys(Document& document) {
+  std::erase_if(document, [](const Entry& entry) {
+    return entry.value.kind == Value::Kind::table && is_table(entry.key());
+  });
+  for (const Entry& entry : document) {
+    const std::string table = table_of(entry);
+    const auto* key = std::find_if(keys.begin(), keys.end(), [&](const Key& known) {
+      return known.table == table && (known.name == any_name || known.name == entry.path.back());
+    });
+    if (key == keys.end()) {
+      fail(ErrorKind::bad_input, "{}: unknown key{}", entry.origin(), remedy(entry, document));
+    }
+    if (!key->available) {
+      fail(ErrorKind::bad_input, "{}: this key is not available in this version; remove it",
+           entry.origin());
+    }
+  }
+}
+
+}  // namespace igrad

@@ -1,0 +1,212 @@
+#include "case/load.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+#include "case/keys.hpp"
+#include "case/reader.hpp"
+#include "case/toml_input.hpp"
+#include "expression/graph.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr std::int64_t max_cells_per_direction = 100'000'000;
+constexpr double max_cells = 1e11;
+constexpr std::int64_t max_steps = 1'000'000'000;
+constexpr std::int64_t max_degree = 7;
+
+constexpr Range positive = {.above = 0};
+constexpr Range not_negative = {.above = 0, .includes_above = true};
+
+constexpr Context initial_context = {
+    .space = true,
+    .reason = "the initial state depends on position only; to share a formula, use [definitions]"};
+constexpr Context forcing_context = {
+    .space = true, .time = true, .reason = "forcing depends on position and time, not on the flow"};
+constexpr Context integrand_context = {.space = true, .time = true, .state = true};
+constexpr Context objective_context = {
+    .integrals = true,
+    .reason =
+        "the objective's value combines integrals and parameters only; move this to an "
+        "integrand in [objective.terminal] or [objective.running]"};
+
+void read_mesh(Reader& reader, Case& result) {
+  Box& box = result.box;
+  const Field cells = reader.require({"mesh", "cells"}, "[64, 64]");
+  const std::vector<Field> counts = cells.items();
+  if (counts.empty() || counts.size() > 3) {
+    cells.reject(fmt::format("expected 1, 2 or 3 counts, but found {}", counts.size()));
+  }
+  box.dimension = static_cast<int>(counts.size());
+  const auto size = reader.find({"mesh", "size"});
+  const auto origin = reader.find({"mesh", "origin"});
+  double total = 1;
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    box.cells[axis] = static_cast<int>(reader.count(counts[axis], max_cells_per_direction));
+    total *= box.cells[axis];
+    if (size) box.size[axis] = reader.number(size->components(box.dimension)[axis], {1e-50, 1e50});
+    if (!origin) continue;
+    box.origin[axis] = reader.number(origin->components(box.dimension)[axis]);
+    if (std::abs(box.origin[axis]) > 1e12 * box.cell_width(axis)) {
+      origin->reject(
+          "this far from 0, double precision cannot tell a cell's nodes apart; move the box");
+    }
+  }
+  if (total > max_cells) {
+    cells.reject(fmt::format("{:g} cells exceed the limit of {:g}; use fewer", total, max_cells));
+  }
+  reader.set_mesh(box);
+  result.degree =
+      static_cast<int>(reader.count(reader.require({"mesh", "degree"}, "3"), max_degree));
+}
+
+void read_model(Reader& reader, Case& result) {
+  if (const auto field = reader.find({"gas", "gamma"}))
+    result.gamma = reader.constant(*field, {.above = 1});
+  if (const auto field = reader.find({"gas", "p_inf"}))
+    result.p_inf = reader.constant(*field, not_negative);
+  result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"3*h^2\""), not_negative);
+  if (const auto field = reader.find({"igr", "derivatives"})) {
+    result.derivatives =
+        field->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
+  }
+  if (const auto field = reader.find({"elliptic", "tolerance"})) {
+    result.elliptic_tolerance = reader.number(*field, {.above = 0, .below = 1});
+  }
+}
+
+void read_time(Reader& reader, Case& result) {
+  TimeSettings& time = result.time;
+  time.end = reader.number(reader.require({"time", "end"}, "0.2"), positive);
+  if (const auto field = reader.find({"time", "steps"}))
+    time.steps = reader.count(*field, max_steps);
+  if (const auto field = reader.find({"time", "cfl"})) {
+    if (time.steps) field->reject("time.steps already sets the step size; remove one of the two");
+    time.cfl = reader.number(*field, positive);
+    if (time.cfl > 1) {
+      result.warnings.push_back(field->origin() + ": above 1, steps exceed the stability limit");
+    }
+  }
+  if (const auto field = reader.find({"time", "scheme"})) {
+    time.scheme = field->choice({"ssprk3", "ssprk43", "ssprk104"});
+  }
+}
+
+/// Appends one expression per direction; zeros if the key is absent.
+void read_vector(Reader& reader, const std::optional<Field>& field, const Context& context,
+                 int dimension, std::vector<Expression>& expressions) {
+  for (int axis = 0; axis < dimension; ++axis) {
+    expressions.push_back(field ? reader.expression(field->components(dimension)[axis], context)
+                                : 0.0);
+  }
+}
+
+void read_initial(Reader& reader, Case& result) {
+  // A value that varies is checked at the nodes, once there is a mesh.
+  const auto read_above = [&](const Field& field, double bound) {
+    const Expression value = reader.expression(field, initial_context);
+    const bool varies =
+        value.uses(Variable::x) || value.uses(Variable::y) || value.uses(Variable::z);
+    result.initial.push_back(varies ? value : reader.constant(field, {.above = bound}));
+  };
+  read_above(reader.require({"initial", "density"}, "1"), 0);
+  read_vector(reader, reader.find({"initial", "velocity"}), initial_context, result.box.dimension,
+              result.initial);
+  read_above(reader.require({"initial", "pressure"}, "1"),
+             0 - result.p_inf.value(result.parameter_values));
+}
+
+void read_forcing(Reader& reader, Case& result) {
+  if (reader.entries({"forcing"}).empty()) return;
+  const auto read_scalar = [&](const std::optional<Field>& field) {
+    result.forcing.push_back(field ? reader.expression(*field, forcing_context) : 0.0);
+  };
+  read_scalar(reader.find({"forcing", "mass"}));
+  read_vector(reader, reader.find({"forcing", "momentum"}), forcing_context, result.box.dimension,
+              result.forcing);
+  read_scalar(reader.find({"forcing", "energy"}));
+}
+
+std::vector<Integral> read_integrals(Reader& reader, const std::string& kind) {
+  std::vector<Integral> integrals;
+  for (const Entry* entry : reader.entries({"objective", kind})) {
+    integrals.push_back({entry->path.back(), reader.expression(Field(*entry), integrand_context)});
+  }
+  return integrals;
+}
+
+void read_objective(Reader& reader, Case& result) {
+  ObjectiveSettings objective{
+      read_integrals(reader, "terminal"), read_integrals(reader, "running"), {}};
+  const int first = static_cast<int>(result.parameter_names.size());
+  const int count = static_cast<int>(objective.terminal.size() + objective.running.size());
+  if (const auto field = reader.find({"objective", "value"})) {
+    objective.value = reader.expression(*field, objective_context);
+  } else if (count > 0) {
+    Graph graph;
+    int sum = graph.leaf(Opcode::parameter, first);
+    for (int i = 1; i < count; ++i)
+      sum = graph.apply(Opcode::add, {sum, graph.leaf(Opcode::parameter, first + i)});
+    objective.value = graph.extract(sum);
+  } else {
+    return;
+  }
+  result.objective = std::move(objective);
+}
+
+void read_checkpoint(Reader& reader, CheckpointSettings& checkpoint) {
+  if (const auto field = reader.find({"checkpoint", "memory"}))
+    checkpoint.memory_bytes = field->bytes();
+  if (const auto field = reader.find({"checkpoint", "slots"}))
+    checkpoint.slots = reader.count(*field, max_steps);
+}
+
+void read_output(Reader& reader, OutputSettings& output) {
+  if (const auto field = reader.find({"output", "every"}))
+    output.every = reader.count(*field, max_steps);
+  if (const auto field = reader.find({"output", "interval"}))
+    output.interval = reader.number(*field, positive);
+  const std::vector<std::string> known = {"density",  "velocity", "pressure",
+                                          "momentum", "energy",   "sigma"};
+  const auto selection = reader.find({"output", "fields"});
+  if (!selection) {
+    output.fields = known;
+    return;
+  }
+  for (const Field& item : selection->items()) {
+    const std::string name = item.choice(known);
+    if (std::count(output.fields.begin(), output.fields.end(), name) == 0)
+      output.fields.push_back(name);
+  }
+}
+
+}  // namespace
+
+Case load_case(const std::string& bytes, const std::string& file_name,
+               const std::vector<std::string>& overrides) {
+  Document document = parse_document(bytes, file_name);
+  for (const std::string& assignment : overrides) {
+    for (const Entry& entry : parse_override(assignment)) apply_override(document, entry);
+  }
+  check_keys(document);
+
+  Case result;
+  result.file_name = file_name;
+  for (const Entry& entry : document) result.origins.emplace(entry.key(), entry.origin());
+  Reader reader(document, result);
+  read_mesh(reader, result);
+  read_model(reader, result);
+  read_time(reader, result);
+  read_initial(reader, result);
+  read_forcing(reader, result);
+  read_objective(reader, result);
+  read_checkpoint(reader, result.checkpoint);
+  read_output(reader, result.output);
+  reader.warn_of_unused_parameters();
+  result.text = to_toml(document);
+  return result;
+}
+
+}  // namespace igrad

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+
+namespace igrad {
+
+/// The bytes of a case file.
+std::string read_case_file(const std::filesystem::path& path);
+
+/// Parses and validates a case; each override is KEY=VALUE. The result, or the Error, depends on
+/// the arguments alone, so all ranks agree without communicating.
+Case load_case(const std::string& bytes, const std::string& file_name,
+               const std::vector<std::string>& overrides);
+
+}  // namespace igrad

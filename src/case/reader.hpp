@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "case/case.hpp"
+#include "case/field.hpp"
+#include "expression/scope.hpp"
+
+namespace igrad {
+
+/// The values that a number may take, apart from being finite.
+struct Range {
+  double above = -std::numeric_limits<double>::infinity();
+  double below = std::numeric_limits<double>::infinity();
+  bool includes_above = false;
+};
+
+/// Finds a document's keys and reads their values as expressions of the case's names.
+class Reader {
+ public:
+  /// Reads the parameters and definitions. Records in `target` the parameters, and from then on
+  /// their use in keys without a derivative.
+  Reader(const Document& document, Case& target);
+
+  [[nodiscard]] std::optional<Field> find(const KeyPath& path) const;
+  /// The example is shown if the key is missing.
+  [[nodiscard]] Field require(const KeyPath& path, std::string_view example) const;
+  /// The entries of a table whose keys the user names.
+  [[nodiscard]] std::vector<const Entry*> entries(const KeyPath& table) const;
+
+  Expression expression(const Field& field, const Context& context);
+  /// The same everywhere and always, but differentiated.
+  Expression constant(const Field& field, const Range& range);
+  /// Not differentiated.
+  double number(const Field& field, const Range& range = {});
+  std::int64_t count(const Field& field, std::int64_t largest);
+
+  void set_mesh(const Box& box);
+  void warn_of_unused_parameters();
+
+ private:
+  [[nodiscard]] Names read_names() const;
+
+  const Document& document_;
+  Case& case_;
+  Scope scope_;
+  std::vector<bool> used_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "expression/operations.hpp"
+
+namespace igrad {
+
+/// Names that may differ from point to point. Time and the parameters are the same at all points.
+enum class Variable { x, y, z, rho, u, v, w, p, E };
+inline constexpr int variable_count = 9;
+inline constexpr std::array<std::string_view, variable_count> variable_names = {
+    "x", "y", "z", "rho", "u", "v", "w", "p", "E"};
+
+inline bool is_state(Variable variable) { return variable >= Variable::rho; }
+
+struct ExpressionNode {
+  Opcode opcode = Opcode::constant;
+  std::array<int, max_arity> operands = {};  ///< Earlier nodes.
+  int index = 0;                             ///< Of a parameter or a Variable.
+  double value = 0;                          ///< Of a constant.
+};
+
+/// A parsed formula with its definitions expanded. Immutable, and cheap to copy.
+class Expression {
+ public:
+  Expression(double value = 0);  // NOLINT(google-explicit-constructor): a number is an expression
+  /// Every node but the last, which is the result, must be an operand of a later one.
+  explicit Expression(std::vector<ExpressionNode> nodes);
+
+  [[nodiscard]] bool uses(Variable variable) const;
+  [[nodiscard]] bool uses_time() const;
+  [[nodiscard]] bool uses_parameter(int index) const;
+  /// The indices of the parameters that it uses, ascending.
+  [[nodiscard]] std::span<const int> parameters() const;
+  /// Its value, if it uses no variable, time or parameter.
+  [[nodiscard]] std::optional<double> constant() const;
+  /// The value of an expression that uses parameters only. Use a Program in loops.
+  [[nodiscard]] double value(std::span<const double> parameter_values) const;
+
+  [[nodiscard]] std::span<const ExpressionNode> nodes() const;
+
+ private:
+  struct Contents;
+  std::shared_ptr<const Contents> contents_;
+};
+
+}  // namespace igrad

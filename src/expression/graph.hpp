@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <tuple>
+#include <vector>
+
+#include "expression/expression.hpp"
+
+namespace igrad {
+
+/// Builds expressions node by node, folding constants and storing equal nodes once.
+/// A node is known by its position, and follows its operands.
+class Graph {
+ public:
+  int constant(double value);
+  int leaf(Opcode opcode, int index = 0);
+  int apply(Opcode opcode, std::array<int, max_arity> operands);
+  int insert(const Expression& expression);
+
+  /// The part of the graph that `root` needs.
+  [[nodiscard]] Expression extract(int root) const;
+  [[nodiscard]] const std::vector<ExpressionNode>& nodes() const { return nodes_; }
+
+ private:
+  int intern(const ExpressionNode& node);
+  int as_truth(int node);
+  int whole_power(int base, int exponent);
+  [[nodiscard]] std::optional<double> constant_at(int node) const;
+  std::optional<int> simplify(Opcode opcode, const std::array<int, max_arity>& operands);
+
+  std::vector<ExpressionNode> nodes_;
+  std::map<std::tuple<Opcode, std::array<int, max_arity>, int, std::uint64_t>, int> positions_;
+};
+
+}  // namespace igrad

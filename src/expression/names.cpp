@@ -1,0 +1,173 @@
+#include "expression/names.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "expression/expression.hpp"
+#include "expression/suggestion.hpp"
+#include "expression/tokens.hpp"
+
+namespace igrad {
+namespace {
+
+using Kind = Meaning::Kind;
+
+constexpr int depth_unknown = 0;
+constexpr int depth_pending = -1;
+
+std::string_view describe(Kind kind) {
+  switch (kind) {
+    case Kind::parameter:
+      return "a parameter";
+    case Kind::integral:
+      return "an integral";
+    case Kind::definition:
+      return "a definition";
+    case Kind::function:
+      return "a built-in function";
+    default:
+      return "a built-in value (pi, h, t, x, y, z, rho, u, v, w, p, E)";
+  }
+}
+
+bool refers_to_name(const Term& term) {
+  return term.kind == Term::Kind::name || term.kind == Term::Kind::call;
+}
+
+}  // namespace
+
+Names::Names() : meanings_{{"pi", {Kind::pi}}, {"h", {Kind::cell_width}}, {"t", {Kind::time}}} {
+  for (int i = 0; i < variable_count; ++i) {
+    meanings_.emplace(variable_names[i], Meaning{Kind::variable, i});
+  }
+  for (const auto& [name, opcode] : functions()) {
+    meanings_.emplace(name, Meaning{Kind::function, static_cast<int>(opcode)});
+  }
+}
+
+void Names::add(const std::string& name, Meaning meaning, const std::string& origin) {
+  if (!is_name(name)) {
+    fail(ErrorKind::bad_input,
+         "{}: {} cannot be a name; use ASCII letters, digits and '_', begin with a letter, and "
+         "avoid 'and', 'or' and 'not'",
+         origin, in_quotes(name));
+  }
+  const auto [entry, is_new] = meanings_.emplace(name, meaning);
+  if (!is_new) {
+    fail(ErrorKind::bad_input, "{}: {} is already the name of {}; choose another", origin,
+         in_quotes(name), describe(entry->second.kind));
+  }
+}
+
+void Names::add_parameter(const std::string& name, const std::string& origin) {
+  add(name, {Kind::parameter, parameter_count_++}, origin);
+}
+
+void Names::add_integral(const std::string& name, const std::string& origin) {
+  add(name, {Kind::integral, parameter_count_++}, origin);
+}
+
+void Names::define(const std::string& signature, const Formula& formula) {
+  Definition definition{formula, parse(formula)};
+  std::string name = signature;
+  if (signature.find('(') != std::string::npos) {
+    // A signature reads as a call whose arguments are plain names.
+    const Formula head{formula.origin, signature};
+    const std::vector<Term> terms = parse(head);
+    for (const Term& term : terms) {
+      const bool is_last = &term == &terms.back();
+      if (term.kind != (is_last ? Term::Kind::call : Term::Kind::name) || terms.size() == 1) {
+        head.fail_at(term.position, R"x(name a function and its arguments as in "f(a, b)")x");
+      }
+      const int place = static_cast<int>(definition.arguments.size());
+      if (!is_last && !definition.arguments.emplace(term.name, place).second) {
+        head.fail_at(term.position, "two arguments have this name; rename one");
+      }
+    }
+    name = terms.back().name;
+  }
+  add(name, {Kind::definition, static_cast<int>(definitions_.size())}, formula.origin);
+  definitions_.push_back(std::move(definition));
+}
+
+void Names::check_term(const Definition& owner, const Term& term) const {
+  const auto reject = [&](const std::string& cause) {
+    owner.formula.fail_at(term.position, cause);
+  };
+  const bool is_call = term.kind == Term::Kind::call;
+  int arity = 0;
+  bool takes_more = false;
+  if (!owner.arguments.contains(term.name)) {
+    const auto found = meanings_.find(term.name);
+    if (found == meanings_.end()) {
+      std::vector<std::string> known;
+      for (const auto& argument : owner.arguments) known.push_back(argument.first);
+      for (const auto& entry : meanings_) known.push_back(entry.first);
+      const std::string hint = suggestion(term.name, known);
+      reject(fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(term.name),
+                         hint.empty() ? "; add it to [parameters] or [definitions]" : hint));
+    }
+    const auto [kind, index] = found->second;
+    if (kind == Kind::definition) arity = static_cast<int>(definitions_[index].arguments.size());
+    if (kind == Kind::function) {
+      const auto opcode = static_cast<Opcode>(index);
+      arity = operation(opcode).arity;
+      takes_more = opcode == Opcode::min || opcode == Opcode::max;
+    }
+  }
+  if (is_call && arity == 0) {
+    reject(in_quotes(term.name) + " is not a function; to multiply, write '*' before the '('");
+  }
+  if (term.operand_count < arity || (term.operand_count > arity && !takes_more)) {
+    reject(fmt::format("{} takes {}{} argument{} in ( ), but is given {}", in_quotes(term.name),
+                       arity, takes_more ? " or more" : "", arity == 1 ? "" : "s",
+                       term.operand_count));
+  }
+}
+
+void Names::check_names(const Definition& definition) const {
+  for (const Term& term : definition.terms) {
+    if (refers_to_name(term)) check_term(definition, term);
+  }
+}
+
+/// The length of the longest chain of definitions that starts at this one.
+int Names::check_depth(int index, std::vector<const Term*>& trail, std::vector<int>& depths) const {
+  if (depths[index] != depth_unknown) return depths[index];
+  depths[index] = depth_pending;
+  const Definition& owner = definitions_[index];
+  int depth = 1;
+  for (const Term& term : owner.terms) {
+    if (!refers_to_name(term) || owner.arguments.contains(term.name)) continue;
+    const auto [kind, used] = meaning(term.name);
+    if (kind != Kind::definition) continue;
+    if (depths[used] == depth_pending) {
+      std::string cycle;
+      for (const Term* link : trail)
+        cycle = link->name == term.name ? "" : cycle + link->name + " -> ";
+      owner.formula.fail_at(
+          term.position,
+          fmt::format("definitions form a cycle ({0} -> {1}{0}); none may use itself", term.name,
+                      cycle));
+    }
+    trail.push_back(&term);
+    const bool too_deep = trail.size() >= max_expression_depth;
+    if (!too_deep) depth = std::max(depth, 1 + check_depth(used, trail, depths));
+    if (too_deep || depth > max_expression_depth) {
+      owner.formula.fail_at(term.position,
+                            fmt::format("definitions nest more than {} levels deep; merge some",
+                                        max_expression_depth));
+    }
+    trail.pop_back();
+  }
+  return depths[index] = depth;
+}
+
+void Names::check_definitions() const {
+  for (const Definition& definition : definitions_) check_names(definition);
+  std::vector<int> depths(definitions_.size(), depth_unknown);
+  std::vector<const Term*> trail;
+  for (int i = 0; i < static_cast<int>(definitions_.size()); ++i) check_depth(i, trail, depths);
+}
+
+}  // namespace igrad

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "expression/parser.hpp"
+
+namespace igrad {
+
+/// A formula whose syntax is sound, with the names of its arguments if it is a function.
+struct Definition {
+  Formula formula;
+  std::vector<Term> terms;
+  std::map<std::string, int> arguments = {};  ///< The place of each in a call.
+};
+
+struct Meaning {
+  enum class Kind { pi, cell_width, time, variable, function, parameter, integral, definition };
+
+  Kind kind;
+  int index = 0;  ///< Of the Variable, Opcode, parameter or definition.
+};
+
+/// The built-in names and those that a case adds. An `origin` says where the user gave a name.
+class Names {
+ public:
+  Names();
+
+  /// Parameters and integrals share one numbering, in the order in which they are added.
+  void add_parameter(const std::string& name, const std::string& origin);
+  void add_integral(const std::string& name, const std::string& origin);
+  /// The signature is "name" or "name(a, b)".
+  void define(const std::string& signature, const Formula& formula);
+
+  /// Refuses unknown names and calls with the wrong number of arguments.
+  void check_names(const Definition& definition) const;
+  /// Does so for all definitions, used or not, and refuses cycles.
+  void check_definitions() const;
+
+  [[nodiscard]] const Meaning& meaning(const std::string& name) const { return meanings_.at(name); }
+  [[nodiscard]] const Definition& definition(int index) const { return definitions_[index]; }
+
+ private:
+  void add(const std::string& name, Meaning meaning, const std::string& origin);
+  void check_term(const Definition& owner, const Term& term) const;
+  int check_depth(int index, std::vector<const Term*>& trail, std::vector<int>& depths) const;
+
+  std::map<std::string, Meaning> meanings_;
+  std::vector<Definition> definitions_;
+  int parameter_count_ = 0;
+};
+
+}  // namespace igrad

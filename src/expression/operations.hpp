@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace igrad {
+
+// clang-format off
+enum class Opcode : std::uint8_t {
+  constant, parameter, time, variable,
+  add, subtract, multiply, divide, negate, power,
+  less, less_equal, equal, not_equal, logical_and, logical_or, logical_not,
+  select, sin, cos, tan, atan2, exp, expm1, log, sqrt, tanh, erf, abs, min, max, round, floor, expint
+};
+// clang-format on
+
+inline constexpr int max_arity = 3;
+using OperandArrays = std::array<const double*, max_arity>;
+
+using ValueKernel = void (*)(std::size_t count, const OperandArrays& operands, double* result);
+
+/// Adds factor * partial derivative to `sum`; a zero on either side wins over infinity and NaN.
+/// Forward mode passes an operand's tangent as the factor, reverse mode the result's adjoint.
+using ChainKernel = void (*)(std::size_t count, const OperandArrays& operands, const double* result,
+                             const double* factor, double* sum);
+
+struct Operation {
+  std::string_view function_name;  ///< Empty for operators and leaves.
+  int arity = 0;
+  ValueKernel value = nullptr;
+  std::array<ChainKernel, max_arity> chain = {};  ///< Null where the partial derivative is zero.
+};
+
+const Operation& operation(Opcode opcode);
+/// The operations that expressions call by name.
+std::vector<std::pair<std::string_view, Opcode>> functions();
+
+inline bool is_comparison(Opcode opcode) {
+  return opcode >= Opcode::less && opcode <= Opcode::not_equal;
+}
+inline bool is_logical(Opcode opcode) {
+  return opcode >= Opcode::logical_and && opcode <= Opcode::logical_not;
+}
+
+}  // namespace igrad

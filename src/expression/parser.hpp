@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "expression/formula.hpp"
+#include "expression/operations.hpp"
+
+namespace igrad {
+
+/// How deep brackets, signs and powers may nest; and, apart from that, definitions.
+inline constexpr int max_expression_depth = 200;
+
+/// One step of a formula in postfix order, in which a sum of any length needs no recursion.
+struct Term {
+  enum class Kind { number, name, call, operation };
+
+  Kind kind = Kind::number;
+  std::size_t position = 0;
+  double number = 0;
+  std::string name = {};
+  int operand_count = 0;
+  Opcode opcode = Opcode::constant;
+  bool reversed = false;  ///< `a > b` is `b < a`.
+};
+
+/// Checks the syntax only; names are left to a Scope.
+std::vector<Term> parse(const Formula& formula);
+
+}  // namespace igrad

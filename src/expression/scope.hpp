@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "expression/expression.hpp"
+#include "expression/names.hpp"
+
+namespace igrad {
+
+/// Limits on all the expressions of one Scope together, with their definitions written out.
+inline constexpr std::int64_t max_expanded_terms = 5'000'000;
+inline constexpr std::int64_t max_expanded_nodes = 500'000;
+
+/// What a formula may depend on where it stands.
+struct Context {
+  bool parameters = true;
+  bool space = false;
+  bool time = false;
+  bool state = false;
+  bool integrals = false;
+  std::string_view reason = {};  ///< Tells the user why the rest is not allowed.
+};
+
+/// Turns formulas into Expressions.
+class Scope {
+ public:
+  /// Checks the definitions, used or not.
+  explicit Scope(Names names);
+
+  /// Until this is called, `h` is refused.
+  void set_mesh(int dimension, double cell_width);
+
+  Expression expand(const Formula& formula, const Context& context);
+
+ private:
+  class Expansion;
+
+  Names names_;
+  int dimension_ = 3;
+  std::optional<double> cell_width_;
+  std::int64_t expanded_terms_ = 0;
+  std::int64_t expanded_nodes_ = 0;
+};
+
+}  // namespace igrad

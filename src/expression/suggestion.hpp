@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace igrad {
+
+/// "; did you mean 'NAME'?" for the candidate nearest to `word`, or nothing if none is close.
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+
+/// The user's text as it appears in a message: in quotes, on one line, and cut short if long.
+std::string in_quotes(std::string_view text);
+
+}  // namespace igrad

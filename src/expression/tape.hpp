@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "expression/expression.hpp"
+
+namespace igrad {
+
+/// Expressions as a list of instructions, and the values and derivatives of their slots.
+/// A uniform slot holds one number, and a varying slot one for each point of a chunk.
+class Tape {
+ public:
+  /// Chunks are padded to a multiple of this, so that every point takes the same vector code.
+  static constexpr std::size_t lane_multiple = 8;
+
+  struct Slot {
+    std::size_t offset = 0;
+    bool varying = false;
+    bool active = false;  ///< Its derivative may differ from zero in this call.
+    bool needed = false;  ///< An output of this call depends on it.
+  };
+  struct Input {
+    int slot;
+    Opcode kind;
+    int index;
+  };
+  enum class Part { uniform, varying };
+
+  explicit Tape(const std::vector<Expression>& expressions);
+
+  [[nodiscard]] std::size_t chunk_size() const { return chunk_size_; }
+  [[nodiscard]] std::span<const Input> inputs(Part part) const { return section(part).inputs; }
+  /// One varying slot per expression.
+  [[nodiscard]] std::span<const int> outputs() const { return outputs_; }
+
+  Slot& slot(int index) { return slots_[index]; }
+  [[nodiscard]] bool differentiated(int index) const {
+    return slots_[index].active && slots_[index].needed;
+  }
+  double* values(int index) { return &values_[slots_[index].offset]; }
+  double* derivatives(int index) { return &derivatives_[slots_[index].offset]; }
+
+  void clear_marks();
+  /// Carries `active` from the inputs to the outputs.
+  void mark_active();
+  /// Carries `needed` from the outputs to the inputs.
+  void mark_needed();
+
+  /// The sweeps. `lanes` is the padded length of a chunk; the uniform part hands its results on to
+  /// that many lanes, and in reverse sums over them.
+  void sweep_values(Part part, std::size_t lanes);
+  void sweep_tangents(Part part, std::size_t lanes);
+  void clear_adjoints(Part part, std::size_t lanes);
+  void sweep_adjoints(Part part, std::size_t lanes);
+
+ private:
+  struct Instruction {
+    const Operation* operation;
+    std::array<int, max_arity> operands;
+    int result;
+  };
+  struct Section {
+    std::vector<Input> inputs;
+    std::vector<Instruction> instructions;
+  };
+  struct Broadcast {
+    int uniform;
+    int varying;
+  };
+
+  [[nodiscard]] const Section& section(Part part) const {
+    return part == Part::uniform ? uniform_ : varying_;
+  }
+  OperandArrays operand_values(const Instruction& instruction);
+  void allocate();
+
+  Section uniform_;
+  std::vector<Broadcast> broadcasts_;
+  Section varying_;
+  std::vector<int> outputs_;
+
+  std::size_t chunk_size_ = 0;
+  std::vector<Slot> slots_;
+  std::vector<double> values_;
+  std::vector<double> derivatives_;
+};
+
+}  // namespace igrad
