@@ -1,25 +1,38 @@
 #include "checkpoint/online.hpp"
 
 #include <iterator>
-#include <utility>
+
+#include "checkpoint/binomial.hpp"
 
 namespace igrad {
 
-OnlinePlacement::Decision OnlinePlacement::offer(std::int64_t position) {
-  kept_.push_back({position, std::exchange(next_level_, 0)});
-  if (std::ssize(kept_) <= slots_) return {true, std::nullopt};
-
-  // A state is dispensable if a later one has a higher level; the initial state never is.
-  for (std::int64_t i = slots_ - 1; i > 0; --i) {
-    if (kept_[i].level < kept_[i + 1].level) {
-      const std::int64_t evicted = kept_[i].position;
-      kept_.erase(kept_.begin() + i);
-      return {true, evicted};
+// The stretch from a stored state to the next is reversed with its own slot and all later ones.
+// Giving up a state joins two stretches, and leaves each later stretch one slot more.
+std::optional<std::int64_t> state_to_replace(std::span<const std::int64_t> stored,
+                                             std::int64_t position, int tape_length) {
+  const auto cost = [tape_length](std::int64_t steps, std::int64_t slots) {
+    return binomial_forward_steps(steps, {slots, tape_length});
+  };
+  const std::int64_t last_stretch = position - stored.back();
+  // The change in cost from the candidate on, starting with the split of the last stretch.
+  double later_change = cost(last_stretch, 1) + tape_length - cost(last_stretch + tape_length, 1);
+  double best_change = 0;
+  std::optional<std::int64_t> best;
+  std::int64_t end = position;
+  for (std::int64_t i = std::ssize(stored) - 1, slots = 1; i > 0; --i, ++slots) {
+    const std::int64_t before = stored[i] - stored[i - 1];
+    const std::int64_t after = end - stored[i];
+    later_change -= cost(after, slots);
+    const double change = later_change + cost(before + after, slots + 1) - cost(before, slots + 1);
+    // Of equal choices the earliest, which gives the most stretches another slot.
+    if (change < best_change || (best && change == best_change)) {
+      best_change = change;
+      best = stored[i];
     }
+    later_change += cost(after, slots + 1);
+    end = stored[i];
   }
-  next_level_ = kept_.back().level + 1;
-  kept_.pop_back();
-  return {false, std::nullopt};
+  return best;
 }
 
 }  // namespace igrad

@@ -1,6 +1,7 @@
 #include "checkpoint/sweep.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <stdexcept>
 
 #include "checkpoint/binomial.hpp"
@@ -22,13 +23,8 @@ class Sweep {
   }
 
   void run_first_sweep_to_end() {
-    OnlinePlacement placement(storage_.slots);
     while (!computation_.at_end()) {
-      if (position_ % storage_.tape_length == 0) {
-        const OnlinePlacement::Decision decision = placement.offer(position_);
-        if (decision.evict) store_.release(*decision.evict);
-        if (decision.store) store_.save(position_, computation_);
-      }
+      if (position_ % storage_.tape_length == 0) store_if_worth_a_slot();
       advance(tape_entry(position_));
     }
   }
@@ -56,6 +52,15 @@ class Sweep {
     computation_.advance(entry);
     ++position_;
     ++forward_steps_;
+  }
+
+  void store_if_worth_a_slot() {
+    if (std::ssize(store_.positions()) >= storage_.slots) {
+      const auto replaced = state_to_replace(store_.positions(), position_, storage_.tape_length);
+      if (!replaced) return;
+      store_.release(*replaced);
+    }
+    store_.save(position_, computation_);
   }
 
   void fill_tape_up_to(std::int64_t adjoint) {
