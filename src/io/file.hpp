@@ -26,7 +26,8 @@ class File {
   ~File();
 
   void write_at(std::int64_t offset, std::span<const std::byte> bytes);
-  void resize(std::int64_t size);
+  /// For tidying up after a failure, so it throws nothing itself.
+  bool try_to_cut(std::int64_t size) noexcept;
   /// Returns once the data are on the disk.
   void sync();
   /// Network file systems report some failed writes only here.

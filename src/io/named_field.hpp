@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "dg/field.hpp"
 
@@ -13,6 +14,15 @@ struct NamedField {
   int first_component = 0;
   int components = 1;
   bool is_vector = false;  ///< Padded with zeros to three components for VTK.
+
+  /// One cell's values of one of these components, x fastest.
+  [[nodiscard]] std::vector<double> nodal_values(int cell, int component) const {
+    const Seat seat = field->space().batching().seats[cell];
+    std::vector<double> values(field->space().nodes_per_cell());
+    const Pack* packs = (*field)[seat.batch] + (first_component + component) * values.size();
+    for (std::size_t node = 0; node < values.size(); ++node) values[node] = packs[node][seat.lane];
+    return values;
+  }
 };
 
 }  // namespace igrad

@@ -1,0 +1,192 @@
+#include "app/command_line.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "base/build_config.hpp"
+#include "base/error.hpp"
+
+namespace igrad {
+namespace {
+
+struct CommandEntry {
+  std::string_view name;
+  Command command;
+  bool takes_wrt;
+  bool takes_method;
+  std::string_view purpose;
+};
+
+constexpr std::array<CommandEntry, 5> commands = {{
+    {"check", Command::check, true, true, "Validate the case and print its size; run nothing"},
+    {"run", Command::run, false, false, "The flow, and the objective if the case has one"},
+    {"gradient", Command::gradient, true, true, "The objective's gradient and the adjoint fields"},
+    {"tangent", Command::tangent, true, true, "Forward sensitivities for each parameter"},
+    {"verify", Command::verify, true, false, "Every method beside central differences"},
+}};
+
+/// The arguments as typed, sorted by their meaning.
+struct Words {
+  std::vector<std::string> positionals;
+  std::optional<std::string> folder;
+  bool force = false;
+  std::vector<std::string> overrides;
+  std::vector<std::string> wrt_lists;
+  std::optional<std::string> method;
+};
+
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
+  fail(ErrorKind::bad_input, format, std::forward<Args>(args)...);
+}
+
+void declare_options(CLI::App& app, Words& words) {
+  app.allow_extras();
+  app.set_help_flag("-h,--help", "Print this help");
+  app.set_version_flag("--version", "", "Print the version");
+  app.add_option("-o", words.folder, "Result folder (CASE.out in the current directory)")
+      ->type_name("DIR");
+  app.add_flag("--force", words.force, "Replace the results that the folder holds");
+  app.add_option("--set", words.overrides, "Override a case key, as in mesh.cells=[64,64]")
+      ->option_text("KEY=VALUE")
+      ->allow_extra_args(false);
+  app.add_option("--wrt", words.wrt_lists, "Differentiate for these parameters only")
+      ->option_text("A,B")
+      ->allow_extra_args(false);
+  app.add_option("--method", words.method, "discrete (the default) or continuous")
+      ->type_name("NAME");
+}
+
+std::string help_of(const CLI::App& app) {
+  std::string help =
+      "Usage: [mpirun -n N] igrad COMMAND CASE.toml [options] [-- PETSc options]\n\nCommands:\n";
+  for (const CommandEntry& entry : commands) {
+    help += fmt::format("  {:<28}{}\n", entry.name, entry.purpose);
+  }
+  return help + CLI::Formatter().make_group("Options", false, app.get_options());
+}
+
+/// CLI11 would read -options_left as -o ptions_left, and -o --force as a folder's name.
+void refuse_misleading_options(const CLI::App& app, const std::vector<std::string>& arguments) {
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    const std::string& word = arguments[i];
+    if (!word.starts_with('-')) continue;
+    const std::string name = word.starts_with("--") ? word.substr(0, word.find('=')) : word;
+    if (name == "--resume" || name == "--stop-after" || name == "--wall-limit") {
+      refuse("{} is not available in this version of igrad", name);
+    }
+    const CLI::Option* option = app.get_option_no_throw(name);
+    if (option == nullptr) {
+      refuse("unknown option {}. See `igrad --help`; PETSc's options go after a lone --", name);
+    }
+    const bool value_follows =
+        i + 1 < arguments.size() && !arguments[i + 1].empty() && arguments[i + 1][0] != '-';
+    if (option->get_items_expected_min() > 0 &&
+        (word == name + '=' || (word == name && !value_follows))) {
+      refuse("{} needs a value. See `igrad --help`", name);
+    }
+  }
+}
+
+const CommandEntry& command_named(const std::string& name) {
+  if (name == "optimize") refuse("the command optimize is not available in this version of igrad");
+  std::string names;
+  for (const CommandEntry& entry : commands) {
+    if (entry.name == name) return entry;
+    names += fmt::format("{}{}", names.empty() ? "" : ", ", entry.name);
+  }
+  refuse("expected a command ({}){}, as in `igrad run CASE.toml`", names,
+         name.empty() ? "" : fmt::format(" in place of \"{}\"", name));
+}
+
+std::vector<std::string> parameters_in(const std::vector<std::string>& lists) {
+  std::vector<std::string> names;
+  for (const std::string& list : lists) {
+    for (std::size_t start = 0; start <= list.size();) {
+      const std::size_t end = std::min(list.find(',', start), list.size());
+      const std::string name = CLI::detail::trim_copy(list.substr(start, end - start));
+      if (name.empty()) refuse("--wrt \"{}\" lacks a name. Write it as in --wrt A,B", list);
+      if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+      start = end + 1;
+    }
+  }
+  return names;
+}
+
+Method method_named(const std::string& name) {
+  if (name == "discrete") return Method::discrete;
+  if (name == "continuous") return Method::continuous;
+  refuse("--method must be discrete or continuous, not \"{}\"", name);
+}
+
+std::filesystem::path default_folder(const std::filesystem::path& case_file) {
+  std::filesystem::path name =
+      case_file.extension() == ".toml" ? case_file.stem() : case_file.filename();
+  return name += ".out";
+}
+
+Request request_from(const Words& words) {
+  const CommandEntry& entry = command_named(words.positionals.empty() ? "" : words.positionals[0]);
+  if (words.positionals.size() < 2 || words.positionals[1].empty()) {
+    refuse("{0} needs a case file, as in `igrad {0} CASE.toml`", entry.name);
+  }
+  if (words.positionals.size() > 2) {
+    refuse(
+        "unexpected argument \"{}\". Give one case file, repeat --set for each key, and quote "
+        "values that hold spaces",
+        words.positionals[2]);
+  }
+  if (!entry.takes_wrt && !words.wrt_lists.empty()) {
+    refuse("--wrt is for gradient, tangent and verify, not for {}", entry.name);
+  }
+  if (!entry.takes_method && words.method) {
+    refuse("--method is for gradient and tangent, not for {}", entry.name);
+  }
+  for (const std::string& setting : words.overrides) {
+    if (setting.find('=') == std::string::npos || setting.starts_with('=')) {
+      refuse("--set \"{}\" is not KEY=VALUE. Write it as in --set mesh.degree=4", setting);
+    }
+  }
+  const std::filesystem::path case_file = words.positionals[1];
+  return {.command = entry.command,
+          .case_file = case_file,
+          .folder = words.folder.value_or(default_folder(case_file).string()),
+          .force = words.force,
+          .overrides = words.overrides,
+          .wrt = parameters_in(words.wrt_lists),
+          .method = method_named(words.method.value_or("discrete"))};
+}
+
+}  // namespace
+
+Invocation parse_command_line(const std::vector<std::string>& arguments) {
+  CLI::App app;
+  Words words;
+  declare_options(app, words);
+  if (arguments.empty()) refuse("a command and a case file are needed\n\n{}", help_of(app));
+
+  Invocation invocation;
+  const auto separator = std::find(arguments.begin(), arguments.end(), "--");
+  if (separator != arguments.end()) invocation.petsc_options.assign(separator + 1, arguments.end());
+  std::vector<std::string> own(arguments.begin(), separator);
+  refuse_misleading_options(app, own);
+  std::reverse(own.begin(), own.end());  // CLI11 takes them from the back.
+  try {
+    app.parse(own);
+    words.positionals = app.remaining();
+    invocation.request = request_from(words);
+  } catch (const CLI::CallForHelp&) {
+    invocation.text = help_of(app);
+  } catch (const CLI::CallForVersion&) {
+    invocation.text = fmt::format("igrad {}\n", version);
+  } catch (const CLI::ParseError& error) {
+    refuse("{}. See `igrad --help`", error.what());
+  }
+  return invocation;
+}
+
+}  // namespace igrad

@@ -1,0 +1,121 @@
+#include "app/console.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <fstream>
+#include <iostream>
+#include <utility>
+
+#include "app/terminal.hpp"
+#include "base/parallel.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr double seconds_between_draws = 0.1;
+constexpr double fewest_seconds_between_lines = 5;
+constexpr double most_seconds_between_lines = 120;
+constexpr int bar_width = 24;
+constexpr std::string_view clear_line = "\r\033[K";
+
+double steady_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+std::string duration_text(double seconds) {
+  const auto whole = std::llround(std::min(seconds, 1e12));
+  if (whole < 3600) return fmt::format("{}:{:02}", whole / 60, whole % 60);
+  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+int percent_of(double fraction) { return static_cast<int>(100 * fraction); }
+
+}  // namespace
+
+Console::Console(MPI_Comm comm) : clock_(steady_seconds) {
+  if (rank_in(comm) != 0) return;
+  streams_ = {.results = &std::cout, .messages = &std::cerr};
+  if (const std::optional<Terminal> terminal = find_terminal()) {
+    own_terminal_ = std::make_unique<std::ofstream>(terminal->device);
+    if (*own_terminal_) streams_.terminal = own_terminal_.get();
+    streams_.terminal_width = terminal->width;
+  }
+}
+
+Console::Console(Streams streams, Clock clock) : streams_(streams), clock_(std::move(clock)) {}
+
+Console::~Console() { erase_bar(); }
+
+void Console::progress(std::string_view task, double fraction_done, double flow_time) {
+  if (streams_.messages == nullptr) return;
+  const double now = clock_();
+  const double fraction = fraction_done > 0 ? std::min(fraction_done, 1.0) : 0;
+  // An estimated fraction may slip back a little without starting anything.
+  const bool starts =
+      task != task_.name || (fraction < task_.fraction && (task_.fraction == 1 || fraction == 0));
+  if (!starts && task_.fraction == 1) return;
+  if (starts) task_ = {std::string(task), now, fraction};
+  task_.fraction = fraction;
+
+  if (fraction == 1 || (streams_.terminal == nullptr && (starts || line_is_due(now)))) {
+    write_lines(streams_.messages, fmt::format("{}: {}", task, status(now, flow_time)));
+    task_.logged_time = now;
+    task_.logged_fraction = fraction;
+  } else if (streams_.terminal != nullptr && now >= next_draw_time_) {
+    draw_bar(now, flow_time);
+  }
+}
+
+void Console::warn(const std::string& message) {
+  write_lines(streams_.messages, "igrad: warning: " + message);
+}
+
+void Console::print(const std::string& text) { write_lines(streams_.results, text); }
+
+void Console::error(const std::string& message) {
+  write_lines(streams_.messages, "igrad: error: " + message);
+}
+
+std::string Console::status(double now, double flow_time) const {
+  std::string text = fmt::format("{}%, t = {:.4g}", percent_of(task_.fraction), flow_time);
+  const double elapsed = now - task_.start_time;
+  if (task_.fraction == 1) return text + ", took " + duration_text(elapsed);
+  const double done = task_.fraction - task_.start_fraction;
+  if (done <= 0) return text;
+  return fmt::format("{}, {} left", text, duration_text(elapsed * (1 - task_.fraction) / done));
+}
+
+bool Console::line_is_due(double now) const {
+  const double silence = now - task_.logged_time;
+  const bool in_new_tenth =
+      percent_of(task_.fraction) / 10 > percent_of(task_.logged_fraction) / 10;
+  return silence >= (in_new_tenth ? fewest_seconds_between_lines : most_seconds_between_lines);
+}
+
+void Console::draw_bar(double now, double flow_time) {
+  const int filled = static_cast<int>(bar_width * task_.fraction);
+  std::string line = fmt::format("{} [{:<{}}] {}", task_.name, std::string(filled, '#'), bar_width,
+                                 status(now, flow_time));
+  // A line that wrapped could not be erased.
+  line.resize(std::min<std::size_t>(line.size(), streams_.terminal_width - 1));
+  *streams_.terminal << clear_line << line << std::flush;
+  bar_is_shown_ = true;
+  next_draw_time_ = now + seconds_between_draws;
+}
+
+void Console::erase_bar() {
+  if (std::exchange(bar_is_shown_, false)) *streams_.terminal << clear_line << std::flush;
+}
+
+void Console::write_lines(std::ostream* stream, const std::string& text) {
+  if (stream == nullptr) return;
+  erase_bar();
+  *stream << (text.ends_with('\n') ? text : text + '\n') << std::flush;
+  // Gives mpirun time to pass the text on before the bar comes back.
+  next_draw_time_ = clock_() + seconds_between_draws;
+}
+
+}  // namespace igrad

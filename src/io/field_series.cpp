@@ -1,0 +1,44 @@
+#include "io/field_series.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "base/build_config.hpp"
+#include "base/parallel.hpp"
+#include "io/field_file.hpp"
+#include "io/json_text.hpp"
+#include "io/text_file.hpp"
+
+namespace igrad {
+
+FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name)
+    : comm_(comm), folder_(std::move(folder)), name_(std::move(name)) {}
+
+void FieldSeries::write(std::int64_t step, double time, std::span<const NamedField> fields) {
+  if (fields.empty()) return;
+  const Space& space = fields.front().field->space();
+  const std::string stem = relative_stem(step);
+  on_first_rank(comm_, [&] { create_folder(folder_ / name_); });
+  write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields);
+  if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
+  time_of_step_[step] = time;
+  write_text_file(comm_, folder_ / (name_ + ".hdf.series"), rank_in(comm_) == 0 ? listing() : "",
+                  Durability::cached);
+}
+
+std::string FieldSeries::relative_stem(std::int64_t step) const {
+  return fmt::format("{0}/{0}_{1:06}", name_, step);
+}
+
+std::string FieldSeries::listing() const {
+  Json json = {{"file-series-version", "1.0"}, {"igrad-version", version}};
+  // Time grows with the step, so this is the order of time too.
+  for (const auto& [step, time] : time_of_step_) {
+    json["files"].push_back(
+        {{"name", relative_stem(step) + ".hdf"}, {"time", time}, {"step", step}});
+  }
+  return text_of(json);
+}
+
+}  // namespace igrad

@@ -1,0 +1,81 @@
+#include "io/file.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace igrad {
+namespace {
+
+const char* remedy_for(std::error_code cause) {
+  switch (cause.value()) {
+    case ENOSPC:
+    case EDQUOT:
+      return "Free some space, or choose another result folder with -o";
+    case EFBIG:
+      return "Raise the limit on file size (ulimit -f), or write fewer output.fields";
+    default:
+      return "Choose with -o a result folder that every rank can write to";
+  }
+}
+
+int flags_for(File::Mode mode) {
+  return O_WRONLY | O_CLOEXEC | (mode == File::Mode::existing ? 0 : O_CREAT) |
+         (mode == File::Mode::replace ? O_TRUNC : 0);
+}
+
+}  // namespace
+
+void fail_on_file(const char* action, const std::filesystem::path& path, std::error_code cause) {
+  fail(ErrorKind::file, "cannot {} {}: {}. {}", action, path.string(), cause.message(),
+       remedy_for(cause));
+}
+
+void create_folder(const std::filesystem::path& path) {
+  std::error_code cause;
+  std::filesystem::create_directories(path, cause);
+  if (cause) fail_on_file("create the folder", path, cause);
+}
+
+File::File(std::filesystem::path path, Mode mode)
+    : path_(std::move(path)), descriptor_(::open(path_.c_str(), flags_for(mode), 0666)) {
+  if (descriptor_ < 0) fail_to_write();
+}
+
+File::~File() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+void File::write_at(std::int64_t offset, std::span<const std::byte> bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::pwrite(descriptor_, bytes.data(), bytes.size(), offset);
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) fail_to_write();
+    bytes = bytes.subspan(written);
+    offset += written;
+  }
+}
+
+bool File::try_to_cut(std::int64_t size) noexcept { return ::ftruncate(descriptor_, size) == 0; }
+
+void File::sync() {
+  // EINVAL comes from file systems that have nothing to synchronise.
+  if (::fsync(descriptor_) != 0 && errno != EINVAL) fail_to_write();
+}
+
+void File::close() {
+  if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail_to_write();
+}
+
+bool File::try_lock() const {
+  return ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+void File::fail_to_write() const { fail_on_file("write", path_, {errno, std::generic_category()}); }
+
+}  // namespace igrad

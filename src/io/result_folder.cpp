@@ -1,0 +1,104 @@
+#include "io/result_folder.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "io/atomic_file.hpp"
+
+namespace igrad {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool strip_ending(std::string& name, std::string_view ending) {
+  if (!name.ends_with(ending)) return false;
+  name.resize(name.size() - ending.size());
+  return true;
+}
+
+std::string final_name_of(const fs::path& path) {
+  std::string name = path.filename().string();
+  strip_ending(name, temporary_ending);
+  return name;
+}
+
+bool is_series_name(const std::string& name) {
+  return name == "flow" || name == "adjoint" || name.starts_with("tangent_");
+}
+
+bool is_top_level_result(std::string name) {
+  return name == "summary.json" || name == "history.csv" ||
+         (strip_ending(name, ".hdf.series") && is_series_name(name));
+}
+
+bool is_file_of_series(std::string name, const std::string& series) {
+  if (!strip_ending(name, ".hdf") && !strip_ending(name, ".csv")) return false;
+  if (!name.starts_with(series + '_')) return false;
+  const std::string step = name.substr(series.size() + 1);
+  return step.size() >= 6 && step.find_first_not_of("0123456789") == std::string::npos;
+}
+
+/// The summary comes first, so that an interrupted removal leaves no claim of a completed run.
+std::vector<fs::path> results_in(const fs::path& folder) {
+  std::vector<fs::path> results;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename().string();
+    if (is_top_level_result(final_name_of(entry)) && !entry.is_directory()) {
+      results.push_back(entry);
+    } else if (is_series_name(name) && entry.is_directory()) {
+      for (const fs::directory_entry& file : fs::directory_iterator(entry)) {
+        if (is_file_of_series(final_name_of(file), name) && !file.is_directory()) {
+          results.push_back(file);
+        }
+      }
+    }
+  }
+  std::partition(results.begin(), results.end(),
+                 [](const fs::path& path) { return path.filename() == "summary.json"; });
+  return results;
+}
+
+void clear_or_refuse(const fs::path& folder, bool force) {
+  const std::vector<fs::path> results = results_in(folder);
+  if (!results.empty() && !force) {
+    fail(ErrorKind::bad_input,
+         "{} already holds results ({}). Add --force to replace them, or choose another folder "
+         "with -o",
+         folder.string(), results.front().lexically_relative(folder).string());
+  }
+  for (const fs::path& result : results) {
+    fs::remove(result);
+    const fs::path parent = result.parent_path();
+    if (!fs::equivalent(parent, folder) && !fs::is_symlink(parent) && fs::is_empty(parent)) {
+      fs::remove(parent);
+    }
+  }
+}
+
+}  // namespace
+
+ResultFolder::ResultFolder(MPI_Comm comm, fs::path path, bool force) : path_(std::move(path)) {
+  on_first_rank(comm, [&] {
+    create_folder(path_);
+    // The file stays for good: were it removed, two jobs could lock different files of one name.
+    lock_.emplace(path_ / ".igrad.lock", File::Mode::existing_or_new);
+    if (!lock_->try_lock()) {
+      fail(ErrorKind::file,
+           "another igrad job is writing to {}. Wait for it to end, or choose another folder "
+           "with -o",
+           path_.string());
+    }
+    try {
+      clear_or_refuse(path_, force);
+    } catch (const fs::filesystem_error& error) {
+      fail_on_file("clear earlier results from", error.path1().empty() ? path_ : error.path1(),
+                   error.code());
+    }
+  });
+}
+
+}  // namespace igrad

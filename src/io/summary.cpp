@@ -1,0 +1,83 @@
+#include "io/summary.hpp"
+
+#include "base/build_config.hpp"
+#include "io/json_text.hpp"
+#include "io/text_file.hpp"
+
+namespace igrad {
+namespace {
+
+template <class Number>
+void put(Json& json, const char* key, const std::optional<Number>& value) {
+  if (value) json[key] = *value;
+}
+
+void put(Json& json, const char* key, const std::string& text) {
+  if (!text.empty()) json[key] = text;
+}
+
+void put(Json& json, const char* key, const NamedValues& values) {
+  for (const auto& [name, value] : values) json[key][name] = value;
+}
+
+const char* name_of(Summary::Status status) {
+  if (status == Summary::Status::completed) return "completed";
+  return status == Summary::Status::stopped ? "stopped" : "failed";
+}
+
+Json json_of(const Summary::Totals& totals) {
+  return {{"mass", totals.mass}, {"momentum", totals.momentum}, {"energy", totals.energy}};
+}
+
+Json json_of(const Summary::Elliptic& elliptic) {
+  Json json = {{"solves", elliptic.solves}, {"iterations", elliptic.iterations}};
+  put(json, "adjoint_solves", elliptic.adjoint_solves);
+  put(json, "adjoint_iterations", elliptic.adjoint_iterations);
+  return json;
+}
+
+Json json_of(const Summary::Checkpoint& checkpoint) {
+  return {{"slots", checkpoint.slots},
+          {"forward_steps", checkpoint.forward_steps},
+          {"tape_steps", checkpoint.tape_steps}};
+}
+
+Json json_of(const Summary::Performance& performance) {
+  Json json;
+  json["wall_seconds"] = performance.wall_seconds;
+  put(json, "ns_per_node_stage", performance.ns_per_node_stage);
+  json["peak_memory_mb"] = performance.peak_memory_mb;
+  for (const PhaseTime& phase : performance.phases) {
+    json["phases"][phase.name] = {
+        {"minimum", phase.minimum}, {"mean", phase.mean}, {"maximum", phase.maximum}};
+  }
+  return json;
+}
+
+}  // namespace
+
+void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Summary& summary) {
+  Json json;
+  json["status"] = name_of(summary.status);
+  put(json, "error", summary.error);
+  json["version"] = version;
+  put(json, "command", summary.command);
+  put(json, "method", summary.method);
+  put(json, "objective", summary.objective);
+  put(json, "integrals", summary.integrals);
+  put(json, "gradient", summary.gradient);
+  put(json, "time", summary.time);
+  put(json, "steps", summary.steps);
+  put(json, "cells", summary.cells);
+  put(json, "nodes", summary.nodes);
+  put(json, "ranks", summary.ranks);
+  if (summary.initial_totals) json["totals"]["initial"] = json_of(*summary.initial_totals);
+  if (summary.final_totals) json["totals"]["final"] = json_of(*summary.final_totals);
+  if (summary.elliptic) json["elliptic"] = json_of(*summary.elliptic);
+  if (summary.checkpoint) json["checkpoint"] = json_of(*summary.checkpoint);
+  put(json, "optimum", summary.optimum);
+  if (summary.performance) json["performance"] = json_of(*summary.performance);
+  write_text_file(comm, folder / "summary.json", text_of(json));
+}
+
+}  // namespace igrad
