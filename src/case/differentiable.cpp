@@ -1,9 +1,11 @@
 #include "case/differentiable.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "base/error.hpp"
+#include "expression/jumps.hpp"
 #include "expression/suggestion.hpp"
 
 namespace igrad {
@@ -30,6 +32,79 @@ void require_alpha_inside_range(const Case& setup, const std::vector<bool>& requ
   }
 }
 
+std::string explain(const Jump& jump, const Case& setup) {
+  constexpr std::size_t most_named = 5;
+  std::string names;
+  for (std::size_t i = 0; i < std::min(jump.parameters.size(), most_named); ++i) {
+    names += fmt::format("{}'{}'", i == 0 ? "" : " or ", setup.parameter_names[jump.parameters[i]]);
+  }
+  switch (jump.cause) {
+    case Jump::Cause::parameter:
+      return fmt::format(
+          "the expression has a jump that moves with {}, and the derivative would miss that "
+          "motion; "
+          "smooth the jump, as in (1 + tanh((x - x0)/width))/2, or name only other parameters "
+          "with --wrt",
+          names);
+    case Jump::Cause::parameter_on_edge:
+      return fmt::format(
+          "the expression jumps at the present value of {}, so it has no derivative there; change "
+          "that value, or name only other parameters with --wrt",
+          names);
+    case Jump::Cause::state:
+      return "the integrand jumps as the flow's state changes, and derivatives would miss that; "
+             "smooth the jump, as in (1 + tanh((p - 2)/width))/2, or use a continuous penalty "
+             "such as max(p - 2, 0)^2";
+    case Jump::Cause::unseen_switch:
+      return "the integrand has a condition on the flow's state that could not be shown to be free "
+             "of jumps, which derivatives would miss; remove it, or write it with min, max or tanh";
+    case Jump::Cause::too_many_switches:
+      break;
+  }
+  return "the expression has too many conditions to rule out a moving jump, which derivatives "
+         "would miss; simplify it, or name fewer parameters with --wrt";
+}
+
+void require_no_moving_jump(const Case& setup, const std::vector<bool>& requested) {
+  std::vector<double> values = setup.parameter_values;
+  const auto check = [&](const std::string& key, const Expression& expression,
+                         const Domain& domain) {
+    if (const auto jump = find_jump(expression, domain, values, requested)) {
+      fail(ErrorKind::bad_input, "{}: {}", setup.where(key), explain(*jump, setup));
+    }
+  };
+  // The first and last expressions are scalars, and those between them a vector.
+  const auto check_system = [&](const std::array<std::string, 3>& keys,
+                                const std::vector<Expression>& system, const Domain& domain) {
+    for (std::size_t i = 0; i < system.size(); ++i) {
+      check(keys[i == 0 ? 0 : i + 1 < system.size() ? 1 : 2], system[i], domain);
+    }
+  };
+  const Domain start{setup.box, 0, 0};
+  const Domain throughout{setup.box, 0, setup.time.end};
+  const Domain end{setup.box, setup.time.end, setup.time.end};
+  check("gas.gamma", setup.gamma, start);
+  check("gas.p_inf", setup.p_inf, start);
+  check("igr.alpha", setup.alpha, start);
+  check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
+  check_system({"forcing.mass", "forcing.momentum", "forcing.energy"}, setup.forcing, throughout);
+  if (!setup.objective) return;
+
+  const auto check_integrals = [&](const std::string& table, const std::vector<Integral>& integrals,
+                                   const Domain& domain) {
+    for (const auto& [name, integrand] : integrals) {
+      // An integral that is only reported has no part in the derivative.
+      const auto index = static_cast<int>(values.size());
+      if (setup.objective->value.uses_parameter(index)) check(table + name, integrand, domain);
+      // Its value is not known yet, so a number without special properties stands in.
+      values.push_back(std::sqrt(index + 0.3));
+    }
+  };
+  check_integrals("objective.terminal.", setup.objective->terminal, end);
+  check_integrals("objective.running.", setup.objective->running, throughout);
+  check("objective.value", setup.objective->value, end);
+}
+
 }  // namespace
 
 std::vector<int> select_parameters(const Case& setup, const std::vector<std::string>& wrt) {
@@ -53,6 +128,7 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   for (const int parameter : wrt) requested.at(parameter) = true;
   require_no_fixed_use(setup, requested);
   require_alpha_inside_range(setup, requested);
+  require_no_moving_jump(setup, requested);
 }
 
 }  // namespace igrad

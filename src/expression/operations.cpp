@@ -1,10 +1,12 @@
 #include "expression/operations.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
 
 #include "expression/exponential_integral.hpp"
+#include "expression/vector_math.hpp"
 
 namespace igrad {
 namespace {
@@ -24,6 +26,17 @@ double truth(bool condition) { return condition ? 1.0 : 0.0; }
 
 /// The weight of `low` in the derivative of min(low, high).
 double share(double low, double high) { return 0.5 * (truth(low < high) + truth(low <= high)); }
+
+/// The compiler vectorises rint, but not floor or round.
+double round_down(double value) { return std::rint(value) - truth(std::rint(value) > value); }
+
+double round_half_away(double value) {
+  const double whole = round_down(std::abs(value));
+  return std::copysign(whole + truth(std::abs(value) - whole >= 0.5), value);
+}
+
+/// A vectorised cosine can exceed 1 in its last digit, which would make sqrt(1 - cos(x)) NaN.
+double within_one(double value) { return std::clamp(value, -1.0, 1.0); }
 
 template <class Value>
 void value_kernel(std::size_t count, const OperandArrays& operands, double* __restrict result) {
@@ -89,8 +102,10 @@ constexpr std::array<Operation, opcode_count> make_table() {
   row(Opcode::select, "if", [](At v) { return v.a != 0 ? v.b : v.c; },
       zero, [](At v) { return v.a; }, [](At v) { return 1 - v.a; });
 
-  row(Opcode::sin, "sin", [](At v) { return std::sin(v.a); }, [](At v) { return std::cos(v.a); });
-  row(Opcode::cos, "cos", [](At v) { return std::cos(v.a); }, [](At v) { return -std::sin(v.a); });
+  row(Opcode::sin, "sin", [](At v) { return within_one(std::sin(v.a)); },
+      [](At v) { return std::cos(v.a); });
+  row(Opcode::cos, "cos", [](At v) { return within_one(std::cos(v.a)); },
+      [](At v) { return -std::sin(v.a); });
   row(Opcode::tan, "tan", [](At v) { return std::tan(v.a); }, [](At v) { return 1 + v.r * v.r; });
   row(Opcode::atan2, "atan2", [](At v) { return std::atan2(v.a, v.b); },
       [](At v) { return only_if(v.b != 0, v.b / (v.a * v.a + v.b * v.b)); },
@@ -114,8 +129,8 @@ constexpr std::array<Operation, opcode_count> make_table() {
       [](At v) { return share(v.a, v.b); }, [](At v) { return share(v.b, v.a); });
   row(Opcode::max, "max", [](At v) { return std::isnan(v.a) ? v.a : v.a > v.b ? v.a : v.b; },
       [](At v) { return share(v.b, v.a); }, [](At v) { return share(v.a, v.b); });
-  row(Opcode::round, "round", [](At v) { return std::round(v.a); }, zero);
-  row(Opcode::floor, "floor", [](At v) { return std::floor(v.a); }, zero);
+  row(Opcode::round, "round", [](At v) { return round_half_away(v.a); }, zero);
+  row(Opcode::floor, "floor", [](At v) { return round_down(v.a); }, zero);
   // clang-format on
   return table;
 }

@@ -1,0 +1,181 @@
+#include "expression/jumps.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <set>
+
+#include "expression/crossing.hpp"
+
+namespace igrad {
+namespace {
+
+using Cause = Jump::Cause;
+using Role = Switch::Role;
+
+/// A jump below this fraction of the expression's size counts as none.
+constexpr double negligible = 1e-9;
+
+constexpr int least_sweeps = 4;
+constexpr int most_sweeps = 256;
+/// In operations evaluated: where sweeps beyond the least stop, and where the search gives up.
+constexpr std::int64_t ample_work = 50'000'000;
+constexpr std::int64_t most_work = 2'000'000'000;
+
+/// A random walk that crosses one switch after another and stops just beside each. It so dwells
+/// where switches meet, and finds a jump that shows only while several conditions hold.
+class Search {
+ public:
+  Search(const Expression& expression, const Domain& domain, std::span<const double> parameters,
+         const std::vector<bool>& requested)
+      : parameters_(parameters.begin(), parameters.end()),
+        requested_(requested),
+        sampler_(domain),
+        output_(expression, parameters_, work_) {
+    graph_.insert(expression);
+    switches_ = find_switches(graph_, requested);
+  }
+
+  std::optional<Jump> run() {
+    if (std::none_of(switches_.begin(), switches_.end(), std::mem_fn(&Switch::moves))) return {};
+    for (int sweep = 0; sweep < most_sweeps && (sweep < least_sweeps || work_ < ample_work);
+         ++sweep) {
+      if (sweep % 2 == 0) position_ = sampler_.draw();
+      for (std::size_t i = 0; i < switches_.size(); ++i) {
+        std::swap(switches_[i], switches_[i + sampler_.index_below(switches_.size() - i)]);
+        if (auto jump = visit(switches_[i])) return jump;
+        if (work_ > most_work) return Jump{Cause::too_many_switches};
+      }
+    }
+    for (const Switch& entry : switches_) {
+      if (entry.role == Role::step && entry.follows_state && !examined_.contains(entry.argument)) {
+        return Jump{Cause::unseen_switch};
+      }
+    }
+    return {};
+  }
+
+ private:
+  std::optional<Jump> visit(const Switch& target) {
+    const Expression expression = graph_.extract(target.argument);
+    Probe argument(expression, parameters_, work_);
+    std::vector<int> movers;
+    for (const int index : expression.parameters()) {
+      if (index < std::ssize(requested_) && requested_[index]) movers.push_back(index);
+    }
+    if (target.role == Role::step && target.follows_parameter) {
+      for (const int index : movers) {
+        if (sits_on_jump(target, argument, index)) return Jump{Cause::parameter_on_edge, {index}};
+      }
+    }
+
+    std::vector<int> coordinates = sampler_.coordinates(expression);
+    if (coordinates.empty()) return {};
+    // A step along one coordinate leaves the conditions on the others as they are.
+    if (sampler_.uniform() < 0.3)
+      coordinates = {coordinates[sampler_.index_below(coordinates.size())]};
+    const auto crossing = find_crossing(target, argument, position_, coordinates, sampler_);
+    if (!crossing) return {};
+    if (target.moves() && jumps_across(target, argument, *crossing)) {
+      return target.follows_state ? Jump{Cause::state} : Jump{Cause::parameter, movers};
+    }
+    const double offset = std::pow(1e-4, sampler_.uniform()) / 2;
+    const bool stops_beyond = crossing->after < 1 && sampler_.uniform() < 0.5;
+    position_ = crossing->at(stops_beyond ? std::lerp(crossing->after, 1.0, offset)
+                                          : crossing->before * (1 - offset));
+    return {};
+  }
+
+  struct Gap {
+    double width;
+    double size;  ///< Of the values on its sides.
+  };
+
+  /// Not finite unless all values are.
+  static Gap gap_of(double a, double b, double c) {
+    return {std::abs(a - b) + std::abs(b - c), std::abs(a) + std::abs(c)};
+  }
+
+  /// Towards a kink the gap between the two sides closes; towards a jump it stays.
+  bool jumps_across(const Switch& target, Probe& argument, const Crossing& crossing) {
+    // The flow can rest exactly on a switch, so the value there counts too.
+    const Sample flip = crossing.at(crossing.after);
+    const bool rests = target.role == Role::step && target.follows_state && argument(flip) == 0;
+    const auto gap_at = [&](double margin) {
+      const double before = output_(crossing.at(crossing.before - margin));
+      const double after = output_(crossing.at(crossing.after + margin));
+      return gap_of(before, rests ? output_(flip) : after, after);
+    };
+    const Gap near = gap_at(1e2 * crossing.resolution);
+    const Gap middle = gap_at(1e3 * crossing.resolution);
+    const Gap far = gap_at(1e4 * crossing.resolution);
+    if (!std::isfinite(near.width + middle.width + far.width)) return false;
+    if (target.role == Role::step && (rests || !target.equality)) examined_.insert(target.argument);
+
+    const bool stays =
+        std::abs(middle.width - near.width) + std::abs(far.width - near.width) < 0.02 * near.width;
+    // A plain pole is left to show itself in the results; one that a step cuts off may not.
+    const bool diverges = target.role == Role::step && near.size > 1.05 * far.size &&
+                          near.width > middle.width && middle.width > far.width;
+    if (!stays && !diverges) return false;
+    // Where both sides vanish, only the values farther out tell a jump from rounding error.
+    for (const double margin : {1e-5, 1e-3, 1e13 * crossing.resolution}) {
+      if (near.width <= negligible * std::fmax(near.size, gap_at(margin).size)) return false;
+    }
+    return target.follows_state || near.width > negligible * mean_size(flip);
+  }
+
+  /// The mean magnitude of the expression over the domain, in the state of `sample`.
+  double mean_size(const Sample& sample) {
+    constexpr int count = 64;
+    double sum = 0;
+    for (int i = 0; i < count; ++i) {
+      const double value = output_(sampler_.redraw_place_and_time(sample));
+      if (std::isfinite(value)) sum += std::abs(value);
+    }
+    return sum / count;
+  }
+
+  bool sits_on_jump(const Switch& target, Probe& argument, int parameter) {
+    const double value = parameters_[parameter];
+    const auto nudged = [&](Probe& probe, const Sample& sample, double step) {
+      parameters_[parameter] = value + step * (value == 0 ? 1 : value);
+      const double result = probe(sample);
+      parameters_[parameter] = value;
+      return result;
+    };
+    // Not at the walk's position, which may lie on a switch that is only passing through.
+    const Sample anywhere = sampler_.draw();
+    const auto side_at = [&](double step) { return target.side(nudged(argument, anywhere, step)); };
+    // At the larger step, an argument such as A^2 or cos(A) - 1 leaves zero too.
+    const double step = argument(anywhere) == 0 ? 1e-7 : 1e-14;
+    if (!(gap_of(side_at(-step), side_at(0), side_at(step)).width > 0)) return false;
+    const auto gap_at = [&](double margin) {
+      return gap_of(nudged(output_, position_, -margin), output_(position_),
+                    nudged(output_, position_, margin));
+    };
+    const Gap near = gap_at(1e-7);
+    const Gap far = gap_at(1e-5);
+    return near.width > far.width / 2 && std::min(near.width, far.width) > negligible * far.size;
+  }
+
+  std::vector<double> parameters_;
+  const std::vector<bool>& requested_;
+  std::int64_t work_ = 0;
+  Sampler sampler_;
+  Probe output_;
+  Graph graph_;
+  std::vector<Switch> switches_;
+  Sample position_ = {};
+  std::set<int> examined_;  ///< The arguments of the steps that were seen from both sides.
+};
+
+}  // namespace
+
+std::optional<Jump> find_jump(const Expression& expression, const Domain& domain,
+                              std::span<const double> parameters,
+                              const std::vector<bool>& requested) {
+  return Search(expression, domain, parameters, requested).run();
+}
+
+}  // namespace igrad

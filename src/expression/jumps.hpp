@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "expression/sampler.hpp"
+
+namespace igrad {
+
+/// Why differentiating an expression point by point would miss part of its integral's derivative.
+struct Jump {
+  enum class Cause {
+    parameter,          ///< A parameter moves a jump through space or time.
+    parameter_on_edge,  ///< A parameter has the very value at which the expression jumps.
+    state,              ///< The expression jumps as the state changes.
+    unseen_switch,      ///< It switches with the state, but the search never saw both sides.
+    too_many_switches   ///< The search was given up.
+  };
+
+  Cause cause;
+  std::vector<int> parameters = {};  ///< The requested ones that are involved.
+};
+
+/// Searches for a jump that the state or a requested parameter moves. The search is seeded, so the
+/// result depends on the arguments alone.
+std::optional<Jump> find_jump(const Expression& expression, const Domain& domain,
+                              std::span<const double> parameters,
+                              const std::vector<bool>& requested);
+
+}  // namespace igrad

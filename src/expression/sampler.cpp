@@ -1,0 +1,124 @@
+#include "expression/sampler.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace igrad {
+namespace {
+
+constexpr int time_coordinate = variable_count;
+constexpr int density_coordinate = static_cast<int>(Variable::rho);
+
+/// The state's scale is linear below the first magnitude, and ends at the second.
+constexpr double smallest_state = 1e-30;
+constexpr double largest_state = 1e30;
+
+bool is_state(int coordinate) {
+  return coordinate != time_coordinate && is_state(static_cast<Variable>(coordinate));
+}
+
+double to_scale(double state) { return std::asinh(state / smallest_state); }
+double from_scale(double coordinate) { return smallest_state * std::sinh(coordinate); }
+
+}  // namespace
+
+Sample between(const Sample& from, const Sample& to, double fraction) {
+  Sample sample;
+  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = std::lerp(from[i], to[i], fraction);
+  return sample;
+}
+
+Sampler::Sampler(const Domain& domain) {
+  for (int axis = 0; axis < domain.box.dimension; ++axis) {
+    low_[axis] = domain.box.origin[axis];
+    high_[axis] = domain.box.origin[axis] + domain.box.size[axis];
+  }
+  for (int i = density_coordinate; i < variable_count; ++i) {
+    high_[i] = to_scale(largest_state);
+    low_[i] = i == density_coordinate ? to_scale(smallest_state) : -high_[i];
+  }
+  low_[time_coordinate] = domain.first_time;
+  high_[time_coordinate] = domain.last_time;
+}
+
+// The standard's distributions differ between libraries; its generators do not.
+double Sampler::uniform() { return static_cast<double>(generator_() >> 11U) * 0x1p-53; }
+
+std::vector<int> Sampler::coordinates(const Expression& expression) const {
+  std::vector<int> used;
+  for (int i = 0; i <= time_coordinate; ++i) {
+    const bool is_used =
+        i == time_coordinate ? expression.uses_time() : expression.uses(static_cast<Variable>(i));
+    if (is_used && low_[i] < high_[i]) used.push_back(i);
+  }
+  return used;
+}
+
+double Sampler::draw_coordinate(int coordinate) {
+  if (!is_state(coordinate)) return std::lerp(low_[coordinate], high_[coordinate], uniform());
+  // Mostly of order one, often as in SI units, and sometimes anything.
+  constexpr std::array<double, 6> spans = {10, 10, 10, 1e6, 1e6, largest_state};
+  const double span = spans[index_below(spans.size())];
+  const double magnitude = to_scale(std::pow(span, 2 * uniform() - 1));
+  return coordinate != density_coordinate && uniform() < 0.3 ? -magnitude : magnitude;
+}
+
+Sample Sampler::draw() {
+  Sample sample;
+  for (int i = 0; i <= time_coordinate; ++i) sample[i] = draw_coordinate(i);
+  return sample;
+}
+
+Sample Sampler::redraw_place_and_time(Sample sample) {
+  for (int i = 0; i <= time_coordinate; ++i) {
+    if (!is_state(i)) sample[i] = draw_coordinate(i);
+  }
+  return sample;
+}
+
+Sample Sampler::redraw(Sample sample, std::span<const int> coordinates) {
+  const bool special = uniform() < 0.1;
+  for (const int i : coordinates) {
+    if (!special || i == density_coordinate) {
+      sample[i] = draw_coordinate(i);
+    } else {
+      sample[i] = is_state(i) ? 0 : uniform() < 0.5 ? low_[i] : high_[i];
+    }
+  }
+  return sample;
+}
+
+Sample Sampler::displace(Sample sample, std::span<const int> coordinates, double reach) {
+  for (const int i : coordinates) {
+    const double step = reach * (2 * uniform() - 1) * (high_[i] - low_[i]);
+    sample[i] = std::clamp(sample[i] + step, low_[i], high_[i]);
+  }
+  return sample;
+}
+
+Probe::Probe(const Expression& expression, std::span<const double> parameters, std::int64_t& work)
+    : program_({expression}),
+      parameters_(parameters),
+      size_(std::ssize(expression.nodes())),
+      work_(work) {
+  for (int i = 0; i < variable_count; ++i) {
+    if (expression.uses(static_cast<Variable>(i))) variables_.push_back(i);
+  }
+  // Compiling costs about as much as this many evaluations.
+  work_ += 50 * size_;
+}
+
+double Probe::operator()(const Sample& sample) {
+  Sample values = sample;
+  Points point{.parameters = parameters_, .time = sample[time_coordinate]};
+  for (const int i : variables_) {
+    if (is_state(i)) values[i] = from_scale(sample[i]);
+    point.variables[i] = &values[i];
+  }
+  double result = 0;
+  program_.evaluate(point, std::array{&result});
+  work_ += size_;
+  return result;
+}
+
+}  // namespace igrad

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <random>
+#include <span>
+#include <vector>
+
+#include "base/box.hpp"
+#include "expression/program.hpp"
+
+namespace igrad {
+
+/// Where an expression will be evaluated. The state may be anything.
+struct Domain {
+  Box box;
+  double first_time = 0;
+  double last_time = 0;
+};
+
+/// The Variables, then time. The state is on a logarithmic scale, so that one straight segment can
+/// pass through many orders of magnitude.
+using Sample = std::array<double, variable_count + 1>;
+
+/// The point at `fraction` of the way from `from` to `to`.
+Sample between(const Sample& from, const Sample& to, double fraction);
+
+/// Draws samples of a domain, in the same sequence on every run.
+class Sampler {
+ public:
+  explicit Sampler(const Domain& domain);
+
+  /// In [0, 1).
+  double uniform();
+  std::size_t index_below(std::size_t count) { return generator_() % count; }
+
+  /// The coordinates along which an expression can change.
+  [[nodiscard]] std::vector<int> coordinates(const Expression& expression) const;
+
+  Sample draw();
+  Sample redraw_place_and_time(Sample sample);
+  /// Also draws the values at which expressions often switch: the domain's faces, and gas at rest.
+  Sample redraw(Sample sample, std::span<const int> coordinates);
+  /// Moves by up to `reach` times the domain's extent.
+  Sample displace(Sample sample, std::span<const int> coordinates, double reach);
+
+ private:
+  double draw_coordinate(int coordinate);
+
+  Sample low_ = {};
+  Sample high_ = {};
+  std::mt19937_64 generator_;  // NOLINT(cert-msc32-c,cert-msc51-cpp): all ranks must agree
+};
+
+/// Evaluates an expression at single samples, and adds the operations spent to `work`.
+class Probe {
+ public:
+  Probe(const Expression& expression, std::span<const double> parameters, std::int64_t& work);
+
+  double operator()(const Sample& sample);
+
+ private:
+  Program program_;
+  std::span<const double> parameters_;
+  std::int64_t size_;
+  std::int64_t& work_;
+  std::vector<int> variables_;
+};
+
+}  // namespace igrad
