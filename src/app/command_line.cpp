@@ -184,6 +184,9 @@ Invocation parse_command_line(const std::vector<std::string>& arguments) {
   } catch (const CLI::CallForVersion&) {
     invocation.text = fmt::format("igrad {}\n", version);
   } catch (const CLI::ParseError& error) {
+    for (const char* name : {"-o", "--method"}) {
+      if (app.count(name) > 1) refuse("{} is given more than once. Keep one", name);
+    }
     refuse("{}. See `igrad --help`", error.what());
   }
   return invocation;

@@ -61,7 +61,9 @@ void File::write_at(std::int64_t offset, std::span<const std::byte> bytes) {
   }
 }
 
-bool File::try_to_cut(std::int64_t size) noexcept { return ::ftruncate(descriptor_, size) == 0; }
+bool File::try_to_cut(std::int64_t size) const noexcept {
+  return ::ftruncate(descriptor_, size) == 0;
+}
 
 void File::sync() {
   // EINVAL comes from file systems that have nothing to synchronise.

@@ -27,7 +27,7 @@ class File {
 
   void write_at(std::int64_t offset, std::span<const std::byte> bytes);
   /// For tidying up after a failure, so it throws nothing itself.
-  bool try_to_cut(std::int64_t size) noexcept;
+  bool try_to_cut(std::int64_t size) const noexcept;
   /// Returns once the data are on the disk.
   void sync();
   /// Network file systems report some failed writes only here.
