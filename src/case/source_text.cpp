@@ -3,10 +3,11 @@
 #include <iconv.h>
 
 #include <algorithm>
-#include <array>
+#include <cstdint>
 #include <string_view>
 
 #include "base/error.hpp"
+#include "expression/tokens.hpp"
 
 namespace igrad {
 namespace {
@@ -15,7 +16,6 @@ using namespace std::string_view_literals;
 
 constexpr int max_key_parts = 16;
 constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
-constexpr std::string_view no_break_space = "\xC2\xA0";
 
 /// By the byte-order mark, or else by the zero byte of a first character that is ASCII.
 const char* wide_encoding(std::string_view bytes) {

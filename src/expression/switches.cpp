@@ -1,5 +1,6 @@
 #include "expression/switches.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -35,7 +36,7 @@ void trace(const Graph& graph, const std::vector<bool>& requested, std::vector<D
 }
 
 std::vector<Switch> switches_of(const ExpressionNode node, Graph& graph,
-                                const std::vector<Dependence>& dependence) {
+                                const std::vector<Dependence>& dependence, bool has_quotient) {
   const int a = node.operands[0];
   const int b = node.operands[1];
   const auto difference = [&] { return graph.apply(Opcode::subtract, {a, b}); };
@@ -57,6 +58,7 @@ std::vector<Switch> switches_of(const ExpressionNode node, Graph& graph,
       if (!dependence[b].varies) return {};
       return {{Role::quotient, a}, {Role::quotient, b}};
     case Opcode::abs:
+      return {{has_quotient ? Role::quotient : Role::landmark, a}};
     case Opcode::atan2:
       return {{Role::quotient, a}};
     case Opcode::min:
@@ -86,10 +88,16 @@ double Switch::distance(double value) const {
 std::vector<Switch> find_switches(Graph& graph, const std::vector<bool>& requested) {
   std::vector<Dependence> dependence;
   trace(graph, requested, dependence);
+  // Without something to divide by it, abs is continuous and costs no search.
+  const bool has_quotient =
+      std::any_of(graph.nodes().begin(), graph.nodes().end(), [&](const ExpressionNode& node) {
+        return (node.opcode == Opcode::divide && dependence[node.operands[1]].varies) ||
+               node.opcode == Opcode::power || node.opcode == Opcode::log;
+      });
   std::vector<Switch> switches;
   std::set<std::tuple<Role, int, bool, bool>> listed;
   for (std::size_t i = 0, count = graph.nodes().size(); i < count; ++i) {
-    for (Switch found : switches_of(graph.nodes()[i], graph, dependence)) {
+    for (Switch found : switches_of(graph.nodes()[i], graph, dependence, has_quotient)) {
       trace(graph, requested, dependence);
       const Dependence& argument = dependence[found.argument];
       found.follows_state = argument.state;

@@ -96,9 +96,10 @@ void Tape::mark_active() {
 
 void Tape::mark_needed() {
   const auto mark = [&](const Section& part) {
-    for (auto step = part.instructions.rbegin(); step != part.instructions.rend(); ++step) {
-      if (!slots_[step->result].needed) continue;
-      for (const int operand : step->operands) slots_[operand].needed = true;
+    for (std::size_t i = part.instructions.size(); i-- > 0;) {
+      const Instruction& step = part.instructions[i];
+      if (!slots_[step.result].needed) continue;
+      for (const int operand : step.operands) slots_[operand].needed = true;
     }
   };
   mark(varying_);
@@ -161,13 +162,14 @@ void Tape::sweep_adjoints(Part part, std::size_t lanes) {
     }
   }
   const auto& instructions = section(part).instructions;
-  for (auto step = instructions.rbegin(); step != instructions.rend(); ++step) {
-    if (!differentiated(step->result)) continue;
-    for (int k = 0; k < step->operation->arity; ++k) {
-      const ChainKernel chain = step->operation->chain[k];
-      if (chain == nullptr || !slots_[step->operands[k]].active) continue;
-      chain(length(part, lanes), operand_values(*step), values(step->result),
-            derivatives(step->result), derivatives(step->operands[k]));
+  for (std::size_t i = instructions.size(); i-- > 0;) {
+    const Instruction& step = instructions[i];
+    if (!differentiated(step.result)) continue;
+    for (int k = 0; k < step.operation->arity; ++k) {
+      const ChainKernel chain = step.operation->chain[k];
+      if (chain == nullptr || !slots_[step.operands[k]].active) continue;
+      chain(length(part, lanes), operand_values(step), values(step.result),
+            derivatives(step.result), derivatives(step.operands[k]));
     }
   }
 }

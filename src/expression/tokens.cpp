@@ -26,10 +26,10 @@ bool is_operator_word(std::string_view word) {
 
 std::string explain_stray(std::string_view rest) {
   if (static_cast<unsigned char>(rest[0]) > '~') {
-    return "this character is not ASCII; retype it, since a pasted minus sign or space may only "
+    return "this character is not ASCII; retype it, since a pasted minus sign may only "
            "look like one";
   }
-  const std::string cause = "unexpected " + in_quotes(rest.substr(0, 1));
+  std::string cause = "unexpected " + in_quotes(rest.substr(0, 1));
   switch (rest[0]) {
     case '&':
     case '|':
@@ -51,7 +51,11 @@ std::string explain_stray(std::string_view rest) {
 
 Token read_token(const Formula& formula, std::size_t position) {
   const std::string_view text = formula.text;
-  position = std::min(text.find_first_not_of(" \t\r\n", position), text.size());
+  while (true) {
+    position = std::min(text.find_first_not_of(" \t\r\n", position), text.size());
+    if (!text.substr(position).starts_with(no_break_space)) break;
+    position += no_break_space.size();
+  }
   const std::string_view rest = text.substr(position);
   if (rest.empty()) return {Token::Kind::end, rest, position};
 

@@ -7,6 +7,9 @@
 
 namespace igrad {
 
+/// It comes with pasted text, and counts as a space.
+inline constexpr std::string_view no_break_space = "\xC2\xA0";
+
 struct Token {
   /// The words `and`, `or` and `not` are symbols.
   enum class Kind { end, number, name, symbol };

@@ -38,8 +38,9 @@ TEST(Jumps, FindsThoseThatAParameterMoves) {
       Cause::parameter,
       {"if(x < A, 1, 0.1)", "floor(x + A)", "wrap(x - A)", "1 + (x > A)", "if(t < A, sin(x), 0)",
        "p*(x < A)", "if(x < A, 1e5 + 1, 1e5)", "1e-20*(x < A)", "100*x + 1e-4*(x < A)",
-       "(x - A)/abs(x - A)", "(x - A)/sqrt((x - A)^2)", "atan2(y - A, x - B)",
-       "if(x > A, 1/(x - A), 0)", "if(sin(20*x + A) > 0, 2, 1)", "if(x < A, y - 0.5, 0)"});
+       "(x - A)/abs(x - A)", "(x - A)*abs(x - A)^(B/B - 2)", "(x - A)/sqrt((x - A)^2)",
+       "atan2(y - A, x - B)", "if(x > A, 1/(x - A), 0)", "if(sin(20*x + A) > 0, 2, 1)",
+       "if(x < A, y - 0.5, 0)"});
 }
 
 TEST(Jumps, FindsThoseConfinedToASmallRegion) {

@@ -35,7 +35,7 @@ TEST(Language, GivesKnownValuesFoldedAndInterpreted) {
       {"atan2(#, -1)", std::atan2(2, -1)}, {"exp(#)", std::exp(2)}, {"expm1(#*1e-20)", 2e-20},
       {"log(#)", std::numbers::ln2}, {"sqrt(#)", std::numbers::sqrt2}, {"tanh(#)", std::tanh(2)},
       {"erf(#)", std::erf(2)}, {"expint(#)", 0.04890051070806112}, {"pi/#", std::numbers::pi / 2},
-      {"h*#\n + t", 1}};
+      {"h*#\n +\xC2\xA0t", 1}};
   // clang-format on
   for (const auto& [pattern, expected] : cases) {
     for (const char two : {'2', 'A', 'x'}) {
