@@ -34,12 +34,10 @@ igrad_layer(io USES igrad_dg OWNS PkgConfig::HDF5 nlohmann_json::nlohmann_json)
 igrad_layer(study USES igrad_time igrad_checkpoint igrad_io)
 igrad_layer(app USES igrad_study OWNS CLI11::CLI11)
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/app/main.cpp)
 add_executable(igrad src/app/main.cpp)
 target_link_libraries(igrad PRIVATE igrad_app)
 set_target_properties(igrad PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS igrad)
-endif()
 
 if(IGRAD_TESTS)
   enable_testing()

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -9,7 +8,7 @@
 
 namespace igrad {
 
-/// A value with its derivative along one direction. T is double or Pack.
+/// A value with its derivative along one direction. T is double, Pack or another Dual.
 template <class T>
 struct Dual {
   T value;
@@ -24,24 +23,12 @@ inline constexpr bool is_dual = false;
 template <class T>
 inline constexpr bool is_dual<Dual<T>> = true;
 
-/// A number that does not vary: it costs no arithmetic for a derivative that is zero.
 template <class T>
 concept Plain = std::is_arithmetic_v<T> || std::is_same_v<T, Pack>;
 
-auto value_of(const Plain auto& number) { return number; }
-template <class T>
-T value_of(const Dual<T>& number) {
-  return number.value;
-}
-
-template <Plain T>
-T derivative_of(const T& /*number*/) {
-  return T{};
-}
-template <class T>
-T derivative_of(const Dual<T>& number) {
-  return number.derivative;
-}
+/// A number that does not vary along the direction of a Dual<T>.
+template <class Number, class T>
+concept ConstantFor = Plain<Number> || std::is_same_v<Number, T>;
 
 // clang-format off
 template <class T> Dual<T> operator-(const Dual<T>& a) { return {-a.value, -a.derivative}; }
@@ -56,25 +43,25 @@ template <class T> Dual<T> operator*(const Dual<T>& a, const Dual<T>& b) {
   return {a.value * b.value, a.derivative * b.value + a.value * b.derivative};
 }
 
-template <class T> Dual<T> operator+(const Dual<T>& a, const Plain auto& b) {
+template <class T> Dual<T> operator+(const Dual<T>& a, const ConstantFor<T> auto& b) {
   return {a.value + b, a.derivative};
 }
-template <class T> Dual<T> operator-(const Dual<T>& a, const Plain auto& b) {
+template <class T> Dual<T> operator-(const Dual<T>& a, const ConstantFor<T> auto& b) {
   return {a.value - b, a.derivative};
 }
-template <class T> Dual<T> operator*(const Dual<T>& a, const Plain auto& b) {
+template <class T> Dual<T> operator*(const Dual<T>& a, const ConstantFor<T> auto& b) {
   return {a.value * b, a.derivative * b};
 }
-template <class T> Dual<T> operator/(const Dual<T>& a, const Plain auto& b) {
+template <class T> Dual<T> operator/(const Dual<T>& a, const ConstantFor<T> auto& b) {
   return {a.value / b, a.derivative / b};
 }
 
-template <class T> Dual<T> operator+(const Plain auto& a, const Dual<T>& b) { return b + a; }
-template <class T> Dual<T> operator*(const Plain auto& a, const Dual<T>& b) { return b * a; }
-template <class T> Dual<T> operator-(const Plain auto& a, const Dual<T>& b) {
+template <class T> Dual<T> operator+(const ConstantFor<T> auto& a, const Dual<T>& b) { return b + a; }
+template <class T> Dual<T> operator*(const ConstantFor<T> auto& a, const Dual<T>& b) { return b * a; }
+template <class T> Dual<T> operator-(const ConstantFor<T> auto& a, const Dual<T>& b) {
   return {a - b.value, -b.derivative};
 }
-template <class T> Dual<T> operator/(const Plain auto& a, const Dual<T>& b) {
+template <class T> Dual<T> operator/(const ConstantFor<T> auto& a, const Dual<T>& b) {
   const T inverse = 1.0 / b.value;
   return {a * inverse, -(a * inverse) * inverse * b.derivative};
 }
@@ -104,7 +91,12 @@ auto seed(const T& argument) {
 template <std::size_t Which, class T, std::size_t Count, std::size_t... Index>
 T partial(const auto& function, const std::array<T, Count>& arguments,
           std::index_sequence<Index...> /*indices*/) {
-  return derivative_of(function(seed<Index == Which>(arguments[Index])...));
+  const auto result = function(seed<Index == Which>(arguments[Index])...);
+  if constexpr (std::is_same_v<decltype(result), const Dual<T>>) {
+    return result.derivative;
+  } else {
+    return T{};
+  }
 }
 
 }  // namespace detail

@@ -37,6 +37,18 @@ PetscErrorCode guarded(const Work& work) noexcept {
   }
 }
 
+template <class Object>
+PetscObject object_of(Object object) {
+  return reinterpret_cast<PetscObject>(object);
+}
+
+template <class Object>
+bool has_type(Object object, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(object_of(object), type, &same));
+  return same == PETSC_TRUE;
+}
+
 /// Owns a PETSc object, as in Owned<Vec, VecDestroy>.
 template <class Object, PetscErrorCode (*Destroy)(Object*)>
 class Owned {

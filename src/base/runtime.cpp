@@ -4,12 +4,18 @@
 
 namespace igrad {
 
-Runtime::Runtime(std::vector<std::string> petsc_options) : words_(std::move(petsc_options)) {
+MpiRuntime::MpiRuntime() {
   int mpi_runs = 0;
   MPI_Initialized(&mpi_runs);
   owns_mpi_ = mpi_runs == 0;
   if (owns_mpi_) MPI_Init(nullptr, nullptr);
+}
 
+MpiRuntime::~MpiRuntime() {
+  if (owns_mpi_) MPI_Finalize();
+}
+
+PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(options)) {
   owns_petsc_ = PetscInitializeCalled == PETSC_FALSE;
   if (!owns_petsc_) return;
   // PETSc's handler would turn a batch system's SIGTERM into a page of crash advice per rank.
@@ -23,9 +29,8 @@ Runtime::Runtime(std::vector<std::string> petsc_options) : words_(std::move(pets
                          [&] { check(PetscInitialize(&count, &arguments, nullptr, nullptr)); });
 }
 
-Runtime::~Runtime() {
+PetscRuntime::~PetscRuntime() {
   if (owns_petsc_) PetscFinalize();
-  if (owns_mpi_) MPI_Finalize();
 }
 
 std::vector<std::string> unused_petsc_options() {

@@ -5,19 +5,31 @@
 
 namespace igrad {
 
-/// Starts MPI and PETSc, and ends them with its own life. What already runs is left alone.
-class Runtime {
+/// Starts MPI and ends it with its own life, unless it runs already.
+class MpiRuntime {
  public:
-  explicit Runtime(std::vector<std::string> petsc_options = {});
-  Runtime(const Runtime&) = delete;
-  Runtime& operator=(const Runtime&) = delete;
-  ~Runtime();
+  MpiRuntime();
+  MpiRuntime(const MpiRuntime&) = delete;
+  MpiRuntime& operator=(const MpiRuntime&) = delete;
+  ~MpiRuntime();
 
  private:
+  bool owns_mpi_ = false;
+};
+
+/// The same for PETSc, and for MPI beneath it.
+class PetscRuntime {
+ public:
+  explicit PetscRuntime(std::vector<std::string> options = {});
+  PetscRuntime(const PetscRuntime&) = delete;
+  PetscRuntime& operator=(const PetscRuntime&) = delete;
+  ~PetscRuntime();
+
+ private:
+  MpiRuntime mpi_;
   // PETSc keeps pointers to its arguments.
   std::vector<std::string> words_;
   std::vector<char*> arguments_;
-  bool owns_mpi_ = false;
   bool owns_petsc_ = false;
 };
 

@@ -30,6 +30,7 @@ constexpr std::array<PhaseNames, phase_count + 1> names = {{
     {"other Krylov work", "IgKrylov"},
     {"expressions", "IgExpressions"},
     {"linearised terms", "IgLinearised"},
+    {"totals and wave speed", "IgSurvey"},
     {"waiting for faces", "IgHaloWait"},
     {"reductions", "IgReductions"},
     {"checkpoints", "IgCheckpoints"},

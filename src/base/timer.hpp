@@ -19,6 +19,7 @@ enum class Phase {
   krylov,
   expressions,
   linearisation,
+  survey,
   halo_wait,
   reductions,
   checkpoints,

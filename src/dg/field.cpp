@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/parallel.hpp"
+#include "dg/compensated_sum.hpp"
 
 namespace igrad {
 namespace {
@@ -12,32 +13,23 @@ namespace {
 /// This rank's part of the integral of integrand(batch, index in the batch) for one component.
 double local_integral(const Space& space, int component, const auto& integrand) {
   const int nodes = space.nodes_per_cell();
-  // Compensated, so that totals on large meshes show the scheme's round-off and not the sum's.
-  Pack sum = {};
-  Pack lost = {};
+  CompensatedSum sum;
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     Pack in_cell = {};
     for (int node = 0; node < nodes; ++node) {
       in_cell += space.node_weights()[node] * integrand(batch, component * nodes + node);
     }
-    const Pack term = space.relative_mass(batch) * in_cell - lost;
-    const Pack next = sum + term;
-    lost = (next - sum) - term;
-    sum = next;
+    sum.add(space.relative_mass(batch) * in_cell);
   }
-  return space.unit_mass() * sum_of_lanes(sum);
+  return space.unit_mass() * sum.total();
 }
 
 }  // namespace
 
 Vec Field::vec() const {
-  if (vec_ == nullptr) {
-    const auto size = static_cast<PetscInt>(packs().size() * lane_count);
-    check(VecCreateMPIWithArray(space().comm(), 1, size, PETSC_DETERMINE, lanes_of(packs().data()),
-                                vec_.out()));
-  }
+  if (vec_ == nullptr) vec_ = vec_over(space().comm(), packs());
   // Kernels write behind PETSc's back, so it must not trust the norms that it has cached.
-  check(PetscObjectStateIncrease(reinterpret_cast<PetscObject>(static_cast<Vec>(vec_))));
+  check(PetscObjectStateIncrease(object_of<Vec>(vec_)));
   return vec_;
 }
 

@@ -1,16 +1,12 @@
 #pragma once
 
-#include <petscvec.h>
-
 #include <span>
 
 #include "base/aligned_buffer.hpp"
-#include "base/petsc.hpp"
+#include "dg/aligned_vec.hpp"
 #include "dg/space.hpp"
 
 namespace igrad {
-
-using OwnedVec = Owned<Vec, VecDestroy>;
 
 /// Where the values of a field stand: by batch, then component, then node, then lane.
 template <class Stored>

@@ -43,16 +43,28 @@ constexpr bool is_among(int degree, std::integer_sequence<int, Degree...> /*degr
 
 constexpr bool is_compiled(int degree) { return is_among(degree, CompiledDegrees()); }
 
+/// Calls work(std::integral_constant<int, dimension>()), for pointwise work at any degree.
+void with_dimension(const Space& space, const auto& work) {
+  unrolled<3>([&](auto axis) {
+    if (space.dimension() == axis + 1) work(std::integral_constant<int, axis + 1>());
+  });
+}
+
+namespace detail {
+
+template <int Dim, int... Degree>
+void with_degree(int degree, const auto& work, std::integer_sequence<int, Degree...> /*degrees*/) {
+  ((degree == Degree ? work(Shape<Dim, Degree>()) : void()), ...);
+}
+
+}  // namespace detail
+
 /// Calls work(Shape<dimension, degree>()): the one place where run time meets compile time.
 void dispatch(const Space& space, const auto& work) {
   if (!is_compiled(space.degree())) throw std::logic_error("no kernels for this degree");
-  [&]<int... Degree>(std::integer_sequence<int, Degree...> /*degrees*/) {
-    unrolled<3>([&](auto axis) {
-      if (space.dimension() != axis + 1) return;
-      ((space.degree() == Degree ? work(Shape<axis + 1, Degree>()) : void()), ...);
-    });
-  }
-  (CompiledDegrees());
+  with_dimension(space, [&](auto dimension) {
+    detail::with_degree<dimension()>(space.degree(), work, CompiledDegrees());
+  });
 }
 
 }  // namespace igrad

@@ -75,6 +75,7 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
   if (summary.final_totals) json["totals"]["final"] = json_of(*summary.final_totals);
   if (summary.elliptic) json["elliptic"] = json_of(*summary.elliptic);
   if (summary.checkpoint) json["checkpoint"] = json_of(*summary.checkpoint);
+  for (const auto& [parameter, row] : summary.verify) put(json["verify"], parameter.c_str(), row);
   put(json, "optimum", summary.optimum);
   if (summary.performance) json["performance"] = json_of(*summary.performance);
   write_text_file(comm, folder / "summary.json", text_of(json));

@@ -59,6 +59,7 @@ struct Summary {
   std::optional<Totals> final_totals;
   std::optional<Elliptic> elliptic;
   std::optional<Checkpoint> checkpoint;
+  std::vector<std::pair<std::string, NamedValues>> verify;  ///< A table row per parameter.
   NamedValues optimum;
   std::optional<Performance> performance;
 };

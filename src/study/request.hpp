@@ -4,10 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "flow/method.hpp"
+
 namespace igrad {
 
 enum class Command { check, run, gradient, tangent, verify };
-enum class Method { discrete, continuous };
 
 /// What the user asks for on the command line.
 struct Request {

@@ -5,6 +5,6 @@
 int main(int argc, char** argv) {
   GTEST_FLAG_SET(brief, true);
   testing::InitGoogleTest(&argc, argv);
-  const igrad::Runtime runtime({argv + 1, argv + argc});
+  const igrad::PetscRuntime petsc({argv + 1, argv + argc});
   return RUN_ALL_TESTS();
 }

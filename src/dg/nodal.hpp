@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+
+#include "base/dual.hpp"
+#include "dg/field.hpp"
+
+namespace igrad {
+
+/// The first Count components at one node of a batch whose cells have so many nodes.
+template <int Count>
+std::array<Pack, Count> read_node(const Pack* batch, int nodes, int node) {
+  std::array<Pack, Count> values;
+  for (int i = 0; i < Count; ++i) values[i] = batch[i * nodes + node];
+  return values;
+}
+
+template <std::size_t Count>
+void write_node(Pack* batch, int nodes, int node, const std::array<Pack, Count>& values) {
+  for (std::size_t i = 0; i < Count; ++i) batch[i * nodes + node] = values[i];
+}
+
+template <std::size_t Count>
+void add_to_node(Pack* batch, int nodes, int node, const auto& weight,
+                 const std::array<Pack, Count>& values) {
+  for (std::size_t i = 0; i < Count; ++i) batch[i * nodes + node] += weight * values[i];
+}
+
+template <std::size_t Count>
+std::array<Dual<Pack>, Count> with_tangents(const std::array<Pack, Count>& values,
+                                            const std::array<Pack, Count>& tangents) {
+  std::array<Dual<Pack>, Count> duals;
+  for (std::size_t i = 0; i < Count; ++i) duals[i] = {values[i], tangents[i]};
+  return duals;
+}
+
+template <std::size_t Count>
+std::array<Pack, Count> tangents_of(const std::array<Dual<Pack>, Count>& duals) {
+  std::array<Pack, Count> tangents;
+  for (std::size_t i = 0; i < Count; ++i) tangents[i] = duals[i].derivative;
+  return tangents;
+}
+
+/// A scalar field that may be absent, and is then zero.
+inline FieldView<const Pack> view_or_zero(const Field* field) {
+  static constexpr std::array<Pack, 8UL * 8 * 8> zero_cell = {};
+  return field != nullptr ? field->view() : FieldView<const Pack>{zero_cell.data(), 0};
+}
+
+}  // namespace igrad

@@ -1,0 +1,76 @@
+#include "elliptic/block_modes.hpp"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "base/lapack.hpp"
+#include "elliptic/sip_operator.hpp"
+
+namespace igrad {
+namespace {
+
+Matrix block_stiffness(const Basis& basis) {
+  const int n = basis.size();
+  Matrix stiffness(n, n);
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) {
+      for (int k = 0; k < n; ++k) {
+        stiffness(i, j) += basis.weights[k] * basis.derivative(k, i) * basis.derivative(k, j);
+      }
+    }
+  }
+  for (const int end : {0, n - 1}) {
+    for (int i = 0; i < n; ++i) {
+      const double consistency = (end == 0 ? 0.5 : -0.5) * basis.derivative(end, i);
+      stiffness(end, i) += consistency;
+      stiffness(i, end) += consistency;
+    }
+    stiffness(end, end) += penalty(n) / 2;
+  }
+  return stiffness;
+}
+
+/// Solves the eigenproblem among the functions of one parity (1 or -1), and appends its values.
+void find_modes(const Basis& basis, double parity, Matrix& modes,
+                std::vector<double>& eigenvalues) {
+  const Matrix stiffness = block_stiffness(basis);
+  const int n = basis.size();
+  PetscBLASInt size = modes.rows();
+
+  // Row i is node i together with its mirror image, scaled to unit norm.
+  Matrix pairs(size, n);
+  for (int i = 0; i < size; ++i) {
+    const int nodes_in_pair = 2 * i + 1 == n ? 1 : 2;
+    pairs(i, i) = 1 / std::sqrt(nodes_in_pair * basis.weights[i]);
+    pairs(i, n - 1 - i) = parity * pairs(i, i);
+  }
+  for (int i = 0; i < size; ++i) {
+    for (int j = 0; j < size; ++j) {
+      for (int k = 0; k < n; ++k) {
+        for (int l = 0; l < n; ++l) modes(i, j) += pairs(i, k) * stiffness(k, l) * pairs(j, l);
+      }
+    }
+  }
+
+  std::vector<double> values(size);
+  PetscBLASInt work_size = 3 * size;
+  std::vector<double> work(work_size);
+  PetscBLASInt info = 0;
+  LAPACKsyev_("V", "U", &size, &modes(0, 0), &size, values.data(), work.data(), &work_size, &info);
+  if (info != 0) throw std::runtime_error("LAPACK could not diagonalise the cell block");
+  for (int mode = 0; mode < size; ++mode) {
+    for (int i = 0; i < size; ++i) modes(mode, i) *= pairs(i, i);
+  }
+  eigenvalues.insert(eigenvalues.end(), values.begin(), values.end());
+}
+
+}  // namespace
+
+BlockModes::BlockModes(const Basis& basis)
+    : even((basis.size() + 1) / 2, (basis.size() + 1) / 2),
+      odd(basis.size() / 2, basis.size() / 2) {
+  find_modes(basis, 1, even, eigenvalues);
+  find_modes(basis, -1, odd, eigenvalues);
+}
+
+}  // namespace igrad

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "dg/field.hpp"
+#include "elliptic/block_modes.hpp"
+
+namespace igrad {
+
+/// The work of the two-level preconditioner inside the cells, in two halves around the coarse
+/// solve. B is inverted by fast diagonalisation, B^-1 = S L^-1 S^T, and each half applies one S.
+/// Both take on the conjugate gradient method's vector updates while a batch is in cache.
+class CellBlocks {
+ public:
+  /// r -= step * product, then t = sqrt(rho) r, modes = L^-1 S^T t and corners = P^T t.
+  template <class Stored>
+  struct Descent {
+    FieldView<Stored> r;
+    FieldView<const Stored> product;  ///< May be `modes`. Not read if step is 0.
+    double step = 0;
+    FieldView<Stored> modes;
+  };
+
+  /// x += step * direction, then direction = sqrt(rho) (S modes + P corners) + beta * direction.
+  template <class Stored>
+  struct Ascent {
+    FieldView<const Stored> modes;
+    FieldView<Stored> direction;
+    double beta = 0;  ///< If 0, the old direction is not read and x is left alone.
+    FieldView<Pack> x;
+    double step = 0;
+  };
+
+  CellBlocks(const FloatField& root_density, double alpha);
+
+  /// Returns this rank's share of t . B^-1 t.
+  template <class Stored>
+  double descend(const Descent<Stored>& descent, Pack* corners) const;
+  template <class Stored>
+  void ascend(const Ascent<Stored>& ascent, const Pack* corners) const;
+
+ private:
+  const FloatField* root_density_;
+  BlockModes modes_;
+  std::map<double, std::vector<double>> inverse_eigenvalues_;  ///< By the cell's volume.
+};
+
+}  // namespace igrad

@@ -1,0 +1,135 @@
+#include "elliptic/coarse_space.hpp"
+
+#include <numeric>
+
+#include "base/timer.hpp"
+
+namespace igrad {
+namespace {
+
+PetscInt corner_row(const Space& space, int cell, int corner) {
+  const Seat seat = space.batching().seats[cell];
+  return ((seat.batch << space.dimension()) + corner) * lane_count + seat.lane;
+}
+
+OwnedMat create_matrix(const Space& space, PetscInt columns, int entries, int remote_entries) {
+  OwnedMat matrix;
+  const PetscInt rows = (space.batch_count() << space.dimension()) * lane_count;
+  check(MatCreateAIJ(space.comm(), rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, entries,
+                     nullptr, remote_entries, nullptr, matrix.out()));
+  return matrix;
+}
+
+void assemble(Mat matrix) {
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
+/// Takes values at the vertices to the corners of the cells.
+OwnedMat corner_interpolation(const Space& space) {
+  const Vertices vertices = space.mesh().vertices();
+  OwnedMat matrix = create_matrix(space, vertices.owned_count, 1, 1);
+  PetscInt first_row = 0;
+  check(MatGetOwnershipRange(matrix, &first_row, nullptr));
+  const int corners = 1 << space.dimension();
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    for (int corner = 0; corner < corners; ++corner) {
+      const int local = vertices.of_cells[cell * corners + corner];
+      const auto vertex = local < vertices.owned_count
+                              ? vertices.first_owned + local
+                              : vertices.ghosts[local - vertices.owned_count];
+      check(MatSetValue(matrix, first_row + corner_row(space, cell, corner),
+                        static_cast<PetscInt>(vertex), 1.0, INSERT_VALUES));
+    }
+  }
+  assemble(matrix);
+  return matrix;
+}
+
+/// A between two corners' functions in one cell. Continuous functions have no face terms.
+double cell_entry(const Space& space, const BatchGeometry& geometry, double alpha, int a, int b) {
+  const Basis& basis = space.basis();
+  double mass = geometry.volume;
+  double stiffness = 0;
+  for (int axis = 0; axis < space.dimension(); ++axis) {
+    const double slope_a = (a >> axis) % 2 - 0.5;
+    const double slope_b = (b >> axis) % 2 - 0.5;
+    double line_mass = 0;
+    for (int i = 0; i < basis.size(); ++i) {
+      const double node = basis.nodes[i];
+      line_mass += basis.weights[i] * (0.5 + slope_a * node) * (0.5 + slope_b * node);
+    }
+    const double scale = geometry.scale[axis];
+    stiffness = stiffness * line_mass + mass * 2 * slope_a * slope_b * scale * scale;
+    mass *= line_mass;
+  }
+  return mass + alpha * stiffness;
+}
+
+OwnedMat cell_matrices(const Space& space, double alpha) {
+  const int corners = 1 << space.dimension();
+  OwnedMat matrix = create_matrix(space, space.batch_count() * corners * lane_count, corners, 0);
+  PetscInt first_row = 0;
+  check(MatGetOwnershipRange(matrix, &first_row, nullptr));
+  std::vector<PetscInt> rows(corners);
+  std::vector<double> entries;
+  double volume = 0;
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    const BatchGeometry& geometry = space.geometry(space.batching().seats[cell].batch);
+    if (std::exchange(volume, geometry.volume) != geometry.volume) entries.clear();
+    for (int i = static_cast<int>(entries.size()); i < corners * corners; ++i) {
+      entries.push_back(cell_entry(space, geometry, alpha, i / corners, i % corners));
+    }
+    for (int i = 0; i < corners; ++i) rows[i] = first_row + corner_row(space, cell, i);
+    check(MatSetValues(matrix, corners, rows.data(), corners, rows.data(), entries.data(),
+                       INSERT_VALUES));
+  }
+  assemble(matrix);
+  return matrix;
+}
+
+double local_dot(Vec a, Vec b) {
+  PetscInt size = 0;
+  const double* a_values = nullptr;
+  const double* b_values = nullptr;
+  check(VecGetLocalSize(a, &size));
+  check(VecGetArrayRead(a, &a_values));
+  check(VecGetArrayRead(b, &b_values));
+  const double sum = std::transform_reduce(a_values, a_values + size, b_values, 0.0);
+  check(VecRestoreArrayRead(a, &a_values));
+  check(VecRestoreArrayRead(b, &b_values));
+  return sum;
+}
+
+}  // namespace
+
+CoarseSpace::CoarseSpace(const Space& space, double alpha, const char* options_prefix)
+    : corners_(space.batch_count() << space.dimension()),
+      corner_vec_(vec_over(space.comm(), corners_)) {
+  const OwnedMat interpolation = corner_interpolation(space);
+  check(MatPtAP(cell_matrices(space, alpha), interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT,
+                matrix_.out()));
+  check(MatProductClear(matrix_));
+  check(MatTranspose(interpolation, MAT_INITIAL_MATRIX, restriction_.out()));
+  check(MatCreateVecs(matrix_, correction_.out(), residual_.out()));
+
+  check(PCCreate(space.comm(), inverse_.out()));
+  check(PCSetOptionsPrefix(inverse_, options_prefix));
+  check(PCAppendOptionsPrefix(inverse_, "coarse_"));
+  check(PCSetOperators(inverse_, matrix_, matrix_));
+  check(PCSetType(inverse_, PCHYPRE));
+  check(PCSetFromOptions(inverse_));
+  check(PCSetUp(inverse_));
+}
+
+double CoarseSpace::solve() {
+  const ScopedPhase phase(Phase::coarse_solve);
+  check(MatMult(restriction_, corner_vec_, residual_));
+  check(PCApply(inverse_, residual_, correction_));
+  check(MatMultTranspose(restriction_, correction_, corner_vec_));
+  return local_dot(residual_, correction_);
+}
+
+void CoarseSpace::view(PetscViewer viewer) const { check(PCView(inverse_, viewer)); }
+
+}  // namespace igrad

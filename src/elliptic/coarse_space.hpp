@@ -1,0 +1,37 @@
+#pragma once
+
+#include <petscpc.h>
+
+#include <vector>
+
+#include "dg/field.hpp"
+
+namespace igrad {
+
+using OwnedMat = Owned<Mat, MatDestroy>;
+
+/// The continuous multilinear functions, and an approximate inverse of A on them at density 1.
+class CoarseSpace {
+ public:
+  CoarseSpace(const Space& space, double alpha, const char* options_prefix);
+
+  /// The corners of every cell: by batch, then corner, then lane.
+  [[nodiscard]] Pack* corners() { return corners_.data(); }
+
+  /// Replaces the corners' residuals by their corrections; returns this rank's share of the dot
+  /// product of the two.
+  double solve();
+
+  void view(PetscViewer viewer) const;
+
+ private:
+  std::vector<Pack> corners_;
+  OwnedVec corner_vec_;
+  OwnedMat restriction_;
+  OwnedMat matrix_;
+  OwnedVec residual_;
+  OwnedVec correction_;
+  Owned<PC, PCDestroy> inverse_;
+};
+
+}  // namespace igrad

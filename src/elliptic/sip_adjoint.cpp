@@ -1,0 +1,86 @@
+#include "base/timer.hpp"
+#include "dg/line_loop.hpp"
+#include "elliptic/sip_operator.hpp"
+
+namespace igrad {
+namespace {
+
+/// The derivative of  pi . A sigma  by the coefficient 1 / rho at each node, over the node's mass.
+template <class S>
+class DensityAdjointKernel {
+ public:
+  /// Sigma and pi.
+  using Trace = std::array<Pack, 2>;
+  /// Half the signed jumps of sigma and pi, and the penalty term.
+  using FaceTerm = std::array<Pack, 3>;
+
+  DensityAdjointKernel(const SipOperator& sip, const Field& sigma, const Field& pi, double weight,
+                       Field& adjoint)
+      : basis_(sip.space().basis()),
+        alpha_(sip.alpha()),
+        weight_(weight),
+        inverse_density_(sip.inverse_density().view()),
+        sigma_(sigma.view()),
+        pi_(pi.view()),
+        adjoint_(adjoint.view()) {}
+
+  [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
+    return {sigma_[line.batch][line.end(side)], pi_[line.batch][line.end(side)]};
+  }
+
+  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+    const Pack sigma_jump = inner[0] - outer[0];
+    const Pack pi_jump = inner[1] - outer[1];
+    return {face.sign / 2 * sigma_jump, face.sign / 2 * pi_jump,
+            penalty(S::n) / 4 * face.scale * sigma_jump * pi_jump};
+  }
+
+  void begin(int batch) {
+    for (int node = 0; node < S::nodes; ++node) sum_[node] = sigma_[batch][node] * pi_[batch][node];
+  }
+
+  void add_line(const Line<S>& line, const FaceTerm& lower, const FaceTerm& upper) {
+    const auto sigma_slope = basis_.derivative(line.read(sigma_[line.batch]));
+    const auto pi_slope = basis_.derivative(line.read(pi_[line.batch]));
+    const double factor = alpha_ * line.scale;
+    for (int i = 0; i < S::n; ++i) {
+      Pack term = line.scale * sigma_slope[i] * pi_slope[i];
+      if (i == 0 || i == S::n - 1) {
+        const FaceTerm& face = i == 0 ? lower : upper;
+        term += basis_.lift *
+                (face[2] - line.scale * (sigma_slope[i] * face[1] + pi_slope[i] * face[0]));
+      }
+      sum_[line.node(i)] += factor * term;
+    }
+  }
+
+  void finish(int batch) {
+    for (int node = 0; node < S::nodes; ++node) {
+      const Pack inverse = inverse_density_[batch][node];
+      adjoint_[batch][node] += weight_ * inverse * inverse * sum_[node];
+    }
+  }
+
+ private:
+  LineBasis<S::n> basis_;
+  double alpha_;
+  double weight_;
+  FieldView<const Pack> inverse_density_;
+  FieldView<const Pack> sigma_;
+  FieldView<const Pack> pi_;
+  FieldView<Pack> adjoint_;
+  std::array<Pack, S::nodes> sum_;
+};
+
+}  // namespace
+
+void SipOperator::add_density_adjoint(const Field& sigma, const Field& pi, double weight,
+                                      Field& adjoint) const {
+  const ScopedPhase phase(Phase::linearisation);
+  dispatch(*space_, [&]<class S>(S /*shape*/) {
+    DensityAdjointKernel<S> kernel(*this, sigma, pi, weight, adjoint);
+    for_each_line<S>(*space_, kernel);
+  });
+}
+
+}  // namespace igrad

@@ -1,0 +1,66 @@
+#include "dg/line_loop.hpp"
+#include "elliptic/sip_operator.hpp"
+
+namespace igrad {
+namespace {
+
+/// Exact unless a cell is its own neighbour; even then it is a valid preconditioner.
+template <class S>
+struct DiagonalKernel {
+  using Trace = std::array<Pack, 1>;
+
+  const Space& space;
+  double alpha;
+  FieldView<const Pack> coefficient;
+  FieldView<Pack> result;
+
+  [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
+    return {coefficient[line.batch][line.end(side)]};
+  }
+
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+    return {penalty(S::n) / 4 * face.scale * (inner[0] + outer[0])};
+  }
+
+  void begin(int batch) {
+    const double volume = space.geometry(batch).volume;
+#pragma GCC unroll 1
+    for (int node = 0; node < S::nodes; ++node) {
+      result[batch][node] = volume * space.node_weights()[node] * coefficient[batch][node];
+    }
+  }
+
+  void add_line(const Line<S>& line, const Trace& lower, const Trace& upper) {
+    const Basis& basis = space.basis();
+    const double factor = alpha * space.geometry(line.batch).volume * line.scale *
+                          space.node_weights()[line.first] / basis.weights[0];
+    const Pack* kappa = coefficient[line.batch];
+#pragma GCC unroll 1
+    for (int i = 0; i < S::n; ++i) {
+      Pack stiffness = {};
+#pragma GCC unroll 1
+      for (int j = 0; j < S::n; ++j) {
+        const double slope = basis.derivative(j, i);
+        stiffness += basis.weights[j] * slope * slope * kappa[line.node(j)];
+      }
+      // The diagonal of the derivative vanishes except at the ends.
+      stiffness -= std::abs(basis.derivative(i, i)) * kappa[line.node(i)];
+      result[line.batch][line.node(i)] += factor * line.scale * stiffness;
+    }
+    result[line.batch][line.end(0)] += factor * lower[0];
+    result[line.batch][line.end(1)] += factor * upper[0];
+  }
+
+  void finish(int /*batch*/) {}
+};
+
+}  // namespace
+
+void SipOperator::diagonal(FieldView<Pack> result) const {
+  dispatch(*space_, [&]<class S>(S /*shape*/) {
+    DiagonalKernel<S> kernel{*space_, alpha_, inverse_density_.view(), result};
+    for_each_line<S>(*space_, kernel);
+  });
+}
+
+}  // namespace igrad

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "dg/field.hpp"
+#include "dg/line_loop.hpp"
+#include "elliptic/sip_operator.hpp"
+
+namespace igrad {
+
+/// Applies the SIP form, and hands each batch's result to deliver(batch, result).
+template <class S, class Stored, class Deliver>
+class SipKernel {
+ public:
+  static constexpr bool unroll_axes = true;
+
+  /// The value, the flux (coefficient times derivative along the axis), and the coefficient.
+  using Trace = std::array<Pack, 3>;
+  /// What multiplies the test function on a face, and what its flux.
+  using FaceTerm = std::array<Pack, 2>;
+
+  SipKernel(const Space& space, double alpha, FieldView<const Stored> coefficient,
+            FieldView<const Stored> x, const Deliver& deliver)
+      : space_(space),
+        basis_(space.basis()),
+        alpha_(alpha),
+        coefficient_(coefficient),
+        x_(x),
+        deliver_(deliver) {}
+
+  [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
+    const Pack coefficient = widen(coefficient_[line.batch][line.end(side)]);
+    const Pack slope = dot(basis_.end_derivative[side], line.read(x_[line.batch]));
+    return {widen(x_[line.batch][line.end(side)]), line.scale * coefficient * slope, coefficient};
+  }
+
+  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+    const Pack jump = inner[0] - outer[0];
+    const Pack penalised = penalty(S::n) / 4 * face.scale * (inner[2] + outer[2]) * jump;
+    return {penalised - face.sign / 2 * (inner[1] + outer[1]), -face.sign / 2 * jump};
+  }
+
+  void begin(int batch) {
+    const double volume = space_.geometry(batch).volume;
+    const double* weights = space_.node_weights().data();
+    for (int node = 0; node < S::nodes; ++node) {
+      result_[node] =
+          volume * weights[node] * widen(coefficient_[batch][node]) * widen(x_[batch][node]);
+    }
+    line_factor_ = alpha_ * volume * LineBasis<S::n>::lift;
+  }
+
+  void add_line(const Line<S>& line, const FaceTerm& lower, const FaceTerm& upper) {
+    std::array<Pack, S::n> flux = basis_.derivative(line.read(x_[line.batch]));
+    for (int i = 0; i < S::n; ++i) flux[i] *= basis_.weights[i];
+    flux.front() += lower[1];
+    flux.back() += upper[1];
+    for (int i = 0; i < S::n; ++i) flux[i] *= widen(coefficient_[line.batch][line.node(i)]);
+    const std::array<Pack, S::n> tested = basis_.derivative_transpose(flux);
+
+    const double face_factor = line_factor_ * space_.node_weights()[line.first] * line.scale;
+    const double factor = face_factor * line.scale;
+    for (int i = 0; i < S::n; ++i) {
+      Pack sum = result_[line.node(i)] + factor * tested[i];
+      if (i == 0) sum += face_factor * lower[0];
+      if (i == S::n - 1) sum += face_factor * upper[0];
+      result_[line.node(i)] = sum;
+    }
+  }
+
+  void finish(int batch) { deliver_(batch, result_); }
+
+ private:
+  const Space& space_;
+  LineBasis<S::n> basis_;
+  double alpha_;
+  double line_factor_ = 0;
+  FieldView<const Stored> coefficient_;
+  FieldView<const Stored> x_;
+  const Deliver& deliver_;
+  std::array<Pack, S::nodes> result_;
+};
+
+template <class Stored, class Deliver>
+void apply_sip(const Space& space, double alpha, FieldView<const Stored> coefficient,
+               FieldView<const Stored> x, const Deliver& deliver) {
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    SipKernel<S, Stored, Deliver> kernel(space, alpha, coefficient, x, deliver);
+    for_each_line<S>(space, kernel);
+  });
+}
+
+}  // namespace igrad

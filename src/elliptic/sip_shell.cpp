@@ -1,0 +1,63 @@
+#include "elliptic/sip_shell.hpp"
+
+namespace igrad {
+namespace {
+
+PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
+  return guarded([&] {
+    const SipOperator& sip = operator_in(shell);
+    const OpenVec<const Pack> input(x);
+    const OpenVec<Pack> output(y);
+    sip.apply(scalar_view(sip.space(), input), scalar_view(sip.space(), output));
+  });
+}
+
+PetscErrorCode get_diagonal(Mat shell, Vec diagonal) {
+  return guarded([&] {
+    const SipOperator& sip = operator_in(shell);
+    const OpenVec<Pack> output(diagonal);
+    sip.diagonal(scalar_view(sip.space(), output));
+  });
+}
+
+PetscErrorCode create_vecs(Mat shell, Vec* right, Vec* left) {
+  return guarded([&] {
+    PetscInt local_size = 0;
+    PetscInt global_size = 0;
+    check(MatGetLocalSize(shell, &local_size, nullptr));
+    check(MatGetSize(shell, &global_size, nullptr));
+    for (Vec* vec : {right, left}) {
+      if (vec == nullptr) continue;
+      *vec = create_aligned_vec(PetscObjectComm(object_of(shell)), local_size, global_size);
+    }
+  });
+}
+
+template <class Function>
+void set_operation(Mat shell, MatOperation operation, Function* function) {
+  check(MatShellSetOperation(shell, operation, reinterpret_cast<void (*)()>(function)));
+}
+
+}  // namespace
+
+OwnedMat shell_of(SipOperator& sip) {
+  const Space& space = sip.space();
+  const PetscInt size = space.batch_count() * space.nodes_per_cell() * lane_count;
+  OwnedMat shell;
+  check(MatCreateShell(space.comm(), size, size, PETSC_DETERMINE, PETSC_DETERMINE, &sip,
+                       shell.out()));
+  set_operation(shell, MATOP_MULT, multiply);
+  set_operation(shell, MATOP_MULT_TRANSPOSE, multiply);
+  set_operation(shell, MATOP_GET_DIAGONAL, get_diagonal);
+  set_operation(shell, MATOP_CREATE_VECS, create_vecs);
+  check(MatSetOption(shell, MAT_SPD, PETSC_TRUE));
+  return shell;
+}
+
+SipOperator& operator_in(Mat shell) {
+  void* context = nullptr;
+  check(MatShellGetContext(shell, &context));
+  return *static_cast<SipOperator*>(context);
+}
+
+}  // namespace igrad

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include <cstdint>
+
+#include "elliptic/coarse_space.hpp"
+#include "elliptic/sip_operator.hpp"
+
+namespace igrad {
+
+struct SolveCounts {
+  std::int64_t solves = 0;
+  std::int64_t iterations = 0;
+};
+
+/// Solves A x = b through a PETSc KSP with the options prefix sigma_, until
+/// r . M^-1 r <= tolerance^2 x . b: relative to the solution, in the energy norm.
+class SipSolver {
+ public:
+  /// Collective. The operator must outlive the solver.
+  SipSolver(SipOperator& sip, double tolerance);
+
+  /// x holds the guess. Returns the iterations; throws an Error if they do not converge.
+  int solve(const Field& b, Field& x);
+
+ private:
+  void configure(double tolerance);
+
+  OwnedMat shell_;
+  Owned<KSP, KSPDestroy> ksp_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "dg/update.hpp"
+#include "flow/snapshot.hpp"
+#include "physics/gas.hpp"
+
+namespace igrad {
+
+/// Applies the update with the rate  -div F(q, sigma),  by collocated DG with the Rusanov flux.
+/// Returns whether the result is admissible at all of this rank's nodes.
+bool apply_hyperbolic(const Snapshot& flow, const GasParameters<double>& gas, const Update& update);
+
+/// A direction in which to differentiate that rate.
+struct HyperbolicTangent {
+  const Field* state = nullptr;
+  const Field* sigma = nullptr;
+  GasParameters<double> gas = {};
+  /// Without it, the result is the Rusanov scheme for the sensitivity equations.
+  bool varies_wave_speed = true;
+};
+
+void apply_hyperbolic_tangent(const Snapshot& flow, const GasParameters<double>& gas,
+                              const HyperbolicTangent& tangent, const Update& update);
+
+/// Applies the update with the L2 adjoint of that tangent at fixed sigma. If by_sigma is not null,
+/// stores there the derivative by sigma as a right-hand side for the elliptic solver. Returns this
+/// rank's share of the derivative by the gas parameters. Neither is scaled by the update's weight.
+GasParameters<double> apply_hyperbolic_adjoint(const Snapshot& flow,
+                                               const GasParameters<double>& gas,
+                                               const Field& adjoint, const Update& update,
+                                               Field* by_sigma);
+
+/// The same for the local terms of the continuous adjoint equation in conservative form.
+GasParameters<double> apply_continuous_adjoint(const Snapshot& flow,
+                                               const GasParameters<double>& gas,
+                                               const Field& adjoint, bool lifted,
+                                               const Update& update, Field* by_sigma);
+
+}  // namespace igrad

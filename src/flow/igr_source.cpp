@@ -1,0 +1,25 @@
+#include "flow/igr_source.hpp"
+
+#include "base/timer.hpp"
+#include "flow/nodal_velocity.hpp"
+
+namespace igrad {
+
+void IgrSource::evaluate(Field& b) const {
+  const ScopedPhase phase(Phase::elliptic_source);
+  const Space& space = sip.space();
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    constexpr int dim = S::dimension;
+    for_each_gradient<S, dim>(
+        space, {.lifted = lifted},
+        [velocity = NodalVelocity<S>(*this)](int batch, int node) {
+          return velocity.at(batch, node);
+        },
+        [&space, alpha = sip.alpha(), result = b.view()](int batch, int node, const auto& du) {
+          result[batch][node] = alpha * space.node_weights()[node] * space.relative_mass(batch) *
+                                igr_source<Pack, dim>(du);
+        });
+  });
+}
+
+}  // namespace igrad

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "dg/field.hpp"
+#include "elliptic/sip_operator.hpp"
+
+namespace igrad {
+
+/// The right-hand side  b(q) = alpha (tr(Du)^2 + tr(Du^2))  of the equation for sigma, weighted for
+/// the elliptic solver. The operator must hold the density of the state.
+struct IgrSource {
+  const SipOperator& sip;
+  const Field& state;
+  bool lifted;
+
+  void evaluate(Field& b) const;
+
+  /// The derivative of b along a tangent of the state.
+  void tangent(const Field& direction, Field& b) const;
+  /// The sensitivity equation's right-hand side, in the form that needs first derivatives only.
+  void continuous_tangent(const Field& sigma, const Field& direction, Field& b) const;
+
+  /// The components that the two below need in `fluxes`, which is scratch.
+  static int flux_components(int dimension, bool continuous) {
+    return dimension * (continuous ? dimension + 1 : dimension);
+  }
+
+  /// Adds weight times the L2 gradient of  pi . b  by the state.
+  void add_adjoint(const Field& pi, double weight, Field& fluxes, Field& adjoint) const;
+  /// Adds weight times the nonlocal source of the continuous adjoint equation.
+  void add_continuous_adjoint(const Field& sigma, const Field& pi, double weight, Field& fluxes,
+                              Field& adjoint) const;
+};
+
+}  // namespace igrad

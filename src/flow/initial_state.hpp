@@ -1,0 +1,18 @@
+#pragma once
+
+#include "dg/field.hpp"
+#include "flow/coefficients.hpp"
+
+namespace igrad {
+
+/// The case's expressions at the nodes, as conserved variables. A state that is not admissible is
+/// bad input. Collective.
+Field initial_state(const Case& setup, const Space& space);
+
+/// Its derivative along a direction.
+Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction);
+
+/// Adds this rank's share of the derivatives of the L2 product of `adjoint` with the initial state.
+void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterVector& gradient);
+
+}  // namespace igrad

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace igrad {
+
+/// Discrete: the exact derivative of the scheme. Continuous: a scheme for the derivative's PDE.
+enum class Method { discrete, continuous };
+
+}  // namespace igrad

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+
+namespace igrad {
+
+/// The objective as a function of its integrals and of the parameters, at one point.
+struct Objective {
+  /// The integrals are totals over the ranks. One that is not finite is a solver Error.
+  Objective(const Case& setup, std::span<const double> terminal, std::span<const double> running);
+
+  double value = 0;
+  std::vector<std::pair<std::string, double>> integrals;
+
+  std::vector<double> by_parameters;  ///< At fixed integrals.
+  std::vector<double> by_terminal;
+  std::vector<double> by_running;
+};
+
+}  // namespace igrad

@@ -1,0 +1,132 @@
+#pragma once
+
+#include <array>
+#include <limits>
+
+#include "physics/gas.hpp"
+
+namespace igrad {
+
+/// Density, Dim momenta and total energy; or a flux, a rate or an adjoint of those.
+template <class Number, int Dim>
+using Conserved = std::array<Number, Dim + 2>;
+
+template <class Number, int Dim>
+using Vector = std::array<Number, Dim>;
+
+/// Wave speeds that differ by less than this fraction count as equal in derivatives.
+inline constexpr double tie_width = 1e-12;
+
+/// The derivative of max(a, b) by a, for positive a and b: 1, 0, or 1/2 in a tie.
+template <Plain T>
+T max_slope(const T& a, const T& b) {
+  const T margin = tie_width * (a + b);
+  return a - b > margin ? T{} + 1.0 : b - a > margin ? T{} : T{} + 0.5;
+}
+
+/// The derivative of |a|; 0 where a is round-off beside `scale`.
+template <Plain T>
+T abs_slope(const T& a, const T& scale) {
+  const T margin = tie_width * scale;
+  return a > margin ? T{} + 1.0 : a < -margin ? T{} - 1.0 : T{};
+}
+
+template <class Number>
+Number faster_of(const Number& a, const Number& b) {
+  if constexpr (is_dual<Number>) {
+    const auto slope = max_slope(a.value, b.value);
+    return {faster_of(a.value, b.value), b.derivative + slope * (a.derivative - b.derivative)};
+  } else {
+    return a > b ? a : b;
+  }
+}
+
+/// |u| + c.
+template <class Number>
+Number signal_speed(const Number& velocity, const Number& sound_speed) {
+  if constexpr (is_dual<Number>) {
+    const auto slope = abs_slope(velocity.value, sound_speed.value);
+    return Number{abs(velocity.value), slope * velocity.derivative} + sound_speed;
+  } else {
+    return abs(velocity) + sound_speed;
+  }
+}
+
+/// The state at a point, with what follows from it.
+template <class Number, int Dim>
+struct FlowPoint {
+  FlowPoint(const Conserved<Number, Dim>& conserved, const Gas<Number>& gas)
+      : q(conserved), inverse_density(1.0 / q[0]), internal_energy(q[Dim + 1]) {
+    for (int i = 0; i < Dim; ++i) {
+      velocity[i] = q[1 + i] * inverse_density;
+      internal_energy -= 0.5 * q[1 + i] * velocity[i];
+    }
+    pressure = gas.pressure(q[0], internal_energy);
+  }
+
+  [[nodiscard]] Number velocity_along(const Vector<double, Dim>& normal) const {
+    return momentum_along(normal) * inverse_density;
+  }
+
+  [[nodiscard]] Number sound_speed(const Gas<Number>& gas) const {
+    return sqrt(gas.bulk_modulus(q[0], pressure) * inverse_density);
+  }
+
+  [[nodiscard]] Number wave_speed(const Vector<double, Dim>& normal, const Gas<Number>& gas) const {
+    return signal_speed(velocity_along(normal), sound_speed(gas));
+  }
+
+  /// F n of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
+  [[nodiscard]] Conserved<Number, Dim> flux(const Vector<double, Dim>& normal,
+                                            const Number& sigma) const {
+    const Number total_pressure = pressure + sigma;
+    const Number speed = velocity_along(normal);
+    Conserved<Number, Dim> result;
+    result[0] = momentum_along(normal);
+    for (int i = 0; i < Dim; ++i) result[1 + i] = q[1 + i] * speed + normal[i] * total_pressure;
+    result[Dim + 1] = (q[Dim + 1] + total_pressure) * speed;
+    return result;
+  }
+
+  [[nodiscard]] Number momentum_along(const Vector<double, Dim>& normal) const {
+    Number sum = normal[0] * q[1];
+    for (int i = 1; i < Dim; ++i) sum += normal[i] * q[1 + i];
+    return sum;
+  }
+
+  Conserved<Number, Dim> q;
+  Number inverse_density;
+  Vector<Number, Dim> velocity;
+  Number internal_energy;  ///< Per volume.
+  Number pressure;
+};
+
+/// Whether density and sound speed are positive and finite; for packs, lane by lane.
+template <Plain Number, int Dim>
+auto is_admissible(const FlowPoint<Number, Dim>& point, const Gas<Number>& gas) {
+  const Number modulus = gas.bulk_modulus(point.q[0], point.pressure);
+  return point.q[0] > 0 && modulus > 0 &&
+         modulus + point.q[0] <= std::numeric_limits<double>::max();
+}
+
+/// From density, Dim velocities and pressure.
+template <class Number, std::size_t Size>
+std::array<Number, Size> conserved_from(const std::array<Number, Size>& primitive,
+                                        const Gas<Number>& gas) {
+  std::array<Number, Size> q = primitive;
+  q.back() = gas.internal_energy(primitive[0], primitive.back());
+  for (std::size_t i = 1; i + 1 < Size; ++i) {
+    q[i] = primitive[0] * primitive[i];
+    q.back() += 0.5 * q[i] * primitive[i];
+  }
+  return q;
+}
+
+template <int Dim>
+Vector<double, Dim> unit_vector(int axis) {
+  Vector<double, Dim> unit;
+  for (int i = 0; i < Dim; ++i) unit[i] = i == axis ? 1 : 0;
+  return unit;
+}
+
+}  // namespace igrad

@@ -1,0 +1,30 @@
+#pragma once
+
+namespace igrad {
+
+/// P = (gamma - 1) rho e - gamma p_inf. With p_inf = 0 it is the polytropic gas.
+///
+/// Every argument has a type of its own, so that any one of them can be a dual number. That is all
+/// a gas law needs to provide for its derivatives.
+struct StiffenedGas {
+  static constexpr int parameter_count = 2;
+
+  /// From the internal energy per volume, rho e.
+  static auto pressure(const auto& /*density*/, const auto& internal_energy, const auto& gamma,
+                       const auto& p_inf) {
+    return (gamma - 1.0) * internal_energy - gamma * p_inf;
+  }
+
+  static auto internal_energy(const auto& /*density*/, const auto& pressure, const auto& gamma,
+                              const auto& p_inf) {
+    return (pressure + gamma * p_inf) / (gamma - 1.0);
+  }
+
+  /// rho c^2. A state is admissible where this and the density are positive.
+  static auto bulk_modulus(const auto& /*density*/, const auto& pressure, const auto& gamma,
+                           const auto& p_inf) {
+    return gamma * (pressure + p_inf);
+  }
+};
+
+}  // namespace igrad

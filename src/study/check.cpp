@@ -1,0 +1,84 @@
+#include "study/check.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
+#include "case/differentiable.hpp"
+#include "flow/initial_state.hpp"
+#include "flow/survey.hpp"
+#include "igrad/error.hpp"
+#include "study/footprint.hpp"
+#include "study/preflight.hpp"
+#include "time/stability.hpp"
+
+namespace igrad {
+namespace {
+
+double node_count(const Case& setup) {
+  return static_cast<double>(setup.box.cell_count()) *
+         std::pow(setup.degree + 1, setup.box.dimension);
+}
+
+/// From the initial state, which on a large mesh is sampled on a coarser one.
+double initial_stable_step(MPI_Comm comm, const Case& setup) {
+  constexpr double most_nodes = 4e6;
+  Case sample = setup;
+  while (node_count(sample) > most_nodes || sample.box.cell_count() > 100000) {
+    for (int& count : sample.box.cells) count = (count + 1) / 2;
+  }
+  double refinement = 1;
+  for (int axis = 0; axis < setup.box.dimension; ++axis) {
+    refinement = std::max(refinement, 1.0 * setup.box.cells[axis] / sample.box.cells[axis]);
+  }
+  const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
+  const Survey survey = survey_of(initial_state(sample, space), coefficients_of(sample).gas);
+  return stability_limit(Scheme::named(setup.time.scheme), setup.degree) /
+         (survey.crossing_rate * refinement);
+}
+
+std::string describe_gradient(MPI_Comm comm, const Case& setup, const Footprint& footprint,
+                              std::int64_t steps) {
+  const SweepPlan plan = plan_checkpoints(comm, setup, steps, footprint.flow);
+  return fmt::format(
+      "gradient    about {} of memory, {} of it in {} slots and a tape of {} steps\n"
+      "            {} forward steps, {:.2f} for each step of the flow\n",
+      format_bytes(footprint.flow + footprint.adjoint + plan.bytes), format_bytes(plan.bytes),
+      plan.slots, std::min<std::int64_t>(plan.tape_length, steps), plan.forward_steps,
+      static_cast<double>(plan.forward_steps) / static_cast<double>(steps));
+}
+
+}  // namespace
+
+void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter) {
+  const double stable_step = initial_stable_step(comm, setup);
+  const std::int64_t steps = expected_steps(setup, stable_step, reporter);
+  const double step = setup.time.end / static_cast<double>(steps);
+  const Footprint footprint(setup, size_of(comm));
+  const auto& cells = setup.box.cells;
+
+  std::string text = fmt::format(
+      "{} is valid\n"
+      "mesh        {} = {} cells of degree {}, {:.0f} nodes\n"
+      "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start\n"
+      "run         about {} of memory over all ranks, beyond start-up\n",
+      setup.file_name, fmt::join(cells.begin(), cells.begin() + setup.box.dimension, " x "),
+      setup.box.cell_count(), setup.degree, node_count(setup), setup.time.steps ? "" : "about ",
+      steps, setup.time.scheme, step, step / stable_step, format_bytes(footprint.flow));
+  if (setup.objective) text += describe_gradient(comm, setup, footprint, steps);
+  reporter.print(text);
+
+  const double free = available_memory_bytes(comm);
+  if (footprint.flow > free) {
+    reporter.warn(fmt::format("only {} of memory is free here", format_bytes(free)));
+  }
+  try {
+    require_differentiable(setup, select_parameters(setup, {}));
+  } catch (const Error& refusal) {
+    reporter.warn(fmt::format("derivatives would be refused: {}", refusal.what()));
+  }
+}
+
+}  // namespace igrad

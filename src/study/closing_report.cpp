@@ -1,0 +1,35 @@
+#include "study/closing_report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace igrad {
+
+std::string closing_report(const Summary& summary, const std::filesystem::path& folder) {
+  const Summary::Performance& performance = summary.performance.value();
+  std::string text = fmt::format("{:<24}{:>10}{:>10}{:>10}{:>8}\n", "seconds over ranks", "min",
+                                 "mean", "max", "share");
+  for (const PhaseTime& phase : performance.phases) {
+    text += fmt::format("{:<24}{:>10.3f}{:>10.3f}{:>10.3f}{:>7.1f}%\n", phase.name, phase.minimum,
+                        phase.mean, phase.maximum, 100 * phase.mean / performance.wall_seconds);
+  }
+  text += fmt::format("\n{} steps to t = {:.6g} in {:.3g} s", summary.steps.value_or(0),
+                      summary.time.value_or(0), performance.wall_seconds);
+  if (performance.ns_per_node_stage) {
+    text += fmt::format(", {:.1f} ns per node and stage on a core", *performance.ns_per_node_stage);
+  }
+  if (summary.elliptic && summary.elliptic->solves > 0) {
+    text += fmt::format(", {:.1f} iterations per solve",
+                        static_cast<double>(summary.elliptic->iterations) /
+                            static_cast<double>(summary.elliptic->solves));
+  }
+  text += '\n';
+  if (summary.objective) text += fmt::format("objective J = {:.12g}\n", *summary.objective);
+  for (const auto& [name, value] : summary.gradient) {
+    text += fmt::format("dJ/d{} = {:.12g}\n", name, value);
+  }
+  return text + fmt::format("results are in {}\n", folder.string());
+}
+
+}  // namespace igrad

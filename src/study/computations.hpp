@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "checkpoint/plan.hpp"
+#include "flow/method.hpp"
+#include "io/summary.hpp"
+#include "study/observer.hpp"
+
+namespace igrad {
+
+// Each takes a flow at its initial state, touches no file, and is collective. `wrt` holds indices
+// of parameters. A derivative that is not finite is a solver Error.
+
+Summary compute_flow(FlowStepper& flow, Observers observers = {});
+
+Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method method,
+                         Observers observers = {});
+
+Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
+                         const SweepPlan& plan, Observers observers = {});
+
+}  // namespace igrad

@@ -1,0 +1,60 @@
+#include "study/first_sweep.hpp"
+
+#include "base/parallel.hpp"
+
+namespace igrad {
+namespace {
+
+Summary::Totals totals_of(FlowStepper& flow) {
+  const auto& totals = flow.survey().totals;
+  return {totals.front(), {&totals[1], &totals[1 + flow.setup().box.dimension]}, totals.back()};
+}
+
+}  // namespace
+
+FirstSweep::FirstSweep(FlowStepper& flow, Observers observers)
+    : flow_(flow), observers_(observers), initial_totals_(totals_of(flow)) {
+  show_flow();
+}
+
+void FirstSweep::advance(StepRecord* record) {
+  const double start = MPI_Wtime();
+  flow_.advance(record);
+  flow_.survey();
+  seconds_ += MPI_Wtime() - start;
+  node_stages_ +=
+      static_cast<double>(flow_.state().space().global_node_count()) * flow_.scheme().stage_count();
+  show_flow();
+}
+
+void FirstSweep::show_flow() {
+  for (Observer* observer : observers_) observer->flow_step(flow_);
+  show(FlowFrame(flow_));
+}
+
+void FirstSweep::show(Frame&& frame) const {
+  for (Observer* observer : observers_) observer->frame(frame);
+}
+
+Summary FirstSweep::summary() {
+  const Space& space = flow_.state().space();
+  Summary summary;
+  if (flow_.setup().objective) {
+    const Objective objective = flow_.objective();
+    summary.objective = objective.value;
+    summary.integrals = objective.integrals;
+  }
+  summary.time = flow_.time();
+  summary.steps = flow_.step();
+  summary.cells = space.mesh().global_cell_count();
+  summary.nodes = space.global_node_count();
+  summary.ranks = size_of(space.comm());
+  summary.initial_totals = initial_totals_;
+  summary.final_totals = totals_of(flow_);
+  summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
+  summary.performance.emplace().ns_per_node_stage =
+      1e9 * max_over_ranks(space.comm(), seconds_) * size_of(space.comm()) / node_stages_;
+  return summary;
+}
+
+}  // namespace igrad

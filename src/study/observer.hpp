@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "study/frame.hpp"
+#include "time/flow_stepper.hpp"
+
+namespace igrad {
+
+/// Watches a computation without changing it. Recomputed steps are not shown. Calls are collective.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  /// At the initial state and after each step.
+  virtual void flow_step(FlowStepper& /*flow*/) {}
+  /// Each series of fields at each step: flow and tangents forwards, the adjoint backwards.
+  virtual void frame(Frame& /*frame*/) {}
+  virtual void adjoint_step(std::int64_t /*step*/, std::int64_t /*steps*/, double /*time*/) {}
+};
+
+using Observers = std::span<Observer* const>;
+
+}  // namespace igrad

@@ -1,0 +1,86 @@
+#include "study/preflight.hpp"
+
+#include <cmath>
+
+#include "base/error.hpp"
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
+#include "base/petsc.hpp"
+#include "case/differentiable.hpp"
+#include "case/load.hpp"
+#include "dg/shape.hpp"
+#include "mesh/brick.hpp"
+#include "study/footprint.hpp"
+
+namespace igrad {
+
+Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter) {
+  std::string bytes;
+  on_first_rank(comm, [&] { bytes = read_case_file(request.case_file); });
+  broadcast(comm, bytes);
+  Case setup = load_case(bytes, request.case_file.string(), request.overrides);
+  for (const std::string& warning : setup.warnings) reporter.warn(warning);
+  if (const auto warning = costly_trees_warning(setup.box)) reporter.warn(*warning);
+  return setup;
+}
+
+std::vector<int> parameters_to_differentiate(const Case& setup, const Request& request) {
+  const Command command = request.command;
+  if (command == Command::run || (command == Command::check && request.wrt.empty())) return {};
+  if (!setup.objective && (command == Command::gradient || command == Command::verify)) {
+    fail(ErrorKind::bad_input,
+         "{}: there is no objective to differentiate. Add an integrand under [objective.terminal] "
+         "or [objective.running]",
+         setup.file_name);
+  }
+  std::vector<int> wrt = select_parameters(setup, request.wrt);
+  // Without parameters, a gradient still gives the adjoint fields.
+  if (wrt.empty() && command != Command::gradient) {
+    fail(ErrorKind::bad_input,
+         "{}: there is no parameter to differentiate by. Name one under [parameters]",
+         setup.file_name);
+  }
+  require_differentiable(setup, wrt);
+  return wrt;
+}
+
+void require_supported(const Case& setup) {
+  if (!is_compiled(setup.degree)) {
+    fail(ErrorKind::bad_input,
+         "{}: this build has no kernels for degree {}. Add it to IGRAD_DEGREES",
+         setup.where("mesh.degree"), setup.degree);
+  }
+  // The margin is for the tiles that the partition cuts.
+  const double entries = Footprint(setup, 1).seated_nodes * (setup.box.dimension + 2);
+  if (entries > 0.9 * static_cast<double>(PETSC_MAX_INT)) {
+    fail(ErrorKind::bad_input,
+         "{}: a state of {:.2g} unknowns is too large for this PETSc's 32-bit indices. Use fewer "
+         "cells, or a PETSc configured with --with-64-bit-indices",
+         setup.where("mesh.cells"), entries);
+  }
+}
+
+void require_memory(MPI_Comm comm, double bytes, const char* remedy) {
+  const double free = available_memory_bytes(comm);
+  if (bytes > free) {
+    fail(ErrorKind::bad_input, "this job needs about {} of memory, and {} is free. {}",
+         format_bytes(bytes), format_bytes(free), remedy);
+  }
+}
+
+std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter) {
+  const double least = setup.time.end / initial_stable_step;
+  if (!setup.time.steps) return std::llround(std::min(std::ceil(least / setup.time.cfl), 1e15));
+
+  const double cfl = least / static_cast<double>(*setup.time.steps);
+  const std::string message = fmt::format(
+      "{}: {} steps are {:.2g} times as long as is stable at the initial state. Take at least "
+      "{:.0f}, or use time.cfl",
+      setup.where("time.steps"), *setup.time.steps, cfl, std::ceil(least));
+  // The limit is that of a flow as fast everywhere as at its fastest node, so some excess may pass.
+  if (cfl > 2) throw Error(ErrorKind::bad_input, message);
+  if (cfl > 1) reporter.warn(message);
+  return *setup.time.steps;
+}
+
+}  // namespace igrad

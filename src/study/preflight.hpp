@@ -1,0 +1,30 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <vector>
+
+#include "case/case.hpp"
+#include "study/reporter.hpp"
+#include "study/request.hpp"
+
+namespace igrad {
+
+// What is settled before any work starts. Each refusal is a bad_input Error on all ranks.
+
+/// Reads the case on one rank, loads it on all, and reports its warnings.
+Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter);
+
+/// The parameters to differentiate by, after refusing what the command cannot do for this case.
+std::vector<int> parameters_to_differentiate(const Case& setup, const Request& request);
+
+/// Refuses a degree or a size that this build cannot take.
+void require_supported(const Case& setup);
+
+/// Refuses a job that needs more than the free memory. Collective.
+void require_memory(MPI_Comm comm, double bytes, const char* remedy);
+
+/// time.steps, which is refused if far beyond stability; or an estimate under time.cfl.
+std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter);
+
+}  // namespace igrad

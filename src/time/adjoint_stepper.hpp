@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "flow/adjoint_rate.hpp"
+#include "time/dense_flow.hpp"
+#include "time/flow_stepper.hpp"
+
+namespace igrad {
+
+/// The objective's L2 gradient by the state, carried back over a flow's recorded steps.
+class AdjointStepper {
+ public:
+  /// The flow must be at its end.
+  AdjointStepper(FlowStepper& flow, Objective objective, Method method);
+
+  [[nodiscard]] const Field& adjoint() const { return adjoint_; }
+  [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
+
+  void retreat(const StepRecord& record);
+
+  /// The objective's derivative by every parameter of the case, once the adjoint is at the start.
+  [[nodiscard]] std::vector<double> gradient() const;
+
+ private:
+  std::shared_ptr<Equations> equations_;
+  Objective objective_;
+  Scheme flow_scheme_;
+  Integrator integrator_;
+  AdjointRate rate_;
+  std::optional<DenseFlow> dense_flow_;  ///< For the continuous method.
+
+  Field adjoint_;
+  std::vector<Guess> guesses_;
+  ParameterVector gradient_;  ///< This rank's share, from the steps so far.
+  SolveCounts counts_;
+};
+
+}  // namespace igrad

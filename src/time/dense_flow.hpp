@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "time/step_record.hpp"
+
+namespace igrad {
+
+/// The flow at any time within a step, for steps visited last to first. Cubic Hermite
+/// interpolation keeps the continuous adjoint third order in time.
+class DenseFlow {
+ public:
+  /// `last` is the flow at the end of the first step to be visited.
+  DenseFlow(Equations& equations, const Scheme& scheme, const Snapshot& last);
+
+  /// The flow at a backward stage of this step, valid until the next call.
+  Snapshot at(const StepRecord& record, int stage, SolveCounts& counts);
+
+  /// The start of this step becomes the end of the next one visited.
+  void leave(const StepRecord& record);
+
+ private:
+  void interpolate(const StepRecord& record, double fraction);
+
+  Equations* equations_;
+  Scheme scheme_;
+  Field end_state_;
+  Field end_rate_;
+  Field state_;
+  std::optional<Field> end_sigma_;
+  std::optional<Field> sigma_;
+  std::vector<Guess> guesses_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "flow/equations.hpp"
+#include "flow/survey.hpp"
+#include "time/integrator.hpp"
+
+namespace igrad {
+
+/// Throws a solver Error on all ranks that says when and where the state failed, and what to try.
+/// `cfl` is the step's size as a fraction of the stable one.
+[[noreturn]] void report_lost_positivity(const Equations& equations, const Field& state,
+                                         const Integrator::Step& step, double cfl);
+
+[[noreturn]] void report_vanishing_step(const Equations& equations, double time, double size,
+                                        const Survey& survey);
+
+}  // namespace igrad

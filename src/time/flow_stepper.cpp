@@ -1,0 +1,128 @@
+#include "time/flow_stepper.hpp"
+
+#include <cstring>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "base/timer.hpp"
+#include "flow/initial_state.hpp"
+#include "time/failure.hpp"
+#include "time/stability.hpp"
+
+namespace igrad {
+
+FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, Course course)
+    : equations_(std::make_shared<Equations>(setup, std::make_shared<Mesh>(comm, setup.box))),
+      integrator_(equations_->space, Scheme::named(setup.time.scheme), "flow_"),
+      stability_limit_(stability_limit(scheme(), setup.degree)),
+      course_(std::move(course)),
+      state_(initial_state(setup, equations_->space)),
+      guesses_(equations_->make_guesses(scheme().stage_count())),
+      running_integrals_(equations_->running.count()) {
+  if (equations_->elliptic) sigma_.emplace(equations_->space, 1);
+}
+
+double FlowStepper::time_after(std::int64_t steps) const {
+  const TimeSettings& settings = setup().time;
+  if (steps == 0) return 0;
+  if (!settings.steps) return course_.times[steps - 1];
+  if (steps == *settings.steps) return settings.end;
+  return static_cast<double>(steps) * (settings.end / static_cast<double>(*settings.steps));
+}
+
+const Survey& FlowStepper::survey() {
+  if (!survey_) survey_ = survey_of(state_, equations_->coefficients.gas);
+  return *survey_;
+}
+
+Snapshot FlowStepper::snapshot() {
+  if (!sigma_) return {time(), &state_, nullptr};
+  equations_->solve_sigma(state_, guesses_.front(), *sigma_, nullptr);
+  return {time(), &state_, &*sigma_};
+}
+
+void FlowStepper::choose_next_time() {
+  const TimeSettings& settings = setup().time;
+  if (settings.steps || step_ < std::ssize(course_.times)) return;
+  const double size = settings.cfl * stable_step();
+  if (size < 1e-12 * settings.end) report_vanishing_step(*equations_, time(), size, survey());
+  // Rounding must not leave a sliver of a last step.
+  const bool is_last = time() + size * (1 + 1e-6) >= settings.end;
+  course_.times.push_back(is_last ? settings.end : time() + size);
+}
+
+void FlowStepper::advance(StepRecord* record) {
+  choose_next_time();
+  const Integrator::Step step{step_, time(), time_after(step_ + 1) - time()};
+  const bool is_new = step_ == furthest_step_;
+  const double stable = is_new ? stable_step() : step.size;
+  if (record != nullptr) {
+    record->prepare(equations_, scheme().stage_count());
+    record->step = step;
+  }
+
+  const auto apply_stage = [&](int stage, const Field& state, const Update& update) {
+    Snapshot flow{step.time + scheme().abscissa(stage) * step.size, &state, nullptr};
+    if (sigma_) {
+      Field& sigma = record != nullptr ? record->sigmas[stage] : *sigma_;
+      equations_->solve_sigma(state, guesses_[stage], sigma, &counts_);
+      flow.sigma = &sigma;
+    }
+    if (is_new) {
+      equations_->running.add_values(flow, scheme().weight(stage) * step.size, running_integrals_);
+    }
+    if (!equations_->apply_rate(flow, update)) {
+      report_lost_positivity(*equations_, *update.result, step, step.size / stable);
+    }
+  };
+  integrator_.advance(step, state_, apply_stage,
+                      record != nullptr ? std::span(record->states) : std::span<Field>());
+
+  survey_.reset();
+  ++step_;
+  if (is_new) furthest_step_ = step_;
+}
+
+Objective FlowStepper::objective() {
+  std::vector<double> terminal(equations_->terminal.count());
+  std::vector<double> running = running_integrals_;
+  equations_->terminal.add_values({time(), &state_, nullptr}, 1, terminal);
+  sum_over_ranks(state_.space().comm(), terminal);
+  sum_over_ranks(state_.space().comm(), running);
+  return {setup(), terminal, running};
+}
+
+void FlowStepper::visit_state(auto& self, const auto& visit) const {
+  visit(std::span(&self.step_, 1));
+  visit(self.state_.bytes());
+  for (auto& guess : self.guesses_) {
+    visit(std::span(&guess.count, 1));
+    visit(guess.last.bytes());
+    visit(guess.differences.bytes());
+  }
+}
+
+std::size_t FlowStepper::state_bytes() const {
+  std::size_t size = 0;
+  visit_state(*this, [&](auto part) { size += part.size_bytes(); });
+  return size;
+}
+
+void FlowStepper::save(std::span<std::byte> bytes) const {
+  const ScopedPhase phase(Phase::checkpoints);
+  visit_state(*this, [&](auto part) {
+    std::memcpy(bytes.data(), part.data(), part.size_bytes());
+    bytes = bytes.subspan(part.size_bytes());
+  });
+}
+
+void FlowStepper::load(std::span<const std::byte> bytes) {
+  const ScopedPhase phase(Phase::checkpoints);
+  visit_state(*this, [&](auto part) {
+    std::memcpy(part.data(), bytes.data(), part.size_bytes());
+    bytes = bytes.subspan(part.size_bytes());
+  });
+  survey_.reset();
+}
+
+}  // namespace igrad

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "flow/objective.hpp"
+#include "flow/survey.hpp"
+#include "time/step_record.hpp"
+
+namespace igrad {
+
+/// What a run chose as it went. Recomputation and finite differences follow it again, so that
+/// derivatives hold it fixed.
+struct Course {
+  /// The time after each step, under time.cfl.
+  std::vector<double> times;
+};
+
+/// The flow of a case, from its initial state, step by step. All calls are collective.
+class FlowStepper {
+ public:
+  /// The case must outlive it.
+  FlowStepper(MPI_Comm comm, const Case& setup, Course course = {});
+
+  [[nodiscard]] const Case& setup() const { return equations_->setup; }
+  [[nodiscard]] const std::shared_ptr<Equations>& equations() const { return equations_; }
+  [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme(); }
+  [[nodiscard]] const Course& course() const { return course_; }
+  [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
+
+  [[nodiscard]] std::int64_t step() const { return step_; }
+  [[nodiscard]] double time() const { return time_after(step_); }
+  [[nodiscard]] double time_after(std::int64_t steps) const;
+  [[nodiscard]] bool at_end() const { return time() >= setup().time.end; }
+  [[nodiscard]] const Field& state() const { return state_; }
+
+  const Survey& survey();
+  /// The longest step that is linearly stable at the current state.
+  double stable_step() { return stability_limit_ / survey().crossing_rate; }
+  /// The current state with its sigma, valid until the next call. It changes no later result.
+  Snapshot snapshot();
+
+  /// Throws a solver Error, with the time and place, if the state loses positivity.
+  void advance(StepRecord* record = nullptr);
+
+  /// From the current state and the running integrals up to the furthest step.
+  Objective objective();
+
+  /// This rank's share of all that advance() needs to repeat itself bit for bit.
+  [[nodiscard]] std::size_t state_bytes() const;
+  void save(std::span<std::byte> bytes) const;
+  void load(std::span<const std::byte> bytes);
+
+ private:
+  void choose_next_time();
+  void visit_state(auto& self, const auto& visit) const;
+
+  std::shared_ptr<Equations> equations_;
+  Integrator integrator_;
+  double stability_limit_;
+  Course course_;
+
+  std::int64_t step_ = 0;
+  Field state_;
+  std::vector<Guess> guesses_;
+  std::optional<Field> sigma_;
+  std::optional<Survey> survey_;
+
+  std::int64_t furthest_step_ = 0;
+  std::vector<double> running_integrals_;  ///< This rank's share.
+  SolveCounts counts_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dg/update.hpp"
+#include "time/scheme.hpp"
+
+namespace igrad {
+
+/// Takes steps of a Scheme through a PETSc TS. Its TS type leaves each stage's vector work to the
+/// kernel that computes the rate.
+class Integrator {
+ public:
+  /// The right-hand side of the equation that is stepped.
+  class Stages {
+   public:
+    virtual ~Stages() = default;
+    /// Applies the update with the rate at y.
+    virtual void apply(int stage, const Field& y, const Update& update) = 0;
+  };
+
+  struct Step {
+    std::int64_t number = 0;
+    double time = 0;
+    double size = 0;
+  };
+
+  /// Collective.
+  Integrator(const Space& space, Scheme scheme, const char* options_prefix);
+
+  /// Advances y in place; apply(stage, y, update) is as in Stages. Given a field per stage in
+  /// `record`, it leaves there the values at which the rates were taken.
+  template <class Apply>
+  void advance(const Step& step, Field& y, const Apply& apply, std::span<Field> record = {}) {
+    struct Adapter : Stages {
+      explicit Adapter(const Apply& wrapped) : function(wrapped) {}
+      void apply(int stage, const Field& values, const Update& update) override {
+        function(stage, values, update);
+      }
+      const Apply& function;
+    } stages(apply);
+    advance_through_ts({step, &y, &stages, record});
+  }
+
+  [[nodiscard]] const Scheme& scheme() const { return scheme_; }
+
+ private:
+  struct Task {
+    Step step;
+    Field* y = nullptr;
+    Stages* stages = nullptr;
+    std::span<Field> record;
+  };
+
+  static PetscErrorCode create_ts_type(TS ts);
+  void advance_through_ts(const Task& task);
+  void run_stages();
+  Field& value(int index);
+
+  Scheme scheme_;
+  std::vector<int> buffers_;
+  std::vector<Field> scratch_;
+  Owned<TS, TSDestroy> ts_;
+  Task task_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "time/scheme.hpp"
+
+namespace igrad {
+
+/// The largest stable value of dt (|u| + c) / h, by von Neumann analysis of DG with the Rusanov
+/// flux, over waves of every speed from 0 to the flux's own.
+double stability_limit(const Scheme& scheme, int degree);
+
+}  // namespace igrad

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "flow/tangent_rate.hpp"
+#include "time/flow_stepper.hpp"
+
+namespace igrad {
+
+/// The sensitivities of a flow to some parameters, carried along its recorded steps.
+class TangentStepper {
+ public:
+  struct Sensitivity {
+    int parameter;
+    ParameterVector direction;
+    Field state;
+    std::vector<Guess> guesses;
+    std::vector<double> running_integrals;  ///< This rank's share.
+  };
+
+  /// The flow must be at its initial state.
+  TangentStepper(const FlowStepper& flow, std::span<const int> parameters, Method method);
+
+  [[nodiscard]] const std::vector<Sensitivity>& sensitivities() const { return sensitivities_; }
+  [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
+
+  void advance(const StepRecord& record);
+
+  /// The tangent of sigma at the current state, valid until the next call; null where alpha is 0.
+  const Field* sigma_tangent(int index, const Snapshot& flow);
+
+  /// The objective's derivative by each parameter, once the flow is at its end.
+  std::vector<double> derivatives(const Snapshot& flow, const Objective& objective);
+
+ private:
+  std::shared_ptr<Equations> equations_;
+  Integrator integrator_;
+  TangentRate rate_;
+  std::vector<Sensitivity> sensitivities_;
+  SolveCounts counts_;
+};
+
+}  // namespace igrad
