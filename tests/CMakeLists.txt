@@ -44,3 +44,15 @@ igrad_test(checkpoint RANKS 1 3)
 igrad_test(io RANKS 1 3 USES PkgConfig::HDF5 nlohmann_json::nlohmann_json)
 igrad_test(study RANKS 1 2 3 USES nlohmann_json::nlohmann_json)
 igrad_test(app RANKS 1)
+
+# Each tests/LAYER/test_*.py drives the built program, as a user would.
+# Debian's Python modules load only in its own interpreter, which need not be first on the PATH.
+find_program(IGRAD_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */test_*.py)
+foreach(script ${scripts})
+  string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${script})
+  add_test(NAME ${name} COMMAND ${IGRAD_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
+                                ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "${mpi_environment};IGRAD_BUILD=${PROJECT_BINARY_DIR};IGRAD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
+endforeach()

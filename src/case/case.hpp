@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <optional>
 #include <string>
@@ -35,6 +36,17 @@ struct ObjectiveSettings {
 struct CheckpointSettings {
   std::optional<double> memory_bytes;
   std::optional<std::int64_t> slots;
+  std::optional<double> disk_bytes;
+  std::optional<std::filesystem::path> directory;
+};
+
+struct RestartSettings {
+  std::optional<std::int64_t> every;
+};
+
+struct CatalystSettings {
+  std::vector<std::filesystem::path> scripts;
+  std::int64_t every = 1;
 };
 
 struct OutputSettings {
@@ -70,7 +82,9 @@ struct Case {
   std::optional<ObjectiveSettings> objective;
 
   CheckpointSettings checkpoint;
+  RestartSettings restart;
   OutputSettings output;
+  CatalystSettings catalyst;
 
   std::string text;  ///< TOML that gives this very case, overrides included.
   std::vector<std::string> warnings;

@@ -7,6 +7,7 @@
 #include "base/timer.hpp"
 #include "io/result_folder.hpp"
 #include "io/text_file.hpp"
+#include "study/catalyst_output.hpp"
 #include "study/check.hpp"
 #include "study/closing_report.hpp"
 #include "study/computations.hpp"
@@ -58,7 +59,9 @@ class Job {
     HistoryOutput history(comm_, request_.folder, setup_.box.dimension);
     FieldOutput fields(comm_, request_.folder, setup_.output);
     ProgressOutput progress(reporter_);
-    const std::array<Observer*, 3> observers = {&history, &fields, &progress};
+    const std::unique_ptr<Observer> catalyst =
+        start_catalyst(comm_, setup_, request_.folder, reporter_);
+    const std::array<Observer*, 4> observers = {&history, &fields, catalyst.get(), &progress};
     if (request_.command == Command::run) return compute_flow(*flow_, observers);
     if (request_.command == Command::tangent) {
       return compute_tangents(*flow_, wrt_, request_.method, observers);

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "study/observer.hpp"
+#include "study/reporter.hpp"
+
+namespace igrad {
+
+/// An observer that feeds the case's Catalyst scripts, if it has any. Collective.
+std::unique_ptr<Observer> start_catalyst(MPI_Comm comm, const Case& setup,
+                                         const std::filesystem::path& folder, Reporter& reporter);
+
+}  // namespace igrad

@@ -1,0 +1,6 @@
+"""Lets the test scripts import their helpers from tests/support."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent / "support"))
