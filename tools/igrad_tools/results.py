@@ -1,0 +1,78 @@
+"""A result folder and its series of field files."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any, Iterator
+
+import numpy as np
+
+from .errors import UnreadableFile, reading, require_known
+from .fields import Array, Fields
+
+SERIES_ENDING = ".hdf.series"
+
+
+class Series:
+    """The field files of flow, adjoint or tangent_NAME, in the order of time."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = path.name[:-len(SERIES_ENDING)]
+        with reading(path):
+            entries = json.loads(path.read_bytes())["files"]
+            if not entries:
+                raise ValueError("it lists no files")
+            self.paths = [path.parent / entry["name"] for entry in entries]
+            self.times = [float(entry["time"]) for entry in entries]
+            self.steps = [int(entry["step"]) for entry in entries]
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    def __getitem__(self, index: int) -> Fields:
+        return Fields(self.paths[index])
+
+    def __iter__(self) -> Iterator[Fields]:
+        return map(Fields, self.paths)
+
+    def at_time(self, time: float) -> Fields:
+        """The file nearest to this time."""
+        return self[int(np.argmin(np.abs(np.array(self.times) - time)))]
+
+
+class Results:
+    """The folder of a job, which may still be running."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        with reading(self.folder):
+            files = os.listdir(self.folder)
+        names = [name[:-len(SERIES_ENDING)] for name in files if name.endswith(SERIES_ENDING)]
+        self.series_names = sorted(names, key=lambda name: (name != "flow", name))
+        self.has_history = "history.csv" in files
+        if not (names or self.has_history or "summary.json" in files):
+            raise UnreadableFile(f"{self.folder} holds no results. Name the folder that igrad "
+                                 "wrote: the one given with -o, or CASE.out")
+
+    def summary(self) -> dict[str, Any]:
+        path = self.folder / "summary.json"
+        with reading(path):
+            return dict(json.loads(path.read_bytes()))
+
+    def history(self) -> dict[str, Array]:
+        return read_table(self.folder / "history.csv")
+
+    def series(self, name: str = "flow") -> Series:
+        require_known("series", name, self.series_names, self.folder)
+        return Series(self.folder / (name + SERIES_ENDING))
+
+
+def read_table(path: Path) -> dict[str, Array]:
+    """The columns of a history or of a 1D profile, without a last row that is half written."""
+    with reading(path):
+        header, *rows = path.read_text(encoding="utf-8").split("\n")
+        names = header.split(",")
+        table = np.array([row.split(",") for row in rows[:-1]], dtype=float)
+        return dict(zip(names, table.reshape(len(rows[:-1]), len(names)).T))
