@@ -56,6 +56,24 @@ struct OutputSettings {
   std::vector<std::string> fields;
 };
 
+struct RefineSettings {
+  int levels = 0;
+  std::optional<Expression> where;  ///< Of position; positive in the region to refine.
+  std::optional<std::int64_t> every;
+};
+
+/// The range in which the optimiser varies a parameter. Either end may be infinite.
+struct Bound {
+  int parameter = 0;
+  double low = 0;
+  double high = 0;
+};
+
+struct OptimizeSettings {
+  bool maximize = false;
+  std::vector<Bound> bounds;
+};
+
 /// A parameter in a key that has no derivative, such as time.end.
 struct FixedUse {
   int parameter = 0;
@@ -69,6 +87,7 @@ struct Case {
 
   Box box;
   int degree = 0;
+  RefineSettings refine;
 
   Expression gamma = 1.4;
   Expression p_inf;
@@ -85,6 +104,9 @@ struct Case {
   RestartSettings restart;
   OutputSettings output;
   CatalystSettings catalyst;
+  OptimizeSettings optimize;
+
+  std::vector<std::filesystem::path> data_files;  ///< Those that the answer depends on.
 
   std::string text;  ///< TOML that gives this very case, overrides included.
   std::vector<std::string> warnings;

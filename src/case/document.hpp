@@ -1,9 +1,12 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace igrad {
+
+inline constexpr std::string_view override_place = "--set";
 
 struct Value {
   /// A table is one without keys. `other` is a boolean, a date or a time.

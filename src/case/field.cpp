@@ -67,6 +67,18 @@ std::string Field::choice(const std::vector<std::string>& choices) const {
                      suggestion(word, choices)));
 }
 
+std::filesystem::path Field::path() const {
+  const std::string& text = value_->text;
+  if (value_->kind != Value::Kind::string || text.empty() || text.find('\0') != std::string::npos) {
+    reject("expected the path of a file or folder, in quotes");
+  }
+  return text;
+}
+
+std::optional<double> Field::infinity() const {
+  return std::isinf(value_->number) ? std::optional(value_->number) : std::nullopt;
+}
+
 double Field::bytes() const {
   static const std::map<std::string, double> units = {
       {"", 1},      {"b", 1},        {"kb", 1e3},     {"mb", 1e6},     {"gb", 1e9},

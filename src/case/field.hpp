@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,6 +30,9 @@ class Field {
   [[nodiscard]] std::string choice(const std::vector<std::string>& choices) const;
   /// From a number of bytes, or from text such as "4 GB" or "512MiB".
   [[nodiscard]] double bytes() const;
+  [[nodiscard]] std::filesystem::path path() const;
+  /// TOML's inf or -inf, if the value is one of them.
+  [[nodiscard]] std::optional<double> infinity() const;
 
  private:
   Field(std::string key, const Value& value) : key_(std::move(key)), value_(&value) {}

@@ -20,7 +20,8 @@ struct Key {
 constexpr std::string_view any_name = "NAME";
 constexpr bool unavailable = false;
 
-/// Every key of a case file. To add one, list it here and read it in load.cpp.
+/// Every key of a case file. To add one, list it here and read it in load.cpp or
+/// job_settings.cpp.
 constexpr auto keys = std::to_array<Key>({
     {"parameters", any_name},
     {"definitions", any_name},
@@ -50,14 +51,14 @@ constexpr auto keys = std::to_array<Key>({
     {"objective.running", any_name},
     {"checkpoint", "memory"},
     {"checkpoint", "slots"},
-    {"checkpoint", "disk", unavailable},
-    {"checkpoint", "directory", unavailable},
-    {"restart", "every", unavailable},
+    {"checkpoint", "disk"},
+    {"checkpoint", "directory"},
+    {"restart", "every"},
     {"output", "every"},
     {"output", "interval"},
     {"output", "fields"},
-    {"catalyst", "scripts", unavailable},
-    {"catalyst", "every", unavailable},
+    {"catalyst", "scripts"},
+    {"catalyst", "every"},
     {"refine", "levels", unavailable},
     {"refine", "where", unavailable},
     {"refine", "every", unavailable},

@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "case/job_settings.hpp"
 #include "case/keys.hpp"
+#include "case/paths.hpp"
 #include "case/reader.hpp"
 #include "case/toml_input.hpp"
 #include "expression/graph.hpp"
@@ -14,15 +16,14 @@ namespace {
 
 constexpr std::int64_t max_cells_per_direction = 100'000'000;
 constexpr double max_cells = 1e11;
-constexpr std::int64_t max_steps = 1'000'000'000;
 constexpr std::int64_t max_degree = 7;
-
-constexpr Range positive = {.above = 0};
-constexpr Range not_negative = {.above = 0, .includes_above = true};
+constexpr int max_levels = 8;
 
 constexpr Context initial_context = {
     .space = true,
     .reason = "the initial state depends on position only; to share a formula, use [definitions]"};
+constexpr Context region_context = {.space = true,
+                                    .reason = "the refined region depends on position only"};
 constexpr Context forcing_context = {
     .space = true, .time = true, .reason = "forcing depends on position and time, not on the flow"};
 constexpr Context integrand_context = {.space = true, .time = true, .state = true};
@@ -31,6 +32,15 @@ constexpr Context objective_context = {
     .reason =
         "the objective's value combines integrals and parameters only; move this to an "
         "integrand in [objective.terminal] or [objective.running]"};
+
+void read_levels(Reader& reader, Case& result) {
+  const auto field = reader.find({"refine", "levels"});
+  if (!field) return;
+  result.refine.levels = static_cast<int>(reader.count(*field, max_levels, 0));
+  if (result.refine.levels > 0 && result.box.dimension == 1) {
+    field->reject("only meshes in 2D and 3D are refined; in 1D, raise mesh.cells instead");
+  }
+}
 
 void read_mesh(Reader& reader, Case& result) {
   Box& box = result.box;
@@ -57,9 +67,22 @@ void read_mesh(Reader& reader, Case& result) {
   if (total > max_cells) {
     cells.reject(fmt::format("{:g} cells exceed the limit of {:g}; use fewer", total, max_cells));
   }
-  reader.set_mesh(box);
+  read_levels(reader, result);
+  reader.set_mesh(box, result.refine.levels);
   result.degree =
       static_cast<int>(reader.count(reader.require({"mesh", "degree"}, "3"), max_degree));
+}
+
+void read_refinement(Reader& reader, Case& result) {
+  for (const Entry* entry : reader.entries({"refine"})) {
+    if (reader.find({"refine", "levels"})) break;
+    Field(*entry).reject(
+        "refine.levels is missing; under [refine], add a line such as: levels = 2");
+  }
+  if (const auto field = reader.find({"refine", "where"}))
+    result.refine.where = reader.expression(*field, region_context);
+  if (const auto field = reader.find({"refine", "every"}))
+    result.refine.every = reader.count(*field, max_steps);
 }
 
 void read_model(Reader& reader, Case& result) {
@@ -156,32 +179,6 @@ void read_objective(Reader& reader, Case& result) {
   result.objective = std::move(objective);
 }
 
-void read_checkpoint(Reader& reader, CheckpointSettings& checkpoint) {
-  if (const auto field = reader.find({"checkpoint", "memory"}))
-    checkpoint.memory_bytes = field->bytes();
-  if (const auto field = reader.find({"checkpoint", "slots"}))
-    checkpoint.slots = reader.count(*field, max_steps);
-}
-
-void read_output(Reader& reader, OutputSettings& output) {
-  if (const auto field = reader.find({"output", "every"}))
-    output.every = reader.count(*field, max_steps);
-  if (const auto field = reader.find({"output", "interval"}))
-    output.interval = reader.number(*field, positive);
-  const std::vector<std::string> known = {"density",  "velocity", "pressure",
-                                          "momentum", "energy",   "sigma"};
-  const auto selection = reader.find({"output", "fields"});
-  if (!selection) {
-    output.fields = known;
-    return;
-  }
-  for (const Field& item : selection->items()) {
-    const std::string name = item.choice(known);
-    if (std::count(output.fields.begin(), output.fields.end(), name) == 0)
-      output.fields.push_back(name);
-  }
-}
-
 }  // namespace
 
 Case load_case(const std::string& bytes, const std::string& file_name,
@@ -191,19 +188,20 @@ Case load_case(const std::string& bytes, const std::string& file_name,
     for (const Entry& entry : parse_override(assignment)) apply_override(document, entry);
   }
   check_keys(document);
+  make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 
   Case result;
   result.file_name = file_name;
   for (const Entry& entry : document) result.origins.emplace(entry.key(), entry.origin());
   Reader reader(document, result);
   read_mesh(reader, result);
+  read_refinement(reader, result);
   read_model(reader, result);
   read_time(reader, result);
   read_initial(reader, result);
   read_forcing(reader, result);
   read_objective(reader, result);
-  read_checkpoint(reader, result.checkpoint);
-  read_output(reader, result.output);
+  read_job_settings(reader, result);
   reader.warn_of_unused_parameters();
   result.text = to_toml(document);
   return result;

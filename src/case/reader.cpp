@@ -12,6 +12,8 @@ namespace {
 constexpr Context parameter_context = {
     .parameters = false,
     .reason = "a parameter is an independent number; move a derived value to [definitions]"};
+constexpr Context independent_context = {
+    .parameters = false, .reason = "the key's value stays the same while parameters vary"};
 constexpr Context constant_context = {.reason = "the key's value is constant in space and time"};
 
 void check_range(const Field& field, double value, const Range& range) {
@@ -99,22 +101,27 @@ double Reader::number(const Field& field, const Range& range) {
   return result.value(case_.parameter_values);
 }
 
-std::int64_t Reader::count(const Field& field, std::int64_t largest) {
+std::int64_t Reader::count(const Field& field, std::int64_t largest, std::int64_t smallest) {
   const double value = number(field);
   const double whole = std::round(value);
   // The allowance is for rounding, as in "0.3/0.1".
-  if (whole < 1 || whole > static_cast<double>(largest) ||
+  if (whole < static_cast<double>(smallest) || whole > static_cast<double>(largest) ||
       std::abs(value - whole) > 1e-14 * whole) {
-    field.reject(fmt::format("must be a whole number from 1 to {}, but is {}", largest, value));
+    field.reject(
+        fmt::format("must be a whole number from {} to {}, but is {}", smallest, largest, value));
   }
   return static_cast<std::int64_t>(whole);
 }
 
-void Reader::set_mesh(const Box& box) {
+double Reader::independent_number(const Field& field) {
+  return expression(field, independent_context).value({});
+}
+
+void Reader::set_mesh(const Box& box, int levels) {
   double smallest = box.cell_width(0);
   for (int axis = 1; axis < box.dimension; ++axis)
     smallest = std::min(smallest, box.cell_width(axis));
-  scope_.set_mesh(box.dimension, smallest);
+  scope_.set_mesh(box.dimension, std::ldexp(smallest, -levels));
 }
 
 void Reader::warn_of_unused_parameters() {

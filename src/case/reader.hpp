@@ -19,6 +19,10 @@ struct Range {
   bool includes_above = false;
 };
 
+inline constexpr Range positive = {.above = 0};
+inline constexpr Range not_negative = {.above = 0, .includes_above = true};
+inline constexpr std::int64_t max_steps = 1'000'000'000;
+
 /// Finds a document's keys and reads their values as expressions of the case's names.
 class Reader {
  public:
@@ -37,9 +41,11 @@ class Reader {
   Expression constant(const Field& field, const Range& range);
   /// Not differentiated.
   double number(const Field& field, const Range& range = {});
-  std::int64_t count(const Field& field, std::int64_t largest);
+  std::int64_t count(const Field& field, std::int64_t largest, std::int64_t smallest = 1);
+  /// A number that may not depend on the parameters.
+  double independent_number(const Field& field);
 
-  void set_mesh(const Box& box);
+  void set_mesh(const Box& box, int levels);
   void warn_of_unused_parameters();
 
  private:

@@ -14,7 +14,6 @@ namespace igrad {
 namespace {
 
 constexpr std::size_t max_key_length = 256;
-constexpr std::string_view override_place = "--set";
 
 /// An empty file name stands for the command line.
 std::string place_of(const toml::node& node, const std::string& file_name) {

@@ -84,6 +84,23 @@ TEST(Load, OverridesReplaceAddAndSurviveInTheText) {
   EXPECT_EQ(load({"time.steps=7"}, direct.text).time.steps, 7);
 }
 
+TEST(Load, PathsStartAtTheCaseFileOrTheCurrentDirectory) {
+  const Case first = load_case(small_case + "[catalyst]\nscripts = ['a.py', '../b.py', '/c.py']",
+                               "/no/such/c.toml",
+                               {"checkpoint.directory=./fast", "checkpoint.disk=2 GB",
+                                "restart.every=7", "catalyst.every=3"});
+  for (const Case& setup : {first, load_case(first.text, "results/case.toml", {})}) {
+    EXPECT_THAT(setup.catalyst.scripts, ElementsAre("/no/such/a.py", "/no/b.py", "/c.py"));
+    EXPECT_EQ(setup.checkpoint.directory, std::filesystem::current_path() / "fast");
+    EXPECT_EQ(setup.checkpoint.disk_bytes, 2e9);
+    EXPECT_EQ(setup.restart.every, 7);
+    EXPECT_EQ(setup.catalyst.every, 3);
+    EXPECT_EQ(setup.text, first.text);
+  }
+  EXPECT_THAT(refusal({"checkpoint.directory=''"}), HasSubstr("expected the path"));
+  EXPECT_THAT(refusal({"catalyst.scripts=[a.py, b.py]"}), HasSubstr("quote each"));
+}
+
 TEST(Load, TakesShortForms) {
   const Case setup = load({"mesh.cells=16", "mesh.size=2", "initial.velocity=3", "parameters.A=pi",
                            "output.fields=sigma", "time.steps=0.3/0.1"});

@@ -1,0 +1,40 @@
+#include "case/paths.hpp"
+
+#include "case/field.hpp"
+
+namespace igrad {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool holds_paths(const Entry& entry) {
+  const std::string key = entry.key();
+  return key == "checkpoint.directory" || key == "catalyst.scripts";
+}
+
+/// The same text from whichever directory the program starts. A linked file keeps its own name.
+fs::path resolved(const fs::path& relative) {
+  std::error_code error;
+  const fs::path path = fs::current_path(error) / relative;
+  const fs::path folder = fs::weakly_canonical(path.parent_path(), error);
+  return error ? path : (folder / path.filename()).lexically_normal();
+}
+
+void make_absolute(Value& value, const fs::path& folder) {
+  for (Value& item : value.items) make_absolute(item, folder);
+  if (value.kind != Value::Kind::string || fs::path(value.text).is_absolute()) return;
+  value.text = resolved(value.place == override_place ? fs::path(value.text) : folder / value.text);
+}
+
+}  // namespace
+
+void make_paths_absolute(Document& document, const fs::path& folder) {
+  for (Entry& entry : document) {
+    if (!holds_paths(entry)) continue;
+    // Mistakes are reported in the user's own words.
+    for (const Field& item : Field(entry).items()) static_cast<void>(item.path());
+    make_absolute(entry.value, folder);
+  }
+}
+
+}  // namespace igrad
