@@ -66,14 +66,18 @@ class LineDerivative {
 };
 
 /// Keeps a derivative for each of Slots axes, or with one slot their sum.
-template <class S, int Count, int Slots, class Values, class Consume>
+template <class S, int Count, int Slots, class Prefetch, class Values, class Consume>
 class DerivativeKernel : public LineDerivative<S, Count, Values> {
  public:
   using Trace = std::array<Pack, Count>;
 
-  DerivativeKernel(const Space& space, DerivativeKind kind, const Values& values,
-                   const Consume& consume)
-      : LineDerivative<S, Count, Values>(space, kind, values), consume_(consume) {}
+  DerivativeKernel(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                   const Values& values, const Consume& consume)
+      : LineDerivative<S, Count, Values>(space, kind, values),
+        prefetch_(prefetch),
+        consume_(consume) {}
+
+  void prefetch(const LookAhead<S>& ahead) const { prefetch_(ahead); }
 
   void begin(int /*batch*/) {}
 
@@ -94,6 +98,7 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
   }
 
  private:
+  Prefetch prefetch_;
   Consume consume_;
   std::array<std::array<Trace, Slots>, S::nodes> result_;
 };
@@ -101,27 +106,28 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
 }  // namespace detail
 
 /// Differentiates the Count functions values(batch, node), and calls consume(batch, node, gradient)
-/// with gradient[axis][function] at every node.
-template <class S, int Count, class Values, class Consume>
-void for_each_gradient(const Space& space, DerivativeKind kind, const Values& values,
-                       const Consume& consume) {
+/// with gradient[axis][function] at every node. prefetch(look_ahead) names the fields that both
+/// use.
+template <class S, int Count, class Prefetch, class Values, class Consume>
+void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                       const Values& values, const Consume& consume) {
   const auto on_any_axis = [values](int batch, int node, int /*axis*/) {
     return values(batch, node);
   };
-  detail::DerivativeKernel<S, Count, S::dimension, decltype(on_any_axis), Consume> kernel(
-      space, kind, on_any_axis, consume);
+  detail::DerivativeKernel<S, Count, S::dimension, Prefetch, decltype(on_any_axis), Consume> kernel(
+      space, kind, prefetch, on_any_axis, consume);
   for_each_line<S>(space, kernel);
 }
 
 /// Calls consume(batch, node, divergence) for the Count vector fields fluxes(batch, node, axis).
-template <class S, int Count, class Fluxes, class Consume>
-void for_each_divergence(const Space& space, DerivativeKind kind, const Fluxes& fluxes,
-                         const Consume& consume) {
+template <class S, int Count, class Prefetch, class Fluxes, class Consume>
+void for_each_divergence(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                         const Fluxes& fluxes, const Consume& consume) {
   const auto unwrap = [consume](int batch, int node, const auto& slots) {
     consume(batch, node, slots[0]);
   };
-  detail::DerivativeKernel<S, Count, 1, Fluxes, decltype(unwrap)> kernel(space, kind, fluxes,
-                                                                         unwrap);
+  detail::DerivativeKernel<S, Count, 1, Prefetch, Fluxes, decltype(unwrap)> kernel(
+      space, kind, prefetch, fluxes, unwrap);
   for_each_line<S>(space, kernel);
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "base/dual.hpp"
 #include "dg/line_basis.hpp"
+#include "dg/look_ahead.hpp"
 #include "dg/shape.hpp"
 
 namespace igrad {
@@ -111,12 +113,18 @@ class LineLoop {
     return outer;
   }
 
-  void visit_lines(int batch, int axis) {
+  /// The axis is an int, or a constant that gives each axis code of its own.
+  [[gnu::noinline, gnu::flatten]] void visit_lines(int batch, auto axis) {
+    const int last = space_.batch_count() - 1;
+    const FaceLink next_link = space_.links().of_batches[std::min(batch + 1, last)][2 * axis + 1];
+    const int next_neighbour = next_link.from_halo ? batch : next_link.source;
     const FaceLink lower_link = space_.links().of_batches[batch][2 * axis];
     const FaceLink upper_link = space_.links().of_batches[batch][2 * axis + 1];
 #pragma GCC unroll 1
     for (int number = 0; number < S::lines; ++number) {
       const Line<S> line = line_of(batch, axis, number);
+      kernel_.prefetch(LookAhead<S>{std::min(batch + 2, last), axis * S::lines + number,
+                                    next_neighbour, line.first, line.stride});
       const Trace lower = kernel_.trace(line, 0);
       const Trace upper = kernel_.trace(line, 1);
       const auto lower_term = kernel_.face_term(
@@ -130,7 +138,7 @@ class LineLoop {
   [[gnu::noinline, gnu::flatten]] void visit(int batch) {
     kernel_.begin(batch);
     if constexpr (requires { Kernel::unroll_axes; }) {
-      unrolled<S::dimension>([&](int axis) { visit_lines(batch, axis); });
+      unrolled<S::dimension>([&](auto axis) { visit_lines(batch, axis); });
     } else {
 #pragma GCC unroll 1
       for (int axis = 0; axis < S::dimension; ++axis) visit_lines(batch, axis);
@@ -153,6 +161,7 @@ class LineLoop {
 ///   face_term(inner, outer, face)  what the face gives to the inner cell
 ///   begin(batch), finish(batch)    before and after the lines of a batch
 ///   add_line(line, lower, upper)   the volume term of a line, and its two face terms
+///   prefetch(look_ahead)           names the fields that it uses
 ///   unroll_axes (optional)         compile each axis separately: faster code, slower build
 template <class S, class Kernel>
 void for_each_line(const Space& space, Kernel& kernel) {

@@ -22,6 +22,16 @@ struct Update {
     return *this;
   }
 
+  /// The term that is the kernel's own input, `skipped`, is on its way already.
+  template <int Components>
+  void prefetch(const auto& ahead, FieldView<const Pack> skipped) const {
+    ahead.template cells<Components>(result->view());
+#pragma GCC unroll 1
+    for (int k = 0; k < term_count; ++k) {
+      if (terms[k].field.data != skipped.data) ahead.template cells<Components>(terms[k].field);
+    }
+  }
+
   /// Stores and returns the result at one node.
   template <std::size_t Count>
   std::array<Pack, Count> apply(int batch, int nodes, int node, Pack occupied,

@@ -12,25 +12,15 @@ PetscInt corner_row(const Space& space, int cell, int corner) {
   return ((seat.batch << space.dimension()) + corner) * lane_count + seat.lane;
 }
 
-OwnedMat create_matrix(const Space& space, PetscInt columns, int entries, int remote_entries) {
-  OwnedMat matrix;
-  const PetscInt rows = (space.batch_count() << space.dimension()) * lane_count;
-  check(MatCreateAIJ(space.comm(), rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, entries,
-                     nullptr, remote_entries, nullptr, matrix.out()));
-  return matrix;
-}
-
-void assemble(Mat matrix) {
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+OwnedMat corner_matrix(const Space& space, PetscInt columns, int own_entries, int remote_entries) {
+  return create_sparse(space.comm(), (space.batch_count() << space.dimension()) * lane_count,
+                       columns, own_entries, remote_entries);
 }
 
 /// Takes values at the vertices to the corners of the cells.
-OwnedMat corner_interpolation(const Space& space) {
-  const Vertices vertices = space.mesh().vertices();
-  OwnedMat matrix = create_matrix(space, vertices.owned_count, 1, 1);
-  PetscInt first_row = 0;
-  check(MatGetOwnershipRange(matrix, &first_row, nullptr));
+OwnedMat corner_interpolation(const Space& space, const Vertices& vertices) {
+  OwnedMat matrix = corner_matrix(space, vertices.owned_count, 1, 1);
+  const PetscInt first_row = first_row_of(matrix);
   const int corners = 1 << space.dimension();
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (int corner = 0; corner < corners; ++corner) {
@@ -68,9 +58,8 @@ double cell_entry(const Space& space, const BatchGeometry& geometry, double alph
 
 OwnedMat cell_matrices(const Space& space, double alpha) {
   const int corners = 1 << space.dimension();
-  OwnedMat matrix = create_matrix(space, space.batch_count() * corners * lane_count, corners, 0);
-  PetscInt first_row = 0;
-  check(MatGetOwnershipRange(matrix, &first_row, nullptr));
+  OwnedMat matrix = corner_matrix(space, space.batch_count() * corners * lane_count, corners, 0);
+  const PetscInt first_row = first_row_of(matrix);
   std::vector<PetscInt> rows(corners);
   std::vector<double> entries;
   double volume = 0;
@@ -86,6 +75,14 @@ OwnedMat cell_matrices(const Space& space, double alpha) {
   }
   assemble(matrix);
   return matrix;
+}
+
+PetscErrorCode apply_multigrid(PC shell, Vec b, Vec x) {
+  return guarded([&] {
+    const Multigrid* multigrid = nullptr;
+    check(PCShellGetContext(shell, &multigrid));
+    multigrid->apply(b, x);
+  });
 }
 
 double local_dot(Vec a, Vec b) {
@@ -106,19 +103,27 @@ double local_dot(Vec a, Vec b) {
 CoarseSpace::CoarseSpace(const Space& space, double alpha, const char* options_prefix)
     : corners_(space.batch_count() << space.dimension()),
       corner_vec_(vec_over(space.comm(), corners_)) {
-  const OwnedMat interpolation = corner_interpolation(space);
-  check(MatPtAP(cell_matrices(space, alpha), interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT,
-                matrix_.out()));
-  check(MatProductClear(matrix_));
-  check(MatTranspose(interpolation, MAT_INITIAL_MATRIX, restriction_.out()));
+  Vertices vertices = space.mesh().vertices();
+  const OwnedMat interpolation = corner_interpolation(space, vertices);
+  matrix_ = galerkin_product(cell_matrices(space, alpha), interpolation);
+  restriction_ = transpose_of(interpolation);
   check(MatCreateVecs(matrix_, correction_.out(), residual_.out()));
 
   check(PCCreate(space.comm(), inverse_.out()));
   check(PCSetOptionsPrefix(inverse_, options_prefix));
   check(PCAppendOptionsPrefix(inverse_, "coarse_"));
   check(PCSetOperators(inverse_, matrix_, matrix_));
-  check(PCSetType(inverse_, PCHYPRE));
+  check(PCSetType(inverse_, PCSHELL));
   check(PCSetFromOptions(inverse_));
+  if (has_type<PC>(inverse_, PCSHELL)) {
+    const Box& box = space.mesh().box();
+    multigrid_.emplace(matrix_, std::move(vertices.owned_points),
+                       LatticePoint{box.cells[0], box.cells[1], box.cells[2]},
+                       Point{box.cell_width(0), box.cell_width(1), box.cell_width(2)}, alpha);
+    check(PCShellSetName(inverse_, "additive geometric multigrid"));
+    check(PCShellSetContext(inverse_, &*multigrid_));
+    check(PCShellSetApply(inverse_, apply_multigrid));
+  }
   check(PCSetUp(inverse_));
 }
 

@@ -2,13 +2,13 @@
 
 #include <petscpc.h>
 
+#include <optional>
 #include <vector>
 
 #include "dg/field.hpp"
+#include "elliptic/multigrid.hpp"
 
 namespace igrad {
-
-using OwnedMat = Owned<Mat, MatDestroy>;
 
 /// The continuous multilinear functions, and an approximate inverse of A on them at density 1.
 class CoarseSpace {
@@ -31,6 +31,7 @@ class CoarseSpace {
   OwnedMat matrix_;
   OwnedVec residual_;
   OwnedVec correction_;
+  std::optional<Multigrid> multigrid_;
   Owned<PC, PCDestroy> inverse_;
 };
 

@@ -35,6 +35,13 @@ class DensityAdjointKernel {
             penalty(S::n) / 4 * face.scale * sigma_jump * pi_jump};
   }
 
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.traced(sigma_);
+    ahead.traced(pi_);
+    ahead.cells(inverse_density_);
+    ahead.cells(adjoint_);
+  }
+
   void begin(int batch) {
     for (int node = 0; node < S::nodes; ++node) sum_[node] = sigma_[batch][node] * pi_[batch][node];
   }

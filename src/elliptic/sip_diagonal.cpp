@@ -52,6 +52,7 @@ struct DiagonalKernel {
   }
 
   void finish(int /*batch*/) {}
+  void prefetch(const LookAhead<S>& ahead) const { ahead.traced(coefficient); }
 };
 
 }  // namespace

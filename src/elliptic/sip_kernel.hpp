@@ -7,7 +7,8 @@
 namespace igrad {
 
 /// Applies the SIP form, and hands each batch's result to deliver(batch, result).
-template <class S, class Stored, class Deliver>
+/// prefetch(look_ahead) names the fields that `deliver` uses.
+template <class S, class Stored, class Prefetch, class Deliver>
 class SipKernel {
  public:
   static constexpr bool unroll_axes = true;
@@ -18,13 +19,20 @@ class SipKernel {
   using FaceTerm = std::array<Pack, 2>;
 
   SipKernel(const Space& space, double alpha, FieldView<const Stored> coefficient,
-            FieldView<const Stored> x, const Deliver& deliver)
+            FieldView<const Stored> x, const Prefetch& prefetch, const Deliver& deliver)
       : space_(space),
         basis_(space.basis()),
         alpha_(alpha),
         coefficient_(coefficient),
         x_(x),
+        prefetch_(prefetch),
         deliver_(deliver) {}
+
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.template traced<1, S::n>(x_);
+    ahead.traced(coefficient_);
+    prefetch_(ahead);
+  }
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const Pack coefficient = widen(coefficient_[line.batch][line.end(side)]);
@@ -75,15 +83,16 @@ class SipKernel {
   double line_factor_ = 0;
   FieldView<const Stored> coefficient_;
   FieldView<const Stored> x_;
-  const Deliver& deliver_;
+  Prefetch prefetch_;
+  Deliver deliver_;
   std::array<Pack, S::nodes> result_;
 };
 
-template <class Stored, class Deliver>
+template <class Stored, class Prefetch, class Deliver>
 void apply_sip(const Space& space, double alpha, FieldView<const Stored> coefficient,
-               FieldView<const Stored> x, const Deliver& deliver) {
+               FieldView<const Stored> x, const Prefetch& prefetch, const Deliver& deliver) {
   dispatch(space, [&]<class S>(S /*shape*/) {
-    SipKernel<S, Stored, Deliver> kernel(space, alpha, coefficient, x, deliver);
+    SipKernel<S, Stored, Prefetch, Deliver> kernel(space, alpha, coefficient, x, prefetch, deliver);
     for_each_line<S>(space, kernel);
   });
 }

@@ -36,10 +36,12 @@ void SipOperator::apply(FieldView<const Pack> x, FieldView<Pack> result) const {
 void SipOperator::apply_with(const Field& coefficient, FieldView<const Pack> x,
                              FieldView<Pack> result) const {
   const ScopedPhase phase(Phase::sip_apply);
-  apply_sip(*space_, alpha_, coefficient.view(), x, [result](int batch, const auto& product) {
-    Pack* target = result[batch];
-    for (std::size_t node = 0; node < product.size(); ++node) target[node] = product[node];
-  });
+  apply_sip(
+      *space_, alpha_, coefficient.view(), x, [result](const auto& ahead) { ahead.cells(result); },
+      [result](int batch, const auto& product) {
+        Pack* target = result[batch];
+        for (std::size_t node = 0; node < product.size(); ++node) target[node] = product[node];
+      });
 }
 
 }  // namespace igrad

@@ -2,8 +2,8 @@
 
 #include <petscmat.h>
 
-#include "elliptic/coarse_space.hpp"
 #include "elliptic/sip_operator.hpp"
+#include "elliptic/sparse.hpp"
 
 namespace igrad {
 

@@ -4,8 +4,8 @@
 
 #include <cstdint>
 
-#include "elliptic/coarse_space.hpp"
 #include "elliptic/sip_operator.hpp"
+#include "elliptic/sparse.hpp"
 
 namespace igrad {
 

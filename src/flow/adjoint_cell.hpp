@@ -26,6 +26,14 @@ class AdjointCell {
         update_(update),
         by_sigma_(by_sigma) {}
 
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.template traced<dim + 2>(states_);
+    ahead.template traced<dim + 2>(adjoints_);
+    ahead.traced(sigmas_);
+    update_.prefetch<dim + 2>(ahead, adjoints_);
+    if (by_sigma_ != nullptr) ahead.cells(by_sigma_->view());
+  }
+
   void begin(int /*batch*/) { sums_ = {}; }
 
   [[nodiscard]] GasParameters<double> by_gas() const {

@@ -23,6 +23,12 @@ struct PrimalFlow {
   [[nodiscard]] Pack sigma(int batch, int node) const { return sigmas[batch][node]; }
   [[nodiscard]] Pack wave_speed(Pack speed) const { return speed; }
 
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.template traced<dim + 2>(states);
+    ahead.traced(sigmas);
+    update.prefetch<dim + 2>(ahead, states);
+  }
+
   void deliver(int batch, int node, const Conserved<Pack, dim>& rate) {
     const FlowPoint<Pack, dim> point(
         update.apply(batch, S::nodes, node, space.occupied(batch), rate), gas);

@@ -44,7 +44,8 @@ struct RusanovTrace {
 
 /// The rate -div F in the strong form, which on Gauss-Lobatto nodes equals the weak one. For dual
 /// numbers it is the rate's derivative. The Flow gives the state and takes the result:
-///   gas, state(batch, node), sigma(batch, node), wave_speed(speed), deliver(batch, node, rate)
+///   gas, state(batch, node), sigma(batch, node), wave_speed(speed), deliver(batch, node, rate),
+///   prefetch(look_ahead)
 template <class S, class Number, class Flow>
 class HyperbolicKernel {
   static constexpr int dim = S::dimension;
@@ -66,6 +67,8 @@ class HyperbolicKernel {
   [[nodiscard]] Rate face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
     return wanted_part(RusanovTrace<dim>::correction(inner, outer, face.sign));
   }
+
+  void prefetch(const LookAhead<S>& ahead) const { flow_.prefetch(ahead); }
 
   void begin(int /*batch*/) { rate_ = {}; }
 

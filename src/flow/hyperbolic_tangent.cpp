@@ -29,6 +29,14 @@ struct TangentFlow {
     return {speed.value, wave_speed_share * speed.derivative};
   }
 
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.template traced<dim + 2>(states);
+    ahead.template traced<dim + 2>(state_tangents);
+    ahead.traced(sigmas);
+    ahead.traced(sigma_tangents);
+    update.prefetch<dim + 2>(ahead, state_tangents);
+  }
+
   void deliver(int batch, int node, const Conserved<Pack, dim>& rate) const {
     update.apply(batch, S::nodes, node, space.occupied(batch), rate);
   }

@@ -10,11 +10,14 @@ void IgrSource::evaluate(Field& b) const {
   const Space& space = sip.space();
   dispatch(space, [&]<class S>(S /*shape*/) {
     constexpr int dim = S::dimension;
+    const NodalVelocity<S> velocity(*this);
     for_each_gradient<S, dim>(
         space, {.lifted = lifted},
-        [velocity = NodalVelocity<S>(*this)](int batch, int node) {
-          return velocity.at(batch, node);
+        [velocity, result = b.view()](const auto& ahead) {
+          velocity.prefetch(ahead);
+          ahead.cells(result);
         },
+        [velocity](int batch, int node) { return velocity.at(batch, node); },
         [&space, alpha = sip.alpha(), result = b.view()](int batch, int node, const auto& du) {
           result[batch][node] = alpha * space.node_weights()[node] * space.relative_mass(batch) *
                                 igr_source<Pack, dim>(du);

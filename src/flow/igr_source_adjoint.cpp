@@ -42,7 +42,17 @@ void add_source_adjoint(const IgrSource& source, const AdjointFields& fields) {
       fields.adjoint[batch][node] += pi_over_density * igr_source<Pack, dim>(du);
     }
   };
-  for_each_gradient<S, count>(space, {.lifted = source.lifted}, functions, store_fluxes);
+  const auto prefetch_gradient = [=](const LookAhead<S>& ahead) {
+    velocity.prefetch(ahead);
+    ahead.cells(fields.pi);
+    ahead.template cells<dim * count>(fields.fluxes);
+    if constexpr (Continuous) {
+      ahead.traced(fields.sigma);
+      ahead.cells(fields.adjoint);
+    }
+  };
+  for_each_gradient<S, count>(space, {.lifted = source.lifted}, prefetch_gradient, functions,
+                              store_fluxes);
 
   const auto fluxes = [=](int batch, int node, int axis) {
     return read_node<count>(fields.fluxes[batch] + axis * count * S::nodes, S::nodes, node);
@@ -58,8 +68,13 @@ void add_source_adjoint(const IgrSource& source, const AdjointFields& fields) {
     add_to_node(fields.adjoint[batch], S::nodes, node, velocity.inverse_density[batch][node],
                 times_density);
   };
-  for_each_divergence<S, count>(space, {.lifted = source.lifted, .transposed = !Continuous}, fluxes,
-                                add_divergence);
+  const auto prefetch_divergence = [=](const LookAhead<S>& ahead) {
+    velocity.prefetch(ahead);
+    ahead.template traced<dim * count>(fields.fluxes);
+    ahead.template cells<dim + 1>(fields.adjoint);
+  };
+  for_each_divergence<S, count>(space, {.lifted = source.lifted, .transposed = !Continuous},
+                                prefetch_divergence, fluxes, add_divergence);
 }
 
 }  // namespace

@@ -48,7 +48,13 @@ void source_tangent(const IgrSource& source, FieldView<const Pack> sigma,
     b[batch][node] = alpha * space.node_weights()[node] * space.relative_mass(batch) * sum;
   };
 
-  for_each_gradient<S, count>(space, {.lifted = source.lifted}, functions, consume);
+  const auto prefetch = [=](const LookAhead<S>& ahead) {
+    velocity.prefetch(ahead);
+    ahead.template traced<dim + 1>(direction);
+    if constexpr (Continuous) ahead.traced(sigma);
+    ahead.cells(b);
+  };
+  for_each_gradient<S, count>(space, {.lifted = source.lifted}, prefetch, functions, consume);
 }
 
 }  // namespace

@@ -25,6 +25,11 @@ struct NodalVelocity {
     return values;
   }
 
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.template traced<dim>(FieldView<const Pack>{state.data + S::nodes, state.batch_size});
+    ahead.traced(inverse_density);
+  }
+
   /// Du, from the gradient of functions among which the velocity starts at `first`.
   static VelocityGradient<Pack, dim> gradient_in(const auto& gradient, int first = 0) {
     VelocityGradient<Pack, dim> result;

@@ -31,6 +31,7 @@ struct Vertices {
   std::vector<std::int64_t> ghosts;  ///< Global numbers of the others that its cells touch.
   /// For each cell its 2^dimension corners, x fastest, as local numbers: owned ones, then ghosts.
   std::vector<int> of_cells;
+  std::vector<std::array<std::int64_t, 3>> owned_points;  ///< In units of cell widths.
 };
 
 class Forest;

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <type_traits>
+#include <vector>
+
+namespace igrad {
+
+/// Sends outgoing[rank] to each rank, and returns what each sent here. For set-up, not for steps.
+template <class Item>
+std::vector<std::vector<Item>> exchange_with_all(MPI_Comm comm,
+                                                 const std::vector<std::vector<Item>>& outgoing) {
+  static_assert(std::is_trivially_copyable_v<Item>);
+  constexpr int tag = 7002;
+  const int ranks = static_cast<int>(outgoing.size());
+  std::vector<int> counts(ranks);
+  for (int rank = 0; rank < ranks; ++rank) counts[rank] = static_cast<int>(outgoing[rank].size());
+  MPI_Alltoall(MPI_IN_PLACE, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+
+  MPI_Datatype item = MPI_DATATYPE_NULL;
+  MPI_Type_contiguous(sizeof(Item), MPI_BYTE, &item);
+  MPI_Type_commit(&item);
+  std::vector<std::vector<Item>> incoming(ranks);
+  std::vector<MPI_Request> requests;
+  for (int rank = 0; rank < ranks; ++rank) {
+    incoming[rank].resize(counts[rank]);
+    if (counts[rank] > 0) {
+      MPI_Irecv(incoming[rank].data(), counts[rank], item, rank, tag, comm,
+                &requests.emplace_back());
+    }
+    if (!outgoing[rank].empty()) {
+      MPI_Isend(outgoing[rank].data(), static_cast<int>(outgoing[rank].size()), item, rank, tag,
+                comm, &requests.emplace_back());
+    }
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  MPI_Type_free(&item);
+  return incoming;
+}
+
+}  // namespace igrad

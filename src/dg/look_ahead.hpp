@@ -1,0 +1,53 @@
+#pragma once
+
+#include "dg/field.hpp"
+
+namespace igrad {
+
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address, 0, 2);
+  // Without a side effect, GCC drops calls to functions that only prefetch.
+  asm volatile("");
+}
+
+/// Asks for one of so many parts of an array to be brought into cache.
+template <int Bytes, int Parts>
+inline void prefetch_part(const void* start, int part) {
+  constexpr int cache_line = 64;
+  constexpr int count = (Bytes + Parts * cache_line - 1) / (Parts * cache_line);
+  const char* first = static_cast<const char*>(start) + part * (Bytes / Parts);
+#pragma GCC unroll 64
+  for (int i = 0; i < count; ++i) prefetch(first + i * cache_line);
+}
+
+/// Prefetches, during one line of a batch, a share of what coming batches will read or write.
+/// Kernels work along lines, which the hardware's own prefetcher does not follow.
+template <class S>
+struct LookAhead {
+  int batch;      ///< The next but one: the next is this one's neighbour, and is read now.
+  int part;       ///< Counts the lines of all axes.
+  int neighbour;  ///< Of the next batch, above it along the line's axis.
+  int first;      ///< The line's first node and its stride.
+  int stride;
+
+  /// For so many components of a field that is used at a batch's own nodes only.
+  template <int Components = 1, class Stored>
+  void cells(FieldView<Stored> field) const {
+    prefetch_part<Components * S::nodes * sizeof(Stored), S::lines * S::dimension>(field[batch],
+                                                                                   part);
+  }
+
+  /// For a field whose traces read so many nodes of each line.
+  template <int Components = 1, int Depth = 1, class Stored>
+  void traced(FieldView<Stored> field) const {
+    cells<Components>(field);
+    if (stride == 1) return;
+    for (int component = 0; component < Components; ++component) {
+      for (int i = 0; i < Depth; ++i) {
+        prefetch(field[neighbour] + component * S::nodes + first + i * stride);
+      }
+    }
+  }
+};
+
+}  // namespace igrad

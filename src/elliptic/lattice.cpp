@@ -1,0 +1,100 @@
+#include "elliptic/lattice.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "base/exchange.hpp"
+#include "base/parallel.hpp"
+
+namespace igrad {
+namespace {
+
+struct PointHash {
+  std::size_t operator()(const LatticePoint& point) const {
+    std::uint64_t hash = 0;
+    for (const std::int64_t coordinate : point) {
+      hash = (hash + static_cast<std::uint64_t>(coordinate)) * 0x9e3779b97f4a7c15U;
+      hash ^= hash >> 32U;
+    }
+    return hash;
+  }
+};
+
+using Numbers = std::unordered_map<LatticePoint, std::int64_t, PointHash>;
+
+struct NumberedPoint {
+  LatticePoint point;
+  std::int64_t number;
+};
+
+}  // namespace
+
+bool Lattice::contains(const LatticePoint& point) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (point[axis] % spacing[axis] != 0 || point[axis] / spacing[axis] >= count(axis))
+      return false;
+  }
+  return true;
+}
+
+void Lattice::interpolate(const LatticePoint& point, std::vector<Parent>& parents) const {
+  const std::size_t first = parents.size();
+  parents.push_back({point, 1});
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::int64_t interval = std::min(point[axis] / spacing[axis], count(axis) - 1);
+    const std::int64_t below = interval * spacing[axis];
+    if (below == point[axis]) continue;
+    const std::int64_t above = interval + 1 == count(axis) ? period[axis] : below + spacing[axis];
+    const double share =
+        static_cast<double>(point[axis] - below) / static_cast<double>(above - below);
+    for (std::size_t i = first, end = parents.size(); i < end; ++i) {
+      Parent upper = parents[i];
+      upper.point[axis] = above % period[axis];
+      upper.weight *= share;
+      parents[i].point[axis] = below;
+      parents[i].weight *= 1 - share;
+      parents.push_back(upper);
+    }
+  }
+}
+
+std::vector<std::int64_t> look_up_numbers(MPI_Comm comm, std::span<const LatticePoint> own,
+                                          std::span<const LatticePoint> wanted) {
+  const auto own_count = static_cast<std::int64_t>(own.size());
+  std::int64_t next = 0;
+  MPI_Scan(&own_count, &next, 1, MPI_INT64_T, MPI_SUM, comm);
+  next -= own_count;
+
+  // Owners and askers meet at a rank that a point's hash picks.
+  const std::size_t ranks = size_of(comm);
+  Numbers known(2 * own.size());
+  std::vector<std::vector<NumberedPoint>> notices(ranks);
+  for (const LatticePoint& point : own) {
+    known[point] = next;
+    notices[PointHash()(point) % ranks].push_back({point, next++});
+  }
+  std::vector<std::vector<NumberedPoint>> questions(ranks);
+  for (const LatticePoint& point : wanted) {
+    if (known.try_emplace(point, -1).second)
+      questions[PointHash()(point) % ranks].push_back({point, -1});
+  }
+
+  Numbers directory(2 * own.size());
+  for (const auto& from_rank : exchange_with_all(comm, notices)) {
+    for (const NumberedPoint& notice : from_rank) directory[notice.point] = notice.number;
+  }
+  questions = exchange_with_all(comm, questions);
+  for (auto& from_rank : questions) {
+    for (NumberedPoint& question : from_rank) question.number = directory.at(question.point);
+  }
+  for (const auto& from_rank : exchange_with_all(comm, questions)) {
+    for (const NumberedPoint& answer : from_rank) known[answer.point] = answer.number;
+  }
+
+  std::vector<std::int64_t> numbers(wanted.size());
+  std::transform(wanted.begin(), wanted.end(), numbers.begin(),
+                 [&](const LatticePoint& point) { return known.at(point); });
+  return numbers;
+}
+
+}  // namespace igrad

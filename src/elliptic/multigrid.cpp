@@ -1,0 +1,99 @@
+#include "elliptic/multigrid.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+
+namespace igrad {
+namespace {
+
+constexpr double jacobi_damping = 0.8;
+
+/// The next coarser lattice, unless the mass term is large enough for Jacobi alone. Only the axes
+/// with the finest spacing are coarsened, since Jacobi smooths along those only.
+std::optional<Lattice> coarser(Lattice lattice, const Point& widths, double alpha) {
+  Point spacing = {};
+  for (int axis = 0; axis < 3; ++axis) {
+    spacing[axis] = lattice.count(axis) > 1
+                        ? widths[axis] * static_cast<double>(lattice.spacing[axis])
+                        : std::numeric_limits<double>::infinity();
+  }
+  const double finest = *std::min_element(spacing.begin(), spacing.end());
+  if (alpha < 0.5 * finest * finest) return std::nullopt;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (spacing[axis] < 1.5 * finest) lattice.spacing[axis] *= 2;
+  }
+  return lattice;
+}
+
+/// Replaces the points by those on the lattice, and returns the interpolation back to them.
+OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice& lattice) {
+  std::vector<Lattice::Parent> parents;
+  std::vector<std::size_t> row_ends;
+  for (const LatticePoint& point : points) {
+    lattice.interpolate(point, parents);
+    row_ends.push_back(parents.size());
+  }
+  std::erase_if(points, [&](const LatticePoint& point) { return !lattice.contains(point); });
+  std::vector<LatticePoint> wanted(parents.size());
+  std::transform(parents.begin(), parents.end(), wanted.begin(),
+                 [](const Lattice::Parent& parent) { return parent.point; });
+  const std::vector<std::int64_t> columns = look_up_numbers(comm, points, wanted);
+
+  OwnedMat interpolation = create_sparse(comm, static_cast<PetscInt>(row_ends.size()),
+                                         static_cast<PetscInt>(points.size()), 8, 8);
+  PetscInt row = first_row_of(interpolation);
+  std::size_t entry = 0;
+  for (const std::size_t end : row_ends) {
+    for (; entry < end; ++entry) {
+      check(MatSetValue(interpolation, row, static_cast<PetscInt>(columns[entry]),
+                        parents[entry].weight, ADD_VALUES));
+    }
+    ++row;
+  }
+  assemble(interpolation);
+  return interpolation;
+}
+
+/// One damped Jacobi step on each column of the interpolation.
+OwnedMat smooth(Mat interpolation, Mat matrix, Vec smoother) {
+  OwnedMat smoothed;
+  check(MatMatMult(matrix, interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT, smoothed.out()));
+  check(MatProductClear(smoothed));
+  check(MatDiagonalScale(smoothed, smoother, nullptr));
+  check(MatAYPX(smoothed, -jacobi_damping, interpolation, SUBSET_NONZERO_PATTERN));
+  return smoothed;
+}
+
+}  // namespace
+
+Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const LatticePoint& period,
+                     Point widths, double alpha) {
+  OwnedMat coarse_matrix;
+  for (std::optional<Lattice> lattice = Lattice{period};;) {
+    Level& level = levels_.emplace_back();
+    check(MatCreateVecs(matrix, level.smoother.out(), nullptr));
+    check(MatGetDiagonal(matrix, level.smoother));
+    check(VecReciprocal(level.smoother));
+    lattice = coarser(*lattice, widths, alpha);
+    if (!lattice) break;
+
+    const OwnedMat interpolation = coarsen(PetscObjectComm(object_of(matrix)), points, *lattice);
+    level.restriction = transpose_of(smooth(interpolation, matrix, level.smoother));
+    check(MatCreateVecs(interpolation, level.coarse_x.out(), nullptr));
+    check(VecDuplicate(level.coarse_x, level.coarse_b.out()));
+    coarse_matrix = galerkin_product(matrix, interpolation);
+    matrix = coarse_matrix;
+  }
+}
+
+void Multigrid::apply(std::size_t level, Vec b, Vec x) const {
+  const Level& own = levels_[level];
+  check(VecPointwiseMult(x, own.smoother, b));
+  if (level + 1 == levels_.size()) return;
+  check(MatMult(own.restriction, b, own.coarse_b));
+  apply(level + 1, own.coarse_b, own.coarse_x);
+  check(MatMultTransposeAdd(own.restriction, own.coarse_x, x, x));
+}
+
+}  // namespace igrad

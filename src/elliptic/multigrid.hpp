@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "base/box.hpp"
+#include "dg/aligned_vec.hpp"
+#include "elliptic/lattice.hpp"
+#include "elliptic/sparse.hpp"
+
+namespace igrad {
+
+/// One cycle of geometric multigrid for  v - alpha laplace(v)  on the vertices of a mesh.
+///
+/// It is additive, so a level costs a restriction and a prolongation and nothing else. Smoothing
+/// the prolongations once, at set-up, makes it nearly as strong as a V-cycle (Vassilevski and
+/// Yang's "mult-additive" method).
+class Multigrid {
+ public:
+  /// `points` are this rank's vertices, on a lattice whose unit has the given widths.
+  Multigrid(Mat matrix, std::vector<LatticePoint> points, const LatticePoint& period, Point widths,
+            double alpha);
+
+  void apply(Vec b, Vec x) const { apply(0, b, x); }
+  [[nodiscard]] int level_count() const { return static_cast<int>(levels_.size()); }
+
+ private:
+  struct Level {
+    OwnedVec smoother;
+    // The rest lead to the next coarser level.
+    OwnedMat restriction;
+    OwnedVec coarse_b;
+    OwnedVec coarse_x;
+  };
+
+  void apply(std::size_t level, Vec b, Vec x) const;
+
+  std::vector<Level> levels_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <petscmat.h>
+
+#include "base/petsc.hpp"
+
+namespace igrad {
+
+using OwnedMat = Owned<Mat, MatDestroy>;
+
+/// With this rank's numbers of rows and columns, and room in each row for so many entries in its
+/// own columns and in those of other ranks.
+inline OwnedMat create_sparse(MPI_Comm comm, PetscInt rows, PetscInt columns, int own_entries,
+                              int remote_entries) {
+  OwnedMat matrix;
+  check(MatCreateAIJ(comm, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, own_entries, nullptr,
+                     remote_entries, nullptr, matrix.out()));
+  check(MatSetOption(matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  return matrix;
+}
+
+inline PetscInt first_row_of(Mat matrix) {
+  PetscInt first = 0;
+  check(MatGetOwnershipRange(matrix, &first, nullptr));
+  return first;
+}
+
+inline void assemble(Mat matrix) {
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
+inline OwnedMat transpose_of(Mat matrix) {
+  OwnedMat transpose;
+  check(MatTranspose(matrix, MAT_INITIAL_MATRIX, transpose.out()));
+  return transpose;
+}
+
+/// P^T A P.
+inline OwnedMat galerkin_product(Mat matrix, Mat interpolation) {
+  OwnedMat product;
+  check(MatPtAP(matrix, interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));
+  check(MatProductClear(product));
+  return product;
+}
+
+}  // namespace igrad
