@@ -1,18 +1,47 @@
 #include "elliptic/guess.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 #include "base/error.hpp"
 #include "base/timer.hpp"
 
 namespace igrad {
+namespace {
+
+constexpr int highest_order = 6;
+constexpr double damping_step = 0.025;
+constexpr int highest_level = 28;
+
+/// How much of a surprise goes into the prediction and into each of its differences.
+using Gains = std::array<double, highest_order + 1>;
+
+/// With z the shift by a step, the surprises are  ((1 - z) / (1 - damping z))^(order + 1)  of the
+/// solutions. The gains that do this are the tails of a binomial distribution.
+Gains damped_gains(int order, double damping) {
+  Gains gains = {};
+  for (int factor = 0; factor < order + 1; ++factor) {
+    for (int k = order; k >= 0; --k) {
+      gains[k] = damping * gains[k] + (1 - damping) * (k == 0 ? 1 : gains[k - 1]);
+    }
+  }
+  return gains;
+}
+
+int next_damping_level(int level, int order, double reduction) {
+  const double noise_gain = std::pow(2 / (1 + level * damping_step), order + 1);
+  return std::clamp(reduction > noise_gain ? level - 1 : level + 1, 0, highest_level);
+}
+
+}  // namespace
 
 int Guess::configured_order() {
-  constexpr int highest = 6;
   PetscInt order = 3;
   if (PetscOptionsGetInt(nullptr, nullptr, "-sigma_guess_order", &order, nullptr) != 0 ||
-      order < 0 || order > highest) {
-    fail(ErrorKind::bad_input, "-sigma_guess_order must be a whole number from 0 to {}", highest);
+      order < 0 || order > highest_order) {
+    fail(ErrorKind::bad_input, "-sigma_guess_order must be a whole number from 0 to {}",
+         highest_order);
   }
   return static_cast<int>(order);
 }
@@ -20,41 +49,34 @@ int Guess::configured_order() {
 void Guess::predict(Field& x) const {
   const ScopedPhase phase(Phase::guess);
   if (count == 0) return x.set_zero();
-  const int nodes = x.space().nodes_per_cell();
-  const int order = differences.components();
-  for (int batch = 0; batch < x.space().batch_count(); ++batch) {
-    const Pack* previous = last[batch];
-    const FloatPack* table = differences[batch];
-    Pack* prediction = x[batch];
-    for (int node = 0; node < nodes; ++node) {
-      Pack sum = previous[node];
-      for (int k = 0; k < order; ++k) sum += widen(table[k * nodes + node]);
-      prediction[node] = sum;
-    }
-  }
+  x.copy_from(last);
 }
 
-void Guess::remember(const Field& solution) {
+void Guess::remember(const Field& solution, double reduction) {
   const ScopedPhase phase(Phase::guess);
-  const int nodes = solution.space().nodes_per_cell();
   const int order = differences.components();
-  const int known = std::min(count, order);
-  for (int batch = 0; batch < solution.space().batch_count(); ++batch) {
-    const Pack* next = solution[batch];
-    Pack* previous = last[batch];
-    FloatPack* table = differences[batch];
-    for (int node = 0; node < nodes; ++node) {
-      Pack difference = next[node] - previous[node];
-      previous[node] = next[node];
-      for (int k = 0; k < order; ++k) {
-        FloatPack& entry = table[k * nodes + node];
-        const Pack old = widen(entry);
-        store(entry, k < known ? difference : Pack{});
-        difference -= old;
-      }
-    }
+  Gains gains = {};
+  if (count <= order) {
+    std::fill_n(gains.begin(), ++count, 1.0);
+  } else {
+    // Order 0 is a plain warm start, which damping would only make lag.
+    const int level = order == 0 ? 0 : next_damping_level(count - order - 1, order, reduction);
+    gains = damped_gains(order, level * damping_step);
+    count = order + 1 + level;
   }
-  count = known + 1;
+
+  const Pack* next = solution.packs().data();
+  const std::span<Pack> prediction = last.packs();
+  FloatPack* table = differences.packs().data();
+  for (std::size_t i = 0; i < prediction.size(); ++i, table += order) {
+    const Pack surprise = next[i] - prediction[i];
+    Pack change = {};
+    for (int k = order; k > 0; --k) {
+      change += widen(table[k - 1]) + gains[k] * surprise;
+      store(table[k - 1], change);
+    }
+    prediction[i] += change + gains[0] * surprise;
+  }
 }
 
 }  // namespace igrad

@@ -6,8 +6,9 @@ namespace igrad {
 
 /// Extrapolates the solution of one Runge-Kutta stage from the same stage of earlier steps.
 ///
-/// It keeps the last solution and its backward differences. Only the differences are small enough
-/// for single precision: the energy norm magnifies rounding noise some hundred times.
+/// Plain cubic extrapolation magnifies the errors that the solves leave sixteen times, and with
+/// short steps that noise is all that the next solve has to remove. So this is a tracking filter:
+/// it heeds less of each surprise for as long as noise, not the flow's change, explains them.
 struct Guess {
   /// The polynomial's degree: 3, or the option -sigma_guess_order.
   static int configured_order();
@@ -15,11 +16,14 @@ struct Guess {
   Guess(const Space& space, int order) : last(space, 1), differences(space, order) {}
 
   void predict(Field& x) const;
-  void remember(const Field& solution);
+  /// `reduction` is the factor by which the solve reduced the error of the prediction.
+  void remember(const Field& solution, double reduction = 1e9);
 
-  /// How many solutions its table is built from. Set it to 0 to forget them.
+  /// The solutions seen, up to the order plus 1; beyond that, the level of damping. 0 forgets all.
   int count = 0;
-  Field last;
+  Field last;  ///< The last prediction.
+  /// Its backward differences, node by node. Only they are small enough for single precision: the
+  /// energy norm magnifies rounding noise some hundred times.
   FloatField differences;
 };
 

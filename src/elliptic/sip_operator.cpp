@@ -20,7 +20,9 @@ void SipOperator::set_density(const Field& state) {
     Pack* inverse = inverse_density_[batch];
     FloatPack* rounded_inverse = rounded_inverse_density_[batch];
     FloatPack* root = root_density_[batch];
+    const Pack* coming = state[std::min(batch + 2, space_->batch_count() - 1)];
     for (int node = 0; node < nodes; ++node) {
+      prefetch(coming + node);
       const Pack inverse_value = 1.0 / density[node];
       inverse[node] = inverse_value;
       store(rounded_inverse[node], inverse_value);

@@ -13,9 +13,10 @@
 namespace igrad {
 namespace {
 
-PetscErrorCode test_energy_norm(KSP ksp, PetscInt /*iteration*/, double norm,
+PetscErrorCode test_energy_norm(KSP ksp, PetscInt iteration, double norm,
                                 KSPConvergedReason* reason, void* /*context*/) {
   return guarded([&] {
+    if (iteration == 0) ksp->rnorm0 = norm;
     double energy = 0;
     if (has_type(ksp, fused_cg_type)) {
       energy = solution_energy(ksp);
@@ -65,6 +66,11 @@ void SipSolver::configure(double tolerance) {
   check(KSPSetUp(ksp_));
 }
 
+double SipSolver::last_reduction() const {
+  const auto* ksp = static_cast<KSP>(ksp_);
+  return ksp->rnorm > 0 ? ksp->rnorm0 / ksp->rnorm : 1;
+}
+
 int SipSolver::solve(const Field& b, Field& x) {
   const ScopedPhase phase(Phase::krylov);
   if (!has_type<KSP>(ksp_, fused_cg_type)) {
@@ -75,6 +81,7 @@ int SipSolver::solve(const Field& b, Field& x) {
     check(VecNorm(b.vec(), NORM_INFINITY, &largest));
     if (largest == 0) {
       x.set_zero();
+      static_cast<KSP>(ksp_)->rnorm = 0;
       return 0;
     }
   }

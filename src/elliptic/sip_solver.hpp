@@ -24,6 +24,9 @@ class SipSolver {
   /// x holds the guess. Returns the iterations; throws an Error if they do not converge.
   int solve(const Field& b, Field& x);
 
+  /// The factor by which the last solve reduced its residual.
+  [[nodiscard]] double last_reduction() const;
+
  private:
   void configure(double tolerance);
 

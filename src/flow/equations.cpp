@@ -10,7 +10,7 @@ void EllipticSystem::solve(Guess& guess, Field& x, SolveCounts* stage_counts) {
   guess.predict(x);
   const int iterations = solver.solve(b, x);
   if (stage_counts == nullptr) return;
-  guess.remember(x);
+  guess.remember(x, solver.last_reduction());
   ++stage_counts->solves;
   stage_counts->iterations += iterations;
 }
