@@ -79,10 +79,12 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
 
   void prefetch(const LookAhead<S>& ahead) const { prefetch_(ahead); }
 
+  static constexpr bool unroll_axes = true;
+
   void begin(int /*batch*/) {}
 
   void add_line(const Line<S>& line, const Trace& lower, const Trace& upper) {
-    this->differentiate(line, lower, upper, [&](int node, int k, Pack slope) {
+    this->differentiate(line, lower, upper, [&](Index node, int k, Pack slope) {
       if constexpr (Slots == S::dimension) {
         result_[node][line.axis][k] = slope;
       } else {
@@ -111,7 +113,7 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
 template <class S, int Count, class Prefetch, class Values, class Consume>
 void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
                        const Values& values, const Consume& consume) {
-  const auto on_any_axis = [values](int batch, int node, int /*axis*/) {
+  const auto on_any_axis = [values](int batch, Index node, int /*axis*/) {
     return values(batch, node);
   };
   detail::DerivativeKernel<S, Count, S::dimension, Prefetch, decltype(on_any_axis), Consume> kernel(
@@ -123,7 +125,7 @@ void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& 
 template <class S, int Count, class Prefetch, class Fluxes, class Consume>
 void for_each_divergence(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
                          const Fluxes& fluxes, const Consume& consume) {
-  const auto unwrap = [consume](int batch, int node, const auto& slots) {
+  const auto unwrap = [consume](int batch, Index node, const auto& slots) {
     consume(batch, node, slots[0]);
   };
   detail::DerivativeKernel<S, Count, 1, Prefetch, Fluxes, decltype(unwrap)> kernel(

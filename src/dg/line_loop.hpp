@@ -15,18 +15,18 @@ template <class S>
 struct Line {
   int batch;
   int axis;
-  int first;
-  int stride;
+  Index first;
+  Index stride;
   double scale;  ///< 2 / (the cells' width along the axis).
 
-  [[nodiscard]] int node(int i) const { return first + i * stride; }
+  [[nodiscard]] Index node(int i) const { return first + i * stride; }
   /// The node on the lower face (side 0) or on the upper one (side 1).
-  [[nodiscard]] int end(int side) const { return node(side * (S::n - 1)); }
+  [[nodiscard]] Index end(int side) const { return node(side * (S::n - 1)); }
 
   template <class Stored>
   [[nodiscard]] std::array<Pack, S::n> read(const Stored* cell) const {
     std::array<Pack, S::n> values;
-    for (int i = 0; i < S::n; ++i) values[i] = widen(cell[node(i)]);
+    for (int i = 0; i < S::n; ++i) values[i] = widen((cell + first)[i * stride]);
     return values;
   }
 };
@@ -75,7 +75,7 @@ class LineLoop {
   }
 
  private:
-  [[nodiscard]] Line<S> line_of(int batch, int axis, int number) const {
+  [[nodiscard]] Line<S> line_of(int batch, int axis, Index number) const {
     static constexpr auto first_nodes = [] {
       std::array<std::array<int, S::lines>, S::dimension> table = {};
       for (int a = 0; a < S::dimension; ++a) {
@@ -89,24 +89,27 @@ class LineLoop {
 
   [[gnu::noinline, gnu::flatten]] void write_traces(int batch, int axis, int side, Pack* block) {
 #pragma GCC unroll 1
-    for (int number = 0; number < S::lines; ++number) {
+    for (Index number = 0; number < S::lines; ++number) {
       const Trace trace = kernel_.trace(line_of(batch, axis, number), side);
+#pragma GCC unroll 32
       for (int i = 0; i < trace_size; ++i) block[number * trace_size + i] = pack_at(trace, i);
     }
   }
 
   /// The trace beyond one end of a line, given the line's own trace at its other end.
-  [[nodiscard]] Trace outer_trace(Line<S> line, int number, int side, const FaceLink& link,
+  [[nodiscard]] Trace outer_trace(Line<S> line, Index number, int side, const FaceLink& link,
                                   const Trace& opposite) const {
     Trace outer;
     if (link.from_halo) {
       const Pack* packs = incoming_ + std::ptrdiff_t{link.source} * block_size;
+#pragma GCC unroll 32
       for (int i = 0; i < trace_size; ++i) pack_at(outer, i) = packs[number * trace_size + i];
     } else {
       line.batch = link.source;
       outer = kernel_.trace(line, 1 - side);
     }
     const IndexPack lanes = space_.links().permutations[link.permutation];
+#pragma GCC unroll 32
     for (int i = 0; i < trace_size; ++i) {
       pack_at(outer, i) = permute(pack_at(opposite, i), pack_at(outer, i), lanes);
     }
@@ -121,7 +124,7 @@ class LineLoop {
     const FaceLink lower_link = space_.links().of_batches[batch][2 * axis];
     const FaceLink upper_link = space_.links().of_batches[batch][2 * axis + 1];
 #pragma GCC unroll 1
-    for (int number = 0; number < S::lines; ++number) {
+    for (Index number = 0; number < S::lines; ++number) {
       const Line<S> line = line_of(batch, axis, number);
       kernel_.prefetch(LookAhead<S>{std::min(batch + 2, last), axis * S::lines + number,
                                     next_neighbour, line.first, line.stride});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dg/field.hpp"
+#include "dg/index.hpp"
 
 namespace igrad {
 
@@ -12,7 +13,7 @@ inline void prefetch(const void* address) {
 
 /// Asks for one of so many parts of an array to be brought into cache.
 template <int Bytes, int Parts>
-inline void prefetch_part(const void* start, int part) {
+inline void prefetch_part(const void* start, Index part) {
   constexpr int cache_line = 64;
   constexpr int count = (Bytes + Parts * cache_line - 1) / (Parts * cache_line);
   const char* first = static_cast<const char*>(start) + part * (Bytes / Parts);
@@ -24,11 +25,11 @@ inline void prefetch_part(const void* start, int part) {
 /// Kernels work along lines, which the hardware's own prefetcher does not follow.
 template <class S>
 struct LookAhead {
-  int batch;      ///< The next but one: the next is this one's neighbour, and is read now.
-  int part;       ///< Counts the lines of all axes.
-  int neighbour;  ///< Of the next batch, above it along the line's axis.
-  int first;      ///< The line's first node and its stride.
-  int stride;
+  int batch;          ///< The next but one: the next is this one's neighbour, and is read now.
+  Index part;         ///< Counts the lines of all axes.
+  int neighbour = 0;  ///< Of the next batch, above it along the line's axis.
+  Index first = 0;    ///< The line's first node and its stride.
+  Index stride = 1;
 
   /// For so many components of a field that is used at a batch's own nodes only.
   template <int Components = 1, class Stored>
@@ -42,9 +43,10 @@ struct LookAhead {
   void traced(FieldView<Stored> field) const {
     cells<Components>(field);
     if (stride == 1) return;
-    for (int component = 0; component < Components; ++component) {
+    const Stored* start = field[neighbour] + first;
+    for (Index component = 0; component < Components; ++component) {
       for (int i = 0; i < Depth; ++i) {
-        prefetch(field[neighbour] + component * S::nodes + first + i * stride);
+        prefetch(start + component * S::nodes + i * stride);
       }
     }
   }

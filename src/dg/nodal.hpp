@@ -4,26 +4,27 @@
 
 #include "base/dual.hpp"
 #include "dg/field.hpp"
+#include "dg/index.hpp"
 
 namespace igrad {
 
 /// The first Count components at one node of a batch whose cells have so many nodes.
 template <int Count>
-std::array<Pack, Count> read_node(const Pack* batch, int nodes, int node) {
+std::array<Pack, Count> read_node(const Pack* batch, Index nodes, Index node) {
   std::array<Pack, Count> values;
-  for (int i = 0; i < Count; ++i) values[i] = batch[i * nodes + node];
+  for (int i = 0; i < Count; ++i) values[i] = (batch + node)[i * nodes];
   return values;
 }
 
 template <std::size_t Count>
-void write_node(Pack* batch, int nodes, int node, const std::array<Pack, Count>& values) {
-  for (std::size_t i = 0; i < Count; ++i) batch[i * nodes + node] = values[i];
+void write_node(Pack* batch, Index nodes, Index node, const std::array<Pack, Count>& values) {
+  for (std::size_t i = 0; i < Count; ++i) (batch + node)[i * nodes] = values[i];
 }
 
 template <std::size_t Count>
-void add_to_node(Pack* batch, int nodes, int node, const auto& weight,
+void add_to_node(Pack* batch, Index nodes, Index node, const auto& weight,
                  const std::array<Pack, Count>& values) {
-  for (std::size_t i = 0; i < Count; ++i) batch[i * nodes + node] += weight * values[i];
+  for (std::size_t i = 0; i < Count; ++i) (batch + node)[i * nodes] += weight * values[i];
 }
 
 template <std::size_t Count>

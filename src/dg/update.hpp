@@ -34,7 +34,7 @@ struct Update {
 
   /// Stores and returns the result at one node.
   template <std::size_t Count>
-  std::array<Pack, Count> apply(int batch, int nodes, int node, Pack occupied,
+  std::array<Pack, Count> apply(int batch, int nodes, Index node, Pack occupied,
                                 const std::array<Pack, Count>& rate) const {
     std::array<Pack, Count> sum;
     for (std::size_t i = 0; i < Count; ++i) sum[i] = rate_weight * occupied * rate[i];

@@ -2,6 +2,7 @@
 
 #include "base/timer.hpp"
 #include "dg/line_basis.hpp"
+#include "dg/look_ahead.hpp"
 #include "dg/shape.hpp"
 
 namespace igrad {
@@ -39,10 +40,11 @@ class Transforms {
   }
 
   /// Takes nodal values from read(node), and gives S^T of them to write(mode, value).
-  Corners to_modes(const auto& read, const auto& write) {
+  Corners to_modes(const auto& look_ahead, const auto& read, const auto& write) {
     Corners corners = {};
     unrolled<S::dimension>([&](auto axis) {
       along(axis, axis == 0, axis == S::dimension - 1, read, write, [&](int line, Values values) {
+        look_ahead(axis * S::lines + line);
         if (axis == 0) restrict_line(line, values, corners);
         const Folded<Pack, n> folded = fold(values);
         for (int i = 0; i < evens; ++i) values[i] = dot(even_[i], folded.even);
@@ -54,10 +56,12 @@ class Transforms {
   }
 
   /// The transpose of to_modes().
-  void to_nodes(const auto& read, const Corners& corners, const auto& write) {
+  void to_nodes(const auto& look_ahead, const auto& read, const Corners& corners,
+                const auto& write) {
     unrolled<S::dimension>([&](auto pass) {
       constexpr int axis = S::dimension - 1 - pass;
       along(axis, pass == 0, axis == 0, read, write, [&](int line, Values values) {
+        look_ahead(pass * S::lines + line);
         Folded<Pack, n> modes;
         for (int i = 0; i < evens; ++i) modes.even[i] = values[i];
         for (int i = 0; i < odds; ++i) modes.odd[i] = values[evens + i];
@@ -74,15 +78,15 @@ class Transforms {
              const auto& transform) {
 #pragma GCC unroll 1
     for (int line = 0; line < S::lines; ++line) {
-      const int first = S::first_node(axis, line);
+      const Index first = S::first_node(axis, line);
       Values values;
       for (int i = 0; i < n; ++i) {
-        const int node = first + i * S::stride(axis);
+        const Index node = first + i * S::stride(axis);
         values[i] = is_first ? read(node) : scratch_[node];
       }
       values = transform(line, values);
       for (int i = 0; i < n; ++i) {
-        const int node = first + i * S::stride(axis);
+        const Index node = first + i * S::stride(axis);
         if (is_last) {
           write(node, values[i]);
         } else {
@@ -119,14 +123,21 @@ class Transforms {
 
 template <class S, class Stored>
 [[gnu::flatten]] Pack descend_batch(Transforms<S>& transforms, CellBlocks::Descent<Stored> descent,
-                                    int batch, const FloatPack* root, const double* inverse,
-                                    Pack* corners) {
+                                    int batch, int coming, FieldView<const FloatPack> roots,
+                                    const double* inverse, Pack* corners) {
+  const FloatPack* root = roots[batch];
   Stored* r = descent.r[batch];
   const Stored* product = descent.product[batch];
   Stored* modes = descent.modes[batch];
   Pack energy = {};
   const auto sums = transforms.to_modes(
-      [&](int node) {
+      [&](int part) {
+        const LookAhead<S> ahead{coming, part};
+        ahead.cells(descent.r);
+        ahead.cells(descent.modes);
+        ahead.cells(roots);
+      },
+      [&](Index node) {
         Pack value = widen(r[node]);
         if (descent.step != 0) {
           value -= descent.step * widen(product[node]);
@@ -134,7 +145,7 @@ template <class S, class Stored>
         }
         return widen(root[node]) * value;
       },
-      [&](int mode, Pack value) {
+      [&](Index mode, Pack value) {
         const Pack solved = inverse[mode] * value;
         energy += solved * value;
         store(modes[mode], solved);
@@ -145,22 +156,32 @@ template <class S, class Stored>
 
 template <class S, class Stored>
 [[gnu::flatten]] void ascend_batch(Transforms<S>& transforms, CellBlocks::Ascent<Stored> ascent,
-                                   int batch, const FloatPack* root, const Pack* corners) {
+                                   int batch, int coming, FieldView<const FloatPack> roots,
+                                   const Pack* corners) {
+  const FloatPack* root = roots[batch];
   const Stored* modes = ascent.modes[batch];
   Stored* direction = ascent.direction[batch];
   Pack* x = ascent.x[batch];
   typename Transforms<S>::Corners own;
   for (std::size_t i = 0; i < own.size(); ++i) own[i] = corners[batch * own.size() + i];
-  transforms.to_nodes([&](int mode) { return widen(modes[mode]); }, own,
-                      [&](int node, Pack value) {
-                        value *= widen(root[node]);
-                        if (ascent.beta != 0) {
-                          const Pack old = widen(direction[node]);
-                          x[node] += ascent.step * old;
-                          value += ascent.beta * old;
-                        }
-                        store(direction[node], value);
-                      });
+  transforms.to_nodes(
+      [&](int part) {
+        const LookAhead<S> ahead{coming, part};
+        ahead.cells(ascent.modes);
+        ahead.cells(ascent.direction);
+        ahead.cells(roots);
+        if (ascent.beta != 0) ahead.cells(ascent.x);
+      },
+      [&](Index mode) { return widen(modes[mode]); }, own,
+      [&](Index node, Pack value) {
+        value *= widen(root[node]);
+        if (ascent.beta != 0) {
+          const Pack old = widen(direction[node]);
+          x[node] += ascent.step * old;
+          value += ascent.beta * old;
+        }
+        store(direction[node], value);
+      });
 }
 
 }  // namespace
@@ -192,7 +213,8 @@ double CellBlocks::descend(const Descent<Stored>& descent, Pack* corners) const 
     Transforms<S> transforms(space.basis(), modes_);
     for (int batch = 0; batch < space.batch_count(); ++batch) {
       energy +=
-          descend_batch(transforms, descent, batch, (*root_density_)[batch],
+          descend_batch(transforms, descent, batch, std::min(batch + 2, space.batch_count() - 1),
+                        root_density_->view(),
                         inverse_eigenvalues_.at(space.geometry(batch).volume).data(), corners);
     }
   });
@@ -206,7 +228,8 @@ void CellBlocks::ascend(const Ascent<Stored>& ascent, const Pack* corners) const
   dispatch(space, [&]<class S>(S /*shape*/) {
     Transforms<S> transforms(space.basis(), modes_);
     for (int batch = 0; batch < space.batch_count(); ++batch) {
-      ascend_batch(transforms, ascent, batch, (*root_density_)[batch], corners);
+      ascend_batch(transforms, ascent, batch, std::min(batch + 2, space.batch_count() - 1),
+                   root_density_->view(), corners);
     }
   });
 }

@@ -52,10 +52,10 @@ class AdjointCell {
     Pack sigma;
   };
 
-  [[nodiscard]] FlowPoint<Pack, dim> point_at(int batch, int node) const {
+  [[nodiscard]] FlowPoint<Pack, dim> point_at(int batch, Index node) const {
     return {read_node<dim + 2>(states_[batch], S::nodes, node), gas_};
   }
-  [[nodiscard]] Values adjoint_at(int batch, int node) const {
+  [[nodiscard]] Values adjoint_at(int batch, Index node) const {
     return read_node<dim + 2>(adjoints_[batch], S::nodes, node);
   }
 

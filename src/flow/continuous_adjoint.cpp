@@ -43,7 +43,7 @@ class ContinuousKernel : public AdjointCell<S> {
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const auto normal = unit_vector<dim>(line.axis);
-    const int node = line.end(side);
+    const Index node = line.end(side);
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
     const Values adjoint = this->adjoint_at(line.batch, node);
     Values flux =
@@ -82,7 +82,7 @@ class ContinuousKernel : public AdjointCell<S> {
     std::array<std::array<Pack, S::n>, dim + 2> fluxes;
 #pragma GCC unroll 1
     for (int i = 0; i < S::n; ++i) {
-      const int node = line.node(i);
+      const Index node = line.node(i);
       Conserved<Dual<Pack>, dim> state;
       for (int c = 0; c < dim + 2; ++c) state[c] = {function(line, c)[node], slopes[c][i]};
       const FlowPoint<Dual<Pack>, dim> point(state, constant_gas_);

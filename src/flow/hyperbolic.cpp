@@ -17,10 +17,10 @@ struct PrimalFlow {
   Update update;
   Pack failures = {};
 
-  [[nodiscard]] Conserved<Pack, dim> state(int batch, int node) const {
+  [[nodiscard]] Conserved<Pack, dim> state(int batch, Index node) const {
     return read_node<dim + 2>(states[batch], S::nodes, node);
   }
-  [[nodiscard]] Pack sigma(int batch, int node) const { return sigmas[batch][node]; }
+  [[nodiscard]] Pack sigma(int batch, Index node) const { return sigmas[batch][node]; }
   [[nodiscard]] Pack wave_speed(Pack speed) const { return speed; }
 
   void prefetch(const LookAhead<S>& ahead) const {
@@ -29,7 +29,7 @@ struct PrimalFlow {
     update.prefetch<dim + 2>(ahead, states);
   }
 
-  void deliver(int batch, int node, const Conserved<Pack, dim>& rate) {
+  void deliver(int batch, Index node, const Conserved<Pack, dim>& rate) {
     const FlowPoint<Pack, dim> point(
         update.apply(batch, S::nodes, node, space.occupied(batch), rate), gas);
     failures = is_admissible(point, gas) ? failures : broadcast(1);

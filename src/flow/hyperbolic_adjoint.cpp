@@ -16,6 +16,8 @@ class AdjointKernel : public AdjointCell<S> {
   /// the entries of the forward trace.
   using Trace = std::array<Pack, Layout::size>;
 
+  static constexpr bool unroll_axes = true;
+
   using AdjointCell<S>::AdjointCell;
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
@@ -68,7 +70,7 @@ class AdjointKernel : public AdjointCell<S> {
   void add_node(const Line<S>& line, int i, const Conserved<Pack, dim>& by_flux,
                 const Trace* face) {
     const auto normal = unit_vector<dim>(line.axis);
-    const int node = line.node(i);
+    const Index node = line.node(i);
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
     auto& sums = this->sums_[node];
     PointAdjoint<Pack, dim> adjoint(point, this->gas_);

@@ -52,6 +52,7 @@ class HyperbolicKernel {
   using Rate = Conserved<Pack, dim>;
 
  public:
+  static constexpr bool unroll_axes = true;
   using Trace = std::array<Number, RusanovTrace<dim>::size>;
 
   HyperbolicKernel(const Space& space, Flow& flow) : basis_(space.basis()), flow_(flow) {}
@@ -70,7 +71,7 @@ class HyperbolicKernel {
 
   void prefetch(const LookAhead<S>& ahead) const { flow_.prefetch(ahead); }
 
-  void begin(int /*batch*/) { rate_ = {}; }
+  void begin(int /*batch*/) {}
 
   void add_line(const Line<S>& line, const Rate& lower, const Rate& upper) {
     const auto normal = unit_vector<dim>(line.axis);
@@ -86,7 +87,10 @@ class HyperbolicKernel {
       std::array<Pack, S::n> divergence = basis_.derivative(fluxes[c]);
       divergence.front() += basis_.lift * lower[c];
       divergence.back() += basis_.lift * upper[c];
-      for (int i = 0; i < S::n; ++i) rate_[line.node(i)][c] -= line.scale * divergence[i];
+      for (int i = 0; i < S::n; ++i) {
+        Pack& rate = rate_[line.node(i)][c];
+        rate = (line.axis == 0 ? Pack{} : rate) - line.scale * divergence[i];
+      }
     }
   }
 

@@ -18,11 +18,11 @@ struct TangentFlow {
   double wave_speed_share;
   Update update;
 
-  [[nodiscard]] Conserved<Dual<Pack>, dim> state(int batch, int node) const {
+  [[nodiscard]] Conserved<Dual<Pack>, dim> state(int batch, Index node) const {
     return with_tangents(read_node<dim + 2>(states[batch], S::nodes, node),
                          read_node<dim + 2>(state_tangents[batch], S::nodes, node));
   }
-  [[nodiscard]] Dual<Pack> sigma(int batch, int node) const {
+  [[nodiscard]] Dual<Pack> sigma(int batch, Index node) const {
     return {sigmas[batch][node], sigma_tangents[batch][node]};
   }
   [[nodiscard]] Dual<Pack> wave_speed(const Dual<Pack>& speed) const {
@@ -37,7 +37,7 @@ struct TangentFlow {
     update.prefetch<dim + 2>(ahead, state_tangents);
   }
 
-  void deliver(int batch, int node, const Conserved<Pack, dim>& rate) const {
+  void deliver(int batch, Index node, const Conserved<Pack, dim>& rate) const {
     update.apply(batch, S::nodes, node, space.occupied(batch), rate);
   }
 };

@@ -17,8 +17,8 @@ void IgrSource::evaluate(Field& b) const {
           velocity.prefetch(ahead);
           ahead.cells(result);
         },
-        [velocity](int batch, int node) { return velocity.at(batch, node); },
-        [&space, alpha = sip.alpha(), result = b.view()](int batch, int node, const auto& du) {
+        [velocity](int batch, Index node) { return velocity.at(batch, node); },
+        [&space, alpha = sip.alpha(), result = b.view()](int batch, Index node, const auto& du) {
           result[batch][node] = alpha * space.node_weights()[node] * space.relative_mass(batch) *
                                 igr_source<Pack, dim>(du);
         });

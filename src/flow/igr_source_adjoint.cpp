@@ -23,12 +23,12 @@ void add_source_adjoint(const IgrSource& source, const AdjointFields& fields) {
   const NodalVelocity<S> velocity(source);
   const double factor = fields.weight * source.sip.alpha();
 
-  const auto functions = [=](int batch, int node) {
+  const auto functions = [=](int batch, Index node) {
     auto values = velocity.template at<count>(batch, node);
     if constexpr (Continuous) values[dim] = fields.sigma[batch][node];
     return values;
   };
-  const auto store_fluxes = [=](int batch, int node, const auto& gradient) {
+  const auto store_fluxes = [=](int batch, Index node, const auto& gradient) {
     const Pack pi = factor * fields.pi[batch][node];
     const Pack pi_over_density = pi * velocity.inverse_density[batch][node];
     const auto du = velocity.gradient_in(gradient);
@@ -54,10 +54,10 @@ void add_source_adjoint(const IgrSource& source, const AdjointFields& fields) {
   for_each_gradient<S, count>(space, {.lifted = source.lifted}, prefetch_gradient, functions,
                               store_fluxes);
 
-  const auto fluxes = [=](int batch, int node, int axis) {
+  const auto fluxes = [=](int batch, Index node, int axis) {
     return read_node<count>(fields.fluxes[batch] + axis * count * S::nodes, S::nodes, node);
   };
-  const auto add_divergence = [=](int batch, int node, const auto& divergence) {
+  const auto add_divergence = [=](int batch, Index node, const auto& divergence) {
     const auto u = velocity.at(batch, node);
     std::array<Pack, dim + 1> times_density = {};
     if constexpr (Continuous) times_density[0] = divergence[dim];

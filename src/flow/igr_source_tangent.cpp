@@ -14,7 +14,7 @@ void source_tangent(const IgrSource& source, FieldView<const Pack> sigma,
   const Space& space = source.sip.space();
   const NodalVelocity<S> velocity(source);
 
-  const auto functions = [=](int batch, int node) {
+  const auto functions = [=](int batch, Index node) {
     auto values = velocity.template at<count>(batch, node);
     const Pack inverse_density = velocity.inverse_density[batch][node];
     const Pack compression = direction[batch][node] * inverse_density;
@@ -29,7 +29,7 @@ void source_tangent(const IgrSource& source, FieldView<const Pack> sigma,
     return values;
   };
 
-  const auto consume = [=, &space, alpha = source.sip.alpha()](int batch, int node,
+  const auto consume = [=, &space, alpha = source.sip.alpha()](int batch, Index node,
                                                                const auto& gradient) {
     const auto du = velocity.gradient_in(gradient);
     const auto du_tangent = velocity.gradient_in(gradient, dim);

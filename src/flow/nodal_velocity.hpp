@@ -17,7 +17,7 @@ struct NodalVelocity {
 
   /// Count may leave room for more functions after it.
   template <int Count = dim>
-  [[nodiscard]] std::array<Pack, Count> at(int batch, int node) const {
+  [[nodiscard]] std::array<Pack, Count> at(int batch, Index node) const {
     std::array<Pack, Count> values;
     for (int i = 0; i < dim; ++i) {
       values[i] = state[batch][(1 + i) * S::nodes + node] * inverse_density[batch][node];
