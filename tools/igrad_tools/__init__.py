@@ -5,8 +5,8 @@
     (x, y), density = fields.grid("density", 400)
 """
 
-from .errors import BadRequest, ResultError, UnreadableFile
+from .errors import BadRequest, FileError, ResultError
 from .fields import Fields
 from .results import Results, Series
 
-__all__ = ["BadRequest", "Fields", "ResultError", "Results", "Series", "UnreadableFile"]
+__all__ = ["BadRequest", "Fields", "FileError", "ResultError", "Results", "Series"]

@@ -16,7 +16,7 @@ class BadRequest(ResultError):
     status = 2
 
 
-class UnreadableFile(ResultError):
+class FileError(ResultError):
     status = 4
 
 
@@ -28,10 +28,10 @@ def require_known(kind: str, name: str, known: Iterable[str], place: Path) -> No
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Turns whatever a missing or damaged file raises into an UnreadableFile."""
+    """Turns whatever a missing or damaged file raises into an FileError."""
     try:
         yield
     except (OSError, KeyError, ValueError, TypeError) as error:
         number = getattr(error, "errno", None)
         cause = os.strerror(number) if number else f"it is damaged, or not igrad's ({error})"
-        raise UnreadableFile(f"cannot read {path}: {cause}") from error
+        raise FileError(f"cannot read {path}: {cause}") from error

@@ -9,10 +9,11 @@ from typing import Any, Iterator
 
 import numpy as np
 
-from .errors import UnreadableFile, reading, require_known
+from .errors import FileError, reading, require_known
 from .fields import Array, Fields
 
 SERIES_ENDING = ".hdf.series"
+HISTORY_COLUMNS = ("step", "time", "dt", "min_density", "min_pressure", "iterations", "cells")
 
 
 class Series:
@@ -37,9 +38,12 @@ class Series:
     def __iter__(self) -> Iterator[Fields]:
         return map(Fields, self.paths)
 
+    def index_at(self, time: float) -> int:
+        return int(np.argmin(np.abs(np.array(self.times) - time)))
+
     def at_time(self, time: float) -> Fields:
         """The file nearest to this time."""
-        return self[int(np.argmin(np.abs(np.array(self.times) - time)))]
+        return self[self.index_at(time)]
 
 
 class Results:
@@ -53,8 +57,8 @@ class Results:
         self.series_names = sorted(names, key=lambda name: (name != "flow", name))
         self.has_history = "history.csv" in files
         if not (names or self.has_history or "summary.json" in files):
-            raise UnreadableFile(f"{self.folder} holds no results. Name the folder that igrad "
-                                 "wrote: the one given with -o, or CASE.out")
+            raise FileError(f"{self.folder} holds no results. Name the folder that igrad "
+                            "wrote: the one given with -o, or CASE.out")
 
     def summary(self) -> dict[str, Any]:
         path = self.folder / "summary.json"
@@ -62,7 +66,12 @@ class Results:
             return dict(json.loads(path.read_bytes()))
 
     def history(self) -> dict[str, Array]:
-        return read_table(self.folder / "history.csv")
+        path = self.folder / "history.csv"
+        table = read_table(path)
+        with reading(path):
+            if missing := [name for name in HISTORY_COLUMNS if name not in table]:
+                raise ValueError(f"it has no column {missing[0]}")
+        return table
 
     def series(self, name: str = "flow") -> Series:
         require_known("series", name, self.series_names, self.folder)
