@@ -39,6 +39,9 @@ target_link_libraries(igrad PRIVATE igrad_app)
 set_target_properties(igrad PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS igrad)
 
+include(tools/cmake/catalyst.cmake)
+include(tools/cmake/plot.cmake)
+
 if(IGRAD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,71 @@
+# The Catalyst plug-in. The build tree has the same layout as an installation, so that the program
+# finds the plug-in relative to itself in both.
+
+set(IGRAD_CATALYST AUTO CACHE STRING "Build the Catalyst plug-in: ON, OFF, or AUTO if possible")
+set_property(CACHE IGRAD_CATALYST PROPERTY STRINGS AUTO ON OFF)
+
+set(plugin igrad/igrad_catalyst_paraview.so)
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_property(SOURCE src/io/catalyst_loader.cpp PROPERTY COMPILE_DEFINITIONS
+  IGRAD_PLUGIN="${plugin}" IGRAD_BIN_TO_LIB="${bin_to_lib}"
+  IGRAD_INSTALLED_PLUGIN="${CMAKE_INSTALL_FULL_LIBDIR}/${plugin}")
+target_link_libraries(igrad_io PRIVATE ${CMAKE_DL_LIBS})
+install(DIRECTORY tools/catalyst DESTINATION ${CMAKE_INSTALL_DATADIR}/igrad
+        PATTERN __pycache__ EXCLUDE)
+
+if(NOT IGRAD_CATALYST)
+  return()
+endif()
+
+# find_package(ParaView) fails with Debian's packages, so the parts are found one by one.
+set(IGRAD_PARAVIEW_VERSION 5.11 CACHE STRING "ParaView's major and minor version")
+set(IGRAD_PARAVIEW_PYTHON python3-embed CACHE STRING "pkg-config's name for ParaView's Python")
+set(missing)
+find_path(PARAVIEW_INCLUDE_DIR vtkCPProcessor.h PATH_SUFFIXES paraview-${IGRAD_PARAVIEW_VERSION})
+if(NOT PARAVIEW_INCLUDE_DIR)
+  list(APPEND missing vtkCPProcessor.h)
+endif()
+set(paraview_libraries)
+foreach(name PVCatalyst PythonInterpreter ParallelMPI ParallelCore CommonCore sys)
+  find_library(PARAVIEW_${name}_LIBRARY vtk${name}-pv${IGRAD_PARAVIEW_VERSION})
+  list(APPEND paraview_libraries ${PARAVIEW_${name}_LIBRARY})
+  if(NOT PARAVIEW_${name}_LIBRARY)
+    list(APPEND missing libvtk${name})
+  endif()
+endforeach()
+# find_package(Python3) would take the first Python on the PATH, which need not be ParaView's.
+pkg_check_modules(PARAVIEW_PYTHON QUIET IMPORTED_TARGET ${IGRAD_PARAVIEW_PYTHON})
+if(NOT PARAVIEW_PYTHON_FOUND)
+  list(APPEND missing ${IGRAD_PARAVIEW_PYTHON}.pc)
+endif()
+
+if(missing)
+  list(JOIN missing ", " missing)
+  if(NOT IGRAD_CATALYST STREQUAL "AUTO")
+    message(FATAL_ERROR "The Catalyst plug-in needs ${missing}. Install paraview-dev and "
+      "libpython3-dev, add ParaView to CMAKE_PREFIX_PATH, or set -DIGRAD_CATALYST=OFF")
+  endif()
+  message(STATUS "Building without the Catalyst plug-in, which needs ${missing}")
+  return()
+endif()
+
+set(plugin_folder ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${bin_to_lib}/igrad)
+cmake_path(NORMAL_PATH plugin_folder)
+file(GLOB modules RELATIVE ${PROJECT_SOURCE_DIR}/src/io/catalyst CONFIGURE_DEPENDS
+     src/io/catalyst/igrad_catalyst/*.py)
+foreach(module ${modules})
+  configure_file(src/io/catalyst/${module} ${plugin_folder}/${module} COPYONLY)
+endforeach()
+
+add_library(igrad_catalyst_paraview MODULE
+  src/io/catalyst/lockstep.cpp src/io/catalyst/paraview_backend.cpp)
+target_include_directories(igrad_catalyst_paraview SYSTEM PRIVATE ${PARAVIEW_INCLUDE_DIR})
+target_link_libraries(igrad_catalyst_paraview PRIVATE
+  igrad_options MPI::MPI_C ${paraview_libraries} PkgConfig::PARAVIEW_PYTHON ${CMAKE_DL_LIBS})
+set_target_properties(igrad_catalyst_paraview PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden
+  LIBRARY_OUTPUT_DIRECTORY ${plugin_folder} INSTALL_RPATH_USE_LINK_PATH ON)
+add_dependencies(igrad igrad_catalyst_paraview)
+
+install(TARGETS igrad_catalyst_paraview DESTINATION ${CMAKE_INSTALL_LIBDIR}/igrad)
+install(DIRECTORY src/io/catalyst/igrad_catalyst DESTINATION ${CMAKE_INSTALL_LIBDIR}/igrad
+        PATTERN __pycache__ EXCLUDE)
