@@ -7,6 +7,7 @@
 #include <array>
 #include <string_view>
 
+#include "app/limits.hpp"
 #include "base/build_config.hpp"
 #include "base/error.hpp"
 
@@ -37,6 +38,9 @@ struct Words {
   std::vector<std::string> overrides;
   std::vector<std::string> wrt_lists;
   std::optional<std::string> method;
+  bool resume = false;
+  std::optional<std::string> stop_after;
+  std::optional<std::string> wall_limit;
 };
 
 template <class... Args>
@@ -59,6 +63,11 @@ void declare_options(CLI::App& app, Words& words) {
       ->allow_extra_args(false);
   app.add_option("--method", words.method, "discrete (the default) or continuous")
       ->type_name("NAME");
+  app.add_flag("--resume", words.resume, "Continue from the folder's restart files, if it has any");
+  app.add_option("--stop-after", words.stop_after, "Stop after so many steps, forward or backward")
+      ->type_name("N");
+  app.add_option("--wall-limit", words.wall_limit, "Stop before this much time is up")
+      ->type_name("H:MM:SS");
 }
 
 std::string help_of(const CLI::App& app) {
@@ -76,9 +85,6 @@ void refuse_misleading_options(const CLI::App& app, const std::vector<std::strin
     const std::string& word = arguments[i];
     if (!word.starts_with('-')) continue;
     const std::string name = word.starts_with("--") ? word.substr(0, word.find('=')) : word;
-    if (name == "--resume" || name == "--stop-after" || name == "--wall-limit") {
-      refuse("{} is not available in this version of igrad", name);
-    }
     const CLI::Option* option = app.get_option_no_throw(name);
     if (option == nullptr) {
       refuse("unknown option {}. See `igrad --help`; PETSc's options go after a lone --", name);
@@ -129,6 +135,21 @@ std::filesystem::path default_folder(const std::filesystem::path& case_file) {
   return name += ".out";
 }
 
+void require_resumable(const Words& words, const CommandEntry& entry) {
+  if (words.resume && words.force) {
+    refuse("--resume keeps the folder's results and --force removes them. Give one of the two");
+  }
+  // A job's own command line can be checked as it is.
+  if (is_resumable(entry.command) || entry.command == Command::check) return;
+  if (words.resume || words.stop_after || words.wall_limit) {
+    refuse("{} is for run, gradient and tangent, not for {}",
+           words.resume       ? "--resume"
+           : words.stop_after ? "--stop-after"
+                              : "--wall-limit",
+           entry.name);
+  }
+}
+
 Request request_from(const Words& words) {
   const CommandEntry& entry = command_named(words.positionals.empty() ? "" : words.positionals[0]);
   if (words.positionals.size() < 2 || words.positionals[1].empty()) {
@@ -151,6 +172,7 @@ Request request_from(const Words& words) {
       refuse("--set \"{}\" is not KEY=VALUE. Write it as in --set mesh.degree=4", setting);
     }
   }
+  require_resumable(words, entry);
   const std::filesystem::path case_file = words.positionals[1];
   return {.command = entry.command,
           .case_file = case_file,
@@ -158,7 +180,12 @@ Request request_from(const Words& words) {
           .force = words.force,
           .overrides = words.overrides,
           .wrt = parameters_in(words.wrt_lists),
-          .method = method_named(words.method.value_or("discrete"))};
+          .method = method_named(words.method.value_or("discrete")),
+          .resume = words.resume,
+          .stop_after =
+              words.stop_after ? std::optional(parse_stop_after(*words.stop_after)) : std::nullopt,
+          .wall_limit_seconds =
+              words.wall_limit ? std::optional(parse_wall_limit(*words.wall_limit)) : std::nullopt};
 }
 
 }  // namespace
@@ -184,7 +211,7 @@ Invocation parse_command_line(const std::vector<std::string>& arguments) {
   } catch (const CLI::CallForVersion&) {
     invocation.text = fmt::format("igrad {}\n", version);
   } catch (const CLI::ParseError& error) {
-    for (const char* name : {"-o", "--method"}) {
+    for (const char* name : {"-o", "--method", "--stop-after", "--wall-limit"}) {
       if (app.count(name) > 1) refuse("{} is given more than once. Keep one", name);
     }
     refuse("{}. See `igrad --help`", error.what());

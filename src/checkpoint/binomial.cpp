@@ -1,6 +1,7 @@
 #include "checkpoint/binomial.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace igrad {
 namespace {
@@ -62,6 +63,25 @@ double binomial_forward_steps(std::int64_t steps, Storage storage) {
   const auto [r, beta] = reach(static_cast<double>(useful + 1), s);
   // Every step is taken r + 1 times, less beta(s + 1, r - 1) whole blocks.
   return (r + 1) * n - storage.tape_length * (beta * r / (s + 1));
+}
+
+double binomial_transfers(std::int64_t steps, Storage storage, std::int64_t disk_slots) {
+  const std::int64_t useful = useful_slots(steps, storage.tape_length);
+  const std::int64_t slots = std::min(storage.slots, useful);
+  const auto d = static_cast<double>(slots - (storage.slots - disk_slots));
+  if (d <= 0) return 0;
+  const auto s = static_cast<double>(slots);
+  const auto blocks = static_cast<double>(useful + 1);
+  const auto [r, beta] = reach(blocks, s);
+  // With r repetitions the first d slots take beta(d - 1, r) states, and are returned to
+  // beta(d, r) - 1 times.
+  const auto transfers = [d](double repetitions) {
+    double returns = 1;
+    for (int i = 1; i <= repetitions; ++i) returns *= (d + i) / i;
+    return repetitions == 0 ? 0 : returns * d / (d + repetitions) + returns - 1;
+  };
+  const double fewer_blocks = beta * r / (s + r);
+  return std::lerp(transfers(r - 1), transfers(r), (blocks - fewer_blocks) / (beta - fewer_blocks));
 }
 
 }  // namespace igrad

@@ -32,6 +32,11 @@ struct Action {
 /// from their first state. No schedule takes fewer. A double, since one slot needs steps^2 / 2.
 [[nodiscard]] double binomial_forward_steps(std::int64_t steps, Storage storage);
 
+/// A model of how often that schedule writes or reads a state if its first `disk_slots` slots are
+/// on a disk: a bound for the lengths beta(s, r), and straight lines between them.
+[[nodiscard]] double binomial_transfers(std::int64_t steps, Storage storage,
+                                        std::int64_t disk_slots);
+
 /// The number of slots beyond which more save nothing.
 [[nodiscard]] std::int64_t useful_slots(std::int64_t steps, int tape_length);
 

@@ -53,22 +53,52 @@ std::int64_t steps_in(const SweepProblem& problem, const Outcome& outcome) {
   return whole(std::ceil(outcome.factor * static_cast<double>(problem.steps)));
 }
 
-// Proportional to the forward steps per step, averaged over the outcomes if the length is unknown.
-double cost_of(const SweepProblem& problem, Storage storage) {
-  if (problem.steps_known) return binomial_forward_steps(problem.steps, storage);
+std::int64_t longest_run_of(const SweepProblem& problem) {
+  return problem.steps_known ? problem.steps : steps_in(problem, outcomes.back());
+}
+
+// Proportional to the time per step, averaged over the outcomes if the length is unknown.
+double cost_with(const SweepProblem& problem, Storage storage, std::int64_t disk_slots) {
+  storage.slots += disk_slots;
+  const auto in_steps = [&](std::int64_t steps) {
+    return binomial_forward_steps(steps, storage) +
+           problem.transfer_steps * binomial_transfers(steps, storage, disk_slots);
+  };
+  if (problem.steps_known) return in_steps(problem.steps);
   double cost = 0;
   for (const Outcome& outcome : outcomes) {
     const std::int64_t steps = steps_in(problem, outcome);
-    cost += outcome.weight * binomial_forward_steps(steps, storage) / static_cast<double>(steps);
+    cost += outcome.weight * in_steps(steps) / static_cast<double>(steps);
   }
   return cost;
+}
+
+// Tries the most that fit, then counts an eighth apart.
+std::int64_t disk_slots_beside(const SweepProblem& problem, Storage storage) {
+  const std::int64_t most =
+      std::min(whole(problem.disk_bytes / problem.state_bytes),
+               useful_slots(longest_run_of(problem), storage.tape_length) - storage.slots);
+  if (most <= 0) return 0;
+  std::int64_t best = 0;
+  double best_cost = cost_with(problem, storage, 0);
+  for (std::int64_t count = most; count > 0; count -= std::max<std::int64_t>(count / 8, 1)) {
+    const double cost = cost_with(problem, storage, count);
+    if (cost < best_cost) {
+      best = count;
+      best_cost = cost;
+    }
+  }
+  return best;
+}
+
+double cost_of(const SweepProblem& problem, Storage storage) {
+  return cost_with(problem, storage, disk_slots_beside(problem, storage));
 }
 
 // Tries the longest tape beside each number of slots and the reverse: every count up to 512, then
 // counts 0.4% apart. The budget must hold a slot and a tape entry.
 Storage fastest_storage(const SweepProblem& problem) {
-  const std::int64_t longest_run =
-      problem.steps_known ? problem.steps : steps_in(problem, outcomes.back());
+  const std::int64_t longest_run = longest_run_of(problem);
   Storage best;
   double best_cost = std::numeric_limits<double>::infinity();
   const auto consider = [&](std::int64_t slots, std::int64_t tape_length) {
@@ -143,6 +173,11 @@ SweepPlan plan_sweep(const SweepProblem& problem) {
          "\"{}\" (more is faster), or use more nodes or fewer cells",
          enough(bytes_of(problem, {1, 1})));
   }
+  if (problem.disk_bytes > 0 && problem.disk_bytes < problem.state_bytes) {
+    fail(ErrorKind::bad_input,
+         "checkpoint.disk cannot hold one state. Raise it to at least \"{}\", or leave it out",
+         enough(problem.state_bytes));
+  }
   const Storage storage = problem.slots ? storage_for_slots(problem) : storage_for_budget(problem);
 
   // Not knowing that a block is the last, the first sweep stores that block's first state too.
@@ -150,8 +185,16 @@ SweepPlan plan_sweep(const SweepProblem& problem) {
       useful_slots(problem.steps, storage.tape_length) + (problem.steps_known ? 0 : 1);
   const Storage used{std::min(storage.slots, states),
                      static_cast<int>(std::min<std::int64_t>(storage.tape_length, problem.steps))};
-  return {storage.slots, storage.tape_length, whole(binomial_forward_steps(problem.steps, storage)),
-          bytes_of(problem, used)};
+  const std::int64_t disk_slots = disk_slots_beside(problem, storage);
+  const Storage both{storage.slots + disk_slots, storage.tape_length};
+  return {.slots = storage.slots,
+          .tape_length = storage.tape_length,
+          .forward_steps = whole(binomial_forward_steps(problem.steps, both)),
+          .bytes = bytes_of(problem, used),
+          .disk_slots = disk_slots,
+          .disk_bytes =
+              problem.state_bytes * static_cast<double>(std::min(disk_slots, states - used.slots)),
+          .transfers = binomial_transfers(problem.steps, both, disk_slots)};
 }
 
 }  // namespace igrad

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 
@@ -22,6 +23,10 @@ class Reversible {
 
   /// Takes the adjoint back over the step that the entry holds. Leaves the forward state alone.
   virtual void reverse(int tape_entry) = 0;
+
+  /// For a resumed sweep that has no state before `position`: makes one current by other means,
+  /// the later the better, and says which. Position 0 will do.
+  virtual std::int64_t recall_before(std::int64_t position) = 0;
 
   /// This rank's share of the forward state, from which advance() repeats itself bit for bit.
   [[nodiscard]] virtual std::size_t state_bytes() const = 0;

@@ -5,28 +5,35 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "checkpoint/plan.hpp"
 #include "checkpoint/reversible.hpp"
+#include "checkpoint/scratch_file.hpp"
 
 namespace igrad {
 
-/// Forward states in memory, by position. A slot is allocated on first use and reused after that.
+/// Forward states by position. The latest ones, which a reversal uses most, are in the plan's
+/// slots of memory; each allocated on first use and reused after that. Earlier ones move to the
+/// disk, at most once each. Calls are collective: if one rank runs out of room, all throw.
 class StateStore {
  public:
-  explicit StateStore(MPI_Comm comm) : comm_(comm) {}
+  StateStore(MPI_Comm comm, const SweepPlan& plan);
 
   /// Ascending.
   [[nodiscard]] std::span<const std::int64_t> positions() const { return positions_; }
 
-  /// Keeps the current state, whose position lies beyond all stored ones. Collective: if one rank
-  /// runs out of memory, all throw.
+  /// Keeps the current state, whose position lies beyond all stored ones.
   void save(std::int64_t position, const Reversible& computation);
-  void load(std::int64_t position, Reversible& computation) const;
+  void load(std::int64_t position, Reversible& computation);
 
   void release(std::int64_t position);
   void release_from(std::int64_t position);
+
+  /// States written to the disk or read from it.
+  [[nodiscard]] std::int64_t transfers() const { return transfers_; }
 
  private:
   struct Free {
@@ -36,14 +43,26 @@ class StateStore {
   struct Slot {
     std::unique_ptr<std::byte, Free> bytes;
     std::size_t capacity = 0;
+  };
+  struct State {
     std::size_t size = 0;
+    std::optional<Slot> slot = std::nullopt;
+    std::optional<std::size_t> place_on_disk = std::nullopt;
+
+    [[nodiscard]] std::span<std::byte> bytes() const { return {slot->bytes.get(), size}; }
   };
 
   [[nodiscard]] std::ptrdiff_t index_of(std::int64_t position) const;
+  Slot take_slot(std::size_t size);
+  void vacate_slot(State& state);
 
   MPI_Comm comm_;
+  std::int64_t unallocated_slots_;
+  std::optional<ScratchFile> disk_;
   std::vector<std::int64_t> positions_;
-  std::vector<Slot> slots_;  // One for each position, then the spare ones.
+  std::vector<State> states_;  // One for each position.
+  std::vector<Slot> spare_slots_;
+  std::int64_t transfers_ = 0;
 };
 
 }  // namespace igrad

@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <fstream>
 #include <utility>
 
 #include "base/build_config.hpp"
 #include "base/parallel.hpp"
 #include "io/field_file.hpp"
 #include "io/json_text.hpp"
+#include "io/result_folder.hpp"
 #include "io/text_file.hpp"
 
 namespace igrad {
@@ -23,6 +25,30 @@ void FieldSeries::write(std::int64_t step, double time, std::span<const NamedFie
   write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields);
   if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
   time_of_step_[step] = time;
+  write_listing();
+}
+
+void FieldSeries::resume(std::int64_t first, std::int64_t last) {
+  const auto is_unwanted = [&](std::int64_t step) { return step < first || step > last; };
+  on_first_rank(comm_, [&] {
+    read_listing();
+    std::erase_if(time_of_step_, [&](const auto& entry) { return is_unwanted(entry.first); });
+    if (time_of_step_.empty()) remove_file(folder_ / (name_ + ".hdf.series"));
+  });
+  if (max_over_ranks(comm_, time_of_step_.empty() ? 0 : 1) > 0) write_listing();
+  on_first_rank(comm_, [&] { remove_field_files(folder_, name_, is_unwanted); });
+}
+
+void FieldSeries::read_listing() {
+  std::ifstream file(folder_ / (name_ + ".hdf.series"));
+  try {
+    const Json json = Json::parse(file);
+    for (const Json& entry : json.at("files")) time_of_step_[entry.at("step")] = entry.at("time");
+  } catch (const Json::exception&) {  // A list that is gone starts anew.
+  }
+}
+
+void FieldSeries::write_listing() const {
   write_text_file(comm_, folder_ / (name_ + ".hdf.series"), rank_in(comm_) == 0 ? listing() : "",
                   Durability::cached);
 }

@@ -23,14 +23,20 @@ class FieldSeries {
   /// space; if there are none, nothing is written. Collective.
   void write(std::int64_t step, double time, std::span<const NamedField> fields);
 
+  /// Takes over an earlier job's files from step `first` to `last`, and removes its others.
+  /// Collective.
+  void resume(std::int64_t first, std::int64_t last);
+
  private:
+  void read_listing();
+  void write_listing() const;
   [[nodiscard]] std::string relative_stem(std::int64_t step) const;
   [[nodiscard]] std::string listing() const;
 
   MPI_Comm comm_;
   std::filesystem::path folder_;
   std::string name_;
-  std::map<std::int64_t, double> time_of_step_;
+  std::map<std::int64_t, double> time_of_step_;  ///< Only rank 0's is complete.
 };
 
 }  // namespace igrad

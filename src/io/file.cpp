@@ -16,7 +16,7 @@ const char* remedy_for(std::error_code cause) {
   switch (cause.value()) {
     case ENOSPC:
     case EDQUOT:
-      return "Free some space, or choose another result folder with -o";
+      return "Free some space and add --resume, or choose another result folder with -o";
     case EFBIG:
       return "Raise the limit on file size (ulimit -f), or write fewer output.fields";
     default:
@@ -40,6 +40,12 @@ void create_folder(const std::filesystem::path& path) {
   std::error_code cause;
   std::filesystem::create_directories(path, cause);
   if (cause) fail_on_file("create the folder", path, cause);
+}
+
+void remove_file(const std::filesystem::path& path) {
+  std::error_code cause;
+  std::filesystem::remove(path, cause);
+  if (cause) fail_on_file("remove", path, cause);
 }
 
 File::File(std::filesystem::path path, Mode mode)

@@ -15,6 +15,9 @@ namespace igrad {
 /// Creates a folder and those above it, unless they exist.
 void create_folder(const std::filesystem::path& path);
 
+/// Removes a file, if it exists.
+void remove_file(const std::filesystem::path& path);
+
 /// A file that this rank alone has opened for writing. Its failures strike this rank only.
 class File {
  public:

@@ -1,7 +1,6 @@
 #include "io/hdf5_file.hpp"
 
 #include <numeric>
-#include <set>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
@@ -14,11 +13,13 @@ constexpr std::size_t buffer_bytes = 4 << 20;
 
 hid_t hdf5_type_of(NumberType type) {
   if (type == NumberType::uint8) return H5T_NATIVE_UINT8;
+  if (type == NumberType::int32) return H5T_NATIVE_INT32;
+  if (type == NumberType::float32) return H5T_NATIVE_FLOAT;
   return type == NumberType::int64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
 }
 
 std::int64_t row_bytes(const Hdf5Dataset& dataset) {
-  const std::int64_t number_bytes = dataset.type == NumberType::uint8 ? 1 : 8;
+  const auto number_bytes = static_cast<std::int64_t>(H5Tget_size(hdf5_type_of(dataset.type)));
   return std::accumulate(dataset.row_shape.begin(), dataset.row_shape.end(), number_bytes,
                          std::multiplies());
 }
@@ -66,26 +67,19 @@ void probe_room(const std::filesystem::path& path, std::int64_t data_bytes, std:
 std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
                                   std::span<const Hdf5Attribute> attributes,
                                   std::span<const Hdf5Dataset> datasets,
-                                  std::span<const std::int64_t> total_rows) {
+                                  std::span<const std::int64_t> total_rows, Hdf5Records records) {
   const QuietHdf5 quiet;
   const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
-  // Nobody else opens a temporary file, and some cluster file systems have no locks.
-  check_hdf5(H5Pset_file_locking(access, false, true));
-#endif
+  disable_locking(access);
+  if (records == Hdf5Records::checksummed) {
+    check_hdf5(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    // Leaves no padding, which no checksum would cover.
+    check_hdf5(H5Pset_meta_block_size(access, 0));
+    check_hdf5(H5Pset_small_data_block_size(access, 0));
+  }
   Hdf5Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
   const Hdf5Handle with_parents(H5Pcreate(H5P_LINK_CREATE));
   check_hdf5(H5Pset_create_intermediate_group(with_parents, 1));
-
-  std::set<std::string> groups;
-  for (const Hdf5Attribute& attribute : attributes) groups.insert(attribute.group);
-  for (const std::string& name : groups) {
-    const Hdf5Handle group(H5Gcreate2(file, name.c_str(), with_parents, H5P_DEFAULT, H5P_DEFAULT));
-    for (const Hdf5Attribute& attribute : attributes) {
-      if (attribute.group != name) continue;
-      std::visit(AttributeWriter{group, attribute.name}, attribute.value);
-    }
-  }
 
   const Hdf5Handle in_place(H5Pcreate(H5P_DATASET_CREATE));
   check_hdf5(H5Pset_layout(in_place, H5D_CONTIGUOUS));
@@ -100,6 +94,13 @@ std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
                                         hdf5_type_of(datasets[i].type), space_of(extents),
                                         with_parents, in_place, H5P_DEFAULT));
     offsets.push_back(static_cast<std::int64_t>(H5Dget_offset(dataset)));
+  }
+  for (const Hdf5Attribute& attribute : attributes) {
+    const char* name = attribute.group.c_str();
+    const hid_t existing = H5Oopen(file, name, H5P_DEFAULT);
+    const Hdf5Handle owner(
+        existing >= 0 ? existing : H5Gcreate2(file, name, with_parents, H5P_DEFAULT, H5P_DEFAULT));
+    std::visit(AttributeWriter{owner, attribute.name}, attribute.value);
   }
   file.close();
   return offsets;
@@ -131,7 +132,8 @@ std::int64_t RowWriter::flush() {
 
 void write_hdf5_file(MPI_Comm comm, const std::filesystem::path& path,
                      std::span<const Hdf5Attribute> attributes,
-                     std::span<const Hdf5Dataset> datasets, Durability durability) {
+                     std::span<const Hdf5Dataset> datasets, Durability durability,
+                     Hdf5Records records) {
   const int count = static_cast<int>(datasets.size());
   std::vector<std::int64_t> own_rows;
   for (const Hdf5Dataset& dataset : datasets) own_rows.push_back(dataset.own_rows);
@@ -147,7 +149,7 @@ void write_hdf5_file(MPI_Comm comm, const std::filesystem::path& path,
       for (int i = 0; i < count; ++i) data_bytes += total_rows[i] * row_bytes(datasets[i]);
       probe_room(temporary, data_bytes, datasets.size());
       try {
-        offsets = lay_out(temporary, attributes, datasets, total_rows);
+        offsets = lay_out(temporary, attributes, datasets, total_rows, records);
       } catch (const Hdf5Failure& failure) {
         fail(ErrorKind::file, "cannot write {}: HDF5 reports \"{}\". Try another folder with -o",
              path.string(), failure.what());

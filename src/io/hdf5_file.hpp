@@ -32,7 +32,7 @@ class RowWriter {
   std::vector<std::byte> buffer_;
 };
 
-enum class NumberType { uint8, int64, float64 };
+enum class NumberType { uint8, int32, int64, float32, float64 };
 
 /// An array of which each rank holds consecutive rows, or none, in the order of the ranks.
 struct Hdf5Dataset {
@@ -45,11 +45,14 @@ struct Hdf5Dataset {
 };
 
 struct Hdf5Attribute {
-  std::string group;
+  std::string group;  ///< Or a dataset.
   std::string name;
   std::variant<std::string, std::int64_t, double, std::vector<std::int64_t>, std::vector<double>>
       value;
 };
+
+/// HDF5's own records, attributes among them, have checksums in its format of version 1.8.
+enum class Hdf5Records { plain, checksummed };
 
 /// Replaces a file atomically, with the groups that the paths need. Collective.
 ///
@@ -57,6 +60,7 @@ struct Hdf5Attribute {
 /// No rank ever waits inside HDF5 or MPI-IO, so a failure on one of them is one Error on all.
 void write_hdf5_file(MPI_Comm comm, const std::filesystem::path& path,
                      std::span<const Hdf5Attribute> attributes,
-                     std::span<const Hdf5Dataset> datasets, Durability durability);
+                     std::span<const Hdf5Dataset> datasets, Durability durability,
+                     Hdf5Records records = Hdf5Records::plain);
 
 }  // namespace igrad

@@ -16,6 +16,12 @@ void check_hdf5(hid_t result) {
   throw Hdf5Failure(cause);
 }
 
+void disable_locking([[maybe_unused]] hid_t file_access) {
+#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
+  check_hdf5(H5Pset_file_locking(file_access, false, true));
+#endif
+}
+
 QuietHdf5::QuietHdf5() {
   H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);

@@ -16,6 +16,9 @@ class Hdf5Failure : public std::runtime_error {
 /// Throws an Hdf5Failure with the innermost cause if a status or an identifier is negative.
 void check_hdf5(hid_t result);
 
+/// Some cluster file systems have no locks, and igrad never changes a file that has its final name.
+void disable_locking(hid_t file_access);
+
 /// Keeps HDF5 from printing its errors while it lives.
 class QuietHdf5 {
  public:

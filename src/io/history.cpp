@@ -1,19 +1,48 @@
 #include "io/history.hpp"
 
+#include <cerrno>
+#include <charconv>
+#include <fstream>
 #include <stdexcept>
 
 #include "base/parallel.hpp"
 #include "io/csv.hpp"
 
 namespace igrad {
+namespace {
 
-History::History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns)
+/// The length of the header and of the whole rows up to a step; 0 for a file of another kind.
+std::int64_t bytes_up_to(const std::filesystem::path& path, const std::string& header,
+                         std::int64_t last_step) {
+  std::ifstream file(path);
+  std::string line;
+  if (!std::getline(file, line) || file.eof() || line + '\n' != header) return 0;
+  std::int64_t length = std::ssize(header);
+  while (std::getline(file, line) && !file.eof()) {
+    std::int64_t step = 0;
+    const auto parsed = std::from_chars(line.data(), line.data() + line.size(), step);
+    if (parsed.ec != std::errc() || step > last_step) break;
+    length += std::ssize(line) + 1;
+  }
+  return length;
+}
+
+}  // namespace
+
+History::History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns,
+                 std::optional<std::int64_t> resumed_step)
     : comm_(comm), column_count_(columns.size()) {
   on_first_rank(comm_, [&] {
-    file_.emplace(path, File::Mode::replace);
     columns.insert(columns.begin(), "step");
-    pending_ = csv_header(columns);
-    flush();
+    const std::string header = csv_header(columns);
+    if (resumed_step) file_size_ = bytes_up_to(path, header, *resumed_step);
+    file_.emplace(path, file_size_ > 0 ? File::Mode::existing : File::Mode::replace);
+    if (file_size_ == 0) {
+      pending_ = header;
+      flush();
+    } else if (!file_->try_to_cut(file_size_)) {
+      fail_on_file("shorten", path, {errno, std::generic_category()});
+    }
   });
   throw_any_failure();
 }
@@ -34,6 +63,14 @@ void History::append(std::int64_t step, std::span<const double> values) {
     }
   }
   if (++row_count_ % rows_between_checks == 0) throw_any_failure();
+}
+
+void History::save(Durability durability) {
+  flush();
+  on_first_rank(comm_, [&] {
+    if (file_ && durability == Durability::synced) file_->sync();
+  });
+  throw_any_failure();
 }
 
 void History::close() {

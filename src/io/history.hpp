@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "io/file.hpp"
+#include "io/atomic_file.hpp"
 
 namespace igrad {
 
@@ -19,7 +19,9 @@ namespace igrad {
 /// same calls, and rank 0's values are written.
 class History {
  public:
-  History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns);
+  /// Given `resumed_step`, it keeps the file's rows up to that step.
+  History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns,
+          std::optional<std::int64_t> resumed_step = std::nullopt);
   History(const History&) = delete;
   History& operator=(const History&) = delete;
   /// Saves what it can of the remaining rows, without communicating or throwing.
@@ -28,6 +30,8 @@ class History {
   /// Rows reach the file about once a second. A failed write is thrown by a later call, since the
   /// ranks communicate on one call in `rows_between_checks` only.
   void append(std::int64_t step, std::span<const double> values);
+  /// Writes all rows now.
+  void save(Durability durability);
   void close();
 
   static constexpr int rows_between_checks = 64;

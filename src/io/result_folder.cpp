@@ -8,6 +8,7 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "io/atomic_file.hpp"
+#include "io/restart_folder.hpp"
 
 namespace igrad {
 namespace {
@@ -35,38 +36,45 @@ bool is_top_level_result(std::string name) {
          (strip_ending(name, ".hdf.series") && is_series_name(name));
 }
 
-bool is_file_of_series(std::string name, const std::string& series) {
-  if (!strip_ending(name, ".hdf") && !strip_ending(name, ".csv")) return false;
-  if (!name.starts_with(series + '_')) return false;
+/// The step of a file of this series.
+std::optional<std::int64_t> step_of(const fs::directory_entry& file, const std::string& series) {
+  std::string name = final_name_of(file);
+  if (!strip_ending(name, ".hdf") && !strip_ending(name, ".csv")) return std::nullopt;
+  if (!name.starts_with(series + '_') || file.is_directory()) return std::nullopt;
   const std::string step = name.substr(series.size() + 1);
-  return step.size() >= 6 && step.find_first_not_of("0123456789") == std::string::npos;
+  if (step.size() < 6 || step.size() > 18 ||
+      step.find_first_not_of("0123456789") != std::string::npos) {
+    return std::nullopt;
+  }
+  return std::stoll(step);
 }
 
-/// The summary comes first, so that an interrupted removal leaves no claim of a completed run.
+/// The summary comes first and restart files next, so that an interrupted removal leaves no claim
+/// of a completed run, and none to resume with its outputs gone.
 std::vector<fs::path> results_in(const fs::path& folder) {
-  std::vector<fs::path> results;
+  std::vector<fs::path> results = state_files(MPI_COMM_SELF, folder).paths();
+  for (const fs::path& file : restart_files(MPI_COMM_SELF, folder).paths()) results.push_back(file);
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename().string();
     if (is_top_level_result(final_name_of(entry)) && !entry.is_directory()) {
       results.push_back(entry);
     } else if (is_series_name(name) && entry.is_directory()) {
       for (const fs::directory_entry& file : fs::directory_iterator(entry)) {
-        if (is_file_of_series(final_name_of(file), name) && !file.is_directory()) {
-          results.push_back(file);
-        }
+        if (step_of(file, name)) results.push_back(file);
       }
     }
   }
-  std::partition(results.begin(), results.end(),
-                 [](const fs::path& path) { return path.filename() == "summary.json"; });
+  std::stable_partition(results.begin(), results.end(),
+                        [](const fs::path& path) { return path.filename() == "summary.json"; });
   return results;
 }
 
-void clear_or_refuse(const fs::path& folder, bool force) {
+void remove_results(const fs::path& folder, bool force) {
   const std::vector<fs::path> results = results_in(folder);
   if (!results.empty() && !force) {
     fail(ErrorKind::bad_input,
-         "{} already holds results ({}). Add --force to replace them, or choose another folder "
+         "{} already holds results ({}). Add --resume to continue, --force to replace them, or "
+         "choose another folder "
          "with -o",
          folder.string(), results.front().lexically_relative(folder).string());
   }
@@ -81,7 +89,7 @@ void clear_or_refuse(const fs::path& folder, bool force) {
 
 }  // namespace
 
-ResultFolder::ResultFolder(MPI_Comm comm, fs::path path, bool force) : path_(std::move(path)) {
+ResultFolder::ResultFolder(MPI_Comm comm, fs::path path) : comm_(comm), path_(std::move(path)) {
   on_first_rank(comm, [&] {
     create_folder(path_);
     // The file stays for good: were it removed, two jobs could lock different files of one name.
@@ -92,13 +100,34 @@ ResultFolder::ResultFolder(MPI_Comm comm, fs::path path, bool force) : path_(std
            "with -o",
            path_.string());
     }
+  });
+}
+
+ResultFolder::ResultFolder(MPI_Comm comm, fs::path path, bool force)
+    : ResultFolder(comm, std::move(path)) {
+  clear_or_refuse(force);
+}
+
+void ResultFolder::clear_or_refuse(bool force) const {
+  on_first_rank(comm_, [&] {
     try {
-      clear_or_refuse(path_, force);
+      remove_results(path_, force);
     } catch (const fs::filesystem_error& error) {
       fail_on_file("clear earlier results from", error.path1().empty() ? path_ : error.path1(),
                    error.code());
     }
   });
+}
+
+void remove_field_files(const fs::path& folder, const std::string& series,
+                        const std::function<bool(std::int64_t)>& is_unwanted) {
+  std::error_code absent;
+  for (const fs::directory_entry& file : fs::directory_iterator(folder / series, absent)) {
+    const std::optional<std::int64_t> step = step_of(file, series);
+    if (step && (is_unwanted(*step) || file.path().extension() == temporary_ending)) {
+      remove_file(file);
+    }
+  }
 }
 
 }  // namespace igrad

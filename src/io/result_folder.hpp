@@ -2,25 +2,40 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
+#include <string>
 
 #include "io/file.hpp"
 
 namespace igrad {
 
-/// A folder without earlier results, which no other job can take while this object lives.
+/// A folder that no other job can take while this object lives.
 class ResultFolder {
  public:
+  /// Takes the folder as it is. Collective.
+  ResultFolder(MPI_Comm comm, std::filesystem::path path);
   /// Earlier results are bad input, unless `force` allows their removal. Other files, case.toml
   /// among them, are left alone. Collective.
   ResultFolder(MPI_Comm comm, std::filesystem::path path, bool force);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
+  /// Removes earlier results. Collective.
+  void clear() const { clear_or_refuse(true); }
+
  private:
+  void clear_or_refuse(bool force) const;
+
+  MPI_Comm comm_;
   std::filesystem::path path_;
   std::optional<File> lock_;
 };
+
+/// Removes some of a series' field files, and all half-written ones, without communicating.
+void remove_field_files(const std::filesystem::path& folder, const std::string& series,
+                        const std::function<bool(std::int64_t step)>& is_unwanted);
 
 }  // namespace igrad

@@ -1,6 +1,9 @@
 #include "io/summary.hpp"
 
+#include <fstream>
+
 #include "base/build_config.hpp"
+#include "base/parallel.hpp"
 #include "io/json_text.hpp"
 #include "io/text_file.hpp"
 
@@ -37,9 +40,11 @@ Json json_of(const Summary::Elliptic& elliptic) {
 }
 
 Json json_of(const Summary::Checkpoint& checkpoint) {
-  return {{"slots", checkpoint.slots},
-          {"forward_steps", checkpoint.forward_steps},
-          {"tape_steps", checkpoint.tape_steps}};
+  Json json = {{"slots", checkpoint.slots},
+               {"forward_steps", checkpoint.forward_steps},
+               {"tape_steps", checkpoint.tape_steps}};
+  if (checkpoint.disk_slots > 0) json["disk_slots"] = checkpoint.disk_slots;
+  return json;
 }
 
 Json json_of(const Summary::Performance& performance) {
@@ -68,6 +73,7 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
   put(json, "gradient", summary.gradient);
   put(json, "time", summary.time);
   put(json, "steps", summary.steps);
+  put(json, "adjoint_step", summary.adjoint_step);
   put(json, "cells", summary.cells);
   put(json, "nodes", summary.nodes);
   put(json, "ranks", summary.ranks);
@@ -79,6 +85,26 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
   put(json, "optimum", summary.optimum);
   if (summary.performance) json["performance"] = json_of(*summary.performance);
   write_text_file(comm, folder / "summary.json", text_of(json));
+}
+
+std::optional<Summary> read_completed_summary(MPI_Comm comm, const std::filesystem::path& folder) {
+  std::string text;
+  if (rank_in(comm) == 0) std::getline(std::ifstream(folder / "summary.json"), text, '\0');
+  broadcast(comm, text);
+  try {
+    const Json json = Json::parse(text);
+    if (json.at("status") != name_of(Summary::Status::completed)) return std::nullopt;
+    Summary summary;
+    summary.command = json.at("command");
+    summary.method = json.value("method", "");
+    summary.time = json.at("time").get<double>();
+    summary.steps = json.at("steps").get<std::int64_t>();
+    const Json gradient = json.value("gradient", Json::object());
+    for (const auto& [name, value] : gradient.items()) summary.gradient.emplace_back(name, value);
+    return summary;
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace igrad

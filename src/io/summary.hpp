@@ -35,6 +35,7 @@ struct Summary {
     std::int64_t slots = 0;
     std::int64_t forward_steps = 0;
     std::int64_t tape_steps = 0;
+    std::int64_t disk_slots = 0;
   };
   struct Performance {
     double wall_seconds = 0;
@@ -52,6 +53,7 @@ struct Summary {
   NamedValues gradient;
   std::optional<double> time;
   std::optional<std::int64_t> steps;
+  std::optional<std::int64_t> adjoint_step;  ///< Where a backward sweep was stopped.
   std::optional<std::int64_t> cells;
   std::optional<std::int64_t> nodes;
   std::optional<int> ranks;
@@ -66,5 +68,9 @@ struct Summary {
 
 /// Writes rank 0's summary to folder/summary.json, atomically. Collective.
 void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Summary& summary);
+
+/// The command, method, time, steps and derivatives in folder/summary.json, if that is of a
+/// completed run. Collective.
+std::optional<Summary> read_completed_summary(MPI_Comm comm, const std::filesystem::path& folder);
 
 }  // namespace igrad

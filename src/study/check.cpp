@@ -12,10 +12,15 @@
 #include "igrad/error.hpp"
 #include "study/footprint.hpp"
 #include "study/preflight.hpp"
+#include "study/restarts.hpp"
 #include "time/stability.hpp"
 
 namespace igrad {
 namespace {
+
+/// In states: the kept ones, two restart files of the first sweep, and three of the backward one,
+/// which by the continuous method are up to three states large.
+constexpr double most_gradient_files = most_kept_states + 2 + 3 * 3;
 
 double node_count(const Case& setup) {
   return static_cast<double>(setup.box.cell_count()) *
@@ -39,20 +44,30 @@ double initial_stable_step(MPI_Comm comm, const Case& setup) {
          (survey.crossing_rate * refinement);
 }
 
-std::string describe_gradient(MPI_Comm comm, const Case& setup, const Footprint& footprint,
+std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
                               std::int64_t steps) {
-  const SweepPlan plan = plan_checkpoints(comm, setup, steps, footprint.flow);
-  return fmt::format(
-      "gradient    about {} of memory, {} of it in {} slots and a tape of {} steps\n"
-      "            {} forward steps, {:.2f} for each step of the flow\n",
+  std::string text = fmt::format(
+      "gradient    about {} of memory, {} of it in {} slots and a tape of {} steps\n",
       format_bytes(footprint.flow + footprint.adjoint + plan.bytes), format_bytes(plan.bytes),
-      plan.slots, std::min<std::int64_t>(plan.tape_length, steps), plan.forward_steps,
-      static_cast<double>(plan.forward_steps) / static_cast<double>(steps));
+      plan.slots, std::min<std::int64_t>(plan.tape_length, steps));
+  if (plan.disk_slots > 0) {
+    text +=
+        fmt::format("            about {} of disk in {} slots, with about {} written and read\n",
+                    format_bytes(plan.disk_bytes), plan.disk_slots,
+                    format_bytes(plan.transfers * footprint.slot));
+  }
+  return text + fmt::format(
+                    "            {} forward steps, {:.2f} for each step of the flow\n"
+                    "            up to {} of disk for restart files until it is completed\n",
+                    plan.forward_steps,
+                    static_cast<double>(plan.forward_steps) / static_cast<double>(steps),
+                    format_bytes(most_gradient_files * footprint.slot));
 }
 
 }  // namespace
 
-void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter) {
+void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
+                const std::filesystem::path& folder) {
   const double stable_step = initial_stable_step(comm, setup);
   const std::int64_t steps = expected_steps(setup, stable_step, reporter);
   const double step = setup.time.end / static_cast<double>(steps);
@@ -63,11 +78,17 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter) {
       "{} is valid\n"
       "mesh        {} = {} cells of degree {}, {:.0f} nodes\n"
       "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start\n"
-      "run         about {} of memory over all ranks, beyond start-up\n",
+      "run         about {} of memory over all ranks, beyond start-up\n"
+      "            about {} of disk for each restart file; two are kept\n",
       setup.file_name, fmt::join(cells.begin(), cells.begin() + setup.box.dimension, " x "),
       setup.box.cell_count(), setup.degree, node_count(setup), setup.time.steps ? "" : "about ",
-      steps, setup.time.scheme, step, step / stable_step, format_bytes(footprint.flow));
-  if (setup.objective) text += describe_gradient(comm, setup, footprint, steps);
+      steps, setup.time.scheme, step, step / stable_step, format_bytes(footprint.flow),
+      format_bytes(footprint.slot));
+  SweepPlan plan;
+  if (setup.objective) {
+    plan = plan_checkpoints(comm, setup, steps, footprint.flow, folder);
+    text += describe_gradient(plan, footprint, steps);
+  }
   reporter.print(text);
 
   const double free = available_memory_bytes(comm);
@@ -76,6 +97,7 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter) {
   }
   try {
     require_differentiable(setup, select_parameters(setup, {}));
+    require_disk(comm, plan);
   } catch (const Error& refusal) {
     reporter.warn(fmt::format("derivatives would be refused: {}", refusal.what()));
   }

@@ -10,13 +10,16 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
   const Summary::Performance& performance = summary.performance.value();
   std::string text = fmt::format("{:<24}{:>10}{:>10}{:>10}{:>8}\n", "seconds over ranks", "min",
                                  "mean", "max", "share");
+  // The phases are this job's, while wall_seconds includes earlier ones.
+  double seconds = 0;
+  for (const PhaseTime& phase : performance.phases) seconds += phase.mean;
   for (const PhaseTime& phase : performance.phases) {
     text += fmt::format("{:<24}{:>10.3f}{:>10.3f}{:>10.3f}{:>7.1f}%\n", phase.name, phase.minimum,
-                        phase.mean, phase.maximum, 100 * phase.mean / performance.wall_seconds);
+                        phase.mean, phase.maximum, 100 * phase.mean / seconds);
   }
   text += fmt::format("\n{} steps to t = {:.6g} in {:.3g} s", summary.steps.value_or(0),
                       summary.time.value_or(0), performance.wall_seconds);
-  if (performance.ns_per_node_stage) {
+  if (performance.ns_per_node_stage && summary.verify.empty()) {
     text += fmt::format(", {:.1f} ns per node and stage on a core", *performance.ns_per_node_stage);
   }
   if (summary.elliptic && summary.elliptic->solves > 0) {
@@ -28,6 +31,11 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
   if (summary.objective) text += fmt::format("objective J = {:.12g}\n", *summary.objective);
   for (const auto& [name, value] : summary.gradient) {
     text += fmt::format("dJ/d{} = {:.12g}\n", name, value);
+  }
+  if (summary.adjoint_step)
+    text += fmt::format("{} backward steps remain\n", *summary.adjoint_step);
+  if (summary.status == Summary::Status::stopped) {
+    return text + fmt::format("stopped; --resume continues from {}\n", folder.string());
   }
   return text + fmt::format("results are in {}\n", folder.string());
 }

@@ -1,11 +1,11 @@
 #include "study/computations.hpp"
 
 #include <cmath>
-#include <deque>
 
 #include "base/error.hpp"
-#include "checkpoint/sweep.hpp"
 #include "study/first_sweep.hpp"
+#include "study/request.hpp"
+#include "study/reversible_flow.hpp"
 
 namespace igrad {
 namespace {
@@ -20,91 +20,62 @@ void add_derivative(Summary& summary, const std::string& parameter, double value
   summary.gradient.emplace_back(parameter, value);
 }
 
-const char* name_of(Method method) {
-  return method == Method::discrete ? "discrete" : "continuous";
-}
-
-/// The flow and its adjoint, as the checkpointing schedule sees them.
-class ReversibleFlow : public Reversible {
+/// The flow, with its tangents if there are any.
+class ForwardComputation : private Resumable {
  public:
-  ReversibleFlow(FlowStepper& flow, Method method, Observers observers)
-      : flow_(flow), method_(method), observers_(observers), first_sweep_(flow, observers) {}
-
-  [[nodiscard]] bool at_end() const override { return flow_.at_end(); }
-
-  void advance(std::optional<int> tape_entry) override {
-    if (tape_entry && *tape_entry >= std::ssize(tape_)) tape_.resize(*tape_entry + 1);
-    StepRecord* record = tape_entry ? &tape_[*tape_entry] : nullptr;
-    if (adjoint_) {
-      flow_.advance(record);
-    } else {
-      first_sweep_.advance(record);
+  ForwardComputation(FlowStepper& flow, TangentStepper* tangents, Observers observers)
+      : flow_(flow), tangents_(tangents), sweep_(flow, observers) {
+    if (tangents == nullptr) return;
+    for (const TangentStepper::Sensitivity& own : tangents->sensitivities()) {
+      series_.push_back("tangent_" + flow.setup().parameter_names[own.parameter]);
     }
   }
 
-  void turn_around() override {
-    summary_ = first_sweep_.summary();
-    adjoint_.emplace(flow_, flow_.objective(), method_);
-    show_adjoint(flow_.step(), flow_.state());
+  Summary run_to_end(Keeper& keeper) {
+    const bool is_resumed = keeper.restore(*this);
+    sweep_.start(is_resumed);
+    if (!is_resumed) show_tangents();
+    StepRecord record;
+    while (!flow_.at_end()) {
+      sweep_.advance(tangents_ != nullptr ? &record : nullptr);
+      if (tangents_ != nullptr) tangents_->advance(record);
+      show_tangents();
+      keeper.after_step(*this);
+    }
+    return sweep_.summary();
   }
-
-  void reverse(int tape_entry) override {
-    const StepRecord& record = tape_[tape_entry];
-    adjoint_->retreat(record);
-    show_adjoint(record.step.number, record.states.front());
-  }
-
-  [[nodiscard]] std::size_t state_bytes() const override { return flow_.state_bytes(); }
-  void save(std::span<std::byte> bytes) const override { flow_.save(bytes); }
-  void load(std::span<const std::byte> bytes) override { flow_.load(bytes); }
-
-  [[nodiscard]] const Summary& first_summary() const { return summary_; }
-  [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
-  [[nodiscard]] std::int64_t tape_length() const { return std::ssize(tape_); }
 
  private:
-  void show_adjoint(std::int64_t step, const Field& state) {
-    for (Observer* observer : observers_) {
-      observer->adjoint_step(step, *summary_.steps, flow_.time_after(step));
+  [[nodiscard]] Position position() const override { return {flow_.step()}; }
+  Summary summary_so_far() override { return sweep_.summary(); }
+  void persist(Archive& archive) override {
+    sweep_.persist(archive);
+    if (tangents_ != nullptr) tangents_->persist(archive);
+  }
+
+  void show_tangents() {
+    for (int i = 0; i < std::ssize(series_); ++i) {
+      sweep_.show(TangentFrame(series_[i], flow_, *tangents_, i));
     }
-    first_sweep_.show(AdjointFrame(flow_, step, state, adjoint_->adjoint()));
   }
 
   FlowStepper& flow_;
-  Method method_;
-  Observers observers_;
-  FirstSweep first_sweep_;
-  std::deque<StepRecord> tape_;
-  std::optional<AdjointStepper> adjoint_;
-  Summary summary_;
+  TangentStepper* tangents_;
+  FirstSweep sweep_;
+  std::vector<std::string> series_;
 };
 
 }  // namespace
 
-Summary compute_flow(FlowStepper& flow, Observers observers) {
-  FirstSweep sweep(flow, observers);
-  while (!flow.at_end()) sweep.advance(nullptr);
-  return sweep.summary();
+Summary compute_flow(FlowStepper& flow, Observers observers, Keeper& keeper) {
+  return ForwardComputation(flow, nullptr, observers).run_to_end(keeper);
 }
 
 Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         Observers observers) {
+                         Observers observers, Keeper& keeper) {
   const std::vector<std::string>& names = flow.setup().parameter_names;
-  std::vector<std::string> series;
-  for (const int parameter : wrt) series.push_back("tangent_" + names[parameter]);
-
-  FirstSweep sweep(flow, observers);
   TangentStepper tangents(flow, wrt, method);
-  StepRecord record;
-  while (true) {
-    for (int i = 0; i < std::ssize(wrt); ++i)
-      sweep.show(TangentFrame(series[i], flow, tangents, i));
-    if (flow.at_end()) break;
-    sweep.advance(&record);
-    tangents.advance(record);
-  }
-
-  Summary summary = sweep.summary();
+  Summary summary = ForwardComputation(flow, &tangents, observers).run_to_end(keeper);
   summary.method = name_of(method);
   if (flow.setup().objective) {
     const std::vector<double> derivatives =
@@ -116,22 +87,16 @@ Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method met
 }
 
 Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         const SweepPlan& plan, Observers observers) {
-  ReversibleFlow reversible(flow, method, observers);
-  const SweepCounts counts =
-      sweep(flow.state().space().comm(), reversible, plan, flow.setup().time.steps);
+                         const SweepPlan& plan, Observers observers, Keeper& keeper) {
+  ReversibleFlow reversible(flow, method, plan, observers, keeper);
+  reversible.sweep_to_start();
 
-  Summary summary = reversible.first_summary();
+  Summary summary = reversible.summary_so_far();
   summary.method = name_of(method);
   const std::vector<double> gradient = reversible.adjoint().gradient();
   for (const int parameter : wrt) {
     add_derivative(summary, flow.setup().parameter_names[parameter], gradient[parameter]);
   }
-  summary.elliptic->adjoint_solves = reversible.adjoint().solve_counts().solves;
-  summary.elliptic->adjoint_iterations = reversible.adjoint().solve_counts().iterations;
-  summary.checkpoint = {
-      flow.setup().checkpoint.slots ? plan.slots : std::min(plan.slots, counts.steps),
-      counts.forward_steps, reversible.tape_length()};
   return summary;
 }
 

@@ -5,19 +5,21 @@
 #include "checkpoint/plan.hpp"
 #include "flow/method.hpp"
 #include "io/summary.hpp"
+#include "study/keeper.hpp"
 #include "study/observer.hpp"
 
 namespace igrad {
 
-// Each takes a flow at its initial state, touches no file, and is collective. `wrt` holds indices
-// of parameters. A derivative that is not finite is a solver Error.
+// Each takes a flow at its initial state, touches no file but through its arguments, and is
+// collective. `wrt` holds indices of parameters. A derivative that is not finite is a solver Error.
 
-Summary compute_flow(FlowStepper& flow, Observers observers = {});
+Summary compute_flow(FlowStepper& flow, Observers observers = {}, Keeper& keeper = Keeper::none());
 
 Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         Observers observers = {});
+                         Observers observers = {}, Keeper& keeper = Keeper::none());
 
 Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         const SweepPlan& plan, Observers observers = {});
+                         const SweepPlan& plan, Observers observers = {},
+                         Keeper& keeper = Keeper::none());
 
 }  // namespace igrad

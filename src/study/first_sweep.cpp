@@ -13,8 +13,29 @@ Summary::Totals totals_of(FlowStepper& flow) {
 }  // namespace
 
 FirstSweep::FirstSweep(FlowStepper& flow, Observers observers)
-    : flow_(flow), observers_(observers), initial_totals_(totals_of(flow)) {
-  show_flow();
+    : flow_(flow), observers_(observers), initial_totals_(totals_of(flow)) {}
+
+void FirstSweep::persist(Archive& archive) {
+  flow_.persist(archive);
+  archive.group("first_sweep", [&] {
+    double spent = core_seconds();
+    archive.number("core_seconds", spent);
+    if (archive.is_reading()) earlier_core_seconds_ = spent;
+    archive.number("node_stages", node_stages_);
+    archive.number("initial_mass", initial_totals_.mass);
+    archive.numbers("initial_momentum", initial_totals_.momentum);
+    archive.number("initial_energy", initial_totals_.energy);
+  });
+}
+
+void FirstSweep::start(bool is_resumed) {
+  if (!is_resumed) return show_flow();
+  for (Observer* observer : observers_) observer->flow_resumed(flow_);
+}
+
+double FirstSweep::core_seconds() const {
+  MPI_Comm comm = flow_.state().space().comm();
+  return earlier_core_seconds_ + max_over_ranks(comm, seconds_) * size_of(comm);
 }
 
 void FirstSweep::advance(StepRecord* record) {
@@ -39,7 +60,7 @@ void FirstSweep::show(Frame&& frame) const {
 Summary FirstSweep::summary() {
   const Space& space = flow_.state().space();
   Summary summary;
-  if (flow_.setup().objective) {
+  if (flow_.setup().objective && flow_.at_end()) {
     const Objective objective = flow_.objective();
     summary.objective = objective.value;
     summary.integrals = objective.integrals;
@@ -52,8 +73,7 @@ Summary FirstSweep::summary() {
   summary.initial_totals = initial_totals_;
   summary.final_totals = totals_of(flow_);
   summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
-  summary.performance.emplace().ns_per_node_stage =
-      1e9 * max_over_ranks(space.comm(), seconds_) * size_of(space.comm()) / node_stages_;
+  summary.performance.emplace().ns_per_node_stage = 1e9 * core_seconds() / node_stages_;
   return summary;
 }
 

@@ -18,6 +18,19 @@ namespace {
 /// Of the free memory, for checkpoints by default. Other jobs and the file cache need some too.
 constexpr double default_share = 0.5;
 
+/// What a rank is taken to do in a second, to weigh a disk against recomputation.
+constexpr double disk_bytes_per_second = 5e8;
+constexpr double node_stages_per_second = 3e7;
+
+double free_bytes_at(std::filesystem::path path) {
+  std::error_code cause;
+  for (path = std::filesystem::absolute(path, cause); true; path = path.parent_path()) {
+    const std::filesystem::space_info space = std::filesystem::space(path, cause);
+    if (!cause) return static_cast<double>(space.available);
+    if (!path.has_relative_path()) return 0;
+  }
+}
+
 }  // namespace
 
 Footprint::Footprint(const Case& setup, int ranks) {
@@ -41,25 +54,43 @@ Footprint::Footprint(const Case& setup, int ranks) {
 
   flow = stepping + guesses + solver + forcing + output + 300 * cells +
          ranks * replicated_bytes(setup.box);
-  adjoint = stepping + guesses + (1 + dimension * dimension) * scalar;
-  tangent = state + guesses;
   slot = state + guesses;
+  // Writing a restart file sets one state aside.
+  adjoint = stepping + guesses + (1 + dimension * dimension) * scalar + slot;
+  tangent = state + guesses;
   tape_entry = scheme.stage_count() * (state + scalar);
 }
 
+double available_disk_bytes(MPI_Comm comm, const std::filesystem::path& directory) {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const int neighbours = size_of(node);
+  MPI_Comm_free(&node);
+  return size_of(comm) * min_over_ranks(comm, free_bytes_at(directory) / neighbours);
+}
+
 SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
-                           double reserved_bytes) {
+                           double reserved_bytes, const std::filesystem::path& folder) {
   const Footprint footprint(setup, size_of(comm));
   const double free = available_memory_bytes(comm) - reserved_bytes - footprint.adjoint;
   const double least = footprint.slot + footprint.tape_entry;
   const double fallback = setup.checkpoint.slots ? free : std::max(default_share * free, least);
-  return plan_sweep(
+  const std::optional<std::filesystem::path>& directory = setup.checkpoint.directory;
+  const double disk = directory ? default_share * available_disk_bytes(comm, *directory) : 0;
+  const double step_seconds = footprint.seated_nodes *
+                              Scheme::named(setup.time.scheme).stage_count() /
+                              node_stages_per_second;
+  SweepPlan plan = plan_sweep(
       {.steps = steps,
        .steps_known = setup.time.steps.has_value(),
        .state_bytes = footprint.slot,
        .tape_entry_bytes = footprint.tape_entry,
        .budget_bytes = setup.checkpoint.memory_bytes.value_or(std::max(fallback, least)),
-       .slots = setup.checkpoint.slots});
+       .slots = setup.checkpoint.slots,
+       .disk_bytes = setup.checkpoint.disk_bytes.value_or(disk < footprint.slot ? 0 : disk),
+       .transfer_steps = footprint.slot / disk_bytes_per_second / step_seconds});
+  plan.directory = directory.value_or(folder);
+  return plan;
 }
 
 std::string format_bytes(double bytes) {

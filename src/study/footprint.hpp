@@ -19,10 +19,15 @@ struct Footprint {
   double tape_entry;
 };
 
+/// What all ranks can write to a directory, if each node has a disk of its own there.
+/// Collective.
+double available_disk_bytes(MPI_Comm comm, const std::filesystem::path& directory);
+
 /// How to checkpoint a gradient of about so many steps: within checkpoint.memory, or else a share
-/// of the memory that is free now, less `reserved`. Collective.
+/// of the memory that is free now, less `reserved`; and within checkpoint.disk, in
+/// checkpoint.directory or else in `folder`. Collective.
 SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
-                           double reserved_bytes);
+                           double reserved_bytes, const std::filesystem::path& folder = ".");
 
 std::string format_bytes(double bytes);
 

@@ -17,6 +17,19 @@ std::vector<std::string> history_columns(int dimension) {
 
 }  // namespace
 
+FieldSeries& FieldOutput::series_named(const std::string& name) {
+  return series_.try_emplace(name, comm_, folder_, name).first->second;
+}
+
+void FieldOutput::resume(const Case& setup, std::int64_t step,
+                         std::optional<std::int64_t> adjoint_step) {
+  series_named("flow").resume(0, step);
+  series_named("adjoint").resume(adjoint_step.value_or(step + 1), step);
+  for (const std::string& name : setup.parameter_names) {
+    series_named("tangent_" + name).resume(0, step);
+  }
+}
+
 void FieldOutput::frame(Frame& frame) {
   if (settings_.fields.empty() || !frame.is_due(settings_.every, settings_.interval)) return;
   const ScopedPhase phase(Phase::output);
@@ -26,13 +39,17 @@ void FieldOutput::frame(Frame& frame) {
     return std::find(settings_.fields.begin(), settings_.fields.end(), key) ==
            settings_.fields.end();
   });
-  const std::string name(frame.series);
-  series_.try_emplace(name, comm_, folder_, name)
-      .first->second.write(frame.step, frame.time, chosen);
+  series_named(std::string(frame.series)).write(frame.step, frame.time, chosen);
 }
 
-HistoryOutput::HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, int dimension)
-    : history_(comm, folder / "history.csv", history_columns(dimension)) {}
+HistoryOutput::HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, int dimension,
+                             std::optional<std::int64_t> resumed_step)
+    : history_(comm, folder / "history.csv", history_columns(dimension), resumed_step) {}
+
+void HistoryOutput::flow_resumed(FlowStepper& flow) {
+  stable_step_ = flow.stable_step();
+  iterations_ = flow.solve_counts().iterations;
+}
 
 void HistoryOutput::flow_step(FlowStepper& flow) {
   const ScopedPhase phase(Phase::output);
@@ -45,7 +62,6 @@ void HistoryOutput::flow_step(FlowStepper& flow) {
                            static_cast<double>(iterations - std::exchange(iterations_, iterations)),
                            static_cast<double>(flow.state().space().mesh().global_cell_count())});
   history_.append(flow.step(), row_);
-  if (flow.at_end()) history_.close();
 }
 
 void ProgressOutput::flow_step(FlowStepper& flow) {

@@ -16,9 +16,14 @@ class FieldOutput : public Observer {
   FieldOutput(MPI_Comm comm, std::filesystem::path folder, OutputSettings settings)
       : comm_(comm), folder_(std::move(folder)), settings_(std::move(settings)) {}
 
+  /// Takes over an earlier job's series up to these steps, and removes the rest of them.
+  void resume(const Case& setup, std::int64_t step, std::optional<std::int64_t> adjoint_step);
+
   void frame(Frame& frame) override;
 
  private:
+  FieldSeries& series_named(const std::string& name);
+
   MPI_Comm comm_;
   std::filesystem::path folder_;
   OutputSettings settings_;
@@ -28,9 +33,13 @@ class FieldOutput : public Observer {
 /// Writes history.csv.
 class HistoryOutput : public Observer {
  public:
-  HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, int dimension);
+  HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, int dimension,
+                std::optional<std::int64_t> resumed_step = std::nullopt);
 
   void flow_step(FlowStepper& flow) override;
+  void flow_resumed(FlowStepper& flow) override;
+  void flush(Durability durability) override { history_.save(durability); }
+  void close() { history_.close(); }
 
  private:
   History history_;

@@ -68,6 +68,17 @@ void require_memory(MPI_Comm comm, double bytes, const char* remedy) {
   }
 }
 
+void require_disk(MPI_Comm comm, const SweepPlan& plan) {
+  if (plan.disk_slots == 0) return;
+  const double free = available_disk_bytes(comm, plan.directory);
+  if (plan.disk_bytes > free) {
+    fail(ErrorKind::bad_input,
+         "checkpoints need about {} in {}, and {} is free. Lower checkpoint.disk, or choose "
+         "another checkpoint.directory",
+         format_bytes(plan.disk_bytes), plan.directory.string(), format_bytes(free));
+  }
+}
+
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter) {
   const double least = setup.time.end / initial_stable_step;
   if (!setup.time.steps) return std::llround(std::min(std::ceil(least / setup.time.cfl), 1e15));

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "case/case.hpp"
+#include "checkpoint/plan.hpp"
 #include "study/reporter.hpp"
 #include "study/request.hpp"
 
@@ -23,6 +24,9 @@ void require_supported(const Case& setup);
 
 /// Refuses a job that needs more than the free memory. Collective.
 void require_memory(MPI_Comm comm, double bytes, const char* remedy);
+
+/// Refuses a plan that needs more than the free disk space. Collective.
+void require_disk(MPI_Comm comm, const SweepPlan& plan);
 
 /// time.steps, which is refused if far beyond stability; or an estimate under time.cfl.
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter);

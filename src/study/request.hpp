@@ -1,6 +1,9 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,6 +12,19 @@
 namespace igrad {
 
 enum class Command { check, run, gradient, tangent, verify };
+
+inline const char* name_of(Command command) {
+  constexpr std::array names = {"check", "run", "gradient", "tangent", "verify"};
+  return names.at(static_cast<std::size_t>(command));
+}
+
+inline bool is_resumable(Command command) {
+  return command == Command::run || command == Command::gradient || command == Command::tangent;
+}
+
+inline const char* name_of(Method method) {
+  return method == Method::discrete ? "discrete" : "continuous";
+}
 
 /// What the user asks for on the command line.
 struct Request {
@@ -19,6 +35,9 @@ struct Request {
   std::vector<std::string> overrides;
   std::vector<std::string> wrt;
   Method method = Method::discrete;
+  bool resume = false;
+  std::optional<std::int64_t> stop_after = std::nullopt;
+  std::optional<double> wall_limit_seconds = std::nullopt;
 };
 
 }  // namespace igrad

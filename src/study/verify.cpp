@@ -73,7 +73,8 @@ bool Comparison::agrees() const {
 }
 
 Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> wrt,
-                                std::int64_t expected_steps, Reporter& reporter) {
+                                std::int64_t expected_steps, Reporter& reporter,
+                                const std::filesystem::path& folder) {
   setup.elliptic_tolerance = std::min(setup.elliptic_tolerance, tight_tolerance);
   TaskProgress progress(reporter);
   Course course;
@@ -87,7 +88,8 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
   };
   const auto adjoint = [&](Method method, const char* task) {
     FlowStepper flow(comm, setup, course);
-    return compute_gradient(flow, wrt, method, plan_checkpoints(comm, setup, expected_steps, 0),
+    return compute_gradient(flow, wrt, method,
+                            plan_checkpoints(comm, setup, expected_steps, 0, folder),
                             progress.start(task, 0.4));
   };
 

@@ -33,9 +33,10 @@ struct Verification {
 };
 
 /// Runs every method and central differences, with tight elliptic solves and the same steps.
-/// Collective.
+/// `folder` is for checkpoint.disk. Collective.
 Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> wrt,
-                                std::int64_t expected_steps, Reporter& reporter);
+                                std::int64_t expected_steps, Reporter& reporter,
+                                const std::filesystem::path& folder = ".");
 
 /// Prints the table and adds it to the summary. Returns the exit status: 1 for a mismatch, or 0.
 int report_verification(Verification& verification, Reporter& reporter);

@@ -41,6 +41,21 @@ void AdjointStepper::retreat(const StepRecord& record) {
   if (dense_flow_) dense_flow_->leave(record);
 }
 
+void AdjointStepper::persist(Archive& archive) {
+  archive.group("adjoint", [&] {
+    archive.counts(counts_);
+    archive.cells(equations_->space.mesh());
+    archive.field("state", adjoint_);
+    archive.guesses(guesses_);
+    archive.group("gradient", [&] {
+      archive.shares("parameters", gradient_.parameters);
+      archive.shares("gas", gradient_.coefficients.gas);
+      archive.shares("alpha", {&gradient_.coefficients.alpha, 1});
+    });
+    if (dense_flow_) dense_flow_->persist(archive);
+  });
+}
+
 std::vector<double> AdjointStepper::gradient() const {
   ParameterVector share = gradient_;
   pull_back_initial_state(equations_->setup, adjoint_, share);

@@ -19,6 +19,8 @@ class AdjointStepper {
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   void retreat(const StepRecord& record);
+  /// All that retreat() changes.
+  void persist(Archive& archive);
 
   /// The objective's derivative by every parameter of the case, once the adjoint is at the start.
   [[nodiscard]] std::vector<double> gradient() const;

@@ -66,4 +66,13 @@ void DenseFlow::leave(const StepRecord& record) {
   if (end_sigma_) end_sigma_->copy_from(record.sigmas[0]);
 }
 
+void DenseFlow::persist(Archive& archive) {
+  archive.group("dense_flow", [&] {
+    archive.state("state", end_state_);
+    archive.field("rate", end_rate_);
+    if (end_sigma_) archive.field("sigma", *end_sigma_);
+    archive.guesses(guesses_);
+  });
+}
+
 }  // namespace igrad

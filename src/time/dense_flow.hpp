@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "time/archive.hpp"
 #include "time/step_record.hpp"
 
 namespace igrad {
@@ -19,6 +20,8 @@ class DenseFlow {
 
   /// The start of this step becomes the end of the next one visited.
   void leave(const StepRecord& record);
+
+  void persist(Archive& archive);
 
  private:
   void interpolate(const StepRecord& record, double fraction);

@@ -27,8 +27,8 @@ std::string other_remedies(const Equations& equations) {
       equations.elliptic
           ? "raise igr.alpha if a shock is there, or lower it in a strong rarefaction"
           : "set igr.alpha to a few h^2, since plain Euler cannot carry a shock";
-  return fmt::format("{}; spread jumps in the initial state over a few cells; or refine mesh.cells",
-                     alpha);
+  return fmt::format(
+      "{}; spread jumps in the initial state with initial.smoothing; or refine mesh.cells", alpha);
 }
 
 }  // namespace

@@ -1,12 +1,11 @@
 #include "time/flow_stepper.hpp"
 
-#include <cstring>
-
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "flow/initial_state.hpp"
 #include "time/failure.hpp"
+#include "time/slot_archive.hpp"
 #include "time/stability.hpp"
 
 namespace igrad {
@@ -92,37 +91,54 @@ Objective FlowStepper::objective() {
   return {setup(), terminal, running};
 }
 
-void FlowStepper::visit_state(auto& self, const auto& visit) const {
-  visit(std::span(&self.step_, 1));
-  visit(self.state_.bytes());
-  for (auto& guess : self.guesses_) {
-    visit(std::span(&guess.count, 1));
-    visit(guess.last.bytes());
-    visit(guess.differences.bytes());
-  }
+void FlowStepper::persist_state(Archive& archive) {
+  archive.group("flow", [&] {
+    archive.integer("step", step_);
+    double for_other_readers = time();
+    archive.number("time", for_other_readers);
+    archive.cells(equations_->space.mesh());
+    archive.state("state", state_);
+    archive.guesses(guesses_);
+  });
+  if (archive.is_reading()) survey_.reset();
 }
 
-std::size_t FlowStepper::state_bytes() const {
-  std::size_t size = 0;
-  visit_state(*this, [&](auto part) { size += part.size_bytes(); });
-  return size;
+void FlowStepper::persist(Archive& archive) {
+  archive.group("course", [&] {
+    archive.integer("furthest_step", furthest_step_);
+    archive.counts(counts_);
+    archive.numbers("times", course_.times);
+    archive.shares("running_integrals", running_integrals_);
+  });
+  persist_state(archive);
 }
+
+void FlowStepper::rewind() {
+  step_ = 0;
+  state_.copy_from(initial_state(setup(), equations_->space));
+  guesses_.clear();
+  guesses_ = equations_->make_guesses(scheme().stage_count());
+  survey_.reset();
+}
+
+std::size_t FlowStepper::write_slot(std::byte* bytes) const {
+  SlotArchive archive(bytes);
+  // An archive that writes changes nothing.
+  const_cast<FlowStepper*>(this)->persist_state(archive);
+  return archive.size();
+}
+
+std::size_t FlowStepper::state_bytes() const { return write_slot(nullptr); }
 
 void FlowStepper::save(std::span<std::byte> bytes) const {
   const ScopedPhase phase(Phase::checkpoints);
-  visit_state(*this, [&](auto part) {
-    std::memcpy(bytes.data(), part.data(), part.size_bytes());
-    bytes = bytes.subspan(part.size_bytes());
-  });
+  write_slot(bytes.data());
 }
 
 void FlowStepper::load(std::span<const std::byte> bytes) {
   const ScopedPhase phase(Phase::checkpoints);
-  visit_state(*this, [&](auto part) {
-    std::memcpy(part.data(), bytes.data(), part.size_bytes());
-    bytes = bytes.subspan(part.size_bytes());
-  });
-  survey_.reset();
+  SlotArchive archive(bytes.data());
+  persist_state(archive);
 }
 
 }  // namespace igrad

@@ -7,6 +7,7 @@
 
 #include "flow/objective.hpp"
 #include "flow/survey.hpp"
+#include "time/archive.hpp"
 #include "time/step_record.hpp"
 
 namespace igrad {
@@ -48,14 +49,21 @@ class FlowStepper {
   /// From the current state and the running integrals up to the furthest step.
   Objective objective();
 
-  /// This rank's share of all that advance() needs to repeat itself bit for bit.
+  /// The current state: all that advance() needs to repeat itself bit for bit.
+  void persist_state(Archive& archive);
+  /// That, and what the steps up to the furthest have chosen and summed.
+  void persist(Archive& archive);
+  /// Makes the initial state the current one again.
+  void rewind();
+
+  /// This rank's share of the current state, for a slot.
   [[nodiscard]] std::size_t state_bytes() const;
   void save(std::span<std::byte> bytes) const;
   void load(std::span<const std::byte> bytes);
 
  private:
   void choose_next_time();
-  void visit_state(auto& self, const auto& visit) const;
+  std::size_t write_slot(std::byte* bytes) const;
 
   std::shared_ptr<Equations> equations_;
   Integrator integrator_;

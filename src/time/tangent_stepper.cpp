@@ -37,6 +37,20 @@ void TangentStepper::advance(const StepRecord& record) {
   }
 }
 
+void TangentStepper::persist(Archive& archive) {
+  archive.group("tangents", [&] {
+    archive.counts(counts_);
+    for (Sensitivity& own : sensitivities_) {
+      const auto list = [&] {
+        archive.field("state", own.state);
+        archive.guesses(own.guesses);
+        archive.shares("running_integrals", own.running_integrals);
+      };
+      archive.group("parameter", list, own.parameter);
+    }
+  });
+}
+
 const Field* TangentStepper::sigma_tangent(int index, const Snapshot& flow) {
   Sensitivity& own = sensitivities_[index];
   return rate_.solve_sigma(flow, own.state, own.direction, guess_for(own.guesses, 0), nullptr);

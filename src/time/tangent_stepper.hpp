@@ -26,6 +26,7 @@ class TangentStepper {
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   void advance(const StepRecord& record);
+  void persist(Archive& archive);
 
   /// The tangent of sigma at the current state, valid until the next call; null where alpha is 0.
   const Field* sigma_tangent(int index, const Snapshot& flow);

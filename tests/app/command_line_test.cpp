@@ -44,6 +44,17 @@ TEST(CommandLine, OptionsStandAnywhereAndValuesStayWhole) {
   }
 }
 
+TEST(CommandLine, LimitsAreReadAsSlurmPrintsThem) {
+  const Request request = request_of({"gradient", "a", "--resume", "--stop-after", "012"});
+  EXPECT_TRUE(request.resume);
+  EXPECT_EQ(request.stop_after, 12);
+  EXPECT_FALSE(request.wall_limit_seconds);
+  for (const auto& [text, seconds] :
+       {std::pair{"0:00:08", 8}, {"48:09:01", 173341}, {"59:30", 3570}, {"2-01:00:00", 176400}}) {
+    EXPECT_EQ(request_of({"run", "a", "--wall-limit", text}).wall_limit_seconds, seconds);
+  }
+}
+
 TEST(CommandLine, AllAfterTwoDashesIsForPetsc) {
   const Invocation invocation =
       parse_command_line({"run", "a.toml", "--", "-sigma_pc_type", "jacobi", "--force", "-h"});
@@ -80,9 +91,20 @@ TEST(CommandLine, EveryMistakeIsNamed) {
       {{"gradient", "a", "--wrt", "A,"}, "lacks a name"},
       {{"gradient", "a", "--method", "exact"}, "discrete or continuous"},
       {{"optimize", "a"}, "optimize is not available"},
-      {{"run", "a", "--resume"}, "--resume is not available"},
-      {{"run", "a", "--stop-after=3"}, "--stop-after is not available"},
-      {{"check", "a", "--wall-limit", "1:00:00"}, "--wall-limit is not available"},
+      {{"run", "a", "--resume", "--force"}, "Give one of the two"},
+      {{"verify", "a", "--resume"}, "--resume is for run, gradient and tangent"},
+      {{"verify", "a", "--stop-after=3"}, "--stop-after is for run"},
+      {{"run", "a", "--stop-after=0"}, "positive whole number"},
+      {{"run", "a", "--stop-after=-2"}, "positive whole number"},
+      {{"run", "a", "--stop-after", "1e3"}, "positive whole number"},
+      {{"run", "a", "--stop-after", "99999999999999999999"}, "positive whole number"},
+      {{"run", "a", "--stop-after=1", "--stop-after=2"}, "--stop-after is given more than once"},
+      {{"run", "a", "--wall-limit", "90"}, "H:MM:SS"},
+      {{"run", "a", "--wall-limit", "0:00:00"}, "H:MM:SS"},
+      {{"run", "a", "--wall-limit", "1:60:00"}, "H:MM:SS"},
+      {{"run", "a", "--wall-limit", "1::00"}, "H:MM:SS"},
+      {{"run", "a", "--wall-limit", "1:00:00:00"}, "H:MM:SS"},
+      {{"run", "a", "--wall-limit", "1-12:00"}, "H:MM:SS"},
   };
   for (const auto& [arguments, expected] : mistakes) {
     try {

@@ -47,6 +47,12 @@ class MockComputation : public Reversible {
     require(turned_ && tape_.at(tape_entry) == --adjoint_, "reversed the wrong step");
   }
 
+  std::int64_t recall_before(std::int64_t position) override {
+    require(turned_ && position == adjoint_, "recalled at the wrong moment");
+    require(!kept_.empty(), "recalled in a sweep that was not resumed");
+    return position_ = *std::prev(kept_.lower_bound(position));
+  }
+
   [[nodiscard]] std::size_t state_bytes() const override { return size_at_(position_); }
 
   void save(std::span<std::byte> bytes) const override {
@@ -79,6 +85,19 @@ class MockComputation : public Reversible {
     return advances_;
   }
 
+  /// The same for the rest of a sweep, of which earlier jobs have kept some states.
+  std::int64_t resume(bool steps_known, SweepStart start, std::set<std::int64_t> kept) {
+    position_ = advances_ = start.position;
+    adjoint_ = start.adjoint.value_or(steps_);
+    kept_ = std::move(kept);
+    StateStore store(comm_, plan_);
+    sweep(store, *this, plan_, steps_known ? std::optional(steps_) : std::nullopt, start);
+    require(turned_ && adjoint_ == 0, "did not finish");
+    transfers_ = store.transfers();
+    return advances_ - start.position;
+  }
+
+  [[nodiscard]] std::int64_t transfers() const { return transfers_; }
   /// The slots that were allocated, provided that states do not grow.
   [[nodiscard]] std::int64_t slots_used() const { return std::ssize(buffers_); }
   [[nodiscard]] std::int64_t tape_used() const { return std::ssize(tape_); }
@@ -95,6 +114,8 @@ class MockComputation : public Reversible {
   std::int64_t adjoint_;
   std::int64_t position_ = 0;
   std::int64_t advances_ = 0;
+  std::int64_t transfers_ = 0;
+  std::set<std::int64_t> kept_;
   bool turned_ = false;
   std::map<int, std::int64_t> tape_;
   mutable std::set<const std::byte*> buffers_;

@@ -1,0 +1,23 @@
+#include "checkpoint/thinning.hpp"
+
+#include <algorithm>
+
+namespace igrad {
+
+std::vector<std::int64_t> thinned(std::vector<std::int64_t> positions, std::size_t most) {
+  positions.push_back(0);
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  const auto gap_without = [&](std::size_t i) { return positions[i + 1] - positions[i - 1]; };
+  while (positions.size() > most + 1) {
+    std::size_t least_missed = 1;
+    for (std::size_t i = 2; i + 1 < positions.size(); ++i) {
+      if (gap_without(i) < gap_without(least_missed)) least_missed = i;
+    }
+    positions.erase(positions.begin() + static_cast<std::ptrdiff_t>(least_missed));
+  }
+  positions.erase(positions.begin());
+  return positions;
+}
+
+}  // namespace igrad

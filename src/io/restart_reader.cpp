@@ -1,0 +1,214 @@
+#include "io/restart_reader.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <numeric>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "io/checksum.hpp"
+#include "io/hdf5_handle.hpp"
+#include "io/restart_writer.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr std::int64_t numbers_per_read = 1 << 19;
+
+std::vector<hsize_t> extents_of(hid_t dataset) {
+  const Hdf5Handle space(H5Dget_space(dataset));
+  std::vector<hsize_t> extents(H5S_MAX_RANK);
+  const int rank = H5Sget_simple_extent_dims(space, extents.data(), nullptr);
+  if (rank < 1) throw Hdf5Failure("a dataset has no rows");
+  extents.resize(rank);
+  return extents;
+}
+
+std::int64_t row_size_of(const std::vector<hsize_t>& extents) {
+  return std::accumulate(extents.begin() + 1, extents.end(), std::int64_t{1}, std::multiplies());
+}
+
+template <class Number>
+std::vector<Number> read_rows(hid_t dataset, hid_t type, std::int64_t first, std::int64_t count) {
+  std::vector<hsize_t> extents = extents_of(dataset);
+  std::vector<hsize_t> start(extents.size());
+  start[0] = first;
+  extents[0] = count;
+  std::vector<Number> numbers(count * row_size_of(extents));
+  const Hdf5Handle in_file(H5Dget_space(dataset));
+  const Hdf5Handle in_memory(
+      H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
+  check_hdf5(
+      H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr));
+  check_hdf5(H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, numbers.data()));
+  return numbers;
+}
+
+template <class Number>
+std::vector<Number> read_attribute(hid_t file, const std::string& object, const std::string& name,
+                                   hid_t type) {
+  const Hdf5Handle owner(H5Oopen(file, object.c_str(), H5P_DEFAULT));
+  const Hdf5Handle attribute(H5Aopen(owner, name.c_str(), H5P_DEFAULT));
+  const hssize_t count = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute)));
+  if (count < 1) throw Hdf5Failure("the attribute " + name + " is empty");
+  std::vector<Number> numbers(count);
+  check_hdf5(H5Aread(attribute, type, numbers.data()));
+  return numbers;
+}
+
+/// Opens every object, so that HDF5 checks all its records.
+std::vector<std::string> datasets_in(hid_t file) {
+  std::vector<std::string> names;
+  const auto note = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
+    static_cast<std::vector<std::string>*>(list)->push_back(std::string("/") + name);
+    return 0;
+  };
+  check_hdf5(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_NATIVE, note, &names));
+  std::erase_if(names, [&](const std::string& name) {
+    return H5Iget_type(Hdf5Handle(H5Oopen(file, name.c_str(), H5P_DEFAULT))) != H5I_DATASET;
+  });
+  return names;
+}
+
+}  // namespace
+
+auto RestartReader::reading(const std::string& object, const auto& work) const {
+  const QuietHdf5 quiet;
+  try {
+    return work();
+  } catch (const Hdf5Failure& failure) {
+    fail(ErrorKind::file, "{} is damaged, or no restart file: at {}, HDF5 reports \"{}\"",
+         path_.string(), object, failure.what());
+  }
+}
+
+RestartReader::RestartReader(MPI_Comm comm, std::filesystem::path path)
+    : comm_(comm), path_(std::move(path)) {
+  collectively(comm_, [&] {
+    if (::access(path_.c_str(), R_OK) == 0) return;
+    fail(ErrorKind::file, "cannot read {}: {}. Every rank must be able to read it", path_.string(),
+         std::generic_category().message(errno));
+  });
+  try {
+    collectively(comm_, [&] { open(); });
+    verify();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::file) throw;
+    // HDF5 leaks a record whose checksum is wrong, and would complain of that at exit.
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    throw DamagedFile(error.what());
+  }
+}
+
+RestartReader::RestartReader(RestartReader&& other) noexcept = default;
+RestartReader& RestartReader::operator=(RestartReader&& other) noexcept = default;
+RestartReader::~RestartReader() = default;
+
+void RestartReader::open() {
+  reading("its start", [&] {
+    const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    disable_locking(access);
+    file_ = std::make_unique<Hdf5Handle>(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access));
+  });
+  const std::int64_t format = integer("/", "format_version");
+  if (format > restart_format_version) {
+    fail(ErrorKind::bad_input,
+         "{} has format version {}, and this igrad reads up to version {}. Use the newer igrad "
+         "that wrote it",
+         path_.string(), format, restart_format_version);
+  }
+  datasets_ = reading("its groups", [&] { return datasets_in(*file_); });
+}
+
+std::uint64_t RestartReader::checksum_share(const std::string& dataset) const {
+  return reading(dataset, [&] {
+    const Hdf5Handle data(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT));
+    const Hdf5Handle type(H5Dget_type(data));
+    const std::vector<hsize_t> extents = extents_of(data);
+    const std::int64_t size = std::max<std::int64_t>(row_size_of(extents), 1);
+    const std::int64_t stride = std::max<std::int64_t>(numbers_per_read / size, 1);
+    const auto start_of = [&](int rank) -> std::int64_t {
+      return extents[0] * rank / size_of(comm_);
+    };
+    const auto sum_as = [&]<class Bits>(Bits /*type*/) {
+      const std::int64_t end = start_of(rank_in(comm_) + 1);
+      std::uint64_t sum = 0;
+      for (std::int64_t row = start_of(rank_in(comm_)); row < end; row += stride) {
+        sum += checksum_of<Bits>(read_rows<Bits>(data, type, row, std::min(stride, end - row)),
+                                 row * size);
+      }
+      return sum;
+    };
+    if (H5Tget_size(type) == 1) return sum_as(std::uint8_t{});
+    if (H5Tget_size(type) == 4) return sum_as(std::uint32_t{});
+    if (H5Tget_size(type) == 8) return sum_as(std::uint64_t{});
+    throw Hdf5Failure("an unknown type of number");
+  });
+}
+
+void RestartReader::verify() const {
+  std::vector<std::uint64_t> sums;
+  collectively(comm_, [&] {
+    for (const std::string& dataset : datasets_) sums.push_back(checksum_share(dataset));
+  });
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), static_cast<int>(sums.size()), MPI_UINT64_T, MPI_SUM,
+                comm_);
+  on_first_rank(comm_, [&] {
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      if (sums[i] == static_cast<std::uint64_t>(integer(datasets_[i], "checksum"))) continue;
+      fail(ErrorKind::file, "{} is damaged: the checksum of {} is wrong", path_.string(),
+           datasets_[i]);
+    }
+  });
+}
+
+bool RestartReader::has(const std::string& object) const {
+  const QuietHdf5 quiet;
+  return H5Lexists(*file_, object.c_str(), H5P_DEFAULT) > 0;
+}
+
+std::int64_t RestartReader::integer(const std::string& object, const std::string& attribute) const {
+  return reading(object, [&] {
+    return read_attribute<std::int64_t>(*file_, object, attribute, H5T_NATIVE_INT64)[0];
+  });
+}
+
+std::vector<double> RestartReader::numbers(const std::string& object,
+                                           const std::string& attribute) const {
+  return reading(
+      object, [&] { return read_attribute<double>(*file_, object, attribute, H5T_NATIVE_DOUBLE); });
+}
+
+std::int64_t RestartReader::row_count(const std::string& dataset) const {
+  if (!has(dataset)) return 0;
+  return reading(dataset, [&]() -> std::int64_t {
+    return extents_of(Hdf5Handle(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT)))[0];
+  });
+}
+
+std::int64_t RestartReader::row_size(const std::string& dataset) const {
+  return reading(dataset, [&] {
+    return row_size_of(extents_of(Hdf5Handle(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT))));
+  });
+}
+
+std::vector<double> RestartReader::rows(const std::string& dataset, std::int64_t first,
+                                        std::int64_t count) const {
+  if (count == 0) return {};
+  return reading(dataset, [&] {
+    return read_rows<double>(Hdf5Handle(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT)),
+                             H5T_NATIVE_DOUBLE, first, count);
+  });
+}
+
+std::string RestartReader::text(const std::string& dataset) const {
+  std::string result;
+  for (const double byte : rows(dataset, 0, row_count(dataset))) {
+    result += static_cast<char>(static_cast<unsigned char>(byte));
+  }
+  return result;
+}
+
+}  // namespace igrad

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <map>
+#include <span>
+#include <string>
+
+#include "case/case.hpp"
+#include "study/request.hpp"
+
+namespace igrad {
+
+/// All that decides a job's answer, by the names that a user knows.
+class Identity {
+ public:
+  /// Reads the case's data files on one rank. Collective.
+  Identity(MPI_Comm comm, const Case& setup, const Request& request, std::span<const int> wrt);
+  explicit Identity(const std::string& text);
+
+  /// A line "NAME = VALUE" for each.
+  [[nodiscard]] std::string text() const;
+
+  /// Replaces a value, if there is one of that name.
+  void replace(const std::string& name, const std::string& value);
+
+  /// Whether this job ends later than the earlier one, which `source` tells of. Any other
+  /// difference is a bad_input Error that names it.
+  [[nodiscard]] bool extends(Identity earlier, const std::string& source) const;
+
+ private:
+  std::map<std::string, std::string> values_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,87 @@
+#include "study/job.hpp"
+
+#include "base/parallel.hpp"
+#include "base/timer.hpp"
+#include "study/catalyst_output.hpp"
+#include "study/computations.hpp"
+#include "study/footprint.hpp"
+#include "study/outputs.hpp"
+#include "study/preflight.hpp"
+#include "study/restarts.hpp"
+#include "study/verify.hpp"
+
+namespace igrad {
+
+Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<int> wrt,
+         Reporter& reporter)
+    : comm_(comm), request_(request), setup_(setup), wrt_(std::move(wrt)), reporter_(reporter) {
+  const ScopedPhase phase(Phase::set_up);
+  const Footprint footprint(setup, size_of(comm));
+  const bool has_tangents =
+      request.command == Command::tangent || request.command == Command::verify;
+  const double tangents =
+      footprint.tape_entry + footprint.tangent * static_cast<double>(wrt_.size() + 1);
+  require_memory(comm, footprint.flow + (has_tangents ? tangents : 0),
+                 "Use more nodes, or fewer mesh.cells");
+
+  flow_.emplace(comm, setup);
+  steps_ = expected_steps(setup, flow_->stable_step(), reporter);
+  if (request.command == Command::gradient || request.command == Command::verify) {
+    plan_ = plan_checkpoints(comm, setup, steps_, 0, request.folder);
+    require_memory(comm, footprint.adjoint + plan_.bytes,
+                   "Use more nodes, or lower checkpoint.memory or checkpoint.slots");
+    require_disk(comm, plan_);
+  }
+}
+
+Summary Job::verify() {
+  flow_.reset();
+  Verification verification =
+      verify_derivatives(comm_, setup_, wrt_, steps_, reporter_, request_.folder);
+  exit_status_ = report_verification(verification, reporter_);
+  return verification.summary;
+}
+
+Summary Job::compute(const Identity& identity, Resumption resumption) {
+  if (request_.command == Command::verify) return verify();
+
+  HistoryOutput history(comm_, request_.folder, setup_.box.dimension, resumption.step);
+  FieldOutput fields(comm_, request_.folder, setup_.output);
+  if (resumption.step) fields.resume(setup_, *resumption.step, resumption.adjoint_step);
+  ProgressOutput progress(reporter_);
+  const std::unique_ptr<Observer> catalyst =
+      start_catalyst(comm_, setup_, request_.folder, reporter_);
+  const std::array<Observer*, 4> observers = {&history, &fields, catalyst.get(), &progress};
+  Restarts restarts(request_, *flow_, identity, std::move(resumption), observers, reporter_);
+
+  Summary summary;
+  try {
+    if (request_.command == Command::run) {
+      summary = compute_flow(*flow_, observers, restarts);
+    } else if (request_.command == Command::tangent) {
+      summary = compute_tangents(*flow_, wrt_, request_.method, observers, restarts);
+    } else {
+      summary = compute_gradient(*flow_, wrt_, request_.method, plan_, observers, restarts);
+    }
+  } catch (const Stopped& stopped) {
+    summary = stopped.summary;
+    if (request_.command != Command::run) summary.method = name_of(request_.method);
+  }
+  history.close();
+  return summary;
+}
+
+Summary Job::failure(const Error& error) const {
+  Summary summary;
+  summary.status = Summary::Status::failed;
+  summary.command = name_of(request_.command);
+  summary.error = error.what();
+  summary.ranks = size_of(comm_);
+  if (flow_) {
+    summary.time = flow_->time();
+    summary.steps = flow_->step();
+  }
+  return summary;
+}
+
+}  // namespace igrad

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+
+#include "checkpoint/state_store.hpp"
+#include "study/first_sweep.hpp"
+#include "study/keeper.hpp"
+
+namespace igrad {
+
+/// The flow and its adjoint, as the checkpointing schedule and a restart see them.
+class ReversibleFlow : private Reversible, private Resumable {
+ public:
+  ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan, Observers observers,
+                 Keeper& keeper);
+
+  /// Takes both sweeps, or what the keeper's earlier jobs have left of them.
+  void sweep_to_start();
+
+  Summary summary_so_far() override;
+  [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
+
+ private:
+  [[nodiscard]] bool at_end() const override { return flow_.at_end(); }
+  void advance(std::optional<int> tape_entry) override;
+  void turn_around() override;
+  void reverse(int tape_entry) override;
+  std::int64_t recall_before(std::int64_t step) override;
+  [[nodiscard]] std::size_t state_bytes() const override { return flow_.state_bytes(); }
+  void save(std::span<std::byte> bytes) const override { flow_.save(bytes); }
+  void load(std::span<const std::byte> bytes) override { flow_.load(bytes); }
+
+  [[nodiscard]] Position position() const override { return position_; }
+  void persist(Archive& archive) override;
+  [[nodiscard]] bool has_backward_sweep() const override { return true; }
+  [[nodiscard]] std::vector<std::int64_t> held_states() const override;
+  void visit_states(std::span<const std::int64_t> steps,
+                    const std::function<void()>& visit) override;
+
+  void repeat_step(StepRecord* record);
+  void show_adjoint(const Field& state);
+
+  FlowStepper& flow_;
+  Method method_;
+  const SweepPlan& plan_;
+  Observers observers_;
+  Keeper& keeper_;
+  FirstSweep first_sweep_;
+  StateStore store_;
+  std::deque<StepRecord> tape_;
+  std::optional<AdjointStepper> adjoint_;
+  Summary first_summary_;
+  Position position_;
+  std::int64_t forward_steps_ = 0;
+  std::vector<std::int64_t> steps_to_keep_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,31 @@
+#include "time/archive.hpp"
+
+namespace igrad {
+
+void Archive::guesses(std::vector<Guess>& of_stages) {
+  int stage = 0;
+  for (Guess& guess : of_stages) {
+    const auto list = [&] {
+      const int own_order = guess.differences.components();
+      std::int64_t order = own_order;
+      integer("order", order);
+      if (order != own_order) {  // An earlier job had another -sigma_guess_order.
+        guess = Guess(guess.last.space(), own_order);
+        return;
+      }
+      std::int64_t count = guess.count;
+      integer("count", count);
+      guess.count = static_cast<int>(count);
+      field("last", guess.last);
+      field("differences", guess.differences);
+    };
+    group("guess", list, stage++);
+  }
+}
+
+void Archive::counts(SolveCounts& solve_counts) {
+  integer("solves", solve_counts.solves);
+  integer("iterations", solve_counts.iterations);
+}
+
+}  // namespace igrad
