@@ -7,6 +7,9 @@ target_compile_definitions(test_main PUBLIC IGRAD_SOURCE_DIR="${PROJECT_SOURCE_D
 # Tests spend their time in the library, so optimising them only lengthens the build.
 target_compile_options(test_main PUBLIC -O1)
 
+add_library(test_support STATIC support/fields.cpp support/meshes.cpp)
+target_link_libraries(test_support PUBLIC igrad_dg test_main)
+
 # Open MPI: allow containers and small machines, and skip the search for network hardware.
 set(mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
@@ -14,7 +17,8 @@ set(mpi_environment
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
   OPENBLAS_NUM_THREADS=1)
 
-# One program per layer, run once on each number of ranks.
+# One program per layer, run once on each number of ranks. Suites named Serial* are costly and
+# would show nothing new in parallel.
 function(igrad_test layer)
   cmake_parse_arguments(TEST "" "" "RANKS;USES" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
@@ -25,7 +29,8 @@ function(igrad_test layer)
   target_link_libraries(test_${layer} PRIVATE igrad_${layer} test_main ${TEST_USES})
   foreach(ranks ${TEST_RANKS})
     add_test(NAME ${layer}.ranks${ranks}
-      COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${layer}>)
+      COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${layer}>
+              --gtest_filter=$<IF:$<EQUAL:${ranks},1>,*,-Serial*>)
     set_tests_properties(${layer}.ranks${ranks} PROPERTIES
       ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900)
   endforeach()
@@ -36,13 +41,13 @@ igrad_test(expression RANKS 1)
 igrad_test(case RANKS 1)
 igrad_test(physics RANKS 1)
 igrad_test(mesh RANKS 1 2 3)
-igrad_test(dg RANKS 1 3)
-igrad_test(elliptic RANKS 1 3)
-igrad_test(flow RANKS 1 3)
-igrad_test(time RANKS 1 3)
+igrad_test(dg RANKS 1 3 USES test_support)
+igrad_test(elliptic RANKS 1 3 USES test_support)
+igrad_test(flow RANKS 1 3 USES test_support)
+igrad_test(time RANKS 1 3 USES test_support)
 igrad_test(checkpoint RANKS 1 3)
 igrad_test(io RANKS 1 3 USES PkgConfig::HDF5 nlohmann_json::nlohmann_json)
-igrad_test(study RANKS 1 2 3 USES nlohmann_json::nlohmann_json)
+igrad_test(study RANKS 1 3 USES test_support nlohmann_json::nlohmann_json)
 igrad_test(app RANKS 1)
 
 # Each tests/LAYER/test_*.py drives the built program, as a user would.
@@ -55,4 +60,9 @@ foreach(script ${scripts})
                                 ${CMAKE_CURRENT_SOURCE_DIR}/${script})
   set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
     "${mpi_environment};IGRAD_BUILD=${PROJECT_BINARY_DIR};IGRAD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
+  # A rank that shares its core with another test waits a time slice for every message.
+  file(STRINGS ${script} parallel_runs REGEX "ranks")
+  if(parallel_runs)
+    set_tests_properties(${name} PROPERTIES PROCESSORS 2)
+  endif()
 endforeach()

@@ -5,8 +5,11 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[2]
 REFERENCE = ROOT / "tests" / "reference"
+SUPPORT = ROOT / "tests" / "support"
 BUILD = Path(os.environ.get("IGRAD_BUILD", ROOT / "build"))
 IGRAD = BUILD / "bin" / "igrad"
 MPIEXEC = os.environ.get("IGRAD_MPIEXEC", "mpirun")
@@ -45,3 +48,8 @@ def only_error(process, status):
               if line.startswith("igrad: error")]
     assert len(errors) == 1, process.stderr
     return errors[0]
+
+
+def read_table(path):
+    """A CSV file that igrad wrote, as an array with named columns."""
+    return np.genfromtxt(path, delimiter=",", names=True)
