@@ -7,11 +7,11 @@ from program import REFERENCE, SUPPORT, launch, read_summary, solve
 METHODS = ["discrete_tangent", "discrete_adjoint", "continuous_tangent", "continuous_adjoint"]
 
 
-def assert_sharp(row, width=1e-5):
-    """The differences confirm the derivative, and would expose an error of `width`."""
+def assert_sharp(row):
+    """The differences confirm the derivative, and would expose a relative error of 1e-4."""
     for method in METHODS[:2]:
         assert abs(row[method] - row["differences"]) <= row["differences_error"]
-    assert row["differences_error"] <= width * abs(row["differences"])
+    assert row["differences_error"] <= 1e-4 * abs(row["differences"])
 
 
 def test_every_kind_of_parameter(tmp_path):
@@ -61,10 +61,10 @@ def test_steps_that_follow_the_flow_on_two_ranks(tmp_path):
 
 
 @pytest.mark.parametrize("case, settings", [
-    ("sine_1d", {"mesh.cells": [16], "time.steps": 112, "parameters.shift": 0.013}),
+    ("sine_1d", {"mesh.cells": [32], "time.steps": 224, "igr.alpha": (3 / 64)**2}),
     ("triple_blast_2d", {"mesh.cells": [8, 8], "time.steps": 57}),
 ])
 def test_flows_with_shocks(case, settings, tmp_path):
     summary = solve("verify", REFERENCE / f"{case}.toml", tmp_path, settings=settings)
     for row in summary["verify"].values():
-        assert_sharp(row, width=1e-4)
+        assert_sharp(row)

@@ -9,6 +9,7 @@
 namespace igrad::test {
 namespace {
 
+/// The largest over the steps, since at any one time the error depends on a transient's phase.
 double manufactured_error(int dimension, int cells, int degree) {
   const std::vector<std::vector<std::string>> settings = {
       {},
@@ -22,8 +23,12 @@ double manufactured_error(int dimension, int cells, int degree) {
   setup.box = unit_box(dimension, cells);
   if (degree > 4) setup.time.cfl = 0.2;  // Or the error in time would show.
   FlowStepper flow(MPI_COMM_WORLD, setup);
-  while (!flow.at_end()) flow.advance();
-  return flow.objective().value;
+  double error = 0;
+  while (!flow.at_end()) {
+    flow.advance();
+    error = std::max(error, flow.objective().value);
+  }
+  return error;
 }
 
 TEST(SerialOrder, EulerEquationsConvergeToAManufacturedSolution) {
