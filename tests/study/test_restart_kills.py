@@ -22,6 +22,7 @@ def whole(tmp_path_factory):
 def test_killed_twice(tmp_path, whole, seed, record_property):
     expected, steps = whole
     generator = random.Random(seed)
+    words = command_line("gradient", CASE, tmp_path, "--resume", settings=SETTINGS)
 
     def has_reached(number):
         names = os.listdir(tmp_path / "restart") if (tmp_path / "restart").exists() else []
@@ -29,7 +30,7 @@ def test_killed_twice(tmp_path, whole, seed, record_property):
 
     # Moments are tied to the job's progress, so that they fall within it on any machine.
     for number in sorted(generator.sample(range(2 * steps - 1), 2)):
-        with started(command_line("gradient", CASE, tmp_path, "--resume", settings=SETTINGS)) as job:
+        with started(words) as job:
             assert job.stderr.readline().startswith(("forward", "backward")) or job.wait() == 0
             wait_for(lambda: has_reached(number) or (tmp_path / "summary.json").exists(), job)
             time.sleep(generator.uniform(0, 0.004))
