@@ -33,6 +33,7 @@ constexpr std::array<PhaseNames, phase_count + 1> names = {{
     {"totals and wave speed", "IgSurvey"},
     {"waiting for faces", "IgHaloWait"},
     {"reductions", "IgReductions"},
+    {"regridding", "IgRegrid"},
     {"checkpoints", "IgCheckpoints"},
     {"output", "IgOutput"},
     {"other", ""},

@@ -22,6 +22,7 @@ enum class Phase {
   survey,
   halo_wait,
   reductions,
+  regridding,
   checkpoints,
   output,
   count

@@ -60,6 +60,9 @@ struct RefineSettings {
   int levels = 0;
   std::optional<Expression> where;  ///< Of position; positive in the region to refine.
   std::optional<std::int64_t> every;
+  std::optional<double> threshold;
+
+  [[nodiscard]] bool is_dynamic() const { return levels > 0 && !where; }
 };
 
 /// The range in which the optimiser varies a parameter. Either end may be infinite.

@@ -59,9 +59,10 @@ constexpr auto keys = std::to_array<Key>({
     {"output", "fields"},
     {"catalyst", "scripts"},
     {"catalyst", "every"},
-    {"refine", "levels", unavailable},
-    {"refine", "where", unavailable},
-    {"refine", "every", unavailable},
+    {"refine", "levels"},
+    {"refine", "where"},
+    {"refine", "every"},
+    {"refine", "threshold"},
     {"optimize", "sense", unavailable},
     {"optimize.bounds", any_name, unavailable},
 });

@@ -83,6 +83,9 @@ void read_refinement(Reader& reader, Case& result) {
     result.refine.where = reader.expression(*field, region_context);
   if (const auto field = reader.find({"refine", "every"}))
     result.refine.every = reader.count(*field, max_steps);
+  if (const auto field = reader.find({"refine", "threshold"}))
+    result.refine.threshold =
+        reader.number(*field, {.above = 0, .below = 1, .includes_above = true});
 }
 
 void read_model(Reader& reader, Case& result) {

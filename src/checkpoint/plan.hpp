@@ -28,6 +28,7 @@ struct SweepPlan {
   double disk_bytes = 0;                 ///< Predicted.
   double transfers = 0;                  ///< Predicted writes and reads of a state.
   std::filesystem::path directory = {};  ///< Of the disk slots; for the caller to set.
+  double budget_bytes = 0;               ///< Likewise.
 };
 
 /// Divides the budget between slots and tape so that the sweep takes few forward steps, and adds

@@ -5,6 +5,8 @@
 #include <optional>
 #include <span>
 
+#include "checkpoint/binomial.hpp"
+
 namespace igrad {
 
 /// A computation in steps whose adjoint a checkpointed sweep drives. All calls are collective.
@@ -20,6 +22,10 @@ class Reversible {
 
   /// Called once, at the final state, before the first reverse().
   virtual void turn_around() = 0;
+
+  /// Called once the tape of the first sweep is reversed. If states have turned out smaller than
+  /// planned for: further slots, and a new length of the tape.
+  virtual std::optional<Storage> more_storage(std::int64_t /*steps_left*/) { return std::nullopt; }
 
   /// Takes the adjoint back over the step that the entry holds. Leaves the forward state alone.
   virtual void reverse(int tape_entry) = 0;

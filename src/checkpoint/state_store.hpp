@@ -32,6 +32,8 @@ class StateStore {
   void release(std::int64_t position);
   void release_from(std::int64_t position);
 
+  void add_slots(std::int64_t count) { unallocated_slots_ += count; }
+
   /// States written to the disk or read from it.
   [[nodiscard]] std::int64_t transfers() const { return transfers_; }
 

@@ -49,11 +49,12 @@ class Sweep {
     const std::int64_t steps = position_;
     computation_.turn_around();
     std::int64_t adjoint = resumed_adjoint.value_or(steps);
-    while (adjoint > 0) {
+    for (bool is_first_tape = true; adjoint > 0; is_first_tape = false) {
       const std::int64_t first = std::max(first_recorded_, adjoint - storage_.tape_length);
       while (adjoint > first) computation_.reverse(tape_entry(--adjoint));
       if (adjoint == 0) break;
       store_.release_from(adjoint);
+      if (is_first_tape) take_more_storage(adjoint);
       if (store_.positions().empty()) position_ = computation_.recall_before(adjoint);
       fill_tape_up_to(adjoint);
     }
@@ -69,6 +70,13 @@ class Sweep {
     computation_.advance(entry);
     ++position_;
     ++forward_steps_;
+  }
+
+  void take_more_storage(std::int64_t steps_left) {
+    const std::optional<Storage> more = computation_.more_storage(steps_left);
+    if (!more) return;
+    store_.add_slots(more->slots);
+    storage_ = {storage_.slots + more->slots, more->tape_length};
   }
 
   void store_if_worth_a_slot() {

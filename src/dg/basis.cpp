@@ -40,6 +40,15 @@ Matrix Basis::interpolation(std::span<const double> points) const {
   return matrix;
 }
 
+double legendre(int degree, double x) {
+  double previous = 0;
+  double value = 1;
+  for (int k = 0; k < degree; ++k) {
+    previous = std::exchange(value, ((2 * k + 1) * x * value - k * previous) / (k + 1));
+  }
+  return value;
+}
+
 std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,
                                      std::span<const double> values) {
   std::vector<double> current(values.begin(), values.end());

@@ -36,6 +36,8 @@ struct Basis {
   Matrix derivative;  ///< Takes nodal values to nodal derivatives.
 };
 
+double legendre(int degree, double x);
+
 /// Applies one matrix along each axis of a cell's values, x fastest. For work outside the steps.
 std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,
                                      std::span<const double> values);

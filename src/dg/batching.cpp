@@ -7,6 +7,16 @@
 #include "base/parallel.hpp"
 
 namespace igrad {
+namespace {
+
+/// Refined regions have every shape, so they get the tile that suits a box without a thin side.
+Box any_large_box(int dimension) {
+  Box box{.dimension = dimension};
+  std::fill_n(box.cells.begin(), dimension, lane_count);
+  return box;
+}
+
+}  // namespace
 
 std::array<int, 3> tile_of(const Box& box) {
   std::array<int, 3> best = {};
@@ -31,29 +41,32 @@ std::array<int, 3> tile_of(const Box& box) {
 }
 
 Batching::Batching(const Mesh& mesh) : seats(mesh.cells().size()) {
-  const std::array<int, 3> tile = tile_of(mesh.box());
+  const std::array<int, 3> tile =
+      tile_of(mesh.finest_level() == 0 ? mesh.box() : any_large_box(mesh.box().dimension));
   std::array<int, lane_count> empty = {};
   empty.fill(vacant);
 
   // Row after row, so that the hardware prefetches a batch's neighbours as steady streams.
-  std::map<std::array<int, 3>, std::array<int, lane_count>> tiles;
+  std::map<std::array<int, 4>, std::array<int, lane_count>> tiles;
   for (int cell = 0; cell < std::ssize(seats); ++cell) {
     const auto [x, y, z] = mesh.cells()[cell].index;
     const int lane = x % tile[0] + tile[0] * (y % tile[1] + tile[1] * (z % tile[2]));
-    tiles.try_emplace({z / tile[2], y / tile[1], x / tile[0]}, empty).first->second[lane] = cell;
+    const int level = mesh.cells()[cell].level;
+    tiles.try_emplace({level, z / tile[2], y / tile[1], x / tile[0]}, empty).first->second[lane] =
+        cell;
   }
   cells.reserve(tiles.size());
   for (const auto& entry : tiles) cells.push_back(entry.second);
 
   const int rank = rank_in(mesh.comm());
-  const auto needs_no_other_rank = [&](int cell) {
+  const auto needs_no_halo = [&](int cell) {
     if (cell == vacant) return true;
     const auto faces = std::span(mesh.cells()[cell].neighbours).first(2 * mesh.box().dimension);
     return std::all_of(faces.begin(), faces.end(),
                        [&](const CellAddress& neighbour) { return neighbour.rank == rank; });
   };
   const auto boundary = std::stable_partition(cells.begin(), cells.end(), [&](const auto& lanes) {
-    return std::all_of(lanes.begin(), lanes.end(), needs_no_other_rank);
+    return std::all_of(lanes.begin(), lanes.end(), needs_no_halo);
   });
   interior_count = static_cast<int>(boundary - cells.begin());
 

@@ -16,8 +16,8 @@ struct Seat {
 
 /// The cells of a rank, seated in batches of one cell per SIMD lane.
 ///
-/// A batch is a small tile of the mesh, so that across any of its faces lie only the batch itself
-/// and one other. Tiles cut by the partition or by the box have vacant lanes.
+/// A batch is a small tile of cells of one level, so that across any of its faces lie only the
+/// batch itself and one other. Tiles cut by the partition or by the box have vacant lanes.
 struct Batching {
   static constexpr int vacant = -1;
 
@@ -25,7 +25,7 @@ struct Batching {
 
   std::vector<std::array<int, lane_count>> cells;  ///< Of each batch, by lane.
   std::vector<Seat> seats;                         ///< Of each cell.
-  int interior_count = 0;  ///< The first so many batches have no neighbour on another rank.
+  int interior_count = 0;  ///< The first so many have no neighbour of another rank or level.
 };
 
 /// The extent of a batch along each axis: the most compact of those that waste the fewest lanes.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <tuple>
 
 #include "base/parallel.hpp"
 
@@ -11,8 +12,9 @@ namespace {
 
 int opposite(int face) { return face ^ 1; }
 
-/// Orders transfers as both ends can: by the other rank, then by the sending cell and face.
-using TransferKey = std::array<int, 3>;
+/// Orders transfers as both ends can: by the other rank, then by the sending cell, its face
+/// and the part of that face.
+using TransferKey = std::array<int, 4>;
 
 class Linker {
  public:
@@ -31,12 +33,13 @@ class Linker {
       const int cell = batching_.cells[batch][lane];
       if (cell == Batching::vacant) continue;
       const CellAddress neighbour = mesh_.cells()[cell].neighbours[face];
+      if (neighbour.rank == CellAddress::nobody) continue;
       if (batch_of(neighbour) == batch) {
         lanes[lane] = batching_.seats[neighbour.cell].lane;
       } else if (link.from_halo) {
         lanes[lane] = lane_count + lane;
-        receives_[{neighbour.rank, neighbour.cell, opposite(face)}] = {neighbour.rank, link.source,
-                                                                       lane};
+        receives_[{neighbour.rank, neighbour.cell, opposite(face), 0}] = {neighbour.rank,
+                                                                          link.source, lane};
         // The neighbour's rank needs this cell in return; a local neighbour is sent to ourselves.
         if (neighbour.rank == rank_) {
           send(rank_, neighbour.cell, opposite(face));
@@ -49,6 +52,29 @@ class Linker {
     }
     link.permutation = permutation_number(lanes);
     return link;
+  }
+
+  /// After the batches' own links.
+  void link(const Mortar& mortar) {
+    const double sign = mortar.fine_face % 2 == 0 ? -1 : 1;
+    const double scale = (2 << mortar.fine_level) / mesh_.box().cell_width(mortar.fine_face / 2);
+    std::vector<Mortars::Batch>& batches = links_.mortars.batches;
+    Seat& seat = open_mortar_batches_[{sign, scale, mortar.subface}];
+    if (seat.lane == 0) {
+      seat.batch = static_cast<int>(batches.size());
+      batches.push_back({sign,
+                         scale,
+                         mortar.subface,
+                         links_.halo.incoming_count,
+                         links_.halo.incoming_count + 1,
+                         {},
+                         {}});
+      links_.halo.incoming_count += 2;
+    }
+    Mortars::Batch& batch = batches[seat.batch];
+    batch.fine_targets[seat.lane] = link_side(mortar, true, batch.fine_block, seat.lane);
+    batch.coarse_targets[seat.lane] = link_side(mortar, false, batch.coarse_block, seat.lane);
+    seat.lane = (seat.lane + 1) % lane_count;
   }
 
   void finish() {
@@ -66,18 +92,41 @@ class Linker {
   [[nodiscard]] std::set<int> other_batches(int batch, int face) const {
     std::set<int> batches;
     for (const int cell : batching_.cells[batch]) {
-      if (cell != Batching::vacant) batches.insert(batch_of(mesh_.cells()[cell].neighbours[face]));
+      if (cell == Batching::vacant) continue;
+      const CellAddress neighbour = mesh_.cells()[cell].neighbours[face];
+      if (neighbour.rank != CellAddress::nobody) batches.insert(batch_of(neighbour));
     }
     batches.erase(batch);
     return batches;
   }
 
-  void send(int rank, int cell, int face) {
+  /// Brings the trace of one side of a mortar to a lane of an incoming block, here and on the other
+  /// side's rank. Returns where that side's face term goes.
+  Mortars::Target link_side(const Mortar& mortar, bool is_fine, int block, int lane) {
+    const CellAddress own = is_fine ? mortar.fine : mortar.coarse;
+    const CellAddress other = is_fine ? mortar.coarse : mortar.fine;
+    const int face = is_fine ? mortar.fine_face : opposite(mortar.fine_face);
+    receives_[{own.rank, own.cell, face, mortar.subface}] = {own.rank, block, lane};
+    if (own.rank != rank_) return {};
+    send(rank_, own.cell, face, mortar.subface);
+    send(other.rank, own.cell, face, mortar.subface);
+
+    const Seat seat = batching_.seats[own.cell];
+    int& term_block = links_.of_batches[seat.batch][face].mortar_block;
+    if (term_block == Mortars::none) {
+      term_block = static_cast<int>(links_.mortars.hanging_lanes.size());
+      links_.mortars.hanging_lanes.emplace_back();
+    }
+    links_.mortars.hanging_lanes[term_block][seat.lane] = 1;
+    return {term_block, seat.lane};
+  }
+
+  void send(int rank, int cell, int face, int subface = 0) {
     const Seat seat = batching_.seats[cell];
     const auto [block, is_new] =
         outgoing_blocks_.try_emplace({seat.batch, face}, std::ssize(outgoing_blocks_));
     if (is_new) links_.halo.outgoing.push_back({seat.batch, face});
-    sends_[{rank, cell, face}] = {rank, block->second, seat.lane};
+    sends_[{rank, cell, face, subface}] = {rank, block->second, seat.lane};
   }
 
   int permutation_number(const std::array<int, lane_count>& lanes) {
@@ -95,6 +144,7 @@ class Linker {
   int rank_;
   std::map<std::array<int, lane_count>, int> permutations_;
   std::map<std::array<int, 2>, int> outgoing_blocks_;
+  std::map<std::tuple<double, double, int>, Seat> open_mortar_batches_;
   std::map<TransferKey, Halo::Transfer> sends_;
   std::map<TransferKey, Halo::Transfer> receives_;
 };
@@ -109,6 +159,7 @@ FaceLinks::FaceLinks(const Mesh& mesh, const Batching& batching)
       of_batches[batch][face] = linker.link(batch, face);
     }
   }
+  for (const Mortar& mortar : mesh.mortars()) linker.link(mortar);
   linker.finish();
 }
 

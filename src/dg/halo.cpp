@@ -1,7 +1,9 @@
 #include "dg/halo.hpp"
 
+#include <algorithm>
 #include <utility>
 
+#include "base/parallel.hpp"
 #include "base/timer.hpp"
 
 namespace igrad {
@@ -24,7 +26,17 @@ void for_each_message(const std::vector<Halo::Transfer>& transfers, const auto& 
 
 }  // namespace
 
-Halo::Halo(MPI_Comm comm, Plan plan) : comm_(comm), plan_(std::move(plan)) {}
+Halo::Halo(MPI_Comm comm, Plan plan) : comm_(comm), plan_(std::move(plan)) {
+  const auto is_own = [rank = rank_in(comm)](const Transfer& transfer) {
+    return transfer.rank == rank;
+  };
+  auto receive = std::find_if(plan_.receives.begin(), plan_.receives.end(), is_own);
+  for (const Transfer& send : plan_.sends) {
+    if (is_own(send)) copies_.push_back({send, *receive++});
+  }
+  std::erase_if(plan_.sends, is_own);
+  std::erase_if(plan_.receives, is_own);
+}
 
 Pack* Halo::prepare(int block_size) {
   block_size_ = block_size;
@@ -51,6 +63,11 @@ void Halo::send() {
     MPI_Isend(&send_buffer_[first * block_size_], static_cast<int>(count * block_size_), MPI_DOUBLE,
               rank, halo_tag, comm_, &requests_.emplace_back());
   });
+  for (const auto& [from, to] : copies_) {
+    const double* source = lanes_of(&outgoing_[from.block * block_size_]) + from.lane;
+    double* target = lanes_of(&incoming_[to.block * block_size_]) + to.lane;
+    for (std::size_t i = 0; i < block_size_; ++i) target[i * lane_count] = source[i * lane_count];
+  }
 }
 
 const Pack* Halo::receive() {

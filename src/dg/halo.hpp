@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -48,6 +49,7 @@ class Halo {
  private:
   MPI_Comm comm_;
   Plan plan_;
+  std::vector<std::array<Transfer, 2>> copies_;  ///< From this rank to itself.
   std::size_t block_size_ = 0;
   std::vector<Pack> outgoing_;
   std::vector<Pack> incoming_;

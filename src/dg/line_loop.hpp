@@ -31,12 +31,6 @@ struct Line {
   }
 };
 
-/// A face as one of its two cells sees it.
-struct FaceSide {
-  double sign;   ///< Of the outward normal.
-  double scale;  ///< 2 / (the width, across the face, of the smaller of its cells).
-};
-
 namespace detail {
 
 template <class Trace>
@@ -55,6 +49,8 @@ template <class S, class Kernel>
 class LineLoop {
   using Trace = typename Kernel::Trace;
   static constexpr int trace_size = packs_in<Trace>;
+  using FaceTerm = decltype(std::declval<Kernel>().face_term(Trace(), Trace(), FaceSide()));
+  static constexpr int term_size = packs_in<FaceTerm>;
   static constexpr int block_size = S::lines * trace_size;
 
  public:
@@ -71,6 +67,7 @@ class LineLoop {
     const int interior_count = space_.batching().interior_count;
     for (int batch = 0; batch < interior_count; ++batch) visit(batch);
     incoming_ = halo.receive();
+    if constexpr (S::dimension > 1) compute_mortar_terms();
     for (int batch = interior_count; batch < space_.batch_count(); ++batch) visit(batch);
   }
 
@@ -96,14 +93,50 @@ class LineLoop {
     }
   }
 
+  static Trace read_trace(const Pack* block, Index number) {
+    Trace trace;
+#pragma GCC unroll 32
+    for (int i = 0; i < trace_size; ++i) pack_at(trace, i) = block[number * trace_size + i];
+    return trace;
+  }
+
+  [[gnu::noinline, gnu::flatten]] void write_terms(const Pack* inner, const Pack* outer,
+                                                   FaceSide face, Pack* terms) const {
+#pragma GCC unroll 1
+    for (Index number = 0; number < S::lines; ++number) {
+      const FaceTerm term =
+          kernel_.face_term(read_trace(inner, number), read_trace(outer, number), face);
+      std::copy(term.begin(), term.end(), terms + number * term_size);
+    }
+  }
+
+  void compute_mortar_terms() {
+    space_.mortars().compute(incoming_, trace_size, term_size,
+                             [this](const Pack* inner, const Pack* outer, FaceSide face,
+                                    Pack* terms) { write_terms(inner, outer, face, terms); });
+  }
+
+  [[nodiscard]] FaceTerm face_term(const Line<S>& line, Index number, int side,
+                                   const FaceLink& link, const Trace& inner,
+                                   const Trace& opposite) const {
+    FaceTerm term = kernel_.face_term(inner, outer_trace(line, number, side, link, opposite),
+                                      FaceSide{2.0 * side - 1, line.scale});
+    if (S::dimension > 1 && link.mortar_block != Mortars::none) [[unlikely]] {
+      const Pack hangs = space_.mortars().hanging_lanes(link.mortar_block);
+      const Pack* projected =
+          space_.mortars().terms() + (link.mortar_block * Index{S::lines} + number) * term_size;
+#pragma GCC unroll 32
+      for (int i = 0; i < term_size; ++i) term[i] = hangs > 0 ? projected[i] : term[i];
+    }
+    return term;
+  }
+
   /// The trace beyond one end of a line, given the line's own trace at its other end.
   [[nodiscard]] Trace outer_trace(Line<S> line, Index number, int side, const FaceLink& link,
                                   const Trace& opposite) const {
     Trace outer;
     if (link.from_halo) {
-      const Pack* packs = incoming_ + std::ptrdiff_t{link.source} * block_size;
-#pragma GCC unroll 32
-      for (int i = 0; i < trace_size; ++i) pack_at(outer, i) = packs[number * trace_size + i];
+      outer = read_trace(incoming_ + Index{link.source} * block_size, number);
     } else {
       line.batch = link.source;
       outer = kernel_.trace(line, 1 - side);
@@ -130,10 +163,8 @@ class LineLoop {
                                     next_neighbour, line.first, line.stride});
       const Trace lower = kernel_.trace(line, 0);
       const Trace upper = kernel_.trace(line, 1);
-      const auto lower_term = kernel_.face_term(
-          lower, outer_trace(line, number, 0, lower_link, upper), FaceSide{-1, line.scale});
-      const auto upper_term = kernel_.face_term(
-          upper, outer_trace(line, number, 1, upper_link, lower), FaceSide{1, line.scale});
+      const FaceTerm lower_term = face_term(line, number, 0, lower_link, lower, upper);
+      const FaceTerm upper_term = face_term(line, number, 1, upper_link, upper, lower);
       kernel_.add_line(line, lower_term, upper_term);
     }
   }
@@ -166,6 +197,9 @@ class LineLoop {
 ///   add_line(line, lower, upper)   the volume term of a line, and its two face terms
 ///   prefetch(look_ahead)           names the fields that it uses
 ///   unroll_axes (optional)         compile each axis separately: faster code, slower build
+///
+/// On a hanging face the coarse trace is interpolated, and the coarse cell's term projected back;
+/// so a face term must be a quantity per area, and take the flux from the traces.
 template <class S, class Kernel>
 void for_each_line(const Space& space, Kernel& kernel) {
   detail::LineLoop<S, Kernel>(space, kernel).run();

@@ -1,6 +1,7 @@
 #include "dg/space.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace igrad {
@@ -11,6 +12,7 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
       batching_(*mesh_),
       links_(*mesh_, batching_),
       halo_(mesh_->comm(), std::move(links_.halo)),
+      mortars_(basis_, dimension(), std::move(links_.mortars)),
       node_weights_{1.0},
       reference_nodes_(1) {
   for (int axis = 0; axis < dimension(); ++axis) {
@@ -26,6 +28,7 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
   for (const auto& cells : batching_.cells) {
     const int any_cell = *std::max_element(cells.begin(), cells.end());
     BatchGeometry& geometry = geometry_.emplace_back();
+    geometry.volume = std::ldexp(1.0, -dimension() * mesh_->cells()[any_cell].level);
     for (int axis = 0; axis < dimension(); ++axis) {
       geometry.scale[axis] = 2 / cell_width(any_cell, axis);
     }
@@ -36,7 +39,9 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
   }
 }
 
-double Space::cell_width(int /*cell*/, int axis) const { return mesh_->box().cell_width(axis); }
+double Space::cell_width(int cell, int axis) const {
+  return mesh_->box().cell_width(axis) / (1 << mesh_->cells()[cell].level);
+}
 
 double Space::coordinate(int cell, int axis, double reference) const {
   const double index = mesh_->cells()[cell].index[axis];

@@ -38,6 +38,7 @@ class Space {
   [[nodiscard]] const Batching& batching() const { return batching_; }
   [[nodiscard]] const FaceLinks& links() const { return links_; }
   [[nodiscard]] Halo& halo() const { return halo_; }
+  [[nodiscard]] Mortars& mortars() const { return mortars_; }
   [[nodiscard]] const BatchGeometry& geometry(int batch) const { return geometry_[batch]; }
   /// 1 in the lanes that hold a cell, 0 in vacant ones.
   [[nodiscard]] Pack occupied(int batch) const { return occupied_[batch]; }
@@ -64,6 +65,7 @@ class Space {
   Batching batching_;
   FaceLinks links_;
   mutable Halo halo_;
+  mutable Mortars mortars_;
   std::vector<BatchGeometry> geometry_;
   std::vector<Pack> occupied_;
   std::vector<double> node_weights_;

@@ -1,5 +1,7 @@
 #include "elliptic/coarse_space.hpp"
 
+#include <bit>
+#include <map>
 #include <numeric>
 
 #include "base/timer.hpp"
@@ -19,17 +21,24 @@ OwnedMat corner_matrix(const Space& space, PetscInt columns, int own_entries, in
 
 /// Takes values at the vertices to the corners of the cells.
 OwnedMat corner_interpolation(const Space& space, const Vertices& vertices) {
-  OwnedMat matrix = corner_matrix(space, vertices.owned_count, 1, 1);
-  const PetscInt first_row = first_row_of(matrix);
   const int corners = 1 << space.dimension();
+  const int entries = space.mesh().finest_level() > 0 ? corners / 2 : 1;
+  OwnedMat matrix = corner_matrix(space, vertices.owned_count, entries, entries);
+  const PetscInt first_row = first_row_of(matrix);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (int corner = 0; corner < corners; ++corner) {
-      const int local = vertices.of_cells[cell * corners + corner];
-      const auto vertex = local < vertices.owned_count
-                              ? vertices.first_owned + local
-                              : vertices.ghosts[local - vertices.owned_count];
-      check(MatSetValue(matrix, first_row + corner_row(space, cell, corner),
-                        static_cast<PetscInt>(vertex), 1.0, INSERT_VALUES));
+      // A hanging corner is the mean of the corners that differ from it along its axes only.
+      const unsigned axes = vertices.hanging_axes[cell * corners + corner];
+      for (int source = 0; source < corners; ++source) {
+        if (((source ^ corner) & ~axes) != 0) continue;
+        const int local = vertices.of_cells[cell * corners + source];
+        const auto vertex = local < vertices.owned_count
+                                ? vertices.first_owned + local
+                                : vertices.ghosts[local - vertices.owned_count];
+        check(MatSetValue(matrix, first_row + corner_row(space, cell, corner),
+                          static_cast<PetscInt>(vertex), 1.0 / (1 << std::popcount(axes)),
+                          ADD_VALUES));
+      }
     }
   }
   assemble(matrix);
@@ -61,11 +70,10 @@ OwnedMat cell_matrices(const Space& space, double alpha) {
   OwnedMat matrix = corner_matrix(space, space.batch_count() * corners * lane_count, corners, 0);
   const PetscInt first_row = first_row_of(matrix);
   std::vector<PetscInt> rows(corners);
-  std::vector<double> entries;
-  double volume = 0;
+  std::map<double, std::vector<double>> entries_by_volume;
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     const BatchGeometry& geometry = space.geometry(space.batching().seats[cell].batch);
-    if (std::exchange(volume, geometry.volume) != geometry.volume) entries.clear();
+    std::vector<double>& entries = entries_by_volume[geometry.volume];
     for (int i = static_cast<int>(entries.size()); i < corners * corners; ++i) {
       entries.push_back(cell_entry(space, geometry, alpha, i / corners, i % corners));
     }
@@ -116,10 +124,8 @@ CoarseSpace::CoarseSpace(const Space& space, double alpha, const char* options_p
   check(PCSetType(inverse_, PCSHELL));
   check(PCSetFromOptions(inverse_));
   if (has_type<PC>(inverse_, PCSHELL)) {
-    const Box& box = space.mesh().box();
-    multigrid_.emplace(matrix_, std::move(vertices.owned_points),
-                       LatticePoint{box.cells[0], box.cells[1], box.cells[2]},
-                       Point{box.cell_width(0), box.cell_width(1), box.cell_width(2)}, alpha);
+    multigrid_.emplace(matrix_, std::move(vertices.owned_points), space.mesh().box(),
+                       space.mesh().finest_level(), alpha);
     check(PCShellSetName(inverse_, "additive geometric multigrid"));
     check(PCShellSetContext(inverse_, &*multigrid_));
     check(PCShellSetApply(inverse_, apply_multigrid));

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/timer.hpp"
+#include "dg/look_ahead.hpp"
 
 namespace igrad {
 namespace {
@@ -46,6 +47,12 @@ int Guess::configured_order() {
   return static_cast<int>(order);
 }
 
+void Guess::move_to(const Transfer& transfer) {
+  count = -std::abs(count);
+  last = transfer(last);
+  differences = transfer(differences);
+}
+
 void Guess::predict(Field& x) const {
   const ScopedPhase phase(Phase::guess);
   if (count == 0) return x.set_zero();
@@ -56,7 +63,11 @@ void Guess::remember(const Field& solution, double reduction) {
   const ScopedPhase phase(Phase::guess);
   const int order = differences.components();
   Gains gains = {};
-  if (count <= order) {
+  if (count < 0) {
+    // The surprise comes from the change of mesh, and says nothing of the flow's course.
+    gains[0] = 1;
+    count = -count;
+  } else if (count <= order) {
     std::fill_n(gains.begin(), ++count, 1.0);
   } else {
     // Order 0 is a plain warm start, which damping would only make lag.
@@ -65,17 +76,24 @@ void Guess::remember(const Field& solution, double reduction) {
     count = order + 1 + level;
   }
 
-  const Pack* next = solution.packs().data();
-  const std::span<Pack> prediction = last.packs();
-  FloatPack* table = differences.packs().data();
-  for (std::size_t i = 0; i < prediction.size(); ++i, table += order) {
-    const Pack surprise = next[i] - prediction[i];
-    Pack change = {};
-    for (int k = order; k > 0; --k) {
-      change += widen(table[k - 1]) + gains[k] * surprise;
-      store(table[k - 1], change);
+  const Index nodes = solution.space().nodes_per_cell();
+  const int batches = solution.space().batch_count();
+  for (int batch = 0; batch < batches; ++batch) {
+    const Pack* next = solution[batch];
+    Pack* prediction = last[batch];
+    FloatPack* table = differences[batch];
+    const FloatPack* coming = differences[std::min(batch + 2, batches - 1)];
+    for (Index node = 0; node < nodes; ++node) {
+      const Pack surprise = next[node] - prediction[node];
+      Pack change = {};
+      for (int k = order; k > 0; --k) {
+        prefetch(coming + (k - 1) * nodes + node);
+        FloatPack& entry = table[(k - 1) * nodes + node];
+        change += widen(entry) + gains[k] * surprise;
+        store(entry, change);
+      }
+      prediction[node] += change + gains[0] * surprise;
     }
-    prediction[i] += change + gains[0] * surprise;
   }
 }
 

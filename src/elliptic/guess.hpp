@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dg/field.hpp"
+#include "dg/transfer.hpp"
 
 namespace igrad {
 
@@ -15,14 +15,16 @@ struct Guess {
 
   Guess(const Space& space, int order) : last(space, 1), differences(space, order) {}
 
+  void move_to(const Transfer& transfer);
   void predict(Field& x) const;
   /// `reduction` is the factor by which the solve reduced the error of the prediction.
   void remember(const Field& solution, double reduction = 1e9);
 
-  /// The solutions seen, up to the order plus 1; beyond that, the level of damping. 0 forgets all.
+  /// The solutions seen, up to the order plus 1; beyond that, the level of damping.
+  /// Negative just after a change of mesh.
   int count = 0;
   Field last;  ///< The last prediction.
-  /// Its backward differences, node by node. Only they are small enough for single precision: the
+  /// Its backward differences. Only they are small enough for single precision: the
   /// energy norm magnifies rounding noise some hundred times.
   FloatField differences;
 };

@@ -10,18 +10,23 @@ namespace {
 constexpr double jacobi_damping = 0.8;
 
 /// The next coarser lattice, unless the mass term is large enough for Jacobi alone. Only the axes
-/// with the finest spacing are coarsened, since Jacobi smooths along those only.
-std::optional<Lattice> coarser(Lattice lattice, const Point& widths, double alpha) {
+/// with the finest spacing are coarsened, since Jacobi smooths along those only; but the
+/// levels of a refined mesh are undone along all axes, as they were made.
+std::optional<Lattice> coarser(Lattice lattice, const Box& box, std::int64_t cell_span,
+                               double alpha) {
+  const bool within_cells = lattice.spacing[0] < cell_span;
   Point spacing = {};
   for (int axis = 0; axis < 3; ++axis) {
     spacing[axis] = lattice.count(axis) > 1
-                        ? widths[axis] * static_cast<double>(lattice.spacing[axis])
+                        ? box.cell_width(axis) * static_cast<double>(lattice.spacing[axis]) /
+                              static_cast<double>(cell_span)
                         : std::numeric_limits<double>::infinity();
   }
   const double finest = *std::min_element(spacing.begin(), spacing.end());
   if (alpha < 0.5 * finest * finest) return std::nullopt;
   for (int axis = 0; axis < 3; ++axis) {
-    if (spacing[axis] < 1.5 * finest) lattice.spacing[axis] *= 2;
+    if (within_cells ? axis < box.dimension : spacing[axis] < 1.5 * finest)
+      lattice.spacing[axis] *= 2;
   }
   return lattice;
 }
@@ -67,15 +72,18 @@ OwnedMat smooth(Mat interpolation, Mat matrix, Vec smoother) {
 
 }  // namespace
 
-Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const LatticePoint& period,
-                     Point widths, double alpha) {
+Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& box, int finest_level,
+                     double alpha) {
+  const std::int64_t cell_span = std::int64_t{1} << finest_level;
+  LatticePoint period = {1, 1, 1};
+  for (int axis = 0; axis < box.dimension; ++axis) period[axis] = box.cells[axis] * cell_span;
   OwnedMat coarse_matrix;
   for (std::optional<Lattice> lattice = Lattice{period};;) {
     Level& level = levels_.emplace_back();
     check(MatCreateVecs(matrix, level.smoother.out(), nullptr));
     check(MatGetDiagonal(matrix, level.smoother));
     check(VecReciprocal(level.smoother));
-    lattice = coarser(*lattice, widths, alpha);
+    lattice = coarser(*lattice, box, cell_span, alpha);
     if (!lattice) break;
 
     const OwnedMat interpolation = coarsen(PetscObjectComm(object_of(matrix)), points, *lattice);

@@ -16,8 +16,8 @@ namespace igrad {
 /// Yang's "mult-additive" method).
 class Multigrid {
  public:
-  /// `points` are this rank's vertices, on a lattice whose unit has the given widths.
-  Multigrid(Mat matrix, std::vector<LatticePoint> points, const LatticePoint& period, Point widths,
+  /// `points` are this rank's vertices, in widths of the box's cells of the finest level.
+  Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& box, int finest_level,
             double alpha);
 
   void apply(Vec b, Vec x) const { apply(0, b, x); }

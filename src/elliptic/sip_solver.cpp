@@ -91,6 +91,11 @@ int SipSolver::solve(const Field& b, Field& x) {
   PetscInt iterations = 0;
   check(KSPGetConvergedReason(ksp_, &reason));
   check(KSPGetIterationNumber(ksp_, &iterations));
+  if (reason == KSP_DIVERGED_NANORINF) {
+    fail(ErrorKind::solver,
+         "an elliptic solve met numbers that are not finite. Look for an expression that has no "
+         "derivative somewhere, such as sqrt at 0");
+  }
   if (reason < 0) {
     fail(ErrorKind::solver,
          "the elliptic solve did not converge ({} after {} iterations). Raise elliptic.tolerance "

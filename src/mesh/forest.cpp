@@ -1,5 +1,8 @@
 #include "mesh/forest.hpp"
 
+#include <algorithm>
+#include <bit>
+
 #include "mesh/brick.hpp"
 #include "mesh/p4est_api.hpp"
 
@@ -20,44 +23,90 @@ void start_p4est() {
   p4est_init(nullptr, SC_LP_ERROR);
 }
 
+/// Decodes p4est's face code: the child's number, then a bit for each axis whose face at that
+/// corner hangs, then in 3D a bit for each axis whose edge from that corner hangs.
+std::uint8_t hanging_axes(unsigned face_code, unsigned corner, unsigned tree_dimension) {
+  const unsigned all_axes = (1U << tree_dimension) - 1;
+  const unsigned axes = (corner ^ face_code) & all_axes;
+  const unsigned faces = (face_code >> tree_dimension) & all_axes;
+  const unsigned edges = face_code >> (2 * tree_dimension);
+  const bool hangs = (faces & ~axes) != 0 || (std::has_single_bit(axes) && (edges & axes) != 0);
+  return hangs ? axes : 0;
+}
+
 template <int TreeDim>
 class ForestOf final : public Forest {
   using Api = P4estApi<TreeDim>;
-  using Quadrant = typename Api::Quadrant;
+  using Leaf = typename Api::Leaf;
   static constexpr int face_count = 2 * TreeDim;
   static constexpr int corner_count = 1 << TreeDim;
+  static constexpr int subface_count = corner_count / 2;
 
  public:
   ForestOf(MPI_Comm comm, const Box& box)
       : dimension_(box.dimension),
         brick_(brick_of(box)),
         connectivity_(Api::new_periodic_brick(brick_.trees), Api::destroy_connectivity),
-        trees_(Api::new_trees(comm, connectivity_.get(), 0, brick_.level, 1, 0, nullptr, nullptr),
+        trees_(Api::new_trees(comm, connectivity_.get(), 0, brick_.level, 1, 0, nullptr, this),
                Api::destroy_trees),
-        ghost_(Api::new_ghost(trees_.get(), Api::connect_fully), Api::destroy_ghost) {}
+        tree_at_(brick_.tree_count()) {
+    for (int tree = 0; tree < std::ssize(tree_at_); ++tree)
+      tree_at_[place_of(index_of(tree))] = tree;
+  }
 
   [[nodiscard]] std::int64_t cells_before(int rank) const override {
     return trees_->global_first_quadrant[rank];
   }
 
-  [[nodiscard]] std::vector<Cell> cells() const override {
+  [[nodiscard]] std::array<int, 2> owners(const Quadrant& quadrant) const override {
+    const int level = brick_.level + quadrant.level;
+    const int tree = tree_at_[place_of(quadrant.ancestor(-brick_.level).index)];
+    const int width = 1 << (Api::coordinate_bits - level);
+    // Of its first and last descendants on the deepest level, which are two units wide.
+    const auto owner_at = [&](int offset) {
+      std::array<int, 3> corner = {};
+      for (int axis = 0; axis < 3; ++axis)
+        corner[axis] = quadrant.index[axis] % (1 << level) * width + offset;
+      Leaf leaf = {};
+      Api::set_corner(leaf, corner);
+      leaf.level = Api::coordinate_bits - 1;
+      return Api::find_owner(trees_.get(), tree, &leaf, trees_->mpirank);
+    };
+    return {owner_at(0), owner_at(width - 2)};
+  }
+
+  void split(const std::vector<Quadrant>& cells) override {
+    cells_to_split_ = cells;
+    const auto is_listed = [](typename Api::Trees* trees, p4est_topidx_t tree, Leaf* leaf) -> int {
+      const auto& self = *static_cast<const ForestOf*>(trees->user_pointer);
+      return std::binary_search(self.cells_to_split_.begin(), self.cells_to_split_.end(),
+                                self.quadrant_of(tree, *leaf));
+    };
+    Api::refine(trees_.get(), 0, is_listed, nullptr);
+    Api::partition(trees_.get(), 0, nullptr);
+  }
+
+  void balance() override {
+    Api::balance(trees_.get(), Api::connect_fully, nullptr);
+    Api::partition(trees_.get(), 0, nullptr);
+  }
+
+  void list_cells(std::vector<Cell>& cells, std::vector<Mortar>& mortars) override {
+    ghost_.reset(Api::new_ghost(trees_.get(), Api::connect_fully));
     const Handle<typename Api::Adjacency> adjacency(
         Api::new_adjacency(trees_.get(), ghost_.get(), Api::connect_faces), Api::destroy_adjacency);
-    std::vector<Cell> cells;
     cells.reserve(trees_->local_num_quadrants);
     for (int tree = trees_->first_local_tree; tree <= trees_->last_local_tree; ++tree) {
-      const sc_array_t& quadrants = element_of<typename Api::Tree>(*trees_->trees, tree).quadrants;
-      for (std::size_t i = 0; i < quadrants.elem_count; ++i) {
-        Cell cell;
-        cell.index = index_of(tree, element_of<Quadrant>(quadrants, i));
+      const sc_array_t& leaves = element_of<typename Api::Tree>(*trees_->trees, tree).quadrants;
+      for (std::size_t i = 0; i < leaves.elem_count; ++i) {
+        Cell cell{quadrant_of(tree, element_of<Leaf>(leaves, i)), {}};
         for (int face = 0; face < 2 * dimension_; ++face) {
           cell.neighbours[face] =
-              address_of(*adjacency, adjacency->quad_to_quad[face_count * cells.size() + face]);
+              look_across(*adjacency, cell, static_cast<int>(cells.size()), face, mortars);
         }
         cells.push_back(cell);
       }
     }
-    return cells;
   }
 
   [[nodiscard]] Vertices vertices() const override {
@@ -69,23 +118,59 @@ class ForestOf final : public Forest {
     vertices.ghosts.assign(nodes->nonlocal_nodes,
                            nodes->nonlocal_nodes + (nodes->num_local_nodes - nodes->owned_count));
     for (std::size_t cell = 0; cell < static_cast<std::size_t>(nodes->num_local_elements); ++cell) {
-      const p4est_locidx_t* corners = nodes->element_nodes + corner_count * cell;
-      vertices.of_cells.insert(vertices.of_cells.end(), corners, corners + (1 << dimension_));
+      for (int corner = 0; corner < 1 << dimension_; ++corner) {
+        vertices.of_cells.push_back(nodes->element_nodes[corner_count * cell + corner]);
+        vertices.hanging_axes.push_back(hanging_axes(nodes->face_code[cell], corner, TreeDim));
+      }
     }
     return vertices;
   }
 
  private:
-  [[nodiscard]] std::array<int, 3> index_of(std::size_t tree, const Quadrant& quadrant) const {
-    const std::size_t vertex = connectivity_->tree_to_vertex[corner_count * tree];
-    std::array<int, 3> index = Api::corner_of(quadrant);
+  /// A brick's vertices have whole-number coordinates.
+  [[nodiscard]] std::array<int, 3> index_of(std::size_t tree) const {
+    const double* corner = connectivity_->vertices +
+                           3 * std::size_t(connectivity_->tree_to_vertex[corner_count * tree]);
+    return {static_cast<int>(corner[0]), static_cast<int>(corner[1]), static_cast<int>(corner[2])};
+  }
+
+  [[nodiscard]] int place_of(const std::array<int, 3>& tree_index) const {
+    return tree_index[0] + brick_.trees[0] * (tree_index[1] + brick_.trees[1] * tree_index[2]);
+  }
+
+  [[nodiscard]] Quadrant quadrant_of(std::size_t tree, const Leaf& leaf) const {
+    Quadrant quadrant{index_of(tree), leaf.level - brick_.level};
     for (int axis = 0; axis < 3; ++axis) {
-      // A brick's vertices have whole-number coordinates.
-      const int tree_index = static_cast<int>(connectivity_->vertices[3 * vertex + axis]);
-      index[axis] =
-          (tree_index << quadrant.level) + (index[axis] >> (Api::coordinate_bits - quadrant.level));
+      quadrant.index[axis] = (quadrant.index[axis] << leaf.level) +
+                             (Api::corner_of(leaf)[axis] >> (Api::coordinate_bits - leaf.level));
     }
-    return index;
+    return quadrant;
+  }
+
+  /// The neighbour of the same size, if there is one. Otherwise appends the face's mortars, each
+  /// from its fine side if that is on this rank.
+  CellAddress look_across(const typename Api::Adjacency& adjacency, const Quadrant& cell,
+                          int number, int face, std::vector<Mortar>& mortars) const {
+    constexpr int same_size_codes = face_count * subface_count;
+    const std::size_t entry = std::size_t{face_count} * number + face;
+    const int code = adjacency.quad_to_face[entry];  // NOLINT(bugprone-signed-char-misuse)
+    const int other = adjacency.quad_to_quad[entry];
+    const CellAddress own{trees_->mpirank, number};
+    if (code >= same_size_codes) {
+      mortars.push_back(
+          {own, address_of(adjacency, other), face, cell.level, code / same_size_codes - 1});
+    } else if (code < 0) {
+      const auto& halves =
+          element_of<std::array<int, subface_count>>(*adjacency.quad_to_half, other);
+      for (int subface = 0; subface < subface_count; ++subface) {
+        const CellAddress fine = address_of(adjacency, halves[subface]);
+        if (fine.rank != own.rank)
+          mortars.push_back({fine, own, face ^ 1, cell.level + 1, subface});
+      }
+    } else {
+      return address_of(adjacency, other);
+    }
+    return {CellAddress::nobody, 0};
   }
 
   /// p4est numbers this rank's quadrants first, then the ghosts.
@@ -93,14 +178,16 @@ class ForestOf final : public Forest {
     if (number < trees_->local_num_quadrants) return {trees_->mpirank, number};
     const int ghost = number - trees_->local_num_quadrants;
     return {adjacency.ghost_to_proc[ghost],
-            element_of<Quadrant>(ghost_->ghosts, ghost).p.piggy3.local_num};
+            element_of<Leaf>(ghost_->ghosts, ghost).p.piggy3.local_num};
   }
 
   int dimension_;
   Brick brick_;
   Handle<typename Api::Connectivity> connectivity_;
   Handle<typename Api::Trees> trees_;
-  Handle<typename Api::Ghost> ghost_;
+  Handle<typename Api::Ghost> ghost_{nullptr, Api::destroy_ghost};
+  std::vector<int> tree_at_;  ///< By place in the brick, x fastest.
+  std::span<const Quadrant> cells_to_split_;
 };
 
 }  // namespace

@@ -13,7 +13,16 @@ class Forest {
   virtual ~Forest() = default;
 
   [[nodiscard]] virtual std::int64_t cells_before(int rank) const = 0;
-  [[nodiscard]] virtual std::vector<Cell> cells() const = 0;
+  [[nodiscard]] virtual std::array<int, 2> owners(const Quadrant& quadrant) const = 0;
+
+  /// Splits these cells of this rank, which are sorted, and evens out the partition.
+  virtual void split(const std::vector<Quadrant>& cells) = 0;
+  /// Splits more cells, until those that touch differ by one level at most.
+  virtual void balance() = 0;
+
+  /// For a forest that will not change any more.
+  virtual void list_cells(std::vector<Cell>& cells, std::vector<Mortar>& mortars) = 0;
+  /// After list_cells(), and without their points.
   [[nodiscard]] virtual Vertices vertices() const = 0;
 };
 

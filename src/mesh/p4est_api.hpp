@@ -1,7 +1,9 @@
 #pragma once
 
+#include <p4est_communication.h>
 #include <p4est_extended.h>
 #include <p4est_lnodes.h>
+#include <p8est_communication.h>
 #include <p8est_extended.h>
 #include <p8est_lnodes.h>
 
@@ -17,13 +19,17 @@ struct P4estApi;
   using Connectivity = prefix##_connectivity_t;                               \
   using Trees = prefix##_t;                                                   \
   using Tree = prefix##_tree_t;                                               \
-  using Quadrant = prefix##_quadrant_t;                                       \
+  using Leaf = prefix##_quadrant_t;                                           \
   using Ghost = prefix##_ghost_t;                                             \
   using Adjacency = prefix##_mesh_t;                                          \
   using Nodes = prefix##_lnodes_t;                                            \
   static constexpr auto destroy_connectivity = prefix##_connectivity_destroy; \
   static constexpr auto new_trees = prefix##_new_ext;                         \
   static constexpr auto destroy_trees = prefix##_destroy;                     \
+  static constexpr auto refine = prefix##_refine;                             \
+  static constexpr auto balance = prefix##_balance;                           \
+  static constexpr auto partition = prefix##_partition;                       \
+  static constexpr auto find_owner = prefix##_comm_find_owner;                \
   static constexpr auto new_ghost = prefix##_ghost_new;                       \
   static constexpr auto destroy_ghost = prefix##_ghost_destroy;               \
   static constexpr auto new_adjacency = prefix##_mesh_new;                    \
@@ -41,8 +47,10 @@ struct P4estApi<2> {
   static Connectivity* new_periodic_brick(const std::array<int, 3>& trees) {
     return p4est_connectivity_new_brick(trees[0], trees[1], 1, 1);
   }
-  static std::array<int, 3> corner_of(const Quadrant& quadrant) {
-    return {quadrant.x, quadrant.y, 0};
+  static std::array<int, 3> corner_of(const Leaf& quadrant) { return {quadrant.x, quadrant.y, 0}; }
+  static void set_corner(Leaf& quadrant, const std::array<int, 3>& corner) {
+    quadrant.x = corner[0];
+    quadrant.y = corner[1];
   }
 };
 
@@ -56,8 +64,13 @@ struct P4estApi<3> {
   static Connectivity* new_periodic_brick(const std::array<int, 3>& trees) {
     return p8est_connectivity_new_brick(trees[0], trees[1], trees[2], 1, 1, 1);
   }
-  static std::array<int, 3> corner_of(const Quadrant& quadrant) {
+  static std::array<int, 3> corner_of(const Leaf& quadrant) {
     return {quadrant.x, quadrant.y, quadrant.z};
+  }
+  static void set_corner(Leaf& quadrant, const std::array<int, 3>& corner) {
+    quadrant.x = corner[0];
+    quadrant.y = corner[1];
+    quadrant.z = corner[2];
   }
 };
 

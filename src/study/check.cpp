@@ -41,7 +41,7 @@ double initial_stable_step(MPI_Comm comm, const Case& setup) {
   const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
   const Survey survey = survey_of(initial_state(sample, space), coefficients_of(sample).gas);
   return stability_limit(Scheme::named(setup.time.scheme), setup.degree) /
-         (survey.crossing_rate * refinement);
+         std::ldexp(survey.crossing_rate * refinement, setup.refine.levels);
 }
 
 std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
@@ -84,6 +84,14 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
       setup.box.cell_count(), setup.degree, node_count(setup), setup.time.steps ? "" : "about ",
       steps, setup.time.scheme, step, step / stable_step, format_bytes(footprint.flow),
       format_bytes(footprint.slot));
+  if (setup.refine.levels > 0) {
+    const Footprint largest(setup, size_of(comm), most_cells(setup));
+    text += fmt::format(
+        "refinement  the steps are those of level {}, the sizes those of level 0; refined "
+        "everywhere,\n"
+        "            the mesh would have {:.0f} cells and a run would take about {}\n",
+        setup.refine.levels, most_cells(setup), format_bytes(largest.flow));
+  }
   SweepPlan plan;
   if (setup.objective) {
     plan = plan_checkpoints(comm, setup, steps, footprint.flow, folder);

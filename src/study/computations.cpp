@@ -1,22 +1,15 @@
 #include "study/computations.hpp"
 
-#include <cmath>
-
-#include "base/error.hpp"
 #include "study/first_sweep.hpp"
 #include "study/request.hpp"
 #include "study/reversible_flow.hpp"
+#include "time/failure.hpp"
 
 namespace igrad {
 namespace {
 
 void add_derivative(Summary& summary, const std::string& parameter, double value) {
-  if (!std::isfinite(value)) {
-    fail(ErrorKind::solver,
-         "the derivative by {} is not finite. Look for an expression without a derivative at this "
-         "value, such as sqrt at 0, or leave the parameter out with --wrt",
-         parameter);
-  }
+  require_finite_derivative(parameter, value);
   summary.gradient.emplace_back(parameter, value);
 }
 

@@ -10,7 +10,7 @@
 #include "elliptic/guess.hpp"
 #include "flow/coefficients.hpp"
 #include "mesh/brick.hpp"
-#include "time/scheme.hpp"
+#include "time/stability.hpp"
 
 namespace igrad {
 namespace {
@@ -21,6 +21,11 @@ constexpr double default_share = 0.5;
 /// What a rank is taken to do in a second, to weigh a disk against recomputation.
 constexpr double disk_bytes_per_second = 5e8;
 constexpr double node_stages_per_second = 3e7;
+
+std::optional<double> seated_cells_of(const FlowStepper& flow) {
+  if (flow.setup().refine.levels == 0) return std::nullopt;
+  return static_cast<double>(flow.meshes().most_seated_cells());
+}
 
 double free_bytes_at(std::filesystem::path path) {
   std::error_code cause;
@@ -33,13 +38,22 @@ double free_bytes_at(std::filesystem::path path) {
 
 }  // namespace
 
-Footprint::Footprint(const Case& setup, int ranks) {
+double most_cells(const Case& setup) {
+  return std::ldexp(static_cast<double>(setup.box.cell_count()),
+                    setup.box.dimension * setup.refine.levels);
+}
+
+Footprint::Footprint(const FlowStepper& stepper)
+    : Footprint(stepper.setup(), size_of(stepper.state().space().comm()), seated_cells_of(stepper)) {}
+
+Footprint::Footprint(const Case& setup, int ranks, std::optional<double> seated_cells) {
   const int dimension = setup.box.dimension;
   const std::array<int, 3> tile = tile_of(setup.box);
   double cells = 1;
   for (int axis = 0; axis < 3; ++axis) {
     cells *= std::ceil(1.0 * setup.box.cells[axis] / tile[axis]) * tile[axis];
   }
+  cells = seated_cells.value_or(cells);
   seated_nodes = cells * std::pow(setup.degree + 1, dimension);
 
   const Scheme scheme = Scheme::named(setup.time.scheme);
@@ -59,6 +73,11 @@ Footprint::Footprint(const Case& setup, int ranks) {
   adjoint = stepping + guesses + (1 + dimension * dimension) * scalar + slot;
   tangent = state + guesses;
   tape_entry = scheme.stage_count() * (state + scalar);
+  if (setup.refine.is_dynamic()) {
+    // A tape keeps the equations of each mesh that it spans.
+    const auto interval = regrid_interval(setup, stability_limit(scheme, setup.degree));
+    tape_entry += (solver + forcing + 300 * cells) / static_cast<double>(interval);
+  }
 }
 
 double available_disk_bytes(MPI_Comm comm, const std::filesystem::path& directory) {
@@ -70,11 +89,13 @@ double available_disk_bytes(MPI_Comm comm, const std::filesystem::path& director
 }
 
 SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
-                           double reserved_bytes, const std::filesystem::path& folder) {
-  const Footprint footprint(setup, size_of(comm));
+                           double reserved_bytes, const std::filesystem::path& folder,
+                           std::optional<double> seated_cells) {
+  const Footprint footprint(setup, size_of(comm), seated_cells);
   const double free = available_memory_bytes(comm) - reserved_bytes - footprint.adjoint;
   const double least = footprint.slot + footprint.tape_entry;
   const double fallback = setup.checkpoint.slots ? free : std::max(default_share * free, least);
+  const double budget = setup.checkpoint.memory_bytes.value_or(std::max(fallback, least));
   const std::optional<std::filesystem::path>& directory = setup.checkpoint.directory;
   const double disk = directory ? default_share * available_disk_bytes(comm, *directory) : 0;
   const double step_seconds = footprint.seated_nodes *
@@ -85,12 +106,48 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
        .steps_known = setup.time.steps.has_value(),
        .state_bytes = footprint.slot,
        .tape_entry_bytes = footprint.tape_entry,
-       .budget_bytes = setup.checkpoint.memory_bytes.value_or(std::max(fallback, least)),
+       .budget_bytes = budget,
        .slots = setup.checkpoint.slots,
        .disk_bytes = setup.checkpoint.disk_bytes.value_or(disk < footprint.slot ? 0 : disk),
        .transfer_steps = footprint.slot / disk_bytes_per_second / step_seconds});
   plan.directory = directory.value_or(folder);
+  plan.budget_bytes = budget;
   return plan;
+}
+
+SweepPlan plan_checkpoints(const FlowStepper& flow, std::int64_t steps,
+                           const std::filesystem::path& folder) {
+  const Case& setup = flow.setup();
+  MPI_Comm comm = flow.state().space().comm();
+  SweepPlan present = plan_checkpoints(comm, setup, steps, 0, folder, seated_cells_of(flow));
+  if (!setup.refine.is_dynamic() || setup.checkpoint.slots) return present;
+
+  const Footprint largest(setup, size_of(comm), most_cells(setup));
+  Case cautious = setup;
+  cautious.checkpoint.memory_bytes =
+      std::max(present.budget_bytes, 1.001 * (largest.slot + largest.tape_entry));
+  SweepPlan plan = plan_checkpoints(comm, cautious, steps, 0, folder, most_cells(setup));
+  plan.budget_bytes = present.budget_bytes;
+  plan.bytes = present.bytes;
+  return plan;
+}
+
+std::optional<Storage> spare_storage(const FlowStepper& flow, const SweepPlan& plan,
+                                     std::int64_t steps_left) {
+  if (!flow.setup().refine.is_dynamic() || flow.setup().checkpoint.slots) return std::nullopt;
+  const Footprint footprint(flow);
+  SweepProblem problem{.steps = steps_left,
+                       .state_bytes = footprint.slot,
+                       .tape_entry_bytes = footprint.tape_entry,
+                       .budget_bytes = plan.budget_bytes,
+                       .slots = std::nullopt};
+  // This refuses a budget that the mesh has outgrown.
+  if (flow.setup().checkpoint.memory_bytes) std::ignore = plan_sweep(problem);
+  problem.budget_bytes -= static_cast<double>(plan.slots) * footprint.slot;
+  if (problem.budget_bytes < footprint.slot + (plan.tape_length + 1.0) * footprint.tape_entry)
+    return std::nullopt;
+  const SweepPlan more = plan_sweep(problem);
+  return Storage{more.slots, more.tape_length};
 }
 
 std::string format_bytes(double bytes) {

@@ -27,8 +27,8 @@ Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<i
   flow_.emplace(comm, setup);
   steps_ = expected_steps(setup, flow_->stable_step(), reporter);
   if (request.command == Command::gradient || request.command == Command::verify) {
-    plan_ = plan_checkpoints(comm, setup, steps_, 0, request.folder);
-    require_memory(comm, footprint.adjoint + plan_.bytes,
+    plan_ = plan_checkpoints(*flow_, steps_, request.folder);
+    require_memory(comm, Footprint(*flow_).adjoint + plan_.bytes,
                    "Use more nodes, or lower checkpoint.memory or checkpoint.slots");
     require_disk(comm, plan_);
   }

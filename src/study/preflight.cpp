@@ -50,6 +50,12 @@ void require_supported(const Case& setup) {
          "{}: this build has no kernels for degree {}. Add it to IGRAD_DEGREES",
          setup.where("mesh.degree"), setup.degree);
   }
+  const auto& cells = setup.box.cells;
+  if (std::ldexp(*std::max_element(cells.begin(), cells.end()), setup.refine.levels) > 1 << 29) {
+    fail(ErrorKind::bad_input,
+         "{}: the finest level would have over 2^29 cells along an axis. Use fewer levels",
+         setup.where("refine.levels"));
+  }
   // The margin is for the tiles that the partition cuts.
   const double entries = Footprint(setup, 1).seated_nodes * (setup.box.dimension + 2);
   if (entries > 0.9 * static_cast<double>(PETSC_MAX_INT)) {

@@ -45,6 +45,14 @@ class WritingArchive : public NamingArchive {
       std::copy(values.begin(), values.end(), row.begin());
     });
   }
+  void quadrants(std::string_view name, std::vector<Quadrant>& values) override {
+    file_.add_dataset<std::int32_t>(path_of(name), std::ssize(values), {4},
+                                    [&values](auto i, auto row) {
+                                      std::copy_n(values[i].index.begin(), 3, row.begin());
+                                      row[3] = values[i].level;
+                                    });
+  }
+
   void field(std::string_view name, Field& values) override { add_field<double>(name, values); }
   void field(std::string_view name, FloatField& values) override { add_field<float>(name, values); }
 
@@ -54,7 +62,7 @@ class WritingArchive : public NamingArchive {
         path_of("cell_index"), std::ssize(own), {3},
         [own](auto cell, auto row) { std::copy_n(own[cell].index.begin(), 3, row.begin()); });
     file_.add_dataset<std::int32_t>(path_of("cell_level"), std::ssize(own), {},
-                                    [](auto, auto level) { level[0] = 0; });
+                                    [own](auto cell, auto level) { level[0] = own[cell].level; });
   }
 
  private:
@@ -101,6 +109,21 @@ class ReadingArchive : public NamingArchive {
       for (std::int64_t row = rank_in(comm_); row < rows; row += size_of(comm_)) {
         const std::vector<double> share = file_.rows(path, row, 1);
         for (std::size_t i = 0; i < values.size(); ++i) values[i] += share[i];
+      }
+    });
+  }
+
+  void quadrants(std::string_view name, std::vector<Quadrant>& values) override {
+    const std::string path = path_of(name);
+    collectively(comm_, [&] {
+      const auto first_of = [&](int rank) { return file_.row_count(path) * rank / size_of(comm_); };
+      const std::int64_t first = first_of(rank_in(comm_));
+      const std::vector<double> rows =
+          file_.rows(path, first, first_of(rank_in(comm_) + 1) - first);
+      const std::vector<int> numbers(rows.begin(), rows.end());
+      values.clear();
+      for (std::size_t i = 0; i + 3 < numbers.size(); i += 4) {
+        values.push_back({{numbers[i], numbers[i + 1], numbers[i + 2]}, numbers[i + 3]});
       }
     });
   }

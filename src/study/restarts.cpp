@@ -22,11 +22,12 @@ bool is_among(std::span<const std::int64_t> numbers, std::int64_t number) {
   return std::find(numbers.begin(), numbers.end(), number) != numbers.end();
 }
 
-double bytes_to_stop(const Request& request, const Case& setup) {
+double bytes_to_stop(const Request& request, const FlowStepper& flow) {
+  const Case& setup = flow.setup();
   const std::size_t others = request.command == Command::gradient  ? most_kept_states
                              : request.command == Command::tangent ? setup.parameter_names.size()
                                                                    : 0;
-  return Footprint(setup, 1).slot * static_cast<double>(1 + others);
+  return Footprint(flow).slot * static_cast<double>(1 + others);
 }
 
 }  // namespace
@@ -41,7 +42,7 @@ Restarts::Restarts(const Request& request, FlowStepper& flow, const Identity& id
       reporter_(reporter),
       files_(restart_files(comm_, request.folder)),
       states_(state_files(comm_, request.folder)),
-      timing_(comm_, request, flow.setup().restart.every, bytes_to_stop(request, flow.setup())) {}
+      timing_(comm_, request, flow.setup().restart.every, bytes_to_stop(request, flow)) {}
 
 bool Restarts::restore(Resumable& computation) {
   std::optional<RestartReader>& file =

@@ -4,6 +4,7 @@
 
 #include "base/parallel.hpp"
 #include "checkpoint/sweep.hpp"
+#include "study/footprint.hpp"
 
 namespace igrad {
 
@@ -47,6 +48,14 @@ void ReversibleFlow::turn_around() {
   adjoint_.emplace(flow_, flow_.objective(), method_);
   position_.adjoint_step = flow_.step();
   if (!keeper_.restore(*this)) show_adjoint(flow_.state());
+}
+
+std::optional<Storage> ReversibleFlow::more_storage(std::int64_t steps_left) {
+  const std::optional<Storage> more = spare_storage(flow_, plan_, steps_left);
+  if (!more) return more;
+  more_slots_ = more->slots;
+  tape_.clear();
+  return more;
 }
 
 void ReversibleFlow::reverse(int tape_entry) {
@@ -119,9 +128,10 @@ Summary ReversibleFlow::summary_so_far() {
     summary.elliptic->adjoint_iterations = adjoint_->solve_counts().iterations;
   }
   if (position_.adjoint_step > 0) summary.adjoint_step = position_.adjoint_step;
-  summary.checkpoint = {
-      flow_.setup().checkpoint.slots ? plan_.slots : std::min(plan_.slots, position_.steps),
-      forward_steps_, std::ssize(tape_), plan_.disk_slots};
+  summary.checkpoint = {flow_.setup().checkpoint.slots
+                            ? plan_.slots
+                            : std::min(plan_.slots + more_slots_, position_.steps),
+                        forward_steps_, std::ssize(tape_), plan_.disk_slots};
   return summary;
 }
 

@@ -24,6 +24,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   [[nodiscard]] bool at_end() const override { return flow_.at_end(); }
   void advance(std::optional<int> tape_entry) override;
   void turn_around() override;
+  std::optional<Storage> more_storage(std::int64_t steps_left) override;
   void reverse(int tape_entry) override;
   std::int64_t recall_before(std::int64_t step) override;
   [[nodiscard]] std::size_t state_bytes() const override { return flow_.state_bytes(); }
@@ -43,6 +44,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   FlowStepper& flow_;
   Method method_;
   const SweepPlan& plan_;
+  std::int64_t more_slots_ = 0;
   Observers observers_;
   Keeper& keeper_;
   FirstSweep first_sweep_;

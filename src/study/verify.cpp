@@ -88,8 +88,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
   };
   const auto adjoint = [&](Method method, const char* task) {
     FlowStepper flow(comm, setup, course);
-    return compute_gradient(flow, wrt, method,
-                            plan_checkpoints(comm, setup, expected_steps, 0, folder),
+    return compute_gradient(flow, wrt, method, plan_checkpoints(flow, expected_steps, folder),
                             progress.start(task, 0.4));
   };
 

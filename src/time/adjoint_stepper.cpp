@@ -1,11 +1,16 @@
 #include "time/adjoint_stepper.hpp"
 
+#include "base/timer.hpp"
 #include "flow/initial_state.hpp"
 
 namespace igrad {
 
 AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method method)
-    : equations_(flow.equations()),
+    : meshes_(&flow.meshes()),
+      method_(method),
+      step_count_(flow.step()),
+      mesh_step_(flow.step() - 1),
+      equations_(flow.equations()),
       objective_(std::move(objective)),
       flow_scheme_(flow.scheme()),
       integrator_(equations_->space,
@@ -17,10 +22,29 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
       gradient_(flow.setup()) {
   equations_->terminal.pull_back({flow.time(), &flow.state(), nullptr}, objective_.by_terminal, 1,
                                  adjoint_, 1, gradient_);
-  if (method == Method::continuous) dense_flow_.emplace(*equations_, flow_scheme_, flow.snapshot());
+  if (method == Method::continuous) dense_flow_.emplace(*equations_, flow_scheme_);
+}
+
+void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations) {
+  if (equations == equations_) return;
+  const ScopedPhase phase(Phase::regridding);
+  const Transfer transfer(equations_->space, equations->space,
+                          dense_flow_ ? Transfer::Kind::conservative : Transfer::Kind::adjoint);
+  adjoint_ = transfer(adjoint_);
+  const Transfer of_guesses(equations_->space, equations->space, Transfer::Kind::conservative);
+  for (Guess& guess : guesses_) guess.move_to(of_guesses);
+  integrator_.move_to(equations->space);
+  rate_ = AdjointRate(*equations, method_);
+  if (dense_flow_) dense_flow_.emplace(*equations, flow_scheme_);
+  equations_ = equations;
 }
 
 void AdjointStepper::retreat(const StepRecord& record) {
+  const bool is_first_on_mesh =
+      record.equations != equations_ || record.step.number + 1 == step_count_;
+  move_to(record.equations);
+  mesh_step_ = record.step.number;
+  if (dense_flow_ && is_first_on_mesh) dense_flow_->enter(record);
   const double size = record.step.size;
   const auto apply_stage = [&](int stage, const Field& adjoint, const Update& update) {
     const int flow_stage = dense_flow_ ? stage : flow_scheme_.stage_count() - 1 - stage;
@@ -44,6 +68,10 @@ void AdjointStepper::retreat(const StepRecord& record) {
 void AdjointStepper::persist(Archive& archive) {
   archive.group("adjoint", [&] {
     archive.counts(counts_);
+    if (equations_->setup.refine.is_dynamic()) {
+      archive.integer("mesh_step", mesh_step_);
+      move_to(meshes_->equations(mesh_step_));
+    }
     archive.cells(equations_->space.mesh());
     archive.field("state", adjoint_);
     archive.guesses(guesses_);

@@ -12,7 +12,7 @@ namespace igrad {
 /// The objective's L2 gradient by the state, carried back over a flow's recorded steps.
 class AdjointStepper {
  public:
-  /// The flow must be at its end.
+  /// The flow must be at its end, and outlive it.
   AdjointStepper(FlowStepper& flow, Objective objective, Method method);
 
   [[nodiscard]] const Field& adjoint() const { return adjoint_; }
@@ -26,6 +26,12 @@ class AdjointStepper {
   [[nodiscard]] std::vector<double> gradient() const;
 
  private:
+  void move_to(const std::shared_ptr<Equations>& equations);
+
+  MeshSequence* meshes_;
+  Method method_;
+  std::int64_t step_count_;
+  std::int64_t mesh_step_;  ///< A step on whose mesh the adjoint stands.
   std::shared_ptr<Equations> equations_;
   Objective objective_;
   Scheme flow_scheme_;

@@ -29,6 +29,9 @@ class Archive {
   /// This rank's terms of sums over the ranks.
   virtual void shares(std::string_view name, std::span<double> values) = 0;
 
+  /// This rank's share of a set; after reading, any share of it.
+  virtual void quadrants(std::string_view name, std::vector<Quadrant>& values) = 0;
+
   virtual void field(std::string_view name, Field& values) = 0;
   virtual void field(std::string_view name, FloatField& values) = 0;
   /// A field of the flow's conserved variables, whose vacant lanes must be admissible too.

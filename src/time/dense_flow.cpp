@@ -6,26 +6,38 @@
 
 namespace igrad {
 
-DenseFlow::DenseFlow(Equations& equations, const Scheme& scheme, const Snapshot& last)
+DenseFlow::DenseFlow(Equations& equations, const Scheme& scheme)
     : equations_(&equations),
       scheme_(scheme),
       end_state_(equations.make_state()),
       end_rate_(equations.make_state()),
       state_(equations.make_state()),
       guesses_(equations.make_guesses(scheme.stage_count())) {
-  end_state_.copy_from(*last.state);
-  // A rate need not be an admissible state.
-  std::ignore = equations.apply_rate(last, Update(end_rate_, 1));
-  if (last.sigma == nullptr) return;
+  if (!equations.elliptic) return;
   sigma_.emplace(equations.space, 1);
-  end_sigma_.emplace(equations.space, 1).copy_from(*last.sigma);
+  end_sigma_.emplace(equations.space, 1);
+}
+
+void DenseFlow::enter(const StepRecord& record) {
+  const int last = scheme_.stage_count() - 1;
+  Update last_stage(end_state_, scheme_.stage(last).rate_weight * record.step.size);
+  for (const Scheme::Term& term : scheme_.stage(last).terms)
+    last_stage.add(term.weight, record.states[term.from]);
+  // The state was admissible the first time, and a rate need not be.
+  std::ignore = equations_->apply_rate(record.stage(scheme_, last), last_stage);
+  if (end_sigma_) equations_->solve_sigma(end_state_, guesses_.front(), *end_sigma_, nullptr);
+  std::ignore = equations_->apply_rate(at_end(record), Update(end_rate_, 1));
+}
+
+Snapshot DenseFlow::at_end(const StepRecord& record) const {
+  return {record.step.time + record.step.size, &end_state_, end_sigma_ ? &*end_sigma_ : nullptr};
 }
 
 Snapshot DenseFlow::at(const StepRecord& record, int stage, SolveCounts& counts) {
   const double fraction = 1 - scheme_.abscissa(stage);
   const double time = record.step.time + fraction * record.step.size;
   if (std::abs(fraction) < 1e-12) return record.stage(scheme_, 0);
-  if (stage == 0) return {time, &end_state_, end_sigma_ ? &*end_sigma_ : nullptr};
+  if (stage == 0) return at_end(record);
 
   interpolate(record, fraction);
   if (!sigma_) return {time, &state_, nullptr};

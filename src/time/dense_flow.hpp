@@ -12,8 +12,10 @@ namespace igrad {
 /// interpolation keeps the continuous adjoint third order in time.
 class DenseFlow {
  public:
-  /// `last` is the flow at the end of the first step to be visited.
-  DenseFlow(Equations& equations, const Scheme& scheme, const Snapshot& last);
+  DenseFlow(Equations& equations, const Scheme& scheme);
+
+  /// Before the first step to be visited on its mesh: finds the flow at that step's end.
+  void enter(const StepRecord& record);
 
   /// The flow at a backward stage of this step, valid until the next call.
   Snapshot at(const StepRecord& record, int stage, SolveCounts& counts);
@@ -24,6 +26,7 @@ class DenseFlow {
   void persist(Archive& archive);
 
  private:
+  [[nodiscard]] Snapshot at_end(const StepRecord& record) const;
   void interpolate(const StepRecord& record, double fraction);
 
   Equations* equations_;

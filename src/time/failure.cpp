@@ -51,12 +51,33 @@ void report_lost_positivity(const Equations& equations, const Field& state,
        other_remedies(equations));
 }
 
+void require_admissible_transfer(const Equations& equations, const Field& state, double time) {
+  collectively(equations.space.comm(), [&] {
+    const std::optional<BadNode> bad = find_bad_node(state, equations.coefficients.gas);
+    if (!bad) return;
+    fail(ErrorKind::solver,
+         "the flow lost positivity at time t = {:.6g}, in a change of mesh: {} at {}. Try this: "
+         "lower refine.every or refine.threshold; {}",
+         time, symptom(*bad), describe(bad->position, equations.space.dimension()),
+         other_remedies(equations));
+  });
+}
+
 void report_vanishing_step(const Equations& equations, double time, double size,
                            const Survey& survey) {
   fail(ErrorKind::solver,
        "the stable step fell to {:.3g} at time t = {:.6g}, with a least density of {:.3g}, so "
        "time.end is out of reach. Try this: {}",
        size, time, survey.least_density, other_remedies(equations));
+}
+
+void require_finite_derivative(const std::string& parameter, double value) {
+  if (!std::isfinite(value)) {
+    fail(ErrorKind::solver,
+         "the derivative by {} is not finite. Look for an expression without a derivative at this "
+         "value, such as sqrt at 0, or leave the parameter out with --wrt",
+         parameter);
+  }
 }
 
 }  // namespace igrad

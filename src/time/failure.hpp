@@ -11,7 +11,12 @@ namespace igrad {
 [[noreturn]] void report_lost_positivity(const Equations& equations, const Field& state,
                                          const Integrator::Step& step, double cfl);
 
+/// Does the same if a state that has just come from another mesh is not admissible.
+void require_admissible_transfer(const Equations& equations, const Field& state, double time);
+
 [[noreturn]] void report_vanishing_step(const Equations& equations, double time, double size,
                                         const Survey& survey);
+
+void require_finite_derivative(const std::string& parameter, double value);
 
 }  // namespace igrad

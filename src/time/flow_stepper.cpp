@@ -11,10 +11,11 @@
 namespace igrad {
 
 FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, Course course)
-    : equations_(std::make_shared<Equations>(setup, std::make_shared<Mesh>(comm, setup.box))),
+    : stability_limit_(stability_limit(Scheme::named(setup.time.scheme), setup.degree)),
+      meshes_(comm, setup, stability_limit_, std::move(course.meshes)),
+      times_(std::move(course.times)),
+      equations_(meshes_.equations(0)),
       integrator_(equations_->space, Scheme::named(setup.time.scheme), "flow_"),
-      stability_limit_(stability_limit(scheme(), setup.degree)),
-      course_(std::move(course)),
       state_(initial_state(setup, equations_->space)),
       guesses_(equations_->make_guesses(scheme().stage_count())),
       running_integrals_(equations_->running.count()) {
@@ -24,7 +25,7 @@ FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, Course course)
 double FlowStepper::time_after(std::int64_t steps) const {
   const TimeSettings& settings = setup().time;
   if (steps == 0) return 0;
-  if (!settings.steps) return course_.times[steps - 1];
+  if (!settings.steps) return times_[steps - 1];
   if (steps == *settings.steps) return settings.end;
   return static_cast<double>(steps) * (settings.end / static_cast<double>(*settings.steps));
 }
@@ -40,17 +41,49 @@ Snapshot FlowStepper::snapshot() {
   return {time(), &state_, &*sigma_};
 }
 
+void FlowStepper::move_to(const std::shared_ptr<Equations>& equations) {
+  equations_ = equations;
+  integrator_.move_to(equations->space);
+  if (sigma_) sigma_.emplace(equations->space, 1);
+  survey_.reset();
+}
+
+void FlowStepper::change_mesh_if_due() {
+  meshes_.choose(step_, state_);
+  const std::shared_ptr<Equations> next = meshes_.equations(step_);
+  if (next == equations_) return;
+  const ScopedPhase phase(Phase::regridding);
+  const Transfer transfer(equations_->space, next->space, Transfer::Kind::conservative);
+  state_ = transfer(state_);
+  state_.fill_vacant_lanes();
+  for (Guess& guess : guesses_) guess.move_to(transfer);
+  move_to(next);
+  require_admissible_transfer(*equations_, state_, time());
+}
+
+/// Makes room for the state after so many steps.
+void FlowStepper::start_empty_at(std::int64_t step) {
+  step_ = step;
+  survey_.reset();
+  const std::shared_ptr<Equations> own = meshes_.equations(std::max<std::int64_t>(step - 1, 0));
+  if (own == equations_) return;
+  state_ = own->make_state();
+  guesses_ = own->make_guesses(scheme().stage_count());
+  move_to(own);
+}
+
 void FlowStepper::choose_next_time() {
   const TimeSettings& settings = setup().time;
-  if (settings.steps || step_ < std::ssize(course_.times)) return;
+  if (settings.steps || step_ < std::ssize(times_)) return;
   const double size = settings.cfl * stable_step();
   if (size < 1e-12 * settings.end) report_vanishing_step(*equations_, time(), size, survey());
   // Rounding must not leave a sliver of a last step.
   const bool is_last = time() + size * (1 + 1e-6) >= settings.end;
-  course_.times.push_back(is_last ? settings.end : time() + size);
+  times_.push_back(is_last ? settings.end : time() + size);
 }
 
 void FlowStepper::advance(StepRecord* record) {
+  change_mesh_if_due();
   choose_next_time();
   const Integrator::Step step{step_, time(), time_after(step_ + 1) - time()};
   const bool is_new = step_ == furthest_step_;
@@ -94,31 +127,31 @@ Objective FlowStepper::objective() {
 void FlowStepper::persist_state(Archive& archive) {
   archive.group("flow", [&] {
     archive.integer("step", step_);
+    if (archive.is_reading()) start_empty_at(step_);
     double for_other_readers = time();
     archive.number("time", for_other_readers);
     archive.cells(equations_->space.mesh());
     archive.state("state", state_);
     archive.guesses(guesses_);
   });
-  if (archive.is_reading()) survey_.reset();
 }
 
 void FlowStepper::persist(Archive& archive) {
   archive.group("course", [&] {
     archive.integer("furthest_step", furthest_step_);
     archive.counts(counts_);
-    archive.numbers("times", course_.times);
+    archive.numbers("times", times_);
     archive.shares("running_integrals", running_integrals_);
+    meshes_.persist(archive);
   });
   persist_state(archive);
 }
 
 void FlowStepper::rewind() {
-  step_ = 0;
+  start_empty_at(0);
   state_.copy_from(initial_state(setup(), equations_->space));
   guesses_.clear();
   guesses_ = equations_->make_guesses(scheme().stage_count());
-  survey_.reset();
 }
 
 std::size_t FlowStepper::write_slot(std::byte* bytes) const {

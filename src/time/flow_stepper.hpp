@@ -8,16 +8,10 @@
 #include "flow/objective.hpp"
 #include "flow/survey.hpp"
 #include "time/archive.hpp"
+#include "time/mesh_sequence.hpp"
 #include "time/step_record.hpp"
 
 namespace igrad {
-
-/// What a run chose as it went. Recomputation and finite differences follow it again, so that
-/// derivatives hold it fixed.
-struct Course {
-  /// The time after each step, under time.cfl.
-  std::vector<double> times;
-};
 
 /// The flow of a case, from its initial state, step by step. All calls are collective.
 class FlowStepper {
@@ -28,7 +22,9 @@ class FlowStepper {
   [[nodiscard]] const Case& setup() const { return equations_->setup; }
   [[nodiscard]] const std::shared_ptr<Equations>& equations() const { return equations_; }
   [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme(); }
-  [[nodiscard]] const Course& course() const { return course_; }
+  [[nodiscard]] Course course() const { return {times_, meshes_.history()}; }
+  [[nodiscard]] MeshSequence& meshes() { return meshes_; }
+  [[nodiscard]] const MeshSequence& meshes() const { return meshes_; }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   [[nodiscard]] std::int64_t step() const { return step_; }
@@ -62,13 +58,17 @@ class FlowStepper {
   void load(std::span<const std::byte> bytes);
 
  private:
+  void move_to(const std::shared_ptr<Equations>& equations);
+  void change_mesh_if_due();
+  void start_empty_at(std::int64_t step);
   void choose_next_time();
   std::size_t write_slot(std::byte* bytes) const;
 
-  std::shared_ptr<Equations> equations_;
-  Integrator integrator_;
   double stability_limit_;
-  Course course_;
+  MeshSequence meshes_;
+  std::vector<double> times_;
+  std::shared_ptr<Equations> equations_;  ///< Those of the last step taken, or else of the first.
+  Integrator integrator_;
 
   std::int64_t step_ = 0;
   Field state_;

@@ -27,9 +27,7 @@ PetscErrorCode Integrator::create_ts_type(TS ts) {
 
 Integrator::Integrator(const Space& space, Scheme scheme, const char* options_prefix)
     : scheme_(std::move(scheme)), buffers_(scheme_.buffers()) {
-  const int scratch_count = *std::max_element(buffers_.begin(), buffers_.end());
-  for (int i = 0; i < scratch_count; ++i) scratch_.emplace_back(space, space.dimension() + 2);
-
+  move_to(space);
   check(TSRegister(ts_type, create_ts_type));
   check(TSCreate(space.comm(), ts_.out()));
   check(TSSetOptionsPrefix(ts_, options_prefix));
@@ -42,6 +40,12 @@ Integrator::Integrator(const Space& space, Scheme scheme, const char* options_pr
          "-{}ts_type cannot be changed, since the adjoint follows the scheme. Set time.scheme",
          options_prefix);
   }
+}
+
+void Integrator::move_to(const Space& space) {
+  scratch_.clear();
+  const int scratch_count = *std::max_element(buffers_.begin(), buffers_.end());
+  for (int i = 0; i < scratch_count; ++i) scratch_.emplace_back(space, space.dimension() + 2);
 }
 
 void Integrator::advance_through_ts(const Task& task) {

@@ -32,6 +32,9 @@ class Integrator {
   /// Collective.
   Integrator(const Space& space, Scheme scheme, const char* options_prefix);
 
+  /// From now on the fields are those of this space.
+  void move_to(const Space& space);
+
   /// Advances y in place; apply(stage, y, update) is as in Stages. Given a field per stage in
   /// `record`, it leaves there the values at which the rates were taken.
   template <class Apply>

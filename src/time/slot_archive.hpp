@@ -22,17 +22,22 @@ class SlotArchive : public Archive {
     copy(std::span(&value, 1));
   }
   void number(std::string_view /*name*/, double& value) override { copy(std::span(&value, 1)); }
-  void numbers(std::string_view name, std::vector<double>& values) override {
-    std::int64_t count = std::ssize(values);
-    integer(name, count);
-    values.resize(count);
-    copy(std::span(values));
+  void numbers(std::string_view name, std::vector<double>& values) override { list(name, values); }
+  void quadrants(std::string_view name, std::vector<Quadrant>& values) override {
+    list(name, values);
   }
   void shares(std::string_view /*name*/, std::span<double> values) override { copy(values); }
   void field(std::string_view /*name*/, Field& values) override { copy(values.bytes()); }
   void field(std::string_view /*name*/, FloatField& values) override { copy(values.bytes()); }
 
  private:
+  void list(std::string_view name, auto& values) {
+    std::int64_t count = std::ssize(values);
+    integer(name, count);
+    values.resize(count);
+    copy(std::span(values));
+  }
+
   void copy(auto part) {
     if (bytes_ != nullptr && !part.empty()) {
       if constexpr (std::is_const_v<Byte>) {

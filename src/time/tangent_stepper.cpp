@@ -3,13 +3,17 @@
 #include <numeric>
 
 #include "base/parallel.hpp"
+#include "base/timer.hpp"
 #include "flow/initial_state.hpp"
+#include "time/failure.hpp"
 
 namespace igrad {
 
 TangentStepper::TangentStepper(const FlowStepper& flow, std::span<const int> parameters,
                                Method method)
-    : equations_(flow.equations()),
+    : flow_(&flow),
+      method_(method),
+      equations_(flow.equations()),
       integrator_(equations_->space, flow.scheme(), "tangent_"),
       rate_(*equations_, method) {
   for (const int parameter : parameters) {
@@ -18,10 +22,31 @@ TangentStepper::TangentStepper(const FlowStepper& flow, std::span<const int> par
                               initial_tangent(flow.setup(), equations_->space, direction),
                               equations_->make_guesses(flow.scheme().stage_count()),
                               std::vector<double>(equations_->running.count())});
+    require_finite(sensitivities_.back());
   }
 }
 
+void TangentStepper::require_finite(const Sensitivity& sensitivity) const {
+  const std::vector<double> integrals = integrals_of(sensitivity.state);
+  require_finite_derivative(equations_->setup.parameter_names[sensitivity.parameter],
+                            std::reduce(integrals.begin(), integrals.end()));
+}
+
+void TangentStepper::move_to(const std::shared_ptr<Equations>& equations) {
+  if (equations == equations_) return;
+  const ScopedPhase phase(Phase::regridding);
+  const Transfer transfer(equations_->space, equations->space, Transfer::Kind::conservative);
+  for (Sensitivity& own : sensitivities_) {
+    own.state = transfer(own.state);
+    for (Guess& guess : own.guesses) guess.move_to(transfer);
+  }
+  integrator_.move_to(equations->space);
+  rate_ = TangentRate(*equations, method_);
+  equations_ = equations;
+}
+
 void TangentStepper::advance(const StepRecord& record) {
+  move_to(record.equations);
   const Scheme& scheme = integrator_.scheme();
   for (Sensitivity& own : sensitivities_) {
     const auto apply_stage = [&](int stage, const Field& tangent, const Update& update) {
@@ -34,10 +59,12 @@ void TangentStepper::advance(const StepRecord& record) {
       rate_.apply(flow, tangent, sigma, own.direction, update);
     };
     integrator_.advance(record.step, own.state, apply_stage);
+    require_finite(own);
   }
 }
 
 void TangentStepper::persist(Archive& archive) {
+  move_to(flow_->equations());
   archive.group("tangents", [&] {
     archive.counts(counts_);
     for (Sensitivity& own : sensitivities_) {

@@ -19,7 +19,7 @@ class TangentStepper {
     std::vector<double> running_integrals;  ///< This rank's share.
   };
 
-  /// The flow must be at its initial state.
+  /// The flow must be at its initial state, and outlive it.
   TangentStepper(const FlowStepper& flow, std::span<const int> parameters, Method method);
 
   [[nodiscard]] const std::vector<Sensitivity>& sensitivities() const { return sensitivities_; }
@@ -35,6 +35,11 @@ class TangentStepper {
   std::vector<double> derivatives(const Snapshot& flow, const Objective& objective);
 
  private:
+  void move_to(const std::shared_ptr<Equations>& equations);
+  void require_finite(const Sensitivity& sensitivity) const;
+
+  const FlowStepper* flow_;
+  Method method_;
   std::shared_ptr<Equations> equations_;
   Integrator integrator_;
   TangentRate rate_;

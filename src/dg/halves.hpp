@@ -1,0 +1,21 @@
+#pragma once
+
+#include <array>
+
+#include "dg/basis.hpp"
+
+namespace igrad {
+
+/// Between the nodal values on a line and those on its lower and upper half. What goes from the
+/// halves to the whole is summed over both. Adjoints are in the nodal quadrature's inner product.
+/// Interpolation and projection both keep polynomials and integrals.
+struct Halves {
+  explicit Halves(const Basis& basis);
+
+  std::array<Matrix, 2> interpolation;
+  std::array<Matrix, 2> interpolation_adjoint;
+  std::array<Matrix, 2> projection;  ///< In L2, with exact integrals.
+  std::array<Matrix, 2> projection_adjoint;
+};
+
+}  // namespace igrad

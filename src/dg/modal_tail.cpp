@@ -1,0 +1,45 @@
+#include "dg/modal_tail.hpp"
+
+#include "dg/shape.hpp"
+
+namespace igrad {
+namespace {
+
+/// The nodal quadrature keeps the Legendre polynomials orthogonal, though not their norms.
+std::vector<double> coefficient_row(const Basis& basis, int mode, double weight) {
+  std::vector<double> row(basis.size());
+  double norm = 0;
+  for (int i = 0; i < basis.size(); ++i) {
+    row[i] = basis.weights[i] * legendre(mode, basis.nodes[i]);
+    norm += row[i] * legendre(mode, basis.nodes[i]);
+  }
+  for (double& entry : row) entry *= weight / norm;
+  return row;
+}
+
+}  // namespace
+
+ModalTail::ModalTail(const Basis& basis, int dimension) : dimension_(dimension) {
+  const int degree = basis.size() - 1;
+  rows_.push_back(coefficient_row(basis, degree, 1));
+  // A front at a cell's centre has no modes of one parity.
+  if (degree > 2) rows_.push_back(coefficient_row(basis, degree - 1, 0.125));
+}
+
+Pack ModalTail::operator()(const Pack* values) const {
+  const int n = static_cast<int>(rows_.front().size());
+  Pack largest = {};
+  for (int axis = 0, stride = 1; axis < dimension_; ++axis, stride *= n) {
+    for (int line = 0; line < power(n, dimension_ - 1); ++line) {
+      const int first = line % stride + line / stride * stride * n;
+      for (const std::vector<double>& row : rows_) {
+        Pack coefficient = {};
+        for (int i = 0; i < n; ++i) coefficient += row[i] * values[first + i * stride];
+        largest = max(largest, abs(coefficient));
+      }
+    }
+  }
+  return largest;
+}
+
+}  // namespace igrad

@@ -1,0 +1,69 @@
+#include "dg/mortars.hpp"
+
+#include <algorithm>
+
+namespace igrad {
+
+Mortars::Mortars(const Basis& basis, int dimension, Plan plan)
+    : halves_(basis),
+      face_dimension_(dimension - 1),
+      face_nodes_(dimension == 3 ? basis.size() * basis.size() : basis.size()),
+      plan_(std::move(plan)) {}
+
+void Mortars::compute(const Pack* incoming, int trace_size, int term_size,
+                      const FaceTerms& face_terms) {
+  if (plan_.batches.empty()) return;
+  const auto traces = static_cast<std::size_t>(face_nodes_) * trace_size;
+  const auto terms = static_cast<std::size_t>(face_nodes_) * term_size;
+  for (std::vector<Pack>& scratch : scratch_) {
+    scratch.resize(std::max({scratch.size(), traces, terms}));
+  }
+  terms_.assign(plan_.hanging_lanes.size() * terms, Pack{});
+
+  Pack* on_mortar = scratch_.back().data();
+  for (const Batch& batch : plan_.batches) {
+    const Pack* fine = incoming + batch.fine_block * traces;
+    const Pack* coarse = along_face(halves_.interpolation, batch.subface,
+                                    incoming + batch.coarse_block * traces, trace_size);
+    face_terms(fine, coarse, {batch.fine_sign, batch.fine_scale}, on_mortar);
+    add_terms(batch.fine_targets, on_mortar, terms);
+    face_terms(coarse, fine, {-batch.fine_sign, batch.fine_scale}, on_mortar);
+    add_terms(batch.coarse_targets,
+              along_face(halves_.interpolation_adjoint, batch.subface, on_mortar, term_size),
+              terms);
+  }
+}
+
+const Pack* Mortars::along_face(const std::array<Matrix, 2>& halves, int subface,
+                                const Pack* values, int size) {
+  const int n = halves[0].rows();
+  for (int axis = 0; axis < face_dimension_; ++axis) {
+    const Matrix& matrix = halves[(subface >> axis) % 2];
+    const std::ptrdiff_t stride = axis == 0 ? size : n * size;
+    Pack* result = scratch_[axis].data();
+    for (std::ptrdiff_t line = 0; line < std::ptrdiff_t{face_nodes_} * size; line += n * stride) {
+      for (int row = 0; row < n; ++row) {
+        for (std::ptrdiff_t i = line; i < line + stride; ++i) {
+          Pack sum = {};
+          for (int column = 0; column < n; ++column)
+            sum += matrix(row, column) * values[i + column * stride];
+          result[i + row * stride] = sum;
+        }
+      }
+    }
+    values = result;
+  }
+  return values;
+}
+
+void Mortars::add_terms(const std::array<Target, lane_count>& targets, const Pack* terms,
+                        std::size_t block_size) {
+  for (int lane = 0; lane < lane_count; ++lane) {
+    if (targets[lane].block == none) continue;
+    const double* source = lanes_of(terms) + lane;
+    double* target = lanes_of(&terms_[targets[lane].block * block_size]) + targets[lane].lane;
+    for (std::size_t i = 0; i < block_size; ++i) target[i * lane_count] += source[i * lane_count];
+  }
+}
+
+}  // namespace igrad

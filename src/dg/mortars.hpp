@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <vector>
+
+#include "base/simd.hpp"
+#include "dg/halves.hpp"
+
+namespace igrad {
+
+/// A face as one of its two cells sees it.
+struct FaceSide {
+  double sign = 0;   ///< Of the outward normal.
+  double scale = 0;  ///< 2 / (the width, across the face, of the smaller of its cells).
+};
+
+/// The face terms on hanging faces, computed at the fine side's nodes, a lane per mortar.
+///
+/// The coarse trace is interpolated there, and the coarse cell's term goes back by the adjoint of
+/// that interpolation. So conservation, symmetry and transposes carry over from conforming faces.
+class Mortars {
+ public:
+  static constexpr int none = -1;
+
+  /// A lane of a block of face terms. Cells of other ranks have none.
+  struct Target {
+    int block = none;
+    int lane = 0;
+  };
+
+  struct Batch {
+    double fine_sign;
+    double fine_scale;
+    int subface;
+    int fine_block;  ///< The halo's incoming blocks with the two traces.
+    int coarse_block;
+    std::array<Target, lane_count> fine_targets;
+    std::array<Target, lane_count> coarse_targets;
+  };
+
+  struct Plan {
+    std::vector<Batch> batches;
+    std::vector<Pack> hanging_lanes;  ///< 1 or 0, for each block of face terms.
+  };
+
+  /// From the inner and outer traces at all nodes of a face, writes the terms there.
+  using FaceTerms = std::function<void(const Pack*, const Pack*, FaceSide, Pack*)>;
+
+  Mortars(const Basis& basis, int dimension, Plan plan);
+
+  /// The sizes are packs per node.
+  void compute(const Pack* incoming, int trace_size, int term_size, const FaceTerms& face_terms);
+
+  /// By block, then node, then pack of the term.
+  [[nodiscard]] const Pack* terms() const { return terms_.data(); }
+  [[nodiscard]] Pack hanging_lanes(int block) const { return plan_.hanging_lanes[block]; }
+
+ private:
+  const Pack* along_face(const std::array<Matrix, 2>& halves, int subface, const Pack* values,
+                         int size);
+  void add_terms(const std::array<Target, lane_count>& targets, const Pack* terms,
+                 std::size_t block_size);
+
+  Halves halves_;
+  int face_dimension_;
+  int face_nodes_;
+  Plan plan_;
+  std::vector<Pack> terms_;
+  std::array<std::vector<Pack>, 3> scratch_;
+};
+
+}  // namespace igrad

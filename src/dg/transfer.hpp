@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "dg/field.hpp"
+#include "dg/halves.hpp"
+
+namespace igrad {
+
+/// Carries fields between two meshes of one box, whatever their partitions. All calls are
+/// collective.
+class Transfer {
+ public:
+  enum class Kind {
+    /// Interpolation into smaller cells, L2 projection onto larger ones.
+    conservative,
+    /// The L2 adjoint of the conservative transfer in the opposite direction.
+    adjoint
+  };
+
+  Transfer(const Space& from, const Space& to, Kind kind);
+
+  /// Leaves zeros in vacant lanes. AnyField is Field or FloatField.
+  template <class AnyField>
+  AnyField operator()(const AnyField& field) const;
+
+ private:
+  /// A cell that arrives, and one here that overlaps it.
+  struct Overlap {
+    int rank;
+    int place;  ///< Among the cells from that rank.
+    Quadrant source;
+    int target;
+  };
+
+  void find_overlaps(const std::vector<std::vector<Quadrant>>& incoming);
+  [[nodiscard]] std::vector<double> convert(std::span<const double> values, const Quadrant& source,
+                                            const Quadrant& target) const;
+
+  const Space* to_;
+  Halves halves_;
+  Kind kind_;
+  std::vector<std::vector<int>> outgoing_cells_;  ///< By rank.
+  std::vector<Overlap> overlaps_;                 ///< Those of one target stand together.
+};
+
+}  // namespace igrad

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "case/case.hpp"
+#include "dg/field.hpp"
+
+namespace igrad {
+
+// Each gives this rank's share of the splits from which Mesh builds the next mesh.
+
+/// Keeps the cells, and splits those where refine.where is positive at a node.
+std::vector<Quadrant> splits_for_region(const Case& setup, const Space& space);
+
+/// Resolves the state's shocks and contacts, wherever they can travel within the given time.
+/// Collective.
+std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, double duration);
+
+}  // namespace igrad
