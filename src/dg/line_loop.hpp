@@ -111,7 +111,9 @@ class LineLoop {
   }
 
   void compute_mortar_terms() {
-    space_.mortars().compute(incoming_, trace_size, term_size,
+    MortarRule rule;
+    if constexpr (requires { Kernel::mortar_rule; }) rule = Kernel::mortar_rule;
+    space_.mortars().compute(incoming_, trace_size, term_size, rule,
                              [this](const Pack* inner, const Pack* outer, FaceSide face,
                                     Pack* terms) { write_terms(inner, outer, face, terms); });
   }
@@ -196,6 +198,7 @@ class LineLoop {
 ///   begin(batch), finish(batch)    before and after the lines of a batch
 ///   add_line(line, lower, upper)   the volume term of a line, and its two face terms
 ///   prefetch(look_ahead)           names the fields that it uses
+///   mortar_rule (optional)         a MortarRule
 ///   unroll_axes (optional)         compile each axis separately: faster code, slower build
 ///
 /// On a hanging face the coarse trace is interpolated, and the coarse cell's term projected back;

@@ -10,7 +10,30 @@ Mortars::Mortars(const Basis& basis, int dimension, Plan plan)
       face_nodes_(dimension == 3 ? basis.size() * basis.size() : basis.size()),
       plan_(std::move(plan)) {}
 
-void Mortars::compute(const Pack* incoming, int trace_size, int term_size,
+const Pack* Mortars::along_face(const auto& halves_for_pack, int subface, const Pack* values,
+                                int size) {
+  const int n = halves_.interpolation[0].rows();
+  for (int axis = 0; axis < face_dimension_; ++axis) {
+    const std::ptrdiff_t stride = axis == 0 ? size : n * size;
+    const std::ptrdiff_t line_stride = axis == 0 ? n * size : size;
+    Pack* result = scratch_[axis].data();
+    for (int pack = 0; pack < size; ++pack) {
+      const Matrix& matrix = halves_for_pack(pack)[(subface >> axis) % 2];
+      for (int line = 0; line < face_nodes_ / n; ++line) {
+        const std::ptrdiff_t first = pack + line * line_stride;
+        for (int row = 0; row < n; ++row) {
+          Pack sum = {};
+          for (int i = 0; i < n; ++i) sum += matrix(row, i) * values[first + i * stride];
+          result[first + row * stride] = sum;
+        }
+      }
+    }
+    values = result;
+  }
+  return values;
+}
+
+void Mortars::compute(const Pack* incoming, int trace_size, int term_size, const MortarRule& rule,
                       const FaceTerms& face_terms) {
   if (plan_.batches.empty()) return;
   const auto traces = static_cast<std::size_t>(face_nodes_) * trace_size;
@@ -20,40 +43,25 @@ void Mortars::compute(const Pack* incoming, int trace_size, int term_size,
   }
   terms_.assign(plan_.hanging_lanes.size() * terms, Pack{});
 
+  const auto to_mortar = [&](int pack) -> const std::array<Matrix, 2>& {
+    const bool is_tested =
+        pack >= rule.first_tested && pack < rule.first_tested + rule.tested_count;
+    return is_tested ? halves_.projection_adjoint : halves_.interpolation;
+  };
+  const auto from_mortar = [&](int /*pack*/) -> const std::array<Matrix, 2>& {
+    return rule.projects_exactly ? halves_.projection : halves_.interpolation_adjoint;
+  };
   Pack* on_mortar = scratch_.back().data();
   for (const Batch& batch : plan_.batches) {
     const Pack* fine = incoming + batch.fine_block * traces;
-    const Pack* coarse = along_face(halves_.interpolation, batch.subface,
-                                    incoming + batch.coarse_block * traces, trace_size);
+    const Pack* coarse =
+        along_face(to_mortar, batch.subface, incoming + batch.coarse_block * traces, trace_size);
     face_terms(fine, coarse, {batch.fine_sign, batch.fine_scale}, on_mortar);
     add_terms(batch.fine_targets, on_mortar, terms);
     face_terms(coarse, fine, {-batch.fine_sign, batch.fine_scale}, on_mortar);
-    add_terms(batch.coarse_targets,
-              along_face(halves_.interpolation_adjoint, batch.subface, on_mortar, term_size),
+    add_terms(batch.coarse_targets, along_face(from_mortar, batch.subface, on_mortar, term_size),
               terms);
   }
-}
-
-const Pack* Mortars::along_face(const std::array<Matrix, 2>& halves, int subface,
-                                const Pack* values, int size) {
-  const int n = halves[0].rows();
-  for (int axis = 0; axis < face_dimension_; ++axis) {
-    const Matrix& matrix = halves[(subface >> axis) % 2];
-    const std::ptrdiff_t stride = axis == 0 ? size : n * size;
-    Pack* result = scratch_[axis].data();
-    for (std::ptrdiff_t line = 0; line < std::ptrdiff_t{face_nodes_} * size; line += n * stride) {
-      for (int row = 0; row < n; ++row) {
-        for (std::ptrdiff_t i = line; i < line + stride; ++i) {
-          Pack sum = {};
-          for (int column = 0; column < n; ++column)
-            sum += matrix(row, column) * values[i + column * stride];
-          result[i + row * stride] = sum;
-        }
-      }
-    }
-    values = result;
-  }
-  return values;
 }
 
 void Mortars::add_terms(const std::array<Target, lane_count>& targets, const Pack* terms,

@@ -15,6 +15,16 @@ struct FaceSide {
   double scale = 0;  ///< 2 / (the width, across the face, of the smaller of its cells).
 };
 
+/// How a kernel's terms cross a hanging face, if not in the symmetric way.
+struct MortarRule {
+  /// Takes the coarse cell's term back by the exact L2 projection. An upwind flux needs that: the
+  /// adjoint of interpolation passes too little of a face's highest modes for it to be stable.
+  bool projects_exactly = false;
+  /// These packs of the trace are test functions of a kernel that does so, in its transpose.
+  int first_tested = 0;
+  int tested_count = 0;
+};
+
 /// The face terms on hanging faces, computed at the fine side's nodes, a lane per mortar.
 ///
 /// The coarse trace is interpolated there, and the coarse cell's term goes back by the adjoint of
@@ -50,15 +60,15 @@ class Mortars {
   Mortars(const Basis& basis, int dimension, Plan plan);
 
   /// The sizes are packs per node.
-  void compute(const Pack* incoming, int trace_size, int term_size, const FaceTerms& face_terms);
+  void compute(const Pack* incoming, int trace_size, int term_size, const MortarRule& rule,
+               const FaceTerms& face_terms);
 
   /// By block, then node, then pack of the term.
   [[nodiscard]] const Pack* terms() const { return terms_.data(); }
   [[nodiscard]] Pack hanging_lanes(int block) const { return plan_.hanging_lanes[block]; }
 
  private:
-  const Pack* along_face(const std::array<Matrix, 2>& halves, int subface, const Pack* values,
-                         int size);
+  const Pack* along_face(const auto& halves_for_pack, int subface, const Pack* values, int size);
   void add_terms(const std::array<Target, lane_count>& targets, const Pack* terms,
                  std::size_t block_size);
 

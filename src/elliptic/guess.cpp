@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "dg/look_ahead.hpp"
 
@@ -28,6 +29,12 @@ Gains damped_gains(int order, double damping) {
     }
   }
   return gains;
+}
+
+double largest_magnitude(const Field& field) {
+  Pack largest = {};
+  for (const Pack& pack : field.packs()) largest = max(largest, abs(pack));
+  return max_over_ranks(field.space().comm(), max_of_lanes(largest));
 }
 
 int next_damping_level(int level, int order, double reduction) {
@@ -63,6 +70,13 @@ void Guess::remember(const Field& solution, double reduction) {
   const ScopedPhase phase(Phase::guess);
   const int order = differences.components();
   Gains gains = {};
+  const double old_scale = scale;
+  if (count >= 0 && count <= order) {
+    const double size = largest_magnitude(solution);
+    // A gas at rest has nothing to extrapolate yet.
+    if (size == 0 && count == 0) return;
+    if (std::isnormal(size)) scale = std::ldexp(1.0, -std::ilogb(size));
+  }
   if (count < 0) {
     // The surprise comes from the change of mesh, and says nothing of the flow's course.
     gains[0] = 1;
@@ -76,6 +90,8 @@ void Guess::remember(const Field& solution, double reduction) {
     count = order + 1 + level;
   }
 
+  const double unscale = 1 / old_scale;
+  const double rescale = scale;
   const Index nodes = solution.space().nodes_per_cell();
   const int batches = solution.space().batch_count();
   for (int batch = 0; batch < batches; ++batch) {
@@ -89,8 +105,8 @@ void Guess::remember(const Field& solution, double reduction) {
       for (int k = order; k > 0; --k) {
         prefetch(coming + (k - 1) * nodes + node);
         FloatPack& entry = table[(k - 1) * nodes + node];
-        change += widen(entry) + gains[k] * surprise;
-        store(entry, change);
+        change += unscale * widen(entry) + gains[k] * surprise;
+        store(entry, rescale * change);
       }
       prediction[node] += change + gains[0] * surprise;
     }

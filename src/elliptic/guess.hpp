@@ -27,6 +27,7 @@ struct Guess {
   /// Its backward differences. Only they are small enough for single precision: the
   /// energy norm magnifies rounding noise some hundred times.
   FloatField differences;
+  double scale = 1;  ///< Of the stored differences, to keep them in range whatever the units.
 };
 
 }  // namespace igrad

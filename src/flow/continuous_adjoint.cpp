@@ -30,6 +30,8 @@ class ContinuousKernel : public AdjointCell<S> {
   static constexpr int differentiated = dim + 5;
 
  public:
+  static constexpr MortarRule mortar_rule = {.projects_exactly = true};
+
   /// A Rusanov trace of the adjoint, followed by those functions.
   using Trace = std::array<Pack, Rusanov::size + differentiated>;
   /// The flux corrections, followed by the lifted jumps of those functions.

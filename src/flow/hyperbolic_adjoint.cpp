@@ -17,6 +17,7 @@ class AdjointKernel : public AdjointCell<S> {
   using Trace = std::array<Pack, Layout::size>;
 
   static constexpr bool unroll_axes = true;
+  static constexpr MortarRule mortar_rule = {.first_tested = Layout::flux, .tested_count = dim + 2};
 
   using AdjointCell<S>::AdjointCell;
 

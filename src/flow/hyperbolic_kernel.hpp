@@ -53,6 +53,8 @@ class HyperbolicKernel {
 
  public:
   static constexpr bool unroll_axes = true;
+  static constexpr MortarRule mortar_rule = {.projects_exactly = true};
+
   using Trace = std::array<Number, RusanovTrace<dim>::size>;
 
   HyperbolicKernel(const Space& space, Flow& flow) : basis_(space.basis()), flow_(flow) {}

@@ -16,6 +16,7 @@ void Archive::guesses(std::vector<Guess>& of_stages) {
       std::int64_t count = guess.count;
       integer("count", count);
       guess.count = static_cast<int>(count);
+      number("scale", guess.scale);
       field("last", guess.last);
       field("differences", guess.differences);
     };

@@ -19,8 +19,12 @@ std::shared_ptr<const Mesh> uniform(const Box& box) {
   return std::make_shared<Mesh>(MPI_COMM_WORLD, box);
 }
 
+std::shared_ptr<const Mesh> refined(const Box& box, const std::vector<Quadrant>& splits) {
+  return std::make_shared<Mesh>(MPI_COMM_WORLD, box, splits);
+}
+
 /// Cells that are their own neighbours or have one neighbour twice, empty ranks, oblong cells, and
-/// counts that leave SIMD lanes vacant or fill them all.
+/// counts that leave SIMD lanes vacant or fill them all. Then hanging faces, across the seam too.
 std::vector<NamedMesh> operator_meshes() {
   return {
       {"1", uniform({1, {1, 1, 1}})},
@@ -33,6 +37,10 @@ std::vector<NamedMesh> operator_meshes() {
       {"1 x 1 x 1", uniform({3, {1, 1, 1}})},
       {"2 x 1 x 2", uniform({3, {2, 1, 2}, {1, 0.7, 1.3}})},
       {"3 x 2 x 5", uniform({3, {3, 2, 5}, {1, 0.5, 2}, {0.5, -1, 0.25}})},
+      {"2 x 1 refined", refined({2, {2, 1, 1}}, {{{0, 0, 0}, 0}})},
+      {"5 x 4 refined", refined({2, {5, 4, 1}, {2, 1, 1}}, {{{0, 15, 0}, 2}, {{2, 1, 0}, 0}})},
+      {"2 x 2 x 1 refined", refined({3, {2, 2, 1}, {1, 0.7, 0.4}}, {{{1, 1, 0}, 0}})},
+      {"3 x 2 x 2 refined", refined({3, {3, 2, 2}, {1.2, 1, 1}}, {{{1, 0, 3}, 1}})},
   };
 }
 
