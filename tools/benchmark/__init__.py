@@ -1,0 +1,1 @@
+"""The modules of tools/bench and tools/scaling. Only the plot needs more than Python 3.11."""

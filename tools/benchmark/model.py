@@ -1,0 +1,125 @@
+"""A model of the forward run's scaling, from the communication of one Runge-Kutta stage."""
+
+import math
+from dataclasses import dataclass
+
+from .markdown import paragraphs, table
+
+DOUBLE = 8
+LANES = 8
+SIP_TRACE = 3
+REDUCTIONS_PER_STEP = 3  # Totals, extremes, and whether to stop or save.
+STAGES = 3
+
+
+@dataclass(frozen=True)
+class Machine:
+    latency: float    # Seconds for one exchange, or for one round of a reduction.
+    overhead: float   # Seconds for each message.
+    bandwidth: float  # Bytes per second, for each rank.
+    compute: float    # Seconds per node and stage.
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """What one rank sends in one stage."""
+    exchanges: float
+    messages: float
+    volume: float
+
+    def seconds(self, machine: Machine) -> float:
+        return (self.exchanges * machine.latency + self.messages * machine.overhead
+                + self.volume / machine.bandwidth)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A unit box of cells^dimension cells, shared among the ranks in equal cubes."""
+    dimension: int
+    degree: int
+    cells: float
+    ranks: int
+    alpha: float
+    iterations: float
+
+    @property
+    def ranks_per_edge(self) -> float:
+        return float(self.ranks**(1 / self.dimension))
+
+    @property
+    def block(self) -> float:
+        return self.cells / self.ranks_per_edge
+
+    def nodes_per_rank(self, lanes: int = 1) -> float:
+        cells = self.block**self.dimension
+        seats = lanes * math.ceil(round(cells / lanes, 6)) if lanes > 1 else cells
+        return float(seats * (self.degree + 1)**self.dimension)
+
+    def faces(self) -> Traffic:
+        """The source's velocity, a SIP apply for the residual and each iteration, the fluxes."""
+        if self.ranks == 1:
+            return Traffic(0, 0, 0)
+        d = self.dimension
+        exchanges = self.iterations + 3
+        doubles = d + SIP_TRACE * (self.iterations + 1) + 2 * (d + 2) + 1
+        face_nodes = 2 * d * (self.block * (self.degree + 1))**(d - 1)
+        neighbours = min(d * (2 if self.ranks_per_edge > 2 else 1), self.ranks - 1)
+        return Traffic(exchanges, exchanges * neighbours, DOUBLE * doubles * face_nodes)
+
+    def coarsenings(self) -> int:
+        """As in src/elliptic/multigrid.cpp: until the mass term dominates."""
+        levels = 0
+        while 2**(levels + 1) <= self.cells and self.alpha >= 0.5 * (2**levels / self.cells)**2:
+            levels += 1
+        return levels
+
+    def coarse_solves(self) -> Traffic:
+        """Each goes from the cells' corners to the vertices, down the lattices, and back up."""
+        if self.ranks == 1:
+            return Traffic(0, 0, 0)
+        d = self.dimension
+        partners = min(2**d - 1, self.ranks - 1)
+        values = (self.block + 1)**d - self.block**d
+        for level in range(self.coarsenings()):
+            # A restriction reads 5 points per axis, which spread over more ranks as they thin out.
+            points = self.block / 2**level
+            partners += min(min(5, max(3, math.ceil(4 / points) + 1))**d, self.ranks) - 1
+            values += (max(points, 2) + 3)**d - max(points, 2)**d
+        passes = 2 * (self.iterations + 1)
+        return Traffic(passes * (self.coarsenings() + 1), passes * partners,
+                       passes * DOUBLE * values)
+
+    def reductions(self) -> float:
+        """The residual's sums, the first r.z, two per iteration, and the test of positivity."""
+        return 2 * self.iterations + 3 + REDUCTIONS_PER_STEP / STAGES
+
+    def seconds(self, machine: Machine) -> list[float]:
+        """Computing, faces, coarse solves and reductions, with no overlap."""
+        return [machine.compute * self.nodes_per_rank(LANES), self.faces().seconds(machine),
+                self.coarse_solves().seconds(machine),
+                self.reductions() * math.ceil(math.log2(self.ranks)) * machine.latency]
+
+
+def model_table(layouts: list[Layout], machine: Machine) -> str:
+    rows = []
+    for layout in layouts:
+        parts = layout.seconds(machine)
+        faces, coarse = layout.faces(), layout.coarse_solves()
+        rows.append([layout.ranks, round(layout.nodes_per_rank()),
+                     round(faces.messages + coarse.messages), (faces.volume + coarse.volume) / 1e3,
+                     *(1e6 * part for part in parts),
+                     f"{machine.compute * layout.nodes_per_rank() / sum(parts):.0%}"])
+    return table(["ranks", "nodes per rank", "messages", "kB", "compute, µs", "faces, µs",
+                  "coarse, µs", "reductions, µs", "efficiency"], rows)
+
+
+def model_text(strong: list[Layout], weak: list[Layout], machine: Machine) -> str:
+    first = strong[0]
+    power = "²" if first.dimension == 2 else "³"
+    return paragraphs(
+        f"Model, not measurement: one stage on one rank in {first.dimension}D at degree "
+        f"{first.degree}, with {first.iterations:g} iterations,\n{1e9 * machine.compute:g} ns per "
+        f"node, {1e6 * machine.latency:g} µs of latency, {1e6 * machine.overhead:g} µs per message "
+        f"and {machine.bandwidth / 1e9:g} GB/s per rank.",
+        f"Strong scaling, {first.cells:g}{power} cells:", model_table(strong, machine),
+        f"Weak scaling, {weak[0].block:g}{power} cells per rank:", model_table(weak, machine))

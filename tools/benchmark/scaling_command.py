@@ -1,0 +1,195 @@
+"""The command line of tools/scaling."""
+
+import argparse
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from .collect import collect, results_text
+from .command import BadInput, FileError, Parser, RunFailed, amount, count, counts, note
+from .job_scripts import Slurm, job_script, submit_script
+from .model import Layout, Machine, model_text
+from .programs import ENVIRONMENT, ROOT, launcher_words, output_of, set_options
+from .study import Study, plan_runs
+
+# The triple blast, for each dimension.
+MODEL_DEFAULTS = {2: {"cells": 1600, "cells_per_rank": 160, "compute": 22, "iterations": 3},
+                  3: {"cells": 160, "cells_per_rank": 20, "compute": 45, "iterations": 7}}
+
+
+def slurm_time(text: str) -> str:
+    if not re.fullmatch(r"([0-9]+-)?[0-9]+(:[0-9]+){0,2}", text):
+        raise argparse.ArgumentTypeError(f"expected a time like 0:30:00, not '{text}'")
+    return text
+
+
+def add_study_options(parser: argparse.ArgumentParser, launcher: str) -> None:
+    parser.epilog = "Options after -- go to PETSc."
+    add = parser.add_argument
+    add("kind", choices=["strong", "weak"], help="the same mesh, or the same cells per rank")
+    add("case", type=Path, metavar="CASE.toml", help="as it is to run on the fewest ranks")
+    add("--ranks", type=counts, required=True, metavar="1,2,4")
+    add("-o", dest="folder", type=Path, metavar="DIR", help="a new folder (CASE-KIND.out)")
+    add("--command", choices=["run", "gradient", "tangent"], default="run", help="(run)")
+    add("--method", choices=["discrete", "continuous"], help="for gradient and tangent")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="as for igrad")
+    add("--repetitions", type=count, default=1, metavar="N", help="of each run (1)")
+    add("--igrad", metavar="PATH", help="the program (build/bin/igrad, or else on the PATH)")
+    add("--launcher", type=launcher_words, default=launcher, metavar="TEXT",
+        help=f"what stands before the number of ranks ({launcher})")
+    add("--no-check", action="store_true", help="skips igrad check of the largest run")
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    parser = Parser(prog="tools/scaling", description="Scaling studies; see docs/scaling.md.")
+    actions = parser.add_subparsers(dest="action", required=True)
+    add_study_options(actions.add_parser("run", help="runs a study here"), "mpirun -n")
+
+    slurm = actions.add_parser("slurm", help="writes a study as Slurm scripts")
+    add_study_options(slurm, "srun -n")
+    add = slurm.add_argument
+    add("--partition")
+    add("--account")
+    add("--tasks-per-node", type=count, metavar="N")
+    add("--time", type=slurm_time, default="0:30:00", help="the limit of each job (0:30:00)")
+    add("--sbatch", action="append", default=[], metavar="OPTION",
+        help="one more directive, as in --sbatch=--exclusive")
+
+    actions.add_parser("collect", help="makes a study's table and plot").add_argument(
+        "folder", type=Path, metavar="DIR")
+
+    add = actions.add_parser("model", help="prints a model of scaling").add_argument
+    add("--dimension", type=int, choices=[2, 3], default=2, help="(2)")
+    add("--degree", type=int, choices=range(1, 8), default=4, help="(4)")
+    add("--ranks", type=counts, default="1,100,1000,10000", help="(1,100,1000,10000)")
+    add("--cells", type=count, help="per edge, for strong scaling (1600; in 3D 160)")
+    add("--cells-per-rank", type=count, help="per edge, for weak scaling (160; in 3D 20)")
+    add("--alpha", type=amount, default=0.0075, help="igr.alpha in a unit box (0.0075)")
+    add("--iterations", type=amount, help="per solve (3; in 3D 7)")
+    add("--compute", type=amount, help="ns per node and stage (22; in 3D 45)")
+    add("--latency", type=amount, default=2, help="µs per exchange or round of a reduction (2)")
+    add("--overhead", type=amount, default=0.5, help="µs per message (0.5)")
+    add("--bandwidth", type=amount, default=1, help="GB/s per rank (1)")
+
+    own = words.index("--") if "--" in words else len(words)
+    options = parser.parse_args(words[:own])
+    options.petsc = words[own:]
+    if options.petsc and options.action not in ("run", "slurm"):
+        parser.error(f"{options.action} takes no PETSc options")
+    return options
+
+
+def find_igrad(given: str | None) -> Path:
+    for name in [given] if given else [str(ROOT / "build" / "bin" / "igrad"), "igrad"]:
+        if found := shutil.which(name):
+            return Path(found).absolute()
+    raise BadInput(f"found no program {given or 'igrad'}. Run tools/build, or name it with --igrad")
+
+
+def plan(options: argparse.Namespace) -> Study:
+    folder = options.folder or Path(f"{options.case.stem}-{options.kind}.out")
+    if not options.case.is_file():
+        raise FileError(f"there is no case file {options.case}")
+    if folder.exists() and any(folder.iterdir()):
+        raise BadInput(f"{folder} is not empty. Choose another -o, or remove it")
+    if options.method and options.command == "run":
+        raise BadInput("--method needs --command gradient or tangent")
+    runs = plan_runs(options.kind, options.case, options.set, options.ranks, options.repetitions)
+    study = Study(options.kind, options.case.absolute(), options.command, find_igrad(options.igrad),
+                  folder.absolute(), runs,
+                  (["--method", options.method] if options.method else []) + options.petsc)
+    if not options.no_check:
+        try:
+            output_of([str(study.igrad), "check", str(study.case),
+                       *set_options(runs[-1].overrides)])
+        except RunFailed as error:
+            raise BadInput(f"{error}. Mend the case, or add --no-check") from error
+    return study
+
+
+def write_study(options: argparse.Namespace) -> Study:
+    study = plan(options)
+    slurm = Slurm(options.partition, options.account, options.tasks_per_node, options.time,
+                  options.sbatch) if options.action == "slurm" else None
+    scripts = {f"{run.name}.sh": job_script(study, run, options.launcher,
+                                            slurm.directives(study, run) if slurm else [])
+               for run in study.runs}
+    if slurm:
+        scripts["submit.sh"] = submit_script(study)
+    study.folder.mkdir(parents=True, exist_ok=True)
+    (study.folder / "study.json").write_text(json.dumps(study.record(), indent=1) + "\n")
+    for name, text in scripts.items():
+        (study.folder / name).write_bytes(os.fsencode(text))
+        (study.folder / name).chmod(0o755)
+    return study
+
+
+def draw(results: Path, picture: Path) -> None:
+    """Debian's matplotlib loads only in its own interpreter, which need not be this one."""
+    script = Path(__file__).with_name("scaling_plot.py")
+    for python in (sys.executable, "/usr/bin/python3"):
+        try:
+            output_of([python, str(script), str(results), str(picture)])
+            return
+        except RunFailed as error:
+            failure = error
+    raise FileError(f"the table is written, but not the plot, which needs matplotlib: {failure}")
+
+
+def report(folder: Path) -> int:
+    """Gives the number of runs that have no result."""
+    results = collect(folder)
+    text = results_text(results)
+    print(text)
+    (folder / "results.md").write_text(text + "\n", encoding="utf-8", errors="replace")
+    (folder / "results.json").write_text(json.dumps(results, indent=1) + "\n")
+    (folder / "results.png").unlink(missing_ok=True)
+    if not any(row["completed"] for row in results["rows"]):
+        raise RunFailed(f"no run in {folder} has completed; the table says why")
+    draw(folder / "results.json", folder / "results.png")
+    note(f"Wrote results.md, results.json and results.png in {folder}")
+    return len(results["problems"])
+
+
+def print_model(options: argparse.Namespace) -> None:
+    for name, value in MODEL_DEFAULTS[options.dimension].items():
+        if getattr(options, name) is None:
+            setattr(options, name, value)
+    for name in ("bandwidth", "compute", "alpha"):
+        if not 1e-30 < getattr(options, name) < 1e30:
+            raise BadInput(f"--{name} must be above 0, and of a physical size")
+    if options.cells**options.dimension < options.ranks[-1]:
+        raise BadInput("the model needs a cell for each rank. Raise --cells, or lower --ranks")
+
+    def layout(cells: float, ranks: int) -> Layout:
+        return Layout(options.dimension, options.degree, cells, ranks, options.alpha,
+                      options.iterations)
+
+    print(model_text([layout(options.cells, ranks) for ranks in options.ranks],
+                     [layout(options.cells_per_rank * ranks**(1 / options.dimension), ranks)
+                      for ranks in options.ranks],
+                     Machine(1e-6 * options.latency, 1e-6 * options.overhead,
+                             1e9 * options.bandwidth, 1e-9 * options.compute)))
+
+
+def main(words: list[str]) -> None:
+    options = parse(words)
+    if options.action == "model":
+        print_model(options)
+    elif options.action == "collect":
+        report(options.folder)
+    elif options.action == "slurm":
+        folder = write_study(options).folder
+        print(f"Submit the jobs with {folder / 'submit.sh'}, then run tools/scaling collect")
+    else:
+        study = write_study(options)
+        for run in study.runs:
+            note(run.name)
+            subprocess.run(["sh", study.folder / f"{run.name}.sh"], stdin=subprocess.DEVNULL,
+                           env={**ENVIRONMENT, **os.environ})
+        if failures := report(study.folder):
+            raise RunFailed(f"{failures} of {len(study.runs)} runs failed; the table says why")

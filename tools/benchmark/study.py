@@ -1,0 +1,116 @@
+"""The runs of a scaling study."""
+
+from __future__ import annotations
+
+import math
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .command import BadInput
+from .programs import Json, assignments, set_options
+
+# Rounding a count to a multiple of up to 1/16 of itself changes it by at most 3%.
+LEAST_TREES_PER_EDGE = 16
+
+
+@dataclass(frozen=True)
+class Run:
+    ranks: int
+    name: str
+    overrides: list[str]
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str
+    case: Path
+    command: str
+    igrad: Path
+    folder: Path
+    runs: list[Run]
+    igrad_options: list[str]
+
+    def words(self, run: Run) -> list[str]:
+        return [str(self.igrad), self.command, str(self.case), "-o", str(self.folder / run.name),
+                "--force", *set_options(run.overrides), *self.igrad_options]
+
+    def record(self) -> Json:
+        return {"kind": self.kind, "case": str(self.case), "command": self.command,
+                "runs": [{"ranks": run.ranks, "name": run.name, "words": self.words(run)}
+                         for run in self.runs]}
+
+
+def case_value(case: Path, overrides: list[str], table: str, key: str) -> Any:
+    """As igrad reads it: the last override wins, and a value that is not TOML is a string."""
+    try:
+        documents = [tomllib.loads(case.read_text(encoding="utf-8-sig", errors="replace"))]
+        for override in overrides:
+            try:
+                documents.append(tomllib.loads(override))
+            except tomllib.TOMLDecodeError:
+                name, _, text = override.partition("=")
+                documents.append(tomllib.loads(assignments({name: text})[0]))
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(f"cannot read {case} or a --set: {error}. Try igrad check") from error
+    tables = [document.get(table) for document in reversed(documents)]
+    return next((found[key] for found in tables if isinstance(found, dict) and key in found), None)
+
+
+def weak_cells(cells: list[int], factor: float) -> list[int]:
+    """About `factor` times the cells, in the same proportions.
+
+    The counts share a power of two, since every rank holds all the trees that they leave.
+    """
+    wanted = [count * factor**(1 / len(cells)) for count in cells]
+    unit = 2**max(0, int(math.log2(min(wanted) / LEAST_TREES_PER_EDGE))) if len(cells) > 1 else 1
+    result: list[int] = []
+    # Each axis makes up for the rounding of those before it.
+    for axis, count in enumerate(wanted):
+        missing = math.prod(wanted[:axis]) / math.prod(result)
+        result.append(unit * max(1, round(count * missing**(1 / (len(cells) - axis)) / unit)))
+    return result
+
+
+def scaled_storage(size: object, factor: float) -> object:
+    if isinstance(size, (int, float)) and math.isfinite(size):
+        return round(size * factor)
+    match = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([a-zA-Z]*)\s*", str(size))
+    if match is None:
+        raise BadInput(f"cannot scale the checkpoint storage '{size}'. Write it like \"4 GB\"")
+    return f"{float(match[1]) * factor:.6f} {match[2]}"
+
+
+def weak_overrides(case: Path, overrides: list[str], factor: float) -> list[str]:
+    """A finer mesh in the same box, for a time so much shorter that steps and CFL number stay."""
+    cells = case_value(case, overrides, "mesh", "cells")
+    end = case_value(case, overrides, "time", "end")
+    if not (isinstance(cells, list) and cells
+            and all(isinstance(count, int) and count > 0 for count in cells)):
+        raise BadInput(f"{case}: a weak study needs mesh.cells as a list of positive whole numbers")
+    if not isinstance(end, (int, float, str)):
+        raise BadInput(f"{case}: a weak study needs time.end")
+    if factor == 1:
+        return []
+    finer = weak_cells(cells, factor)
+    growth = math.prod(finer) / math.prod(cells)
+    refinement = max(new / old for new, old in zip(finer, cells))
+    settings = {"mesh.cells": finer,
+                "time.end": f"({end})/{refinement}" if isinstance(end, str) else end / refinement}
+    for key in ("memory", "disk"):
+        size = case_value(case, overrides, "checkpoint", key)
+        if size is not None:
+            settings[f"checkpoint.{key}"] = scaled_storage(size, growth)
+    return assignments(settings)
+
+
+def plan_runs(kind: str, case: Path, overrides: list[str], ranks: list[int],
+              repetitions: int) -> list[Run]:
+    """In rounds, so that a slow spell of the machine does not fall on one rank count alone."""
+    overrides = ["output.fields=[]", *overrides]
+    own = {count: weak_overrides(case, overrides, count / ranks[0]) if kind == "weak" else []
+           for count in ranks}
+    return [Run(count, f"ranks-{count}" + (f"-{number + 1}" if repetitions > 1 else ""),
+                overrides + own[count]) for number in range(repetitions) for count in ranks]

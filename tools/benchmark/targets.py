@@ -1,0 +1,68 @@
+"""The project's targets for speed and memory."""
+
+from dataclasses import dataclass
+from typing import Mapping
+
+from .markdown import cell, table
+from .programs import Json
+
+
+@dataclass(frozen=True)
+class Measured:
+    value: float
+    basis: str
+
+
+@dataclass(frozen=True)
+class Target:
+    what: str
+    limit: float
+    at_least: bool = False
+
+    def verdict(self, measured: Measured | None) -> str:
+        if measured is None:
+            return "not measured"
+        met = measured.value >= self.limit if self.at_least else measured.value <= self.limit
+        return "met" if met else "missed"
+
+
+# Rounding alone moves iteration counts a little, so "not growing" allows 5%.
+NO_GROWTH = 1.05
+TARGETS = {
+    "stage": Target("IGR stage: times faster than step-67's Euler stage", 4, at_least=True),
+    "euler_stage": Target("stage with alpha = 0: times faster than step-67's", 15, at_least=True),
+    "sip_apply": Target("SIP apply, in triads", 6),
+    "iterations": Target("iterations per solve, the most of any mesh or rank count", 6),
+    "iterations_by_mesh": Target("iterations: the most on finer meshes / coarsest", NO_GROWTH),
+    "iterations_by_ranks": Target("iterations: the most on 2 to 4 ranks / 1 rank", NO_GROWTH),
+    "three_dimensions": Target("cost per node, 3D / 2D", 1.6),
+    "discrete_1": Target("discrete gradient, 1 parameter, in forward runs", 3.5),
+    "discrete_50": Target("discrete gradient, 50 parameters, in forward runs", 3.5),
+    "continuous_1": Target("continuous gradient, 1 parameter, in forward runs", 3.5),
+    "continuous_50": Target("continuous gradient, 50 parameters, in forward runs", 3.5),
+    "two_ranks": Target("throughput of 2 ranks / two runs side by side", 0.85, at_least=True),
+    "memory": Target("forward memory beyond start-up, bytes per node", 450),
+    "large_time": Target("time per node, ten times the nodes / base", 1.3),
+    "large_memory": Target("memory per node, ten times the nodes / base", 1.3),
+    "odd_cells": Target("cost per node, odd cell count / base", 1.2),
+    "headline": Target("whole gradient on 2 ranks, seconds", 180),
+    "headline_aim": Target("the same, against the further aim", 60),
+}
+
+
+def target_records(measured: Mapping[str, Measured]) -> Json:
+    records: Json = {}
+    for key, target in TARGETS.items():
+        found = measured.get(key)
+        records[key] = {
+            "what": target.what,
+            "target": f"at {'least' if target.at_least else 'most'} {cell(target.limit)}",
+            "measured": found.value if found else None,
+            "verdict": target.verdict(found),
+            "basis": found.basis if found else None}
+    return records
+
+
+def target_table(measured: Mapping[str, Measured]) -> str:
+    records = list(target_records(measured).values())
+    return table(list(records[0]), [list(record.values()) for record in records])
