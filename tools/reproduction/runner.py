@@ -1,0 +1,141 @@
+"""Runs igrad, once for each distinct request."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import os
+import shlex
+import shutil
+import subprocess
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Mapping
+
+from igrad_tools import BadRequest, ResultError, Results
+
+ROOT = Path(__file__).resolve().parents[2]
+# With fewer, a rank would mostly wait for messages.
+LEAST_NODES_PER_RANK = 4000
+# Open MPI: allow containers, and more ranks than it counts cores.
+MPI_DEFAULTS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+                "OMPI_MCA_rmaps_base_oversubscribe": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+class RunFailed(ResultError):
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status if status in (2, 4) else 3
+
+
+@dataclass(frozen=True)
+class Case:
+    """A file of input/, and overrides of its keys."""
+
+    file: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def path(self) -> Path:
+        return ROOT / "input" / self.file
+
+    def contents(self) -> dict[str, Any]:
+        try:
+            return tomllib.loads(self.path.read_text(encoding="utf-8"))
+        except (OSError, ValueError) as error:
+            raise BadRequest(f"cannot read {self.path}: {error}. Restore the file") from error
+
+    def __getitem__(self, key: str) -> Any:
+        table, name = key.split(".")
+        return self.settings[key] if key in self.settings else self.contents()[table][name]
+
+    def changed(self, settings: Mapping[str, Any]) -> Case:
+        return Case(self.file, {**self.settings, **settings})
+
+    def on_mesh(self, cells: int, steps_per_cell: float) -> Case:
+        """With so many cells along each side."""
+        return self.changed({"mesh.cells": [cells] * len(self["mesh.cells"]),
+                             "time.steps": math.ceil(steps_per_cell * cells - 1e-9)})
+
+
+def find_igrad(asked: str | None) -> str:
+    if asked is not None:
+        if shutil.which(asked) is None:
+            raise BadRequest(f"--igrad {asked} is not a program. Leave the option out to build one")
+        return asked
+    built = str(ROOT / "build" / "bin" / "igrad")
+    found = shutil.which(built) or shutil.which("igrad")
+    if found is None and subprocess.run([ROOT / "tools" / "build"]).returncode != 0:
+        raise RunFailed("tools/build failed. Build igrad yourself, and name it with --igrad", 4)
+    return found or built
+
+
+class Runner:
+    def __init__(self, igrad: str, folder: Path, ranks: int, mpiexec: str, memory: str) -> None:
+        self.igrad, self.folder = igrad, folder.absolute()
+        self.ranks, self.mpiexec, self.memory = ranks, mpiexec, memory
+        self.environment = {**MPI_DEFAULTS, **os.environ}
+        answer = subprocess.run([igrad, "--version"], env=self.environment, capture_output=True,
+                                text=True)
+        self.version = answer.stdout.strip()
+        if not self.version.startswith("igrad "):
+            raise BadRequest(f"{igrad} --version did not answer as igrad does. Rebuild it with "
+                             "tools/build, or name another with --igrad")
+
+    def run(self, case: Case) -> Results:
+        return self._solve(case, "run")
+
+    def tangent(self, case: Case, method: str, parameter: str) -> Results:
+        return self._solve(case, "tangent", "--method", method, "--wrt", parameter)
+
+    def gradient(self, case: Case, method: str) -> Results:
+        return self._solve(case, "gradient", "--method", method)
+
+    def _solve(self, case: Case, command: str, *options: str) -> Results:
+        """The folder is named after all that decides the results, which ranks and memory do not."""
+        words = list(options)
+        for key, value in sorted(case.settings.items()):
+            words += ["--set", f"{key}={json.dumps(value)}"]
+        request = json.dumps([self.version, case.contents(), command, words], sort_keys=True)
+        digest = hashlib.sha256(request.encode()).hexdigest()[:10]
+        mesh = "x".join(map(str, case["mesh.cells"]))
+        folder = self.folder / f"{case.path.stem}-{mesh}-{command}-{digest}"
+        if not is_finished(folder):
+            print(f"  igrad {command} {case.file} {shlex.join(words)}", flush=True)
+            self._launch([*self._launcher(case), self.igrad, command, str(case.path), *words,
+                          "--set", f"checkpoint.memory={json.dumps(self.memory)}",
+                          "-o", str(folder), "--force"], folder)
+        return Results(folder)
+
+    def _launcher(self, case: Case) -> list[str]:
+        nodes = math.prod(count * (case["mesh.degree"] + 1) for count in case["mesh.cells"])
+        ranks = min(self.ranks, nodes // LEAST_NODES_PER_RANK)
+        return [self.mpiexec, "-n", str(ranks)] if ranks > 1 else []
+
+    def _launch(self, words: list[str], folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        log = folder / "igrad.log"
+        with log.open("w", encoding="utf-8") as file:
+            print(shlex.join(words), file=file, flush=True)
+            status = subprocess.run(words, env=self.environment, stdin=subprocess.DEVNULL,
+                                    stdout=file, stderr=file).returncode
+        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
+        for line in lines:
+            if line.startswith("igrad: warning"):
+                print(f"  {line}", flush=True)
+        if status != 0 or not is_finished(folder):
+            causes = [line.removeprefix("igrad: error: ") for line in lines
+                      if line.startswith("igrad: error")]
+            cause = causes[0] if causes else f"igrad did not complete (exit status {status})"
+            raise RunFailed(f"{cause}. See {log}", status)
+
+
+def is_finished(folder: Path) -> bool:
+    try:
+        results = Results(folder)
+        return results.summary().get("status") == "completed" and all(
+            path.exists() for name in results.series_names for path in results.series(name).paths)
+    except ResultError:
+        return False
