@@ -39,6 +39,5 @@ def small_png(figure: Any) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png")
     with Image.open(full) as image:
-        image.convert("RGB").quantize(method=Image.MAXCOVERAGE).save(
-            small, "PNG", optimize=True)
+        image.convert("RGB").quantize(kmeans=1).save(small, "PNG", optimize=True)
     return small.getvalue()
