@@ -102,7 +102,7 @@ def reproduce(runner: Runner, full: bool) -> Outcome:
     tables = {design: differences(runs) for design, runs in sweep.items()}
     numbers = {
         "designs": [{**vars(design), "l1_differences": tables[design],
-                     "dJ/dA": {cells: run.summary()["gradient"]["A"] for cells, run in runs.items()}}
+                     "dJ/dA": {mesh: run.summary()["gradient"]["A"] for mesh, run in runs.items()}}
                     for design, runs in sweep.items()],
         "tolerance_effect": tolerance_effect(runner, DESIGNS[0], min(meshes[-1], 2048)),
     }

@@ -14,14 +14,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Mapping
 
+from benchmark.programs import ENVIRONMENT, ROOT, assignments, error_in, set_options
 from igrad_tools import BadRequest, ResultError, Results
 
-ROOT = Path(__file__).resolve().parents[2]
 # With fewer, a rank would mostly wait for messages.
 LEAST_NODES_PER_RANK = 4000
-# Open MPI: allow containers, and more ranks than it counts cores.
-MPI_DEFAULTS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-                "OMPI_MCA_rmaps_base_oversubscribe": "1", "OPENBLAS_NUM_THREADS": "1"}
+# Two ranks must start on one core with two threads too.
+MPI_DEFAULTS = {**ENVIRONMENT, "OMPI_MCA_rmaps_base_oversubscribe": "1"}
 
 
 class RunFailed(ResultError):
@@ -95,9 +94,7 @@ class Runner:
 
     def _solve(self, case: Case, command: str, *options: str) -> Results:
         """The folder is named after all that decides the results, which ranks and memory do not."""
-        words = list(options)
-        for key, value in sorted(case.settings.items()):
-            words += ["--set", f"{key}={json.dumps(value)}"]
+        words = [*options, *set_options(sorted(assignments(case.settings)))]
         request = json.dumps([self.version, case.contents(), command, words], sort_keys=True)
         digest = hashlib.sha256(request.encode()).hexdigest()[:10]
         mesh = "x".join(map(str, case["mesh.cells"]))
@@ -121,15 +118,12 @@ class Runner:
             print(shlex.join(words), file=file, flush=True)
             status = subprocess.run(words, env=self.environment, stdin=subprocess.DEVNULL,
                                     stdout=file, stderr=file).returncode
-        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
-        for line in lines:
+        output = log.read_text(encoding="utf-8", errors="replace").partition("\n")[2]
+        for line in output.splitlines():
             if line.startswith("igrad: warning"):
                 print(f"  {line}", flush=True)
         if status != 0 or not is_finished(folder):
-            causes = [line.removeprefix("igrad: error: ") for line in lines
-                      if line.startswith("igrad: error")]
-            cause = causes[0] if causes else f"igrad did not complete (exit status {status})"
-            raise RunFailed(f"{cause}. See {log}", status)
+            raise RunFailed(f"{error_in(output)} (exit status {status}). See {log}", status)
 
 
 def is_finished(folder: Path) -> bool:
