@@ -1,5 +1,7 @@
 #include "dg/halves.hpp"
 
+#include <cmath>
+
 namespace igrad {
 namespace {
 
@@ -33,6 +35,15 @@ Matrix projection_from(const Basis& basis, int half) {
   return projection;
 }
 
+std::array<Matrix, 2> magnitudes_of(std::array<Matrix, 2> matrices) {
+  for (Matrix& matrix : matrices) {
+    for (int i = 0; i < matrix.rows(); ++i) {
+      for (int j = 0; j < matrix.columns(); ++j) matrix(i, j) = std::abs(matrix(i, j));
+    }
+  }
+  return matrices;
+}
+
 /// `length_ratio` is the length of the line that the matrix maps to, over that which it maps from.
 std::array<Matrix, 2> adjoints_of(const std::array<Matrix, 2>& matrices, const Basis& basis,
                                   double length_ratio) {
@@ -54,6 +65,8 @@ Halves::Halves(const Basis& basis)
     : interpolation{interpolation_to(basis, 0), interpolation_to(basis, 1)},
       interpolation_adjoint(adjoints_of(interpolation, basis, 0.5)),
       projection{projection_from(basis, 0), projection_from(basis, 1)},
-      projection_adjoint(adjoints_of(projection, basis, 2)) {}
+      projection_adjoint(adjoints_of(projection, basis, 2)),
+      bound(magnitudes_of(interpolation)),
+      bound_adjoint(adjoints_of(bound, basis, 0.5)) {}
 
 }  // namespace igrad

@@ -16,6 +16,8 @@ struct Halves {
   std::array<Matrix, 2> interpolation_adjoint;
   std::array<Matrix, 2> projection;  ///< In L2, with exact integrals.
   std::array<Matrix, 2> projection_adjoint;
+  std::array<Matrix, 2> bound;  ///< The magnitudes of the interpolation weights.
+  std::array<Matrix, 2> bound_adjoint;
 };
 
 }  // namespace igrad

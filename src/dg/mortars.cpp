@@ -44,11 +44,13 @@ void Mortars::compute(const Pack* incoming, int trace_size, int term_size, const
   terms_.assign(plan_.hanging_lanes.size() * terms, Pack{});
 
   const auto to_mortar = [&](int pack) -> const std::array<Matrix, 2>& {
+    if (pack == rule.bounding_trace) return halves_.bound;
     const bool is_tested =
         pack >= rule.first_tested && pack < rule.first_tested + rule.tested_count;
     return is_tested ? halves_.projection_adjoint : halves_.interpolation;
   };
-  const auto from_mortar = [&](int /*pack*/) -> const std::array<Matrix, 2>& {
+  const auto from_mortar = [&](int pack) -> const std::array<Matrix, 2>& {
+    if (pack == rule.bounding_term) return halves_.bound_adjoint;
     return rule.projects_exactly ? halves_.projection : halves_.interpolation_adjoint;
   };
   Pack* on_mortar = scratch_.back().data();

@@ -23,6 +23,10 @@ struct MortarRule {
   /// These packs of the trace are test functions of a kernel that does so, in its transpose.
   int first_tested = 0;
   int tested_count = 0;
+  /// This pack of the trace crosses with the magnitudes of the interpolation weights. It then stays
+  /// positive, and bounds the coarse nodes' values however rough they are, as a penalty must.
+  int bounding_trace = -1;
+  int bounding_term = -1;  ///< This pack of the face term goes back by the adjoint of that.
 };
 
 /// The face terms on hanging faces, computed at the fine side's nodes, a lane per mortar.

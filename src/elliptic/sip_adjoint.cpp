@@ -9,6 +9,8 @@ namespace {
 template <class S>
 class DensityAdjointKernel {
  public:
+  static constexpr MortarRule mortar_rule = {.bounding_term = 2};
+
   /// Sigma and pi.
   using Trace = std::array<Pack, 2>;
   /// Half the signed jumps of sigma and pi, and the penalty term.

@@ -4,9 +4,10 @@
 namespace igrad {
 namespace {
 
-/// Exact unless a cell is its own neighbour; even then it is a valid preconditioner.
+/// Exact unless a cell is its own neighbour or has smaller ones; even then it is positive.
 template <class S>
 struct DiagonalKernel {
+  static constexpr MortarRule mortar_rule = {.bounding_trace = 0, .bounding_term = 0};
   using Trace = std::array<Pack, 1>;
 
   const Space& space;

@@ -12,6 +12,7 @@ template <class S, class Stored, class Prefetch, class Deliver>
 class SipKernel {
  public:
   static constexpr bool unroll_axes = true;
+  static constexpr MortarRule mortar_rule = {.bounding_trace = 2};
 
   /// The value, the flux (coefficient times derivative along the axis), and the coefficient.
   using Trace = std::array<Pack, 3>;

@@ -85,8 +85,9 @@ TEST(SipOperator, DiagonalIsThatOfItsMatrix) {
     Field diagonal(space, 1);
     sip.diagonal(diagonal.view());
     const Box& box = space.mesh().box();
-    if (*std::min_element(box.cells.begin(), box.cells.begin() + box.dimension) == 1) {
-      // It leaves out what couples a cell to itself across a face, and only has to be positive.
+    if (*std::min_element(box.cells.begin(), box.cells.begin() + box.dimension) == 1 ||
+        space.mesh().finest_level() > 0) {
+      // It is not exact on mortars or where a cell meets itself, and only has to be positive.
       const Field positive = tabulated(space, 1, [&](int cell, int node, int /*component*/) {
         const Seat seat = space.batching().seats[cell];
         return diagonal[seat.batch][node][seat.lane] > 0 ? 1 : 0;

@@ -137,10 +137,15 @@ TEST(SipSolver, RightHandSideThatIsNotFiniteIsAnError) {
 }
 
 /// For  c v - alpha div(c grad v) = f  with waves for c and v.
-double manufactured_error(int dimension, int cells, int degree) {
+double manufactured_error(int dimension, int cells, int degree, bool refines_a_corner = false) {
   constexpr double alpha = 0.05;
   const Box box = unit_box(dimension, cells);
-  const Space space = space_on(box, degree);
+  const Mesh uniform(MPI_COMM_WORLD, box);
+  std::vector<Quadrant> splits;
+  for (const Cell& cell : uniform.cells()) {
+    if (refines_a_corner && 2 * std::ranges::max(cell.index) < cells) splits.push_back(cell);
+  }
+  const Space space(std::make_shared<Mesh>(MPI_COMM_WORLD, box, splits), degree);
   const auto c = [&](const Point& x) { return 1 + 0.3 * wave(box, x, 2); };
   Problem problem(space, alpha, sampled(space, [&](const Point& x) { return 1 / c(x); }));
   const Field b = tabulated(space, 1, [&](int cell, int node, int /*component*/) {
@@ -149,11 +154,22 @@ double manufactured_error(int dimension, int cells, int degree) {
     for (int axis = 0; axis < dimension; ++axis) {
       f -= alpha * 0.3 * wave(box, x, 2, axis) * wave(box, x, 1, axis);
     }
-    return space.node_weights()[node] * f;
+    return space.node_weights()[node] * space.geometry(space.batching().seats[cell].batch).volume *
+           f;
   });
   SipSolver(problem.sip, 1e-12).solve(b, problem.x);
   return l2_norm(
       difference(problem.x, sampled(space, [&](const Point& x) { return wave(box, x, 1); })));
+}
+
+TEST(SipSolver, KeepsItsOrderAcrossHangingFaces) {
+  const int degree = usual_degree();
+  for (const auto& [dimension, cells] : {std::pair{2, 8}, {3, 6}}) {
+    EXPECT_GT(std::log2(manufactured_error(dimension, cells, degree, true) /
+                        manufactured_error(dimension, 2 * cells, degree, true)),
+              degree + 0.5)
+        << dimension << "D";
+  }
 }
 
 TEST(SerialSipSolver, ConvergesAtTheDesignOrder) {

@@ -95,6 +95,17 @@ def test_flow_and_adjoint_come_once_per_step_and_change_nothing(tmp_path):
     assert (summary["objective"], summary["gradient"]) == (plain["objective"], plain["gradient"])
 
 
+def test_scripts_follow_an_adaptive_mesh(tmp_path):
+    settings = {"output.every": 1, "checkpoint.slots": 2, "refine.levels": 1, "refine.every": 2,
+                "refine.threshold": 2e-4, "initial.density": 1, "initial.velocity": [0, 0],
+                "initial.pressure": 1, "forcing.energy": "300*A*exp(-20*sin(pi*x)^2)"}
+    script = write_script(tmp_path, "recorder.py", "every_series", RECORDER)
+    results, warnings = complete("gradient", tmp_path, [8, 2], [script], 2, settings)
+    assert warnings == []
+    assert read_summary(results)["cells"] > 16
+    assert_same_as_field_files(results, 2)
+
+
 def test_tangents_in_1d_with_an_empty_rank(tmp_path):
     recorder = write_script(tmp_path, "recorder.py", "every_series", RECORDER)
     both = write_script(tmp_path, "both.py", "input", """
