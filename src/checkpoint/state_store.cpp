@@ -38,10 +38,9 @@ StateStore::Slot StateStore::take_slot(std::size_t size) {
   }
   Slot slot = std::move(spare_slots_.back());
   spare_slots_.pop_back();
-  if (slot.capacity < size) {
+  if (slot.bytes().size() < size) {
     slot = {};  // Never hold the old and the new memory together.
-    slot.bytes.reset(static_cast<std::byte*>(::operator new(size)));
-    slot.capacity = size;
+    slot = AlignedBuffer(size);
   }
   return slot;
 }

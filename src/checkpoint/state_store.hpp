@@ -4,11 +4,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "base/aligned_buffer.hpp"
 #include "checkpoint/plan.hpp"
 #include "checkpoint/reversible.hpp"
 #include "checkpoint/scratch_file.hpp"
@@ -38,20 +38,14 @@ class StateStore {
   [[nodiscard]] std::int64_t transfers() const { return transfers_; }
 
  private:
-  struct Free {
-    void operator()(std::byte* bytes) const { ::operator delete(bytes); }
-  };
-  // Not a vector, which would write zeros over the memory first.
-  struct Slot {
-    std::unique_ptr<std::byte, Free> bytes;
-    std::size_t capacity = 0;
-  };
+  using Slot = AlignedBuffer;
+
   struct State {
     std::size_t size = 0;
     std::optional<Slot> slot = std::nullopt;
     std::optional<std::size_t> place_on_disk = std::nullopt;
 
-    [[nodiscard]] std::span<std::byte> bytes() const { return {slot->bytes.get(), size}; }
+    [[nodiscard]] std::span<std::byte> bytes() const { return slot->bytes().first(size); }
   };
 
   [[nodiscard]] std::ptrdiff_t index_of(std::int64_t position) const;

@@ -45,7 +45,7 @@ int next_damping_level(int level, int order, double reduction) {
 }  // namespace
 
 int Guess::configured_order() {
-  PetscInt order = 3;
+  PetscInt order = 4;
   if (PetscOptionsGetInt(nullptr, nullptr, "-sigma_guess_order", &order, nullptr) != 0 ||
       order < 0 || order > highest_order) {
     fail(ErrorKind::bad_input, "-sigma_guess_order must be a whole number from 0 to {}",

@@ -6,11 +6,11 @@ namespace igrad {
 
 /// Extrapolates the solution of one Runge-Kutta stage from the same stage of earlier steps.
 ///
-/// Plain cubic extrapolation magnifies the errors that the solves leave sixteen times, and with
+/// Plain quartic extrapolation magnifies the errors that the solves leave 32 times, and with
 /// short steps that noise is all that the next solve has to remove. So this is a tracking filter:
 /// it heeds less of each surprise for as long as noise, not the flow's change, explains them.
 struct Guess {
-  /// The polynomial's degree: 3, or the option -sigma_guess_order.
+  /// The polynomial's degree: 4, or the option -sigma_guess_order.
   static int configured_order();
 
   Guess(const Space& space, int order) : last(space, 1), differences(space, order) {}
