@@ -9,17 +9,19 @@ import time
 from pathlib import Path
 
 from . import step67
+from .adaptive import adaptive
 from .command import BadInput, Parser, RunFailed, count, counts, note
 from .machine import describe_machine
 from .markdown import paragraphs, table
 from .programs import ROOT, Json, launcher_words
 from .runner import SETTLING_STEPS, Runner
-from .sections import SECTIONS, Section
+from .sections import UNIFORM_SECTIONS, Section
 from .targets import Measured, target_records, target_table
 
+SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive}
 QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
-        "size", "headline"]
+        "size", "headline", "adaptive"]
 
 HELP = f"""sections:
   kernels     each kernel beside a triad, in 2D and 3D at each degree
@@ -30,9 +32,10 @@ HELP = f"""sections:
   ranks       2 ranks against two one-rank runs side by side
   size        memory per node, and ten times the nodes
   headline    the whole gradient on 2 ranks
+  adaptive    a compact blast on an adaptive mesh and on its finest level, in 2D and 3D
 
 A section times windows of the run; NAME:whole times whole runs. The default is every section but
-the headline. --full stands for
+the last two. --full stands for
   {' '.join(FULL)}"""
 
 METHOD = f"""The case is the triple blast, without field output, on one core unless stated. Figures

@@ -246,5 +246,5 @@ def headline(section: Section) -> str:
                for name, times in result.runs[0]["phases"].items()]))
 
 
-SECTIONS = {function.__name__: function for function in
-            (kernels, stages, degrees, gradients, iterations, ranks, size, headline)}
+UNIFORM_SECTIONS = {function.__name__: function for function in
+                    (kernels, stages, degrees, gradients, iterations, ranks, size, headline)}

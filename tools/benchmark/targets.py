@@ -47,6 +47,10 @@ TARGETS = {
     "odd_cells": Target("cost per node, odd cell count / base", 1.2),
     "headline": Target("whole gradient on 2 ranks, seconds", 180),
     "headline_aim": Target("the same, against the further aim", 60),
+    "adaptive_time_2": Target("adaptive gradient in 2D: times faster than uniform", 3, True),
+    "adaptive_error_2": Target("its largest deviation, percent", 1),
+    "adaptive_time_3": Target("adaptive gradient in 3D: times faster than uniform", 3, True),
+    "adaptive_error_3": Target("its largest deviation, percent", 1),
 }
 
 
