@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,8 @@
 
 namespace igrad {
 
+class FieldSource;
+
 enum class Derivatives { lifted, cell };
 
 struct TimeSettings {
@@ -19,6 +22,13 @@ struct TimeSettings {
   std::optional<std::int64_t> steps;  ///< Without it, steps follow `cfl`.
   double cfl = 0.5;
   std::string scheme = "ssprk3";
+};
+
+/// Fields that a case takes from outside. Loading gives the path; whoever runs the case attaches
+/// the source, which need not be a file.
+struct ExternalFields {
+  std::optional<std::filesystem::path> path;
+  std::shared_ptr<const FieldSource> source;
 };
 
 struct Integral {
@@ -99,9 +109,13 @@ struct Case {
   double elliptic_tolerance = 1e-6;
   TimeSettings time;
 
-  std::vector<Expression> initial;  ///< Density, one velocity per dimension, pressure.
+  /// Density, one velocity per dimension, pressure; for whichever `initial_fields` does not hold.
+  std::vector<Expression> initial;
+  ExternalFields initial_fields;
+  Expression smoothing;             ///< A width, or 0.
   std::vector<Expression> forcing;  ///< Mass, one momentum per dimension, energy; or empty.
   std::optional<ObjectiveSettings> objective;
+  ExternalFields observed;
 
   CheckpointSettings checkpoint;
   RestartSettings restart;

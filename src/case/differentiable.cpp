@@ -21,14 +21,16 @@ void require_no_fixed_use(const Case& setup, const std::vector<bool>& requested)
   }
 }
 
-void require_alpha_inside_range(const Case& setup, const std::vector<bool>& requested) {
-  if (setup.alpha.value(setup.parameter_values) != 0) return;
-  for (const int parameter : setup.alpha.parameters()) {
+/// At 0 a part of the method is turned off.
+void require_turned_on(const Case& setup, const std::vector<bool>& requested, const char* key,
+                       const Expression& value, const char* name, const char* part) {
+  if (value.value(setup.parameter_values) != 0) return;
+  for (const int parameter : value.parameters()) {
     if (!requested[parameter]) continue;
     fail(ErrorKind::bad_input,
-         "{}: alpha is 0, which turns the regularisation off, so it has no derivative for '{}'; "
-         "make alpha positive, or name only the other parameters with --wrt",
-         setup.where("igr.alpha"), setup.parameter_names[parameter]);
+         "{0}: {1} is 0, which turns the {2} off, so it has no derivative for '{3}'; "
+         "make {1} positive, or name only the other parameters with --wrt",
+         setup.where(key), name, part, setup.parameter_names[parameter]);
   }
 }
 
@@ -86,6 +88,7 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   check("gas.gamma", setup.gamma, start);
   check("gas.p_inf", setup.p_inf, start);
   check("igr.alpha", setup.alpha, start);
+  check("initial.smoothing", setup.smoothing, start);
   check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
   check_system({"forcing.mass", "forcing.momentum", "forcing.energy"}, setup.forcing, throughout);
   if (!setup.objective) return;
@@ -127,7 +130,9 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   std::vector<bool> requested(setup.parameter_names.size());
   for (const int parameter : wrt) requested.at(parameter) = true;
   require_no_fixed_use(setup, requested);
-  require_alpha_inside_range(setup, requested);
+  require_turned_on(setup, requested, "igr.alpha", setup.alpha, "alpha", "regularisation");
+  require_turned_on(setup, requested, "initial.smoothing", setup.smoothing, "the width",
+                    "smoothing");
   require_no_moving_jump(setup, requested);
 }
 

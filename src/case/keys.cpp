@@ -20,8 +20,8 @@ struct Key {
 constexpr std::string_view any_name = "NAME";
 constexpr bool unavailable = false;
 
-/// Every key of a case file. To add one, list it here and read it in load.cpp or
-/// job_settings.cpp.
+/// Every key of a case file. To add one, list it here and read it in load.cpp,
+/// problem.cpp or job_settings.cpp.
 constexpr auto keys = std::to_array<Key>({
     {"parameters", any_name},
     {"definitions", any_name},
@@ -41,14 +41,15 @@ constexpr auto keys = std::to_array<Key>({
     {"initial", "density"},
     {"initial", "velocity"},
     {"initial", "pressure"},
-    {"initial", "smoothing", unavailable},
-    {"initial", "file", unavailable},
+    {"initial", "smoothing"},
+    {"initial", "file"},
     {"forcing", "mass"},
     {"forcing", "momentum"},
     {"forcing", "energy"},
     {"objective", "value"},
     {"objective.terminal", any_name},
     {"objective.running", any_name},
+    {"data", "observed"},
     {"checkpoint", "memory"},
     {"checkpoint", "slots"},
     {"checkpoint", "disk"},

@@ -7,9 +7,9 @@
 #include "case/job_settings.hpp"
 #include "case/keys.hpp"
 #include "case/paths.hpp"
+#include "case/problem.hpp"
 #include "case/reader.hpp"
 #include "case/toml_input.hpp"
-#include "expression/graph.hpp"
 
 namespace igrad {
 namespace {
@@ -19,19 +19,17 @@ constexpr double max_cells = 1e11;
 constexpr std::int64_t max_degree = 7;
 constexpr int max_levels = 8;
 
-constexpr Context initial_context = {
-    .space = true,
-    .reason = "the initial state depends on position only; to share a formula, use [definitions]"};
 constexpr Context region_context = {.space = true,
                                     .reason = "the refined region depends on position only"};
-constexpr Context forcing_context = {
-    .space = true, .time = true, .reason = "forcing depends on position and time, not on the flow"};
-constexpr Context integrand_context = {.space = true, .time = true, .state = true};
-constexpr Context objective_context = {
-    .integrals = true,
-    .reason =
-        "the objective's value combines integrals and parameters only; move this to an "
-        "integrand in [objective.terminal] or [objective.running]"};
+
+/// It joins the case's text, so that a saved case keeps its answer in every version.
+void add_default_alpha(Document& document, const std::string& file_name) {
+  const KeyPath path = {"igr", "alpha"};
+  const auto is_alpha = [&](const Entry& entry) { return entry.path == path; };
+  if (std::any_of(document.begin(), document.end(), is_alpha)) return;
+  document.push_back(
+      {path, {.kind = Value::Kind::string, .text = "h^2", .place = file_name + ":"}});
+}
 
 void read_levels(Reader& reader, Case& result) {
   const auto field = reader.find({"refine", "levels"});
@@ -93,7 +91,7 @@ void read_model(Reader& reader, Case& result) {
     result.gamma = reader.constant(*field, {.above = 1});
   if (const auto field = reader.find({"gas", "p_inf"}))
     result.p_inf = reader.constant(*field, not_negative);
-  result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"3*h^2\""), not_negative);
+  result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
   if (const auto field = reader.find({"igr", "derivatives"})) {
     result.derivatives =
         field->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
@@ -120,68 +118,6 @@ void read_time(Reader& reader, Case& result) {
   }
 }
 
-/// Appends one expression per direction; zeros if the key is absent.
-void read_vector(Reader& reader, const std::optional<Field>& field, const Context& context,
-                 int dimension, std::vector<Expression>& expressions) {
-  for (int axis = 0; axis < dimension; ++axis) {
-    expressions.push_back(field ? reader.expression(field->components(dimension)[axis], context)
-                                : 0.0);
-  }
-}
-
-void read_initial(Reader& reader, Case& result) {
-  // A value that varies is checked at the nodes, once there is a mesh.
-  const auto read_above = [&](const Field& field, double bound) {
-    const Expression value = reader.expression(field, initial_context);
-    const bool varies =
-        value.uses(Variable::x) || value.uses(Variable::y) || value.uses(Variable::z);
-    result.initial.push_back(varies ? value : reader.constant(field, {.above = bound}));
-  };
-  read_above(reader.require({"initial", "density"}, "1"), 0);
-  read_vector(reader, reader.find({"initial", "velocity"}), initial_context, result.box.dimension,
-              result.initial);
-  read_above(reader.require({"initial", "pressure"}, "1"),
-             0 - result.p_inf.value(result.parameter_values));
-}
-
-void read_forcing(Reader& reader, Case& result) {
-  if (reader.entries({"forcing"}).empty()) return;
-  const auto read_scalar = [&](const std::optional<Field>& field) {
-    result.forcing.push_back(field ? reader.expression(*field, forcing_context) : 0.0);
-  };
-  read_scalar(reader.find({"forcing", "mass"}));
-  read_vector(reader, reader.find({"forcing", "momentum"}), forcing_context, result.box.dimension,
-              result.forcing);
-  read_scalar(reader.find({"forcing", "energy"}));
-}
-
-std::vector<Integral> read_integrals(Reader& reader, const std::string& kind) {
-  std::vector<Integral> integrals;
-  for (const Entry* entry : reader.entries({"objective", kind})) {
-    integrals.push_back({entry->path.back(), reader.expression(Field(*entry), integrand_context)});
-  }
-  return integrals;
-}
-
-void read_objective(Reader& reader, Case& result) {
-  ObjectiveSettings objective{
-      read_integrals(reader, "terminal"), read_integrals(reader, "running"), {}};
-  const int first = static_cast<int>(result.parameter_names.size());
-  const int count = static_cast<int>(objective.terminal.size() + objective.running.size());
-  if (const auto field = reader.find({"objective", "value"})) {
-    objective.value = reader.expression(*field, objective_context);
-  } else if (count > 0) {
-    Graph graph;
-    int sum = graph.leaf(Opcode::parameter, first);
-    for (int i = 1; i < count; ++i)
-      sum = graph.apply(Opcode::add, {sum, graph.leaf(Opcode::parameter, first + i)});
-    objective.value = graph.extract(sum);
-  } else {
-    return;
-  }
-  result.objective = std::move(objective);
-}
-
 }  // namespace
 
 Case load_case(const std::string& bytes, const std::string& file_name,
@@ -191,6 +127,7 @@ Case load_case(const std::string& bytes, const std::string& file_name,
     for (const Entry& entry : parse_override(assignment)) apply_override(document, entry);
   }
   check_keys(document);
+  add_default_alpha(document, file_name);
   make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 
   Case result;
@@ -201,9 +138,7 @@ Case load_case(const std::string& bytes, const std::string& file_name,
   read_refinement(reader, result);
   read_model(reader, result);
   read_time(reader, result);
-  read_initial(reader, result);
-  read_forcing(reader, result);
-  read_objective(reader, result);
+  read_problem(reader, result);
   read_job_settings(reader, result);
   reader.warn_of_unused_parameters();
   result.text = to_toml(document);

@@ -9,7 +9,8 @@ namespace fs = std::filesystem;
 
 bool holds_paths(const Entry& entry) {
   const std::string key = entry.key();
-  return key == "checkpoint.directory" || key == "catalyst.scripts";
+  return key == "initial.file" || key == "data.observed" || key == "checkpoint.directory" ||
+         key == "catalyst.scripts";
 }
 
 /// The same text from whichever directory the program starts. A linked file keeps its own name.

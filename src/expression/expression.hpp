@@ -12,12 +12,23 @@
 namespace igrad {
 
 /// Names that may differ from point to point. Time and the parameters are the same at all points.
-enum class Variable { x, y, z, rho, u, v, w, p, E };
-inline constexpr int variable_count = 9;
+// clang-format off
+enum class Variable {
+  x, y, z,
+  rho, u, v, w, p, E,
+  observed_rho, observed_u, observed_v, observed_w, observed_p, observed_E
+};
+inline constexpr int variable_count = 15;
 inline constexpr std::array<std::string_view, variable_count> variable_names = {
-    "x", "y", "z", "rho", "u", "v", "w", "p", "E"};
+    "x", "y", "z",
+    "rho", "u", "v", "w", "p", "E",
+    "observed_rho", "observed_u", "observed_v", "observed_w", "observed_p", "observed_E"};
+// clang-format on
 
-inline bool is_state(Variable variable) { return variable >= Variable::rho; }
+inline bool is_observed(Variable variable) { return variable >= Variable::observed_rho; }
+inline bool is_state(Variable variable) {
+  return variable >= Variable::rho && !is_observed(variable);
+}
 
 struct ExpressionNode {
   Opcode opcode = Opcode::constant;

@@ -26,7 +26,7 @@ std::string_view describe(Kind kind) {
     case Kind::function:
       return "a built-in function";
     default:
-      return "a built-in value (pi, h, t, x, y, z, rho, u, v, w, p, E)";
+      return "a built-in value (pi, h, t, x, y, z, rho, u, v, w, p, E, observed_...)";
   }
 }
 

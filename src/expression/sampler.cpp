@@ -13,8 +13,9 @@ constexpr int density_coordinate = static_cast<int>(Variable::rho);
 constexpr double smallest_state = 1e-30;
 constexpr double largest_state = 1e30;
 
-bool is_state(int coordinate) {
-  return coordinate != time_coordinate && is_state(static_cast<Variable>(coordinate));
+/// The state, or an observation of it.
+bool is_quantity(int coordinate) {
+  return coordinate >= density_coordinate && coordinate != time_coordinate;
 }
 
 double to_scale(double state) { return std::asinh(state / smallest_state); }
@@ -55,7 +56,7 @@ std::vector<int> Sampler::coordinates(const Expression& expression) const {
 }
 
 double Sampler::draw_coordinate(int coordinate) {
-  if (!is_state(coordinate)) return std::lerp(low_[coordinate], high_[coordinate], uniform());
+  if (!is_quantity(coordinate)) return std::lerp(low_[coordinate], high_[coordinate], uniform());
   // Mostly of order one, often as in SI units, and sometimes anything.
   constexpr std::array<double, 6> spans = {10, 10, 10, 1e6, 1e6, largest_state};
   const double span = spans[index_below(spans.size())];
@@ -71,7 +72,7 @@ Sample Sampler::draw() {
 
 Sample Sampler::redraw_place_and_time(Sample sample) {
   for (int i = 0; i <= time_coordinate; ++i) {
-    if (!is_state(i)) sample[i] = draw_coordinate(i);
+    if (!is_quantity(i)) sample[i] = draw_coordinate(i);
   }
   return sample;
 }
@@ -82,7 +83,7 @@ Sample Sampler::redraw(Sample sample, std::span<const int> coordinates) {
     if (!special || i == density_coordinate) {
       sample[i] = draw_coordinate(i);
     } else {
-      sample[i] = is_state(i) ? 0 : uniform() < 0.5 ? low_[i] : high_[i];
+      sample[i] = is_quantity(i) ? 0 : uniform() < 0.5 ? low_[i] : high_[i];
     }
   }
   return sample;
@@ -112,7 +113,7 @@ double Probe::operator()(const Sample& sample) {
   Sample values = sample;
   Points point{.parameters = parameters_, .time = sample[time_coordinate]};
   for (const int i : variables_) {
-    if (is_state(i)) values[i] = from_scale(sample[i]);
+    if (is_quantity(i)) values[i] = from_scale(sample[i]);
     point.variables[i] = &values[i];
   }
   double result = 0;

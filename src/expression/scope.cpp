@@ -11,7 +11,8 @@ namespace igrad {
 namespace {
 
 /// The least dimension in which each Variable exists.
-constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 1, 2, 3, 1, 1};
+constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 1, 2, 3, 1,
+                                                             1, 1, 1, 2, 3, 1, 1};
 
 }  // namespace
 
@@ -97,8 +98,11 @@ class Scope::Expansion {
         require(context_.time, context_.reason);
         return graph_.leaf(Opcode::time);
       case Kind::variable:
-        require(is_state(static_cast<Variable>(index)) ? context_.state : context_.space,
+        require(static_cast<Variable>(index) <= Variable::z ? context_.space : context_.state,
                 context_.reason);
+        require(
+            context_.observations || !is_observed(static_cast<Variable>(index)),
+            "the case names no data; under [data], add a line such as: observed = \"truth.out\"");
         require(least_dimension[index] <= scope_.dimension_,
                 scope_.dimension_ == 1 ? "mesh.cells makes the case one-dimensional"
                                        : "mesh.cells makes the case two-dimensional");

@@ -19,6 +19,7 @@ struct Context {
   bool space = false;
   bool time = false;
   bool state = false;
+  bool observations = false;
   bool integrals = false;
   std::string_view reason = {};  ///< Tells the user why the rest is not allowed.
 };

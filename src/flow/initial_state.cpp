@@ -1,118 +1,122 @@
 #include "flow/initial_state.hpp"
 
-#include <cmath>
-
-#include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "flow/pointwise.hpp"
-#include "flow/survey.hpp"
-#include "physics/euler_adjoint.hpp"
+#include "dg/smoother.hpp"
+#include "flow/initial_cells.hpp"
 
 namespace igrad {
 namespace {
 
-/// The initial density, velocity and pressure, one batch at a time.
-class Primitives {
- public:
-  Primitives(const Case& setup, const Space& space)
-      : program(setup.initial),
-        derivatives(space, space.dimension() + 2),
-        space_(space),
-        points_(space, setup.parameter_values),
-        values_(space, space.dimension() + 2) {}
-
-  Points evaluate(int batch) {
-    const Points points = points_.at(batch, 0);
-    program.evaluate(points, values_.addresses());
-    return points;
+/// The initial state's two steps: the cells' own values, and their smoothing if there is any.
+struct Recipe {
+  Recipe(const Case& setup, const Space& space)
+      : width(setup.smoothing.value(setup.parameter_values)),
+        cells(setup, space,
+              width > 0 ? InitialCells::Sampling::means : InitialCells::Sampling::nodes) {
+    if (width > 0) smoother.emplace(space, width);
   }
 
-  Padded value_at(int node) { return read(values_, node); }
-  Padded derivative_at(int node) { return read(derivatives, node); }
-
-  Program program;
-  BatchRows derivatives;
-
- private:
-  Padded read(BatchRows& rows, int node) const {
-    return read_padded(rows.data(), space_.dimension(), space_.nodes_per_cell(), node);
+  /// The field must be zero.
+  void fill(Field& field, const Smoother::Read& read) const {
+    if (smoother) return smoother->add_smoothed(read, field);
+    const Space& space = field.space();
+    std::vector<double> buffer(field.view().batch_size);
+    for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+      read(place_of(space, cell), buffer);
+      field.write_cell(cell, buffer);
+    }
   }
 
-  const Space& space_;
-  BatchPoints points_;
-  BatchRows values_;
+  void pull_back(const Field& seeds, const Smoother::Take& take) const {
+    if (smoother) return smoother->pull_back(seeds, take);
+    const Space& space = seeds.space();
+    std::vector<double> buffer(seeds.view().batch_size);
+    for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+      seeds.read_cell(cell, buffer);
+      take(place_of(space, cell), buffer);
+    }
+  }
+
+  Smoother::Read values() {
+    return
+        [this](const CellPlace& place, std::span<double> result) { cells.values(place, result); };
+  }
+
+  double width;
+  InitialCells cells;
+  std::optional<Smoother> smoother;
 };
 
-void require_admissible(const Case& setup, const Field& state, const GasParameters<double>& gas) {
-  collectively(state.space().comm(), [&] {
-    const std::optional<BadNode> bad = find_bad_node(state, gas);
-    if (!bad) return;
-    const std::string place = describe(bad->position, setup.box.dimension);
-    if (!(bad->density > 0 && std::isfinite(bad->density))) {
-      fail(ErrorKind::bad_input, "{} is {:.6g} at {}; it must be positive and finite",
-           setup.where("initial.density"), bad->density, place);
+/// The derivatives of the L2 product with `adjoint` by the nodal values.
+Field seeds_of(const Field& adjoint) {
+  const Space& space = adjoint.space();
+  const int nodes = space.nodes_per_cell();
+  Field seeds(space, adjoint.components());
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    for (int i = 0; i < adjoint.components() * nodes; ++i) {
+      seeds[batch][i] = adjoint[batch][i] * mass_of(space, batch, i % nodes);
     }
-    if (!std::isfinite(bad->speed)) {
-      fail(ErrorKind::bad_input, "{} is not finite at {}; correct its expression",
-           setup.where("initial.velocity"), place);
-    }
-    fail(ErrorKind::bad_input, "{} is {:.6g} at {}; it must be finite and {}",
-         setup.where("initial.pressure"), bad->pressure, place,
-         setup.p_inf.constant() == 0 ? "positive" : "above -gas.p_inf");
-  });
+  }
+  return seeds;
+}
+
+void pull_back_width(const Case& setup, Recipe& recipe, const Field& seeds,
+                     ParameterVector& gradient) {
+  if (!recipe.smoother || setup.smoothing.parameters().empty()) return;
+  Field by_width(seeds.space(), seeds.components());
+  recipe.smoother->add_width_derivative(recipe.values(), 1, by_width);
+  Pack sum = {};
+  for (std::size_t i = 0; i < seeds.packs().size(); ++i)
+    sum += seeds.packs()[i] * by_width.packs()[i];
+  const double seed = sum_of_lanes(sum);
+  Program({setup.smoothing})
+      .pull_back({.parameters = setup.parameter_values}, std::array{&seed}, gradient.parameters,
+                 {});
 }
 
 }  // namespace
 
 Field initial_state(const Case& setup, const Space& space) {
   const ScopedPhase phase(Phase::expressions);
-  const GasParameters<double> gas = coefficients_of(setup).gas;
-  Primitives primitives(setup, space);
   Field state(space, space.dimension() + 2);
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    primitives.evaluate(batch);
-    for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      write_padded(state, batch, node, conserved_from(primitives.value_at(node), broadcast(gas)));
-    }
-  }
-  require_admissible(setup, state, gas);
+  collectively(space.comm(), [&] {
+    Recipe recipe(setup, space);
+    recipe.fill(state, recipe.values());
+  });
+  state.fill_vacant_lanes();
   return state;
 }
 
 Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction) {
   const ScopedPhase phase(Phase::expressions);
-  const auto gas = broadcast(coefficients_of(setup).gas, direction.coefficients.gas);
-  Primitives primitives(setup, space);
+  double widening = 0;
+  Program({setup.smoothing})
+      .push_forward({.parameters = setup.parameter_values}, direction.parameters, {},
+                    std::array{&widening});
   Field tangent(space, space.dimension() + 2);
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    primitives.program.push_forward(primitives.evaluate(batch), direction.parameters, {},
-                                    primitives.derivatives.addresses());
-    for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      const auto dual = with_tangents(primitives.value_at(node), primitives.derivative_at(node));
-      add_padded(tangent, batch, node, 1, tangents_of(conserved_from(dual, gas)));
+  collectively(space.comm(), [&] {
+    Recipe recipe(setup, space);
+    recipe.fill(tangent, [&](const CellPlace& place, std::span<double> result) {
+      recipe.cells.tangents(place, direction, result);
+    });
+    if (recipe.smoother && widening != 0) {
+      recipe.smoother->add_width_derivative(recipe.values(), widening, tangent);
     }
-  }
+  });
   return tangent;
 }
 
 void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterVector& gradient) {
   const ScopedPhase phase(Phase::expressions);
-  const Space& space = adjoint.space();
-  const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
-  Primitives primitives(setup, space);
-  GasParameters<Pack> by_gas = {};
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    const Points points = primitives.evaluate(batch);
-    for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      Padded by_state = read_padded(adjoint, batch, node);
-      for (Pack& entry : by_state) entry *= mass_of(space, batch, node);
-      write_padded(primitives.derivatives.data(), space.dimension(), space.nodes_per_cell(), node,
-                   primitive_adjoint(primitives.value_at(node), gas, by_state, by_gas));
-    }
-    primitives.program.pull_back(points, primitives.derivatives.inputs(), gradient.parameters, {});
-  }
-  gradient.add_to_gas(by_gas);
+  collectively(adjoint.space().comm(), [&] {
+    Recipe recipe(setup, adjoint.space());
+    const Field seeds = seeds_of(adjoint);
+    recipe.pull_back(seeds, [&](const CellPlace& place, std::span<const double> own) {
+      recipe.cells.pull_back(place, own, gradient);
+    });
+    pull_back_width(setup, recipe, seeds, gradient);
+  });
 }
 
 }  // namespace igrad

@@ -5,8 +5,10 @@
 
 namespace igrad {
 
-/// The case's expressions at the nodes, as conserved variables. A state that is not admissible is
-/// bad input. Collective.
+// These are collective, since a file may fail to be read on one rank.
+
+/// The case's expressions and external fields as conserved variables, smoothed if it asks for
+/// that. A state that is not admissible is bad input.
 Field initial_state(const Case& setup, const Space& space);
 
 /// Its derivative along a direction.

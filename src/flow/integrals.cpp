@@ -38,6 +38,7 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       gas_(coefficients_of(setup).gas),
       program_(integrands_of(integrals)),
       points_(space, setup.parameter_values),
+      observations_(setup, integrals, space),
       variables_(space, state_variable_count),
       derivatives_(space, state_variable_count),
       outputs_(space, count_),
@@ -52,6 +53,7 @@ Points Integrals::points_of(const Snapshot& flow, int batch) {
   }
   Points points = points_.at(batch, flow.time);
   points.variables = with_state(points.variables, variables_);
+  observations_.provide(batch, points);
   return points;
 }
 

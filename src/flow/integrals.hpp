@@ -1,6 +1,7 @@
 #pragma once
 
 #include "flow/coefficients.hpp"
+#include "flow/observations.hpp"
 #include "flow/pointwise.hpp"
 #include "flow/snapshot.hpp"
 
@@ -9,6 +10,7 @@ namespace igrad {
 /// Integrals over the box of expressions of the state. All results are this rank's share.
 class Integrals {
  public:
+  /// Collective.
   Integrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
 
   [[nodiscard]] int count() const { return count_; }
@@ -32,6 +34,7 @@ class Integrals {
   GasParameters<double> gas_;
   Program program_;
   BatchPoints points_;
+  Observations observations_;
   BatchRows variables_;    ///< rho, u, v, w, p, E.
   BatchRows derivatives_;  ///< Of the same.
   BatchRows outputs_;

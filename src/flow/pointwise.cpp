@@ -2,8 +2,8 @@
 
 namespace igrad {
 
-BatchRows::BatchRows(const Space& space, int rows)
-    : nodes_(space.nodes_per_cell()), packs_(static_cast<std::size_t>(rows) * nodes_) {
+BatchRows::BatchRows(int packs_per_row, int rows)
+    : nodes_(packs_per_row), packs_(static_cast<std::size_t>(rows) * nodes_) {
   for (int row = 0; row < rows; ++row) addresses_.push_back(lanes_of(&(*this)(row, 0)));
 }
 

@@ -55,7 +55,8 @@ Conserved<Number, 3> primitives_of(const FlowPoint<Number, 3>& point) {
 /// Scratch for one batch, laid out as in a field, and the addresses of its rows for a Program.
 class BatchRows {
  public:
-  BatchRows(const Space& space, int rows);
+  BatchRows(int packs_per_row, int rows);
+  BatchRows(const Space& space, int rows) : BatchRows(space.nodes_per_cell(), rows) {}
 
   Pack* data() { return packs_.data(); }
   Pack& operator()(int row, int node) { return packs_[row * nodes_ + node]; }

@@ -22,11 +22,22 @@ TEST(Differentiable, SelectsParameters) {
   EXPECT_THAT(verdict({}, {"a"}), HasSubstr("did you mean 'A'?"));
 }
 
+TEST(Differentiable, TakesObservationsAsFixedInSpace) {
+  const auto with = [](const std::string& integrand) {
+    return verdict({"data.observed=a.h5", "objective.terminal.misfit=" + integrand});
+  };
+  EXPECT_EQ(with("if(observed_p > 2, A*(p - observed_p)^2, 0)"), "accepted");
+  EXPECT_EQ(with("abs(u - observed_u)"), "accepted");
+  EXPECT_THAT(with("if(observed_p > A, p, 0)"), HasSubstr("moves with 'A'"));
+  EXPECT_THAT(with("p > observed_p"), HasSubstr("as the flow's state changes"));
+}
+
 TEST(Differentiable, RefusesOnlyTheParameterAtFault) {
   for (const std::string assignment :
        {"mesh.size=[1, 'A']", "mesh.origin=['A', 0]", "mesh.degree=4*A", "time.end=twice",
         "time.cfl=A", "time.steps=10*A", "elliptic.tolerance=A/1e6", "output.interval=A",
-        "igr.alpha=A - 0.5", "gas.gamma=if(A < 0.5, 1.4, 2)", "initial.density=if(x < A, 1, 0.1)",
+        "igr.alpha=A - 0.5", "initial.smoothing=A - 0.5", "initial.smoothing=h*round(A)",
+        "gas.gamma=if(A < 0.5, 1.4, 2)", "initial.density=if(x < A, 1, 0.1)",
         "initial.velocity=[0, 'y > A']", "initial.pressure=2 + floor(y + A)",
         "forcing.momentum=['t < A/10', 0]", "forcing.energy=x < A + t",
         "objective.terminal.k=p*(x < A)", "objective.value=round(A)"}) {

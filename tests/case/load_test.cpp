@@ -45,6 +45,10 @@ TEST(Load, ReadsTheForcedCase) {
 TEST(Load, FillsInDefaults) {
   const Case setup = load();
   EXPECT_EQ(setup.alpha.constant(), 3.0 / 64);
+  std::string without_alpha = small_case;
+  without_alpha.insert(without_alpha.find("alpha"), "#");
+  EXPECT_EQ(load({}, without_alpha).alpha.constant(), 1.0 / 64);
+  EXPECT_THAT(load({}, without_alpha).text, HasSubstr("alpha = \"h^2\""));
   EXPECT_EQ(setup.derivatives, Derivatives::lifted);
   ASSERT_EQ(setup.initial.size(), 4);
   EXPECT_EQ(setup.initial[2].constant(), 0);
@@ -122,7 +126,10 @@ TEST(Load, NamesTheOverrideAndTheCause) {
       {"gas.alpha=1", "'igr.alpha'"}, {"A=1", "'parameters.A'"}, {"time.dt=1", "has end, steps"},
       {"mesh=3", "is a table"}, {"objective.kinetic=u", "[objective.terminal]"},
       {"mesh.degree.low=1", "unknown key"}, {"refine.levels=2", "not available in this version"},
-      {"optimize.bounds.A=[0, 1]", "not available"}, {"initial.smoothing=h", "not available"},
+      {"optimize.bounds.A=[0, 1]", "not available"}, {"initial.smoothing=-h", "at least 0"},
+      {"initial.smoothing=2", "not a number of cells"}, {"initial.smoothing=x", "constant in space"},
+      {"initial.file=3", "expected the path"}, {"objective.terminal.k=observed_p", "under [data]"},
+      {"forcing.mass=observed_rho", "not on the flow"},
       {"mesh.cells=[]", "1, 2 or 3"}, {"mesh.cells=[2, 2, 2, 2]", "1, 2 or 3"},
       {"mesh.cells=[0]", "whole number"}, {"mesh.cells=2.5", "whole number"},
       {"mesh.cells=1e10", "whole number"}, {"mesh.cells=[1e8, 1e8, 1e8]", "exceed the limit"},

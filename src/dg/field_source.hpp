@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <string_view>
+#include <vector>
+
+#include "dg/space.hpp"
+
+namespace igrad {
+
+/// A cell that a mesh of the box could have, on any rank.
+struct CellPlace {
+  std::array<int, 3> index = {0, 0, 0};  ///< In a grid that is 2^level times finer than the box's.
+  int level = 0;
+
+  [[nodiscard]] int cells_along(const Box& box, int axis) const { return box.cells[axis] << level; }
+
+  /// The coordinate of the point that has `reference` in [-1, 1].
+  [[nodiscard]] double coordinate(const Box& box, int axis, double reference) const {
+    const double width = box.cell_width(axis) / (1 << level);
+    return box.origin[axis] + (index[axis] + (reference + 1) / 2) * width;
+  }
+};
+
+inline CellPlace place_of(const Space& space, int cell) {
+  const double ratio = space.mesh().box().cell_width(0) / space.cell_width(cell, 0);
+  return {space.mesh().cells()[cell].index, static_cast<int>(std::lround(std::log2(ratio)))};
+}
+
+enum class Quantity { density, velocity, pressure, momentum, energy };
+
+inline constexpr std::array primitive_quantities = {Quantity::density, Quantity::velocity,
+                                                    Quantity::pressure};
+inline constexpr std::array conserved_quantities = {Quantity::density, Quantity::momentum,
+                                                    Quantity::energy};
+
+inline std::string_view name_of(Quantity quantity) {
+  constexpr std::array<std::string_view, 5> names = {"density", "velocity", "pressure", "momentum",
+                                                     "energy"};
+  return names.at(static_cast<std::size_t>(quantity));
+}
+
+inline bool is_vector(Quantity quantity) {
+  return quantity == Quantity::velocity || quantity == Quantity::momentum;
+}
+
+/// The first of the quantity's components in a state, primitive or conserved.
+inline int first_component_of(Quantity quantity, int dimension) {
+  return quantity == Quantity::density ? 0 : is_vector(quantity) ? 1 : dimension + 1;
+}
+
+/// How values reach another mesh. Both ways keep integrals.
+enum class Resampling {
+  accurate,  ///< Of high order, so it may overshoot at a jump.
+  bounded    ///< Means around the nodes, with positive weights that all quantities share.
+};
+
+/// Fields of a flow that come from outside the case file, and do not depend on its parameters.
+class FieldSource {
+ public:
+  virtual ~FieldSource() = default;
+
+  [[nodiscard]] virtual bool has(Quantity quantity) const = 0;
+
+  /// At the nodes of a cell of the space's box and degree: by component, then node, x fastest.
+  /// Must not communicate. Smoothing and the search for jumps ask for other ranks' cells too.
+  [[nodiscard]] virtual std::vector<double> values(Quantity quantity, const Space& space,
+                                                   const CellPlace& place,
+                                                   Resampling resampling) const = 0;
+
+  [[nodiscard]] bool has_all(const std::array<Quantity, 3>& quantities) const {
+    return has(quantities[0]) && has(quantities[1]) && has(quantities[2]);
+  }
+};
+
+}  // namespace igrad

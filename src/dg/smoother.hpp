@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "dg/field.hpp"
+#include "dg/field_source.hpp"
+#include "dg/smoothing_stencil.hpp"
+
+namespace igrad {
+
+/// Convolves a function that every rank can evaluate in any cell, one axis after the other.
+///
+/// Nothing is communicated: a rank evaluates the cells within reach of its own. Each cell gets the
+/// values that a uniform mesh of its level would give it, whatever the partition. So integrals are
+/// kept to round-off unless cells of several levels meet where the function varies.
+class Smoother {
+ public:
+  /// A cell's values are ordered by component, then node.
+  using Read = std::function<void(const CellPlace&, std::span<double>)>;
+  using Take = std::function<void(const CellPlace&, std::span<const double>)>;
+
+  Smoother(const Space& space, double width);
+
+  /// These add to the field, and leave its vacant lanes alone.
+  void add_smoothed(const Read& read, Field& field) const;
+  void add_width_derivative(const Read& read, double weight, Field& field) const;
+
+  /// Hands out this rank's share of the derivatives of the sum of `seeds` times the smoothed values
+  /// by the cells' values. A cell may come more than once.
+  void pull_back(const Field& seeds, const Take& take) const;
+
+ private:
+  /// Cells of one level that lie close together, and their bounding block.
+  struct Tile {
+    CellPlace first;
+    std::array<int, 3> last = {};
+    std::vector<int> cells;
+  };
+  class Sweep;
+
+  const Space* space_;
+  std::vector<Tile> tiles_;
+  std::map<int, std::vector<SmoothingStencil>> stencils_;  ///< By level, then axis.
+};
+
+}  // namespace igrad

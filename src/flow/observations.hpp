@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "case/case.hpp"
+#include "dg/field.hpp"
+#include "expression/program.hpp"
+
+namespace igrad {
+
+/// The observed fields that some integrands use, on one mesh.
+class Observations {
+ public:
+  /// Refuses a field that the case's data do not give. Collective.
+  Observations(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
+
+  /// Adds them to the variables of a batch's nodes.
+  void provide(int batch, Points& points) const;
+
+ private:
+  std::vector<std::pair<Variable, Field>> fields_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,75 @@
+#include "io/open_fields.hpp"
+
+#include <fstream>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "io/grid_arrays.hpp"
+#include "io/json_text.hpp"
+#include "io/stored_fields.hpp"
+
+namespace igrad {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::int64_t final_step(const fs::path& folder, const std::string& origin) {
+  const Json summary = Json::parse(std::ifstream(folder / "summary.json"), nullptr, false);
+  if (!summary.contains("status") || summary["status"] != "completed" ||
+      !summary.contains("steps") || !summary["steps"].is_number_integer()) {
+    fail(ErrorKind::bad_input,
+         "{}: {} is not the result folder of a completed run, so it has no final state; name a "
+         "field or restart file instead",
+         origin, folder.string());
+  }
+  return summary["steps"];
+}
+
+fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box, bool needs_state,
+                     const std::string& origin) {
+  const std::int64_t step = final_step(folder, origin);
+  fs::path fields = folder / fmt::format("flow/flow_{:06}.hdf", step);
+  fs::path restart = folder / fmt::format("restart/restart_{:09}.h5", step);
+  (void)comm;
+  std::error_code ignored;
+  const bool has_restart = fs::exists(restart, ignored);
+  if (fs::exists(fields, ignored)) {
+    const StoredFields stored(Hdf5Input(fields, origin), box);
+    const bool is_whole =
+        stored.has_all(conserved_quantities) || stored.has_all(primitive_quantities);
+    if (is_whole || !needs_state || !has_restart) return fields;
+  }
+  if (has_restart) return restart;
+  fail(ErrorKind::bad_input,
+       "{}: {} holds no file of its final state; run that case again without output.fields", origin,
+       folder.string());
+}
+
+}  // namespace
+
+OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bool needs_state,
+                         const std::string& origin) {
+  std::string name = path.string();
+  on_first_rank(comm, [&] {
+    std::error_code ignored;
+    if (fs::is_directory(path, ignored)) name = final_state(comm, path, box, needs_state, origin);
+  });
+  broadcast(comm, name);
+
+  std::optional<Hdf5Input> file;
+  bool is_restart = false;
+  collectively(comm,
+               [&] { is_restart = StoredCells::is_restart_file(file.emplace(name, origin)); });
+
+  OpenedFields opened{name, nullptr};
+  collectively(comm, [&] {
+    if (is_restart || StoredCells::is_field_file(*file)) {
+      opened.source = std::make_shared<StoredFields>(*file, box);
+    } else {
+      opened.source = std::make_shared<GridArrays>(*file, box.dimension);
+    }
+  });
+  return opened;
+}
+
+}  // namespace igrad
