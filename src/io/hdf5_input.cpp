@@ -35,6 +35,7 @@ Hdf5Input::Hdf5Input(const std::filesystem::path& path, const std::string& origi
           "wrote");
     }
     const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    disable_locking(access);
     file_ = std::make_shared<Hdf5Handle>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
   });
 }

@@ -6,6 +6,8 @@
 #include "base/parallel.hpp"
 #include "io/grid_arrays.hpp"
 #include "io/json_text.hpp"
+#include "io/restart_folder.hpp"
+#include "io/restart_reader.hpp"
 #include "io/stored_fields.hpp"
 
 namespace igrad {
@@ -29,8 +31,7 @@ fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box, bool
                      const std::string& origin) {
   const std::int64_t step = final_step(folder, origin);
   fs::path fields = folder / fmt::format("flow/flow_{:06}.hdf", step);
-  fs::path restart = folder / fmt::format("restart/restart_{:09}.h5", step);
-  (void)comm;
+  fs::path restart = restart_files(comm, folder).path(step);
   std::error_code ignored;
   const bool has_restart = fs::exists(restart, ignored);
   if (fs::exists(fields, ignored)) {
@@ -60,6 +61,8 @@ OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bo
   bool is_restart = false;
   collectively(comm,
                [&] { is_restart = StoredCells::is_restart_file(file.emplace(name, origin)); });
+  // Verifies the checksums and the version of the format.
+  if (is_restart) const RestartReader verified(comm, name);
 
   OpenedFields opened{name, nullptr};
   collectively(comm, [&] {

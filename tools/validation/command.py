@@ -1,0 +1,38 @@
+"""The command line of tools/validate."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from . import flows, settings, tubes
+from .runner import ROOT, RunFailed, Runner
+
+STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
+           "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
+           "taylor-green": flows.taylor_green, "settings": settings.survey}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="tools/validate",
+        description="Runs the validation cases, and rewrites their tables and pictures in docs/.")
+    parser.add_argument("studies", nargs="*", metavar="STUDY",
+                        help=f"any of {', '.join(STUDIES)} (all)")
+    parser.add_argument("--igrad", type=Path, default=ROOT / "build/bin/igrad", help="the program")
+    parser.add_argument("--ranks", type=int, default=1, help="for the 2D and 3D cases (1)")
+    options = parser.parse_args()
+    for name in options.studies:
+        if name not in STUDIES:
+            parser.error(f"no study is called {name}; choose from {', '.join(STUDIES)}")
+    if not options.igrad.is_file():
+        parser.error(f"{options.igrad} does not exist; run tools/build, or give --igrad")
+    with tempfile.TemporaryDirectory() as scratch:
+        runner = Runner(options.igrad.resolve(), options.ranks, Path(scratch))
+        try:
+            for name in options.studies or STUDIES:
+                STUDIES[name](runner)
+        except RunFailed as failure:
+            print(f"error: {failure}", file=sys.stderr)
+            return 1
+    return 0

@@ -1,0 +1,73 @@
+"""Flows without an exact solution, against finer meshes and what is known of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .pages import panels, write_picture, write_table
+from .riemann import Riemann, State
+from .runner import Runner
+from .tubes import X, shock_position
+
+
+def shu_osher(runner: Runner) -> None:
+    x = 10 * X - 5
+    densities = {cells: runner.run("shu_osher", {"mesh.cells": cells * 24 // 10})
+                 .series()[-1].sample("density", x[:, None]) for cells in (200, 400, 800, 2400)}
+    finest = densities.pop(2400)
+    figure, axes = panels(2)
+    for axis, limits in zip(axes, [(-5, 5), (0.2, 2.7)]):
+        for cells in (200, 800):
+            axis.plot(x, densities[cells], linewidth=1.2, label=f"{cells} cells")
+        axis.plot(x, finest, "k", linewidth=0.6, label="2400 cells")
+        axis.set(xlim=limits, xlabel="x", ylabel="density")
+    axes[0].legend()
+    write_picture(figure, "shu-osher")
+    write_table("validation.md", "shu-osher", ["cells", "mean difference in ρ from 2400 cells"],
+                [[cells, f"{np.abs(density - finest).mean():.2e}"]
+                 for cells, density in densities.items()])
+
+
+def quadrants(runner: Runner) -> None:
+    # Along the upper edge, the flow is still that of the two upper quadrants alone.
+    edge = Riemann(State(1, 0.7276, 1), State(0.5313, 0, 0.4), 0.25)
+    line = (np.arange(400) + 0.5) / 400
+    square = np.stack(np.meshgrid(line, line), axis=-1)
+    figure, axes = panels(2, 4.2)
+    rows = []
+    for axis, cells in zip(axes, (48, 96)):
+        fields = runner.run("riemann_2d", {"mesh.cells": [2 * cells] * 2},
+                            parallel=True).series()[-1]
+        density = fields.sample("density", square)
+        shock = shock_position(fields.sample("pressure", np.c_[X, np.ones_like(X)]), edge)
+        rows.append([f"{cells}²", f"{shock:.4f}", f"{0.5 + edge.time * edge.right.head:.4f}",
+                     f"{np.abs(density - density.T).max():.0e}"])
+        picture = axis.contourf(line, line, density, np.linspace(0.5, 1.7, 25), extend="both")
+        axis.set(title=f"{cells}² cells", xlabel="x", ylabel="y", aspect=1)
+    figure.colorbar(picture, label="density")
+    write_picture(figure, "riemann-2d")
+    write_table("validation.md", "quadrants",
+                ["cells", "shock at y = 1", "exact", "largest asymmetry of ρ"], rows)
+
+
+def taylor_green(runner: Runner) -> None:
+    figure, axes = panels(2, 3.6)
+    rows = []
+    for cells in (12, 16, 24):
+        results = runner.run("taylor_green_3d", {"mesh.cells": [cells] * 3, "output.interval": 2.5,
+                                                 "output.fields": ["density"]}, parallel=True)
+        history = results.history()
+        drift = max(np.abs(history[name] / history[name][0] - 1).max()
+                    for name in ("mass", "energy"))
+        rows.append([f"{cells}³", f"{results.summary()['objective']:.5f}",
+                     f"{history['min_density'].min():.3f}", f"{drift:.0e}"])
+        axes[0].plot(history["time"], history["min_density"], label=f"{cells}³ cells")
+    axes[0].set(xlabel="t", ylabel="least density")
+    axes[0].legend()
+    fields = results.series()[1]
+    (x, y), density = fields.grid("density", 300, at={"z": np.pi})
+    figure.colorbar(axes[1].contourf(x, y, density.T, 24), label="density")
+    axes[1].set(title=f"z = π, t = {fields.time:.1f}", xlabel="x", ylabel="y", aspect=1)
+    write_picture(figure, "taylor-green")
+    write_table("validation.md", "taylor-green",
+                ["cells", "kinetic energy at t = 4", "least density", "drift of mass and energy"], rows)

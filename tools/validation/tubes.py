@@ -1,0 +1,95 @@
+"""Shock tubes against their exact solutions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from igrad_tools import Fields
+from igrad_tools.fields import Array
+
+from .pages import panels, write_picture, write_table
+from .riemann import Riemann, State
+from .runner import Runner
+
+X: Array = (np.arange(40_000) + 0.5) / 40_000
+DRIVER_PRESSURE = 116.5 / (1 - 0.2 * 8.25 / 11) ** 7
+
+
+def sod(left_pressure: float = 1) -> Riemann:
+    return Riemann(State(1, 0, left_pressure), State(0.125, 0, 0.1), 0.2)
+
+
+# Each example's title, exact solution and box length.
+TUBES = {
+    "sod": ("Sod", sod(), 2),
+    "lax": ("Lax", Riemann(State(0.445, 0.698, 3.528), State(0.5, 0, 0.571), 0.13), 3),
+    "mach_10": ("Mach 10", Riemann(State(1.4 * DRIVER_PRESSURE / 11**2, 0, DRIVER_PRESSURE),
+                                   State(1.4, 0, 1), 0.04), 2),
+}
+
+
+def density_error(fields: Fields, exact: Riemann) -> float:
+    return float(np.abs(fields.sample("density", X[:, None]) - exact.at(X)[0]).mean())
+
+
+def shock_position(pressure: Array, exact: Riemann) -> float:
+    """The last point of X at which the pressure is halfway up the right-going shock."""
+    halfway = (exact.right.ahead.pressure + exact.right.behind.pressure) / 2
+    return float(X[np.flatnonzero(pressure > halfway)[-1]])
+
+
+def convergence(runner: Runner) -> None:
+    figure, axes = panels(len(TUBES))
+    rows = []
+    for axis, (example, (title, exact, length)) in zip(axes, TUBES.items()):
+        errors = []
+        for cells in (170, 340, 680, 1360):
+            series = runner.run(example, {"mesh.cells": cells * length,
+                                          "output.interval": exact.time / 2}).series()
+            errors.append(density_error(series[-1], exact))
+            middle, end = (shock_position(series[i].sample("pressure", X[:, None]), exact)
+                           for i in (1, -1))
+            speed = (end - middle) / (series.times[-1] - series.times[1])
+            order = f"{np.log2(errors[-2] / errors[-1]):.2f}" if len(errors) > 1 else ""
+            rows.append([title, cells, 3 * cells, f"{errors[-1]:.2e}", order,
+                         f"{speed:.4f}", f"{exact.right.head:.4f}"])
+            if cells in (170, 680):
+                axis.plot(X, series[-1].sample("density", X[:, None]), label=f"{cells} cells")
+        axis.plot(X, exact.at(X)[0], "k", linewidth=0.6, label="exact")
+        axis.set(title=title, xlabel="x")
+    axes[0].set_ylabel("density")
+    axes[0].legend()
+    write_picture(figure, "shock-tubes")
+    write_table("validation.md", "tubes", ["tube", "cells", "nodes", "L¹ error of ρ", "order",
+                                           "shock speed", "exact"], rows)
+
+    rows = []
+    for degree, smoothing, alpha in [(2, "h", "h^2"), (4, "h", "h^2"), (4, "h/2", "h^2/4")]:
+        cells = 2048 // (degree + 1)
+        results = runner.run("sod", {"mesh.cells": 2 * cells, "mesh.degree": degree,
+                                     "initial.smoothing": smoothing, "igr.alpha": alpha})
+        rows.append([f"igrad, degree {degree}, smoothing `{smoothing}`, α = `{alpha}`",
+                     cells * (degree + 1), f"{density_error(results.series()[-1], sod()):.2e}"])
+    rows += [["MFC, IGR (published)", 2048, "1.39e-03"],
+             ["MFC, WENO5 (published)", 2048, "2.18e-04"]]
+    write_table("validation.md", "per unknown", ["solver", "unknowns", "L¹ error of ρ"], rows)
+
+
+def sod_objective(left_pressure: float) -> float:
+    """That of input/sod.toml, for the exact solution."""
+    return sod(left_pressure).integral(lambda x, q: q[0] * np.exp(-((x - 0.75) / 0.08) ** 2))
+
+
+def sod_derivative() -> float:
+    return (sod_objective(1 + 1e-5) - sod_objective(1 - 1e-5)) / 2e-5
+
+
+def derivative(runner: Runner) -> None:
+    rows: list[list[object]] = []
+    for cells in (100, 200, 400, 800, 1600):
+        summary = runner.run("sod", {"mesh.cells": 2 * cells}, "gradient").summary()
+        slope = summary["gradient"]["p_left"]
+        rows.append([cells, f"{summary['objective']:.6f}", f"{slope:.6f}",
+                     f"{abs(slope / sod_derivative() - 1):.1e}"])
+    rows.append(["exact", f"{sod_objective(1):.6f}", f"{sod_derivative():.6f}", ""])
+    write_table("validation.md", "derivative", ["cells", "J", "dJ/dp_left", "relative error"], rows)
