@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <string_view>
 #include <vector>
 
@@ -9,23 +8,9 @@
 
 namespace igrad {
 
-/// A cell that a mesh of the box could have, on any rank.
-struct CellPlace {
-  std::array<int, 3> index = {0, 0, 0};  ///< In a grid that is 2^level times finer than the box's.
-  int level = 0;
-
-  [[nodiscard]] int cells_along(const Box& box, int axis) const { return box.cells[axis] << level; }
-
-  /// The coordinate of the point that has `reference` in [-1, 1].
-  [[nodiscard]] double coordinate(const Box& box, int axis, double reference) const {
-    const double width = box.cell_width(axis) / (1 << level);
-    return box.origin[axis] + (index[axis] + (reference + 1) / 2) * width;
-  }
-};
-
-inline CellPlace place_of(const Space& space, int cell) {
-  const double ratio = space.mesh().box().cell_width(0) / space.cell_width(cell, 0);
-  return {space.mesh().cells()[cell].index, static_cast<int>(std::lround(std::log2(ratio)))};
+/// How many quadrants of this one's level span the box.
+inline int cells_along(const Quadrant& place, const Box& box, int axis) {
+  return box.cells[axis] << place.level;
 }
 
 enum class Quantity { density, velocity, pressure, momentum, energy };
@@ -66,7 +51,7 @@ class FieldSource {
   /// At the nodes of a cell of the space's box and degree: by component, then node, x fastest.
   /// Must not communicate. Smoothing and the search for jumps ask for other ranks' cells too.
   [[nodiscard]] virtual std::vector<double> values(Quantity quantity, const Space& space,
-                                                   const CellPlace& place,
+                                                   const Quadrant& place,
                                                    Resampling resampling) const = 0;
 
   [[nodiscard]] bool has_all(const std::array<Quantity, 3>& quantities) const {

@@ -63,7 +63,7 @@ class Smoother::Sweep {
   }
 
   std::span<double> result_of(int cell) {
-    const CellPlace place = place_of(space_, cell);
+    const Quadrant place = space_.mesh().cells()[cell];
     std::size_t start = 0;
     for (int axis = 0; axis < space_.dimension(); ++axis) {
       start += (place.index[axis] - tile_.first.index[axis]) * blocks_[axis + 1].size();
@@ -78,7 +78,7 @@ class Smoother::Sweep {
   /// Moves place_ through the cells within reach along an axis. Their order does not depend on the
   /// tile, so neither does the rounding.
   void for_each_source(int axis, const std::function<void()>& visit) {
-    const int period = place_.cells_along(space_.mesh().box(), axis);
+    const int period = cells_along(place_, space_.mesh().box(), axis);
     const SmoothingStencil& stencil = stencils_[axis];
     const int count = std::min<int>(extent(axis) + stencil.weights.size() - 1, period);
     const int first = (tile_.first.index[axis] + stencil.first_offset + period) % period;
@@ -91,7 +91,7 @@ class Smoother::Sweep {
 
   /// Calls visit(entry of the stencil, part of the axis's block) for all that place_ reaches.
   void for_each_target(int axis, const auto& visit) {
-    const int period = place_.cells_along(space_.mesh().box(), axis);
+    const int period = cells_along(place_, space_.mesh().box(), axis);
     const SmoothingStencil& stencil = stencils_[axis];
     const std::size_t size = blocks_[axis + 1].size();
     for (int entry = 0; entry < std::ssize(stencil.weights); ++entry) {
@@ -129,7 +129,7 @@ class Smoother::Sweep {
   const Space& space_;
   const Tile& tile_;
   const std::vector<SmoothingStencil>& stencils_;
-  CellPlace place_;
+  Quadrant place_;
   std::vector<std::vector<double>> blocks_;
 };
 
@@ -140,7 +140,7 @@ Smoother::Smoother(const Space& space, double width) : space_(&space) {
                                          : 16;
   std::map<std::array<int, 4>, Tile> tiles;
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
-    const auto [index, level] = place_of(space, cell);
+    const auto [index, level] = Quadrant(space.mesh().cells()[cell]);
     Tile& tile = tiles[{level, index[2] / edge, index[1] / edge, index[0] / edge}];
     if (tile.cells.empty()) tile.first = {index, level};
     for (int axis = 0; axis < 3; ++axis) {
@@ -154,7 +154,7 @@ Smoother::Smoother(const Space& space, double width) : space_(&space) {
   for (auto& [key, tile] : tiles) {
     std::vector<SmoothingStencil>& stencils = stencils_[tile.first.level];
     for (auto axis = static_cast<int>(stencils.size()); axis < space.dimension(); ++axis) {
-      const int count = tile.first.cells_along(box, axis);
+      const int count = cells_along(tile.first, box, axis);
       stencils.emplace_back(space.basis(), count, width * count / box.size[axis]);
     }
     tiles_.push_back(std::move(tile));
@@ -171,7 +171,7 @@ void Smoother::add_width_derivative(const Read& read, double weight, Field& fiel
   for (const Tile& tile : tiles_) {
     Sweep sweep(*this, tile, field.components());
     for (int axis = 0; axis < box.dimension; ++axis) {
-      sweep.add_to(field, weight * tile.first.cells_along(box, axis) / box.size[axis], read, axis);
+      sweep.add_to(field, weight * cells_along(tile.first, box, axis) / box.size[axis], read, axis);
     }
   }
 }

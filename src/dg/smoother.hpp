@@ -17,8 +17,8 @@ namespace igrad {
 class Smoother {
  public:
   /// A cell's values are ordered by component, then node.
-  using Read = std::function<void(const CellPlace&, std::span<double>)>;
-  using Take = std::function<void(const CellPlace&, std::span<const double>)>;
+  using Read = std::function<void(const Quadrant&, std::span<double>)>;
+  using Take = std::function<void(const Quadrant&, std::span<const double>)>;
 
   Smoother(const Space& space, double width);
 
@@ -33,7 +33,7 @@ class Smoother {
  private:
   /// Cells of one level that lie close together, and their bounding block.
   struct Tile {
-    CellPlace first;
+    Quadrant first;
     std::array<int, 3> last = {};
     std::vector<int> cells;
   };

@@ -87,8 +87,7 @@ void InitialCells::spread(std::span<const double> nodal, double factor, double p
   for (const double value : nodal) row = std::fill_n(row, samples_per_node_, factor * value);
 }
 
-void InitialCells::take_from_source(const CellPlace& place, Resampling resampling,
-                                    double contrast) {
+void InitialCells::take_from_source(const Quadrant& place, Resampling resampling, double contrast) {
   const std::size_t nodes = space_.nodes_per_cell();
   for (const Quantity quantity : is_conserved_ ? conserved_quantities : primitive_quantities) {
     if (!source_->has(quantity)) continue;
@@ -105,7 +104,7 @@ void InitialCells::take_from_source(const CellPlace& place, Resampling resamplin
 
 // Overshoots are flattened, which keeps the cell's means, until they stay clear of a vacuum. There
 // are only a few choices, so that derivatives need not follow this one.
-void InitialCells::take_accurately(const CellPlace& place) {
+void InitialCells::take_accurately(const Quadrant& place) {
   const Margins bounded = margins();
   for (const double contrast : {1.0, 0.5, 0.25, 0.0}) {
     take_from_source(place, Resampling::accurate, contrast);
@@ -172,14 +171,15 @@ void InitialCells::reject(const FlowPoint<Pack, 3>& point, int pack, int lane) {
        setup_.p_inf.constant() == 0 ? "positive" : "above -gas.p_inf");
 }
 
-Points InitialCells::evaluate(const CellPlace& place) {
+Points InitialCells::evaluate(const Quadrant& place) {
   Points points{.parameters = setup_.parameter_values,
                 .count = static_cast<std::size_t>(packs_) * lane_count};
-  const Box box = space_.mesh().box();
+  const Box& box = space_.mesh().box();
   for (int axis = 0; axis < box.dimension; ++axis) {
     double* row = coordinates_.addresses()[axis];
+    const double width = box.cell_width(axis) / (1 << place.level);
     for (std::size_t i = 0; i < samples_.size(); ++i)
-      row[i] = place.coordinate(box, axis, samples_[i][axis]);
+      row[i] = box.origin[axis] + (place.index[axis] + (samples_[i][axis] + 1) / 2) * width;
     std::fill(row + samples_.size(), row + points.count, row[samples_.size() - 1]);
     points.variables[axis] = row;
   }
@@ -194,12 +194,12 @@ Points InitialCells::evaluate(const CellPlace& place) {
   return points;
 }
 
-void InitialCells::values(const CellPlace& place, std::span<double> result) {
+void InitialCells::values(const Quadrant& place, std::span<double> result) {
   evaluate(place);
   average(state_, result);
 }
 
-void InitialCells::tangents(const CellPlace& place, const ParameterVector& direction,
+void InitialCells::tangents(const Quadrant& place, const ParameterVector& direction,
                             std::span<double> result) {
   if (is_conserved_) return std::fill(result.begin(), result.end(), 0.0);
   std::fill_n(derivatives_.data(), packs_ * derivatives_.addresses().size(), Pack{});
@@ -213,7 +213,7 @@ void InitialCells::tangents(const CellPlace& place, const ParameterVector& direc
   average(derivatives_, result);
 }
 
-void InitialCells::pull_back(const CellPlace& place, std::span<const double> seeds,
+void InitialCells::pull_back(const Quadrant& place, std::span<const double> seeds,
                              ParameterVector& gradient) {
   if (is_conserved_) return;
   const Points points = evaluate(place);

@@ -18,10 +18,10 @@ class InitialCells {
 
   InitialCells(const Case& setup, const Space& space, Sampling sampling);
 
-  void values(const CellPlace& place, std::span<double> result);
-  void tangents(const CellPlace& place, const ParameterVector& direction, std::span<double> result);
+  void values(const Quadrant& place, std::span<double> result);
+  void tangents(const Quadrant& place, const ParameterVector& direction, std::span<double> result);
   /// Adds the derivatives of the sum of `seeds` times the values.
-  void pull_back(const CellPlace& place, std::span<const double> seeds, ParameterVector& gradient);
+  void pull_back(const Quadrant& place, std::span<const double> seeds, ParameterVector& gradient);
 
  private:
   /// What admissibility depends on.
@@ -31,9 +31,9 @@ class InitialCells {
   };
 
   /// Fills given_ and state_.
-  Points evaluate(const CellPlace& place);
-  void take_from_source(const CellPlace& place, Resampling resampling, double contrast);
-  void take_accurately(const CellPlace& place);
+  Points evaluate(const Quadrant& place);
+  void take_from_source(const Quadrant& place, Resampling resampling, double contrast);
+  void take_accurately(const Quadrant& place);
   void convert();
   [[nodiscard]] Margins margins();
   void require_admissible();

@@ -23,7 +23,7 @@ struct Recipe {
     const Space& space = field.space();
     std::vector<double> buffer(field.view().batch_size);
     for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
-      read(place_of(space, cell), buffer);
+      read(space.mesh().cells()[cell], buffer);
       field.write_cell(cell, buffer);
     }
   }
@@ -34,13 +34,12 @@ struct Recipe {
     std::vector<double> buffer(seeds.view().batch_size);
     for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
       seeds.read_cell(cell, buffer);
-      take(place_of(space, cell), buffer);
+      take(space.mesh().cells()[cell], buffer);
     }
   }
 
   Smoother::Read values() {
-    return
-        [this](const CellPlace& place, std::span<double> result) { cells.values(place, result); };
+    return [this](const Quadrant& place, std::span<double> result) { cells.values(place, result); };
   }
 
   double width;
@@ -97,7 +96,7 @@ Field initial_tangent(const Case& setup, const Space& space, const ParameterVect
   Field tangent(space, space.dimension() + 2);
   collectively(space.comm(), [&] {
     Recipe recipe(setup, space);
-    recipe.fill(tangent, [&](const CellPlace& place, std::span<double> result) {
+    recipe.fill(tangent, [&](const Quadrant& place, std::span<double> result) {
       recipe.cells.tangents(place, direction, result);
     });
     if (recipe.smoother && widening != 0) {
@@ -112,7 +111,7 @@ void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterV
   collectively(adjoint.space().comm(), [&] {
     Recipe recipe(setup, adjoint.space());
     const Field seeds = seeds_of(adjoint);
-    recipe.pull_back(seeds, [&](const CellPlace& place, std::span<const double> own) {
+    recipe.pull_back(seeds, [&](const Quadrant& place, std::span<const double> own) {
       recipe.cells.pull_back(place, own, gradient);
     });
     pull_back_width(setup, recipe, seeds, gradient);

@@ -46,12 +46,12 @@ class JumpSearch {
 
   /// Looks along every line of nodes through the cell and the next.
   void visit(int cell) {
-    const CellPlace place = place_of(space_, cell);
+    const Quadrant place = space_.mesh().cells()[cell];
     const std::vector<Node> own = nodes_of(place);
     const int size = space_.basis().size();
     for (int axis = 0, stride = 1; axis < space_.dimension(); ++axis, stride *= size) {
-      CellPlace above = place;
-      above.index[axis] = (place.index[axis] + 1) % place.cells_along(space_.mesh().box(), axis);
+      Quadrant above = place;
+      above.index[axis] = (place.index[axis] + 1) % cells_along(place, space_.mesh().box(), axis);
       const std::vector<Node> next = nodes_of(above);
       for (int first = 0; first < space_.nodes_per_cell(); ++first) {
         if (first / stride % size != 0) continue;
@@ -84,7 +84,7 @@ class JumpSearch {
     return steepest;
   }
 
-  std::vector<Node> nodes_of(const CellPlace& place) {
+  std::vector<Node> nodes_of(const Quadrant& place) {
     cells_.values(place, values_);
     const int dimension = space_.dimension();
     const int count = space_.nodes_per_cell();

@@ -27,7 +27,7 @@ Field read_state(const FieldSource& source, std::span<const Quantity> quantities
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (const Quantity quantity : quantities) {
       const std::vector<double> own =
-          source.values(quantity, space, place_of(space, cell), Resampling::accurate);
+          source.values(quantity, space, space.mesh().cells()[cell], Resampling::accurate);
       const int first = first_component_of(quantity, space.dimension()) * space.nodes_per_cell();
       std::copy(own.begin(), own.end(), values.begin() + first);
     }

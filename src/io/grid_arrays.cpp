@@ -130,15 +130,15 @@ std::vector<double> GridArrays::gather(Quantity quantity, int component, const I
   return points;
 }
 
-std::vector<double> GridArrays::values(Quantity quantity, const Space& space,
-                                       const CellPlace& place, Resampling resampling) const {
+std::vector<double> GridArrays::values(Quantity quantity, const Space& space, const Quadrant& place,
+                                       Resampling resampling) const {
   std::array<std::shared_ptr<const Window>, 3> windows;
   std::vector<const Matrix*> matrices;
   Index first = {0, 0, 0};
   Index counts = {1, 1, 1};
   for (int axis = 0; axis < dimension_; ++axis) {
     const int cell = place.index[axis];
-    const int cells = place.cells_along(space.mesh().box(), axis);
+    const int cells = cells_along(place, space.mesh().box(), axis);
     windows[axis] = windows_.get({space.degree(), axis, cell, cells, resampling}, [&] {
       return make_window(space.basis(), axis, cell, cells, resampling);
     });

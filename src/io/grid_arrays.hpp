@@ -17,7 +17,7 @@ class GridArrays : public FieldSource {
     return component_axes_.contains(quantity);
   }
   [[nodiscard]] std::vector<double> values(Quantity quantity, const Space& space,
-                                           const CellPlace& place,
+                                           const Quadrant& place,
                                            Resampling resampling) const override;
 
  private:

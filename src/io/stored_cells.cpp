@@ -15,12 +15,12 @@ constexpr std::int64_t places_per_page = 256;
 constexpr std::int64_t values_per_page = 2048;
 constexpr int deepest_level = 20;
 
-std::uint64_t corner_of(const CellPlace& place, int axis) {
+std::uint64_t corner_of(const Quadrant& place, int axis) {
   return static_cast<std::uint64_t>(place.index[axis]) << (deepest_level - place.level);
 }
 
 /// Whether one lowest corner comes after another on the mesh's curve, which is Morton's.
-bool comes_after(const CellPlace& a, const CellPlace& b) {
+bool comes_after(const Quadrant& a, const Quadrant& b) {
   const auto difference = [&](int axis) {
     return std::bit_width(corner_of(a, axis) ^ corner_of(b, axis));
   };
@@ -114,7 +114,7 @@ void StoredCells::require_shape(const std::string& dataset,
                            describe_shape(stored), describe_shape(expected)));
 }
 
-std::vector<CellPlace> StoredCells::read_places(std::int64_t first) const {
+std::vector<Quadrant> StoredCells::read_places(std::int64_t first) const {
   const std::int64_t count = std::min(places_per_page, cell_count_ - first);
   const std::vector<double> indices =
       file_.block(cell_group_ + "cell_index", {first, 0}, {count, 3});
@@ -126,7 +126,7 @@ std::vector<CellPlace> StoredCells::read_places(std::int64_t first) const {
       file_.reject("is damaged: a cell lies outside its box. Write it again");
     return static_cast<int>(number);
   };
-  std::vector<CellPlace> places(count);
+  std::vector<Quadrant> places(count);
   for (std::int64_t i = 0; i < count; ++i) {
     places[i].level = whole(levels[i], deepest_level);
     for (int axis = 0; axis < 3; ++axis) {
@@ -137,18 +137,18 @@ std::vector<CellPlace> StoredCells::read_places(std::int64_t first) const {
   return places;
 }
 
-CellPlace StoredCells::place_at(std::int64_t row) const {
+Quadrant StoredCells::place_at(std::int64_t row) const {
   const std::int64_t first = row - row % places_per_page;
   return (*places_.get(first, [&] { return read_places(first); }))[row - first];
 }
 
-StoredCells::Found StoredCells::find(const CellPlace& place) const {
+StoredCells::Found StoredCells::find(const Quadrant& place) const {
   std::int64_t row = 0;
   for (auto step = static_cast<std::int64_t>(std::bit_floor<std::uint64_t>(cell_count_)); step > 0;
        step /= 2) {
     if (row + step < cell_count_ && !comes_after(place_at(row + step), place)) row += step;
   }
-  const CellPlace found = place_at(row);
+  const Quadrant found = place_at(row);
   for (int axis = 0; axis < 3; ++axis) {
     if (((corner_of(place, axis) ^ corner_of(found, axis)) >> (deepest_level - found.level)) != 0) {
       file_.reject(

@@ -13,7 +13,7 @@ class StoredCells {
  public:
   struct Found {
     std::int64_t row;
-    CellPlace place;
+    Quadrant place;
   };
 
   static bool is_field_file(const Hdf5Input& file) {
@@ -31,7 +31,7 @@ class StoredCells {
   [[nodiscard]] bool has(Quantity quantity) const { return quantities_.contains(quantity); }
 
   /// The stored cell that holds the lowest corner of a cell of the stored box.
-  [[nodiscard]] Found find(const CellPlace& place) const;
+  [[nodiscard]] Found find(const Quadrant& place) const;
   /// One component at the Lobatto nodes, x fastest.
   [[nodiscard]] std::vector<double> values(std::int64_t row, Quantity quantity,
                                            int component) const;
@@ -40,8 +40,8 @@ class StoredCells {
   [[nodiscard]] int read_count(const char* name, int axis, double largest) const;
   void read_box(const Box& wanted);
   void require_shape(const std::string& dataset, const Hdf5Input::Extents& expected) const;
-  [[nodiscard]] CellPlace place_at(std::int64_t row) const;
-  [[nodiscard]] std::vector<CellPlace> read_places(std::int64_t first) const;
+  [[nodiscard]] Quadrant place_at(std::int64_t row) const;
+  [[nodiscard]] std::vector<Quadrant> read_places(std::int64_t first) const;
   [[nodiscard]] std::vector<double> read_values(std::int64_t first, Quantity quantity,
                                                 int component) const;
 
@@ -55,7 +55,7 @@ class StoredCells {
   std::int64_t nodes_ = 1;  ///< Of a cell.
   std::int64_t cells_per_page_ = 1;
   std::set<Quantity> quantities_;
-  mutable BoundedCache<std::int64_t, std::vector<CellPlace>> places_{1024};
+  mutable BoundedCache<std::int64_t, std::vector<Quadrant>> places_{1024};
   mutable BoundedCache<std::tuple<std::int64_t, Quantity, int>, std::vector<double>> pages_{1024};
 };
 

@@ -7,20 +7,20 @@ namespace igrad {
 struct StoredFields::Target {
   Quantity quantity;
   const Space& space;
-  CellPlace place;
+  Quadrant place;
   Resampling resampling;
   std::vector<double> values;
 
   /// From whole numbers, so that edges which coincide do so exactly.
-  [[nodiscard]] Interval interval_of(const CellPlace& region, const Box& stored, int axis) const {
-    const double own_count = place.cells_along(space.mesh().box(), axis);
+  [[nodiscard]] Interval interval_of(const Quadrant& region, const Box& stored, int axis) const {
+    const double own_count = cells_along(place, space.mesh().box(), axis);
     const double count = std::ldexp(stored.cells[axis], region.level);
     const double low = region.index[axis] * own_count - place.index[axis] * count;
     return {2 * low / count - 1, 2 * (low + own_count) / count - 1};
   }
 };
 
-void StoredFields::add_region(const CellPlace& region, Target& target) const {
+void StoredFields::add_region(const Quadrant& region, Target& target) const {
   const int dimension = cells_.box().dimension;
   for (int axis = 0; axis < dimension; ++axis) {
     const Interval interval = target.interval_of(region, cells_.box(), axis);
@@ -29,7 +29,7 @@ void StoredFields::add_region(const CellPlace& region, Target& target) const {
   const StoredCells::Found found = cells_.find(region);
   if (found.place.level > region.level) {
     for (int child = 0; child < 1 << dimension; ++child) {
-      CellPlace part = {.level = region.level + 1};
+      Quadrant part = {.level = region.level + 1};
       for (int axis = 0; axis < dimension; ++axis)
         part.index[axis] = 2 * region.index[axis] + (child >> axis & 1);
       add_region(part, target);
@@ -59,7 +59,7 @@ void StoredFields::add_region(const CellPlace& region, Target& target) const {
 }
 
 std::vector<double> StoredFields::values(Quantity quantity, const Space& space,
-                                         const CellPlace& place, Resampling resampling) const {
+                                         const Quadrant& place, Resampling resampling) const {
   const std::size_t components = is_vector(quantity) ? space.dimension() : 1;
   Target target{quantity, space, place, resampling,
                 std::vector<double>(components * space.nodes_per_cell())};
@@ -67,7 +67,7 @@ std::vector<double> StoredFields::values(Quantity quantity, const Space& space,
   std::array<int, 3> last = {0, 0, 0};
   for (int axis = 0; axis < space.dimension(); ++axis) {
     const std::int64_t stored = cells_.box().cells[axis];
-    const int own = place.cells_along(space.mesh().box(), axis);
+    const int own = cells_along(place, space.mesh().box(), axis);
     first[axis] = static_cast<int>(place.index[axis] * stored / own);
     last[axis] = static_cast<int>(((place.index[axis] + 1) * stored - 1) / own);
   }

@@ -11,14 +11,14 @@ class StoredFields : public FieldSource {
 
   [[nodiscard]] bool has(Quantity quantity) const override { return cells_.has(quantity); }
   [[nodiscard]] std::vector<double> values(Quantity quantity, const Space& space,
-                                           const CellPlace& place,
+                                           const Quadrant& place,
                                            Resampling resampling) const override;
 
  private:
   struct Target;
 
   /// Adds the shares of the stored cells in a region of the stored box.
-  void add_region(const CellPlace& region, Target& target) const;
+  void add_region(const Quadrant& region, Target& target) const;
 
   StoredCells cells_;
   mutable BoundedCache<std::tuple<int, Resampling, double, double>, Matrix> shares_{4096};

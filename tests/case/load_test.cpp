@@ -125,7 +125,7 @@ TEST(Load, NamesTheOverrideAndTheCause) {
       {"mesh.cell=4", "did you mean 'cells'?"}, {"Mesh.Cells=4", "did you mean 'mesh.cells'?"},
       {"gas.alpha=1", "'igr.alpha'"}, {"A=1", "'parameters.A'"}, {"time.dt=1", "has end, steps"},
       {"mesh=3", "is a table"}, {"objective.kinetic=u", "[objective.terminal]"},
-      {"mesh.degree.low=1", "unknown key"}, {"refine.levels=2", "not available in this version"},
+      {"mesh.degree.low=1", "unknown key"}, {"refine.levels=9", "from 0 to 8"},
       {"optimize.bounds.A=[0, 1]", "not available"}, {"initial.smoothing=-h", "at least 0"},
       {"initial.smoothing=2", "not a number of cells"}, {"initial.smoothing=x", "constant in space"},
       {"initial.file=3", "expected the path"}, {"objective.terminal.k=observed_p", "under [data]"},

@@ -74,6 +74,21 @@ def test_derivatives_are_exact(tmp_path, cells, ranks):
         "time.end": 0.002}, ranks)
 
 
+def test_refined_cells_get_the_values_of_a_uniform_mesh(tmp_path):
+    keys = block([8, 2], "abs(x - 0.5) < 0.125", "h/2", 2)
+    refined = {**keys, "refine.levels": 2, "refine.where": "0.22 - abs(x - 0.5)"}
+    fields, _ = start(tmp_path / "refined", refined, ranks=3)
+    uniform, _ = start(tmp_path / "uniform", {**keys, "mesh.cells": [32, 8]})
+    assert len(fields.corners) < len(uniform.corners)
+    points = [0.3, 0] + [0.4, 1] * np.random.default_rng(1).random((300, 2))
+    np.testing.assert_allclose(fields.sample("density", points), uniform.sample("density", points),
+                               rtol=1e-12)
+    assert_exact_derivatives(tmp_path / "varied", {
+        **refined, "parameters.spread": 0.8, "parameters.high": 2, "initial.smoothing": "spread*h",
+        "initial.density": "if(x < 0.3, high, 1)", "initial.pressure": 1, "time.end": 0.001,
+        "objective.terminal.mix": "rho^2*(2 + x)"}, ranks=2)
+
+
 def test_a_bad_state_is_not_averaged_away(tmp_path):
     keys = {**block([20], "x < 0.5", "h", 2), "initial.density": "if(abs(x - 0.9) < 0.01, -1, 9)"}
     assert "initial.density is -1 at x = 0.89" in only_error(attempt(tmp_path / "bad", keys), 2)

@@ -42,7 +42,8 @@ def quadrants(runner: Runner) -> None:
         shock = shock_position(fields.sample("pressure", np.c_[X, np.ones_like(X)]), edge)
         rows.append([f"{cells}²", f"{shock:.4f}", f"{0.5 + edge.time * edge.right.head:.4f}",
                      f"{np.abs(density - density.T).max():.0e}"])
-        picture = axis.contourf(line, line, density, np.linspace(0.5, 1.7, 25), extend="both")
+        levels = np.linspace(0.475, 1.675, 25)  # None at a quadrant's own density.
+        picture = axis.contourf(line, line, density, levels, extend="both")
         axis.set(title=f"{cells}² cells", xlabel="x", ylabel="y", aspect=1)
     figure.colorbar(picture, label="density")
     write_picture(figure, "riemann-2d")
@@ -70,4 +71,4 @@ def taylor_green(runner: Runner) -> None:
     axes[1].set(title=f"z = π, t = {fields.time:.1f}", xlabel="x", ylabel="y", aspect=1)
     write_picture(figure, "taylor-green")
     write_table("validation.md", "taylor-green",
-                ["cells", "kinetic energy at t = 4", "least density", "drift of mass and energy"], rows)
+                ["cells", "kinetic energy at t = 3", "least density", "drift of mass and energy"], rows)
