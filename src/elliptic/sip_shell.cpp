@@ -3,7 +3,7 @@
 namespace igrad {
 namespace {
 
-PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
+PetscErrorCode apply_operator(Mat shell, Vec x, Vec y) {
   return guarded([&] {
     const SipOperator& sip = operator_in(shell);
     const OpenVec<const Pack> input(x);
@@ -46,8 +46,8 @@ OwnedMat shell_of(SipOperator& sip) {
   OwnedMat shell;
   check(MatCreateShell(space.comm(), size, size, PETSC_DETERMINE, PETSC_DETERMINE, &sip,
                        shell.out()));
-  set_operation(shell, MATOP_MULT, multiply);
-  set_operation(shell, MATOP_MULT_TRANSPOSE, multiply);
+  set_operation(shell, MATOP_MULT, apply_operator);
+  set_operation(shell, MATOP_MULT_TRANSPOSE, apply_operator);
   set_operation(shell, MATOP_GET_DIAGONAL, get_diagonal);
   set_operation(shell, MATOP_CREATE_VECS, create_vecs);
   check(MatSetOption(shell, MAT_SPD, PETSC_TRUE));
