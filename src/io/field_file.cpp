@@ -104,6 +104,11 @@ void write_field_file(const std::filesystem::path& path, const Space& space, std
     const auto& index = space.mesh().cells()[cell].index;
     return std::array<std::int64_t, 3>{index[0], index[1], index[2]};
   });
+  if (space.mesh().finest_level() > 0) {
+    add_by_cell("CellData/cell_level", NumberType::int64, cells, 1, [&](int cell) {
+      return std::array<std::int64_t, 1>{space.mesh().cells()[cell].level};
+    });
+  }
   add_by_cell("Points", NumberType::float64, cells * cell_points, 3,
               [&](int cell) { return lagrange.points(cell); });
   for (const NamedField& field : fields) {

@@ -8,6 +8,8 @@
 #include "base/parallel.hpp"
 #include "case/differentiable.hpp"
 #include "flow/initial_state.hpp"
+#include "flow/jump_warning.hpp"
+#include "flow/observations.hpp"
 #include "flow/survey.hpp"
 #include "igrad/error.hpp"
 #include "study/footprint.hpp"
@@ -27,8 +29,9 @@ double node_count(const Case& setup) {
          std::pow(setup.degree + 1, setup.box.dimension);
 }
 
-/// From the initial state, which on a large mesh is sampled on a coarser one.
-double initial_stable_step(MPI_Comm comm, const Case& setup) {
+/// From the initial state, which on a large mesh is sampled on a coarser one. Tries the observed
+/// data there too.
+double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter) {
   constexpr double most_nodes = 4e6;
   Case sample = setup;
   while (node_count(sample) > most_nodes || sample.box.cell_count() > 100000) {
@@ -40,6 +43,15 @@ double initial_stable_step(MPI_Comm comm, const Case& setup) {
   }
   const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
   const Survey survey = survey_of(initial_state(sample, space), coefficients_of(sample).gas);
+  // On a coarser mesh, what is merely steep would pass for a jump.
+  if (const auto warning = refinement == 1 ? jump_warning(sample, space) : std::nullopt) {
+    reporter.warn(*warning);
+  }
+  if (sample.objective) {
+    for (const auto* integrals : {&sample.objective->terminal, &sample.objective->running}) {
+      const Observations tried(sample, *integrals, space);
+    }
+  }
   return stability_limit(Scheme::named(setup.time.scheme), setup.degree) /
          std::ldexp(survey.crossing_rate * refinement, setup.refine.levels);
 }
@@ -68,7 +80,7 @@ std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
 
 void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
                 const std::filesystem::path& folder) {
-  const double stable_step = initial_stable_step(comm, setup);
+  const double stable_step = initial_stable_step(comm, setup, reporter);
   const std::int64_t steps = expected_steps(setup, stable_step, reporter);
   const double step = setup.time.end / static_cast<double>(steps);
   const Footprint footprint(setup, size_of(comm));

@@ -20,7 +20,8 @@ constexpr std::string_view separator = " = ";
 bool is_about_the_answer(const Entry& entry) {
   const std::set<std::string> others = {"output", "restart", "checkpoint", "catalyst", "optimize"};
   // A file counts by what it holds, wherever it has been moved.
-  return !others.contains(entry.path.front()) && entry.key() != "initial.file";
+  return !others.contains(entry.path.front()) && entry.key() != "initial.file" &&
+         entry.key() != "data.observed";
 }
 
 std::string text_of(const Value& value) {

@@ -2,6 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
+#include "flow/jump_warning.hpp"
 #include "study/catalyst_output.hpp"
 #include "study/computations.hpp"
 #include "study/footprint.hpp"
@@ -25,6 +26,7 @@ Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<i
                  "Use more nodes, or fewer mesh.cells");
 
   flow_.emplace(comm, setup);
+  if (const auto warning = jump_warning(setup, flow_->state().space())) reporter.warn(*warning);
   steps_ = expected_steps(setup, flow_->stable_step(), reporter);
   if (request.command == Command::gradient || request.command == Command::verify) {
     plan_ = plan_checkpoints(*flow_, steps_, request.folder);

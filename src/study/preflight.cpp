@@ -10,6 +10,7 @@
 #include "case/load.hpp"
 #include "dg/shape.hpp"
 #include "mesh/brick.hpp"
+#include "study/data_files.hpp"
 #include "study/footprint.hpp"
 
 namespace igrad {
@@ -21,6 +22,7 @@ Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& report
   Case setup = load_case(bytes, request.case_file.string(), request.overrides);
   for (const std::string& warning : setup.warnings) reporter.warn(warning);
   if (const auto warning = costly_trees_warning(setup.box)) reporter.warn(*warning);
+  open_data_files(comm, setup, request.command == Command::check ? "" : request.folder, reporter);
   return setup;
 }
 
