@@ -9,21 +9,21 @@ namespace igrad {
 namespace {
 
 void read_checkpoint(Reader& reader, CheckpointSettings& checkpoint) {
-  if (const auto field = reader.find({"checkpoint", "memory"}))
-    checkpoint.memory_bytes = field->bytes();
-  if (const auto field = reader.find({"checkpoint", "slots"}))
-    checkpoint.slots = reader.count(*field, max_steps);
-  if (const auto field = reader.find({"checkpoint", "disk"}))
-    checkpoint.disk_bytes = field->bytes();
-  if (const auto field = reader.find({"checkpoint", "directory"}))
-    checkpoint.directory = field->path();
+  if (const auto setting = reader.find({"checkpoint", "memory"}))
+    checkpoint.memory_bytes = setting->bytes();
+  if (const auto setting = reader.find({"checkpoint", "slots"}))
+    checkpoint.slots = reader.count(*setting, max_steps);
+  if (const auto setting = reader.find({"checkpoint", "disk"}))
+    checkpoint.disk_bytes = setting->bytes();
+  if (const auto setting = reader.find({"checkpoint", "directory"}))
+    checkpoint.directory = setting->path();
 }
 
 void read_output(Reader& reader, OutputSettings& output) {
-  if (const auto field = reader.find({"output", "every"}))
-    output.every = reader.count(*field, max_steps);
-  if (const auto field = reader.find({"output", "interval"}))
-    output.interval = reader.number(*field, positive);
+  if (const auto setting = reader.find({"output", "every"}))
+    output.every = reader.count(*setting, max_steps);
+  if (const auto setting = reader.find({"output", "interval"}))
+    output.interval = reader.number(*setting, positive);
   const std::vector<std::string> known = {"density",  "velocity", "pressure",
                                           "momentum", "energy",   "sigma"};
   const auto selection = reader.find({"output", "fields"});
@@ -31,7 +31,7 @@ void read_output(Reader& reader, OutputSettings& output) {
     output.fields = known;
     return;
   }
-  for (const Field& item : selection->items()) {
+  for (const Setting& item : selection->items()) {
     const std::string name = item.choice(known);
     if (std::count(output.fields.begin(), output.fields.end(), name) == 0)
       output.fields.push_back(name);
@@ -39,37 +39,37 @@ void read_output(Reader& reader, OutputSettings& output) {
 }
 
 void read_catalyst(Reader& reader, CatalystSettings& catalyst) {
-  if (const auto field = reader.find({"catalyst", "scripts"})) {
-    for (const Field& item : field->items()) catalyst.scripts.push_back(item.path());
+  if (const auto setting = reader.find({"catalyst", "scripts"})) {
+    for (const Setting& item : setting->items()) catalyst.scripts.push_back(item.path());
   }
-  if (const auto field = reader.find({"catalyst", "every"}))
-    catalyst.every = reader.count(*field, max_steps);
+  if (const auto setting = reader.find({"catalyst", "every"}))
+    catalyst.every = reader.count(*setting, max_steps);
 }
 
 Bound read_bound(Reader& reader, const Entry& entry, const std::vector<std::string>& names) {
-  const Field field(entry);
+  const Setting setting(entry);
   const std::string& name = entry.path.back();
   const auto found = std::find(names.begin(), names.end(), name);
   if (found == names.end()) {
-    field.reject(in_quotes(name) + " is not in [parameters]" + suggestion(name, names));
+    setting.reject(in_quotes(name) + " is not in [parameters]" + suggestion(name, names));
   }
-  const std::vector<Field> ends = field.items();
-  if (ends.size() != 2) field.reject("expected [low, high], such as [0, 1] or [0, inf]");
-  const auto read_end = [&](const Field& end) {
+  const std::vector<Setting> ends = setting.items();
+  if (ends.size() != 2) setting.reject("expected [low, high], such as [0, 1] or [0, inf]");
+  const auto read_end = [&](const Setting& end) {
     if (const auto infinity = end.infinity()) return *infinity;
     return reader.independent_number(end);
   };
   const Bound bound{static_cast<int>(found - names.begin()), read_end(ends[0]), read_end(ends[1])};
   if (bound.low >= bound.high) {
-    field.reject(fmt::format("the low bound, {}, must be less than the high one, {}", bound.low,
-                             bound.high));
+    setting.reject(fmt::format("the low bound, {}, must be less than the high one, {}", bound.low,
+                               bound.high));
   }
   return bound;
 }
 
 void read_optimize(Reader& reader, Case& result) {
-  if (const auto field = reader.find({"optimize", "sense"}))
-    result.optimize.maximize = field->choice({"minimize", "maximize"}) == "maximize";
+  if (const auto setting = reader.find({"optimize", "sense"}))
+    result.optimize.maximize = setting->choice({"minimize", "maximize"}) == "maximize";
   for (const Entry* entry : reader.entries({"optimize", "bounds"}))
     result.optimize.bounds.push_back(read_bound(reader, *entry, result.parameter_names));
 }
@@ -78,8 +78,8 @@ void read_optimize(Reader& reader, Case& result) {
 
 void read_job_settings(Reader& reader, Case& result) {
   read_checkpoint(reader, result.checkpoint);
-  if (const auto field = reader.find({"restart", "every"}))
-    result.restart.every = reader.count(*field, max_steps);
+  if (const auto setting = reader.find({"restart", "every"}))
+    result.restart.every = reader.count(*setting, max_steps);
   read_output(reader, result.output);
   read_catalyst(reader, result.catalyst);
   read_optimize(reader, result);

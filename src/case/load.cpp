@@ -32,18 +32,18 @@ void add_default_alpha(Document& document, const std::string& file_name) {
 }
 
 void read_levels(Reader& reader, Case& result) {
-  const auto field = reader.find({"refine", "levels"});
-  if (!field) return;
-  result.refine.levels = static_cast<int>(reader.count(*field, max_levels, 0));
+  const auto setting = reader.find({"refine", "levels"});
+  if (!setting) return;
+  result.refine.levels = static_cast<int>(reader.count(*setting, max_levels, 0));
   if (result.refine.levels > 0 && result.box.dimension == 1) {
-    field->reject("only meshes in 2D and 3D are refined; in 1D, raise mesh.cells instead");
+    setting->reject("only meshes in 2D and 3D are refined; in 1D, raise mesh.cells instead");
   }
 }
 
 void read_mesh(Reader& reader, Case& result) {
   Box& box = result.box;
-  const Field cells = reader.require({"mesh", "cells"}, "[64, 64]");
-  const std::vector<Field> counts = cells.items();
+  const Setting cells = reader.require({"mesh", "cells"}, "[64, 64]");
+  const std::vector<Setting> counts = cells.items();
   if (counts.empty() || counts.size() > 3) {
     cells.reject(fmt::format("expected 1, 2 or 3 counts, but found {}", counts.size()));
   }
@@ -74,47 +74,47 @@ void read_mesh(Reader& reader, Case& result) {
 void read_refinement(Reader& reader, Case& result) {
   for (const Entry* entry : reader.entries({"refine"})) {
     if (reader.find({"refine", "levels"})) break;
-    Field(*entry).reject(
+    Setting(*entry).reject(
         "refine.levels is missing; under [refine], add a line such as: levels = 2");
   }
-  if (const auto field = reader.find({"refine", "where"}))
-    result.refine.where = reader.expression(*field, region_context);
-  if (const auto field = reader.find({"refine", "every"}))
-    result.refine.every = reader.count(*field, max_steps);
-  if (const auto field = reader.find({"refine", "threshold"}))
+  if (const auto setting = reader.find({"refine", "where"}))
+    result.refine.where = reader.expression(*setting, region_context);
+  if (const auto setting = reader.find({"refine", "every"}))
+    result.refine.every = reader.count(*setting, max_steps);
+  if (const auto setting = reader.find({"refine", "threshold"}))
     result.refine.threshold =
-        reader.number(*field, {.above = 0, .below = 1, .includes_above = true});
+        reader.number(*setting, {.above = 0, .below = 1, .includes_above = true});
 }
 
 void read_model(Reader& reader, Case& result) {
-  if (const auto field = reader.find({"gas", "gamma"}))
-    result.gamma = reader.constant(*field, {.above = 1});
-  if (const auto field = reader.find({"gas", "p_inf"}))
-    result.p_inf = reader.constant(*field, not_negative);
+  if (const auto setting = reader.find({"gas", "gamma"}))
+    result.gamma = reader.constant(*setting, {.above = 1});
+  if (const auto setting = reader.find({"gas", "p_inf"}))
+    result.p_inf = reader.constant(*setting, not_negative);
   result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
-  if (const auto field = reader.find({"igr", "derivatives"})) {
+  if (const auto setting = reader.find({"igr", "derivatives"})) {
     result.derivatives =
-        field->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
+        setting->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
   }
-  if (const auto field = reader.find({"elliptic", "tolerance"})) {
-    result.elliptic_tolerance = reader.number(*field, {.above = 0, .below = 1});
+  if (const auto setting = reader.find({"elliptic", "tolerance"})) {
+    result.elliptic_tolerance = reader.number(*setting, {.above = 0, .below = 1});
   }
 }
 
 void read_time(Reader& reader, Case& result) {
   TimeSettings& time = result.time;
   time.end = reader.number(reader.require({"time", "end"}, "0.2"), positive);
-  if (const auto field = reader.find({"time", "steps"}))
-    time.steps = reader.count(*field, max_steps);
-  if (const auto field = reader.find({"time", "cfl"})) {
-    if (time.steps) field->reject("time.steps already sets the step size; remove one of the two");
-    time.cfl = reader.number(*field, positive);
+  if (const auto setting = reader.find({"time", "steps"}))
+    time.steps = reader.count(*setting, max_steps);
+  if (const auto setting = reader.find({"time", "cfl"})) {
+    if (time.steps) setting->reject("time.steps already sets the step size; remove one of the two");
+    time.cfl = reader.number(*setting, positive);
     if (time.cfl > 1) {
-      result.warnings.push_back(field->origin() + ": above 1, steps exceed the stability limit");
+      result.warnings.push_back(setting->origin() + ": above 1, steps exceed the stability limit");
     }
   }
-  if (const auto field = reader.find({"time", "scheme"})) {
-    time.scheme = field->choice({"ssprk3", "ssprk43", "ssprk104"});
+  if (const auto setting = reader.find({"time", "scheme"})) {
+    time.scheme = setting->choice({"ssprk3", "ssprk43", "ssprk104"});
   }
 }
 

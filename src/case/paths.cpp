@@ -1,6 +1,6 @@
 #include "case/paths.hpp"
 
-#include "case/field.hpp"
+#include "case/setting.hpp"
 
 namespace igrad {
 namespace {
@@ -33,7 +33,7 @@ void make_paths_absolute(Document& document, const fs::path& folder) {
   for (Entry& entry : document) {
     if (!holds_paths(entry)) continue;
     // Mistakes are reported in the user's own words.
-    for (const Field& item : Field(entry).items()) static_cast<void>(item.path());
+    for (const Setting& item : Setting(entry).items()) static_cast<void>(item.path());
     make_absolute(entry.value, folder);
   }
 }

@@ -21,31 +21,31 @@ constexpr Context objective_context = {
         "integrand in [objective.terminal] or [objective.running]"};
 
 /// Appends one expression per direction; zeros if the key is absent.
-void read_vector(Reader& reader, const std::optional<Field>& field, const Context& context,
+void read_vector(Reader& reader, const std::optional<Setting>& setting, const Context& context,
                  int dimension, std::vector<Expression>& expressions) {
   for (int axis = 0; axis < dimension; ++axis) {
-    expressions.push_back(field ? reader.expression(field->components(dimension)[axis], context)
-                                : 0.0);
+    expressions.push_back(setting ? reader.expression(setting->components(dimension)[axis], context)
+                                  : 0.0);
   }
 }
 
-void read_path(const std::optional<Field>& field, ExternalFields& fields, Case& result) {
-  if (!field) return;
-  fields.path = field->path();
-  result.data_files.push_back(field->path());
+void read_path(const std::optional<Setting>& setting, ExternalFields& fields, Case& result) {
+  if (!setting) return;
+  fields.path = setting->path();
+  result.data_files.push_back(setting->path());
 }
 
 void read_smoothing(Reader& reader, Case& result) {
-  const auto field = reader.find({"initial", "smoothing"});
-  if (!field) return;
-  result.smoothing = reader.constant(*field, not_negative);
+  const auto setting = reader.find({"initial", "smoothing"});
+  if (!setting) return;
+  result.smoothing = reader.constant(*setting, not_negative);
   const double width = result.smoothing.value(result.parameter_values);
   const Point& size = result.box.size;
   const double longest = *std::max_element(size.begin(), size.begin() + result.box.dimension);
   if (width > longest) {
-    field->reject(fmt::format(R"(a width of {} exceeds the box; it is a length, such as "2*h", )"
-                              "not a number of cells",
-                              width));
+    setting->reject(fmt::format(R"(a width of {} exceeds the box; it is a length, such as "2*h", )"
+                                "not a number of cells",
+                                width));
   }
 }
 
@@ -57,12 +57,12 @@ void read_initial(Reader& reader, Case& result) {
       result.initial.emplace_back();
       return;
     }
-    const Field field = reader.require({"initial", name}, "1");
+    const Setting setting = reader.require({"initial", name}, "1");
     // A value that varies is checked at the nodes, once there is a mesh.
-    const Expression value = reader.expression(field, initial_context);
+    const Expression value = reader.expression(setting, initial_context);
     const bool varies =
         value.uses(Variable::x) || value.uses(Variable::y) || value.uses(Variable::z);
-    result.initial.push_back(varies ? value : reader.constant(field, {.above = bound}));
+    result.initial.push_back(varies ? value : reader.constant(setting, {.above = bound}));
   };
   read_above("density", 0);
   read_vector(reader, reader.find({"initial", "velocity"}), initial_context, result.box.dimension,
@@ -72,8 +72,8 @@ void read_initial(Reader& reader, Case& result) {
 
 void read_forcing(Reader& reader, Case& result) {
   if (reader.entries({"forcing"}).empty()) return;
-  const auto read_scalar = [&](const std::optional<Field>& field) {
-    result.forcing.push_back(field ? reader.expression(*field, forcing_context) : 0.0);
+  const auto read_scalar = [&](const std::optional<Setting>& setting) {
+    result.forcing.push_back(setting ? reader.expression(*setting, forcing_context) : 0.0);
   };
   read_scalar(reader.find({"forcing", "mass"}));
   read_vector(reader, reader.find({"forcing", "momentum"}), forcing_context, result.box.dimension,
@@ -86,7 +86,7 @@ std::vector<Integral> read_integrals(Reader& reader, const std::string& kind, co
       .space = true, .time = true, .state = true, .observations = setup.observed.path.has_value()};
   std::vector<Integral> integrals;
   for (const Entry* entry : reader.entries({"objective", kind})) {
-    integrals.push_back({entry->path.back(), reader.expression(Field(*entry), context)});
+    integrals.push_back({entry->path.back(), reader.expression(Setting(*entry), context)});
   }
   return integrals;
 }
@@ -96,8 +96,8 @@ void read_objective(Reader& reader, Case& result) {
       read_integrals(reader, "terminal", result), read_integrals(reader, "running", result), {}};
   const int first = static_cast<int>(result.parameter_names.size());
   const int count = static_cast<int>(objective.terminal.size() + objective.running.size());
-  if (const auto field = reader.find({"objective", "value"})) {
-    objective.value = reader.expression(*field, objective_context);
+  if (const auto setting = reader.find({"objective", "value"})) {
+    objective.value = reader.expression(*setting, objective_context);
   } else if (count > 0) {
     Graph graph;
     int sum = graph.leaf(Opcode::parameter, first);

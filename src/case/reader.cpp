@@ -16,15 +16,15 @@ constexpr Context independent_context = {
     .parameters = false, .reason = "the key's value stays the same while parameters vary"};
 constexpr Context constant_context = {.reason = "the key's value is constant in space and time"};
 
-void check_range(const Field& field, double value, const Range& range) {
-  if (!std::isfinite(value)) field.reject(fmt::format("must be finite, but is {}", value));
+void check_range(const Setting& setting, double value, const Range& range) {
+  if (!std::isfinite(value)) setting.reject(fmt::format("must be finite, but is {}", value));
   if (value < range.above || (value == range.above && !range.includes_above)) {
-    field.reject(fmt::format("must be {} {}, but is {}",
-                             range.includes_above ? "at least" : "greater than", range.above,
-                             value));
+    setting.reject(fmt::format("must be {} {}, but is {}",
+                               range.includes_above ? "at least" : "greater than", range.above,
+                               value));
   }
   if (value >= range.below) {
-    field.reject(fmt::format("must be less than {}, but is {}", range.below, value));
+    setting.reject(fmt::format("must be less than {}, but is {}", range.below, value));
   }
 }
 
@@ -33,7 +33,7 @@ void check_range(const Field& field, double value, const Range& range) {
 Reader::Reader(const Document& document, Case& target)
     : document_(document), case_(target), scope_(read_names()) {
   for (const Entry* entry : entries({"parameters"})) {
-    const double value = expression(Field(*entry), parameter_context).value({});
+    const double value = expression(Setting(*entry), parameter_context).value({});
     case_.parameter_names.push_back(entry->path.back());
     case_.parameter_values.push_back(value);
     used_.push_back(false);
@@ -46,7 +46,7 @@ Names Reader::read_names() const {
     names.add_parameter(entry->path.back(), entry->origin());
   }
   for (const Entry* entry : entries({"definitions"})) {
-    names.define(entry->path.back(), Field(*entry).formula());
+    names.define(entry->path.back(), Setting(*entry).formula());
   }
   for (const char* kind : {"terminal", "running"}) {
     for (const Entry* entry : entries({"objective", kind})) {
@@ -56,15 +56,15 @@ Names Reader::read_names() const {
   return names;
 }
 
-std::optional<Field> Reader::find(const KeyPath& path) const {
+std::optional<Setting> Reader::find(const KeyPath& path) const {
   for (const Entry& entry : document_) {
-    if (entry.path == path) return Field(entry);
+    if (entry.path == path) return Setting(entry);
   }
   return std::nullopt;
 }
 
-Field Reader::require(const KeyPath& path, std::string_view example) const {
-  if (const auto field = find(path)) return *field;
+Setting Reader::require(const KeyPath& path, std::string_view example) const {
+  if (const auto setting = find(path)) return *setting;
   fail(ErrorKind::bad_input, "{}: {} is missing; under [{}], add a line such as: {} = {}",
        case_.file_name, dotted(path), path.front(), path.back(), example);
 }
@@ -79,42 +79,42 @@ std::vector<const Entry*> Reader::entries(const KeyPath& table) const {
   return found;
 }
 
-Expression Reader::expression(const Field& field, const Context& context) {
-  Expression result = scope_.expand(field.formula(), context);
-  if (const auto value = result.constant()) check_range(field, *value, {});
+Expression Reader::expression(const Setting& setting, const Context& context) {
+  Expression result = scope_.expand(setting.formula(), context);
+  if (const auto value = result.constant()) check_range(setting, *value, {});
   for (const int parameter : result.parameters()) {
     if (parameter < std::ssize(used_)) used_[parameter] = true;
   }
   return result;
 }
 
-Expression Reader::constant(const Field& field, const Range& range) {
-  Expression result = expression(field, constant_context);
-  check_range(field, result.value(case_.parameter_values), range);
+Expression Reader::constant(const Setting& setting, const Range& range) {
+  Expression result = expression(setting, constant_context);
+  check_range(setting, result.value(case_.parameter_values), range);
   return result;
 }
 
-double Reader::number(const Field& field, const Range& range) {
-  const Expression result = constant(field, range);
+double Reader::number(const Setting& setting, const Range& range) {
+  const Expression result = constant(setting, range);
   for (const int parameter : result.parameters())
-    case_.fixed_uses.push_back({parameter, field.key()});
+    case_.fixed_uses.push_back({parameter, setting.key()});
   return result.value(case_.parameter_values);
 }
 
-std::int64_t Reader::count(const Field& field, std::int64_t largest, std::int64_t smallest) {
-  const double value = number(field);
+std::int64_t Reader::count(const Setting& setting, std::int64_t largest, std::int64_t smallest) {
+  const double value = number(setting);
   const double whole = std::round(value);
   // The allowance is for rounding, as in "0.3/0.1".
   if (whole < static_cast<double>(smallest) || whole > static_cast<double>(largest) ||
       std::abs(value - whole) > 1e-14 * whole) {
-    field.reject(
+    setting.reject(
         fmt::format("must be a whole number from {} to {}, but is {}", smallest, largest, value));
   }
   return static_cast<std::int64_t>(whole);
 }
 
-double Reader::independent_number(const Field& field) {
-  return expression(field, independent_context).value({});
+double Reader::independent_number(const Setting& setting) {
+  return expression(setting, independent_context).value({});
 }
 
 void Reader::set_mesh(const Box& box, int levels) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "case/field.hpp"
+#include "case/setting.hpp"
 #include "expression/scope.hpp"
 
 namespace igrad {
@@ -30,20 +30,20 @@ class Reader {
   /// their use in keys without a derivative.
   Reader(const Document& document, Case& target);
 
-  [[nodiscard]] std::optional<Field> find(const KeyPath& path) const;
+  [[nodiscard]] std::optional<Setting> find(const KeyPath& path) const;
   /// The example is shown if the key is missing.
-  [[nodiscard]] Field require(const KeyPath& path, std::string_view example) const;
+  [[nodiscard]] Setting require(const KeyPath& path, std::string_view example) const;
   /// The entries of a table whose keys the user names.
   [[nodiscard]] std::vector<const Entry*> entries(const KeyPath& table) const;
 
-  Expression expression(const Field& field, const Context& context);
+  Expression expression(const Setting& setting, const Context& context);
   /// The same everywhere and always, but differentiated.
-  Expression constant(const Field& field, const Range& range);
+  Expression constant(const Setting& setting, const Range& range);
   /// Not differentiated.
-  double number(const Field& field, const Range& range = {});
-  std::int64_t count(const Field& field, std::int64_t largest, std::int64_t smallest = 1);
+  double number(const Setting& setting, const Range& range = {});
+  std::int64_t count(const Setting& setting, std::int64_t largest, std::int64_t smallest = 1);
   /// A number that may not depend on the parameters.
-  double independent_number(const Field& field);
+  double independent_number(const Setting& setting);
 
   void set_mesh(const Box& box, int levels);
   void warn_of_unused_parameters();

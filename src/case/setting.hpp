@@ -13,18 +13,18 @@
 namespace igrad {
 
 /// A key's value, or one item of it, with the checks that need no names.
-class Field {
+class Setting {
  public:
-  explicit Field(const Entry& entry) : Field(entry.key(), entry.value) {}
+  explicit Setting(const Entry& entry) : Setting(entry.key(), entry.value) {}
 
   [[nodiscard]] const std::string& key() const { return key_; }
   [[nodiscard]] std::string origin() const { return value_->place + " " + key_; }
   [[noreturn]] void reject(std::string_view cause) const;
 
   /// A list's items. A value without brackets is a list of one.
-  [[nodiscard]] std::vector<Field> items() const;
+  [[nodiscard]] std::vector<Setting> items() const;
   /// Likewise, with one item per direction.
-  [[nodiscard]] std::vector<Field> components(int dimension) const;
+  [[nodiscard]] std::vector<Setting> components(int dimension) const;
 
   [[nodiscard]] Formula formula() const;
   [[nodiscard]] std::string choice(const std::vector<std::string>& choices) const;
@@ -35,7 +35,7 @@ class Field {
   [[nodiscard]] std::optional<double> infinity() const;
 
  private:
-  Field(std::string key, const Value& value) : key_(std::move(key)), value_(&value) {}
+  Setting(std::string key, const Value& value) : key_(std::move(key)), value_(&value) {}
 
   std::string key_;
   const Value* value_;

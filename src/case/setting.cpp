@@ -1,4 +1,4 @@
-#include "case/field.hpp"
+#include "case/setting.hpp"
 
 #include <fmt/format.h>
 
@@ -23,24 +23,24 @@ bool is_unquoted_list(const Value& value) {
 
 }  // namespace
 
-void Field::reject(std::string_view cause) const {
+void Setting::reject(std::string_view cause) const {
   fail(ErrorKind::bad_input, "{}: {}", origin(), cause);
 }
 
-std::vector<Field> Field::items() const {
+std::vector<Setting> Setting::items() const {
   if (is_unquoted_list(*value_)) {
     reject(fmt::format(R"({} is not a TOML list; quote each word or expression in it, as in )"
                        R"(["a", "b"], and in a shell put '...' around the whole)",
                        in_quotes(value_->text)));
   }
   if (value_->kind != Value::Kind::list) return {*this};
-  std::vector<Field> fields;
+  std::vector<Setting> fields;
   for (const Value& item : value_->items) fields.push_back({key_, item});
   return fields;
 }
 
-std::vector<Field> Field::components(int dimension) const {
-  std::vector<Field> fields = items();
+std::vector<Setting> Setting::components(int dimension) const {
+  std::vector<Setting> fields = items();
   if (std::ssize(fields) != dimension) {
     reject(fmt::format(
         "expected a list of {}, one for each count in mesh.cells, but found {}{}", dimension,
@@ -50,7 +50,7 @@ std::vector<Field> Field::components(int dimension) const {
   return fields;
 }
 
-Formula Field::formula() const {
+Formula Setting::formula() const {
   if (value_->kind != Value::Kind::number && value_->kind != Value::Kind::string) {
     reject(fmt::format("expected a number, or an expression in quotes{}",
                        value_->kind == Value::Kind::list ? ", but found a list" : ""));
@@ -59,7 +59,7 @@ Formula Field::formula() const {
   return {origin(), value_->text};
 }
 
-std::string Field::choice(const std::vector<std::string>& choices) const {
+std::string Setting::choice(const std::vector<std::string>& choices) const {
   const std::string& word = value_->text;
   if (std::find(choices.begin(), choices.end(), word) != choices.end()) return word;
   reject(fmt::format("expected one of \"{}\"{}{}", fmt::join(choices, "\", \""),
@@ -67,7 +67,7 @@ std::string Field::choice(const std::vector<std::string>& choices) const {
                      suggestion(word, choices)));
 }
 
-std::filesystem::path Field::path() const {
+std::filesystem::path Setting::path() const {
   const std::string& text = value_->text;
   if (value_->kind != Value::Kind::string || text.empty() || text.find('\0') != std::string::npos) {
     reject("expected the path of a file or folder, in quotes");
@@ -75,11 +75,11 @@ std::filesystem::path Field::path() const {
   return text;
 }
 
-std::optional<double> Field::infinity() const {
+std::optional<double> Setting::infinity() const {
   return std::isinf(value_->number) ? std::optional(value_->number) : std::nullopt;
 }
 
-double Field::bytes() const {
+double Setting::bytes() const {
   static const std::map<std::string, double> units = {
       {"", 1},      {"b", 1},        {"kb", 1e3},     {"mb", 1e6},     {"gb", 1e9},
       {"tb", 1e12}, {"kib", 0x1p10}, {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
