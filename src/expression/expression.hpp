@@ -16,7 +16,8 @@ namespace igrad {
 enum class Variable {
   x, y, z,
   rho, u, v, w, p, E,
-  observed_rho, observed_u, observed_v, observed_w, observed_p, observed_E
+  observed_rho, observed_u, observed_v, observed_w, observed_p,
+  observed_E  // NOLINT(readability-identifier-naming): as users write it
 };
 inline constexpr int variable_count = 15;
 inline constexpr std::array<std::string_view, variable_count> variable_names = {

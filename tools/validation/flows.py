@@ -71,4 +71,5 @@ def taylor_green(runner: Runner) -> None:
     axes[1].set(title=f"z = π, t = {fields.time:.1f}", xlabel="x", ylabel="y", aspect=1)
     write_picture(figure, "taylor-green")
     write_table("validation.md", "taylor-green",
-                ["cells", "kinetic energy at t = 3", "least density", "drift of mass and energy"], rows)
+                ["cells", "kinetic energy at t = 3", "least density",
+                 "drift of mass and energy"], rows)

@@ -33,5 +33,6 @@ def write_picture(figure: Any, name: str) -> None:
     """With a palette, which keeps the file small."""
     buffer = io.BytesIO()
     figure.savefig(buffer, dpi=90)
-    picture = Image.open(buffer).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    picture: Any = Image.open(buffer).convert("RGB")
+    picture = picture.quantize(128, Image.Quantize.MAXCOVERAGE)
     picture.save(ROOT / f"docs/images/{name}.png", optimize=True)

@@ -45,7 +45,7 @@ class Wave:
     def at(self, speed: Array) -> Array:
         """Density, velocity and pressure where x/t has these values."""
         ahead = self.ahead
-        fan = np.clip(speed, *sorted([self.head, self.tail]))
+        fan = np.clip(speed, min(self.head, self.tail), max(self.head, self.tail))
         sound = (2 * ahead.sound_speed
                  + self.side * (GAMMA - 1) * (fan - ahead.velocity)) / (GAMMA + 1)
         compression = (sound / ahead.sound_speed) ** (2 / (GAMMA - 1))
@@ -80,7 +80,7 @@ class Riemann:
         """Of a smooth function of x and the state over [0, 1], by Gauss's rule between waves."""
         speeds = [self.left.head, self.left.tail, self.contact, self.right.tail, self.right.head]
         edges = np.clip([0] + [0.5 + self.time * speed for speed in speeds] + [1], 0, 1)
-        nodes, weights = np.polynomial.legendre.leggauss(64)
+        nodes, weights = np.polynomial.legendre.leggauss(64)  # type: ignore[no-untyped-call]
         half = np.diff(edges)[:, None] / 2
         x = (edges[:-1, None] + half * (nodes + 1)).ravel()
         return float((half * weights).ravel() @ integrand(x, self.at(x)))

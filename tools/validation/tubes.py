@@ -77,7 +77,10 @@ def convergence(runner: Runner) -> None:
 
 def sod_objective(left_pressure: float) -> float:
     """That of input/sod.toml, for the exact solution."""
-    return sod(left_pressure).integral(lambda x, q: q[0] * np.exp(-((x - 0.75) / 0.08) ** 2))
+    def window(x: Array, state: Array) -> Array:
+        return np.asarray(state[0] * np.exp(-((x - 0.75) / 0.08) ** 2))
+
+    return sod(left_pressure).integral(window)
 
 
 def sod_derivative() -> float:
