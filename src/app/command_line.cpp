@@ -22,12 +22,13 @@ struct CommandEntry {
   std::string_view purpose;
 };
 
-constexpr std::array<CommandEntry, 5> commands = {{
+constexpr std::array<CommandEntry, 6> commands = {{
     {"check", Command::check, true, true, "Validate the case and print its size; run nothing"},
     {"run", Command::run, false, false, "The flow, and the objective if the case has one"},
     {"gradient", Command::gradient, true, true, "The objective's gradient and the adjoint fields"},
     {"tangent", Command::tangent, true, true, "Forward sensitivities for each parameter"},
     {"verify", Command::verify, true, false, "Every method beside central differences"},
+    {"optimize", Command::optimize, false, true, "Minimise or maximise the objective"},
 }};
 
 /// The arguments as typed, sorted by their meaning.
@@ -99,7 +100,6 @@ void refuse_misleading_options(const CLI::App& app, const std::vector<std::strin
 }
 
 const CommandEntry& command_named(const std::string& name) {
-  if (name == "optimize") refuse("the command optimize is not available in this version of igrad");
   std::string names;
   for (const CommandEntry& entry : commands) {
     if (entry.name == name) return entry;
@@ -142,7 +142,7 @@ void require_resumable(const Words& words, const CommandEntry& entry) {
   // A job's own command line can be checked as it is.
   if (is_resumable(entry.command) || entry.command == Command::check) return;
   if (words.resume || words.stop_after || words.wall_limit) {
-    refuse("{} is for run, gradient and tangent, not for {}",
+    refuse("{} is for run, gradient, tangent and optimize, not for {}",
            words.resume       ? "--resume"
            : words.stop_after ? "--stop-after"
                               : "--wall-limit",
@@ -162,10 +162,11 @@ Request request_from(const Words& words) {
         words.positionals[2]);
   }
   if (!entry.takes_wrt && !words.wrt_lists.empty()) {
-    refuse("--wrt is for gradient, tangent and verify, not for {}", entry.name);
+    refuse("--wrt is for gradient, tangent and verify, not for {}{}", entry.name,
+           entry.command == Command::optimize ? ", which varies those in optimize.bounds" : "");
   }
   if (!entry.takes_method && words.method) {
-    refuse("--method is for gradient and tangent, not for {}", entry.name);
+    refuse("--method is for gradient, tangent and optimize, not for {}", entry.name);
   }
   for (const std::string& setting : words.overrides) {
     if (setting.find('=') == std::string::npos || setting.starts_with('=')) {

@@ -85,6 +85,10 @@ struct Bound {
 struct OptimizeSettings {
   bool maximize = false;
   std::vector<Bound> bounds;
+  std::vector<std::string> fields;  ///< Of the initial density, velocity and pressure.
+  double length = 0;                ///< Of the fields' H1 inner product; 0 makes it L2.
+  double tolerance = 1e-6;
+  std::int64_t iterations = 200;
 };
 
 /// A parameter in a key that has no derivative, such as time.end.

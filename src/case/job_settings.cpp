@@ -67,11 +67,33 @@ Bound read_bound(Reader& reader, const Entry& entry, const std::vector<std::stri
   return bound;
 }
 
+void read_field_control(Reader& reader, Case& result) {
+  OptimizeSettings& optimize = result.optimize;
+  if (const auto setting = reader.find({"optimize", "field"})) {
+    for (const Setting& item : setting->items())
+      optimize.fields.push_back(item.choice({"density", "velocity", "pressure"}));
+  }
+  const Point& size = result.box.size;
+  const double longest = *std::max_element(size.begin(), size.begin() + result.box.dimension);
+  optimize.length = longest / 10;
+  const auto length = reader.find({"optimize", "length"});
+  if (!length) return;
+  if (optimize.fields.empty())
+    length->reject("it belongs to optimize.field; set that, or remove it");
+  optimize.length = reader.number(*length, not_negative);
+  if (optimize.length > longest) length->reject("it exceeds the box; give a length within it");
+}
+
 void read_optimize(Reader& reader, Case& result) {
   if (const auto setting = reader.find({"optimize", "sense"}))
     result.optimize.maximize = setting->choice({"minimize", "maximize"}) == "maximize";
   for (const Entry* entry : reader.entries({"optimize", "bounds"}))
     result.optimize.bounds.push_back(read_bound(reader, *entry, result.parameter_names));
+  if (const auto setting = reader.find({"optimize", "tolerance"}))
+    result.optimize.tolerance = reader.number(*setting, {.above = 0, .below = 1});
+  if (const auto setting = reader.find({"optimize", "iterations"}))
+    result.optimize.iterations = reader.count(*setting, max_steps);
+  read_field_control(reader, result);
 }
 
 }  // namespace

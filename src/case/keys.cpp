@@ -14,11 +14,9 @@ namespace {
 struct Key {
   std::string_view table;
   std::string_view name;  ///< `any_name` where the user chooses it.
-  bool available = true;
 };
 
 constexpr std::string_view any_name = "NAME";
-constexpr bool unavailable = false;
 
 /// Every key of a case file. To add one, list it here and read it in load.cpp,
 /// problem.cpp or job_settings.cpp.
@@ -64,8 +62,12 @@ constexpr auto keys = std::to_array<Key>({
     {"refine", "where"},
     {"refine", "every"},
     {"refine", "threshold"},
-    {"optimize", "sense", unavailable},
-    {"optimize.bounds", any_name, unavailable},
+    {"optimize", "sense"},
+    {"optimize", "field"},
+    {"optimize", "length"},
+    {"optimize", "tolerance"},
+    {"optimize", "iterations"},
+    {"optimize.bounds", any_name},
 });
 
 std::string table_of(const Entry& entry) {
@@ -142,10 +144,6 @@ void check_keys(Document& document) {
     });
     if (key == keys.end()) {
       fail(ErrorKind::bad_input, "{}: unknown key{}", entry.origin(), remedy(entry, document));
-    }
-    if (!key->available) {
-      fail(ErrorKind::bad_input, "{}: this key is not available in this version; remove it",
-           entry.origin());
     }
   }
 }

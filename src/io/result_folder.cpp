@@ -32,7 +32,8 @@ bool is_series_name(const std::string& name) {
 }
 
 bool is_top_level_result(std::string name) {
-  return name == "summary.json" || name == "history.csv" ||
+  return name == "summary.json" || name == "history.csv" || name == optimization_log_name ||
+         name == optimum_case_name || name == optimum_state_name ||
          (strip_ending(name, ".hdf.series") && is_series_name(name));
 }
 
@@ -53,7 +54,9 @@ std::optional<std::int64_t> step_of(const fs::directory_entry& file, const std::
 /// of a completed run, and none to resume with its outputs gone.
 std::vector<fs::path> results_in(const fs::path& folder) {
   std::vector<fs::path> results = state_files(MPI_COMM_SELF, folder).paths();
-  for (const fs::path& file : restart_files(MPI_COMM_SELF, folder).paths()) results.push_back(file);
+  for (const auto files_in : {restart_files, evaluation_files}) {
+    for (const fs::path& file : files_in(MPI_COMM_SELF, folder).paths()) results.push_back(file);
+  }
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename().string();
     if (is_top_level_result(final_name_of(entry)) && !entry.is_directory()) {

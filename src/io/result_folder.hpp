@@ -9,8 +9,18 @@
 #include <string>
 
 #include "io/file.hpp"
+#include "io/restart_folder.hpp"
 
 namespace igrad {
+
+inline constexpr const char* optimization_log_name = "optimization.csv";
+inline constexpr const char* optimum_case_name = "optimum.toml";
+inline constexpr const char* optimum_state_name = "optimum.hdf";
+
+/// What an optimisation resumes from.
+inline NumberedFiles evaluation_files(MPI_Comm comm, const std::filesystem::path& result_folder) {
+  return {comm, result_folder / "restart", "evaluation"};
+}
 
 /// A folder that no other job can take while this object lives.
 class ResultFolder {

@@ -47,6 +47,16 @@ Json json_of(const Summary::Checkpoint& checkpoint) {
   return json;
 }
 
+Json json_of(const Summary::Optimization& search) {
+  Json json = {{"iterations", search.iterations},
+               {"evaluations", search.evaluations},
+               {"failed_evaluations", search.failed_evaluations},
+               {"initial_objective", search.initial_objective},
+               {"relative_gradient", search.relative_gradient}};
+  put(json, "ending", search.ending);
+  return json;
+}
+
 Json json_of(const Summary::Performance& performance) {
   Json json;
   json["wall_seconds"] = performance.wall_seconds;
@@ -83,6 +93,7 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
   if (summary.checkpoint) json["checkpoint"] = json_of(*summary.checkpoint);
   for (const auto& [parameter, row] : summary.verify) put(json["verify"], parameter.c_str(), row);
   put(json, "optimum", summary.optimum);
+  if (summary.optimization) json["optimization"] = json_of(*summary.optimization);
   if (summary.performance) json["performance"] = json_of(*summary.performance);
   write_text_file(comm, folder / "summary.json", text_of(json));
 }

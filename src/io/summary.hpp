@@ -37,6 +37,14 @@ struct Summary {
     std::int64_t tape_steps = 0;
     std::int64_t disk_slots = 0;
   };
+  struct Optimization {
+    std::string ending;  ///< Empty while the search goes on.
+    std::int64_t iterations = 0;
+    std::int64_t evaluations = 0;
+    std::int64_t failed_evaluations = 0;
+    double initial_objective = 0;
+    double relative_gradient = 0;
+  };
   struct Performance {
     double wall_seconds = 0;
     std::optional<double> ns_per_node_stage = std::nullopt;
@@ -63,6 +71,7 @@ struct Summary {
   std::optional<Checkpoint> checkpoint;
   std::vector<std::pair<std::string, NamedValues>> verify;  ///< A table row per parameter.
   NamedValues optimum;
+  std::optional<Optimization> optimization;
   std::optional<Performance> performance;
 };
 

@@ -17,8 +17,14 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
     text += fmt::format("{:<24}{:>10.3f}{:>10.3f}{:>10.3f}{:>7.1f}%\n", phase.name, phase.minimum,
                         phase.mean, phase.maximum, 100 * phase.mean / seconds);
   }
-  text += fmt::format("\n{} steps to t = {:.6g} in {:.3g} s", summary.steps.value_or(0),
-                      summary.time.value_or(0), performance.wall_seconds);
+  if (const auto& search = summary.optimization) {
+    text +=
+        fmt::format("\n{} iterations and {} evaluations", search->iterations, search->evaluations);
+  } else {
+    text += fmt::format("\n{} steps to t = {:.6g}", summary.steps.value_or(0),
+                        summary.time.value_or(0));
+  }
+  text += fmt::format(" in {:.3g} s", performance.wall_seconds);
   if (performance.ns_per_node_stage && summary.verify.empty()) {
     text += fmt::format(", {:.1f} ns per node and stage on a core", *performance.ns_per_node_stage);
   }
@@ -29,6 +35,9 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
   }
   text += '\n';
   if (summary.objective) text += fmt::format("objective J = {:.12g}\n", *summary.objective);
+  for (const auto& [name, value] : summary.optimum) {
+    text += fmt::format("{} = {:.12g}\n", name, value);
+  }
   for (const auto& [name, value] : summary.gradient) {
     text += fmt::format("dJ/d{} = {:.12g}\n", name, value);
   }

@@ -83,12 +83,16 @@ Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method met
                          const SweepPlan& plan, Observers observers, Keeper& keeper) {
   ReversibleFlow reversible(flow, method, plan, observers, keeper);
   reversible.sweep_to_start();
+  return gradient_summary(reversible, flow.setup(), wrt, method);
+}
 
+Summary gradient_summary(ReversibleFlow& reversible, const Case& setup, std::span<const int> wrt,
+                         Method method) {
   Summary summary = reversible.summary_so_far();
   summary.method = name_of(method);
   const std::vector<double> gradient = reversible.adjoint().gradient();
   for (const int parameter : wrt) {
-    add_derivative(summary, flow.setup().parameter_names[parameter], gradient[parameter]);
+    add_derivative(summary, setup.parameter_names[parameter], gradient[parameter]);
   }
   return summary;
 }

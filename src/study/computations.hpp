@@ -22,4 +22,10 @@ Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method met
                          const SweepPlan& plan, Observers observers = {},
                          Keeper& keeper = Keeper::none());
 
+class ReversibleFlow;
+
+/// Once it has swept to the start.
+Summary gradient_summary(ReversibleFlow& reversible, const Case& setup, std::span<const int> wrt,
+                         Method method);
+
 }  // namespace igrad

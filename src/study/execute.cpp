@@ -10,6 +10,7 @@
 #include "study/check.hpp"
 #include "study/closing_report.hpp"
 #include "study/job.hpp"
+#include "study/journal.hpp"
 #include "study/preflight.hpp"
 
 namespace igrad {
@@ -29,12 +30,50 @@ bool runs_in_place(MPI_Comm comm, const Request& request) {
   return true;
 }
 
+/// An optimum is a result of its folder, which the next job there removes.
+void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& setup) {
+  std::vector<std::filesystem::path> inputs = setup.data_files;
+  inputs.push_back(request.case_file);
+  on_first_rank(comm, [&] {
+    for (const std::filesystem::path& input : inputs) {
+      for (const char* name : {optimum_case_name, optimum_state_name}) {
+        std::error_code ignored;
+        if (!std::filesystem::equivalent(input, request.folder / name, ignored)) continue;
+        fail(ErrorKind::bad_input, "this job would remove {}, which it reads. Choose another -o",
+             input.string());
+      }
+    }
+  });
+}
+
+/// Takes the folder back to where the job goes on, unless it is completed.
+Resumption resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
+                  const Identity& identity, Reporter& reporter) {
+  Resumption resumption;
+  if (request.command == Command::optimize) {
+    resumption.is_completed = resume_optimization(comm, folder, identity);
+    return resumption;
+  }
+  if (!evaluation_files(comm, folder.path()).numbers().empty()) {
+    fail(ErrorKind::bad_input,
+         "{} holds an optimisation, which only optimize can resume. Choose another -o",
+         folder.path().string());
+  }
+  resumption = find_resumption(comm, request, identity, reporter);
+  if (resumption.is_completed) {
+    remove_backward_files(comm, folder.path(), *resumption.step);
+  } else {
+    take_back_to(comm, folder, resumption);
+  }
+  return resumption;
+}
+
 void warn_of_unused_petsc_options(Reporter& reporter) {
   for (const std::string& option : unused_petsc_options()) {
-    reporter.warn(
-        fmt::format("the PETSc option {} was not used. The prefixes are -sigma_ for the "
-                    "solver, and -flow_, -tangent_ and -adjoint_ for the time steps",
-                    option));
+    reporter.warn(fmt::format(
+        "the PETSc option {} was not used. The prefixes are -sigma_ for the "
+        "solver, -flow_, -tangent_ and -adjoint_ for the time steps, and -tao_ for optimize",
+        option));
   }
 }
 
@@ -53,19 +92,16 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   }
 
   const bool in_place = runs_in_place(comm, request);
+  refuse_to_remove_input(comm, request, setup);
   Job job(comm, request, setup, wrt, reporter);
   const Identity identity(comm, setup, request, wrt);
   const ResultFolder folder = request.resume ? ResultFolder(comm, request.folder)
                                              : ResultFolder(comm, request.folder, request.force);
-  Resumption resumption;
-  if (request.resume) {
-    resumption = find_resumption(comm, request, identity, reporter);
-    if (resumption.is_completed) {
-      remove_backward_files(comm, folder.path(), *resumption.step);
-      reporter.print(fmt::format("The run in {} is completed already", folder.path().string()));
-      return 0;
-    }
-    take_back_to(comm, folder, resumption);
+  Resumption resumption =
+      request.resume ? resume(comm, request, folder, identity, reporter) : Resumption();
+  if (resumption.is_completed) {
+    reporter.print(fmt::format("The run in {} is completed already", folder.path().string()));
+    return 0;
   }
 
   const double earlier_seconds = resumption.wall_seconds;
@@ -89,6 +125,8 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   write_summary(comm, folder.path(), summary);
   if (summary.status == Summary::Status::completed) {
     remove_backward_files(comm, folder.path(), *summary.steps);
+    // The first tells --resume whose results these are.
+    evaluation_files(comm, folder.path()).remove_if([](std::int64_t number) { return number > 0; });
   }
   reporter.print(closing_report(summary, folder.path()));
   return job.exit_status();

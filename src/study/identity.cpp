@@ -65,7 +65,10 @@ void require_equal_steps(double end, double steps, double earlier_size, const st
 Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
                    std::span<const int> wrt) {
   for (const Entry& entry : parse_document(setup.text, setup.file_name)) {
-    if (is_about_the_answer(entry)) values_[entry.key()] = text_of(entry.value);
+    const bool defines_search =
+        request.command == Command::optimize && entry.path.front() == "optimize" &&
+        entry.key() != "optimize.tolerance" && entry.key() != "optimize.iterations";
+    if (defines_search || is_about_the_answer(entry)) values_[entry.key()] = text_of(entry.value);
   }
   values_["time.end"] = fmt::format("{}", setup.time.end);
   if (setup.time.steps) values_["time.steps"] = std::to_string(*setup.time.steps);

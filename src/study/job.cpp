@@ -3,10 +3,10 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "flow/jump_warning.hpp"
-#include "study/catalyst_output.hpp"
 #include "study/computations.hpp"
 #include "study/footprint.hpp"
-#include "study/outputs.hpp"
+#include "study/optimization.hpp"
+#include "study/output_set.hpp"
 #include "study/preflight.hpp"
 #include "study/restarts.hpp"
 #include "study/verify.hpp"
@@ -28,11 +28,8 @@ Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<i
   flow_.emplace(comm, setup);
   if (const auto warning = jump_warning(setup, flow_->state().space())) reporter.warn(*warning);
   steps_ = expected_steps(setup, flow_->stable_step(), reporter);
-  if (request.command == Command::gradient || request.command == Command::verify) {
-    plan_ = plan_checkpoints(*flow_, steps_, request.folder);
-    require_memory(comm, Footprint(*flow_).adjoint + plan_.bytes,
-                   "Use more nodes, or lower checkpoint.memory or checkpoint.slots");
-    require_disk(comm, plan_);
+  if (request.command != Command::run && request.command != Command::tangent) {
+    plan_ = plan_gradient(*flow_, steps_, request.folder);
   }
 }
 
@@ -46,14 +43,15 @@ Summary Job::verify() {
 
 Summary Job::compute(const Identity& identity, Resumption resumption) {
   if (request_.command == Command::verify) return verify();
+  if (request_.command == Command::optimize) {
+    flow_.reset();
+    return Optimization(comm_, request_, setup_, wrt_, identity, reporter_).run();
+  }
 
-  HistoryOutput history(comm_, request_.folder, setup_.box.dimension, resumption.step);
-  FieldOutput fields(comm_, request_.folder, setup_.output);
-  if (resumption.step) fields.resume(setup_, *resumption.step, resumption.adjoint_step);
   ProgressOutput progress(reporter_);
-  const std::unique_ptr<Observer> catalyst =
-      start_catalyst(comm_, setup_, request_.folder, reporter_);
-  const std::array<Observer*, 4> observers = {&history, &fields, catalyst.get(), &progress};
+  OutputSet outputs(comm_, setup_, request_.folder, progress, reporter_, resumption.step);
+  if (resumption.step) outputs.fields.resume(setup_, *resumption.step, resumption.adjoint_step);
+  const Observers observers = outputs.observers;
   Restarts restarts(request_, *flow_, identity, std::move(resumption), observers, reporter_);
 
   Summary summary;
@@ -69,7 +67,7 @@ Summary Job::compute(const Identity& identity, Resumption resumption) {
     summary = stopped.summary;
     if (request_.command != Command::run) summary.method = name_of(request_.method);
   }
-  history.close();
+  outputs.history.close();
   return summary;
 }
 

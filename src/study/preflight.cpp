@@ -10,6 +10,7 @@
 #include "case/load.hpp"
 #include "dg/shape.hpp"
 #include "mesh/brick.hpp"
+#include "study/controls.hpp"
 #include "study/data_files.hpp"
 #include "study/footprint.hpp"
 
@@ -19,6 +20,11 @@ Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& report
   std::string bytes;
   on_first_rank(comm, [&] { bytes = read_case_file(request.case_file); });
   broadcast(comm, bytes);
+  return load_requested_case(comm, bytes, request, reporter);
+}
+
+Case load_requested_case(MPI_Comm comm, const std::string& bytes, const Request& request,
+                         Reporter& reporter) {
   Case setup = load_case(bytes, request.case_file.string(), request.overrides);
   for (const std::string& warning : setup.warnings) reporter.warn(warning);
   if (const auto warning = costly_trees_warning(setup.box)) reporter.warn(*warning);
@@ -29,15 +35,16 @@ Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& report
 std::vector<int> parameters_to_differentiate(const Case& setup, const Request& request) {
   const Command command = request.command;
   if (command == Command::run || (command == Command::check && request.wrt.empty())) return {};
-  if (!setup.objective && (command == Command::gradient || command == Command::verify)) {
+  if (!setup.objective && command != Command::tangent && command != Command::check) {
     fail(ErrorKind::bad_input,
          "{}: there is no objective to differentiate. Add an integrand under [objective.terminal] "
          "or [objective.running]",
          setup.file_name);
   }
-  std::vector<int> wrt = select_parameters(setup, request.wrt);
+  std::vector<int> wrt = command == Command::optimize ? parameters_to_optimize(setup)
+                                                      : select_parameters(setup, request.wrt);
   // Without parameters, a gradient still gives the adjoint fields.
-  if (wrt.empty() && command != Command::gradient) {
+  if (wrt.empty() && command != Command::gradient && command != Command::optimize) {
     fail(ErrorKind::bad_input,
          "{}: there is no parameter to differentiate by. Name one under [parameters]",
          setup.file_name);
@@ -85,6 +92,16 @@ void require_disk(MPI_Comm comm, const SweepPlan& plan) {
          "another checkpoint.directory",
          format_bytes(plan.disk_bytes), plan.directory.string(), format_bytes(free));
   }
+}
+
+SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
+                        const std::filesystem::path& folder) {
+  MPI_Comm comm = flow.state().space().comm();
+  SweepPlan plan = plan_checkpoints(flow, steps, folder);
+  require_memory(comm, Footprint(flow).adjoint + plan.bytes,
+                 "Use more nodes, or lower checkpoint.memory or checkpoint.slots");
+  require_disk(comm, plan);
+  return plan;
 }
 
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter) {

@@ -11,10 +11,15 @@
 
 namespace igrad {
 
+class FlowStepper;
+
 // What is settled before any work starts. Each refusal is a bad_input Error on all ranks.
 
 /// Reads the case on one rank, loads it on all, and reports its warnings.
 Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter);
+/// The same for a case file's bytes, which all ranks have.
+Case load_requested_case(MPI_Comm comm, const std::string& bytes, const Request& request,
+                         Reporter& reporter);
 
 /// The parameters to differentiate by, after refusing what the command cannot do for this case.
 std::vector<int> parameters_to_differentiate(const Case& setup, const Request& request);
@@ -27,6 +32,10 @@ void require_memory(MPI_Comm comm, double bytes, const char* remedy);
 
 /// Refuses a plan that needs more than the free disk space. Collective.
 void require_disk(MPI_Comm comm, const SweepPlan& plan);
+
+/// How to checkpoint a flow at its initial state, within the free memory and disk. Collective.
+SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
+                        const std::filesystem::path& folder);
 
 /// time.steps, which is refused if far beyond stability; or an estimate under time.cfl.
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter);

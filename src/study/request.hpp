@@ -11,15 +11,15 @@
 
 namespace igrad {
 
-enum class Command { check, run, gradient, tangent, verify };
+enum class Command { check, run, gradient, tangent, verify, optimize };
 
 inline const char* name_of(Command command) {
-  constexpr std::array names = {"check", "run", "gradient", "tangent", "verify"};
+  constexpr std::array names = {"check", "run", "gradient", "tangent", "verify", "optimize"};
   return names.at(static_cast<std::size_t>(command));
 }
 
 inline bool is_resumable(Command command) {
-  return command == Command::run || command == Command::gradient || command == Command::tangent;
+  return command != Command::check && command != Command::verify;
 }
 
 inline const char* name_of(Method method) {

@@ -18,7 +18,8 @@ ReversibleFlow::ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan
       first_sweep_(flow, observers),
       store_(flow.state().space().comm(), plan) {}
 
-void ReversibleFlow::sweep_to_start() {
+void ReversibleFlow::sweep_to_start(AtEnd at_end) {
+  at_end_ = std::move(at_end);
   first_sweep_.start(keeper_.restore(*this));
   position_.steps = forward_steps_ = flow_.step();
   sweep(store_, *this, plan_, flow_.setup().time.steps, {flow_.step(), keeper_.adjoint_step()});
@@ -46,6 +47,7 @@ void ReversibleFlow::repeat_step(StepRecord* record) {
 void ReversibleFlow::turn_around() {
   first_summary_ = first_sweep_.summary();
   adjoint_.emplace(flow_, flow_.objective(), method_);
+  if (at_end_) at_end_(*adjoint_);
   position_.adjoint_step = flow_.step();
   if (!keeper_.restore(*this)) show_adjoint(flow_.state());
 }

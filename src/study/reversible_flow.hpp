@@ -11,11 +11,14 @@ namespace igrad {
 /// The flow and its adjoint, as the checkpointing schedule and a restart see them.
 class ReversibleFlow : private Reversible, private Resumable {
  public:
+  /// Sees the final state, and may add to the adjoint there.
+  using AtEnd = std::function<void(AdjointStepper&)>;
+
   ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan, Observers observers,
                  Keeper& keeper);
 
   /// Takes both sweeps, or what the keeper's earlier jobs have left of them.
-  void sweep_to_start();
+  void sweep_to_start(AtEnd at_end = {});
 
   Summary summary_so_far() override;
   [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
@@ -47,6 +50,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   std::int64_t more_slots_ = 0;
   Observers observers_;
   Keeper& keeper_;
+  AtEnd at_end_;
   FirstSweep first_sweep_;
   StateStore store_;
   std::deque<StepRecord> tape_;

@@ -25,6 +25,11 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
   if (method == Method::continuous) dense_flow_.emplace(*equations_, flow_scheme_);
 }
 
+void AdjointStepper::add_terminal(const Field& by_state, const GasParameters<double>& by_gas) {
+  adjoint_.add(1, by_state);
+  gradient_.add_to_gas(1, by_gas);
+}
+
 void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations) {
   if (equations == equations_) return;
   const ScopedPhase phase(Phase::regridding);

@@ -18,6 +18,10 @@ class AdjointStepper {
   [[nodiscard]] const Field& adjoint() const { return adjoint_; }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
+  /// Before the first retreat: adds the derivatives of a further function of the final state. They
+  /// are its L2 gradient by the state, and this rank's share of those by the gas.
+  void add_terminal(const Field& by_state, const GasParameters<double>& by_gas);
+
   void retreat(const StepRecord& record);
   /// All that retreat() changes.
   void persist(Archive& archive);

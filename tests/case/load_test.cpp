@@ -126,7 +126,7 @@ TEST(Load, NamesTheOverrideAndTheCause) {
       {"gas.alpha=1", "'igr.alpha'"}, {"A=1", "'parameters.A'"}, {"time.dt=1", "has end, steps"},
       {"mesh=3", "is a table"}, {"objective.kinetic=u", "[objective.terminal]"},
       {"mesh.degree.low=1", "unknown key"}, {"refine.levels=9", "from 0 to 8"},
-      {"optimize.bounds.A=[0, 1]", "not available"}, {"initial.smoothing=-h", "at least 0"},
+      {"optimize.bounds.A=[1, 0]", "must be less"}, {"initial.smoothing=-h", "at least 0"},
       {"initial.smoothing=2", "not a number of cells"}, {"initial.smoothing=x", "constant in space"},
       {"initial.file=3", "expected the path"}, {"objective.terminal.k=observed_p", "under [data]"},
       {"forcing.mass=observed_rho", "not on the flow"},

@@ -1,0 +1,50 @@
+#include "study/job_watch.hpp"
+
+#include <fmt/core.h>
+
+#include "base/parallel.hpp"
+#include "base/stop_signal.hpp"
+
+namespace igrad {
+
+JobWatch::JobWatch(MPI_Comm comm, const Request& request, Reporter& reporter)
+    : comm_(comm),
+      reporter_(reporter),
+      timing_(comm, request, std::nullopt, 0),
+      steps_left_(request.stop_after) {}
+
+void JobWatch::start(std::string task, double forward_share) {
+  if (steps_left_ && *steps_left_ <= 0) throw Interrupted{"--stop-after is reached"};
+  task_ = std::move(task);
+  forward_share_ = forward_share;
+  start_ = MPI_Wtime();
+}
+
+void JobWatch::flow_step(FlowStepper& flow) {
+  after_step(flow.step() > 0, forward_share_ * flow.time() / flow.setup().time.end, flow.time());
+}
+
+void JobWatch::adjoint_step(std::int64_t step, std::int64_t steps, double time) {
+  const double left = static_cast<double>(step) / static_cast<double>(steps);
+  after_step(step < steps, 1 - (1 - forward_share_) * left, time);
+}
+
+void JobWatch::after_step(bool is_work, double fraction, double time) {
+  // The log of iterations is progress enough for short computations.
+  constexpr double quiet_seconds = 3;
+  if (MPI_Wtime() - start_ > quiet_seconds) reporter_.progress(task_, fraction, time);
+  if (is_work && steps_left_) --*steps_left_;
+  const char* reason = timing_.after_step(std::nullopt).reason_to_stop;
+  if (reason == nullptr) return;
+  if (!has_progressed_ && max_over_ranks(comm_, stop_signal_arrived() ? 1 : 0) == 0) {
+    throw Interrupted{fmt::format("--wall-limit ends {:.0f}% into this job's first computation, "
+                                  "and optimize resumes between "
+                                  "gradients only. Allow more time, or use more ranks; --resume "
+                                  "keeps what earlier jobs found",
+                                  100 * fraction),
+                      true};
+  }
+  throw Interrupted{reason};
+}
+
+}  // namespace igrad

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "case/case.hpp"
+#include "dg/field.hpp"
+
+namespace igrad {
+
+// Fields as plain arrays of this rank's cells: by cell, then component, then node.
+
+std::vector<double> node_values(const Field& field);
+Field field_of(const Space& space, int components, std::span<const double> values);
+
+/// The quadrature weights, as one component.
+std::vector<double> node_masses(const Space& space);
+
+/// Density, velocity and pressure at the start. Collective.
+std::vector<double> initial_primitives(const Case& setup, const Space& space);
+
+/// Puts such values in the place of the case's [initial]. They serve this mesh and partition only.
+/// Messages about them begin with the `origin`.
+void start_from(Case& setup, const Space& space, std::vector<double> primitives,
+                const std::string& origin);
+
+}  // namespace igrad

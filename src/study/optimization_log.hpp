@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "io/summary.hpp"
+#include "study/reporter.hpp"
+
+namespace igrad {
+
+/// A line for each iteration, on the screen and in optimization.csv.
+class OptimizationLog {
+ public:
+  OptimizationLog(MPI_Comm comm, const std::filesystem::path& folder, Reporter& reporter);
+
+  /// Of a summary with its `optimization`, `objective` and `optimum`.
+  void add(const Summary& state, double step);
+  /// Collective.
+  void save() const;
+
+ private:
+  MPI_Comm comm_;
+  std::filesystem::path path_;
+  Reporter& reporter_;
+  std::string table_;
+};
+
+}  // namespace igrad

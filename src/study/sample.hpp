@@ -1,0 +1,34 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "base/parallel.hpp"
+
+namespace igrad {
+
+/// A function and its gradient at a point. Each rank holds its share of the vectors.
+struct Sample {
+  std::vector<double> point;
+  std::optional<double> value = std::nullopt;  ///< None where the function cannot be evaluated.
+  std::vector<double> gradient = {};
+};
+
+// These are collective.
+
+inline double dot(MPI_Comm comm, std::span<const double> a, std::span<const double> b) {
+  return sum_over_ranks(comm, std::inner_product(a.begin(), a.end(), b.begin(), 0.0));
+}
+
+inline double distance(MPI_Comm comm, std::span<const double> a, std::span<const double> b) {
+  double sum = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
+  return std::sqrt(sum_over_ranks(comm, sum));
+}
+
+}  // namespace igrad
