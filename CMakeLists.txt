@@ -5,6 +5,7 @@ project(igrad VERSION 0.1.0 LANGUAGES C CXX
 set(IGRAD_ARCH native CACHE STRING "Value of -march: native, x86-64-v4, x86-64-v3, x86-64, ...")
 set(IGRAD_DEGREES "1;2;3;4;5;6;7" CACHE STRING "Polynomial degrees to compile kernels for")
 option(IGRAD_TESTS "Build the tests" OFF)
+option(IGRAD_PACKAGE "Prepare Debian packages, for cpack" OFF)
 option(IGRAD_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
@@ -17,6 +18,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(GNUInstallDirs)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME program)
 include(tools/cmake/dependencies.cmake)
 include(tools/cmake/layers.cmake)
 
@@ -38,12 +40,21 @@ add_executable(igrad src/app/main.cpp)
 target_link_libraries(igrad PRIVATE igrad_app)
 set_target_properties(igrad PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS igrad)
+install(DIRECTORY input tools/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/igrad
+        PATTERN *.out EXCLUDE)
+install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/igrad)
 
+include(tools/cmake/library.cmake)
 include(tools/cmake/catalyst.cmake)
 include(tools/cmake/plot.cmake)
+if(IGRAD_PACKAGE)
+  include(tools/cmake/package.cmake)
+endif()
 
 if(IGRAD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
-add_subdirectory(tools/benchmark)
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(tools/benchmark)
+endif()

@@ -49,6 +49,8 @@ igrad_test(checkpoint RANKS 1 3)
 igrad_test(io RANKS 1 3 USES PkgConfig::HDF5 nlohmann_json::nlohmann_json)
 igrad_test(study RANKS 1 3 USES test_support nlohmann_json::nlohmann_json)
 igrad_test(app RANKS 1)
+add_library(igrad_api ALIAS igrad_library)
+igrad_test(api RANKS 1 3)
 
 # Each tests/LAYER/test_*.py drives the built program, as a user would.
 # Debian's Python modules load only in its own interpreter, which need not be first on the PATH.
@@ -66,3 +68,10 @@ foreach(script ${scripts})
     set_tests_properties(${name} PROPERTIES PROCESSORS 2)
   endif()
 endforeach()
+
+# It compiles everything again, and so runs only for `ctest --build-config Portable`.
+add_test(NAME package.portable CONFIGURATIONS Portable
+  COMMAND ${IGRAD_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
+          ${CMAKE_CURRENT_SOURCE_DIR}/package/portable_build.py)
+set_tests_properties(package.portable PROPERTIES TIMEOUT 1800 RUN_SERIAL ON
+  ENVIRONMENT "${mpi_environment};IGRAD_MPIEXEC=${MPIEXEC_EXECUTABLE}")

@@ -66,6 +66,7 @@ set_target_properties(igrad_catalyst_paraview PROPERTIES PREFIX "" CXX_VISIBILIT
   LIBRARY_OUTPUT_DIRECTORY ${plugin_folder} INSTALL_RPATH_USE_LINK_PATH ON)
 add_dependencies(igrad igrad_catalyst_paraview)
 
-install(TARGETS igrad_catalyst_paraview DESTINATION ${CMAKE_INSTALL_LIBDIR}/igrad)
+install(TARGETS igrad_catalyst_paraview DESTINATION ${CMAKE_INSTALL_LIBDIR}/igrad
+        COMPONENT catalyst)
 install(DIRECTORY src/io/catalyst/igrad_catalyst DESTINATION ${CMAKE_INSTALL_LIBDIR}/igrad
-        PATTERN __pycache__ EXCLUDE)
+        COMPONENT catalyst PATTERN __pycache__ EXCLUDE)

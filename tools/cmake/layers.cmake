@@ -10,6 +10,8 @@ target_compile_definitions(igrad_options INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_M
 target_compile_options(igrad_options INTERFACE
   -march=${IGRAD_ARCH} -fno-math-errno -ffp-contract=fast -Wall -Wextra -Wshadow
   $<$<BOOL:${IGRAD_WERROR}>:-Werror>)
+# A project that includes igrad may have chosen no build type.
+target_compile_options(igrad_options INTERFACE $<$<CONFIG:>:-O3>)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # Compilers otherwise copy 512-bit packs in halves, which stalls the loads that follow.
   target_compile_options(igrad_options INTERFACE -mprefer-vector-width=512)
