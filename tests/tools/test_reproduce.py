@@ -65,6 +65,11 @@ def test_refinement_study_finds_the_known_gaps(runner):
         assert row["discrete"] == pytest.approx(row["differences"], rel=1e-6)
 
 
+def test_triple_blast_in_3d_keeps_its_pressure_positive(runner):
+    case = Case("triple_blast_3d.toml", {"output.fields": []}).on_mesh(10, 10.6)
+    assert runner.run(case).history()["min_pressure"].min() > 0.3
+
+
 def test_l1_distance_between_meshes_is_the_integral(runner):
     coarse, fine = (runner.run(WAVE.on_mesh(cells, 7).changed({"parameters.A": amplitude}))
                     for cells, amplitude in ((12, 1.5), (24, 1.0)))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Sequence
 
+from matplotlib.ticker import LogLocator, NullFormatter
+
 from igrad_tools import Results
 
 from .measures import l1_distance
@@ -65,12 +67,12 @@ def draw_profiles(sweep: Sweep) -> Any:
     for (whole, close), design in zip(axes.reshape(-1, 2), designs):
         for cells, results in sweep[design].items():
             x, values = results.series("adjoint")[0].profile(FIELD, points_per_cell=6)
-            near = abs(x - 0.5) < 0.1
+            near = abs(x - 0.27) < 0.08
             whole.plot(x, values, linewidth=0.9, label=str(cells))
             close.plot(x[near], values[near], linewidth=0.9)
         whole.set(title=f"u† at t = 0: {design.scaling}, s = {design.width}", xlabel="x")
         close.set(title="close-up", xlabel="x")
-    axes[0, 0].legend(fontsize=7, title="cells", title_fontsize=7)
+    axes[0, 0].legend(fontsize=7, title="cells", title_fontsize=7, loc="lower right")
     return figure
 
 
@@ -85,11 +87,14 @@ def draw_differences(tables: dict[Design, dict[str, Any]], meshes: Sequence[int]
             panel.set_title(f"{field}, {design.derivatives} derivatives")
             panel.set_xticks(meshes[1:], map(str, meshes[1:]))
             panel.set_xticks([], minor=True)
+            panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            panel.yaxis.set_major_formatter("{x:g}")
+            panel.yaxis.set_minor_formatter(NullFormatter())
             panel.grid(True, alpha=0.3)
     for place in range(2):
         axes[place, 0].set_ylabel("L¹ difference from half as many cells")
         axes[1, place].set_xlabel("cells")
-    axes[0, 0].legend(fontsize=8)
+    axes[0, 0].legend(fontsize=8, handlelength=4)
     return figure
 
 
