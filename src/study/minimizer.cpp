@@ -155,6 +155,7 @@ void Minimizer::configure(Tao tao, Vec solution, Vec lower, Vec upper) {
 }
 
 Minimizer::Ending Minimizer::solve(Tao tao) {
+  has_tried_ = false;
   try {
     check(TaoSolve(tao));
   } catch (const Stalled&) {

@@ -183,7 +183,7 @@ Summary Optimization::run() {
     reporter_.print(fmt::format("Stopping, since {}", interrupted.reason));
     save();
     summary.status = Summary::Status::stopped;
-    summary.performance.emplace();
+    summary.performance = Summary::Performance();
   }
   describe(summary);
   return summary;

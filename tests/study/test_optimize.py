@@ -83,12 +83,17 @@ def test_failed_trials_shorten_the_step(case, misfit, tmp_path, bounds):
     assert summary["optimum"] == approx(TRUTH, rel=1e-3)
 
 
-def test_steps_that_follow_the_flow_do_not_stall_it(case, tmp_path):
+@pytest.mark.parametrize("mesh", [{}, {"mesh.cells": [4, 2], "refine.levels": 1, "time.cfl": 0.6,
+                                       "initial.velocity": ["A*sin(2*pi*x)", 0]}])
+def test_steps_and_meshes_that_follow_the_flow_do_not_stall_it(case, tmp_path, mesh):
     settings = BOUNDS | {"time.cfl": 0.9, "objective.terminal.J": "(p - 1 + 0.5*cos(2*pi*x))^2",
                          "objective.value": "J + (B - 1)^2/100", "optimize.tolerance": 1e-7}
-    summary = solve("optimize", case, tmp_path / "cfl", settings=settings)
+    process = launch("optimize", case, tmp_path / "cfl", settings=settings | mesh)
+    assert process.returncode == 0 and "holding the time steps" in process.stdout
+    summary = read_summary(tmp_path / "cfl")
     assert summary["optimization"]["ending"] == "converged"
-    fixed = solve("optimize", case, tmp_path / "steps", settings=settings | {"time.steps": 40})
+    fixed = solve("optimize", case, tmp_path / "steps",
+                  settings=settings | mesh | {"time.steps": 30, "optimize.tolerance": 1e-4})
     assert summary["optimum"] == approx(fixed["optimum"], rel=1e-2)
 
 
