@@ -17,6 +17,14 @@ set(mpi_environment
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
   OPENBLAS_NUM_THREADS=1)
 
+# Jobs that start together race to create Open MPI's folder, so each test gets its own.
+function(set_test_environment name)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/mpi/${name})
+  file(MAKE_DIRECTORY ${folder})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900
+    ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${folder};${ARGN}")
+endfunction()
+
 # One program per layer, run once on each number of ranks. Suites named Serial* are costly and
 # would show nothing new in parallel.
 function(igrad_test layer)
@@ -31,8 +39,8 @@ function(igrad_test layer)
     add_test(NAME ${layer}.ranks${ranks}
       COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test_${layer}>
               --gtest_filter=$<IF:$<EQUAL:${ranks},1>,*,-Serial*>)
-    set_tests_properties(${layer}.ranks${ranks} PROPERTIES
-      ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900)
+    set_test_environment(${layer}.ranks${ranks})
+    set_tests_properties(${layer}.ranks${ranks} PROPERTIES PROCESSORS ${ranks})
   endforeach()
 endfunction()
 
@@ -60,8 +68,7 @@ foreach(script ${scripts})
   string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${script})
   add_test(NAME ${name} COMMAND ${IGRAD_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
                                 ${CMAKE_CURRENT_SOURCE_DIR}/${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
-    "${mpi_environment};IGRAD_BUILD=${PROJECT_BINARY_DIR};IGRAD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
+  set_test_environment(${name} IGRAD_BUILD=${PROJECT_BINARY_DIR} IGRAD_MPIEXEC=${MPIEXEC_EXECUTABLE})
   # A rank that shares its core with another test waits a time slice for every message.
   file(STRINGS ${script} parallel_runs REGEX "ranks")
   if(parallel_runs)

@@ -33,10 +33,10 @@ class LineDerivative {
     return values_(line.batch, line.end(side), line.axis);
   }
 
-  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
     Trace term;
     for (int k = 0; k < Count; ++k) {
-      term[k] = face.sign * inner_weight_ * inner[k] + face.sign * outer_weight_ * outer[k];
+      term[k] = sign * inner_weight_ * inner[k] + sign * outer_weight_ * outer[k];
     }
     return term;
   }

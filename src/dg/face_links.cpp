@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
-#include <tuple>
+#include <utility>
 
 #include "base/parallel.hpp"
 
@@ -57,13 +57,11 @@ class Linker {
   /// After the batches' own links.
   void link(const Mortar& mortar) {
     const double sign = mortar.fine_face % 2 == 0 ? -1 : 1;
-    const double scale = (2 << mortar.fine_level) / mesh_.box().cell_width(mortar.fine_face / 2);
     std::vector<Mortars::Batch>& batches = links_.mortars.batches;
-    Seat& seat = open_mortar_batches_[{sign, scale, mortar.subface}];
+    Seat& seat = open_mortar_batches_[{sign, mortar.subface}];
     if (seat.lane == 0) {
       seat.batch = static_cast<int>(batches.size());
       batches.push_back({sign,
-                         scale,
                          mortar.subface,
                          links_.halo.incoming_count,
                          links_.halo.incoming_count + 1,
@@ -144,7 +142,7 @@ class Linker {
   int rank_;
   std::map<std::array<int, lane_count>, int> permutations_;
   std::map<std::array<int, 2>, int> outgoing_blocks_;
-  std::map<std::tuple<double, double, int>, Seat> open_mortar_batches_;
+  std::map<std::pair<double, int>, Seat> open_mortar_batches_;
   std::map<TransferKey, Halo::Transfer> sends_;
   std::map<TransferKey, Halo::Transfer> receives_;
 };

@@ -49,7 +49,7 @@ template <class S, class Kernel>
 class LineLoop {
   using Trace = typename Kernel::Trace;
   static constexpr int trace_size = packs_in<Trace>;
-  using FaceTerm = decltype(std::declval<Kernel>().face_term(Trace(), Trace(), FaceSide()));
+  using FaceTerm = decltype(std::declval<Kernel>().face_term(Trace(), Trace(), 0.0));
   static constexpr int term_size = packs_in<FaceTerm>;
   static constexpr int block_size = S::lines * trace_size;
 
@@ -101,11 +101,11 @@ class LineLoop {
   }
 
   [[gnu::noinline, gnu::flatten]] void write_terms(const Pack* inner, const Pack* outer,
-                                                   FaceSide face, Pack* terms) const {
+                                                   double sign, Pack* terms) const {
 #pragma GCC unroll 1
     for (Index number = 0; number < S::lines; ++number) {
       const FaceTerm term =
-          kernel_.face_term(read_trace(inner, number), read_trace(outer, number), face);
+          kernel_.face_term(read_trace(inner, number), read_trace(outer, number), sign);
       std::copy(term.begin(), term.end(), terms + number * term_size);
     }
   }
@@ -114,15 +114,15 @@ class LineLoop {
     MortarRule rule;
     if constexpr (requires { Kernel::mortar_rule; }) rule = Kernel::mortar_rule;
     space_.mortars().compute(incoming_, trace_size, term_size, rule,
-                             [this](const Pack* inner, const Pack* outer, FaceSide face,
-                                    Pack* terms) { write_terms(inner, outer, face, terms); });
+                             [this](const Pack* inner, const Pack* outer, double sign,
+                                    Pack* terms) { write_terms(inner, outer, sign, terms); });
   }
 
   [[nodiscard]] FaceTerm face_term(const Line<S>& line, Index number, int side,
                                    const FaceLink& link, const Trace& inner,
                                    const Trace& opposite) const {
-    FaceTerm term = kernel_.face_term(inner, outer_trace(line, number, side, link, opposite),
-                                      FaceSide{2.0 * side - 1, line.scale});
+    FaceTerm term =
+        kernel_.face_term(inner, outer_trace(line, number, side, link, opposite), 2.0 * side - 1);
     if (S::dimension > 1 && link.mortar_block != Mortars::none) [[unlikely]] {
       const Pack hangs = space_.mortars().hanging_lanes(link.mortar_block);
       const Pack* projected =
@@ -194,7 +194,7 @@ class LineLoop {
 ///
 ///   Trace                          an array of packs or dual packs: what a face needs of a cell
 ///   trace(line, side)              the trace at one end of a line
-///   face_term(inner, outer, face)  what the face gives to the inner cell
+///   face_term(inner, outer, sign)  what a face with that outward normal gives the inner cell
 ///   begin(batch), finish(batch)    before and after the lines of a batch
 ///   add_line(line, lower, upper)   the volume term of a line, and its two face terms
 ///   prefetch(look_ahead)           names the fields that it uses

@@ -1,6 +1,7 @@
 #include "dg/mortars.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace igrad {
 
@@ -8,7 +9,24 @@ Mortars::Mortars(const Basis& basis, int dimension, Plan plan)
     : halves_(basis),
       face_dimension_(dimension - 1),
       face_nodes_(dimension == 3 ? basis.size() * basis.size() : basis.size()),
-      plan_(std::move(plan)) {}
+      plan_(std::move(plan)) {
+  // A coarse node's flux meets a weighted sum of the mortars' jumps. By Cauchy and Schwarz, the
+  // penalty covers that if the weights' magnitudes sum to at most 2 (p + 1) / p over the face.
+  // Where they sum to more, as at the ends of a line, the node's penalty is raised to match.
+  const int n = basis.size();
+  const double allowed = std::pow(2.0 * n / (n - 1), 1.0 / std::max(face_dimension_, 1));
+  for (int i = 0; i < n; ++i) {
+    double sum = 0;
+    for (int j = 0; j < n; ++j)
+      sum += halves_.bound_adjoint[0](i, j) + halves_.bound_adjoint[1](i, j);
+    for (int half = 0; half < 2; ++half) {
+      for (int j = 0; j < n; ++j) {
+        halves_.bound[half](j, i) *= std::max(1.0, sum / allowed);
+        halves_.bound_adjoint[half](i, j) *= std::max(1.0, sum / allowed);
+      }
+    }
+  }
+}
 
 const Pack* Mortars::along_face(const auto& halves_for_pack, int subface, const Pack* values,
                                 int size) {
@@ -58,9 +76,9 @@ void Mortars::compute(const Pack* incoming, int trace_size, int term_size, const
     const Pack* fine = incoming + batch.fine_block * traces;
     const Pack* coarse =
         along_face(to_mortar, batch.subface, incoming + batch.coarse_block * traces, trace_size);
-    face_terms(fine, coarse, {batch.fine_sign, batch.fine_scale}, on_mortar);
+    face_terms(fine, coarse, batch.fine_sign, on_mortar);
     add_terms(batch.fine_targets, on_mortar, terms);
-    face_terms(coarse, fine, {-batch.fine_sign, batch.fine_scale}, on_mortar);
+    face_terms(coarse, fine, -batch.fine_sign, on_mortar);
     add_terms(batch.coarse_targets, along_face(from_mortar, batch.subface, on_mortar, term_size),
               terms);
   }

@@ -9,12 +9,6 @@
 
 namespace igrad {
 
-/// A face as one of its two cells sees it.
-struct FaceSide {
-  double sign = 0;   ///< Of the outward normal.
-  double scale = 0;  ///< 2 / (the width, across the face, of the smaller of its cells).
-};
-
 /// How a kernel's terms cross a hanging face, if not in the symmetric way.
 struct MortarRule {
   /// Takes the coarse cell's term back by the exact L2 projection. An upwind flux needs that: the
@@ -45,7 +39,7 @@ class Mortars {
 
   struct Batch {
     double fine_sign;
-    double fine_scale;
+
     int subface;
     int fine_block;  ///< The halo's incoming blocks with the two traces.
     int coarse_block;
@@ -58,8 +52,9 @@ class Mortars {
     std::vector<Pack> hanging_lanes;  ///< 1 or 0, for each block of face terms.
   };
 
-  /// From the inner and outer traces at all nodes of a face, writes the terms there.
-  using FaceTerms = std::function<void(const Pack*, const Pack*, FaceSide, Pack*)>;
+  /// From the inner and outer traces at all nodes of a face, and the sign of its outward normal,
+  /// writes the terms there.
+  using FaceTerms = std::function<void(const Pack*, const Pack*, double, Pack*)>;
 
   Mortars(const Basis& basis, int dimension, Plan plan);
 

@@ -78,6 +78,10 @@ class FusedCg {
       preconditioner.ascend(
           CellBlocks::Ascent<FloatPack>{work.view(), direction_.view(), beta, x_, step / scale_});
       step = rz / sum(sip_.apply(direction_, work_));
+      if (step < 0) {
+        ksp_->reason = KSP_DIVERGED_INDEFINITE_MAT;
+        return;
+      }
       energy_ += step * (rz / scale_) / scale_;
       const double next_rz = descend(step);
       beta = next_rz / std::exchange(rz, next_rz);

@@ -30,11 +30,10 @@ class DensityAdjointKernel {
     return {sigma_[line.batch][line.end(side)], pi_[line.batch][line.end(side)]};
   }
 
-  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, double sign) const {
     const Pack sigma_jump = inner[0] - outer[0];
     const Pack pi_jump = inner[1] - outer[1];
-    return {face.sign / 2 * sigma_jump, face.sign / 2 * pi_jump,
-            penalty(S::n) / 4 * face.scale * sigma_jump * pi_jump};
+    return {sign / 2 * sigma_jump, sign / 2 * pi_jump, penalty(S::n) / 4 * sigma_jump * pi_jump};
   }
 
   void prefetch(const LookAhead<S>& ahead) const {
@@ -56,8 +55,8 @@ class DensityAdjointKernel {
       Pack term = line.scale * sigma_slope[i] * pi_slope[i];
       if (i == 0 || i == S::n - 1) {
         const FaceTerm& face = i == 0 ? lower : upper;
-        term += basis_.lift *
-                (face[2] - line.scale * (sigma_slope[i] * face[1] + pi_slope[i] * face[0]));
+        term +=
+            basis_.lift * line.scale * (face[2] - sigma_slope[i] * face[1] - pi_slope[i] * face[0]);
       }
       sum_[line.node(i)] += factor * term;
     }

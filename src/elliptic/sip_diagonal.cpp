@@ -16,11 +16,11 @@ struct DiagonalKernel {
   FieldView<Pack> result;
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
-    return {coefficient[line.batch][line.end(side)]};
+    return {line.scale * coefficient[line.batch][line.end(side)]};
   }
 
-  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
-    return {penalty(S::n) / 4 * face.scale * (inner[0] + outer[0])};
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double /*sign*/) const {
+    return {penalty(S::n) / 4 * (inner[0] + outer[0])};
   }
 
   void begin(int batch) {

@@ -14,7 +14,8 @@ class SipKernel {
   static constexpr bool unroll_axes = true;
   static constexpr MortarRule mortar_rule = {.bounding_trace = 2};
 
-  /// The value, the flux (coefficient times derivative along the axis), and the coefficient.
+  /// The value, the flux (coefficient times derivative along the axis), and the coefficient
+  /// times 2 / h, which is this side's part in the penalty.
   using Trace = std::array<Pack, 3>;
   /// What multiplies the test function on a face, and what its flux.
   using FaceTerm = std::array<Pack, 2>;
@@ -36,15 +37,15 @@ class SipKernel {
   }
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
-    const Pack coefficient = widen(coefficient_[line.batch][line.end(side)]);
+    const Pack coefficient = line.scale * widen(coefficient_[line.batch][line.end(side)]);
     const Pack slope = dot(basis_.end_derivative[side], line.read(x_[line.batch]));
-    return {widen(x_[line.batch][line.end(side)]), line.scale * coefficient * slope, coefficient};
+    return {widen(x_[line.batch][line.end(side)]), coefficient * slope, coefficient};
   }
 
-  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, double sign) const {
     const Pack jump = inner[0] - outer[0];
-    const Pack penalised = penalty(S::n) / 4 * face.scale * (inner[2] + outer[2]) * jump;
-    return {penalised - face.sign / 2 * (inner[1] + outer[1]), -face.sign / 2 * jump};
+    const Pack penalised = penalty(S::n) / 4 * (inner[2] + outer[2]) * jump;
+    return {penalised - sign / 2 * (inner[1] + outer[1]), -sign / 2 * jump};
   }
 
   void begin(int batch) {

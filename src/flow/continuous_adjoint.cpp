@@ -59,13 +59,13 @@ class ContinuousKernel : public AdjointCell<S> {
     return trace;
   }
 
-  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
-    const Values correction = Rusanov::correction(inner, outer, face.sign);
+  [[nodiscard]] FaceTerm face_term(const Trace& inner, const Trace& outer, double sign) const {
+    const Values correction = Rusanov::correction(inner, outer, sign);
     FaceTerm term;
     for (int c = 0; c < dim + 2; ++c) term[c] = correction[c];
     for (int k = 0; k < differentiated; ++k) {
       term[dim + 2 + k] =
-          face.sign * jump_share_ * (outer[Rusanov::size + k] - inner[Rusanov::size + k]);
+          sign * jump_share_ * (outer[Rusanov::size + k] - inner[Rusanov::size + k]);
     }
     return term;
   }

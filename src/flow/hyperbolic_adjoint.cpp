@@ -27,14 +27,14 @@ class AdjointKernel : public AdjointCell<S> {
                       point.wave_speed(unit_vector<dim>(line.axis), this->gas_));
   }
 
-  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
     const Pack speed = faster_of(inner[Layout::speed], outer[Layout::speed]);
     Trace term;
     Pack by_speed = {};
     for (int c = 0; c < dim + 2; ++c) {
       const Pack half_jump = 0.5 * (outer[Layout::flux + c] - inner[Layout::flux + c]);
       term[Layout::state + c] = speed * half_jump;
-      term[Layout::flux + c] = face.sign * (inner[Layout::flux + c] + half_jump);
+      term[Layout::flux + c] = sign * (inner[Layout::flux + c] + half_jump);
       by_speed -= half_jump * (outer[Layout::state + c] - inner[Layout::state + c]);
     }
     term[Layout::speed] = max_slope(inner[Layout::speed], outer[Layout::speed]) * by_speed;

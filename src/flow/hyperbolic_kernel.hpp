@@ -67,8 +67,8 @@ class HyperbolicKernel {
                                  flow_.wave_speed(point.wave_speed(normal, flow_.gas)));
   }
 
-  [[nodiscard]] Rate face_term(const Trace& inner, const Trace& outer, FaceSide face) const {
-    return wanted_part(RusanovTrace<dim>::correction(inner, outer, face.sign));
+  [[nodiscard]] Rate face_term(const Trace& inner, const Trace& outer, double sign) const {
+    return wanted_part(RusanovTrace<dim>::correction(inner, outer, sign));
   }
 
   void prefetch(const LookAhead<S>& ahead) const { flow_.prefetch(ahead); }

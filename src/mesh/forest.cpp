@@ -102,7 +102,7 @@ class ForestOf final : public Forest {
         Cell cell{quadrant_of(tree, element_of<Leaf>(leaves, i)), {}};
         for (int face = 0; face < 2 * dimension_; ++face) {
           cell.neighbours[face] =
-              look_across(*adjacency, cell, static_cast<int>(cells.size()), face, mortars);
+              look_across(*adjacency, static_cast<int>(cells.size()), face, mortars);
         }
         cells.push_back(cell);
       }
@@ -149,23 +149,21 @@ class ForestOf final : public Forest {
 
   /// The neighbour of the same size, if there is one. Otherwise appends the face's mortars, each
   /// from its fine side if that is on this rank.
-  CellAddress look_across(const typename Api::Adjacency& adjacency, const Quadrant& cell,
-                          int number, int face, std::vector<Mortar>& mortars) const {
+  CellAddress look_across(const typename Api::Adjacency& adjacency, int number, int face,
+                          std::vector<Mortar>& mortars) const {
     constexpr int same_size_codes = face_count * subface_count;
     const std::size_t entry = std::size_t{face_count} * number + face;
     const int code = adjacency.quad_to_face[entry];  // NOLINT(bugprone-signed-char-misuse)
     const int other = adjacency.quad_to_quad[entry];
     const CellAddress own{trees_->mpirank, number};
     if (code >= same_size_codes) {
-      mortars.push_back(
-          {own, address_of(adjacency, other), face, cell.level, code / same_size_codes - 1});
+      mortars.push_back({own, address_of(adjacency, other), face, code / same_size_codes - 1});
     } else if (code < 0) {
       const auto& halves =
           element_of<std::array<int, subface_count>>(*adjacency.quad_to_half, other);
       for (int subface = 0; subface < subface_count; ++subface) {
         const CellAddress fine = address_of(adjacency, halves[subface]);
-        if (fine.rank != own.rank)
-          mortars.push_back({fine, own, face ^ 1, cell.level + 1, subface});
+        if (fine.rank != own.rank) mortars.push_back({fine, own, face ^ 1, subface});
       }
     } else {
       return address_of(adjacency, other);

@@ -32,7 +32,7 @@ struct Mortar {
   CellAddress fine;
   CellAddress coarse;
   int fine_face = 0;
-  int fine_level = 0;
+
   int subface = 0;  ///< Which part of the coarse face it is: one bit per axis along the face.
 };
 

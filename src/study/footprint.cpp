@@ -44,7 +44,8 @@ double most_cells(const Case& setup) {
 }
 
 Footprint::Footprint(const FlowStepper& stepper)
-    : Footprint(stepper.setup(), size_of(stepper.state().space().comm()), seated_cells_of(stepper)) {}
+    : Footprint(stepper.setup(), size_of(stepper.state().space().comm()),
+                seated_cells_of(stepper)) {}
 
 Footprint::Footprint(const Case& setup, int ranks, std::optional<double> seated_cells) {
   const int dimension = setup.box.dimension;

@@ -175,7 +175,7 @@ TEST(SipSolver, KeepsItsOrderAcrossHangingFaces) {
 TEST(SerialSipSolver, ConvergesAtTheDesignOrder) {
   for (const int degree : compiled_degrees()) {
     for (int dimension = 1; dimension <= 3; ++dimension) {
-      const int cells = degree <= 2 ? 8 : degree > 4 ? 4 : dimension == 3 ? 5 : 8;
+      const int cells = degree <= 2 || dimension == 1 ? 8 : degree > 4 ? 4 : dimension == 3 ? 5 : 8;
       const double order = std::log2(manufactured_error(dimension, cells, degree) /
                                      manufactured_error(dimension, 2 * cells, degree));
       EXPECT_GT(order, degree + 0.5) << dimension << "D, degree " << degree;
