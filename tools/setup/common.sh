@@ -40,7 +40,8 @@ configure() {
   if [[ ! -f $cache ]] && command -v ninja >/dev/null; then
     set -- -G Ninja "$@"
   fi
-  cmake -S "$root" -B "$folder" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release "$@"
+  cmake -S "$root" -B "$folder" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
+    -DCMAKE_UNITY_BUILD=ON "$@"
 }
 
 # Usage: build TARGET [CMAKE OPTION]...
