@@ -62,9 +62,7 @@ OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice
 
 /// One damped Jacobi step on each column of the interpolation.
 OwnedMat smooth(Mat interpolation, Mat matrix, Vec smoother) {
-  OwnedMat smoothed;
-  check(MatMatMult(matrix, interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT, smoothed.out()));
-  check(MatProductClear(smoothed));
+  OwnedMat smoothed = product_of(matrix, interpolation);
   check(MatDiagonalScale(smoothed, smoother, nullptr));
   check(MatAYPX(smoothed, -jacobi_damping, interpolation, SUBSET_NONZERO_PATTERN));
   return smoothed;

@@ -73,7 +73,8 @@ Summary FirstSweep::summary() {
   summary.initial_totals = initial_totals_;
   summary.final_totals = totals_of(flow_);
   summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
-  summary.performance.emplace().ns_per_node_stage = 1e9 * core_seconds() / node_stages_;
+  summary.performance = Summary::Performance();
+  summary.performance->ns_per_node_stage = 1e9 * core_seconds() / node_stages_;
   return summary;
 }
 

@@ -28,8 +28,6 @@ constexpr const char* with_objective = "objective.terminal.J=rho*u*p^2*sin(2*pi*
 
 Simulation small(const std::vector<std::string>& overrides = {with_objective},
                  MPI_Comm comm = MPI_COMM_WORLD) {
-  // PETSc otherwise sums a coarse matrix's entries in the order in which messages arrive.
-  PetscOptionsSetValue(nullptr, "-matstash_reproduce", nullptr);
   return Simulation::from_text(comm, small_case, overrides);
 }
 

@@ -40,8 +40,7 @@ configure() {
   if [[ ! -f $cache ]] && command -v ninja >/dev/null; then
     set -- -G Ninja "$@"
   fi
-  cmake -S "$root" -B "$folder" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
-    -DCMAKE_UNITY_BUILD=ON "$@"
+  cmake -S "$root" -B "$folder" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release "$@"
 }
 
 # Usage: build TARGET [CMAKE OPTION]...
