@@ -21,7 +21,6 @@ class Multigrid {
             double alpha);
 
   void apply(Vec b, Vec x) const { apply(0, b, x); }
-  [[nodiscard]] int level_count() const { return static_cast<int>(levels_.size()); }
 
  private:
   struct Level {

@@ -4,11 +4,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "base/error.hpp"
-#include "io/hdf5_handle.hpp"
+#include "io/hdf5_reading.hpp"
 
 namespace igrad {
 
@@ -34,9 +33,7 @@ Hdf5Input::Hdf5Input(const std::filesystem::path& path, const std::string& origi
           "is not an HDF5 file; name a result folder, a field or restart file, or arrays that h5py "
           "wrote");
     }
-    const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    disable_locking(access);
-    file_ = std::make_shared<Hdf5Handle>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+    file_ = open_for_reading(path);
   });
 }
 
@@ -57,12 +54,8 @@ bool Hdf5Input::has_attribute(const std::string& object, const std::string& name
 std::vector<double> Hdf5Input::attribute(const std::string& object, const std::string& name,
                                          int count) const {
   return guarded("the attribute " + name, [&] {
-    const Hdf5Handle stored(
-        H5Aopen_by_name(*file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
-    const hssize_t size = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(stored)));
-    if (size < count) throw Hdf5Failure("too few numbers");
-    std::vector<double> numbers(size);
-    check_hdf5(H5Aread(stored, H5T_NATIVE_DOUBLE, numbers.data()));
+    std::vector<double> numbers = read_attribute<double>(*file_, object, name, H5T_NATIVE_DOUBLE);
+    if (std::ssize(numbers) < count) throw Hdf5Failure("too few numbers");
     numbers.resize(count);
     return numbers;
   });
@@ -77,27 +70,17 @@ Hdf5Input::Extents Hdf5Input::extents(const std::string& dataset) const {
     if (kind != H5T_FLOAT && kind != H5T_INTEGER) {
       reject(fmt::format("holds no real numbers under '{}'; store an array of floats", dataset));
     }
-    std::array<hsize_t, H5S_MAX_RANK> sizes = {};
-    const int rank =
-        H5Sget_simple_extent_dims(Hdf5Handle(H5Dget_space(data)), sizes.data(), nullptr);
-    check_hdf5(rank);
-    return Extents(sizes.begin(), sizes.begin() + rank);
+    const std::vector<hsize_t> sizes = dimensions_of(data);
+    return Extents(sizes.begin(), sizes.end());
   });
 }
 
 std::vector<double> Hdf5Input::block(const std::string& dataset, const Extents& start,
                                      const Extents& counts) const {
-  const std::vector<hsize_t> corner(start.begin(), start.end());
-  const std::vector<hsize_t> sizes(counts.begin(), counts.end());
-  std::vector<double> numbers;
-  guarded(dataset, [&] {
-    const Hdf5Handle data(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT));
-    const Hdf5Handle part(H5Dget_space(data));
-    check_hdf5(
-        H5Sselect_hyperslab(part, H5S_SELECT_SET, corner.data(), nullptr, sizes.data(), nullptr));
-    const Hdf5Handle whole(H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
-    numbers.resize(H5Sget_simple_extent_npoints(whole));
-    check_hdf5(H5Dread(data, H5T_NATIVE_DOUBLE, whole, part, H5P_DEFAULT, numbers.data()));
+  std::vector<double> numbers = guarded(dataset, [&] {
+    return read_block<double>(Hdf5Handle(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT)),
+                              H5T_NATIVE_DOUBLE, {start.begin(), start.end()},
+                              {counts.begin(), counts.end()});
   });
 
   const auto bad =

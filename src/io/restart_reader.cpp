@@ -9,7 +9,7 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "io/checksum.hpp"
-#include "io/hdf5_handle.hpp"
+#include "io/hdf5_reading.hpp"
 #include "io/restart_writer.hpp"
 
 namespace igrad {
@@ -18,11 +18,8 @@ namespace {
 constexpr std::int64_t numbers_per_read = 1 << 19;
 
 std::vector<hsize_t> extents_of(hid_t dataset) {
-  const Hdf5Handle space(H5Dget_space(dataset));
-  std::vector<hsize_t> extents(H5S_MAX_RANK);
-  const int rank = H5Sget_simple_extent_dims(space, extents.data(), nullptr);
-  if (rank < 1) throw Hdf5Failure("a dataset has no rows");
-  extents.resize(rank);
+  std::vector<hsize_t> extents = dimensions_of(dataset);
+  if (extents.empty()) throw Hdf5Failure("a dataset has no rows");
   return extents;
 }
 
@@ -36,26 +33,7 @@ std::vector<Number> read_rows(hid_t dataset, hid_t type, std::int64_t first, std
   std::vector<hsize_t> start(extents.size());
   start[0] = first;
   extents[0] = count;
-  std::vector<Number> numbers(count * row_size_of(extents));
-  const Hdf5Handle in_file(H5Dget_space(dataset));
-  const Hdf5Handle in_memory(
-      H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
-  check_hdf5(
-      H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr));
-  check_hdf5(H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, numbers.data()));
-  return numbers;
-}
-
-template <class Number>
-std::vector<Number> read_attribute(hid_t file, const std::string& object, const std::string& name,
-                                   hid_t type) {
-  const Hdf5Handle owner(H5Oopen(file, object.c_str(), H5P_DEFAULT));
-  const Hdf5Handle attribute(H5Aopen(owner, name.c_str(), H5P_DEFAULT));
-  const hssize_t count = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute)));
-  if (count < 1) throw Hdf5Failure("the attribute " + name + " is empty");
-  std::vector<Number> numbers(count);
-  check_hdf5(H5Aread(attribute, type, numbers.data()));
-  return numbers;
+  return read_block<Number>(dataset, type, start, extents);
 }
 
 /// Opens every object, so that HDF5 checks all its records.
@@ -107,11 +85,7 @@ RestartReader& RestartReader::operator=(RestartReader&& other) noexcept = defaul
 RestartReader::~RestartReader() = default;
 
 void RestartReader::open() {
-  reading("its start", [&] {
-    const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    disable_locking(access);
-    file_ = std::make_unique<Hdf5Handle>(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access));
-  });
+  file_ = reading("its start", [&] { return open_for_reading(path_); });
   const std::int64_t format = integer("/", "format_version");
   if (format > restart_format_version) {
     fail(ErrorKind::bad_input,

@@ -5,8 +5,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmark.programs import ROOT
+
 from . import flows, settings, tubes
-from .runner import ROOT, RunFailed, Runner
+from .runner import RunFailed, Runner
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,

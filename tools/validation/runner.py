@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Mapping
 
+from benchmark.programs import ROOT, assignments, set_options
 from igrad_tools import Results
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 class RunFailed(Exception):
@@ -33,8 +31,7 @@ class Runner:
         folder = tempfile.mkdtemp(dir=self.scratch)
         words = ["mpirun", "-n", str(self.ranks)] if parallel and self.ranks > 1 else []
         words += [str(self.program), command, str(ROOT / f"input/{example}.toml"), "-o", folder]
-        for key, value in settings.items():
-            words += ["--set", f"{key}={json.dumps(value)}"]
+        words += set_options(assignments(settings))
         process = subprocess.run(words, capture_output=True, text=True)
         if process.returncode != 0:
             kind = FlowFailed if process.returncode == 3 else RunFailed
