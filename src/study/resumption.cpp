@@ -11,7 +11,7 @@ namespace igrad {
 namespace {
 
 /// Of a completed run whose restart files are gone.
-Identity identity_in_results(MPI_Comm comm, Request request, const Summary& summary) {
+Identity identity_in_results(MPI_Comm comm, const Request& request, const Summary& summary) {
   const std::filesystem::path path = request.folder / "case.toml";
   std::string bytes;
   on_first_rank(comm, [&] { bytes = read_case_file(path); });

@@ -14,6 +14,9 @@ namespace igrad {
 
 /// A fresh folder that all ranks share, with a space in its name.
 class Scratch : public testing::Test {
+ public:
+  std::filesystem::path folder;
+
  protected:
   Scratch();
   ~Scratch() override;
@@ -22,8 +25,6 @@ class Scratch : public testing::Test {
   void plant(const std::string& name, const std::string& text = "mine") const;
   /// Every file and folder below this one, sorted. Collective.
   [[nodiscard]] std::vector<std::string> listing() const;
-
-  std::filesystem::path folder;
 };
 
 /// Waits for all ranks before and after reading.
