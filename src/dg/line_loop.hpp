@@ -72,25 +72,13 @@ class LineLoop {
   }
 
  private:
-  [[nodiscard]] Line<S> line_of(int batch, int axis, Index number) const {
-    static constexpr auto first_nodes = [] {
-      std::array<std::array<int, S::lines>, S::dimension> table = {};
-      for (int a = 0; a < S::dimension; ++a) {
-        for (int line = 0; line < S::lines; ++line) table[a][line] = S::first_node(a, line);
-      }
-      return table;
-    }();
-    return {batch, axis, first_nodes[axis][number], S::stride(axis),
-            space_.geometry(batch).scale[axis]};
-  }
-
   [[gnu::noinline, gnu::flatten]] void write_traces(int batch, int axis, int side, Pack* block) {
-#pragma GCC unroll 1
-    for (Index number = 0; number < S::lines; ++number) {
-      const Trace trace = kernel_.trace(line_of(batch, axis, number), side);
+    const double scale = space_.geometry(batch).scale[axis];
+    S::for_each_first_node(axis, [&](Index number, Index first) {
+      const Trace trace = kernel_.trace({batch, axis, first, S::stride(axis), scale}, side);
 #pragma GCC unroll 32
       for (int i = 0; i < trace_size; ++i) block[number * trace_size + i] = pack_at(trace, i);
-    }
+    });
   }
 
   static Trace read_trace(const Pack* block, Index number) {
@@ -158,17 +146,18 @@ class LineLoop {
     const int next_neighbour = next_link.from_halo ? batch : next_link.source;
     const FaceLink lower_link = space_.links().of_batches[batch][2 * axis];
     const FaceLink upper_link = space_.links().of_batches[batch][2 * axis + 1];
-#pragma GCC unroll 1
-    for (Index number = 0; number < S::lines; ++number) {
-      const Line<S> line = line_of(batch, axis, number);
-      kernel_.prefetch(LookAhead<S>{std::min(batch + 2, last), axis * S::lines + number,
-                                    next_neighbour, line.first, line.stride});
+    const int coming = space_.batch_ahead(batch);
+    const double scale = space_.geometry(batch).scale[axis];
+    S::for_each_first_node(axis, [&](Index number, Index first) {
+      const Line<S> line{batch, axis, first, S::stride(axis), scale};
+      kernel_.prefetch(
+          LookAhead<S>{coming, axis * S::lines + number, next_neighbour, line.first, line.stride});
       const Trace lower = kernel_.trace(line, 0);
       const Trace upper = kernel_.trace(line, 1);
       const FaceTerm lower_term = face_term(line, number, 0, lower_link, lower, upper);
       const FaceTerm upper_term = face_term(line, number, 1, upper_link, upper, lower);
       kernel_.add_line(line, lower_term, upper_term);
-    }
+    });
   }
 
   [[gnu::noinline, gnu::flatten]] void visit(int batch) {

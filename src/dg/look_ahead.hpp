@@ -25,7 +25,7 @@ inline void prefetch_part(const void* start, Index part) {
 /// Kernels work along lines, which the hardware's own prefetcher does not follow.
 template <class S>
 struct LookAhead {
-  int batch;          ///< The next but one: the next is this one's neighbour, and is read now.
+  int batch;          ///< Space::batch_ahead().
   Index part;         ///< Counts the lines of all axes.
   int neighbour = 0;  ///< Of the next batch, above it along the line's axis.
   Index first = 0;    ///< The line's first node and its stride.
@@ -34,8 +34,12 @@ struct LookAhead {
   /// For so many components of a field that is used at a batch's own nodes only.
   template <int Components = 1, class Stored>
   void cells(FieldView<Stored> field) const {
-    prefetch_part<Components * S::nodes * sizeof(Stored), S::lines * S::dimension>(field[batch],
-                                                                                   part);
+    values<Components * S::nodes>(field);
+  }
+
+  template <int Count, class Stored>
+  void values(FieldView<Stored> field) const {
+    prefetch_part<Count * sizeof(Stored), S::lines * S::dimension>(field[batch], part);
   }
 
   /// For a field whose traces read so many nodes of each line.

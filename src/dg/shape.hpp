@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/build_config.hpp"
+#include "dg/index.hpp"
 #include "dg/space.hpp"
 
 namespace igrad {
@@ -24,6 +25,21 @@ struct Shape {
   static constexpr int stride(int axis) { return axis == 0 ? 1 : axis == 1 ? n : n * n; }
   static constexpr int first_node(int axis, int line) {
     return line % stride(axis) + line / stride(axis) * stride(axis) * n;
+  }
+
+  /// Calls work(line, first_node(axis, line)) in loops whose addresses compilers can step.
+  static void for_each_first_node(int axis, const auto& work) {
+    const bool is_middle = Dim == 3 && axis == 1;
+    const Index rows = is_middle ? n : 1;
+    const Index columns = is_middle ? n : lines;
+    const Index step = axis == 0 ? n : 1;
+#pragma GCC unroll 1
+    for (Index row = 0; row < rows; ++row) {
+#pragma GCC unroll 1
+      for (Index column = 0; column < columns; ++column) {
+        work(row * n + column, row * lines + column * step);
+      }
+    }
   }
 };
 

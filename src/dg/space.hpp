@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -35,6 +36,8 @@ class Space {
   }
 
   [[nodiscard]] int batch_count() const { return static_cast<int>(geometry_.size()); }
+  /// The batch to prefetch during this one. The next is its neighbour, and is read already.
+  [[nodiscard]] int batch_ahead(int batch) const { return std::min(batch + 2, batch_count() - 1); }
   [[nodiscard]] const Batching& batching() const { return batching_; }
   [[nodiscard]] const FaceLinks& links() const { return links_; }
   [[nodiscard]] Halo& halo() const { return halo_; }
