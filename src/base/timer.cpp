@@ -25,6 +25,7 @@ constexpr std::array<PhaseNames, phase_count + 1> names = {{
     {"elliptic source", "IgSource"},
     {"SIP apply", "IgSipApply"},
     {"cell blocks", "IgCellBlocks"},
+    {"seams", "IgSeams"},
     {"coarse solve", "IgCoarseSolve"},
     {"initial guess", "IgGuess"},
     {"other Krylov work", "IgKrylov"},

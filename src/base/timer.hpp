@@ -14,6 +14,7 @@ enum class Phase {
   elliptic_source,
   sip_apply,
   cell_blocks,
+  seams,
   coarse_solve,
   guess,
   krylov,

@@ -22,9 +22,12 @@ template <class Stored>
 class FieldOf {
  public:
   FieldOf(const Space& space, int components)
+      : FieldOf(space, components, space.nodes_per_cell()) {}
+  /// For values that belong to a cell but not to its nodes.
+  FieldOf(const Space& space, int components, int values_per_cell)
       : space_(&space),
         components_(components),
-        batch_size_(std::ptrdiff_t{components} * space.nodes_per_cell()),
+        batch_size_(std::ptrdiff_t{components} * values_per_cell),
         buffer_(space.batch_count() * batch_size_ * sizeof(Stored)) {}
 
   [[nodiscard]] const Space& space() const { return *space_; }

@@ -9,7 +9,7 @@
 namespace igrad {
 namespace {
 
-Matrix block_stiffness(const Basis& basis) {
+Matrix cell_stiffness(const Basis& basis) {
   const int n = basis.size();
   Matrix stiffness(n, n);
   for (int i = 0; i < n; ++i) {
@@ -19,6 +19,12 @@ Matrix block_stiffness(const Basis& basis) {
       }
     }
   }
+  return stiffness;
+}
+
+Matrix block_stiffness(const Basis& basis) {
+  const int n = basis.size();
+  Matrix stiffness = cell_stiffness(basis);
   for (const int end : {0, n - 1}) {
     for (int i = 0; i < n; ++i) {
       const double consistency = (end == 0 ? 0.5 : -0.5) * basis.derivative(end, i);
@@ -64,13 +70,46 @@ void find_modes(const Basis& basis, double parity, Matrix& modes,
   eigenvalues.insert(eigenvalues.end(), values.begin(), values.end());
 }
 
+double energy_of(const std::vector<double>& values, const Matrix& stiffness) {
+  double energy = 0;
+  for (int i = 0; i < stiffness.rows(); ++i) {
+    for (int j = 0; j < stiffness.columns(); ++j) energy += values[i] * stiffness(i, j) * values[j];
+  }
+  return energy;
+}
+
+BlockModes::Ramp ramp_of(const Basis& basis, const Matrix& even, const Matrix& odd, int dimension) {
+  const int n = basis.size();
+  BlockModes::Ramp ramp;
+  ramp.by_mode.resize(n);
+  std::vector<double> values(n);
+  for (int i = 0; i < n; ++i) {
+    // A steeper ramp overlaps less with the other functions, but suits smooth ones less.
+    values[i] = std::pow((1 + basis.nodes[i]) / 2, 1 + (n - 1) * dimension / 4.0);
+    const double weighted = basis.weights[i] * values[i];
+    ramp.mass += weighted * values[i];
+    const int mirror = n - 1 - i;
+    for (int mode = 0; mode < even.rows(); ++mode) {
+      ramp.by_mode[mode] += even(mode, std::min(i, mirror)) * weighted;
+    }
+    for (int mode = 0; mode < odd.rows() && i != mirror; ++mode) {
+      ramp.by_mode[even.rows() + mode] +=
+          (i < mirror ? odd(mode, i) : -odd(mode, mirror)) * weighted;
+    }
+  }
+  ramp.stiffness = energy_of(values, cell_stiffness(basis));
+  ramp.penalised_stiffness = energy_of(values, block_stiffness(basis));
+  return ramp;
+}
+
 }  // namespace
 
-BlockModes::BlockModes(const Basis& basis)
+BlockModes::BlockModes(const Basis& basis, int dimension)
     : even((basis.size() + 1) / 2, (basis.size() + 1) / 2),
       odd(basis.size() / 2, basis.size() / 2) {
   find_modes(basis, 1, even, eigenvalues);
   find_modes(basis, -1, odd, eigenvalues);
+  ramp = ramp_of(basis, even, odd, dimension);
 }
 
 }  // namespace igrad

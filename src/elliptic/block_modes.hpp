@@ -8,13 +8,24 @@ namespace igrad {
 
 /// Eigenvectors of the SIP stiffness that couples a 1D reference cell with itself, orthonormal in
 /// the quadrature. Their tensor products diagonalise every cell block of A at density 1.
+///
+/// The penalty keeps all modes nearly zero at the ends, but for the last even and the last odd one.
 struct BlockModes {
-  explicit BlockModes(const Basis& basis);
+  /// A function that is 1 at the upper end and decays smoothly to 0 at the lower one.
+  struct Ramp {
+    std::vector<double> by_mode;
+    double mass = 0;
+    double stiffness = 0;            ///< Where it goes on into the next cell without a jump.
+    double penalised_stiffness = 0;  ///< As the block sees it.
+  };
+
+  BlockModes(const Basis& basis, int dimension);
 
   /// One mode per row, the even ones first, as coefficients of the folded nodal values.
   Matrix even;
   Matrix odd;
   std::vector<double> eigenvalues;
+  Ramp ramp;
 };
 
 }  // namespace igrad

@@ -13,7 +13,8 @@ namespace igrad {
 /// Both take on the conjugate gradient method's vector updates while a batch is in cache.
 class CellBlocks {
  public:
-  /// r -= step * product, then t = sqrt(rho) r, modes = L^-1 S^T t and corners = P^T t.
+  /// r -= step * product, then t = sqrt(rho) r, modes = L^-1 S^T t, seams = Q^T t and corners = P^T
+  /// t.
   template <class Stored>
   struct Descent {
     FieldView<Stored> r;
@@ -22,23 +23,28 @@ class CellBlocks {
     FieldView<Stored> modes;
   };
 
-  /// x += step * direction, then direction = sqrt(rho) (S modes + P corners) + beta * direction.
+  /// x += step * direction, then direction = sqrt(rho) (S modes + Q seams + P corners) + beta *
+  /// direction.
   template <class Stored>
   struct Ascent {
     FieldView<const Stored> modes;
     FieldView<Stored> direction;
-    double beta = 0;  ///< If 0, the old direction is not read and x is left alone.
+    double beta = 0;
     FieldView<Pack> x;
-    double step = 0;
+    double step = 0;       ///< If 0, the old direction is not read.
+    double last_step = 0;  ///< If not 0, x goes so far along the new direction, which is not kept.
   };
 
   CellBlocks(const FloatField& root_density, double alpha);
 
+  [[nodiscard]] const BlockModes& modes() const { return modes_; }
+
   /// Returns this rank's share of t . B^-1 t.
   template <class Stored>
-  double descend(const Descent<Stored>& descent, Pack* corners) const;
+  double descend(const Descent<Stored>& descent, FieldView<Stored> seams, Pack* corners) const;
   template <class Stored>
-  void ascend(const Ascent<Stored>& ascent, const Pack* corners) const;
+  void ascend(const Ascent<Stored>& ascent, FieldView<const Stored> seams,
+              const Pack* corners) const;
 
  private:
   const FloatField* root_density_;

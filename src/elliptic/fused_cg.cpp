@@ -16,6 +16,10 @@ namespace {
 /// A residual updated in single precision is trusted until r . M^-1 r has fallen by this factor.
 constexpr double trusted_reduction = 1e-9;
 
+/// The test of convergence leaves M^-1 r, so one more step is free but for its length. This one
+/// reduces every error whose eigenvalue of M^-1 A is below 2.5; the largest is about 2.
+constexpr double blind_step = 0.8;
+
 /// A power of two that brings work vectors well within the range of floats, whatever the units.
 /// Its steps are wide, so that it seldom changes from one solve to the next.
 double storage_scale(double b_density_b) {
@@ -70,29 +74,24 @@ class FusedCg {
 
     const double first_rz = descend(0);
     if (ksp_->its == 0) monitor(first_rz);
-    if (is_over(first_rz)) return;
     double rz = first_rz;
-    double step = 0;
-    double beta = 0;
-    do {
-      preconditioner.ascend(
-          CellBlocks::Ascent<FloatPack>{work.view(), direction_.view(), beta, x_, step / scale_});
-      step = rz / sum(sip_.apply(direction_, work_));
+    CellBlocks::Ascent<FloatPack> ascent{work.view(), direction_.view(), 0, x_};
+    while (!is_over(rz) && rz > trusted_reduction * first_rz) {
+      preconditioner.ascend(ascent);
+      const double step = rz / sum(sip_.apply(direction_, work_));
       if (step < 0) {
         ksp_->reason = KSP_DIVERGED_INDEFINITE_MAT;
         return;
       }
       energy_ += step * (rz / scale_) / scale_;
       const double next_rz = descend(step);
-      beta = next_rz / std::exchange(rz, next_rz);
+      ascent.step = step / scale_;
+      ascent.beta = next_rz / std::exchange(rz, next_rz);
       ++ksp_->its;
       monitor(rz);
-    } while (!is_over(rz) && rz > trusted_reduction * first_rz);
-
-    const std::span<const FloatPack> direction = direction_.packs();
-    const double last_step = step / scale_;
-    Pack* x = x_.data;
-    for (std::size_t i = 0; i < direction.size(); ++i) x[i] += last_step * widen(direction[i]);
+    }
+    ascent.last_step = blind_step / scale_;
+    preconditioner.ascend(ascent);
   }
 
   void monitor(double rz) {

@@ -15,6 +15,8 @@ namespace {
 constexpr int highest_order = 6;
 constexpr double damping_step = 0.025;
 constexpr int highest_level = 28;
+/// The error that a solve leaves, relative to the one that it last measured.
+constexpr double noise_share = 0.5;
 
 /// How much of a surprise goes into the prediction and into each of its differences.
 using Gains = std::array<double, highest_order + 1>;
@@ -39,7 +41,7 @@ double largest_magnitude(const Field& field) {
 
 int next_damping_level(int level, int order, double reduction) {
   const double noise_gain = std::pow(2 / (1 + level * damping_step), order + 1);
-  return std::clamp(reduction > noise_gain ? level - 1 : level + 1, 0, highest_level);
+  return std::clamp(reduction > noise_share * noise_gain ? level - 1 : level + 1, 0, highest_level);
 }
 
 }  // namespace
@@ -98,7 +100,7 @@ void Guess::remember(const Field& solution, double reduction) {
     const Pack* next = solution[batch];
     Pack* prediction = last[batch];
     FloatPack* table = differences[batch];
-    const FloatPack* coming = differences[std::min(batch + 2, batches - 1)];
+    const FloatPack* coming = differences[solution.space().batch_ahead(batch)];
     for (Index node = 0; node < nodes; ++node) {
       const Pack surprise = next[node] - prediction[node];
       Pack change = {};

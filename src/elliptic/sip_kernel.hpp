@@ -20,7 +20,7 @@ class SipKernel {
   /// What multiplies the test function on a face, and what its flux.
   using FaceTerm = std::array<Pack, 2>;
 
-  SipKernel(const Space& space, double alpha, FieldView<const Stored> coefficient,
+  SipKernel(const Space& space, double alpha, FieldView<const Pack> coefficient,
             FieldView<const Stored> x, const Prefetch& prefetch, const Deliver& deliver)
       : space_(space),
         basis_(space.basis()),
@@ -37,7 +37,7 @@ class SipKernel {
   }
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
-    const Pack coefficient = line.scale * widen(coefficient_[line.batch][line.end(side)]);
+    const Pack coefficient = line.scale * coefficient_[line.batch][line.end(side)];
     const Pack slope = dot(basis_.end_derivative[side], line.read(x_[line.batch]));
     return {widen(x_[line.batch][line.end(side)]), coefficient * slope, coefficient};
   }
@@ -52,8 +52,7 @@ class SipKernel {
     const double volume = space_.geometry(batch).volume;
     const double* weights = space_.node_weights().data();
     for (int node = 0; node < S::nodes; ++node) {
-      result_[node] =
-          volume * weights[node] * widen(coefficient_[batch][node]) * widen(x_[batch][node]);
+      result_[node] = volume * weights[node] * coefficient_[batch][node] * widen(x_[batch][node]);
     }
     line_factor_ = alpha_ * volume * LineBasis<S::n>::lift;
   }
@@ -63,7 +62,7 @@ class SipKernel {
     for (int i = 0; i < S::n; ++i) flux[i] *= basis_.weights[i];
     flux.front() += lower[1];
     flux.back() += upper[1];
-    for (int i = 0; i < S::n; ++i) flux[i] *= widen(coefficient_[line.batch][line.node(i)]);
+    for (int i = 0; i < S::n; ++i) flux[i] *= coefficient_[line.batch][line.node(i)];
     const std::array<Pack, S::n> tested = basis_.derivative_transpose(flux);
 
     const double face_factor = line_factor_ * space_.node_weights()[line.first] * line.scale;
@@ -83,7 +82,7 @@ class SipKernel {
   LineBasis<S::n> basis_;
   double alpha_;
   double line_factor_ = 0;
-  FieldView<const Stored> coefficient_;
+  FieldView<const Pack> coefficient_;
   FieldView<const Stored> x_;
   Prefetch prefetch_;
   Deliver deliver_;
@@ -91,7 +90,7 @@ class SipKernel {
 };
 
 template <class Stored, class Prefetch, class Deliver>
-void apply_sip(const Space& space, double alpha, FieldView<const Stored> coefficient,
+void apply_sip(const Space& space, double alpha, FieldView<const Pack> coefficient,
                FieldView<const Stored> x, const Prefetch& prefetch, const Deliver& deliver) {
   dispatch(space, [&]<class S>(S /*shape*/) {
     SipKernel<S, Stored, Prefetch, Deliver> kernel(space, alpha, coefficient, x, prefetch, deliver);

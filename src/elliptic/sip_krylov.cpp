@@ -9,7 +9,7 @@ double SipOperator::apply(const FloatField& x, FloatField& result) const {
   const ScopedPhase phase(Phase::sip_apply);
   Pack total = {};
   apply_sip(
-      *space_, alpha_, rounded_inverse_density_.view(), x.view(),
+      *space_, alpha_, inverse_density_.view(), x.view(),
       [output = result.view()](const auto& ahead) { ahead.cells(output); },
       [&](int batch, const auto& product) {
         const FloatPack* values = x[batch];

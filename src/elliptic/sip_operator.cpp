@@ -9,7 +9,7 @@ SipOperator::SipOperator(const Space& space, double alpha)
     : space_(&space),
       alpha_(alpha),
       inverse_density_(space, 1),
-      rounded_inverse_density_(space, 1),
+
       root_density_(space, 1) {}
 
 void SipOperator::set_density(const Field& state) {
@@ -18,14 +18,12 @@ void SipOperator::set_density(const Field& state) {
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     const Pack* density = state[batch];
     Pack* inverse = inverse_density_[batch];
-    FloatPack* rounded_inverse = rounded_inverse_density_[batch];
+
     FloatPack* root = root_density_[batch];
-    const Pack* coming = state[std::min(batch + 2, space_->batch_count() - 1)];
+    const Pack* coming = state[space_->batch_ahead(batch)];
     for (int node = 0; node < nodes; ++node) {
       prefetch(coming + node);
-      const Pack inverse_value = 1.0 / density[node];
-      inverse[node] = inverse_value;
-      store(rounded_inverse[node], inverse_value);
+      inverse[node] = 1.0 / density[node];
       store(root[node], sqrt(density[node]));
     }
   }

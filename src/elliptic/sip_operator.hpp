@@ -47,7 +47,6 @@ class SipOperator {
   const Space* space_;
   double alpha_;
   Field inverse_density_;
-  FloatField rounded_inverse_density_;
   FloatField root_density_;
 };
 

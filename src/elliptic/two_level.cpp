@@ -41,6 +41,7 @@ TwoLevel* TwoLevel::of(PC pc) {
 
 TwoLevel::TwoLevel(const SipOperator& sip, const char* options_prefix)
     : space_(&sip.space()),
+      alpha_(sip.alpha()),
       blocks_(sip.root_density(), sip.alpha()),
       coarse_(sip.space(), sip.alpha(), options_prefix) {}
 

@@ -3,16 +3,18 @@
 #include <petscpc.h>
 
 #include <optional>
+#include <tuple>
 
 #include "elliptic/cell_blocks.hpp"
 #include "elliptic/coarse_space.hpp"
+#include "elliptic/seams.hpp"
 #include "elliptic/sip_operator.hpp"
 
 namespace igrad {
 
-/// The preconditioner  M^-1 = sqrt(rho) (B^-1 + P A_c^-1 P^T) sqrt(rho),  with B the cell blocks of
-/// A and A_c its restriction to continuous multilinear functions. Both are built for density 1, so
-/// one set-up serves every stage.
+/// The preconditioner  M^-1 = sqrt(rho) (B^-1 + Q W Q^T + P A_c^-1 P^T) sqrt(rho),  with B the cell
+/// blocks of A, Q the seams with their weights W, and A_c the restriction of A to continuous
+/// multilinear functions. All are built for density 1, so one set-up serves every stage.
 class TwoLevel {
  public:
   /// Its name among PETSc's preconditioners, for a matrix from shell_of().
@@ -26,21 +28,32 @@ class TwoLevel {
   /// The first half of an application. Returns this rank's share of r . M^-1 r.
   template <class Stored>
   double descend(const CellBlocks::Descent<Stored>& descent) {
-    const double in_cells = blocks_.descend(descent, coarse_.corners());
-    return in_cells + coarse_.solve();
+    const double in_cells =
+        blocks_.descend(descent, seams<Stored>().residuals(), coarse_.corners());
+    const double on_seams = seams<Stored>().solve();
+    return in_cells + on_seams + coarse_.solve();
   }
 
   template <class Stored>
   void ascend(const CellBlocks::Ascent<Stored>& ascent) {
-    blocks_.ascend(ascent, coarse_.corners());
+    blocks_.ascend(ascent, seams<Stored>().corrections(), coarse_.corners());
   }
 
   void apply(Vec r, Vec z);
   void view(PetscViewer viewer) const { coarse_.view(viewer); }
 
  private:
+  /// The first call is collective.
+  template <class Stored>
+  Seams<Stored>& seams() {
+    auto& own = std::get<std::optional<Seams<Stored>>>(seams_);
+    return own ? *own : own.emplace(*space_, blocks_.modes(), alpha_);
+  }
+
   const Space* space_;
+  double alpha_;
   CellBlocks blocks_;
+  std::tuple<std::optional<Seams<FloatPack>>, std::optional<Seams<Pack>>> seams_;
   CoarseSpace coarse_;
   std::optional<Field> work_;  ///< For PETSc's own Krylov methods.
 };

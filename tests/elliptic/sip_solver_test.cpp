@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "elliptic/guess.hpp"
+#include "elliptic/two_level.hpp"
 #include "igrad/error.hpp"
 #include "support/fields.hpp"
 #include "support/meshes.hpp"
@@ -40,14 +41,18 @@ struct Problem {
     sip.apply(std::as_const(exact).view(), b.view());
   }
 
-  /// Returns the iterations.
-  int expect_solved_to(double tolerance) {
-    const int iterations = SipSolver(sip, tolerance).solve(b, x);
+  /// In the energy norm.
+  [[nodiscard]] double relative_error() const {
     const Field error = difference(x, exact);
     Field product(x.space(), 1);
     sip.apply(error.view(), product.view());
-    EXPECT_LT(std::sqrt(sum_of_products(error, product) / sum_of_products(exact, b)),
-              understatement * tolerance);
+    return std::sqrt(sum_of_products(error, product) / sum_of_products(exact, b));
+  }
+
+  /// Returns the iterations.
+  int expect_solved_to(double tolerance) {
+    const int iterations = SipSolver(sip, tolerance).solve(b, x);
+    EXPECT_LT(relative_error(), understatement * tolerance);
     return iterations;
   }
 
@@ -116,6 +121,45 @@ TEST(SipSolver, GoodGuessSavesIterationsAndBadOneDoesNoHarm) {
   for (const double bad : {1e30, double{INFINITY}}) {
     problem.x = sampled(space, [&](const Point& /*x*/) { return bad; });
     EXPECT_EQ(problem.expect_solved_to(1e-8), from_zero);
+  }
+}
+
+TEST(SipSolver, ImprovesAGuessThatNeedsNoIteration) {
+  for_each_space([](const Space& space) {
+    Problem problem(space, 0.05, wavy_density(space));
+    problem.x.copy_from(problem.exact);
+    problem.x.add(1e-11, random_field(space, 1, 3));
+    const double before = problem.relative_error();
+    EXPECT_EQ(problem.expect_solved_to(1e-6), 0);
+    EXPECT_LT(problem.relative_error(), before);
+  });
+}
+
+TEST(TwoLevel, IsSymmetricAndPositive) {
+  for_each_space([](const Space& space) {
+    const Problem problem(space, 0.05, wavy_density(space));
+    TwoLevel preconditioner(problem.sip, "sigma_");
+    const Field x = random_field(space, 1, 3);
+    const Field y = random_field(space, 1, 4);
+    const Field of_x(space, 1);
+    const Field of_y(space, 1);
+    preconditioner.apply(x.vec(), of_x.vec());
+    preconditioner.apply(y.vec(), of_y.vec());
+    const double size = std::sqrt(sum_of_products(x, of_x) * sum_of_products(y, of_y));
+    EXPECT_GT(sum_of_products(x, of_x), 0);
+    EXPECT_NEAR(sum_of_products(y, of_x), sum_of_products(x, of_y), 1e-13 * size);
+  });
+}
+
+// Without the seams, degree 7 takes twice as many.
+TEST(SipSolver, IterationsHardlyGrowWithTheDegree) {
+  for (const int degree : compiled_degrees()) {
+    for (const auto& [dimension, cells] : {std::pair{2, 9}, {3, 3}}) {
+      const Space space = space_on(unit_box(dimension, cells), degree);
+      Problem problem(space, 3.0 / (cells * cells), wavy_density(space));
+      const int iterations = problem.expect_solved_to(1e-6);
+      EXPECT_LE(iterations, 4 * dimension + 2 * degree + 3) << dimension << "D, degree " << degree;
+    }
   }
 }
 

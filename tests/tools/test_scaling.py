@@ -185,7 +185,8 @@ def test_model_counts_what_a_run_sends(tmp_path, monkeypatch):
 def test_model_adds_up_by_hand():
     layout = Layout(3, 4, cells=40, ranks=64, alpha=1e-9, iterations=2)
     assert layout.seconds(Machine(latency=1, overhead=0.5, bandwidth=8, compute=2)) == (
-        pytest.approx([2 * 50**3, 5 + 15 + 23 * 6 * 50**2, 6 * (1 + 3.5 + 331), 8 * 6]))
+        pytest.approx([2 * 50**3, 11 + 33 + 23 * 6 * 50**2 + 3 * 21 * 6 * 10**2,
+                       6 * (1 + 3.5 + 331), 8 * 6]))
     assert "above 0" in scaling("model", "--bandwidth", 0, status=2).stderr
 
 

@@ -56,15 +56,19 @@ class Layout:
         return float(seats * (self.degree + 1)**self.dimension)
 
     def faces(self) -> Traffic:
-        """The source's velocity, a SIP apply for the residual and each iteration, the fluxes."""
+        """The source's velocity, the fluxes, and a SIP apply and the seams for the residual and for
+        each iteration."""
         if self.ranks == 1:
             return Traffic(0, 0, 0)
-        d = self.dimension
-        exchanges = self.iterations + 3
-        doubles = d + SIP_TRACE * (self.iterations + 1) + 2 * (d + 2) + 1
-        face_nodes = 2 * d * (self.block * (self.degree + 1))**(d - 1)
+        d, inner = self.dimension, self.degree - 1
+        passes = self.iterations + 1
+        exchanges = 2 + passes * (d if inner else 1)
+        per_node = d + SIP_TRACE * passes + 2 * (d + 2) + 1
+        seams = [0, inner, inner * (inner + 4)][d - 1]
+        doubles = per_node * (self.degree + 1)**(d - 1) + passes * seams
         neighbours = min(d * (2 if self.ranks_per_edge > 2 else 1), self.ranks - 1)
-        return Traffic(exchanges, exchanges * neighbours, DOUBLE * doubles * face_nodes)
+        return Traffic(exchanges, exchanges * neighbours,
+                       DOUBLE * doubles * 2 * d * self.block**(d - 1))
 
     def coarsenings(self) -> int:
         """As in src/elliptic/multigrid.cpp: until the mass term dominates."""
