@@ -124,8 +124,9 @@ std::vector<std::string> parameters_in(const std::vector<std::string>& lists) {
 }
 
 Method method_named(const std::string& name) {
-  if (name == "discrete") return Method::discrete;
-  if (name == "continuous") return Method::continuous;
+  for (const Method method : {Method::discrete, Method::continuous}) {
+    if (name == name_of(method)) return method;
+  }
   refuse("--method must be discrete or continuous, not \"{}\"", name);
 }
 

@@ -154,10 +154,7 @@ double available_memory_bytes(MPI_Comm comm, const std::string& root) {
   std::vector<Pool> pools = {{"node", free_on_node(root)}};
   add_cgroup_pools(root, pools);
 
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const double share = std::min(least_share(node, pools), free_address_space(root));
-  MPI_Comm_free(&node);
+  const double share = std::min(least_share(NodeRanks(comm), pools), free_address_space(root));
   return min_over_ranks(comm, share) * size_of(comm);
 }
 

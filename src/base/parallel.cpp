@@ -37,6 +37,12 @@ double sum_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, 
 double max_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_MAX); }
 double min_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_MIN); }
 
+std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value) {
+  std::int64_t with_own = 0;
+  MPI_Scan(&value, &with_own, 1, MPI_INT64_T, MPI_SUM, comm);
+  return with_own - value;
+}
+
 void broadcast(MPI_Comm comm, std::string& text, int root) {
   int length = static_cast<int>(text.size());
   MPI_Bcast(&length, 1, MPI_INT, root, comm);
@@ -71,6 +77,13 @@ void on_first_rank(MPI_Comm comm, const std::function<void()>& work) {
   collectively(comm, [&] {
     if (rank_in(comm) == 0) work();
   });
+}
+
+std::string from_first_rank(MPI_Comm comm, const std::function<std::string()>& work) {
+  std::string text;
+  on_first_rank(comm, [&] { text = work(); });
+  broadcast(comm, text);
+  return text;
 }
 
 }  // namespace igrad

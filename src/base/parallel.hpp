@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <functional>
 #include <span>
 #include <string>
@@ -16,6 +17,9 @@ void sum_over_ranks(MPI_Comm comm, std::span<double> values);
 [[nodiscard]] double max_over_ranks(MPI_Comm comm, double value);
 [[nodiscard]] double min_over_ranks(MPI_Comm comm, double value);
 
+/// Of the values of the ranks before this one.
+[[nodiscard]] std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value);
+
 void broadcast(MPI_Comm comm, std::string& text, int root = 0);
 
 /// Runs work that may throw an Error, or run out of memory, on some ranks only. If it does, every
@@ -24,5 +28,24 @@ void collectively(MPI_Comm comm, const std::function<void()>& work);
 
 /// As collectively(), for work that only rank 0 does.
 void on_first_rank(MPI_Comm comm, const std::function<void()>& work);
+/// The same for work that gives a text, which all ranks get.
+std::string from_first_rank(MPI_Comm comm, const std::function<std::string()>& work);
+
+/// The ranks that share this one's memory.
+class NodeRanks {
+ public:
+  /// Collective.
+  explicit NodeRanks(MPI_Comm comm) {
+    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &comm_);
+  }
+  NodeRanks(const NodeRanks&) = delete;
+  NodeRanks& operator=(const NodeRanks&) = delete;
+  ~NodeRanks() { MPI_Comm_free(&comm_); }
+
+  operator MPI_Comm() const { return comm_; }
+
+ private:
+  MPI_Comm comm_ = MPI_COMM_NULL;
+};
 
 }  // namespace igrad

@@ -73,8 +73,7 @@ void read_field_control(Reader& reader, Case& result) {
     for (const Setting& item : setting->items())
       optimize.fields.push_back(item.choice({"density", "velocity", "pressure"}));
   }
-  const Point& size = result.box.size;
-  const double longest = *std::max_element(size.begin(), size.begin() + result.box.dimension);
+  const double longest = result.box.longest_edge();
   optimize.length = longest / 10;
   const auto length = reader.find({"optimize", "length"});
   if (!length) return;

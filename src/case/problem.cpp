@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "expression/graph.hpp"
 
 namespace igrad {
@@ -40,9 +38,7 @@ void read_smoothing(Reader& reader, Case& result) {
   if (!setting) return;
   result.smoothing = reader.constant(*setting, not_negative);
   const double width = result.smoothing.value(result.parameter_values);
-  const Point& size = result.box.size;
-  const double longest = *std::max_element(size.begin(), size.begin() + result.box.dimension);
-  if (width > longest) {
+  if (width > result.box.longest_edge()) {
     setting->reject(fmt::format(R"(a width of {} exceeds the box; it is a length, such as "2*h", )"
                                 "not a number of cells",
                                 width));

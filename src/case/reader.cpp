@@ -118,10 +118,7 @@ double Reader::independent_number(const Setting& setting) {
 }
 
 void Reader::set_mesh(const Box& box, int levels) {
-  double smallest = box.cell_width(0);
-  for (int axis = 1; axis < box.dimension; ++axis)
-    smallest = std::min(smallest, box.cell_width(axis));
-  scope_.set_mesh(box.dimension, std::ldexp(smallest, -levels));
+  scope_.set_mesh(box.dimension, std::ldexp(box.smallest_cell_width(), -levels));
 }
 
 void Reader::warn_of_unused_parameters() {

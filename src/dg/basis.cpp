@@ -26,13 +26,13 @@ Basis::Basis(int degree)
   }
 }
 
-Matrix Basis::interpolation(std::span<const double> points) const {
-  Matrix matrix(static_cast<int>(points.size()), size());
+Matrix interpolation_between(std::span<const double> from, std::span<const double> to) {
+  Matrix matrix(static_cast<int>(to.size()), static_cast<int>(from.size()));
   for (int point = 0; point < matrix.rows(); ++point) {
-    for (int i = 0; i < size(); ++i) {
+    for (int i = 0; i < matrix.columns(); ++i) {
       double value = 1;
-      for (int j = 0; j < size(); ++j) {
-        if (j != i) value *= (points[point] - nodes[j]) / (nodes[i] - nodes[j]);
+      for (int j = 0; j < matrix.columns(); ++j) {
+        if (j != i) value *= (to[point] - from[j]) / (from[i] - from[j]);
       }
       matrix(point, i) = value;
     }
@@ -40,13 +40,10 @@ Matrix Basis::interpolation(std::span<const double> points) const {
   return matrix;
 }
 
-double legendre(int degree, double x) {
-  double previous = 0;
-  double value = 1;
-  for (int k = 0; k < degree; ++k) {
-    previous = std::exchange(value, ((2 * k + 1) * x * value - k * previous) / (k + 1));
-  }
-  return value;
+std::vector<double> equispaced_points(int degree) {
+  std::vector<double> points(degree + 1);
+  for (int i = 0; i <= degree; ++i) points[i] = (2.0 * i - degree) / degree;
+  return points;
 }
 
 std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,

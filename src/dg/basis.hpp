@@ -28,15 +28,16 @@ struct Basis {
 
   [[nodiscard]] int size() const { return static_cast<int>(nodes.size()); }
 
-  /// Takes nodal values to values at the points.
-  [[nodiscard]] Matrix interpolation(std::span<const double> points) const;
-
   std::vector<double> nodes;
   std::vector<double> weights;
   Matrix derivative;  ///< Takes nodal values to nodal derivatives.
 };
 
-double legendre(int degree, double x);
+/// Takes a polynomial's values at some points to those at others.
+Matrix interpolation_between(std::span<const double> from, std::span<const double> to);
+
+/// On [-1, 1], ends included.
+std::vector<double> equispaced_points(int degree);
 
 /// Applies one matrix along each axis of a cell's values, x fastest. For work outside the steps.
 std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,

@@ -35,6 +35,8 @@ Vec Field::vec() const {
 
 void Field::set_zero() { std::fill(bytes().begin(), bytes().end(), std::byte{}); }
 
+void Field::fill(double value) { std::ranges::fill(packs(), broadcast(value)); }
+
 void Field::copy_from(const Field& other) {
   std::copy(other.bytes().begin(), other.bytes().end(), bytes().begin());
 }
@@ -43,6 +45,14 @@ void Field::add(double weight, const Field& other) {
   const std::span<Pack> own = packs();
   const std::span<const Pack> others = other.packs();
   for (std::size_t i = 0; i < own.size(); ++i) own[i] += weight * others[i];
+}
+
+void Field::multiply_by_masses() {
+  const int nodes = space().nodes_per_cell();
+  for (int batch = 0; batch < space().batch_count(); ++batch) {
+    for (int i = 0; i < components() * nodes; ++i)
+      (*this)[batch][i] *= space().mass(batch, i % nodes);
+  }
 }
 
 void Field::fill_vacant_lanes() {

@@ -74,8 +74,12 @@ class Field : public FieldOf<Pack> {
   [[nodiscard]] Vec vec() const;
 
   void set_zero();
+  /// Vacant lanes included.
+  void fill(double value);
   void copy_from(const Field& other);
   void add(double weight, const Field& other);
+  /// Turns an L2 gradient into the derivatives by the nodal values.
+  void multiply_by_masses();
   /// Gives vacant lanes an occupied lane's values, as a state needs after write_cell().
   void fill_vacant_lanes();
 

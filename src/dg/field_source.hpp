@@ -8,11 +8,6 @@
 
 namespace igrad {
 
-/// How many quadrants of this one's level span the box.
-inline int cells_along(const Quadrant& place, const Box& box, int axis) {
-  return box.cells[axis] << place.level;
-}
-
 enum class Quantity { density, velocity, pressure, momentum, energy };
 
 inline constexpr std::array primitive_quantities = {Quantity::density, Quantity::velocity,

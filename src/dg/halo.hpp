@@ -38,7 +38,6 @@ class Halo {
   Halo(MPI_Comm comm, Plan plan);
 
   [[nodiscard]] std::span<const Face> outgoing_faces() const { return plan_.outgoing; }
-  [[nodiscard]] const Plan& plan() const { return plan_; }
 
   /// Begins an exchange of blocks of this size; returns the outgoing ones, to be filled.
   Pack* prepare(int block_size);

@@ -2,37 +2,15 @@
 
 #include <cmath>
 
+#include "dg/overlap.hpp"
+
 namespace igrad {
 namespace {
 
-/// Takes reference coordinates in a half to those in the whole.
-std::vector<double> in_half(std::vector<double> points, int half) {
-  for (double& point : points) point = (point - 1) / 2 + half;
-  return points;
-}
-
 Matrix interpolation_to(const Basis& basis, int half) {
-  return basis.interpolation(in_half(basis.nodes, half));
-}
-
-Matrix projection_from(const Basis& basis, int half) {
-  // One more point integrates the product of two polynomials exactly.
-  const Basis exact(basis.size());
-  const Matrix at_points = basis.interpolation(exact.nodes);
-  const std::vector<double> points = in_half(exact.nodes, half);
-  Matrix projection(basis.size(), basis.size());
-  for (int mode = 0; mode < basis.size(); ++mode) {
-    for (int j = 0; j < basis.size(); ++j) {
-      double coefficient = 0;
-      for (int k = 0; k < exact.size(); ++k) {
-        coefficient +=
-            exact.weights[k] / 2 * (mode + 0.5) * legendre(mode, points[k]) * at_points(k, j);
-      }
-      for (int i = 0; i < basis.size(); ++i)
-        projection(i, j) += coefficient * legendre(mode, basis.nodes[i]);
-    }
-  }
-  return projection;
+  std::vector<double> points = basis.nodes;
+  for (double& point : points) point = (point - 1) / 2 + half;
+  return interpolation_between(basis.nodes, points);
 }
 
 std::array<Matrix, 2> magnitudes_of(std::array<Matrix, 2> matrices) {
@@ -64,7 +42,8 @@ std::array<Matrix, 2> adjoints_of(const std::array<Matrix, 2>& matrices, const B
 Halves::Halves(const Basis& basis)
     : interpolation{interpolation_to(basis, 0), interpolation_to(basis, 1)},
       interpolation_adjoint(adjoints_of(interpolation, basis, 0.5)),
-      projection{projection_from(basis, 0), projection_from(basis, 1)},
+      projection{projection_of_piece(basis, {-1, 0}, basis.nodes),
+                 projection_of_piece(basis, {0, 1}, basis.nodes)},
       projection_adjoint(adjoints_of(projection, basis, 2)),
       bound(magnitudes_of(interpolation)),
       bound_adjoint(adjoints_of(bound, basis, 0.5)) {}

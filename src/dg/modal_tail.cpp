@@ -1,5 +1,7 @@
 #include "dg/modal_tail.hpp"
 
+#include <cmath>
+
 #include "dg/shape.hpp"
 
 namespace igrad {
@@ -10,8 +12,8 @@ std::vector<double> coefficient_row(const Basis& basis, int mode, double weight)
   std::vector<double> row(basis.size());
   double norm = 0;
   for (int i = 0; i < basis.size(); ++i) {
-    row[i] = basis.weights[i] * legendre(mode, basis.nodes[i]);
-    norm += row[i] * legendre(mode, basis.nodes[i]);
+    row[i] = basis.weights[i] * std::legendre(mode, basis.nodes[i]);
+    norm += row[i] * std::legendre(mode, basis.nodes[i]);
   }
   for (double& entry : row) entry *= weight / norm;
   return row;
@@ -31,7 +33,7 @@ Pack ModalTail::operator()(const Pack* values) const {
   Pack largest = {};
   for (int axis = 0, stride = 1; axis < dimension_; ++axis, stride *= n) {
     for (int line = 0; line < power(n, dimension_ - 1); ++line) {
-      const int first = line % stride + line / stride * stride * n;
+      const int first = first_node_of(line, stride, n);
       for (const std::vector<double>& row : rows_) {
         Pack coefficient = {};
         for (int i = 0; i < n; ++i) coefficient += row[i] * values[first + i * stride];

@@ -17,13 +17,6 @@ Matrix legendre_at(const std::vector<double>& points, int orders) {
 
 }  // namespace
 
-Matrix interpolation_between(std::span<const double> from, std::span<const double> to) {
-  // Interpolation looks at the nodes alone.
-  Basis basis(1);
-  basis.nodes.assign(from.begin(), from.end());
-  return basis.interpolation(to);
-}
-
 std::vector<double> subcell_edges(const Basis& basis) {
   std::vector<double> edges = {-1};
   for (const double weight : basis.weights) edges.push_back(edges.back() + weight);

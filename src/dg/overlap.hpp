@@ -13,9 +13,6 @@ struct Interval {
   double high = 1;
 };
 
-/// Takes a polynomial's values at some points to those at others.
-Matrix interpolation_between(std::span<const double> from, std::span<const double> to);
-
 /// The edges of intervals that tile [-1, 1], one around each node and as wide as its weight.
 std::vector<double> subcell_edges(const Basis& basis);
 

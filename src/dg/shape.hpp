@@ -14,6 +14,11 @@ constexpr int power(int base, int exponent) {
   return exponent == 0 ? 1 : base * power(base, exponent - 1);
 }
 
+/// Of a cell's line of n nodes, along the axis on which they are `stride` apart.
+constexpr int first_node_of(int line, int stride, int n) {
+  return line % stride + line / stride * stride * n;
+}
+
 /// The sizes of a cell, known at compile time. A line is a row of nodes along one axis.
 template <int Dim, int Degree>
 struct Shape {
@@ -23,11 +28,9 @@ struct Shape {
   static constexpr int nodes = n * lines;
 
   static constexpr int stride(int axis) { return axis == 0 ? 1 : axis == 1 ? n : n * n; }
-  static constexpr int first_node(int axis, int line) {
-    return line % stride(axis) + line / stride(axis) * stride(axis) * n;
-  }
 
-  /// Calls work(line, first_node(axis, line)) in loops whose addresses compilers can step.
+  /// Calls work(line, its first node) for the lines along an axis, in loops whose addresses
+  /// compilers can step.
   static void for_each_first_node(int axis, const auto& work) {
     const bool is_middle = Dim == 3 && axis == 1;
     const Index rows = is_middle ? n : 1;

@@ -4,7 +4,6 @@
 #include <map>
 
 #include "dg/field.hpp"
-#include "dg/field_source.hpp"
 #include "dg/smoothing_stencil.hpp"
 
 namespace igrad {

@@ -54,6 +54,10 @@ class Space {
     return occupied_[batch] * geometry_[batch].volume;
   }
   [[nodiscard]] double unit_mass() const { return unit_mass_; }
+  /// 0 in vacant lanes.
+  [[nodiscard]] Pack mass(int batch, int node) const {
+    return unit_mass_ * node_weights_[node] * relative_mass(batch);
+  }
 
   [[nodiscard]] double cell_width(int cell, int axis) const;
   /// The coordinate of the point of a cell that has `reference` in [-1, 1].

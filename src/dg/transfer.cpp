@@ -15,8 +15,8 @@ bool overlap(const Quadrant& a, const Quadrant& b) {
 
 }  // namespace
 
-Transfer::Transfer(const Space& from, const Space& to, Kind kind)
-    : to_(&to), halves_(to.basis()), kind_(kind), outgoing_cells_(size_of(to.comm())) {
+Transfer::Transfer(const Space& from, const Space& to)
+    : to_(&to), halves_(to.basis()), outgoing_cells_(size_of(to.comm())) {
   std::vector<std::vector<Quadrant>> outgoing(outgoing_cells_.size());
   for (int cell = 0; cell < std::ssize(from.mesh().cells()); ++cell) {
     const Quadrant& quadrant = from.mesh().cells()[cell];
@@ -46,10 +46,10 @@ void Transfer::find_overlaps(const std::vector<std::vector<Quadrant>>& incoming)
 }
 
 std::vector<double> Transfer::convert(std::span<const double> values, const Quadrant& source,
-                                      const Quadrant& target) const {
+                                      const Quadrant& target, Kind kind) const {
   const bool refines = target.level > source.level;
   const std::array<Matrix, 2>& halves =
-      kind_ == Kind::conservative
+      kind == Kind::conservative
           ? (refines ? halves_.interpolation : halves_.projection)
           : (refines ? halves_.projection_adjoint : halves_.interpolation_adjoint);
   std::vector<double> result(values.begin(), values.end());
@@ -64,7 +64,7 @@ std::vector<double> Transfer::convert(std::span<const double> values, const Quad
 }
 
 template <class AnyField>
-AnyField Transfer::operator()(const AnyField& field) const {
+AnyField Transfer::operator()(const AnyField& field, Kind kind) const {
   const std::size_t nodes = to_->nodes_per_cell();
   const std::size_t cell_size = field.components() * nodes;
   std::vector<std::vector<double>> messages(outgoing_cells_.size());
@@ -87,7 +87,8 @@ AnyField Transfer::operator()(const AnyField& field) const {
       continue;
     }
     for (std::size_t first = 0; first < cell_size; first += nodes) {
-      const std::vector<double> part = convert(values.subspan(first, nodes), pair->source, target);
+      const std::vector<double> part =
+          convert(values.subspan(first, nodes), pair->source, target, kind);
       for (std::size_t node = 0; node < nodes; ++node) sum[first + node] += part[node];
     }
     if (pair + 1 == overlaps_.end() || (pair + 1)->target != pair->target) {
@@ -98,7 +99,7 @@ AnyField Transfer::operator()(const AnyField& field) const {
   return result;
 }
 
-template Field Transfer::operator()(const Field&) const;
-template FloatField Transfer::operator()(const FloatField&) const;
+template Field Transfer::operator()(const Field&, Kind) const;
+template FloatField Transfer::operator()(const FloatField&, Kind) const;
 
 }  // namespace igrad

@@ -18,11 +18,11 @@ class Transfer {
     adjoint
   };
 
-  Transfer(const Space& from, const Space& to, Kind kind);
+  Transfer(const Space& from, const Space& to);
 
   /// Leaves zeros in vacant lanes. AnyField is Field or FloatField.
   template <class AnyField>
-  AnyField operator()(const AnyField& field) const;
+  AnyField operator()(const AnyField& field, Kind kind = Kind::conservative) const;
 
  private:
   /// A cell that arrives, and one here that overlaps it.
@@ -35,11 +35,10 @@ class Transfer {
 
   void find_overlaps(const std::vector<std::vector<Quadrant>>& incoming);
   [[nodiscard]] std::vector<double> convert(std::span<const double> values, const Quadrant& source,
-                                            const Quadrant& target) const;
+                                            const Quadrant& target, Kind kind) const;
 
   const Space* to_;
   Halves halves_;
-  Kind kind_;
   std::vector<std::vector<int>> outgoing_cells_;  ///< By rank.
   std::vector<Overlap> overlaps_;                 ///< Those of one target stand together.
 };

@@ -113,8 +113,8 @@ CoarseSpace::CoarseSpace(const Space& space, double alpha, const char* options_p
       corner_vec_(vec_over(space.comm(), corners_)) {
   Vertices vertices = space.mesh().vertices();
   const OwnedMat interpolation = corner_interpolation(space, vertices);
-  matrix_ = galerkin_product(cell_matrices(space, alpha), interpolation);
   restriction_ = transpose_of(interpolation);
+  matrix_ = product_of(restriction_, product_of(cell_matrices(space, alpha), interpolation));
   check(MatCreateVecs(matrix_, correction_.out(), residual_.out()));
 
   check(PCCreate(space.comm(), inverse_.out()));

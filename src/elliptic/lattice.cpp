@@ -60,10 +60,7 @@ void Lattice::interpolate(const LatticePoint& point, std::vector<Parent>& parent
 
 std::vector<std::int64_t> look_up_numbers(MPI_Comm comm, std::span<const LatticePoint> own,
                                           std::span<const LatticePoint> wanted) {
-  const auto own_count = static_cast<std::int64_t>(own.size());
-  std::int64_t next = 0;
-  MPI_Scan(&own_count, &next, 1, MPI_INT64_T, MPI_SUM, comm);
-  next -= own_count;
+  std::int64_t next = sum_over_lower_ranks(comm, std::ssize(own));
 
   // Owners and askers meet at a rank that a point's hash picks.
   const std::size_t ranks = size_of(comm);

@@ -60,12 +60,11 @@ OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice
   return interpolation;
 }
 
-/// One damped Jacobi step on each column of the interpolation.
-OwnedMat smooth(Mat interpolation, Mat matrix, Vec smoother) {
-  OwnedMat smoothed = product_of(matrix, interpolation);
-  check(MatDiagonalScale(smoothed, smoother, nullptr));
-  check(MatAYPX(smoothed, -jacobi_damping, interpolation, SUBSET_NONZERO_PATTERN));
-  return smoothed;
+/// One damped Jacobi step on each column of the interpolation P, given A P.
+OwnedMat smooth(Mat interpolation, OwnedMat product, Vec smoother) {
+  check(MatDiagonalScale(product, smoother, nullptr));
+  check(MatAYPX(product, -jacobi_damping, interpolation, SUBSET_NONZERO_PATTERN));
+  return product;
 }
 
 }  // namespace
@@ -85,11 +84,12 @@ Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& bo
     if (!lattice) break;
 
     const OwnedMat interpolation = coarsen(PetscObjectComm(object_of(matrix)), points, *lattice);
-    level.restriction = transpose_of(smooth(interpolation, matrix, level.smoother));
+    OwnedMat product = product_of(matrix, interpolation);
+    coarse_matrix = product_of(transpose_of(interpolation), product);
+    matrix = coarse_matrix;
+    level.restriction = transpose_of(smooth(interpolation, std::move(product), level.smoother));
     check(MatCreateVecs(interpolation, level.coarse_x.out(), nullptr));
     check(VecDuplicate(level.coarse_x, level.coarse_b.out()));
-    coarse_matrix = galerkin_product(matrix, interpolation);
-    matrix = coarse_matrix;
   }
 }
 

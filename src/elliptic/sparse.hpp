@@ -36,16 +36,13 @@ inline OwnedMat transpose_of(Mat matrix) {
   return transpose;
 }
 
+/// Use it for P^T A P too: MatPtAP adds other ranks' terms as they arrive, so runs would not
+/// repeat.
 inline OwnedMat product_of(Mat left, Mat right) {
   OwnedMat product;
   check(MatMatMult(left, right, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));
   check(MatProductClear(product));
   return product;
-}
-
-/// P^T A P. MatPtAP would add other ranks' terms as they arrive, so that runs would not repeat.
-inline OwnedMat galerkin_product(Mat matrix, Mat interpolation) {
-  return product_of(transpose_of(interpolation), product_of(matrix, interpolation));
 }
 
 }  // namespace igrad

@@ -57,7 +57,7 @@ double AdjointRate::by_alpha(const Snapshot& flow) const {
   Pack sum = {};
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      sum += mass_of(space, batch, node) * pi_[batch][node] * (*flow.sigma)[batch][node] *
+      sum += space.mass(batch, node) * pi_[batch][node] * (*flow.sigma)[batch][node] *
              sip.inverse_density()[batch][node];
     }
   }

@@ -100,7 +100,7 @@ void Forcing::pull_back(const Snapshot& flow, const Field& adjoint, double weigh
     for (int node = 0; node < nodes; ++node) {
       const Padded state = read_padded(*flow.state, batch, node);
       Padded by_force = read_padded(adjoint, batch, node);
-      for (Pack& entry : by_force) entry *= weight * mass_of(*space_, batch, node);
+      for (Pack& entry : by_force) entry *= weight * space_->mass(batch, node);
       const Pack by_work = by_force[4] / state[0];
       for (int i = 1; i <= 3; ++i) by_force[i] += by_work * state[i];
       write_padded(rows_.data(), space_->dimension(), nodes, node, by_force);

@@ -47,19 +47,6 @@ struct Recipe {
   std::optional<Smoother> smoother;
 };
 
-/// The derivatives of the L2 product with `adjoint` by the nodal values.
-Field seeds_of(const Field& adjoint) {
-  const Space& space = adjoint.space();
-  const int nodes = space.nodes_per_cell();
-  Field seeds(space, adjoint.components());
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    for (int i = 0; i < adjoint.components() * nodes; ++i) {
-      seeds[batch][i] = adjoint[batch][i] * mass_of(space, batch, i % nodes);
-    }
-  }
-  return seeds;
-}
-
 void pull_back_width(const Case& setup, Recipe& recipe, const Field& seeds,
                      ParameterVector& gradient) {
   if (!recipe.smoother || setup.smoothing.parameters().empty()) return;
@@ -110,7 +97,9 @@ void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterV
   const ScopedPhase phase(Phase::expressions);
   collectively(adjoint.space().comm(), [&] {
     Recipe recipe(setup, adjoint.space());
-    const Field seeds = seeds_of(adjoint);
+    Field seeds(adjoint.space(), adjoint.components());
+    seeds.copy_from(adjoint);
+    seeds.multiply_by_masses();
     recipe.pull_back(seeds, [&](const Quadrant& place, std::span<const double> own) {
       recipe.cells.pull_back(place, own, gradient);
     });

@@ -61,7 +61,7 @@ void Integrals::add_outputs(int batch, double weight, std::span<double> sums) {
   for (int k = 0; k < count_; ++k) {
     Pack sum = {};
     for (int node = 0; node < space_->nodes_per_cell(); ++node) {
-      sum += mass_of(*space_, batch, node) * outputs_(k, node);
+      sum += space_->mass(batch, node) * outputs_(k, node);
     }
     sums[k] += weight * sum_of_lanes(space_->occupied(batch) > 0 ? sum : Pack{});
   }
@@ -108,7 +108,7 @@ void Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     for (int k = 0; k < count_; ++k) {
       for (int node = 0; node < nodes; ++node) {
-        outputs_(k, node) = factors[k] * mass_of(*space_, batch, node);
+        outputs_(k, node) = factors[k] * space_->mass(batch, node);
       }
     }
     program_.pull_back(points_of(flow, batch), outputs_.inputs(), by_parameters_,

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/parallel.hpp"
+#include "dg/shape.hpp"
 #include "flow/initial_cells.hpp"
 #include "flow/survey.hpp"
 
@@ -53,8 +54,8 @@ class JumpSearch {
       Quadrant above = place;
       above.index[axis] = (place.index[axis] + 1) % cells_along(place, space_.mesh().box(), axis);
       const std::vector<Node> next = nodes_of(above);
-      for (int first = 0; first < space_.nodes_per_cell(); ++first) {
-        if (first / stride % size != 0) continue;
+      for (int line = 0; line < space_.nodes_per_cell() / size; ++line) {
+        const int first = first_node_of(line, stride, size);
         const auto at = [&](int i) -> const Node& {
           return i < size ? own[first + i * stride] : next[first + (i - size) * stride];
         };
@@ -110,10 +111,8 @@ class JumpSearch {
 
 std::optional<std::string> jump_warning(const Case& setup, const Space& space) {
   const double width = setup.smoothing.value(setup.parameter_values);
-  double edge = setup.box.cell_width(0);
-  for (int axis = 1; axis < space.dimension(); ++axis)
-    edge = std::min(edge, setup.box.cell_width(axis));
-  if (width >= least_width * std::ldexp(edge, -setup.refine.levels)) return std::nullopt;
+  const double finest_edge = std::ldexp(setup.box.smallest_cell_width(), -setup.refine.levels);
+  if (width >= least_width * finest_edge) return std::nullopt;
 
   double largest = 0;
   std::string place;

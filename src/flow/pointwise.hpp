@@ -84,9 +84,4 @@ class BatchPoints {
   BatchRows coordinates_;
 };
 
-/// The quadrature weight of a node: 0 in vacant lanes.
-inline Pack mass_of(const Space& space, int batch, int node) {
-  return space.unit_mass() * space.node_weights()[node] * space.relative_mass(batch);
-}
-
 }  // namespace igrad

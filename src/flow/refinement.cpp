@@ -51,7 +51,7 @@ void widen(std::vector<Quadrant>& quadrants, const Box& box, const Point& distan
     sort_uniquely(quadrants);
     for (std::size_t i = 0, count = quadrants.size(); i < count; ++i) {
       const Quadrant centre = quadrants[i];
-      const int period = box.cells[axis] << centre.level;
+      const int period = cells_along(centre, box, axis);
       const int reach = static_cast<int>(
           std::min(std::ceil(std::ldexp(distance[axis], centre.level)), period / 2.0));
       for (int offset = -reach; offset <= reach; ++offset) {

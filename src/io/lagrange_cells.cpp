@@ -36,18 +36,12 @@ std::vector<int> vtk_order_of(const Space& space) {
   return order;
 }
 
-std::vector<double> equispaced_points(int degree) {
-  std::vector<double> points(degree + 1);
-  for (int i = 0; i <= degree; ++i) points[i] = (2.0 * i - degree) / degree;
-  return points;
-}
-
 }  // namespace
 
 LagrangeCells::LagrangeCells(const Space& space)
     : space_(&space),
       equispaced_(equispaced_points(space.degree())),
-      interpolation_(space.basis().interpolation(equispaced_)),
+      interpolation_(interpolation_between(space.basis().nodes, equispaced_)),
       vtk_order_(vtk_order_of(space)) {}
 
 std::uint8_t LagrangeCells::vtk_cell_type() const {

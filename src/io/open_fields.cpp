@@ -50,12 +50,11 @@ fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box, bool
 
 OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bool needs_state,
                          const std::string& origin) {
-  std::string name = path.string();
-  on_first_rank(comm, [&] {
+  const std::string name = from_first_rank(comm, [&]() -> std::string {
     std::error_code ignored;
-    if (fs::is_directory(path, ignored)) name = final_state(comm, path, box, needs_state, origin);
+    return fs::is_directory(path, ignored) ? final_state(comm, path, box, needs_state, origin)
+                                           : path;
   });
-  broadcast(comm, name);
 
   std::optional<Hdf5Input> file;
   bool is_restart = false;

@@ -41,9 +41,7 @@ void RestartWriter::add_dataset(const std::string& path, std::int64_t own_rows,
     }
   };
 
-  std::int64_t end_row = 0;
-  MPI_Scan(&own_rows, &end_row, 1, MPI_INT64_T, MPI_SUM, comm_);
-  std::uint64_t place = (end_row - own_rows) * row_size;
+  std::uint64_t place = sum_over_lower_ranks(comm_, own_rows) * row_size;
   std::array<std::uint64_t, 2> sums = {0, static_cast<std::uint64_t>(own_rows * row_size)};
   for_each_row([&](std::span<const Number> numbers) {
     sums[0] += checksum_of(numbers, place);

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "dg/overlap.hpp"
 #include "io/field_file.hpp"
 
 namespace igrad {
@@ -170,9 +169,7 @@ std::vector<double> StoredCells::read_values(std::int64_t first, Quantity quanti
       is_vector(quantity)
           ? file_.block(dataset_of(quantity), {first * nodes_, component}, {count * nodes_, 1})
           : file_.block(dataset_of(quantity), {first * nodes_}, {count * nodes_});
-  std::vector<double> equispaced(basis_.size());
-  for (int i = 0; i < basis_.size(); ++i) equispaced[i] = 2.0 * i / (basis_.size() - 1) - 1;
-  const Matrix to_nodes = interpolation_between(equispaced, basis_.nodes);
+  const Matrix to_nodes = interpolation_between(equispaced_points(basis_.size() - 1), basis_.nodes);
   const std::vector<const Matrix*> matrices(box_.dimension, &to_nodes);
   for (std::int64_t cell = 0; cell < count; ++cell) {
     const std::span<double> own = std::span(values).subspan(cell * nodes_, nodes_);

@@ -18,14 +18,11 @@ void write_text_file(MPI_Comm comm, const std::filesystem::path& path, std::stri
 
 void write_joined_text_file(MPI_Comm comm, const std::filesystem::path& path,
                             std::string_view own_text) {
-  const auto length = static_cast<std::int64_t>(own_text.size());
-  std::int64_t end = 0;
-  MPI_Scan(&length, &end, 1, MPI_INT64_T, MPI_SUM, comm);
+  const std::int64_t start = sum_over_lower_ranks(comm, std::ssize(own_text));
   replace_atomically(comm, path, [&](const std::filesystem::path& temporary) {
     on_first_rank(comm, [&] { File(temporary, File::Mode::replace).close(); });
-    write_shares(comm, temporary, Durability::cached, [&](File& file) {
-      file.write_at(end - length, std::as_bytes(std::span(own_text)));
-    });
+    write_shares(comm, temporary, Durability::cached,
+                 [&](File& file) { file.write_at(start, std::as_bytes(std::span(own_text))); });
   });
 }
 

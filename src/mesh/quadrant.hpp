@@ -5,6 +5,8 @@
 #include <compare>
 #include <vector>
 
+#include "base/box.hpp"
+
 namespace igrad {
 
 /// A cell that a mesh of some box may have: a cell of the box, or a part of one.
@@ -25,6 +27,11 @@ struct Quadrant {
 
   friend auto operator<=>(const Quadrant&, const Quadrant&) = default;
 };
+
+/// How many quadrants of this one's level span the box.
+inline int cells_along(const Quadrant& place, const Box& box, int axis) {
+  return box.cells[axis] << place.level;
+}
 
 inline void sort_uniquely(std::vector<Quadrant>& quadrants) {
   std::sort(quadrants.begin(), quadrants.end());

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "base/format_bytes.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "case/differentiable.hpp"
@@ -12,6 +13,7 @@
 #include "flow/observations.hpp"
 #include "flow/survey.hpp"
 #include "igrad/error.hpp"
+#include "study/checkpoint_budget.hpp"
 #include "study/footprint.hpp"
 #include "study/preflight.hpp"
 #include "study/restarts.hpp"

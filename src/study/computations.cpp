@@ -1,7 +1,6 @@
 #include "study/computations.hpp"
 
 #include "study/first_sweep.hpp"
-#include "study/request.hpp"
 #include "study/reversible_flow.hpp"
 #include "time/failure.hpp"
 

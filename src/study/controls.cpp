@@ -21,8 +21,7 @@ double scale_of(const Bound& bound, double start) {
 
 bool shapes_initial_state(const Case& setup, int parameter) {
   const auto uses = [&](const Expression& expression) {
-    const auto used = expression.parameters();
-    return std::find(used.begin(), used.end(), parameter) != used.end();
+    return expression.uses_parameter(parameter);
   };
   return uses(setup.smoothing) || std::any_of(setup.initial.begin(), setup.initial.end(), uses);
 }

@@ -6,9 +6,7 @@
 #include "case/load.hpp"
 #include "flow/derived_fields.hpp"
 #include "flow/initial_state.hpp"
-#include "flow/pointwise.hpp"
 #include "study/computations.hpp"
-#include "study/footprint.hpp"
 #include "study/node_values.hpp"
 #include "study/preflight.hpp"
 
@@ -44,12 +42,7 @@ Evaluation evaluate_gradient(FlowStepper& flow, std::span<const int> wrt, Method
   const Space& space = adjoint.space();
   Field by_primitives =
       primitive_gradient(initial_state(setup, space), coefficients_of(setup).gas, adjoint);
-  const int nodes = space.nodes_per_cell();
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    for (int i = 0; i < adjoint.components() * nodes; ++i) {
-      by_primitives[batch][i] *= mass_of(space, batch, i % nodes);
-    }
-  }
+  by_primitives.multiply_by_masses();
   return {gradient_summary(reversible, setup, wrt, method), node_values(by_primitives)};
 }
 

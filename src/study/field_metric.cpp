@@ -1,6 +1,5 @@
 #include "study/field_metric.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "elliptic/sip_solver.hpp"
@@ -13,7 +12,7 @@ Field screened(const Field& field, double length) {
   constexpr double tolerance = 1e-12;
   const Space& space = field.space();
   Field unit_density(space, 1);
-  std::fill(unit_density.packs().begin(), unit_density.packs().end(), broadcast(1.0));
+  unit_density.fill(1);
   Field b(space, 1);
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
@@ -29,10 +28,7 @@ Field screened(const Field& field, double length) {
 
 /// About the inverse of the largest wave number that the mesh holds.
 double finest_length(const Space& space) {
-  const Box& box = space.mesh().box();
-  double width = box.cell_width(0);
-  for (int axis = 1; axis < box.dimension; ++axis) width = std::min(width, box.cell_width(axis));
-  return width / penalty(space.degree() + 1);
+  return space.mesh().box().smallest_cell_width() / penalty(space.degree() + 1);
 }
 
 }  // namespace

@@ -87,9 +87,8 @@ Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
     values_["the order of running integrals"] += integral.name + ',';
   }
   for (std::size_t i = 0; i < setup.data_files.size(); ++i) {
-    std::string& sum = values_[fmt::format("the checksum of data file {}", i + 1)];
-    on_first_rank(comm, [&] { sum = checksum_of_file(setup.data_files[i]); });
-    broadcast(comm, sum);
+    values_[fmt::format("the checksum of data file {}", i + 1)] =
+        from_first_rank(comm, [&] { return checksum_of_file(setup.data_files[i]); });
   }
 }
 

@@ -8,31 +8,21 @@
 namespace igrad {
 
 JobWatch::JobWatch(MPI_Comm comm, const Request& request, Reporter& reporter)
-    : comm_(comm),
-      reporter_(reporter),
+    : TaskProgress(reporter),
+      comm_(comm),
       timing_(comm, request, std::nullopt, 0),
       steps_left_(request.stop_after) {}
 
-void JobWatch::start(std::string task, double forward_share) {
+void JobWatch::start_or_stop(std::string task, double forward_share) {
   if (steps_left_ && *steps_left_ <= 0) throw Interrupted{"--stop-after is reached"};
-  task_ = std::move(task);
-  forward_share_ = forward_share;
+  start(std::move(task), forward_share);
   start_ = MPI_Wtime();
-}
-
-void JobWatch::flow_step(FlowStepper& flow) {
-  after_step(flow.step() > 0, forward_share_ * flow.time() / flow.setup().time.end, flow.time());
-}
-
-void JobWatch::adjoint_step(std::int64_t step, std::int64_t steps, double time) {
-  const double left = static_cast<double>(step) / static_cast<double>(steps);
-  after_step(step < steps, 1 - (1 - forward_share_) * left, time);
 }
 
 void JobWatch::after_step(bool is_work, double fraction, double time) {
   // The log of iterations is progress enough for short computations.
   constexpr double quiet_seconds = 3;
-  if (MPI_Wtime() - start_ > quiet_seconds) reporter_.progress(task_, fraction, time);
+  if (MPI_Wtime() - start_ > quiet_seconds) TaskProgress::after_step(is_work, fraction, time);
   if (is_work && steps_left_) --*steps_left_;
   const char* reason = timing_.after_step(std::nullopt).reason_to_stop;
   if (reason == nullptr) return;

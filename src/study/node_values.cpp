@@ -5,7 +5,6 @@
 #include "dg/field_source.hpp"
 #include "flow/derived_fields.hpp"
 #include "flow/initial_state.hpp"
-#include "flow/pointwise.hpp"
 
 namespace igrad {
 namespace {
@@ -60,11 +59,8 @@ Field field_of(const Space& space, int components, std::span<const double> value
 
 std::vector<double> node_masses(const Space& space) {
   Field masses(space, 1);
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      masses[batch][node] = mass_of(space, batch, node);
-    }
-  }
+  masses.fill(1);
+  masses.multiply_by_masses();
   return node_values(masses);
 }
 

@@ -34,7 +34,7 @@ Sample Optimization::compute(const std::vector<double>& point) {
   const Case trial = controls_.case_at(point);
   FlowStepper flow(comm_, trial, held_course_.value_or(Course()));
   const Evaluation found =
-      evaluate_gradient(flow, wrt_, request_.method, request_.folder, {&observer_, 1});
+      evaluate_gradient(flow, wrt_, request_.method, request_.folder, watch_.as_observers());
   Sample sample{point, sign_ * *found.summary.objective, controls_.gradient_of(found)};
   for (double& derivative : sample.gradient) derivative *= sign_;
   if (!std::isfinite(dot(comm_, sample.gradient, sample.gradient))) {
@@ -50,7 +50,7 @@ Sample Optimization::evaluate(std::vector<double> point) {
   std::optional<Sample> sample = journal_.recall(number, point);
   if (!sample) {
     log_.save();
-    watch_.start(fmt::format("evaluation {}", number + 1), 0.4);
+    watch_.start_or_stop(fmt::format("evaluation {}", number + 1), TaskProgress::first_sweep_share);
     find_held_course();
     try {
       sample = compute(point);
@@ -73,7 +73,7 @@ void Optimization::find_held_course() {
   if (!held_point_ || held_course_) return;
   const Case held = controls_.case_at(*held_point_);
   FlowStepper flow(comm_, held);
-  compute_flow(flow, {&observer_, 1});
+  compute_flow(flow, watch_.as_observers());
   held_course_ = flow.course();
 }
 
@@ -161,7 +161,7 @@ void Optimization::save() const {
 }
 
 Summary Optimization::run_optimum() {
-  watch_.start("optimum", 1);
+  watch_.start_or_stop("optimum", 1);
   const Case optimum = controls_.case_at(minimizer_->current().point);
   FlowStepper flow(comm_, optimum);
   OutputSet outputs(comm_, optimum, request_.folder, watch_, reporter_);

@@ -39,7 +39,6 @@ class Optimization {
   Controls controls_;
   Journal journal_;
   JobWatch watch_;
-  Observer* observer_ = &watch_;
   OptimizationLog log_;
   std::optional<Minimizer> minimizer_;
   Summary::Optimization record_;

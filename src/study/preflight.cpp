@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "base/disk.hpp"
 #include "base/error.hpp"
+#include "base/format_bytes.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "base/petsc.hpp"
@@ -10,6 +12,7 @@
 #include "case/load.hpp"
 #include "dg/shape.hpp"
 #include "mesh/brick.hpp"
+#include "study/checkpoint_budget.hpp"
 #include "study/controls.hpp"
 #include "study/data_files.hpp"
 #include "study/footprint.hpp"
@@ -17,9 +20,8 @@
 namespace igrad {
 
 Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter) {
-  std::string bytes;
-  on_first_rank(comm, [&] { bytes = read_case_file(request.case_file); });
-  broadcast(comm, bytes);
+  const std::string bytes =
+      from_first_rank(comm, [&] { return read_case_file(request.case_file); });
   return load_requested_case(comm, bytes, request, reporter);
 }
 

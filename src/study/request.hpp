@@ -22,10 +22,6 @@ inline bool is_resumable(Command command) {
   return command != Command::check && command != Command::verify;
 }
 
-inline const char* name_of(Method method) {
-  return method == Method::discrete ? "discrete" : "continuous";
-}
-
 /// What the user asks for on the command line.
 struct Request {
   Command command = Command::run;

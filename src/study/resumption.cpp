@@ -13,9 +13,7 @@ namespace {
 /// Of a completed run whose restart files are gone.
 Identity identity_in_results(MPI_Comm comm, const Request& request, const Summary& summary) {
   const std::filesystem::path path = request.folder / "case.toml";
-  std::string bytes;
-  on_first_rank(comm, [&] { bytes = read_case_file(path); });
-  broadcast(comm, bytes);
+  const std::string bytes = from_first_rank(comm, [&] { return read_case_file(path); });
   const Case setup = load_case(bytes, path.string(), {});
   Identity identity(comm, setup, request, {});
   std::vector<std::string> wrt = request.wrt.empty() ? setup.parameter_names : request.wrt;

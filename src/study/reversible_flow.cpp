@@ -4,7 +4,7 @@
 
 #include "base/parallel.hpp"
 #include "checkpoint/sweep.hpp"
-#include "study/footprint.hpp"
+#include "study/checkpoint_budget.hpp"
 
 namespace igrad {
 

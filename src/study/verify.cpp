@@ -5,8 +5,9 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "study/checkpoint_budget.hpp"
 #include "study/computations.hpp"
-#include "study/footprint.hpp"
+#include "study/task_progress.hpp"
 
 namespace igrad {
 namespace {
@@ -23,31 +24,6 @@ double precision_of(const Objective& objective) {
   }
   return 1e-14 * size;
 }
-
-class TaskProgress : public Observer {
- public:
-  explicit TaskProgress(Reporter& reporter) : reporter_(reporter) {}
-
-  Observers start(std::string task, double forward_share) {
-    task_ = std::move(task);
-    forward_share_ = forward_share;
-    return {&self_, 1};
-  }
-
-  void flow_step(FlowStepper& flow) override {
-    reporter_.progress(task_, forward_share_ * flow.time() / flow.setup().time.end, flow.time());
-  }
-  void adjoint_step(std::int64_t step, std::int64_t steps, double time) override {
-    const double left = static_cast<double>(step) / static_cast<double>(steps);
-    reporter_.progress(task_, 1 - (1 - forward_share_) * left, time);
-  }
-
- private:
-  Reporter& reporter_;
-  Observer* self_ = this;
-  std::string task_;
-  double forward_share_ = 1;
-};
 
 /// The objective with one parameter moved, on the recorded course; nothing if the flow fails.
 std::optional<double> moved_objective(MPI_Comm comm, Case setup, const Course& course,
@@ -89,7 +65,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
   const auto adjoint = [&](Method method, const char* task) {
     FlowStepper flow(comm, setup, course);
     return compute_gradient(flow, wrt, method, plan_checkpoints(flow, expected_steps, folder),
-                            progress.start(task, 0.4));
+                            progress.start(task, TaskProgress::first_sweep_share));
   };
 
   const NamedValues discrete_tangents = tangents(Method::discrete, "discrete tangent");

@@ -33,11 +33,10 @@ void AdjointStepper::add_terminal(const Field& by_state, const GasParameters<dou
 void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations) {
   if (equations == equations_) return;
   const ScopedPhase phase(Phase::regridding);
-  const Transfer transfer(equations_->space, equations->space,
-                          dense_flow_ ? Transfer::Kind::conservative : Transfer::Kind::adjoint);
-  adjoint_ = transfer(adjoint_);
-  const Transfer of_guesses(equations_->space, equations->space, Transfer::Kind::conservative);
-  for (Guess& guess : guesses_) guess.move_to(of_guesses);
+  const Transfer transfer(equations_->space, equations->space);
+  adjoint_ =
+      transfer(adjoint_, dense_flow_ ? Transfer::Kind::conservative : Transfer::Kind::adjoint);
+  for (Guess& guess : guesses_) guess.move_to(transfer);
   integrator_.move_to(equations->space);
   rate_ = AdjointRate(*equations, method_);
   if (dense_flow_) dense_flow_.emplace(*equations, flow_scheme_);

@@ -37,15 +37,21 @@ const Survey& FlowStepper::survey() {
 
 Snapshot FlowStepper::snapshot() {
   if (!sigma_) return {time(), &state_, nullptr};
-  equations_->solve_sigma(state_, guesses_.front(), *sigma_, nullptr);
+  if (!has_own_sigma_) equations_->solve_sigma(state_, guesses_.front(), *sigma_, nullptr);
+  has_own_sigma_ = true;
   return {time(), &state_, &*sigma_};
+}
+
+void FlowStepper::forget_derived_values() {
+  survey_.reset();
+  has_own_sigma_ = false;
 }
 
 void FlowStepper::move_to(const std::shared_ptr<Equations>& equations) {
   equations_ = equations;
   integrator_.move_to(equations->space);
   if (sigma_) sigma_.emplace(equations->space, 1);
-  survey_.reset();
+  forget_derived_values();
 }
 
 void FlowStepper::change_mesh_if_due() {
@@ -53,7 +59,7 @@ void FlowStepper::change_mesh_if_due() {
   const std::shared_ptr<Equations> next = meshes_.equations(step_);
   if (next == equations_) return;
   const ScopedPhase phase(Phase::regridding);
-  const Transfer transfer(equations_->space, next->space, Transfer::Kind::conservative);
+  const Transfer transfer(equations_->space, next->space);
   state_ = transfer(state_);
   state_.fill_vacant_lanes();
   for (Guess& guess : guesses_) guess.move_to(transfer);
@@ -64,7 +70,7 @@ void FlowStepper::change_mesh_if_due() {
 /// Makes room for the state after so many steps.
 void FlowStepper::start_empty_at(std::int64_t step) {
   step_ = step;
-  survey_.reset();
+  forget_derived_values();
   const std::shared_ptr<Equations> own = meshes_.equations(std::max<std::int64_t>(step - 1, 0));
   if (own == equations_) return;
   state_ = own->make_state();
@@ -110,7 +116,7 @@ void FlowStepper::advance(StepRecord* record) {
   integrator_.advance(step, state_, apply_stage,
                       record != nullptr ? std::span(record->states) : std::span<Field>());
 
-  survey_.reset();
+  forget_derived_values();
   ++step_;
   if (is_new) furthest_step_ = step_;
 }

@@ -36,7 +36,7 @@ class FlowStepper {
   const Survey& survey();
   /// The longest step that is linearly stable at the current state.
   double stable_step() { return stability_limit_ / survey().crossing_rate; }
-  /// The current state with its sigma, valid until the next call. It changes no later result.
+  /// The current state with its sigma, valid until the state changes. It changes no later result.
   Snapshot snapshot();
 
   /// Throws a solver Error, with the time and place, if the state loses positivity.
@@ -58,6 +58,7 @@ class FlowStepper {
   void load(std::span<const std::byte> bytes);
 
  private:
+  void forget_derived_values();
   void move_to(const std::shared_ptr<Equations>& equations);
   void change_mesh_if_due();
   void start_empty_at(std::int64_t step);
@@ -74,6 +75,7 @@ class FlowStepper {
   Field state_;
   std::vector<Guess> guesses_;
   std::optional<Field> sigma_;
+  bool has_own_sigma_ = false;  ///< Whether sigma_ is that of state_.
   std::optional<Survey> survey_;
 
   std::int64_t furthest_step_ = 0;

@@ -35,7 +35,7 @@ void TangentStepper::require_finite(const Sensitivity& sensitivity) const {
 void TangentStepper::move_to(const std::shared_ptr<Equations>& equations) {
   if (equations == equations_) return;
   const ScopedPhase phase(Phase::regridding);
-  const Transfer transfer(equations_->space, equations->space, Transfer::Kind::conservative);
+  const Transfer transfer(equations_->space, equations->space);
   for (Sensitivity& own : sensitivities_) {
     own.state = transfer(own.state);
     for (Guess& guess : own.guesses) guess.move_to(transfer);

@@ -31,7 +31,7 @@ TEST(Basis, DifferentiatesAndInterpolatesItsPolynomials) {
   const std::vector<double> points = {-1, -0.37, 0, 0.9};
   for (int degree = 1; degree <= 7; ++degree) {
     const Basis basis(degree);
-    const Matrix interpolation = basis.interpolation(points);
+    const Matrix interpolation = interpolation_between(basis.nodes, points);
     for (int power = 0; power <= degree; ++power) {
       for (int i = 0; i <= degree; ++i) {
         const double slope = power * std::pow(basis.nodes[i], std::max(power - 1, 0));

@@ -60,7 +60,7 @@ TEST(Transfer, KeepsPolynomials) {
     const auto polynomial = [&](const Point& x) {
       return std::pow((x[0] - 0.7) * (0.4 - x[1]) * (1 - x[2]), from.degree()) + x[0];
     };
-    const Field moved = Transfer(from, to, Transfer::Kind::conservative)(sampled(from, polynomial));
+    const Field moved = Transfer(from, to)(sampled(from, polynomial));
     EXPECT_LT(largest(difference(moved, sampled(to, polynomial))), 1e-13);
   });
 }
@@ -69,10 +69,10 @@ TEST(Transfer, KeepsIntegralsAndHasItsAdjoint) {
   for_each_pair([](const Space& from, const Space& to) {
     const Field x = random_field(from, 2, 1);
     const Field y = random_field(to, 2, 2);
-    const Field moved = Transfer(from, to, Transfer::Kind::conservative)(x);
+    const Field moved = Transfer(from, to)(x);
     EXPECT_NEAR(integrals_of(moved)[1], integrals_of(x)[1], 1e-14);
     EXPECT_NEAR(inner_product(y, moved),
-                inner_product(Transfer(to, from, Transfer::Kind::adjoint)(y), x), 1e-14);
+                inner_product(Transfer(to, from)(y, Transfer::Kind::adjoint), x), 1e-14);
   });
 }
 
