@@ -16,7 +16,7 @@
 #include "study/checkpoint_budget.hpp"
 #include "study/footprint.hpp"
 #include "study/preflight.hpp"
-#include "study/restarts.hpp"
+#include "study/restart/restarts.hpp"
 #include "time/stability.hpp"
 
 namespace igrad {

@@ -8,9 +8,9 @@
 #include "base/timer.hpp"
 #include "io/text_file.hpp"
 #include "study/check.hpp"
-#include "study/closing_report.hpp"
 #include "study/job.hpp"
-#include "study/journal.hpp"
+#include "study/optimize/journal.hpp"
+#include "study/output/closing_report.hpp"
 #include "study/preflight.hpp"
 
 namespace igrad {

@@ -5,11 +5,11 @@
 #include "flow/jump_warning.hpp"
 #include "study/computations.hpp"
 #include "study/footprint.hpp"
-#include "study/optimization.hpp"
-#include "study/output_set.hpp"
+#include "study/optimize/optimization.hpp"
+#include "study/output/output_set.hpp"
 #include "study/preflight.hpp"
-#include "study/restarts.hpp"
-#include "study/verify.hpp"
+#include "study/restart/restarts.hpp"
+#include "study/verify/verify.hpp"
 
 namespace igrad {
 

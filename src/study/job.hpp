@@ -5,7 +5,7 @@
 
 #include "checkpoint/plan.hpp"
 #include "io/summary.hpp"
-#include "study/resumption.hpp"
+#include "study/restart/resumption.hpp"
 #include "time/flow_stepper.hpp"
 
 namespace igrad {

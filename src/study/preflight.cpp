@@ -13,9 +13,9 @@
 #include "dg/shape.hpp"
 #include "mesh/brick.hpp"
 #include "study/checkpoint_budget.hpp"
-#include "study/controls.hpp"
 #include "study/data_files.hpp"
 #include "study/footprint.hpp"
+#include "study/optimize/controls.hpp"
 
 namespace igrad {
 

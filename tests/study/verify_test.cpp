@@ -1,4 +1,4 @@
-#include "study/verify.hpp"
+#include "study/verify/verify.hpp"
 
 #include <gmock/gmock.h>
 

@@ -21,8 +21,9 @@ target_link_libraries(igrad_options INTERFACE LAPACK::LAPACK)
 # USES lists what the layer's headers expose; OWNS, the libraries that it hides from other layers.
 function(igrad_layer name)
   cmake_parse_arguments(LAYER "" "" "USES;OWNS" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+  # The program's entry and the plug-in have targets of their own.
+  list(FILTER sources EXCLUDE REGEX "/src/(app/main|io/catalyst/[a-z_]*)\\.cpp$")
   if(sources)
     add_library(igrad_${name} STATIC ${sources})
     target_link_libraries(igrad_${name} PUBLIC igrad_options ${LAYER_USES} PRIVATE ${LAYER_OWNS})

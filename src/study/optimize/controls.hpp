@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "study/evaluation.hpp"
+#include "study/optimize/field_control.hpp"
+
+namespace igrad {
+
+/// The parameters that optimize varies, after refusing what cannot be optimised.
+std::vector<int> parameters_to_optimize(const Case& setup);
+
+/// What the optimiser varies, as variables that are 0 at the start and of order 1 over their range.
+/// A point is this rank's share of them: the parameters on rank 0, then any field's variables.
+/// Calls that take a point are collective.
+class Controls {
+ public:
+  /// The case must outlive them.
+  Controls(MPI_Comm comm, const Case& setup);
+
+  [[nodiscard]] const Case& setup() const { return setup_; }
+  [[nodiscard]] const std::vector<double>& lower() const { return lower_; }
+  [[nodiscard]] const std::vector<double>& upper() const { return upper_; }
+  [[nodiscard]] std::size_t own_parameters() const { return own_parameters_; }
+  [[nodiscard]] const std::optional<FieldControl>& field() const { return field_; }
+
+  [[nodiscard]] NamedValues parameters_at(std::span<const double> point) const;
+  /// Bad input if the point makes the case invalid.
+  [[nodiscard]] Case case_at(std::span<const double> point) const;
+
+  /// By the variables.
+  [[nodiscard]] std::vector<double> gradient_of(const Evaluation& evaluation) const;
+  /// By the parameters again.
+  [[nodiscard]] NamedValues parameter_gradient(std::span<const double> gradient) const;
+
+ private:
+  /// The parameters' entries, on all ranks.
+  [[nodiscard]] std::vector<double> shared(std::span<const double> entries) const;
+
+  MPI_Comm comm_;
+  const Case& setup_;
+  std::size_t own_parameters_;
+  std::vector<double> scales_;
+  std::optional<FieldControl> field_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,191 @@
+#include "study/optimize/minimizer.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "base/error.hpp"
+#include "base/petsc.hpp"
+
+namespace igrad {
+namespace {
+
+/// TAO's first step has the length 2 |f| / |gradient|, so the shift of f sets it.
+constexpr double first_step = 0.1;
+constexpr double shortest_step = 1e-12;
+constexpr int remembered_steps = 30;
+
+void copy_to(Vec vector, std::span<const double> values, double factor = 1) {
+  double* entries = nullptr;
+  check(VecGetArray(vector, &entries));
+  std::transform(values.begin(), values.end(), entries, [&](double value) {
+    return std::clamp<double>(factor * value, PETSC_NINFINITY, PETSC_INFINITY);
+  });
+  check(VecRestoreArray(vector, &entries));
+}
+
+Owned<Vec, VecDestroy> vector_of(MPI_Comm comm, std::span<const double> values) {
+  Owned<Vec, VecDestroy> vector;
+  check(VecCreateMPI(comm, static_cast<PetscInt>(values.size()), PETSC_DETERMINE, vector.out()));
+  copy_to(vector, values);
+  return vector;
+}
+
+std::vector<double> entries_of(Vec vector, std::size_t size) {
+  const double* entries = nullptr;
+  check(VecGetArrayRead(vector, &entries));
+  std::vector<double> values(entries, entries + size);
+  check(VecRestoreArrayRead(vector, &entries));
+  return values;
+}
+
+}  // namespace
+
+Minimizer::Minimizer(MPI_Comm comm, Problem problem, const Sample& start)
+    : comm_(comm),
+      problem_(std::move(problem)),
+      current_(start),
+      best_(start),
+      last_(start),
+      first_value_(*start.value),
+      scale_(free_norm(start)) {
+  if (scale_ == 0) scale_ = 1;
+}
+
+double Minimizer::free_norm(const Sample& sample) const {
+  std::vector<double> free = sample.gradient;
+  for (std::size_t i = 0; i < free.size(); ++i) {
+    if (sample.point[i] == (free[i] > 0 ? problem_.lower[i] : problem_.upper[i])) free[i] = 0;
+  }
+  return std::sqrt(dot(comm_, free, free));
+}
+
+const Sample& Minimizer::sample_at(Vec point) {
+  std::vector<double> values = entries_of(point, current_.point.size());
+  const double step = distance(comm_, values, current_.point);
+  if (step == 0) return current_;
+  for (const Sample* known : {&last_, &best_}) {
+    if (distance(comm_, values, known->point) == 0) return *known;
+  }
+  if (!(step >= shortest_step) || values_in_search_ >= patience_) throw Stalled();
+
+  double excess = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    excess = std::max({excess, problem_.lower[i] - values[i], values[i] - problem_.upper[i]});
+  }
+  if (max_over_ranks(comm_, excess) > 1e-12) {
+    fail(
+        ErrorKind::bad_input,
+        "this method of TAO's has left optimize.bounds. Choose a -tao_type that heeds bounds, such "
+        "as bqnls, blmvm or bncg");
+  }
+  has_tried_ = is_evaluating_ = true;
+  last_ = problem_.evaluate(std::move(values));
+  is_evaluating_ = false;
+  if (!last_.value) return last_;
+  ++values_in_search_;
+  if (*last_.value < *best_.value) best_ = last_;
+  return last_;
+}
+
+// TAO's line searches turn an infinite value into NaN. This is the far end of a parabola that
+// leaves the current point with its true slope, and has its minimum at a quarter of the way.
+Sample Minimizer::stand_in_for(const Sample& failed) const {
+  std::vector<double> step = failed.point;
+  for (std::size_t i = 0; i < step.size(); ++i) step[i] -= current_.point[i];
+  const double slope = dot(comm_, current_.gradient, step);
+  const double bend = (3 * std::abs(slope) - slope) / dot(comm_, step, step);
+  Sample stand_in{failed.point, *current_.value + std::abs(slope), current_.gradient};
+  for (std::size_t i = 0; i < step.size(); ++i) stand_in.gradient[i] += bend * step[i];
+  return stand_in;
+}
+
+double Minimizer::serve(Vec point, Vec gradient) {
+  const Sample& found = sample_at(point);
+  const Sample sample = found.value ? found : stand_in_for(found);
+  copy_to(gradient, sample.gradient, 1 / scale_);
+  return (*sample.value - first_value_) / scale_ + first_step / 2;
+}
+
+void Minimizer::move_to(const Sample& sample) {
+  const double step = distance(comm_, sample.point, current_.point);
+  if (step == 0) return;
+  if (!sample.value) {
+    fail(ErrorKind::solver,
+         "TAO has moved to a point at which the flow fails. Drop the -tao_ options that keep it "
+         "from shortening its steps");
+  }
+  current_ = sample;
+  values_in_search_ = 0;
+  ++iterations_;
+  problem_.report(step);
+}
+
+void Minimizer::configure(Tao tao, Vec solution, Vec lower, Vec upper) {
+  const auto objective = [](Tao /*tao*/, Vec point, double* value, Vec gradient, void* self) {
+    return guarded([&] { *value = static_cast<Minimizer*>(self)->serve(point, gradient); });
+  };
+  const auto monitor = [](Tao own, void* context) {
+    return guarded([&] {
+      auto& self = *static_cast<Minimizer*>(context);
+      Vec point = nullptr;
+      check(TaoGetSolution(own, &point));
+      self.move_to(self.sample_at(point));
+    });
+  };
+  check(TaoSetType(tao, TAOBQNLS));
+  check(TaoSetSolution(tao, solution));
+  check(TaoSetVariableBounds(tao, lower, upper));
+  check(TaoSetObjectiveAndGradient(tao, nullptr, objective, this));
+  check(TaoSetTolerances(tao, problem_.tolerance, 0, 0));
+  check(TaoSetMaximumIterations(tao, static_cast<PetscInt>(problem_.most_iterations)));
+  Mat hessian = nullptr;
+  check(TaoGetLMVMMatrix(tao, &hessian));
+  check(MatLMVMSetHistorySize(hessian, remembered_steps));
+  // The default, a diagonal scaling, would depend on a field's mesh.
+  check(MatLMVMSymBroydenSetScaleType(hessian, MAT_LMVM_SYMBROYDEN_SCALE_SCALAR));
+  check(TaoSetFromOptions(tao));
+  check(TaoSetMonitor(tao, monitor, this, nullptr));
+
+  PetscInt limit = 0;
+  check(TaoGetMaximumIterations(tao, &limit));
+  check(TaoSetMaximumIterations(tao, std::max(limit - static_cast<PetscInt>(iterations_), 0)));
+  TaoLineSearch search = nullptr;
+  check(TaoGetLineSearch(tao, &search));
+  if (search == nullptr) patience_ = std::numeric_limits<int>::max();
+}
+
+Minimizer::Ending Minimizer::solve(Tao tao) {
+  has_tried_ = false;
+  try {
+    check(TaoSolve(tao));
+  } catch (const Stalled&) {
+    return Ending::stalled;
+  } catch (const PetscFailure& failure) {
+    if (is_evaluating_) throw;
+    // Noise can break what a line search asserts of its interval.
+    if (has_tried_) return Ending::stalled;
+    fail(ErrorKind::bad_input, "TAO refuses to start: {}. Correct the -tao_ options after `--`",
+         failure.what());
+  }
+  TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
+  check(TaoGetConvergedReason(tao, &reason));
+  if (reason > 0) return Ending::converged;
+  return reason == TAO_DIVERGED_MAXITS || reason == TAO_DIVERGED_MAXFCN ? Ending::limit
+                                                                        : Ending::stalled;
+}
+
+Minimizer::Ending Minimizer::descend(int patience) {
+  patience_ = patience;
+  values_in_search_ = 0;
+  const auto solution = vector_of(comm_, current_.point);
+  const auto lower = vector_of(comm_, problem_.lower);
+  const auto upper = vector_of(comm_, problem_.upper);
+  Owned<Tao, TaoDestroy> tao;
+  check(TaoCreate(comm_, tao.out()));
+  applying_petsc_options(comm_, [&] { configure(tao, solution, lower, upper); });
+  const Ending ending = solve(tao);
+  if (ending == Ending::stalled) move_to(best_);
+  return ending;
+}
+
+}  // namespace igrad

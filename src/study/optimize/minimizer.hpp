@@ -1,0 +1,66 @@
+#pragma once
+
+#include <petsctao.h>
+
+#include <functional>
+#include <string>
+
+#include "study/optimize/sample.hpp"
+
+namespace igrad {
+
+/// Bounded minimisation by PETSc's TAO, of a function that may fail at some points. TAO sees it
+/// shifted, and divided by the norm of its first gradient. All calls are collective.
+class Minimizer {
+ public:
+  struct Problem {
+    std::vector<double> lower;
+    std::vector<double> upper;
+    std::function<Sample(std::vector<double> point)> evaluate;
+    /// After each iteration, with the step's length.
+    std::function<void(double)> report;
+    double tolerance = 0;
+    std::int64_t most_iterations = 0;
+  };
+  enum class Ending { converged, limit, stalled };
+
+  /// The start must have a value.
+  Minimizer(MPI_Comm comm, Problem problem, const Sample& start);
+
+  /// Iterates from the current point, without memory of earlier descents. It has stalled once a
+  /// line search has seen `patience` values.
+  Ending descend(int patience);
+  /// For a function that has changed a little.
+  void replace_current(const Sample& sample) { current_ = best_ = last_ = sample; }
+
+  [[nodiscard]] const Sample& current() const { return current_; }
+  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+  /// The norm of the current gradient, less what pushes against bounds, relative to the first.
+  [[nodiscard]] double relative_gradient() const { return free_norm(current_) / scale_; }
+
+ private:
+  struct Stalled {};
+
+  void configure(Tao tao, Vec solution, Vec lower, Vec upper);
+  Ending solve(Tao tao);
+  [[nodiscard]] double free_norm(const Sample& sample) const;
+  const Sample& sample_at(Vec point);
+  [[nodiscard]] Sample stand_in_for(const Sample& failed) const;
+  double serve(Vec point, Vec gradient);
+  void move_to(const Sample& sample);
+
+  MPI_Comm comm_;
+  Problem problem_;
+  Sample current_;
+  Sample best_;
+  Sample last_;
+  double first_value_;
+  double scale_;
+  std::int64_t iterations_ = 0;
+  int patience_ = 0;
+  int values_in_search_ = 0;
+  bool has_tried_ = false;
+  bool is_evaluating_ = false;
+};
+
+}  // namespace igrad

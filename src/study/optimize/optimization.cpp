@@ -1,0 +1,192 @@
+#include "study/optimize/optimization.hpp"
+
+#include "base/error.hpp"
+#include "study/computations.hpp"
+#include "study/optimize/optimum_case.hpp"
+#include "study/output/output_set.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr int most_descents = 10;
+// Values that a line search may take: if the course may be to blame for its trouble, and if not.
+constexpr int short_patience = 5;
+constexpr int long_patience = 12;
+// Distances in the optimiser's variables.
+constexpr double worth_another_descent = 1e-4;
+constexpr double worth_another_course = 1e-2;
+
+}  // namespace
+
+Optimization::Optimization(MPI_Comm comm, const Request& request, const Case& setup,
+                           std::span<const int> wrt, const Identity& identity, Reporter& reporter)
+    : comm_(comm),
+      request_(request),
+      wrt_(wrt),
+      reporter_(reporter),
+      sign_(setup.optimize.maximize ? -1 : 1),
+      controls_(comm, setup),
+      journal_(comm, request.folder, identity, controls_, reporter),
+      watch_(comm, request, reporter),
+      log_(comm, request.folder, reporter) {}
+
+Sample Optimization::compute(const std::vector<double>& point) {
+  const Case trial = controls_.case_at(point);
+  FlowStepper flow(comm_, trial, held_course_.value_or(Course()));
+  const Evaluation found =
+      evaluate_gradient(flow, wrt_, request_.method, request_.folder, watch_.as_observers());
+  Sample sample{point, sign_ * *found.summary.objective, controls_.gradient_of(found)};
+  for (double& derivative : sample.gradient) derivative *= sign_;
+  if (!std::isfinite(dot(comm_, sample.gradient, sample.gradient))) {
+    fail(ErrorKind::solver,
+         "the gradient is not finite. Look for an integrand without a derivative, such as sqrt at "
+         "0");
+  }
+  return sample;
+}
+
+Sample Optimization::evaluate(std::vector<double> point) {
+  const std::int64_t number = record_.evaluations;
+  std::optional<Sample> sample = journal_.recall(number, point);
+  if (!sample) {
+    log_.save();
+    watch_.start_or_stop(fmt::format("evaluation {}", number + 1), TaskProgress::first_sweep_share);
+    find_held_course();
+    try {
+      sample = compute(point);
+    } catch (const Error& error) {
+      if (number == 0 || error.kind() == ErrorKind::file) throw;
+      const std::string_view message = error.what();
+      reporter_.print(fmt::format("a trial point has failed, so the step is shortened: {}",
+                                  message.substr(0, message.find(". "))));
+      sample = {std::move(point)};
+    }
+    journal_.keep(number, *sample);
+    watch_.finish();
+  }
+  ++record_.evaluations;
+  if (!sample->value) ++record_.failed_evaluations;
+  return *sample;
+}
+
+void Optimization::find_held_course() {
+  if (!held_point_ || held_course_) return;
+  const Case held = controls_.case_at(*held_point_);
+  FlowStepper flow(comm_, held);
+  compute_flow(flow, watch_.as_observers());
+  held_course_ = flow.course();
+}
+
+// Derivatives hold the steps and meshes fixed. Where a run chooses them, its objective therefore
+// differs from what they predict, by the error of the discretisation, which stalls a search.
+void Optimization::hold_course() {
+  reporter_.print("holding the time steps and meshes of this point fixed");
+  held_point_ = minimizer_->current().point;
+  held_course_.reset();
+  const Sample sample = evaluate(*held_point_);
+  if (sample.value) return minimizer_->replace_current(sample);
+  fail(ErrorKind::solver,
+       "the best point so far fails on its own steps and meshes. Lower time.cfl, or narrow "
+       "optimize.bounds");
+}
+
+void Optimization::search() {
+  using Ending = Minimizer::Ending;
+  const Case& setup = controls_.setup();
+  const Sample start = evaluate(std::vector<double>(controls_.lower().size()));
+  record_.initial_objective = sign_ * *start.value;
+  minimizer_.emplace(
+      comm_,
+      Minimizer::Problem{controls_.lower(), controls_.upper(),
+                         [this](std::vector<double> point) { return evaluate(std::move(point)); },
+                         [this](double step) { log(step); }, setup.optimize.tolerance,
+                         setup.optimize.iterations},
+      start);
+  log(0);
+
+  const bool chooses_course = !setup.time.steps || setup.refine.is_dynamic();
+  Ending ending = Ending::stalled;
+  for (int descent = 0; descent < most_descents; ++descent) {
+    if (descent > 0 && chooses_course) hold_course();
+    const std::vector<double> from = minimizer_->current().point;
+    const bool is_free = chooses_course && !held_point_;
+    ending = minimizer_->descend(is_free ? short_patience : long_patience);
+    const double moved = distance(comm_, from, minimizer_->current().point);
+    const bool goes_on = ending == Ending::stalled ? is_free || moved > worth_another_descent
+                                                   : ending == Ending::converged && held_point_ &&
+                                                         moved > worth_another_course;
+    if (!goes_on) break;
+  }
+
+  constexpr std::array names = {"converged", "limit", "stalled"};
+  record_.ending = names.at(static_cast<std::size_t>(ending));
+  if (ending == Ending::limit) {
+    reporter_.warn(
+        "the search has not converged within optimize.iterations, or TAO's limits. To go on, "
+        "optimize the optimum.toml in the result folder");
+  } else if (ending == Ending::stalled) {
+    reporter_.warn(fmt::format(
+        "the search has stalled with {:.2g} of the first gradient left. The objective may be "
+        "noisy or not smooth here, or the flow may fail nearby. Lower elliptic.tolerance{}, or "
+        "raise optimize.tolerance",
+        minimizer_->relative_gradient(),
+        request_.method == Method::continuous ? ", use --method discrete" : ""));
+  }
+}
+
+void Optimization::describe(Summary& summary) const {
+  summary.method = name_of(request_.method);
+  summary.ranks = size_of(comm_);
+  if (!minimizer_) return;
+  const Sample& current = minimizer_->current();
+  if (!summary.objective) summary.objective = sign_ * *current.value;
+  summary.optimum = controls_.parameters_at(current.point);
+  summary.gradient = controls_.parameter_gradient(current.gradient);
+  for (auto& [name, derivative] : summary.gradient) derivative *= sign_;
+  summary.optimization = record_;
+  summary.optimization->iterations = minimizer_->iterations();
+  summary.optimization->relative_gradient = minimizer_->relative_gradient();
+}
+
+void Optimization::log(double step) {
+  Summary state;
+  describe(state);
+  log_.add(state, step);
+}
+
+void Optimization::save() const {
+  if (!minimizer_) return;
+  log_.save();
+  write_optimum_case(comm_, controls_.case_at(minimizer_->current().point), request_.folder);
+}
+
+Summary Optimization::run_optimum() {
+  watch_.start_or_stop("optimum", 1);
+  const Case optimum = controls_.case_at(minimizer_->current().point);
+  FlowStepper flow(comm_, optimum);
+  OutputSet outputs(comm_, optimum, request_.folder, watch_, reporter_);
+  // An earlier job may have been stopped here.
+  outputs.fields.resume(optimum, -1, std::nullopt);
+  Summary summary = compute_flow(flow, outputs.observers);
+  outputs.history.close();
+  return summary;
+}
+
+Summary Optimization::run() {
+  Summary summary;
+  try {
+    search();
+    save();
+    summary = run_optimum();
+  } catch (const JobWatch::Interrupted& interrupted) {
+    if (interrupted.is_in_vain) throw Error(ErrorKind::bad_input, interrupted.reason);
+    reporter_.print(fmt::format("Stopping, since {}", interrupted.reason));
+    save();
+    summary.status = Summary::Status::stopped;
+    summary.performance = Summary::Performance();
+  }
+  describe(summary);
+  return summary;
+}
+
+}  // namespace igrad

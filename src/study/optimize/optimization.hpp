@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "study/optimize/job_watch.hpp"
+#include "study/optimize/journal.hpp"
+#include "study/optimize/minimizer.hpp"
+#include "study/optimize/optimization_log.hpp"
+
+namespace igrad {
+
+/// The command optimize. Calls are collective.
+class Optimization {
+ public:
+  /// The arguments must outlive it.
+  Optimization(MPI_Comm comm, const Request& request, const Case& setup, std::span<const int> wrt,
+               const Identity& identity, Reporter& reporter);
+
+  /// Searches, and runs the optimum with the case's outputs; or stops on the way.
+  Summary run();
+
+ private:
+  void search();
+  Sample compute(const std::vector<double>& point);
+  Sample evaluate(std::vector<double> point);
+  void hold_course();
+  void find_held_course();
+  Summary run_optimum();
+  void describe(Summary& summary) const;
+  void log(double step);
+  void save() const;
+
+  MPI_Comm comm_;
+  const Request& request_;
+  std::span<const int> wrt_;
+  Reporter& reporter_;
+  double sign_;  ///< Makes the objective one to minimise.
+  Controls controls_;
+  Journal journal_;
+  JobWatch watch_;
+  OptimizationLog log_;
+  std::optional<Minimizer> minimizer_;
+  Summary::Optimization record_;
+
+  /// The point whose steps and meshes all trials follow, if any; and those, once they are needed.
+  std::optional<std::vector<double>> held_point_;
+  std::optional<Course> held_course_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,152 @@
+#include "study/restart/identity.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <fstream>
+#include <set>
+#include <sstream>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "case/toml_input.hpp"
+#include "io/checksum.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr std::string_view separator = " = ";
+
+bool is_about_the_answer(const Entry& entry) {
+  const std::set<std::string> others = {"output", "restart", "checkpoint", "catalyst", "optimize"};
+  // A file counts by what it holds, wherever it has been moved.
+  return !others.contains(entry.path.front()) && entry.key() != "initial.file" &&
+         entry.key() != "data.observed";
+}
+
+std::string text_of(const Value& value) {
+  if (value.kind == Value::Kind::number) return fmt::format("{}", value.number);
+  if (value.kind == Value::Kind::list) {
+    std::vector<std::string> items;
+    for (const Value& item : value.items) items.push_back(text_of(item));
+    return fmt::format("[{}]", fmt::join(items, ", "));
+  }
+  std::istringstream words(value.text);
+  std::string text;
+  for (std::string word; words >> word;) text += (text.empty() ? "" : " ") + word;
+  return text;
+}
+
+std::string checksum_of_file(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::vector<char> bytes(1 << 20);
+  std::uint64_t sum = 0;
+  for (std::uint64_t place = 0; file; place += bytes.size()) {
+    file.read(bytes.data(), std::ssize(bytes));
+    sum += checksum_of<char>(std::span(bytes).first(file.gcount()), place);
+  }
+  if (!file.eof()) fail(ErrorKind::file, "cannot read {}. Check its path", path.string());
+  return fmt::format("{:016x}", sum);
+}
+
+void require_equal_steps(double end, double steps, double earlier_size, const std::string& source) {
+  const auto fits = [&](double count) { return std::abs(count * earlier_size / end - 1) < 1e-12; };
+  if (fits(steps)) return;
+  const double count = std::ceil(end / earlier_size * (1 - 1e-12));
+  fail(ErrorKind::bad_input,
+       "cannot extend {}: its steps are {:.6g} long, and time.end / time.steps is now {:.6g}. Set "
+       "time.steps = {:.0f}{}",
+       source, earlier_size, end / steps, count,
+       fits(count) ? "" : fmt::format(" and time.end = {:.15g}", count * earlier_size));
+}
+
+}  // namespace
+
+Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
+                   std::span<const int> wrt) {
+  for (const Entry& entry : parse_document(setup.text, setup.file_name)) {
+    const bool defines_search =
+        request.command == Command::optimize && entry.path.front() == "optimize" &&
+        entry.key() != "optimize.tolerance" && entry.key() != "optimize.iterations";
+    if (defines_search || is_about_the_answer(entry)) values_[entry.key()] = text_of(entry.value);
+  }
+  values_["time.end"] = fmt::format("{}", setup.time.end);
+  if (setup.time.steps) values_["time.steps"] = std::to_string(*setup.time.steps);
+
+  values_["command"] = name_of(request.command);
+  if (request.command != Command::run) {
+    std::vector<std::string> names;
+    for (const int parameter : wrt) names.push_back(setup.parameter_names[parameter]);
+    values_["--wrt"] = fmt::format("{}", fmt::join(names, ","));
+    values_["--method"] = name_of(request.method);
+  }
+
+  // Sums are stored in these orders.
+  values_["the order of parameters"] = fmt::format("{}", fmt::join(setup.parameter_names, ","));
+  for (const Integral& integral : setup.objective.value_or(ObjectiveSettings()).running) {
+    values_["the order of running integrals"] += integral.name + ',';
+  }
+  for (std::size_t i = 0; i < setup.data_files.size(); ++i) {
+    values_[fmt::format("the checksum of data file {}", i + 1)] =
+        from_first_rank(comm, [&] { return checksum_of_file(setup.data_files[i]); });
+  }
+}
+
+Identity::Identity(const std::string& text) {
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
+    const std::size_t end = line.find(separator);
+    if (end == std::string::npos) continue;
+    values_[line.substr(0, end)] = line.substr(end + separator.size());
+  }
+}
+
+std::string Identity::text() const {
+  std::string lines;
+  for (const auto& [name, value] : values_)
+    lines += fmt::format("{}{}{}\n", name, separator, value);
+  return lines;
+}
+
+void Identity::replace(const std::string& name, const std::string& value) {
+  if (values_.contains(name)) values_[name] = value;
+}
+
+bool Identity::extends(Identity earlier, const std::string& source) const {
+  const auto number = [](const Identity& identity, const char* name) {
+    const auto found = identity.values_.find(name);
+    return found == identity.values_.end() ? 0 : std::strtod(found->second.c_str(), nullptr);
+  };
+  const double end = number(*this, "time.end");
+  const double steps = number(*this, "time.steps");
+  const double earlier_end = number(earlier, "time.end");
+  const double earlier_steps = number(earlier, "time.steps");
+  if (end > earlier_end) {
+    earlier.replace("time.end", values_.at("time.end"));
+    if (steps > 0) earlier.replace("time.steps", values_.at("time.steps"));
+  }
+
+  // Another command has other options, which would only hide that.
+  const bool same_command = earlier.values_["command"] == values_.at("command");
+  std::map<std::string, std::array<std::string, 2>> both;
+  for (const auto& [name, value] : earlier.values_) both[name][0] = value;
+  for (const auto& [name, value] : values_) both[name][1] = value;
+  std::vector<std::string> differences;
+  for (const auto& [name, pair] : both) {
+    if (pair[0] == pair[1] || (!same_command && name.starts_with("--"))) continue;
+    const auto shown = [](const std::string& value) { return value.empty() ? "not set" : value; };
+    differences.push_back(fmt::format("{} was {} and is {}", name, shown(pair[0]), shown(pair[1])));
+  }
+  if (!differences.empty()) {
+    fail(ErrorKind::bad_input,
+         "cannot resume from {}, which is of a different case: {}. Undo that, or start afresh with "
+         "--force in place of --resume",
+         source, fmt::join(differences, "; "));
+  }
+  if (end > earlier_end && steps > 0) {
+    require_equal_steps(end, steps, earlier_end / earlier_steps, source);
+  }
+  return end > earlier_end;
+}
+
+}  // namespace igrad
