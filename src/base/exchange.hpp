@@ -5,6 +5,9 @@
 #include <type_traits>
 #include <vector>
 
+#include "base/parallel.hpp"
+#include "base/sorting.hpp"
+
 namespace igrad {
 
 /// Sends outgoing[rank] to each rank, and returns what each sent here. For set-up, not for steps.
@@ -37,6 +40,20 @@ std::vector<std::vector<Item>> exchange_with_all(MPI_Comm comm,
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
   MPI_Type_free(&item);
   return incoming;
+}
+
+/// Sends each item to the rank owner_of(item). Returns those that come here, sorted and each once.
+template <class Item>
+std::vector<Item> send_to_owners(MPI_Comm comm, std::vector<Item> items, const auto& owner_of) {
+  sort_uniquely(items);
+  std::vector<std::vector<Item>> outgoing(size_of(comm));
+  for (const Item& item : items) outgoing[owner_of(item)].push_back(item);
+  items.clear();
+  for (const auto& from_rank : exchange_with_all(comm, outgoing)) {
+    items.insert(items.end(), from_rank.begin(), from_rank.end());
+  }
+  sort_uniquely(items);
+  return items;
 }
 
 }  // namespace igrad

@@ -1,13 +1,12 @@
 #include "checkpoint/thinning.hpp"
 
-#include <algorithm>
+#include "base/sorting.hpp"
 
 namespace igrad {
 
 std::vector<std::int64_t> thinned(std::vector<std::int64_t> positions, std::size_t most) {
   positions.push_back(0);
-  std::sort(positions.begin(), positions.end());
-  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  sort_uniquely(positions);
   const auto gap_without = [&](std::size_t i) { return positions[i + 1] - positions[i - 1]; };
   while (positions.size() > most + 1) {
     std::size_t least_missed = 1;

@@ -28,7 +28,8 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
   for (const auto& cells : batching_.cells) {
     const int any_cell = *std::max_element(cells.begin(), cells.end());
     BatchGeometry& geometry = geometry_.emplace_back();
-    geometry.volume = std::ldexp(1.0, -dimension() * mesh_->cells()[any_cell].level);
+    geometry.level = mesh_->cells()[any_cell].level;
+    geometry.volume = std::ldexp(1.0, -dimension() * geometry.level);
     for (int axis = 0; axis < dimension(); ++axis) {
       geometry.scale[axis] = 2 / cell_width(any_cell, axis);
     }

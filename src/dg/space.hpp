@@ -16,6 +16,7 @@ namespace igrad {
 struct BatchGeometry {
   Point scale = {0, 0, 0};  ///< 2 / width: takes derivatives from the reference cell to the mesh.
   double volume = 1;        ///< Relative to a cell of the box.
+  int level = 0;
 };
 
 /// Piecewise polynomials on a mesh, and the layout of their nodal values.

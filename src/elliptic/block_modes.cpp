@@ -78,38 +78,44 @@ double energy_of(const std::vector<double>& values, const Matrix& stiffness) {
   return energy;
 }
 
-BlockModes::Ramp ramp_of(const Basis& basis, const Matrix& even, const Matrix& odd, int dimension) {
-  const int n = basis.size();
-  BlockModes::Ramp ramp;
-  ramp.by_mode.resize(n);
-  std::vector<double> values(n);
-  for (int i = 0; i < n; ++i) {
-    // A steeper ramp overlaps less with the other functions, but suits smooth ones less.
-    values[i] = std::pow((1 + basis.nodes[i]) / 2, 1 + (n - 1) * dimension / 4.0);
-    const double weighted = basis.weights[i] * values[i];
-    ramp.mass += weighted * values[i];
-    const int mirror = n - 1 - i;
-    for (int mode = 0; mode < even.rows(); ++mode) {
-      ramp.by_mode[mode] += even(mode, std::min(i, mirror)) * weighted;
-    }
-    for (int mode = 0; mode < odd.rows() && i != mirror; ++mode) {
-      ramp.by_mode[even.rows() + mode] +=
-          (i < mirror ? odd(mode, i) : -odd(mode, mirror)) * weighted;
+/// The nodal values of one mode per row.
+Matrix unfolded(const Matrix& even, const Matrix& odd) {
+  const int n = even.rows() + odd.rows();
+  Matrix modes(n, n);
+  for (int mode = 0; mode < n; ++mode) {
+    const bool is_even = mode < even.rows();
+    for (int i = 0; i < (is_even ? even : odd).columns(); ++i) {
+      modes(mode, i) = is_even ? even(mode, i) : odd(mode - even.rows(), i);
+      modes(mode, n - 1 - i) = is_even ? modes(mode, i) : -modes(mode, i);
     }
   }
-  ramp.stiffness = energy_of(values, cell_stiffness(basis));
-  ramp.penalised_stiffness = energy_of(values, block_stiffness(basis));
-  return ramp;
+  return modes;
 }
 
 }  // namespace
 
 BlockModes::BlockModes(const Basis& basis, int dimension)
     : even((basis.size() + 1) / 2, (basis.size() + 1) / 2),
-      odd(basis.size() / 2, basis.size() / 2) {
+      odd(basis.size() / 2, basis.size() / 2),
+      seam_basis(0, 0) {
   find_modes(basis, 1, even, eigenvalues);
   find_modes(basis, -1, odd, eigenvalues);
-  ramp = ramp_of(basis, even, odd, dimension);
+
+  const int n = basis.size();
+  const Matrix modes = unfolded(even, odd);
+  seam_basis = modes;
+  ramp.by_mode.resize(n);
+  std::vector<double> values(n);
+  for (int i = 0; i < n; ++i) {
+    // A steeper ramp overlaps less with the other functions, but suits smooth ones less.
+    values[i] = std::pow((1 + basis.nodes[i]) / 2, 1 + (n - 1) * dimension / 4.0);
+    seam_basis(ramp_to(1, n), i) = seam_basis(ramp_to(0, n), n - 1 - i) = values[i];
+    ramp.mass += basis.weights[i] * values[i] * values[i];
+    for (int mode = 0; mode < n; ++mode)
+      ramp.by_mode[mode] += basis.weights[i] * values[i] * modes(mode, i);
+  }
+  ramp.stiffness = energy_of(values, cell_stiffness(basis));
+  ramp.penalised_stiffness = energy_of(values, block_stiffness(basis));
 }
 
 }  // namespace igrad

@@ -21,11 +21,15 @@ struct BlockModes {
 
   BlockModes(const Basis& basis, int dimension);
 
+  /// The one of those two modes that the ramp to a side replaces in the seam basis.
+  static constexpr int ramp_to(int side, int n) { return side == 0 ? (n - 1) / 2 : n - 1; }
+
   /// One mode per row, the even ones first, as coefficients of the folded nodal values.
   Matrix even;
   Matrix odd;
   std::vector<double> eigenvalues;
   Ramp ramp;
+  Matrix seam_basis;  ///< The nodal values of one function per row.
 };
 
 }  // namespace igrad

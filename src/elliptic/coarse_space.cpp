@@ -2,7 +2,6 @@
 
 #include <bit>
 #include <map>
-#include <numeric>
 
 #include "base/timer.hpp"
 
@@ -91,19 +90,6 @@ PetscErrorCode apply_multigrid(PC shell, Vec b, Vec x) {
     check(PCShellGetContext(shell, &multigrid));
     multigrid->apply(b, x);
   });
-}
-
-double local_dot(Vec a, Vec b) {
-  PetscInt size = 0;
-  const double* a_values = nullptr;
-  const double* b_values = nullptr;
-  check(VecGetLocalSize(a, &size));
-  check(VecGetArrayRead(a, &a_values));
-  check(VecGetArrayRead(b, &b_values));
-  const double sum = std::transform_reduce(a_values, a_values + size, b_values, 0.0);
-  check(VecRestoreArrayRead(a, &a_values));
-  check(VecRestoreArrayRead(b, &b_values));
-  return sum;
 }
 
 }  // namespace

@@ -40,24 +40,14 @@ OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice
     row_ends.push_back(parents.size());
   }
   std::erase_if(points, [&](const LatticePoint& point) { return !lattice.contains(point); });
-  std::vector<LatticePoint> wanted(parents.size());
-  std::transform(parents.begin(), parents.end(), wanted.begin(),
-                 [](const Lattice::Parent& parent) { return parent.point; });
-  const std::vector<std::int64_t> columns = look_up_numbers(comm, points, wanted);
-
-  OwnedMat interpolation = create_sparse(comm, static_cast<PetscInt>(row_ends.size()),
-                                         static_cast<PetscInt>(points.size()), 8, 8);
-  PetscInt row = first_row_of(interpolation);
-  std::size_t entry = 0;
-  for (const std::size_t end : row_ends) {
-    for (; entry < end; ++entry) {
-      check(MatSetValue(interpolation, row, static_cast<PetscInt>(columns[entry]),
-                        parents[entry].weight, ADD_VALUES));
-    }
-    ++row;
+  std::vector<LatticePoint> wanted;
+  std::vector<double> weights;
+  for (const Lattice::Parent& parent : parents) {
+    wanted.push_back(parent.point);
+    weights.push_back(parent.weight);
   }
-  assemble(interpolation);
-  return interpolation;
+  return sparse_from_rows(comm, static_cast<PetscInt>(points.size()), row_ends,
+                          look_up_numbers(comm, points, wanted), weights);
 }
 
 /// One damped Jacobi step on each column of the interpolation P, given A P.

@@ -1,16 +1,15 @@
 #pragma once
 
-#include <vector>
+#include <optional>
 
 #include "dg/face_sums.hpp"
-#include "elliptic/block_modes.hpp"
-#include "elliptic/seam_modes.hpp"
+#include "elliptic/hanging_seams.hpp"
 
 namespace igrad {
 
 /// Jacobi's method on the continuous functions that oscillate along a face or an edge and fade away
 /// from it. The cell blocks take those for jumps, and correct a tenth of them at degree 4.
-/// Faces that hang, and their edges, are left out. Stored is Pack or FloatPack.
+/// Stored is Pack or FloatPack.
 template <class Stored>
 class Seams {
  public:
@@ -28,12 +27,12 @@ class Seams {
   void sum_over_cells(const auto& put);
   void set_weights(const BlockModes& block_modes, double alpha);
 
-  std::vector<SeamMode> modes_;
   std::array<FacePlaces, 2> places_;  ///< Of the modes, by their first face and by their second.
   FloatField weights_;
   FieldOf<Stored> residuals_;
   FieldOf<Stored> corrections_;
   FieldOf<Stored> half_sums_;  ///< Over two of the four cells around an edge.
+  std::optional<HangingSeams> hanging_;
 };
 
 }  // namespace igrad

@@ -2,6 +2,9 @@
 
 #include <petscmat.h>
 
+#include <cstdint>
+#include <span>
+
 #include "base/petsc.hpp"
 
 namespace igrad {
@@ -29,6 +32,14 @@ inline void assemble(Mat matrix) {
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
+
+/// From this rank's rows, whose entries end at `row_ends`. Those in one place are summed.
+OwnedMat sparse_from_rows(MPI_Comm comm, PetscInt own_columns,
+                          std::span<const std::size_t> row_ends,
+                          std::span<const std::int64_t> columns, std::span<const double> values);
+
+/// This rank's share of the dot product.
+double local_dot(Vec a, Vec b);
 
 inline OwnedMat transpose_of(Mat matrix) {
   OwnedMat transpose;

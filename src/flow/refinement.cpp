@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
+#include "base/sorting.hpp"
 #include "dg/modal_tail.hpp"
 #include "flow/coefficients.hpp"
 #include "flow/pointwise.hpp"

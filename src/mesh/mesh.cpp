@@ -16,16 +16,8 @@ std::vector<Quadrant> own_splits(MPI_Comm comm, const Forest& forest,
   for (const Quadrant& split : splits) {
     if (split.level >= level) listed.push_back(split.ancestor(level));
   }
-  sort_uniquely(listed);
-  std::vector<std::vector<Quadrant>> outgoing(size_of(comm));
-  for (const Quadrant& quadrant : listed) outgoing[forest.owners(quadrant)[0]].push_back(quadrant);
-
-  std::vector<Quadrant> own;
-  for (const auto& from_rank : exchange_with_all(comm, outgoing)) {
-    own.insert(own.end(), from_rank.begin(), from_rank.end());
-  }
-  sort_uniquely(own);
-  return own;
+  return send_to_owners(comm, std::move(listed),
+                        [&](const Quadrant& quadrant) { return forest.owners(quadrant)[0]; });
 }
 
 }  // namespace

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <compare>
-#include <vector>
 
 #include "base/box.hpp"
 
@@ -31,11 +29,6 @@ struct Quadrant {
 /// How many quadrants of this one's level span the box.
 inline int cells_along(const Quadrant& place, const Box& box, int axis) {
   return box.cells[axis] << place.level;
-}
-
-inline void sort_uniquely(std::vector<Quadrant>& quadrants) {
-  std::sort(quadrants.begin(), quadrants.end());
-  quadrants.erase(std::unique(quadrants.begin(), quadrants.end()), quadrants.end());
 }
 
 }  // namespace igrad

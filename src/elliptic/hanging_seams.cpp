@@ -1,0 +1,166 @@
+#include "elliptic/hanging_seams.hpp"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "base/exchange.hpp"
+#include "base/lapack.hpp"
+#include "elliptic/lattice.hpp"
+
+namespace igrad {
+namespace {
+
+/// Smaller shares of a function cost time, and change no iteration count.
+constexpr double least_share = 0.01;
+
+/// Row j is function j of the seam basis on one half of its line, in the seam basis of that half.
+Matrix seam_basis_on_half(const Basis& basis, Matrix seam_basis, int half) {
+  const Matrix interpolation = Halves(basis).interpolation[half];
+  PetscBLASInt n = basis.size();
+  Matrix result(n, n);
+  for (int j = 0; j < n; ++j) {
+    for (int node = 0; node < n; ++node) {
+      for (int i = 0; i < n; ++i) result(j, node) += interpolation(node, i) * seam_basis(j, i);
+    }
+  }
+  std::vector<PetscBLASInt> pivots(n);
+  PetscBLASInt info = 0;
+  LAPACKgesv_(&n, &n, &seam_basis(0, 0), &n, pivots.data(), &result(0, 0), &n, &info);
+  if (info != 0) throw std::runtime_error("LAPACK could not invert the seam basis");
+  return result;
+}
+
+/// Lists the functions that have a share in each entry, by names on which all ranks agree.
+class FunctionList {
+ public:
+  FunctionList(const Space& space, const BlockModes& block_modes, double alpha)
+      : space_(space),
+        modes_(seam_modes_of(space)),
+        hanging_axes_(space.mesh().vertices().hanging_axes),
+        halves_{seam_basis_on_half(space.basis(), block_modes.seam_basis, 0),
+                seam_basis_on_half(space.basis(), block_modes.seam_basis, 1)} {
+    for (int level = 0; level <= space.mesh().finest_level(); ++level) {
+      for (const SeamMode& mode : modes_) {
+        roots_.push_back(std::sqrt(seam_weight(space, block_modes, alpha, level, mode)));
+      }
+    }
+  }
+
+  /// Returns whether any function has a share in this entry, which has no weight of its own.
+  bool add_row(int cell, int place) {
+    const Quadrant own = space_.mesh().cells()[cell];
+    const std::size_t before = names.size();
+    const unsigned axes = axes_in_parent(own, modes_[place]);
+    const int centre = (cell << space_.dimension()) + static_cast<int>(own.child_number() ^ axes);
+    if (hanging_axes_[centre] == 0) {
+      add(own, place, 1);
+    } else {
+      for (int other = 0; other < std::ssize(modes_); ++other) {
+        add(own.parent(), other, share_of(modes_[other], own, modes_[place], axes));
+      }
+    }
+    if (names.size() > before) row_ends.push_back(names.size());
+    return names.size() > before;
+  }
+
+  /// This rank's functions: those whose centres lie in its cells. Collective.
+  [[nodiscard]] std::vector<LatticePoint> owned() const {
+    return send_to_owners(space_.comm(), names, [&](const LatticePoint& name) {
+      Quadrant centre{.level = space_.mesh().finest_level()};
+      for (int axis = 0; axis < 3; ++axis) {
+        centre.index[axis] = static_cast<int>(name[axis] / space_.basis().size() / 2);
+      }
+      return space_.mesh().owners(centre)[0];
+    });
+  }
+
+  std::vector<LatticePoint> names;
+  std::vector<double> shares;
+  std::vector<std::size_t> row_ends;
+
+ private:
+  /// Those along which the smallest part of the parent extends that holds the mode's face, edge or
+  /// corner. That part hangs if its centre, a corner of the cell, does.
+  [[nodiscard]] unsigned axes_in_parent(const Quadrant& cell, const SeamMode& mode) const {
+    unsigned axes = 0;
+    for (int axis = 0; axis < space_.dimension(); ++axis) {
+      if (mode.sides[axis] != cell.index[axis] % 2) axes |= 1U << axis;
+    }
+    return axes;
+  }
+
+  [[nodiscard]] double share_of(const SeamMode& of_parent, const Quadrant& cell,
+                                const SeamMode& own, unsigned axes) const {
+    double share = 1;
+    for (int axis = 0; axis < space_.dimension(); ++axis) {
+      if ((axes >> axis) % 2 == 1) {
+        share *= halves_[cell.index[axis] % 2](of_parent.factors[axis], own.factors[axis]);
+      } else if (of_parent.factors[axis] != own.factors[axis]) {
+        return 0;
+      }
+    }
+    return share;
+  }
+
+  /// A name joins the centre, in half widths of the finest cells, with the modes along the seam.
+  void add(const Quadrant& cell, int place, double share) {
+    const double root = roots_[cell.level * modes_.size() + place];
+    if (root == 0 || std::abs(share) < least_share) return;
+    const SeamMode& mode = modes_[place];
+    LatticePoint name = {};
+    for (int axis = 0; axis < space_.dimension(); ++axis) {
+      const bool is_along = mode.sides[axis] < 0;
+      const std::int64_t centre = (2 * cell.index[axis] + (is_along ? 1 : 2 * mode.sides[axis])) %
+                                  (2 * cells_along(cell, space_.mesh().box(), axis));
+      name[axis] = (centre << (space_.mesh().finest_level() - cell.level)) * space_.basis().size() +
+                   (is_along ? mode.factors[axis] : 0);
+    }
+    names.push_back(name);
+    shares.push_back(root * share);
+  }
+
+  const Space& space_;
+  std::vector<SeamMode> modes_;
+  std::vector<std::uint8_t> hanging_axes_;
+  std::array<Matrix, 2> halves_;
+  std::vector<double> roots_;  ///< Of the weights, by level and then place.
+};
+
+}  // namespace
+
+HangingSeams::HangingSeams(const FloatField& weights, const BlockModes& block_modes, double alpha) {
+  const Space& space = weights.space();
+  FunctionList list(space, block_modes, alpha);
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    const Seat seat = space.batching().seats[cell];
+    for (int place = 0; place < weights.components(); ++place) {
+      if (weights[seat.batch][place][seat.lane] == 0 && list.add_row(cell, place)) {
+        entries_.push_back({seat, place});
+      }
+    }
+  }
+  values_.resize((entries_.size() + lane_count - 1) / lane_count);
+  value_vec_ = vec_over(space.comm(), values_);
+  list.row_ends.resize(values_.size() * lane_count, list.names.size());
+
+  const std::vector<LatticePoint> owned = list.owned();
+  functions_ = sparse_from_rows(space.comm(), static_cast<PetscInt>(owned.size()), list.row_ends,
+                                look_up_numbers(space.comm(), owned, list.names), list.shares);
+  check(MatCreateVecs(functions_, amplitudes_.out(), nullptr));
+}
+
+template <class Stored>
+double HangingSeams::solve(FieldView<const Stored> residuals, FieldView<Stored> corrections) {
+  double* value = lanes_of(values_.data());
+  for (const auto [seat, place] : entries_) *value++ = residuals[seat.batch][place][seat.lane];
+  check(MatMultTranspose(functions_, value_vec_, amplitudes_));
+  check(MatMult(functions_, amplitudes_, value_vec_));
+  value = lanes_of(values_.data());
+  for (const auto [seat, place] : entries_) corrections[seat.batch][place][seat.lane] = *value++;
+  return local_dot(amplitudes_, amplitudes_);
+}
+
+template double HangingSeams::solve(FieldView<const Pack>, FieldView<Pack>);
+template double HangingSeams::solve(FieldView<const FloatPack>, FieldView<FloatPack>);
+
+}  // namespace igrad
