@@ -19,7 +19,7 @@ inline constexpr int lane_count = 2;
 
 /// One value per cell of a batch. Arithmetic, comparisons and ?: act lane by lane.
 using Pack = double __attribute__((vector_size(8 * lane_count)));
-/// Storage only, to halve memory traffic; arithmetic is always done on a Pack.
+/// To halve memory traffic. Kernels widen it for their arithmetic.
 using FloatPack = float __attribute__((vector_size(4 * lane_count)));
 using IndexPack = std::int64_t __attribute__((vector_size(8 * lane_count)));
 
@@ -40,17 +40,21 @@ inline void store(FloatPack& target, Pack value) {
   target = __builtin_convertvector(value, FloatPack);
 }
 
+inline void store(FloatPack& target, FloatPack value) { target = value; }
+
 /// Lane i of the result is lane indices[i] of `first` followed by `second`.
-inline Pack permute(Pack first, Pack second, IndexPack indices) {
+template <class AnyPack>
+AnyPack permute(AnyPack first, AnyPack second, IndexPack indices) {
 #if defined(__clang__)
-  Pack result = {};
+  AnyPack result = {};
   for (int lane = 0; lane < lane_count; ++lane) {
     const auto index = indices[lane];
     result[lane] = index < lane_count ? first[index] : second[index - lane_count];
   }
   return result;
 #else
-  return __builtin_shuffle(first, second, indices);
+  using Indices = decltype(first < second);  // As wide as the values.
+  return __builtin_shuffle(first, second, __builtin_convertvector(indices, Indices));
 #endif
 }
 

@@ -11,14 +11,20 @@ inline void prefetch(const void* address) {
   asm volatile("");
 }
 
+inline constexpr int cache_line_bytes = 64;
+
+template <class Stored>
+void prefetch(const Stored* first, int count) {
+  for (int i = 0; i < count; i += cache_line_bytes / sizeof(Stored)) prefetch(first + i);
+}
+
 /// Asks for one of so many parts of an array to be brought into cache.
 template <int Bytes, int Parts>
 inline void prefetch_part(const void* start, Index part) {
-  constexpr int cache_line = 64;
-  constexpr int count = (Bytes + Parts * cache_line - 1) / (Parts * cache_line);
+  constexpr int count = (Bytes + Parts * cache_line_bytes - 1) / (Parts * cache_line_bytes);
   const char* first = static_cast<const char*>(start) + part * (Bytes / Parts);
 #pragma GCC unroll 64
-  for (int i = 0; i < count; ++i) prefetch(first + i * cache_line);
+  for (int i = 0; i < count; ++i) prefetch(first + i * cache_line_bytes);
 }
 
 /// Prefetches, during one line of a batch, a share of what coming batches will read or write.

@@ -41,7 +41,7 @@ class FunctionList {
                 seam_basis_on_half(space.basis(), block_modes.seam_basis, 1)} {
     for (int level = 0; level <= space.mesh().finest_level(); ++level) {
       for (const SeamMode& mode : modes_) {
-        roots_.push_back(std::sqrt(seam_weight(space, block_modes, alpha, level, mode)));
+        roots_.push_back(root_of_weight(space, block_modes, alpha, level, mode));
       }
     }
   }
@@ -128,13 +128,13 @@ class FunctionList {
 
 }  // namespace
 
-HangingSeams::HangingSeams(const FloatField& weights, const BlockModes& block_modes, double alpha) {
-  const Space& space = weights.space();
+HangingSeams::HangingSeams(const FloatField& roots, const BlockModes& block_modes, double alpha) {
+  const Space& space = roots.space();
   FunctionList list(space, block_modes, alpha);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     const Seat seat = space.batching().seats[cell];
-    for (int place = 0; place < weights.components(); ++place) {
-      if (weights[seat.batch][place][seat.lane] == 0 && list.add_row(cell, place)) {
+    for (int place = 0; place < roots.components(); ++place) {
+      if (roots[seat.batch][place][seat.lane] == 0 && list.add_row(cell, place)) {
         entries_.push_back({seat, place});
       }
     }

@@ -12,8 +12,8 @@ namespace igrad {
 /// continued into the smaller ones by interpolation, and are the columns of a sparse matrix.
 class HangingSeams {
  public:
-  /// `weights` are those of the other seams, and 0 for these. Collective.
-  HangingSeams(const FloatField& weights, const BlockModes& block_modes, double alpha);
+  /// `roots` are those of the other seams' weights, and 0 for these. Collective.
+  HangingSeams(const FloatField& roots, const BlockModes& block_modes, double alpha);
 
   /// As Seams::solve(), for these seams' entries alone.
   template <class Stored>

@@ -11,8 +11,8 @@ std::vector<SeamMode> seam_modes_of(const Space& space) {
   return modes;
 }
 
-double seam_weight(const Space& space, const BlockModes& block, double alpha, int level,
-                   const SeamMode& seam) {
+double root_of_weight(const Space& space, const BlockModes& block, double alpha, int level,
+                      const SeamMode& seam) {
   if (seam.face_count == space.dimension()) return 0;
   double mass = std::ldexp(1.0, -level * space.dimension());
   double energy = 1;
@@ -33,7 +33,7 @@ double seam_weight(const Space& space, const BlockModes& block, double alpha, in
   const double damping = seam.face_count == 2 ? 0.7 : 1;
   // Where the penalty is small beside the mass, the cell blocks need no help.
   const double missed = 1 - energy / penalised;
-  return damping * missed * missed / (mass * energy);
+  return missed * std::sqrt(damping / (mass * energy));
 }
 
 }  // namespace igrad

@@ -24,22 +24,34 @@ struct SeamMode {
       face_count += sides[axis] >= 0 ? 1 : 0;
     }
   }
+
+  /// The first or second face that its ramps lead to. An edge's two are in cyclic order, so that
+  /// each face is the first of equally many modes.
+  [[nodiscard]] constexpr int face(int which) const {
+    int axis = 0;
+    while (sides[axis] < 0 || (face_count == 2 && sides[(axis + 1) % 3] < 0)) ++axis;
+    axis = (axis + which) % 3;
+    return 2 * axis + sides[axis];
+  }
 };
 
-/// Calls visit(mode) for those on a cell's edges, on its faces, and at its corners; returns their
-/// number. Cells that have only corners have none, since the coarse space serves those.
+/// Calls visit(mode) for each face's modes, those of its edges first, and then for the corners';
+/// returns their number. Cells that have only corners have none: the coarse space serves those.
 constexpr int for_each_seam_mode(int dimension, int n, const auto& visit) {
   if (dimension == 1 || n == 2) return 0;
   int count = 0;
-  for (int kind = 0; kind < dimension; ++kind) {
-    const int face_count = kind + 1 < dimension ? dimension - 1 - kind : dimension;
+  const auto visit_all = [&](int face_count, int face) {
     for (int number = 0; number < n * n * (dimension == 3 ? n : 1); ++number) {
       const SeamMode mode(dimension, n, number);
-      if (mode.face_count != face_count) continue;
+      if (mode.face_count != face_count || (face >= 0 && mode.face(0) != face)) continue;
       visit(mode);
       ++count;
     }
+  };
+  for (int face = 0; face < 2 * dimension; ++face) {
+    for (int face_count = dimension - 1; face_count > 0; --face_count) visit_all(face_count, face);
   }
+  visit_all(dimension, -1);
   return count;
 }
 
@@ -49,9 +61,9 @@ constexpr int seam_mode_count(int dimension, int n) {
 
 std::vector<SeamMode> seam_modes_of(const Space& space);
 
-/// Jacobi's weight for the function that the mode makes with those of its neighbours, between
-/// cells of one level. It is 0 for corners.
-double seam_weight(const Space& space, const BlockModes& block, double alpha, int level,
-                   const SeamMode& seam);
+/// The root of Jacobi's weight for the function that the mode makes with those of its neighbours,
+/// between cells of one level. It is 0 for corners.
+double root_of_weight(const Space& space, const BlockModes& block, double alpha, int level,
+                      const SeamMode& seam);
 
 }  // namespace igrad

@@ -4,109 +4,109 @@
 #include <utility>
 
 #include "base/timer.hpp"
+#include "dg/face_sums.hpp"
 
 namespace igrad {
 namespace {
 
-/// The faces that a mode's ramps lead to, or none for a corner. In cyclic order, so that every face
-/// is the first of equally many modes.
-std::vector<int> faces_of(const SeamMode& mode, int dimension) {
-  std::vector<int> faces;
-  for (int axis = 0; axis < dimension && mode.face_count < dimension; ++axis) {
-    if (mode.sides[axis] >= 0) faces.push_back(2 * axis + mode.sides[axis]);
+/// 1 in the lanes whose cells have neighbours of their own size across all of a mode's faces.
+Pack conforming_lanes(const Space& space, int batch, const SeamMode& mode) {
+  Pack lanes = space.occupied(batch);
+  for (int axis = 0; axis < space.dimension(); ++axis) {
+    if (mode.sides[axis] < 0) continue;
+    const int block = space.links().of_batches[batch][2 * axis + mode.sides[axis]].mortar_block;
+    if (block != Mortars::none) lanes *= 1 - space.mortars().hanging_lanes(block);
   }
-  if (faces.size() == 2 && mode.sides[1] < 0) std::swap(faces[0], faces[1]);
-  return faces;
-}
-
-std::array<FacePlaces, 2> places_of(const Space& space) {
-  std::array<FacePlaces, 2> places;
-  int place = 0;
-  for (const SeamMode& mode : seam_modes_of(space)) {
-    auto* next = places.begin();
-    for (const int face : faces_of(mode, space.dimension())) (*next++)[face].push_back(place);
-    ++place;
-  }
-  return places;
+  return lanes;
 }
 
 }  // namespace
 
 template <class Stored>
 Seams<Stored>::Seams(const Space& space, const BlockModes& block_modes, double alpha)
-    : places_(places_of(space)),
-      weights_(space, seam_mode_count(space.dimension(), space.basis().size()), 1),
-      residuals_(space, weights_.components(), 1),
-      corrections_(space, weights_.components(), 1),
-      half_sums_(space, 6 * static_cast<int>(places_[1].front().size()), 1) {
-  set_weights(block_modes, alpha);
-  if (weights_.components() > 0 && space.mesh().finest_level() > 0)
-    hanging_.emplace(weights_, block_modes, alpha);
-}
-
-/// Calls put(batch, place, sum) with the sum of the residuals of all cells that share a function.
-template <class Stored>
-void Seams<Stored>::sum_over_cells(const auto& put) {
-  if (weights_.components() == 0) return;
-  const auto look_ahead = [weights = weights_.view(), corrections = corrections_.view()](
-                              int batch, int place) {
-    prefetch(weights[batch] + place);
-    prefetch(corrections[batch] + place);
-  };
-  const int edge_count = half_sums_.components();
-  for_each_face_sum(weights_.space(), places_[0], std::as_const(residuals_).view(), look_ahead,
-                    [&, halves = half_sums_.view()](int batch, int place, Pack sum) {
-                      if (place >= edge_count) return put(batch, place, sum);
-                      store(halves[batch][place], sum);
-                    });
-  if (edge_count == 0) return;
-  for_each_face_sum(weights_.space(), places_[1], std::as_const(half_sums_).view(), look_ahead,
-                    put);
-}
-
-template <class Stored>
-void Seams<Stored>::set_weights(const BlockModes& block_modes, double alpha) {
-  const Space& space = weights_.space();
+    : edges_per_face_(space.dimension() == 3 ? 2 * (space.degree() - 1) : 0),
+      roots_(space, seam_mode_count(space.dimension(), space.basis().size()), 1),
+      residuals_(space, roots_.components(), 1),
+      corrections_(space, roots_.components(), 1),
+      half_sums_(space, 6 * edges_per_face_, 1) {
   const std::vector<SeamMode> modes = seam_modes_of(space);
-  std::vector<double> weights;
-  for (int level = 0; level <= space.mesh().finest_level(); ++level) {
-    for (const SeamMode& mode : modes)
-      weights.push_back(seam_weight(space, block_modes, alpha, level, mode));
-  }
-
-  // Counts the cells around each seam whose faces there do not hang, so that all of them agree.
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    std::ranges::fill(std::span(residuals_[batch], modes.size()), Stored{} + 1);
-    for (int face = 0; face < 2 * space.dimension(); ++face) {
-      const int block = space.links().of_batches[batch][face].mortar_block;
-      const Pack conforms =
-          space.occupied(batch) -
-          (block == Mortars::none ? Pack{} : space.mortars().hanging_lanes(block));
-      for (const FacePlaces& places : places_) {
-        for (const int place : places[face])
-          store(residuals_[batch][place], conforms * widen(residuals_[batch][place]));
-      }
+  if (modes.empty()) return;
+  per_face_ = (roots_.components() - (1 << space.dimension())) / (2 * space.dimension());
+  second_places_.resize(modes.size());
+  for (int face = 0; face < 6 && edges_per_face_ > 0; ++face) {
+    for (int place = 0; place < std::ssize(modes); ++place) {
+      if (modes[place].face_count != 2 || modes[place].face(1) != face) continue;
+      second_places_[place] = static_cast<int>(first_places_.size());
+      first_places_.push_back(place);
     }
   }
-  sum_over_cells([&](int batch, int place, Pack cells) {
-    const Pack weight = broadcast(weights[space.geometry(batch).level * modes.size() + place]);
-    store(weights_[batch][place], cells == 2.0 * modes[place].face_count ? weight : Pack{});
+  set_weights(modes, block_modes, alpha);
+  if (space.mesh().finest_level() > 0) hanging_.emplace(roots_, block_modes, alpha);
+}
+
+/// Calls put(batch, place, cells, sum) with the sum of the residuals of all cells around a seam.
+template <class Stored>
+void Seams<Stored>::sum_over_cells(const auto& put) {
+  if (per_face_ == 0) return;
+  const Space& space = roots_.space();
+  for_each_face_sum(space, std::as_const(residuals_).view(), per_face_,
+                    [&](int batch, int face, const auto& sum) {
+                      const int first = face * per_face_;
+                      prefetch(roots_[space.batch_ahead(batch)] + first, per_face_);
+                      prefetch(corrections_[space.batch_ahead(batch)] + first, per_face_);
+                      Stored* halves = half_sums_[batch];
+                      for (int i = 0; i < edges_per_face_; ++i)
+                        halves[second_places_[first + i]] = sum(i);
+                      for (int i = edges_per_face_; i < per_face_; ++i)
+                        put(batch, first + i, 2, sum(i));
+                    });
+  if (edges_per_face_ == 0) return;
+  for_each_face_sum(
+      space, std::as_const(half_sums_).view(), edges_per_face_,
+      [&](int batch, int face, const auto& sum) {
+        prefetch(roots_[space.batch_ahead(batch)] + face * per_face_, edges_per_face_);
+        prefetch(corrections_[space.batch_ahead(batch)] + face * per_face_, edges_per_face_);
+        const int* places = &first_places_[face * edges_per_face_];
+        for (int i = 0; i < edges_per_face_; ++i) put(batch, places[i], 4, sum(i));
+      });
+}
+
+template <class Stored>
+void Seams<Stored>::set_weights(const std::vector<SeamMode>& modes, const BlockModes& block_modes,
+                                double alpha) {
+  const Space& space = roots_.space();
+  std::vector<double> roots;
+  for (int level = 0; level <= space.mesh().finest_level(); ++level) {
+    for (const SeamMode& mode : modes)
+      roots.push_back(root_of_weight(space, block_modes, alpha, level, mode));
+  }
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    for (std::size_t place = 0; place < modes.size(); ++place) {
+      store(residuals_[batch][place], conforming_lanes(space, batch, modes[place]));
+    }
+  }
+  // All cells around a seam must agree on whether it hangs, or the preconditioner is not symmetric.
+  sum_over_cells([&](int batch, int place, int cells, Stored conforming) {
+    const Pack root = broadcast(roots[space.geometry(batch).level * modes.size() + place]);
+    store(roots_[batch][place], widen(conforming) == broadcast(cells) ? root : Pack{});
   });
 }
 
 template <class Stored>
 [[gnu::flatten]] double Seams<Stored>::solve() {
   const ScopedPhase phase(Phase::seams);
-  Pack energy = {};
-  sum_over_cells([&energy, weights = weights_.view(), residuals = residuals_.view(),
-                  corrections = corrections_.view()](int batch, int place, Pack sum) {
-    const Pack correction = widen(weights[batch][place]) * sum;
-    energy += correction * widen(residuals[batch][place]);
-    store(corrections[batch][place], correction);
+  Pack on_faces = {};
+  Pack on_edges = {};
+  sum_over_cells([&, roots = roots_.view(), corrections = corrections_.view()](
+                     int batch, int place, int cells, Stored sum) {
+    const auto root = __builtin_convertvector(roots[batch][place], Stored);
+    const Stored amplitude = root * sum;
+    (cells == 2 ? on_faces : on_edges) += widen(amplitude) * widen(amplitude);
+    corrections[batch][place] = root * amplitude;
   });
   const double on_hanging =
       hanging_ ? hanging_->solve(std::as_const(residuals_).view(), corrections_.view()) : 0;
-  return sum_of_lanes(energy) + on_hanging;
+  return sum_of_lanes(on_faces / 2 + on_edges / 4) + on_hanging;
 }
 
 template class Seams<Pack>;

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
-#include "dg/face_sums.hpp"
+#include "dg/field.hpp"
 #include "elliptic/hanging_seams.hpp"
 
 namespace igrad {
@@ -25,13 +26,16 @@ class Seams {
 
  private:
   void sum_over_cells(const auto& put);
-  void set_weights(const BlockModes& block_modes, double alpha);
+  void set_weights(const std::vector<SeamMode>& modes, const BlockModes& block_modes, double alpha);
 
-  std::array<FacePlaces, 2> places_;  ///< Of the modes, by their first face and by their second.
-  FloatField weights_;
+  int per_face_ = 0;                ///< The modes whose first face is any one,
+  int edges_per_face_ = 0;          ///< and those of edges among them.
+  std::vector<int> second_places_;  ///< For each place of an edge's mode, that in half_sums_.
+  std::vector<int> first_places_;   ///< The other way.
+  FloatField roots_;                ///< Of the weights.
   FieldOf<Stored> residuals_;
   FieldOf<Stored> corrections_;
-  FieldOf<Stored> half_sums_;  ///< Over two of the four cells around an edge.
+  FieldOf<Stored> half_sums_;  ///< Over two of the cells around an edge, by its second face.
   std::optional<HangingSeams> hanging_;
 };
 
