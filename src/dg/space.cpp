@@ -32,6 +32,11 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
     geometry.volume = std::ldexp(1.0, -dimension() * geometry.level);
     for (int axis = 0; axis < dimension(); ++axis) {
       geometry.scale[axis] = 2 / cell_width(any_cell, axis);
+      Pack& indices = cell_indices_.emplace_back();
+      for (int lane = 0; lane < lane_count; ++lane) {
+        indices[lane] =
+            mesh_->cells()[cells[lane] == Batching::vacant ? any_cell : cells[lane]].index[axis];
+      }
     }
     Pack& occupied = occupied_.emplace_back();
     for (int lane = 0; lane < lane_count; ++lane) {
@@ -58,18 +63,11 @@ Point Space::position(int cell, int node) const {
 }
 
 void Space::coordinates(int batch, int axis, Pack* values) const {
-  const auto& cells = batching_.cells[batch];
-  const int any_cell = *std::max_element(cells.begin(), cells.end());
-  Pack index = {};
-  for (int lane = 0; lane < lane_count; ++lane) {
-    index[lane] =
-        mesh_->cells()[cells[lane] == Batching::vacant ? any_cell : cells[lane]].index[axis];
-  }
+  const Pack index = cell_indices_[batch * dimension() + axis];
   const double origin = mesh_->box().origin[axis];
-  const double width = cell_width(any_cell, axis);
-  for (int node = 0; node < nodes_per_cell(); ++node) {
-    values[node] = origin + (index + (reference_nodes_[node][axis] + 1) / 2) * width;
-  }
+  const double width = mesh_->box().cell_width(axis) / (1 << geometry_[batch].level);
+  for (const Point& node : reference_nodes_)
+    *values++ = origin + (index + (node[axis] + 1) / 2) * width;
 }
 
 }  // namespace igrad

@@ -76,6 +76,7 @@ class Space {
   mutable Mortars mortars_;
   std::vector<BatchGeometry> geometry_;
   std::vector<Pack> occupied_;
+  std::vector<Pack> cell_indices_;  ///< By batch, then axis.
   std::vector<double> node_weights_;
   std::vector<Point> reference_nodes_;
   double unit_mass_ = 1;

@@ -34,8 +34,10 @@ void Forcing::evaluate(double time) {
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     program_.evaluate(points_.at(batch, time), rows_.addresses());
     const Pack occupied = space_->occupied(batch);
-    for (std::ptrdiff_t i = 0; i < values_.view().batch_size; ++i) {
-      values_[batch][i] = occupied > 0 ? rows_.data()[i] : Pack{};
+    const Pack* computed = rows_.data();
+    for (Pack& value : std::span(values_[batch], values_.view().batch_size)) {
+      value = occupied > 0 ? *computed : Pack{};
+      ++computed;
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "dg/look_ahead.hpp"
 #include "dg/nodal.hpp"
 #include "expression/program.hpp"
 #include "physics/euler.hpp"
@@ -18,7 +19,13 @@ inline Padded read_padded(const Pack* batch, int dimension, int nodes, int node)
           at(dimension + 1)};
 }
 
+/// A node's share of the batch ahead. The hardware's prefetcher loses track of so many streams.
+inline void prefetch_ahead(const Field& field, int batch, int node) {
+  prefetch(field[field.space().batch_ahead(batch)] + node * field.components(), field.components());
+}
+
 inline Padded read_padded(const Field& field, int batch, int node) {
+  prefetch_ahead(field, batch, node);
   return read_padded(field[batch], field.components() - 2, field.space().nodes_per_cell(), node);
 }
 
@@ -36,11 +43,13 @@ inline void write_padded(Pack* batch, int dimension, int nodes, int node, const 
 }
 
 inline void write_padded(Field& field, int batch, int node, const Padded& values) {
+  prefetch_ahead(field, batch, node);
   write_padded(field[batch], field.components() - 2, field.space().nodes_per_cell(), node, values);
 }
 
 /// Leaves vacant lanes alone, whatever `values` holds there.
 inline void add_padded(Field& field, int batch, int node, double weight, const Padded& values) {
+  prefetch_ahead(field, batch, node);
   const Pack occupied = field.space().occupied(batch);
   change_padded(field[batch], field.components() - 2, field.space().nodes_per_cell(), node, values,
                 [&](Pack& to, Pack value) { to = occupied > 0 ? to + weight * value : to; });

@@ -8,7 +8,6 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "dg/compensated_sum.hpp"
-#include "dg/look_ahead.hpp"
 #include "dg/shape.hpp"
 #include "flow/pointwise.hpp"
 
@@ -29,9 +28,9 @@ Survey local_survey(const Field& state, const Gas<Pack>& gas) {
     Pack density = least_density;
     Pack pressure = least_pressure;
     Pack rate = crossing_rate;
-    const Pack* coming = state[space.batch_ahead(batch)];
+
     for (int node = 0; node < nodes; ++node) {
-      for (int c = 0; c < Dim + 2; ++c) prefetch(coming + node * (Dim + 2) + c);
+      prefetch_ahead(state, batch, node);
       const FlowPoint<Pack, Dim> point(read_node<Dim + 2>(state[batch], nodes, node), gas);
       for (int c = 0; c < Dim + 2; ++c) sums[c] += space.node_weights()[node] * point.q[c];
       Pack own_rate = (scale[0] + scale[1] + scale[2]) / 2 * point.sound_speed(gas);
