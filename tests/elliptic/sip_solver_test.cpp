@@ -151,14 +151,13 @@ TEST(TwoLevel, IsSymmetricAndPositive) {
   });
 }
 
-// Without the seams, degree 7 takes twice as many.
 TEST(SipSolver, IterationsHardlyGrowWithTheDegree) {
   for (const int degree : compiled_degrees()) {
     for (const auto& [dimension, cells] : {std::pair{2, 9}, {3, 3}}) {
       const Space space = space_on(unit_box(dimension, cells), degree);
       Problem problem(space, 3.0 / (cells * cells), wavy_density(space));
       const int iterations = problem.expect_solved_to(1e-6);
-      EXPECT_LE(iterations, 4 * dimension + 2 * degree + 3) << dimension << "D, degree " << degree;
+      EXPECT_LE(iterations, 4 * dimension + degree + 5) << dimension << "D, degree " << degree;
     }
   }
 }
