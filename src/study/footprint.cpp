@@ -6,6 +6,7 @@
 #include "base/parallel.hpp"
 #include "dg/batching.hpp"
 #include "elliptic/guess.hpp"
+#include "elliptic/seam_modes.hpp"
 #include "flow/coefficients.hpp"
 #include "mesh/brick.hpp"
 #include "time/stability.hpp"
@@ -42,7 +43,9 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> seated_
   const double scalar = coefficients_of(setup).alpha > 0 ? 8 * seated_nodes : 0;
   const double stepping = state * (1 + *std::max_element(buffers.begin(), buffers.end()));
   const double guesses = scheme.stage_count() * scalar * (1 + Guess::configured_order() / 2.0);
-  const double solver = 5.5 * scalar + (scalar > 0 ? 120 * std::pow(3, dimension) * cells : 0);
+  const double coarse_space = 120 * std::pow(3, dimension) * cells;
+  const double seams = 14.0 * seam_mode_count(dimension, setup.degree + 1) * cells;
+  const double solver = scalar > 0 ? 5 * scalar + coarse_space + seams : 0;
   const double forcing = setup.forcing.empty() ? 0 : 2 * state;
   const double output = state;
 

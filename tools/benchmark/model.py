@@ -122,7 +122,7 @@ def model_text(strong: list[Layout], weak: list[Layout], machine: Machine) -> st
     power = "²" if first.dimension == 2 else "³"
     return paragraphs(
         f"Model, not measurement: one stage on one rank in {first.dimension}D at degree "
-        f"{first.degree}, with {first.iterations:g} iterations,\n{1e9 * machine.compute:g} ns per "
+        f"{first.degree}, with k = {first.iterations:g},\n{1e9 * machine.compute:g} ns per "
         f"node, {1e6 * machine.latency:g} µs of latency, {1e6 * machine.overhead:g} µs per message "
         f"and {machine.bandwidth / 1e9:g} GB/s per rank.",
         f"Strong scaling, {first.cells:g}{power} cells:", model_table(strong, machine),

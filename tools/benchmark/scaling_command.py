@@ -17,8 +17,8 @@ from .programs import ENVIRONMENT, ROOT, launcher_words, output_of, set_options
 from .study import Study, plan_runs
 
 # The triple blast, for each dimension.
-MODEL_DEFAULTS = {2: {"cells": 1600, "cells_per_rank": 160, "compute": 22, "iterations": 3},
-                  3: {"cells": 160, "cells_per_rank": 20, "compute": 45, "iterations": 7}}
+MODEL_DEFAULTS = {2: {"cells": 1600, "cells_per_rank": 160, "compute": 18, "iterations": 1},
+                  3: {"cells": 160, "cells_per_rank": 20, "compute": 45, "iterations": 4}}
 
 
 def slurm_time(text: str) -> str:
@@ -69,8 +69,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--cells", type=count, help="per edge, for strong scaling (1600; in 3D 160)")
     add("--cells-per-rank", type=count, help="per edge, for weak scaling (160; in 3D 20)")
     add("--alpha", type=amount, default=0.0075, help="igr.alpha in a unit box (0.0075)")
-    add("--iterations", type=amount, help="per solve (3; in 3D 7)")
-    add("--compute", type=amount, help="ns per node and stage (22; in 3D 45)")
+    add("--iterations", type=amount, help="per solve (1; in 3D 4)")
+    add("--compute", type=amount, help="ns per node and stage (18; in 3D 45)")
     add("--latency", type=amount, default=2, help="µs per exchange or round of a reduction (2)")
     add("--overhead", type=amount, default=0.5, help="µs per message (0.5)")
     add("--bandwidth", type=amount, default=1, help="GB/s per rank (1)")
