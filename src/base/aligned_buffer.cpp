@@ -9,7 +9,6 @@
 namespace igrad {
 namespace {
 
-constexpr std::size_t cache_line = 64;
 constexpr std::size_t page = 4096;
 constexpr std::size_t huge_page = std::size_t{2} << 20U;
 
@@ -18,14 +17,14 @@ std::size_t round_up(std::size_t size, std::size_t unit) { return (size + unit -
 // Arrays that are streamed side by side must not start in the same cache set.
 std::size_t next_stagger() {
   static std::size_t count = 0;
-  return (count++ * 7 * cache_line) % page;
+  return (count++ * 7 * cache_line_bytes) % page;
 }
 
 }  // namespace
 
 AlignedBuffer::AlignedBuffer(std::size_t size) : size_(size) {
   if (size < huge_page / 2) {
-    mapping_.reset(std::aligned_alloc(cache_line, round_up(size + 1, cache_line)));
+    mapping_.reset(std::aligned_alloc(cache_line_bytes, round_up(size + 1, cache_line_bytes)));
     if (!mapping_) throw std::bad_alloc();
     data_ = static_cast<std::byte*>(std::memset(mapping_.get(), 0, size));
     return;

@@ -7,6 +7,8 @@
 
 namespace igrad {
 
+inline constexpr int cache_line_bytes = 64;
+
 /// Zeroed memory that starts on a cache line and, when large, asks for huge pages.
 class AlignedBuffer {
  public:

@@ -11,8 +11,6 @@ inline void prefetch(const void* address) {
   asm volatile("");
 }
 
-inline constexpr int cache_line_bytes = 64;
-
 template <class Stored>
 void prefetch(const Stored* first, int count) {
   for (int i = 0; i < count; i += cache_line_bytes / sizeof(Stored)) prefetch(first + i);

@@ -16,6 +16,8 @@ class BlockTransforms {
   static constexpr int n = S::n;
   static constexpr int evens = Folded<Pack, n>::evens;
   static constexpr int odds = Folded<Pack, n>::odds;
+  static constexpr int lower_ramp = BlockModes::ramp_to(0, n);
+  static constexpr int upper_ramp = BlockModes::ramp_to(1, n);
   using Values = std::array<Pack, n>;
 
  public:
@@ -72,8 +74,8 @@ class BlockTransforms {
         Pack odd = ramp_.odd[0] * modes[evens * S::stride(axis)];
         for (int i = 1; i < evens; ++i) even += ramp_.even[i] * modes[i * S::stride(axis)];
         for (int i = 1; i < odds; ++i) odd += ramp_.odd[i] * modes[(evens + i) * S::stride(axis)];
-        modes[(evens - 1) * S::stride(axis)] = even - odd;
-        modes[(n - 1) * S::stride(axis)] = even + odd;
+        modes[lower_ramp * S::stride(axis)] = even - odd;
+        modes[upper_ramp * S::stride(axis)] = even + odd;
       });
     });
 #pragma GCC unroll 128
@@ -93,8 +95,8 @@ class BlockTransforms {
     unrolled<S::dimension>([&](auto axis) {
       S::for_each_first_node(axis, [&](Index /*line*/, Index first) {
         Pack* modes = &scratch_[first];
-        const Pack lower = std::exchange(modes[(evens - 1) * S::stride(axis)], Pack{});
-        const Pack upper = std::exchange(modes[(n - 1) * S::stride(axis)], Pack{});
+        const Pack lower = std::exchange(modes[lower_ramp * S::stride(axis)], Pack{});
+        const Pack upper = std::exchange(modes[upper_ramp * S::stride(axis)], Pack{});
         for (int i = 0; i < evens; ++i)
           modes[i * S::stride(axis)] += ramp_.even[i] * (upper + lower);
         for (int i = 0; i < odds; ++i)

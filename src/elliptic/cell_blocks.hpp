@@ -13,8 +13,8 @@ namespace igrad {
 /// Both take on the conjugate gradient method's vector updates while a batch is in cache.
 class CellBlocks {
  public:
-  /// r -= step * product, then t = sqrt(rho) r, modes = L^-1 S^T t, seams = Q^T t and corners = P^T
-  /// t.
+  /// r -= step * product. Then, with t = sqrt(rho) r:
+  ///   modes = L^-1 S^T t,  seams = Q^T t,  corners = P^T t.
   template <class Stored>
   struct Descent {
     FieldView<Stored> r;
@@ -23,8 +23,8 @@ class CellBlocks {
     FieldView<Stored> modes;
   };
 
-  /// x += step * direction, then direction = sqrt(rho) (S modes + Q seams + P corners) + beta *
-  /// direction.
+  /// x += step * direction. Then
+  ///   direction = sqrt(rho) (S modes + Q seams + P corners) + beta * direction.
   template <class Stored>
   struct Ascent {
     FieldView<const Stored> modes;

@@ -10,7 +10,7 @@
 namespace igrad {
 namespace {
 
-/// Smaller shares of a function cost time, and change no iteration count.
+/// Smaller shares of a function are left out, to keep the matrix sparse.
 constexpr double least_share = 0.01;
 
 /// Row j is function j of the seam basis on one half of its line, in the seam basis of that half.
@@ -33,18 +33,13 @@ Matrix seam_basis_on_half(const Basis& basis, Matrix seam_basis, int half) {
 /// Lists the functions that have a share in each entry, by names on which all ranks agree.
 class FunctionList {
  public:
-  FunctionList(const Space& space, const BlockModes& block_modes, double alpha)
+  FunctionList(const Space& space, const BlockModes& block_modes, const SeamRoots& roots)
       : space_(space),
         modes_(seam_modes_of(space)),
         hanging_axes_(space.mesh().vertices().hanging_axes),
         halves_{seam_basis_on_half(space.basis(), block_modes.seam_basis, 0),
-                seam_basis_on_half(space.basis(), block_modes.seam_basis, 1)} {
-    for (int level = 0; level <= space.mesh().finest_level(); ++level) {
-      for (const SeamMode& mode : modes_) {
-        roots_.push_back(root_of_weight(space, block_modes, alpha, level, mode));
-      }
-    }
-  }
+                seam_basis_on_half(space.basis(), block_modes.seam_basis, 1)},
+        roots_(roots) {}
 
   /// Returns whether any function has a share in this entry, which has no weight of its own.
   bool add_row(int cell, int place) {
@@ -104,7 +99,7 @@ class FunctionList {
 
   /// A name joins the centre, in half widths of the finest cells, with the modes along the seam.
   void add(const Quadrant& cell, int place, double share) {
-    const double root = roots_[cell.level * modes_.size() + place];
+    const double root = roots_[cell.level][place];
     if (root == 0 || std::abs(share) < least_share) return;
     const SeamMode& mode = modes_[place];
     LatticePoint name = {};
@@ -123,18 +118,19 @@ class FunctionList {
   std::vector<SeamMode> modes_;
   std::vector<std::uint8_t> hanging_axes_;
   std::array<Matrix, 2> halves_;
-  std::vector<double> roots_;  ///< Of the weights, by level and then place.
+  const SeamRoots& roots_;
 };
 
 }  // namespace
 
-HangingSeams::HangingSeams(const FloatField& roots, const BlockModes& block_modes, double alpha) {
-  const Space& space = roots.space();
-  FunctionList list(space, block_modes, alpha);
+HangingSeams::HangingSeams(const FloatField& conforming_roots, const BlockModes& block_modes,
+                           const SeamRoots& roots) {
+  const Space& space = conforming_roots.space();
+  FunctionList list(space, block_modes, roots);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     const Seat seat = space.batching().seats[cell];
-    for (int place = 0; place < roots.components(); ++place) {
-      if (roots[seat.batch][place][seat.lane] == 0 && list.add_row(cell, place)) {
+    for (int place = 0; place < conforming_roots.components(); ++place) {
+      if (conforming_roots[seat.batch][place][seat.lane] == 0 && list.add_row(cell, place)) {
         entries_.push_back({seat, place});
       }
     }

@@ -12,8 +12,9 @@ namespace igrad {
 /// continued into the smaller ones by interpolation, and are the columns of a sparse matrix.
 class HangingSeams {
  public:
-  /// `roots` are those of the other seams' weights, and 0 for these. Collective.
-  HangingSeams(const FloatField& roots, const BlockModes& block_modes, double alpha);
+  /// `conforming_roots` are those of the other seams' weights, and 0 for these. Collective.
+  HangingSeams(const FloatField& conforming_roots, const BlockModes& block_modes,
+               const SeamRoots& roots);
 
   /// As Seams::solve(), for these seams' entries alone.
   template <class Stored>

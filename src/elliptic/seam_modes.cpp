@@ -3,13 +3,7 @@
 #include <cmath>
 
 namespace igrad {
-
-std::vector<SeamMode> seam_modes_of(const Space& space) {
-  std::vector<SeamMode> modes;
-  for_each_seam_mode(space.dimension(), space.basis().size(),
-                     [&](const SeamMode& mode) { modes.push_back(mode); });
-  return modes;
-}
+namespace {
 
 double root_of_weight(const Space& space, const BlockModes& block, double alpha, int level,
                       const SeamMode& seam) {
@@ -34,6 +28,25 @@ double root_of_weight(const Space& space, const BlockModes& block, double alpha,
   // Where the penalty is small beside the mass, the cell blocks need no help.
   const double missed = 1 - energy / penalised;
   return missed * std::sqrt(damping / (mass * energy));
+}
+
+}  // namespace
+
+std::vector<SeamMode> seam_modes_of(const Space& space) {
+  std::vector<SeamMode> modes;
+  for_each_seam_mode(space.dimension(), space.basis().size(),
+                     [&](const SeamMode& mode) { modes.push_back(mode); });
+  return modes;
+}
+
+SeamRoots seam_roots_of(const Space& space, const BlockModes& block, double alpha) {
+  SeamRoots roots(space.mesh().finest_level() + 1);
+  for (const SeamMode& mode : seam_modes_of(space)) {
+    for (int level = 0; level < std::ssize(roots); ++level) {
+      roots[level].push_back(root_of_weight(space, block, alpha, level, mode));
+    }
+  }
+  return roots;
 }
 
 }  // namespace igrad

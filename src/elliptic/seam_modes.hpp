@@ -61,9 +61,9 @@ constexpr int seam_mode_count(int dimension, int n) {
 
 std::vector<SeamMode> seam_modes_of(const Space& space);
 
-/// The root of Jacobi's weight for the function that the mode makes with those of its neighbours,
-/// between cells of one level. It is 0 for corners.
-double root_of_weight(const Space& space, const BlockModes& block, double alpha, int level,
-                      const SeamMode& seam);
+/// By level, then place: the root of Jacobi's weight for the function that a seam mode makes with
+/// those of its neighbours, between cells of that level. It is 0 for corners.
+using SeamRoots = std::vector<std::vector<double>>;
+SeamRoots seam_roots_of(const Space& space, const BlockModes& block, double alpha);
 
 }  // namespace igrad

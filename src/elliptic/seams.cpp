@@ -40,8 +40,9 @@ Seams<Stored>::Seams(const Space& space, const BlockModes& block_modes, double a
       first_places_.push_back(place);
     }
   }
-  set_weights(modes, block_modes, alpha);
-  if (space.mesh().finest_level() > 0) hanging_.emplace(roots_, block_modes, alpha);
+  const SeamRoots roots = seam_roots_of(space, block_modes, alpha);
+  set_weights(modes, roots);
+  if (space.mesh().finest_level() > 0) hanging_.emplace(roots_, block_modes, roots);
 }
 
 /// Calls put(batch, place, cells, sum) with the sum of the residuals of all cells around a seam.
@@ -72,14 +73,8 @@ void Seams<Stored>::sum_over_cells(const auto& put) {
 }
 
 template <class Stored>
-void Seams<Stored>::set_weights(const std::vector<SeamMode>& modes, const BlockModes& block_modes,
-                                double alpha) {
+void Seams<Stored>::set_weights(const std::vector<SeamMode>& modes, const SeamRoots& roots) {
   const Space& space = roots_.space();
-  std::vector<double> roots;
-  for (int level = 0; level <= space.mesh().finest_level(); ++level) {
-    for (const SeamMode& mode : modes)
-      roots.push_back(root_of_weight(space, block_modes, alpha, level, mode));
-  }
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (std::size_t place = 0; place < modes.size(); ++place) {
       store(residuals_[batch][place], conforming_lanes(space, batch, modes[place]));
@@ -87,7 +82,7 @@ void Seams<Stored>::set_weights(const std::vector<SeamMode>& modes, const BlockM
   }
   // All cells around a seam must agree on whether it hangs, or the preconditioner is not symmetric.
   sum_over_cells([&](int batch, int place, int cells, Stored conforming) {
-    const Pack root = broadcast(roots[space.geometry(batch).level * modes.size() + place]);
+    const Pack root = broadcast(roots[space.geometry(batch).level][place]);
     store(roots_[batch][place], widen(conforming) == broadcast(cells) ? root : Pack{});
   });
 }

@@ -26,7 +26,7 @@ class Seams {
 
  private:
   void sum_over_cells(const auto& put);
-  void set_weights(const std::vector<SeamMode>& modes, const BlockModes& block_modes, double alpha);
+  void set_weights(const std::vector<SeamMode>& modes, const SeamRoots& roots);
 
   int per_face_ = 0;                ///< The modes whose first face is any one,
   int edges_per_face_ = 0;          ///< and those of edges among them.
