@@ -5,13 +5,13 @@
 namespace igrad {
 namespace {
 
-/// A^T a, with A the Jacobian of the flux along the normal at fixed sigma.
+/// A^T a, with A the Jacobian of the flux along the axis at fixed sigma.
 template <int Dim, class Number>
 Conserved<Number, Dim> transposed_flux(const FlowPoint<Number, Dim>& point, const Number& sigma,
-                                       const Gas<Number>& gas, const Vector<double, Dim>& normal,
+                                       const Gas<Number>& gas, int axis,
                                        const Conserved<Pack, Dim>& adjoint) {
   PointAdjoint<Number, Dim> result(point, gas);
-  result.add_flux(normal, sigma, adjoint);
+  result.add_flux(axis, sigma, adjoint);
   return result.close();
 }
 
@@ -30,6 +30,7 @@ class ContinuousKernel : public AdjointCell<S> {
   static constexpr int differentiated = dim + 5;
 
  public:
+  static constexpr bool unroll_axes = true;
   static constexpr MortarRule mortar_rule = {.projects_exactly = true};
 
   /// A Rusanov trace of the adjoint, followed by those functions.
@@ -44,14 +45,13 @@ class ContinuousKernel : public AdjointCell<S> {
         jump_share_(lifted ? 0.5 : 0) {}
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
-    const auto normal = unit_vector<dim>(line.axis);
     const Index node = line.end(side);
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
     const Values adjoint = this->adjoint_at(line.batch, node);
-    Values flux =
-        transposed_flux<dim>(point, this->sigmas_[line.batch][node], this->gas_, normal, adjoint);
+    Values flux = transposed_flux<dim>(point, this->sigmas_[line.batch][node], this->gas_,
+                                       line.axis, adjoint);
     for (Pack& entry : flux) entry = -entry;
-    const auto rusanov = Rusanov::of(adjoint, flux, point.wave_speed(normal, this->gas_));
+    const auto rusanov = Rusanov::of(adjoint, flux, point.wave_speed(line.axis, this->gas_));
 
     Trace trace;
     for (int k = 0; k < Rusanov::size; ++k) trace[k] = rusanov[k];
@@ -80,7 +80,6 @@ class ContinuousKernel : public AdjointCell<S> {
       slopes[k].back() += lift * upper[dim + 2 + k];
     }
 
-    const auto normal = unit_vector<dim>(line.axis);
     std::array<std::array<Pack, S::n>, dim + 2> fluxes;
 #pragma GCC unroll 1
     for (int i = 0; i < S::n; ++i) {
@@ -90,14 +89,14 @@ class ContinuousKernel : public AdjointCell<S> {
       const FlowPoint<Dual<Pack>, dim> point(state, constant_gas_);
       const auto flux =
           transposed_flux<dim>(point, Dual{function(line, sigma)[node], slopes[sigma][i]},
-                               constant_gas_, normal, this->adjoint_at(line.batch, node));
+                               constant_gas_, line.axis, this->adjoint_at(line.batch, node));
       auto& sums = this->sums_[node];
       for (int c = 0; c < dim + 2; ++c) {
         fluxes[c][i] = flux[c].value;
         sums.q[c] -= line.scale * flux[c].derivative;
       }
       sums.sigma += line.scale * (slopes[adjoint_momentum][i] +
-                                  point.velocity_along(normal).value * slopes[adjoint_energy][i]);
+                                  point.velocity[line.axis].value * slopes[adjoint_energy][i]);
     }
 
 #pragma GCC unroll 1

@@ -24,7 +24,7 @@ class AdjointKernel : public AdjointCell<S> {
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, line.end(side));
     return Layout::of(point.q, this->adjoint_at(line.batch, line.end(side)),
-                      point.wave_speed(unit_vector<dim>(line.axis), this->gas_));
+                      point.wave_speed(line.axis, this->gas_));
   }
 
   [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
@@ -70,18 +70,17 @@ class AdjointKernel : public AdjointCell<S> {
  private:
   void add_node(const Line<S>& line, int i, const Conserved<Pack, dim>& by_flux,
                 const Trace* face) {
-    const auto normal = unit_vector<dim>(line.axis);
     const Index node = line.node(i);
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
     auto& sums = this->sums_[node];
     PointAdjoint<Pack, dim> adjoint(point, this->gas_);
     adjoint.q = sums.q;
     adjoint.pressure = sums.pressure;
-    sums.sigma += adjoint.add_flux(normal, this->sigmas_[line.batch][node], by_flux);
+    sums.sigma += adjoint.add_flux(line.axis, this->sigmas_[line.batch][node], by_flux);
     if (face != nullptr) {
       const double lift = line.scale * this->basis_.lift;
       for (int c = 0; c < dim + 2; ++c) adjoint.q[c] += lift * (*face)[Layout::state + c];
-      adjoint.add_wave_speed(normal, lift * (*face)[Layout::speed]);
+      adjoint.add_wave_speed(line.axis, lift * (*face)[Layout::speed]);
       this->add_to_gas(this->space_.relative_mass(line.batch) * this->space_.node_weights()[node],
                        adjoint.gas);
     }

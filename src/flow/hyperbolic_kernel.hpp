@@ -60,11 +60,10 @@ class HyperbolicKernel {
   HyperbolicKernel(const Space& space, Flow& flow) : basis_(space.basis()), flow_(flow) {}
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
-    const auto normal = unit_vector<dim>(line.axis);
     const FlowPoint<Number, dim> point(flow_.state(line.batch, line.end(side)), flow_.gas);
     return RusanovTrace<dim>::of(point.q,
-                                 point.flux(normal, flow_.sigma(line.batch, line.end(side))),
-                                 flow_.wave_speed(point.wave_speed(normal, flow_.gas)));
+                                 point.flux(line.axis, flow_.sigma(line.batch, line.end(side))),
+                                 flow_.wave_speed(point.wave_speed(line.axis, flow_.gas)));
   }
 
   [[nodiscard]] Rate face_term(const Trace& inner, const Trace& outer, double sign) const {
@@ -76,12 +75,11 @@ class HyperbolicKernel {
   void begin(int /*batch*/) {}
 
   void add_line(const Line<S>& line, const Rate& lower, const Rate& upper) {
-    const auto normal = unit_vector<dim>(line.axis);
     std::array<std::array<Pack, S::n>, dim + 2> fluxes;
 #pragma GCC unroll 8
     for (int i = 0; i < S::n; ++i) {
       const FlowPoint<Number, dim> point(flow_.state(line.batch, line.node(i)), flow_.gas);
-      const Rate flux = wanted_part(point.flux(normal, flow_.sigma(line.batch, line.node(i))));
+      const Rate flux = wanted_part(point.flux(line.axis, flow_.sigma(line.batch, line.node(i))));
       for (int c = 0; c < dim + 2; ++c) fluxes[c][i] = flux[c];
     }
 #pragma GCC unroll 5

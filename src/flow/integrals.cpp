@@ -119,7 +119,7 @@ void Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
       const FlowPoint<Pack, 3> point(read_padded(*flow.state, batch, node), gas);
       PointAdjoint<Pack, 3> by_point(point, gas);
       by_point.q[0] = by[0];
-      by_point.add_velocity({by[1], by[2], by[3]});
+      for (int axis = 0; axis < 3; ++axis) by_point.add_velocity(axis, by[1 + axis]);
       by_point.pressure = by[4];
       by_point.q[4] = by[5];
       const double mass =

@@ -64,34 +64,23 @@ struct FlowPoint {
     pressure = gas.pressure(q[0], internal_energy);
   }
 
-  [[nodiscard]] Number velocity_along(const Vector<double, Dim>& normal) const {
-    return momentum_along(normal) * inverse_density;
-  }
-
   [[nodiscard]] Number sound_speed(const Gas<Number>& gas) const {
     return sqrt(gas.bulk_modulus(q[0], pressure) * inverse_density);
   }
 
-  [[nodiscard]] Number wave_speed(const Vector<double, Dim>& normal, const Gas<Number>& gas) const {
-    return signal_speed(velocity_along(normal), sound_speed(gas));
+  [[nodiscard]] Number wave_speed(int axis, const Gas<Number>& gas) const {
+    return signal_speed(velocity[axis], sound_speed(gas));
   }
 
-  /// F n of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
-  [[nodiscard]] Conserved<Number, Dim> flux(const Vector<double, Dim>& normal,
-                                            const Number& sigma) const {
+  /// Of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
+  [[nodiscard]] Conserved<Number, Dim> flux(int axis, const Number& sigma) const {
     const Number total_pressure = pressure + sigma;
-    const Number speed = velocity_along(normal);
     Conserved<Number, Dim> result;
-    result[0] = momentum_along(normal);
-    for (int i = 0; i < Dim; ++i) result[1 + i] = q[1 + i] * speed + normal[i] * total_pressure;
-    result[Dim + 1] = (q[Dim + 1] + total_pressure) * speed;
+    result[0] = q[1 + axis];
+    for (int i = 0; i < Dim; ++i) result[1 + i] = q[1 + i] * velocity[axis];
+    result[1 + axis] += total_pressure;
+    result[Dim + 1] = (q[Dim + 1] + total_pressure) * velocity[axis];
     return result;
-  }
-
-  [[nodiscard]] Number momentum_along(const Vector<double, Dim>& normal) const {
-    Number sum = normal[0] * q[1];
-    for (int i = 1; i < Dim; ++i) sum += normal[i] * q[1 + i];
-    return sum;
   }
 
   Conserved<Number, Dim> q;
@@ -120,13 +109,6 @@ std::array<Number, Size> conserved_from(const std::array<Number, Size>& primitiv
     q.back() += 0.5 * q[i] * primitive[i];
   }
   return q;
-}
-
-template <int Dim>
-Vector<double, Dim> unit_vector(int axis) {
-  Vector<double, Dim> unit;
-  for (int i = 0; i < Dim; ++i) unit[i] = i == axis ? 1 : 0;
-  return unit;
 }
 
 }  // namespace igrad

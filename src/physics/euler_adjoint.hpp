@@ -14,27 +14,24 @@ class PointAdjoint {
 
   /// Returns the derivative by sigma.
   template <class Seed>
-  Number add_flux(const Vector<double, Dim>& normal, const Number& sigma,
-                  const std::array<Seed, Dim + 2>& by_flux) {
-    const Number speed = point_.velocity_along(normal);
+  Number add_flux(int axis, const Number& sigma, const std::array<Seed, Dim + 2>& by_flux) {
+    const Number speed = point_.velocity[axis];
     Number by_speed = (point_.q[Dim + 1] + point_.pressure + sigma) * by_flux[Dim + 1];
-    Number by_total_pressure = speed * by_flux[Dim + 1];
     for (int i = 0; i < Dim; ++i) {
       by_speed += point_.q[1 + i] * by_flux[1 + i];
-      by_total_pressure += normal[i] * by_flux[1 + i];
-      q[1 + i] += speed * by_flux[1 + i] + normal[i] * by_flux[0];
+      q[1 + i] += speed * by_flux[1 + i];
     }
+    q[1 + axis] += by_flux[0];
     q[Dim + 1] += speed * by_flux[Dim + 1];
-    add_velocity_along(normal, by_speed);
+    add_velocity(axis, by_speed);
+    const Number by_total_pressure = speed * by_flux[Dim + 1] + by_flux[1 + axis];
     pressure += by_total_pressure;
     return by_total_pressure;
   }
 
-  void add_wave_speed(const Vector<double, Dim>& normal, const Number& by_wave_speed) {
+  void add_wave_speed(int axis, const Number& by_wave_speed) {
     const Number sound_speed = point_.sound_speed(gas_);
-    add_velocity_along(normal,
-                       abs_slope(point_.velocity_along(normal), sound_speed) * by_wave_speed);
-
+    add_velocity(axis, abs_slope(point_.velocity[axis], sound_speed) * by_wave_speed);
     // c^2 = (bulk modulus) / rho
     const Number by_modulus = 0.5 * by_wave_speed * point_.inverse_density / sound_speed;
     const GasPartials<Number> modulus = gas_.bulk_modulus_partials(point_.q[0], point_.pressure);
@@ -43,18 +40,10 @@ class PointAdjoint {
     add_to_gas(by_modulus, modulus);
   }
 
-  void add_velocity_along(const Vector<double, Dim>& normal, const Number& by_speed) {
-    const Number by_momentum = by_speed * point_.inverse_density;
-    for (int i = 0; i < Dim; ++i) q[1 + i] += normal[i] * by_momentum;
-    q[0] -= by_momentum * point_.velocity_along(normal);
-  }
-
-  void add_velocity(const Vector<Number, Dim>& by_velocity) {
-    for (int i = 0; i < Dim; ++i) {
-      const Number by_momentum = by_velocity[i] * point_.inverse_density;
-      q[1 + i] += by_momentum;
-      q[0] -= by_momentum * point_.velocity[i];
-    }
+  void add_velocity(int axis, const Number& by_velocity) {
+    const Number by_momentum = by_velocity * point_.inverse_density;
+    q[1 + axis] += by_momentum;
+    q[0] -= by_momentum * point_.velocity[axis];
   }
 
   /// Folds `pressure` into `q` and `gas`. Call it once, last.

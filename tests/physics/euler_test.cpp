@@ -51,19 +51,19 @@ void compare_adjoints_with_duals(std::mt19937& random) {
   EXPECT_NEAR(weighted(seed, conserved_from(duals(primitive, tangent), dual_gas)).derivative,
               weighted(tangent, by_primitive) + weighted(gas_tangent, by_gas), 1e-13);
 
-  const auto normal = draw<Dim>(random);
+  const int axis = std::uniform_int_distribution<int>(0, Dim - 1)(random);
   const auto by_velocity = draw<Dim>(random);
   const auto [sigma, sigma_tangent, by_speed, by_pressure] = draw<4>(random);
   const FlowPoint<Number, Dim> dual(duals(q, tangent), dual_gas);
-  const Number scalar = weighted(seed, dual.flux(normal, {sigma, sigma_tangent})) +
-                        by_speed * dual.wave_speed(normal, dual_gas) +
+  const Number scalar = weighted(seed, dual.flux(axis, {sigma, sigma_tangent})) +
+                        by_speed * dual.wave_speed(axis, dual_gas) +
                         weighted(by_velocity, dual.velocity) + by_pressure * dual.pressure;
 
   const FlowPoint<double, Dim> point(q, gas);
   PointAdjoint<double, Dim> adjoint(point, gas);
-  const double by_sigma = adjoint.add_flux(normal, sigma, seed);
-  adjoint.add_wave_speed(normal, by_speed);
-  adjoint.add_velocity(by_velocity);
+  const double by_sigma = adjoint.add_flux(axis, sigma, seed);
+  adjoint.add_wave_speed(axis, by_speed);
+  for (int i = 0; i < Dim; ++i) adjoint.add_velocity(i, by_velocity[i]);
   adjoint.pressure += by_pressure;
   const double by_state = weighted(tangent, adjoint.close());
   EXPECT_NEAR(scalar.derivative,
@@ -106,8 +106,8 @@ TEST(Physics, FluxAndWaveSpeedAreThoseOfAStiffenedGas) {
   const FlowPoint<double, 2> point(conserved_from(std::array{2.0, 3.0, -1.0, 0.9}, gas), gas);
   const double energy = (0.9 + 1.6 * 0.3) / 0.6 + 10;
   const std::array expected = {-2.0, -6.0, 2 + 0.9 + 0.5, -(energy + 0.9 + 0.5)};
-  for (int i = 0; i < 4; ++i) EXPECT_NEAR(point.flux({0, 1}, 0.5)[i], expected[i], 1e-13);
-  EXPECT_NEAR(point.wave_speed({0, 1}, gas), 1 + std::sqrt(1.6 * 1.2 / 2), 1e-14);
+  for (int i = 0; i < 4; ++i) EXPECT_NEAR(point.flux(1, 0.5)[i], expected[i], 1e-13);
+  EXPECT_NEAR(point.wave_speed(1, gas), 1 + std::sqrt(1.6 * 1.2 / 2), 1e-14);
 }
 
 TEST(Physics, OnlyShearLeavesNoEntropicSource) {
