@@ -11,6 +11,9 @@ class Forcing {
  public:
   Forcing(const Case& setup, const Space& space);
 
+  /// Whether the case's forces do not depend on time, and are therefore stored.
+  static bool is_steady(const Case& setup);
+
   /// Valid until the next call.
   const Field& source(const Snapshot& flow);
 
@@ -24,16 +27,18 @@ class Forcing {
                  ParameterVector& gradient);
 
  private:
-  void evaluate(double time);
+  /// Before force_at() in a batch.
+  void evaluate(int batch, double time);
+  [[nodiscard]] Padded force_at(int batch, int node);
 
   const Space* space_;
-  bool uses_time_;
   bool uses_parameters_;
   Program program_;
   BatchPoints points_;
-  BatchRows rows_;
-  Field values_;
-  std::optional<double> time_of_values_;
+  BatchRows forces_;
+  BatchRows derivatives_;
+  /// Other forces are used as soon as they are evaluated, which spares a pass over memory.
+  std::optional<Field> steady_forces_;
   Field source_;
 };
 

@@ -46,7 +46,7 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> seated_
   const double coarse_space = 120 * std::pow(3, dimension) * cells;
   const double seams = 14.0 * seam_mode_count(dimension, setup.degree + 1) * cells;
   const double solver = scalar > 0 ? 5 * scalar + coarse_space + seams : 0;
-  const double forcing = setup.forcing.empty() ? 0 : 2 * state;
+  const double forcing = setup.forcing.empty() ? 0 : (Forcing::is_steady(setup) ? 2 : 1) * state;
   const double output = state;
 
   flow = stepping + guesses + solver + forcing + output + 300 * cells +

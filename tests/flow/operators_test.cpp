@@ -176,6 +176,31 @@ TEST(Rate, TangentIsItsDerivative) {
   for_each_linearisation(test, {usual_degree()});
 }
 
+TEST(Rate, StoredSteadyForcesActLikeThoseEvaluatedAtEachStage) {
+  const MeshWork test = [](const auto& mesh, int degree) {
+    const auto forced_by = [&](const std::string& force) {
+      const int dimension = mesh->box().dimension;
+      Case setup = smooth_case(dimension, degree, {"forcing.mass=" + force});
+      setup.forcing.assign(dimension + 2, Expression(setup.forcing.front()));
+      setup.box = mesh->box();
+      return setup;
+    };
+    Linearisation steady(forced_by("push*cos(2*pi*x)"), mesh);
+    Linearisation unsteady(forced_by("push*cos(2*pi*x)*(t < 1)"), mesh);
+    const auto expect_same = [](Field a, const Field& b) {
+      a.add(-1, b);
+      EXPECT_LT(largest(a), round_off * largest(b));
+    };
+    expect_same(steady.rate(), unsteady.rate());
+    expect_same(steady.tangent_rate(1), unsteady.tangent_rate(1));
+    for (Linearisation* at : {&steady, &unsteady}) {
+      at->equations.forcing->add_adjoint(at->flow, at->y, 1, at->adjoint);
+    }
+    expect_same(std::move(steady.adjoint), unsteady.adjoint);
+  };
+  for_each_mesh(test, {usual_degree()});
+}
+
 TEST(Rate, FluxesConserveRoughStatesAndKeepUniformOnes) {
   for_each_space([](const Space& space) {
     const int components = space.dimension() + 2;
