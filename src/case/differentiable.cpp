@@ -44,9 +44,8 @@ std::string explain(const Jump& jump, const Case& setup) {
     case Jump::Cause::parameter:
       return fmt::format(
           "the expression has a jump that moves with {}, and the derivative would miss that "
-          "motion; "
-          "smooth the jump, as in (1 + tanh((x - x0)/width))/2, or name only other parameters "
-          "with --wrt",
+          "motion; smooth the jump, as in (1 + tanh((x - x0)/width))/2, or name only other "
+          "parameters with --wrt",
           names);
     case Jump::Cause::parameter_on_edge:
       return fmt::format(

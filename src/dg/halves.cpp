@@ -7,12 +7,6 @@
 namespace igrad {
 namespace {
 
-Matrix interpolation_to(const Basis& basis, int half) {
-  std::vector<double> points = basis.nodes;
-  for (double& point : points) point = (point - 1) / 2 + half;
-  return interpolation_between(basis.nodes, points);
-}
-
 std::array<Matrix, 2> magnitudes_of(std::array<Matrix, 2> matrices) {
   for (Matrix& matrix : matrices) {
     for (int i = 0; i < matrix.rows(); ++i) {
@@ -39,8 +33,14 @@ std::array<Matrix, 2> adjoints_of(const std::array<Matrix, 2>& matrices, const B
 
 }  // namespace
 
+Matrix interpolation_to_half(const Basis& basis, int half) {
+  std::vector<double> points = basis.nodes;
+  for (double& point : points) point = (point - 1) / 2 + half;
+  return interpolation_between(basis.nodes, points);
+}
+
 Halves::Halves(const Basis& basis)
-    : interpolation{interpolation_to(basis, 0), interpolation_to(basis, 1)},
+    : interpolation{interpolation_to_half(basis, 0), interpolation_to_half(basis, 1)},
       interpolation_adjoint(adjoints_of(interpolation, basis, 0.5)),
       projection{projection_of_piece(basis, {-1, 0}, basis.nodes),
                  projection_of_piece(basis, {0, 1}, basis.nodes)},

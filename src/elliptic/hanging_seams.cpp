@@ -15,7 +15,7 @@ constexpr double least_share = 0.01;
 
 /// Row j is function j of the seam basis on one half of its line, in the seam basis of that half.
 Matrix seam_basis_on_half(const Basis& basis, Matrix seam_basis, int half) {
-  const Matrix interpolation = Halves(basis).interpolation[half];
+  const Matrix interpolation = interpolation_to_half(basis, half);
   PetscBLASInt n = basis.size();
   Matrix result(n, n);
   for (int j = 0; j < n; ++j) {

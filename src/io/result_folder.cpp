@@ -77,8 +77,7 @@ void remove_results(const fs::path& folder, bool force) {
   if (!results.empty() && !force) {
     fail(ErrorKind::bad_input,
          "{} already holds results ({}). Add --resume to continue, --force to replace them, or "
-         "choose another folder "
-         "with -o",
+         "choose another folder with -o",
          folder.string(), results.front().lexically_relative(folder).string());
   }
   for (const fs::path& result : results) {

@@ -27,12 +27,12 @@ void JobWatch::after_step(bool is_work, double fraction, double time) {
   const char* reason = timing_.after_step(std::nullopt).reason_to_stop;
   if (reason == nullptr) return;
   if (!has_progressed_ && max_over_ranks(comm_, stop_signal_arrived() ? 1 : 0) == 0) {
-    throw Interrupted{fmt::format("--wall-limit ends {:.0f}% into this job's first computation, "
-                                  "and optimize resumes between "
-                                  "gradients only. Allow more time, or use more ranks; --resume "
-                                  "keeps what earlier jobs found",
-                                  100 * fraction),
-                      true};
+    const std::string message = fmt::format(
+        "--wall-limit ends {:.0f}% into this job's first computation, and optimize resumes between "
+        "gradients only. Allow more time, or use more ranks; --resume keeps what earlier jobs "
+        "found",
+        100 * fraction);
+    throw Interrupted{message, true};
   }
   throw Interrupted{reason};
 }
