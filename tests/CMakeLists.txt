@@ -15,6 +15,7 @@ set(mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   OPENBLAS_NUM_THREADS=1)
 
 # Jobs that start together race to create Open MPI's folder, so each test gets its own.
@@ -22,7 +23,7 @@ function(set_test_environment name)
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/mpi/${name})
   file(MAKE_DIRECTORY ${folder})
   set_tests_properties(${name} PROPERTIES TIMEOUT 900
-    ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${folder};${ARGN}")
+    ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${folder};PRTE_MCA_prte_tmpdir_base=${folder};${ARGN}")
 endfunction()
 
 # One program per layer, run once on each number of ranks. Suites named Serial* are costly and
@@ -54,16 +55,31 @@ igrad_test(elliptic RANKS 1 3 USES test_support)
 igrad_test(flow RANKS 1 3 USES test_support)
 igrad_test(time RANKS 1 3 USES test_support)
 igrad_test(checkpoint RANKS 1 3)
-igrad_test(io RANKS 1 3 USES PkgConfig::HDF5 nlohmann_json::nlohmann_json)
+igrad_test(io RANKS 1 3 USES igrad::hdf5 nlohmann_json::nlohmann_json)
 igrad_test(study RANKS 1 3 USES test_support nlohmann_json::nlohmann_json)
 igrad_test(app RANKS 1)
+
+# Linked in, or preloaded into the program, it makes a chosen file operation fail.
+add_library(failing_files SHARED support/failing_files.cpp)
+target_link_libraries(failing_files PRIVATE igrad_options ${CMAKE_DL_LIBS})
+target_include_directories(failing_files PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+add_library(igrad_faults ALIAS igrad_study)
+igrad_test(faults RANKS 2 USES failing_files igrad::hdf5 nlohmann_json::nlohmann_json)
+set_tests_properties(faults.ranks2 PROPERTIES TIMEOUT 3600)
+
 add_library(igrad_api ALIAS igrad_library)
 igrad_test(api RANKS 1 3)
+# The package tests build it against an installation; this tells the linter how it is compiled.
+add_executable(own_mpi EXCLUDE_FROM_ALL package/own_mpi.cpp)
+target_link_libraries(own_mpi PRIVATE igrad_library)
 
 # Each tests/LAYER/test_*.py drives the built program, as a user would.
 # Debian's Python modules load only in its own interpreter, which need not be first on the PATH.
 find_program(IGRAD_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */test_*.py)
+if(NOT IGRAD_PYTHON)
+  list(FILTER scripts EXCLUDE REGEX "^python/")
+endif()
 foreach(script ${scripts})
   string(REGEX REPLACE "/test_(.*)\\.py$" ".\\1" name ${script})
   add_test(NAME ${name} COMMAND ${IGRAD_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
@@ -75,6 +91,13 @@ foreach(script ${scripts})
     set_tests_properties(${name} PROPERTIES PROCESSORS 2)
   endif()
 endforeach()
+
+# For `tools/test --quick`. They need degrees 2 to 4 only, and no ParaView.
+get_directory_property(quick TESTS)
+list(FILTER quick INCLUDE REGEX
+  "\\.ranks.$|^study\\.(first_check|optimize)$|^app\\.petsc_options$")
+list(FILTER quick EXCLUDE REGEX "^(faults|io)\\.|^(elliptic|flow)\\.ranks3$")
+set_tests_properties(${quick} PROPERTIES LABELS quick)
 
 # It compiles everything again, and so runs only for `ctest --build-config Portable`.
 add_test(NAME package.portable CONFIGURATIONS Portable

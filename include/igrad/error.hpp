@@ -20,4 +20,10 @@ class Error : public std::runtime_error {
   ErrorKind kind_;
 };
 
+/// Thrown on all ranks when a progress callback has thrown on any. There, that exception is nested.
+class Cancelled : public std::runtime_error {
+ public:
+  Cancelled() : std::runtime_error("the progress callback has cancelled the computation") {}
+};
+
 }  // namespace igrad

@@ -22,6 +22,12 @@ struct NodeSet {
   std::vector<double> positions;  ///< `dimension` numbers for each node.
   std::vector<double> weights;    ///< Of the quadrature: over all ranks they sum to the volume.
 
+  int degree = 0;  ///< A cell has degree + 1 nodes along each axis, of which x runs fastest.
+  /// Of the whole box, by axis.
+  std::vector<double> box_origin = {};
+  std::vector<double> box_size = {};
+  std::vector<bool> periodic = {};
+
   [[nodiscard]] std::size_t size() const { return weights.size(); }
 };
 
@@ -37,6 +43,30 @@ struct FlowValues {
 using TerminalObjective =
     std::function<double(const NodeSet& nodes, const FlowValues& state, FlowValues& derivatives)>;
 
+/// The columns of gauges.csv by name, with a value for the initial state and for each step.
+using Traces = std::map<std::string, std::vector<double>>;
+
+/// One number's derivatives.
+struct Sensitivities {
+  std::map<std::string, double> gradient;
+  FlowValues by_initial_state;
+};
+
+struct ErrorEstimate {
+  double value = 0;  ///< On the case's own mesh.
+  double extrapolated = 0;
+  double error = 0;  ///< The estimated size of the value's error.
+  bool settled = false;
+  std::vector<double> values = {};  ///< On each of Convergence::cells.
+};
+
+struct Convergence {
+  std::string limit;  ///< "euler" if alpha vanishes with the cells' size, and else "igr".
+  std::vector<std::vector<int>> cells;
+  ErrorEstimate objective;
+  std::map<std::string, ErrorEstimate> gradient;
+};
+
 struct Solution {
   double objective = 0;  ///< The case's own, if any, plus the terminal objective, if any.
   std::map<std::string, double> integrals;
@@ -47,13 +77,57 @@ struct Solution {
   // Only gradient() gives these.
   std::map<std::string, double> gradient;
   FlowValues by_initial_state;  ///< At Simulation::nodes().
+
+  Traces gauges = {};                              ///< With the column "time", if the case has any.
+  std::map<std::string, double> constraints = {};  ///< The values of optimize.constraints.
+  /// Under the robust scheme: floored_cells, capped_nodes and halvings.
+  std::map<std::string, std::int64_t> robust = {};
+  std::vector<std::string> warnings = {};  ///< Of this call.
+
+  // Only gradient() gives these.
+  NodeSet initial_nodes = {};
+  std::map<std::string, Sensitivities> jacobian = {};
+  std::map<std::string, Sensitivities> constraint_jacobian = {};
+  /// Roughly, the share of the objective's error that the shocks' width causes.
+  std::optional<double> shock_error_estimate = std::nullopt;
+
+  std::optional<Convergence> convergence = std::nullopt;  ///< Only from converge().
+};
+
+/// Makes the objective a weighted sum of a solution's numbers. With a loss's partial derivatives
+/// as the weights, the gradient is that of the loss. All but the last are the same on all ranks.
+struct Weights {
+  double objective = 1;
+  std::map<std::string, double> integrals = {};
+  Traces gauges = {};
+  FlowValues final_state = {};  ///< A field may be left empty.
 };
 
 struct GradientOptions {
   /// The parameters to differentiate by; all of them unless given.
   std::optional<std::vector<std::string>> parameters = std::nullopt;
-  bool continuous = false;  ///< As --method continuous.
+  bool continuous = false;           ///< As --method continuous.
+  std::vector<std::string> of = {};  ///< Integrals for Solution::jacobian.
+  bool constraints = false;          ///< Whether to differentiate those too.
+  std::optional<Weights> weights = std::nullopt;
 };
+
+/// What the case's [optimize] asks for, for an optimiser of the caller's.
+struct Design {
+  struct Range {
+    std::string name;
+    double min = 0;
+    double max = 0;
+  };
+
+  bool maximize = false;
+  std::vector<Range> bounds;
+  std::vector<Range> constraints;
+};
+
+/// Called on all ranks after each step. If it throws on any of them, the call ends as Cancelled.
+using ProgressCallback =
+    std::function<void(const std::string& task, double fraction_done, double flow_time)>;
 
 /// A case that can be solved any number of times. It prints nothing and writes no results.
 ///
@@ -72,6 +146,9 @@ class Simulation {
   Simulation& operator=(Simulation&& other) noexcept;
   ~Simulation();
 
+  /// One that can be changed without changing this one. It costs no communication.
+  [[nodiscard]] Simulation copy() const;
+
   /// What the program would have warned of when it loaded the case.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
@@ -79,17 +156,26 @@ class Simulation {
   /// Leaves the others as they are.
   void set_parameters(const std::map<std::string, double>& values);
 
+  [[nodiscard]] Design design() const;
+  [[nodiscard]] int dimension() const;
+
   /// Of the mesh at the start.
   [[nodiscard]] NodeSet nodes() const;
   [[nodiscard]] FlowValues initial_state() const;
-  /// Takes the place of the case's [initial], smoothing included. Needs a uniform mesh.
+  /// Takes the place of the case's [initial], smoothing included. Needs a uniform mesh. A field
+  /// that is empty on all ranks stays the case's, unless that has smoothing or an initial.file.
   void set_initial_state(const FlowValues& state);
 
   /// Is added to the case's objective. An empty function removes it.
   void set_terminal_objective(TerminalObjective objective);
 
+  void set_progress(ProgressCallback callback);
+
   [[nodiscard]] Solution run() const;
   [[nodiscard]] Solution gradient(const GradientOptions& options = {}) const;
+  /// The gradient, with errors estimated from other meshes. It takes the case's own objective and
+  /// initial state only.
+  [[nodiscard]] Solution converge(const GradientOptions& options = {}) const;
 
  private:
   struct Parts;

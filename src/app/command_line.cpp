@@ -22,13 +22,15 @@ struct CommandEntry {
   std::string_view purpose;
 };
 
-constexpr std::array<CommandEntry, 6> commands = {{
+constexpr std::array<CommandEntry, 7> commands = {{
     {"check", Command::check, true, true, "Validate the case and print its size; run nothing"},
     {"run", Command::run, false, false, "The flow, and the objective if the case has one"},
     {"gradient", Command::gradient, true, true, "The objective's gradient and the adjoint fields"},
     {"tangent", Command::tangent, true, true, "Forward sensitivities for each parameter"},
     {"verify", Command::verify, true, false, "Every method beside central differences"},
     {"optimize", Command::optimize, false, true, "Minimise or maximise the objective"},
+    {"converge", Command::converge, true, true,
+     "The gradient, with errors estimated from coarser meshes"},
 }};
 
 /// The arguments as typed, sorted by their meaning.
@@ -38,10 +40,12 @@ struct Words {
   bool force = false;
   std::vector<std::string> overrides;
   std::vector<std::string> wrt_lists;
+  std::vector<std::string> of_lists;
   std::optional<std::string> method;
   bool resume = false;
   std::optional<std::string> stop_after;
   std::optional<std::string> wall_limit;
+  bool timings = false;
 };
 
 template <class... Args>
@@ -62,6 +66,9 @@ void declare_options(CLI::App& app, Words& words) {
   app.add_option("--wrt", words.wrt_lists, "Differentiate for these parameters only")
       ->option_text("A,B")
       ->allow_extra_args(false);
+  app.add_option("--of", words.of_lists, "Also differentiate these integrals")
+      ->option_text("A,B")
+      ->allow_extra_args(false);
   app.add_option("--method", words.method, "discrete (the default) or continuous")
       ->type_name("NAME");
   app.add_flag("--resume", words.resume, "Continue from the folder's restart files, if it has any");
@@ -69,6 +76,7 @@ void declare_options(CLI::App& app, Words& words) {
       ->type_name("N");
   app.add_option("--wall-limit", words.wall_limit, "Stop before this much time is up")
       ->type_name("H:MM:SS");
+  app.add_flag("--timings", words.timings, "Also print the time that each phase took");
 }
 
 std::string help_of(const CLI::App& app) {
@@ -99,7 +107,7 @@ void refuse_misleading_options(const CLI::App& app, const std::vector<std::strin
   }
 }
 
-const CommandEntry& command_named(const std::string& name) {
+CommandEntry command_named(const std::string& name) {
   std::string names;
   for (const CommandEntry& entry : commands) {
     if (entry.name == name) return entry;
@@ -109,13 +117,13 @@ const CommandEntry& command_named(const std::string& name) {
          name.empty() ? "" : fmt::format(" in place of \"{}\"", name));
 }
 
-std::vector<std::string> parameters_in(const std::vector<std::string>& lists) {
+std::vector<std::string> names_in(const std::vector<std::string>& lists, const char* option) {
   std::vector<std::string> names;
   for (const std::string& list : lists) {
     for (std::size_t start = 0; start <= list.size();) {
       const std::size_t end = std::min(list.find(',', start), list.size());
       const std::string name = CLI::detail::trim_copy(list.substr(start, end - start));
-      if (name.empty()) refuse("--wrt \"{}\" lacks a name. Write it as in --wrt A,B", list);
+      if (name.empty()) refuse("{0} \"{1}\" lacks a name. Write it as in {0} A,B", option, list);
       if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
       start = end + 1;
     }
@@ -152,7 +160,7 @@ void require_resumable(const Words& words, const CommandEntry& entry) {
 }
 
 Request request_from(const Words& words) {
-  const CommandEntry& entry = command_named(words.positionals.empty() ? "" : words.positionals[0]);
+  const CommandEntry entry = command_named(words.positionals.empty() ? "" : words.positionals[0]);
   if (words.positionals.size() < 2 || words.positionals[1].empty()) {
     refuse("{0} needs a case file, as in `igrad {0} CASE.toml`", entry.name);
   }
@@ -163,11 +171,16 @@ Request request_from(const Words& words) {
         words.positionals[2]);
   }
   if (!entry.takes_wrt && !words.wrt_lists.empty()) {
-    refuse("--wrt is for gradient, tangent and verify, not for {}{}", entry.name,
+    refuse("--wrt is for gradient, tangent, verify and converge, not for {}{}", entry.name,
            entry.command == Command::optimize ? ", which varies those in optimize.bounds" : "");
   }
+  if (!words.of_lists.empty() && (!entry.takes_wrt || !is_resumable(entry.command)) &&
+      entry.command != Command::check) {
+    refuse("--of is for gradient and tangent, not for {}{}", entry.name,
+           entry.takes_wrt ? "; use --set objective.value=NAME" : "");
+  }
   if (!entry.takes_method && words.method) {
-    refuse("--method is for gradient, tangent and optimize, not for {}", entry.name);
+    refuse("--method is for gradient, tangent, optimize and converge, not for {}", entry.name);
   }
   for (const std::string& setting : words.overrides) {
     if (setting.find('=') == std::string::npos || setting.starts_with('=')) {
@@ -181,13 +194,15 @@ Request request_from(const Words& words) {
           .folder = words.folder.value_or(default_folder(case_file).string()),
           .force = words.force,
           .overrides = words.overrides,
-          .wrt = parameters_in(words.wrt_lists),
+          .wrt = names_in(words.wrt_lists, "--wrt"),
           .method = method_named(words.method.value_or("discrete")),
           .resume = words.resume,
           .stop_after =
               words.stop_after ? std::optional(parse_stop_after(*words.stop_after)) : std::nullopt,
           .wall_limit_seconds =
-              words.wall_limit ? std::optional(parse_wall_limit(*words.wall_limit)) : std::nullopt};
+              words.wall_limit ? std::optional(parse_wall_limit(*words.wall_limit)) : std::nullopt,
+          .shows_phases = words.timings,
+          .of = names_in(words.of_lists, "--of")};
 }
 
 }  // namespace

@@ -1,25 +1,33 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <optional>
 
 #include "app/command_line.hpp"
 #include "app/console.hpp"
+#include "app/cpu_check.hpp"
+#include "app/faster_build.hpp"
+#include "app/launcher.hpp"
 #include "base/parallel.hpp"
 #include "base/runtime.hpp"
 #include "igrad/error.hpp"
+#include "io/shared_file.hpp"
 #include "study/execute.hpp"
 
 namespace igrad {
 namespace {
 
-int run_program(const std::vector<std::string>& arguments) {
+int run_program(const std::vector<std::string>& arguments,
+                const std::optional<std::string>& if_alone) {
   Console console(MPI_COMM_WORLD);
   try {
     const Invocation invocation = parse_command_line(arguments);
     if (!invocation.request) {
       console.print(invocation.text);
       return 0;
+    }
+    if (if_alone && size_of(MPI_COMM_WORLD) == 1 && invocation.request->command != Command::check) {
+      console.warn(*if_alone);
     }
     const PetscRuntime petsc(invocation.petsc_options);
     try {
@@ -43,8 +51,11 @@ int run_program(const std::vector<std::string>& arguments) {
 }  // namespace igrad
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
+  igrad::hand_over_to_faster_build(argv);
   // A limit on file size should fail a write, not kill the process.
   std::signal(SIGXFSZ, SIG_IGN);
+  const std::optional<std::string> if_alone = igrad::warning_if_alone();
+  igrad::start_hdf5_for_good();
   const igrad::MpiRuntime mpi;
-  return igrad::run_program({argv + 1, argv + argc});
+  return igrad::run_program({argv + 1, argv + argc}, if_alone);
 }

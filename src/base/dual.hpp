@@ -4,6 +4,7 @@
 #include <type_traits>
 #include <utility>
 
+#include <tuple>
 #include "base/simd.hpp"
 
 namespace igrad {
@@ -77,6 +78,25 @@ Dual<T> sqrt(const Dual<T>& a) {
   return {root, 0.5 * a.derivative / root};
 }
 
+template <class Number>
+const auto& value_of(const Number& number) {
+  if constexpr (is_dual<Number>) {
+    return number.value;
+  } else {
+    return number;
+  }
+}
+
+/// `condition ? a : b`, for dual packs too.
+template <class Number>
+Number choose(const auto& condition, const Number& a, const Number& b) {
+  if constexpr (is_dual<Number>) {
+    return {condition ? a.value : b.value, condition ? a.derivative : b.derivative};
+  } else {
+    return condition ? a : b;
+  }
+}
+
 namespace detail {
 
 template <bool Seeded, class T>
@@ -108,6 +128,30 @@ std::array<T, Count> partials(const auto& function, const std::array<T, Count>& 
     return std::array<T, Count>{detail::partial<Which>(function, arguments, indices)...};
   }
   (std::make_index_sequence<Count>());
+}
+
+/// The derivatives of a scalar function(arrays...) by every entry, as a tuple of such arrays. It
+/// calls the function with dual numbers once for each, so it suits work per cell, not per node.
+template <class T, std::size_t... Count>
+auto gradient_of(const auto& function, const std::array<T, Count>&... arrays) {
+  std::tuple<std::array<Dual<T>, Count>...> duals;
+  std::tuple<std::array<T, Count>...> gradient;
+  const auto for_each_entry = [&](const auto& visit) {
+    [&]<std::size_t... Which>(std::index_sequence<Which...> /*indices*/) {
+      const auto in_array = [&](const auto& values, auto& seeded, auto& slopes) {
+        for (std::size_t i = 0; i < values.size(); ++i) visit(values[i], seeded[i], slopes[i]);
+      };
+      (in_array(arrays, std::get<Which>(duals), std::get<Which>(gradient)), ...);
+    }
+    (std::make_index_sequence<sizeof...(Count)>());
+  };
+  for_each_entry([](const T& value, Dual<T>& seeded, T& /*slope*/) { seeded = {value, T{}}; });
+  for_each_entry([&](const T& /*value*/, Dual<T>& seeded, T& slope) {
+    seeded.derivative = T{} + 1.0;
+    slope = std::apply(function, duals).derivative;
+    seeded.derivative = T{};
+  });
+  return gradient;
 }
 
 }  // namespace igrad

@@ -30,9 +30,9 @@ PetscErrorCode hold_for_check(std::exception_ptr exception) {
 }
 
 void check(PetscErrorCode code) {
-  if (code == 0) return;
+  if (code == petsc_success) return;
   if (held_exception) std::rethrow_exception(std::exchange(held_exception, nullptr));
-  throw PetscFailure(last_message.empty() ? fmt::format("PETSc error {}", code)
+  throw PetscFailure(last_message.empty() ? fmt::format("PETSc error {}", static_cast<int>(code))
                                           : std::exchange(last_message, ""));
 }
 

@@ -4,10 +4,14 @@
 
 #include <exception>
 #include <functional>
+#include <limits>
 #include <stdexcept>
 #include <utility>
 
 namespace igrad {
+
+inline constexpr PetscErrorCode petsc_success{};
+inline constexpr PetscInt largest_petsc_index = std::numeric_limits<PetscInt>::max();
 
 /// A failure inside PETSc. Unlike an Error, it may have struck one rank only.
 class PetscFailure : public std::runtime_error {
@@ -31,11 +35,26 @@ template <class Work>
 PetscErrorCode guarded(const Work& work) noexcept {
   try {
     work();
-    return 0;
+    return petsc_success;
   } catch (...) {
     return hold_for_check(std::current_exception());
   }
 }
+
+/// Passes a function where PETSc takes one of any type, which its versions spell differently.
+template <class Function>
+struct AnyFunction {
+  explicit AnyFunction(Function* own) : function(own) {}
+
+  template <class Result>
+  using Untyped = Result (*)();
+  template <class Result>
+  operator Untyped<Result>() const {
+    return reinterpret_cast<Untyped<Result>>(reinterpret_cast<Untyped<void>>(function));
+  }
+
+  Function* function;
+};
 
 template <class Object>
 PetscObject object_of(Object object) {

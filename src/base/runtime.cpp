@@ -1,14 +1,25 @@
 #include "base/runtime.hpp"
 
+#include <cstdlib>
+
 #include "base/petsc.hpp"
 
 namespace igrad {
+
+void initialize_mpi() {
+  // On one node, Open MPI would guard each file with a semaphore of the same name for all users.
+  // One that a killed job leaves behind makes later jobs fail or wait for ever.
+  ::setenv("OMPI_MCA_sharedfp", "lockedfile", 0);
+  // The library's callers may use it from any thread, one at a time.
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+}
 
 MpiRuntime::MpiRuntime() {
   int mpi_runs = 0;
   MPI_Initialized(&mpi_runs);
   owns_mpi_ = mpi_runs == 0;
-  if (owns_mpi_) MPI_Init(nullptr, nullptr);
+  if (owns_mpi_) initialize_mpi();
 }
 
 MpiRuntime::~MpiRuntime() {
@@ -16,7 +27,7 @@ MpiRuntime::~MpiRuntime() {
 }
 
 PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(options)) {
-  owns_petsc_ = PetscInitializeCalled == PETSC_FALSE;
+  owns_petsc_ = !petsc_has_started();
   if (!owns_petsc_) return;
   // PETSc's handler would turn a batch system's SIGTERM into a page of crash advice per rank.
   words_.insert(words_.begin(), {"igrad", "-no_signal_handler"});
@@ -24,6 +35,8 @@ PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(
   int count = static_cast<int>(arguments_.size());
   arguments_.push_back(nullptr);
   char** arguments = arguments_.data();
+  // Ahead of the start, as PETSc's own handler would put all ranks but one to sleep at a bad
+  // option. It must stay for good: -malloc_debug would not free what was allocated before it.
   capture_petsc_errors();
   applying_petsc_options(MPI_COMM_WORLD,
                          [&] { check(PetscInitialize(&count, &arguments, nullptr, nullptr)); });
@@ -31,6 +44,18 @@ PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(
 
 PetscRuntime::~PetscRuntime() {
   if (owns_petsc_) PetscFinalize();
+}
+
+bool petsc_has_started() {
+  PetscBool has_started = PETSC_FALSE;
+  check(PetscInitialized(&has_started));
+  return has_started == PETSC_TRUE;
+}
+
+bool petsc_has_ended() {
+  PetscBool has_ended = PETSC_FALSE;
+  check(PetscFinalized(&has_ended));
+  return has_ended == PETSC_TRUE;
 }
 
 std::vector<std::string> unused_petsc_options() {

@@ -5,6 +5,9 @@
 
 namespace igrad {
 
+/// MPI_Init, with the settings that igrad prefers.
+void initialize_mpi();
+
 /// Starts MPI and ends it with its own life, unless it runs already.
 class MpiRuntime {
  public:
@@ -32,6 +35,9 @@ class PetscRuntime {
   std::vector<char*> arguments_;
   bool owns_petsc_ = false;
 };
+
+[[nodiscard]] bool petsc_has_started();
+[[nodiscard]] bool petsc_has_ended();
 
 /// The options that nothing has read so far, each with its leading dash.
 std::vector<std::string> unused_petsc_options();

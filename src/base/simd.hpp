@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
+#include <utility>
 
 #if defined(__SSE2__)
 #include <immintrin.h>
@@ -23,6 +25,12 @@ using Pack = double __attribute__((vector_size(8 * lane_count)));
 using FloatPack = float __attribute__((vector_size(4 * lane_count)));
 using IndexPack = std::int64_t __attribute__((vector_size(8 * lane_count)));
 
+/// AVX-512 broadcasts a number as part of any arithmetic, and permutes freely in one instruction.
+inline constexpr bool has_rich_lanes = lane_count == 8;
+/// A constant of a kernel's inner loop, in the form that costs no instruction of its own.
+using Factor = std::conditional_t<has_rich_lanes, double, Pack>;
+
+inline Factor factor_of(double value) { return value - Factor{}; }
 inline Pack broadcast(double value) { return value - Pack{}; }
 
 inline Pack widen(Pack pack) { return pack; }
@@ -30,6 +38,8 @@ inline Pack widen(FloatPack pack) {
 #if defined(__AVX512F__)
   // GCC would convert the two halves separately.
   return _mm512_maskz_cvtps_pd(0xff, pack);
+#elif defined(__AVX__)
+  return _mm256_cvtps_pd(pack);
 #else
   return __builtin_convertvector(pack, Pack);
 #endif
@@ -45,7 +55,24 @@ inline void store(FloatPack& target, FloatPack value) { target = value; }
 /// Lane i of the result is lane indices[i] of `first` followed by `second`.
 template <class AnyPack>
 AnyPack permute(AnyPack first, AnyPack second, IndexPack indices) {
-#if defined(__clang__)
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  // AVX2 permutes 32-bit halves only. What depends on the indices alone is hoisted out of loops.
+  if constexpr (sizeof(AnyPack) == sizeof(Pack)) {
+    const auto halves = reinterpret_cast<__m256i>((indices << 1) + (indices << 33) + (1LL << 32));
+    const auto from = [=](Pack pack) {
+      return _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(pack), halves));
+    };
+    return _mm256_blendv_pd(from(first), from(second), reinterpret_cast<__m256d>(indices << 61));
+  } else {
+    const __m256i narrow = _mm256_permutevar8x32_epi32(reinterpret_cast<__m256i>(indices),
+                                                       _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6));
+    return _mm256_castps256_ps128(_mm256_permutevar8x32_ps(_mm256_set_m128(second, first), narrow));
+  }
+#elif defined(__clang__)
+#if defined(__AVX512F__)
+  if constexpr (sizeof(AnyPack) == sizeof(Pack))
+    return _mm512_permutex2var_pd(first, reinterpret_cast<__m512i>(indices), second);
+#endif
   AnyPack result = {};
   for (int lane = 0; lane < lane_count; ++lane) {
     const auto index = indices[lane];
@@ -55,6 +82,16 @@ AnyPack permute(AnyPack first, AnyPack second, IndexPack indices) {
 #else
   using Indices = decltype(first < second);  // As wide as the values.
   return __builtin_shuffle(first, second, __builtin_convertvector(indices, Indices));
+#endif
+}
+
+/// The same for indices that are known at compile time, which is far cheaper on most CPUs.
+template <int... Index>
+Pack permute(Pack first, Pack second, std::integer_sequence<int, Index...> /*indices*/) {
+#if defined(__clang__)
+  return __builtin_shufflevector(first, second, Index...);
+#else
+  return __builtin_shuffle(first, second, IndexPack{Index...});
 #endif
 }
 
@@ -76,6 +113,17 @@ inline Pack sqrt(Pack pack) {
 inline Pack max(Pack a, Pack b) { return a > b ? a : b; }
 inline Pack min(Pack a, Pack b) { return a < b ? a : b; }
 inline Pack abs(Pack pack) { return max(pack, -pack); }
+
+/// Of the result of a comparison.
+inline bool any_lane(auto condition) {
+#if defined(__AVX__) && !defined(__AVX512F__)
+  return _mm256_movemask_pd(reinterpret_cast<__m256d>(condition)) != 0;
+#else
+  std::int64_t bits = 0;
+  for (int lane = 0; lane < lane_count; ++lane) bits |= condition[lane];
+  return bits != 0;
+#endif
+}
 
 inline double sum_of_lanes(Pack pack) {
   double sum = 0;

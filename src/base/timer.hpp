@@ -11,6 +11,7 @@ namespace igrad {
 enum class Phase {
   set_up,
   hyperbolic,
+  sigma_cap,
   elliptic_source,
   sip_apply,
   cell_blocks,
@@ -20,7 +21,7 @@ enum class Phase {
   krylov,
   expressions,
   linearisation,
-  survey,
+  statistics,
   halo_wait,
   reductions,
   regridding,

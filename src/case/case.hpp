@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -9,6 +11,7 @@
 #include <vector>
 
 #include "base/box.hpp"
+#include "case/series/series_file.hpp"
 #include "expression/expression.hpp"
 
 namespace igrad {
@@ -16,6 +19,7 @@ namespace igrad {
 class FieldSource;
 
 enum class Derivatives { lifted, cell };
+enum class IgrScheme { paper, robust };
 
 struct TimeSettings {
   double end = 0;
@@ -29,18 +33,62 @@ struct TimeSettings {
 struct ExternalFields {
   std::optional<std::filesystem::path> path;
   std::shared_ptr<const FieldSource> source;
+  /// The axis along which each index of its arrays runs, if the case says so.
+  std::vector<int> axes = {};
 };
 
+/// What lies beyond a side of the box, or a part of one.
+struct BoundaryCondition {
+  enum class Type { wall, inflow, outflow };
+
+  Type type = Type::wall;
+  std::string origin = {};               ///< How a message about it begins.
+  std::optional<Expression> where = {};  ///< Of position; it applies where this is positive.
+  /// Density, velocities and pressure of an inflow. An outflow has none, or zeros and a pressure.
+  std::vector<Expression> state = {};
+};
+
+/// An integral over the gas or over a surface, or a value at a point.
 struct Integral {
+  static constexpr int solid = 6;
+
   std::string name;
   Expression integrand;
+  std::optional<Point> at = {};
+  std::optional<int> on = {};  ///< A side, as 2 * axis + side, or `solid`.
+
+  [[nodiscard]] bool is_over_gas() const { return !at && !on; }
+};
+
+/// A further function of the parameters and the integrals, which is differentiated with the
+/// objective.
+struct Output {
+  std::string name;
+  std::string key;
+  Expression value;
 };
 
 struct ObjectiveSettings {
   std::vector<Integral> terminal;
   std::vector<Integral> running;
-  /// Its parameters are the case's, then the terminal integrals, then the running ones.
+  std::vector<Integral> peak;
+  /// Its parameters are the case's, and then the integrals, in the order of kinds().
   Expression value;
+  /// Those that the job asks for: integrals, or the constraints.
+  std::vector<Output> outputs = {};
+  /// A library's caller may add the gauges' values times these: by step from 0, and then by column.
+  std::vector<std::vector<double>> gauge_weights = {};
+
+  /// Whether it depends on states between the steps.
+  [[nodiscard]] bool looks_between_steps() const { return !peak.empty() || !gauge_weights.empty(); }
+  /// With their names in the case file.
+  [[nodiscard]] std::array<std::pair<std::string, const std::vector<Integral>*>, 3> kinds() const {
+    return {{{"terminal", &terminal}, {"running", &running}, {"peak", &peak}}};
+  }
+  [[nodiscard]] bool has_only_integrals_over_gas() const {
+    return !looks_between_steps() && std::ranges::all_of(terminal, &Integral::is_over_gas) &&
+           std::ranges::all_of(running, &Integral::is_over_gas);
+  }
 };
 
 struct CheckpointSettings {
@@ -82,9 +130,16 @@ struct Bound {
   double high = 0;
 };
 
+struct Constraint {
+  Output output;
+  double min = -std::numeric_limits<double>::infinity();
+  double max = std::numeric_limits<double>::infinity();
+};
+
 struct OptimizeSettings {
   bool maximize = false;
   std::vector<Bound> bounds;
+  std::vector<Constraint> constraints;
   std::vector<std::string> fields;  ///< Of the initial density, velocity and pressure.
   double length = 0;                ///< Of the fields' H1 inner product; 0 makes it L2.
   double tolerance = 1e-6;
@@ -103,11 +158,16 @@ struct Case {
   std::vector<double> parameter_values;
 
   Box box;
+  std::optional<Expression> solid;  ///< What box.solid was made from.
+  /// By face 2 * axis + side; the first that applies holds. Periodic sides have none.
+  std::array<std::vector<BoundaryCondition>, 6> sides;
   int degree = 0;
   RefineSettings refine;
+  double finest_width = 0;  ///< What expressions call h.
 
   Expression gamma = 1.4;
   Expression p_inf;
+  IgrScheme scheme = IgrScheme::paper;
   Expression alpha;
   Derivatives derivatives = Derivatives::lifted;
   double elliptic_tolerance = 1e-6;
@@ -120,6 +180,8 @@ struct Case {
   std::vector<Expression> forcing;  ///< Mass, one momentum per dimension, energy; or empty.
   std::optional<ObjectiveSettings> objective;
   ExternalFields observed;
+  std::vector<SeriesFile> series;  ///< Of data.series, whose files are among the data files.
+  std::vector<Integral> gauges;    ///< The columns of gauges.csv.
 
   CheckpointSettings checkpoint;
   RestartSettings restart;
@@ -135,6 +197,28 @@ struct Case {
   std::string file_name;
   std::map<std::string, std::string> origins;  ///< Of the keys that were given; see where().
   std::vector<FixedUse> fixed_uses;
+
+  [[nodiscard]] bool is_robust() const { return scheme == IgrScheme::robust; }
+  /// Whether anything but the flow itself can speed its waves up.
+  [[nodiscard]] bool is_driven() const {
+    const auto has_state = [](const BoundaryCondition& condition) {
+      return !condition.state.empty();
+    };
+    return !forcing.empty() || std::ranges::any_of(sides, [&](const auto& side) {
+      return std::ranges::any_of(side, has_state);
+    });
+  }
+  /// Whether the continuous method applies.
+  [[nodiscard]] bool is_papers_problem() const {
+    return !is_robust() && !box.has_boundary() &&
+           (!objective || objective->has_only_integrals_over_gas());
+  }
+  /// Whether the initial state is integrated across its jumps, so that it has a derivative by their
+  /// places.
+  [[nodiscard]] bool follows_initial_jumps() const {
+    return is_robust() && !initial_fields.path && !initial_fields.source &&
+           smoothing.value(parameter_values) > 0;
+  }
 
   /// How a message about a key begins: "case.toml:12: time.steps" or "--set time.steps".
   [[nodiscard]] std::string where(const std::string& key) const {

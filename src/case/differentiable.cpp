@@ -34,7 +34,21 @@ void require_turned_on(const Case& setup, const std::vector<bool>& requested, co
   }
 }
 
-std::string explain(const Jump& jump, const Case& setup) {
+/// For a jump in the initial state.
+std::string way_to_follow(const Case& setup, const Expression& expression,
+                          const std::vector<bool>& requested) {
+  if (setup.initial_fields.path || setup.initial_fields.source) return "";
+  if (setup.follows_initial_jumps()) return "write the jump with if; ";
+  if (find_jump(expression, {setup.box}, setup.parameter_values, requested, Steps::followed))
+    return "";
+  if (setup.is_robust()) return "make initial.smoothing positive; ";
+  const bool is_sharp = setup.origins.contains("initial.smoothing") &&
+                        setup.smoothing.value(setup.parameter_values) == 0;
+  return fmt::format(R"(set igr.scheme = "robust"{}, which follows it; )",
+                     is_sharp ? " and remove initial.smoothing" : "");
+}
+
+std::string explain(const Jump& jump, const Case& setup, const std::string& first_remedy) {
   constexpr std::size_t most_named = 5;
   std::string names;
   for (std::size_t i = 0; i < std::min(jump.parameters.size(), most_named); ++i) {
@@ -44,20 +58,21 @@ std::string explain(const Jump& jump, const Case& setup) {
     case Jump::Cause::parameter:
       return fmt::format(
           "the expression has a jump that moves with {}, and the derivative would miss that "
-          "motion; smooth the jump, as in (1 + tanh((x - x0)/width))/2, or name only other "
+          "motion; {}smooth the jump, as in (1 + tanh((x - x0)/width))/2, or name only other "
           "parameters with --wrt",
-          names);
+          names, first_remedy);
     case Jump::Cause::parameter_on_edge:
       return fmt::format(
           "the expression jumps at the present value of {}, so it has no derivative there; change "
           "that value, or name only other parameters with --wrt",
           names);
     case Jump::Cause::state:
-      return "the integrand jumps as the flow's state changes, and derivatives would miss that; "
+      return "the expression jumps as the flow's state changes, and derivatives would miss that; "
              "smooth the jump, as in (1 + tanh((p - 2)/width))/2, or use a continuous penalty "
              "such as max(p - 2, 0)^2";
     case Jump::Cause::unseen_switch:
-      return "the integrand has a condition on the flow's state that could not be shown to be free "
+      return "the expression has a condition on the flow's state that could not be shown to be "
+             "free "
              "of jumps, which derivatives would miss; remove it, or write it with min, max or tanh";
     case Jump::Cause::too_many_switches:
       break;
@@ -70,8 +85,12 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   std::vector<double> values = setup.parameter_values;
   const auto check = [&](const std::string& key, const Expression& expression,
                          const Domain& domain) {
-    if (const auto jump = find_jump(expression, domain, values, requested)) {
-      fail(ErrorKind::bad_input, "{}: {}", setup.where(key), explain(*jump, setup));
+    const bool is_initial = key.starts_with("initial.") && key != "initial.smoothing";
+    const Steps steps =
+        is_initial && setup.follows_initial_jumps() ? Steps::followed : Steps::sampled;
+    if (const auto jump = find_jump(expression, domain, values, requested, steps)) {
+      fail(ErrorKind::bad_input, "{}: {}", setup.where(key),
+           explain(*jump, setup, is_initial ? way_to_follow(setup, expression, requested) : ""));
     }
   };
   // The first and last expressions are scalars, and those between them a vector.
@@ -90,21 +109,39 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   check("initial.smoothing", setup.smoothing, start);
   check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
   check_system({"forcing.mass", "forcing.momentum", "forcing.energy"}, setup.forcing, throughout);
+  for (int face = 0; face < 2 * setup.box.dimension; ++face) {
+    Domain side = throughout;
+    side.box.origin[face / 2] += face % 2 * side.box.size[face / 2];
+    side.box.size[face / 2] = 0;
+    for (const BoundaryCondition& condition : setup.sides[face]) {
+      for (const Expression& value : condition.state) {
+        if (const auto jump = find_jump(value, side, values, requested))
+          fail(ErrorKind::bad_input, "{}: {}", condition.origin, explain(*jump, setup, ""));
+      }
+    }
+  }
   if (!setup.objective) return;
 
   const auto check_integrals = [&](const std::string& table, const std::vector<Integral>& integrals,
                                    const Domain& domain) {
-    for (const auto& [name, integrand] : integrals) {
+    for (const Integral& integral : integrals) {
       // An integral that is only reported has no part in the derivative.
       const auto index = static_cast<int>(values.size());
-      if (setup.objective->value.uses_parameter(index)) check(table + name, integrand, domain);
+      const auto needs_it = [&](const Output& output) {
+        return output.value.uses_parameter(index);
+      };
+      if (setup.objective->value.uses_parameter(index) ||
+          std::ranges::any_of(setup.objective->outputs, needs_it))
+        check(table + integral.name, integral.integrand, domain);
       // Its value is not known yet, so a number without special properties stands in.
       values.push_back(std::sqrt(index + 0.3));
     }
   };
   check_integrals("objective.terminal.", setup.objective->terminal, end);
   check_integrals("objective.running.", setup.objective->running, throughout);
+  check_integrals("objective.peak.", setup.objective->peak, throughout);
   check("objective.value", setup.objective->value, end);
+  for (const Output& output : setup.objective->outputs) check(output.key, output.value, end);
 }
 
 }  // namespace
@@ -132,6 +169,13 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   require_turned_on(setup, requested, "igr.alpha", setup.alpha, "alpha", "regularisation");
   require_turned_on(setup, requested, "initial.smoothing", setup.smoothing, "the width",
                     "smoothing");
+  for (const int parameter : setup.smoothing.parameters()) {
+    if (!requested[parameter] || setup.box.radial_power == 0) continue;
+    fail(ErrorKind::bad_input,
+         "{}: under mesh.symmetry the width is not differentiated, so there is no derivative for "
+         "'{}'; move it to [definitions], or name only the others with --wrt",
+         setup.where("initial.smoothing"), setup.parameter_names[parameter]);
+  }
   require_no_moving_jump(setup, requested);
 }
 

@@ -1,6 +1,6 @@
 #include "case/document.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -34,13 +34,14 @@ std::string toml_key(const std::string& part) {
 
 std::string toml_value(const Value& value) {
   if (value.kind == Value::Kind::string) return toml_string(value.text);
-  if (value.kind != Value::Kind::list) return value.text;
+  const bool is_table = value.kind == Value::Kind::table;
+  if (value.kind != Value::Kind::list && !is_table) return value.text;
   std::string items;
-  for (const Value& item : value.items) {
-    items += items.empty() ? "" : ", ";
-    items += toml_value(item);
+  for (std::size_t i = 0; i < value.items.size(); ++i) {
+    items += i == 0 ? "" : ", ";
+    items += (is_table ? toml_key(value.names[i]) + " = " : "") + toml_value(value.items[i]);
   }
-  return fmt::format("[{}]", items);
+  return is_table ? fmt::format("{{{}}}", items) : fmt::format("[{}]", items);
 }
 
 }  // namespace

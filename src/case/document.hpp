@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,20 +10,36 @@ namespace igrad {
 inline constexpr std::string_view override_place = "--set";
 
 struct Value {
-  /// A table is one without keys. `other` is a boolean, a date or a time.
+  /// A table has no keys of its own, unless it stands in a list or check_keys() has joined it.
+  /// `other` is a boolean, a date or a time.
   enum class Kind { number, string, list, table, other };
 
   Kind kind = Kind::other;
   double number = 0;
   std::string text = {};  ///< A string's contents, or a number in digits that round-trip.
   std::vector<Value> items = {};
-  std::string place = {};  ///< "case.toml:12:", or "--set".
+  std::vector<std::string> names = {};  ///< Of a table's items.
+  std::string place = {};               ///< "case.toml:12:", or "--set".
 };
 
 using KeyPath = std::vector<std::string>;
 
 /// The key as TOML writes it, with dots between its parts and quotes where they are needed.
 std::string dotted(const KeyPath& path);
+
+/// Whether a key lies in a table, at any depth.
+inline bool is_within(const KeyPath& path, const KeyPath& table) {
+  return path.size() > table.size() && std::equal(table.begin(), table.end(), path.begin());
+}
+
+/// Whether the key may hold a table, whose keys its reader checks.
+inline bool takes_table(const KeyPath& path) {
+  if (path.size() == 2) return path[0] == "boundary";
+  if (path.size() != 3) return false;
+  if (path[0] == "objective")
+    return path[1] == "terminal" || path[1] == "running" || path[1] == "peak";
+  return is_within(path, {"data", "series"}) || is_within(path, {"optimize", "constraints"});
+}
 
 struct Entry {
   KeyPath path;
@@ -35,7 +52,7 @@ struct Entry {
 /// A case file's keys with their values, in the order in which they were written.
 using Document = std::vector<Entry>;
 
-/// TOML for a document whose keys all lie in tables and hold numbers, strings or lists of them.
+/// TOML for a document whose keys all lie in tables and hold numbers, strings or lists.
 std::string to_toml(const Document& document);
 
 }  // namespace igrad

@@ -55,11 +55,8 @@ Bound read_bound(Reader& reader, const Entry& entry, const std::vector<std::stri
   }
   const std::vector<Setting> ends = setting.items();
   if (ends.size() != 2) setting.reject("expected [low, high], such as [0, 1] or [0, inf]");
-  const auto read_end = [&](const Setting& end) {
-    if (const auto infinity = end.infinity()) return *infinity;
-    return reader.independent_number(end);
-  };
-  const Bound bound{static_cast<int>(found - names.begin()), read_end(ends[0]), read_end(ends[1])};
+  const Bound bound{static_cast<int>(found - names.begin()), reader.limit(ends[0]),
+                    reader.limit(ends[1])};
   if (bound.low >= bound.high) {
     setting.reject(fmt::format("the low bound, {}, must be less than the high one, {}", bound.low,
                                bound.high));

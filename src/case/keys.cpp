@@ -1,6 +1,7 @@
 #include "case/keys.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -19,7 +20,7 @@ struct Key {
 constexpr std::string_view any_name = "NAME";
 
 /// Every key of a case file. To add one, list it here and read it in load.cpp,
-/// problem.cpp or job_settings.cpp.
+/// geometry.cpp, problem.cpp, measurements.cpp or job_settings.cpp.
 constexpr auto keys = std::to_array<Key>({
     {"parameters", any_name},
     {"definitions", any_name},
@@ -27,8 +28,20 @@ constexpr auto keys = std::to_array<Key>({
     {"mesh", "size"},
     {"mesh", "origin"},
     {"mesh", "degree"},
+    {"mesh", "solid"},
+    {"mesh", "symmetry"},
+    {"boundary", "x"},
+    {"boundary", "y"},
+    {"boundary", "z"},
+    {"boundary", "x_low"},
+    {"boundary", "x_high"},
+    {"boundary", "y_low"},
+    {"boundary", "y_high"},
+    {"boundary", "z_low"},
+    {"boundary", "z_high"},
     {"gas", "gamma"},
     {"gas", "p_inf"},
+    {"igr", "scheme"},
     {"igr", "alpha"},
     {"igr", "derivatives"},
     {"elliptic", "tolerance"},
@@ -41,13 +54,18 @@ constexpr auto keys = std::to_array<Key>({
     {"initial", "pressure"},
     {"initial", "smoothing"},
     {"initial", "file"},
+    {"initial", "axes"},
     {"forcing", "mass"},
     {"forcing", "momentum"},
     {"forcing", "energy"},
     {"objective", "value"},
     {"objective.terminal", any_name},
     {"objective.running", any_name},
+    {"objective.peak", any_name},
+    {"gauges", any_name},
     {"data", "observed"},
+    {"data", "axes"},
+    {"data.series", any_name},
     {"checkpoint", "memory"},
     {"checkpoint", "slots"},
     {"checkpoint", "disk"},
@@ -68,6 +86,7 @@ constexpr auto keys = std::to_array<Key>({
     {"optimize", "tolerance"},
     {"optimize", "iterations"},
     {"optimize.bounds", any_name},
+    {"optimize.constraints", any_name},
 });
 
 std::string table_of(const Entry& entry) {
@@ -108,6 +127,47 @@ std::string remedy(const Entry& entry, const Document& document) {
   return nearest.empty() ? fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")) : nearest;
 }
 
+/// Joins the keys of each such table into one value.
+void gather_tables(Document& document) {
+  Document gathered;
+  for (Entry& entry : document) {
+    const KeyPath table(entry.path.begin(), entry.path.end() - 1);
+    if (!takes_table(table)) {
+      gathered.push_back(std::move(entry));
+      continue;
+    }
+    auto whole = std::ranges::find(gathered, table, &Entry::path);
+    if (whole == gathered.end())
+      whole =
+          gathered.insert(whole, {table, {.kind = Value::Kind::table, .place = entry.value.place}});
+    whole->value.names.push_back(entry.path.back());
+    whole->value.items.push_back(std::move(entry.value));
+  }
+  document = std::move(gathered);
+}
+
+/// Makes way for a value in the place of such a table, or for a key of one in the place of a value.
+void reshape_for(Document& document, const KeyPath& path) {
+  if (takes_table(path)) {
+    std::erase_if(document, [&](const Entry& entry) { return is_within(entry.path, path); });
+    return;
+  }
+  for (Entry& entry : document) {
+    if (!takes_table(entry.path) || !is_within(path, entry.path)) continue;
+    if (entry.value.kind == Value::Kind::list) {
+      fail(ErrorKind::bad_input, "--set {}: {} is a list; set the whole of it", dotted(path),
+           entry.key());
+    }
+    if (entry.value.kind == Value::Kind::table) {
+      entry.path = path;
+    } else {
+      entry.path.emplace_back(path[0] == "boundary" ? "type"
+                              : path[0] == "data"   ? "file"
+                                                    : "value");
+    }
+  }
+}
+
 /// A function is the same whatever its arguments are called.
 KeyPath identity(KeyPath path) {
   if (path.size() == 2 && path[0] == "definitions")
@@ -124,6 +184,7 @@ void apply_override(Document& document, const Entry& replacement) {
     const KeyPath& rival = replacement.path == steps ? cfl : steps;
     std::erase_if(document, [&](const Entry& entry) { return entry.path == rival; });
   }
+  reshape_for(document, replacement.path);
   const KeyPath replaced = identity(replacement.path);
   for (Entry& entry : document) {
     if (identity(entry.path) != replaced) continue;
@@ -137,6 +198,7 @@ void check_keys(Document& document) {
   std::erase_if(document, [](const Entry& entry) {
     return entry.value.kind == Value::Kind::table && is_table(entry.key());
   });
+  gather_tables(document);
   for (const Entry& entry : document) {
     const std::string table = table_of(entry);
     const auto* key = std::find_if(keys.begin(), keys.end(), [&](const Key& known) {

@@ -3,13 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/ranges.h>
 #include "base/error.hpp"
+#include "case/boundary_map.hpp"
+#include "case/geometry.hpp"
 #include "case/job_settings.hpp"
 #include "case/keys.hpp"
 #include "case/paths.hpp"
 #include "case/problem.hpp"
 #include "case/reader.hpp"
+#include "case/series/case_series.hpp"
 #include "case/toml_input.hpp"
+#include "expression/jumps.hpp"
+
+#include "case/solid.hpp"
 
 namespace igrad {
 namespace {
@@ -22,13 +29,39 @@ constexpr int max_levels = 8;
 constexpr Context region_context = {.space = true,
                                     .reason = "the refined region depends on position only"};
 
-/// It joins the case's text, so that a saved case keeps its answer in every version.
-void add_default_alpha(Document& document, const std::string& file_name) {
-  const KeyPath path = {"igr", "alpha"};
-  const auto is_alpha = [&](const Entry& entry) { return entry.path == path; };
-  if (std::any_of(document.begin(), document.end(), is_alpha)) return;
-  document.push_back(
-      {path, {.kind = Value::Kind::string, .text = "h^2", .place = file_name + ":"}});
+/// What a case on other cell counts takes from the original.
+struct Remeshing {
+  double finest_width;
+  std::optional<Expression> solid;
+};
+
+/// A default joins the case's text, so that a saved case keeps its answer in every version.
+void add_default(Document& document, const KeyPath& path, Value value, Case& result) {
+  const auto is_given = [&](const Entry& entry) { return entry.path == path; };
+  if (std::any_of(document.begin(), document.end(), is_given)) return;
+  value.place = result.file_name + ":";
+  document.push_back({path, std::move(value)});
+  result.origins.emplace(document.back().key(), document.back().origin());
+}
+
+Value formula_value(std::string text) {
+  return {.kind = Value::Kind::string, .text = std::move(text)};
+}
+
+/// So many mean spacings of the nodes.
+std::string spacings(double count, const Case& setup) {
+  return fmt::format("{}*h/{}", count, setup.degree + 1);
+}
+
+/// At the parameters' values or beside them, where a derivative looks.
+bool has_initial_jump(const Case& setup) {
+  std::vector<double> beside = setup.parameter_values;
+  for (std::size_t i = 0; i < beside.size(); ++i)
+    beside[i] += 1e-4 * std::sqrt(static_cast<double>(i) + 2) * (beside[i] == 0 ? 1 : beside[i]);
+  return std::ranges::any_of(setup.initial, [&](const Expression& expression) {
+    return has_jump(expression, {setup.box}, setup.parameter_values) ||
+           (!expression.parameters().empty() && has_jump(expression, {setup.box}, beside));
+  });
 }
 
 void read_levels(Reader& reader, Case& result) {
@@ -40,7 +73,7 @@ void read_levels(Reader& reader, Case& result) {
   }
 }
 
-void read_mesh(Reader& reader, Case& result) {
+void read_mesh(Reader& reader, const Remeshing* remeshing, Case& result) {
   Box& box = result.box;
   const Setting cells = reader.require({"mesh", "cells"}, "[64, 64]");
   const std::vector<Setting> counts = cells.items();
@@ -66,7 +99,10 @@ void read_mesh(Reader& reader, Case& result) {
     cells.reject(fmt::format("{:g} cells exceed the limit of {:g}; use fewer", total, max_cells));
   }
   read_levels(reader, result);
-  reader.set_mesh(box, result.refine.levels);
+  result.finest_width = remeshing != nullptr
+                            ? remeshing->finest_width
+                            : std::ldexp(box.smallest_cell_width(), -result.refine.levels);
+  reader.set_mesh(box.dimension, result.finest_width);
   result.degree =
       static_cast<int>(reader.count(reader.require({"mesh", "degree"}, "3"), max_degree));
 }
@@ -118,31 +154,96 @@ void read_time(Reader& reader, Case& result) {
   }
 }
 
-}  // namespace
-
-Case load_case(const std::string& bytes, const std::string& file_name,
-               const std::vector<std::string>& overrides) {
+Case load(const std::string& bytes, const std::string& file_name,
+          const std::vector<std::string>& overrides, const SeriesReader& read_file,
+          const Remeshing* remeshing) {
   Document document = parse_document(bytes, file_name);
   for (const std::string& assignment : overrides) {
     for (const Entry& entry : parse_override(assignment)) apply_override(document, entry);
   }
   check_keys(document);
-  add_default_alpha(document, file_name);
   make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 
   Case result;
   result.file_name = file_name;
   for (const Entry& entry : document) result.origins.emplace(entry.key(), entry.origin());
+  add_default(document, {"mesh", "degree"}, {Value::Kind::number, 3, "3"}, result);
   Reader reader(document, result);
-  read_mesh(reader, result);
+  read_mesh(reader, remeshing, result);
   read_refinement(reader, result);
-  read_model(reader, result);
   read_time(reader, result);
+  read_series(reader, read_file, result);
+  if (read_geometry(reader, remeshing != nullptr ? remeshing->solid : std::nullopt, result))
+    add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
+  if (const auto setting = reader.find({"igr", "scheme"})) {
+    if (setting->choice({"robust", "paper"}) == "robust") result.scheme = IgrScheme::robust;
+  }
+  add_default(
+      document, {"igr", "alpha"},
+      formula_value(result.is_robust() ? fmt::format("({})^2", spacings(2, result)) : "h^2"),
+      result);
+  read_model(reader, result);
+  for (std::string& warning : check_sides(result)) result.warnings.push_back(std::move(warning));
   read_problem(reader, result);
+  if (const KeyPath path = {"initial", "smoothing"};
+      result.is_robust() && !result.initial_fields.path && !reader.find(path)) {
+    add_default(document, path,
+                formula_value(has_initial_jump(result) ? spacings(2.7, result) : "0"), result);
+    result.smoothing = reader.constant(*reader.find(path), not_negative);
+  }
   read_job_settings(reader, result);
   reader.warn_of_unused_parameters();
+  for (const SeriesFile& trace : result.series) result.data_files.push_back(trace.file);
   result.text = to_toml(document);
   return result;
+}
+
+Case reload(const Case& setup, const std::vector<std::string>& overrides,
+            const Remeshing* remeshing) {
+  auto trace = setup.series.begin();
+  // Lines would be those of the rewritten text, not of the user's file.
+  Case result = load(
+      setup.text, "the changed case", overrides,
+      [&](const SeriesRequest& /*next*/) { return *trace++; }, remeshing);
+  result.file_name = setup.file_name;
+  result.origins = setup.origins;
+  result.initial_fields = setup.initial_fields;
+  result.observed = setup.observed;
+  result.data_files = setup.data_files;
+  if (result.objective) result.objective->outputs = setup.objective->outputs;
+  return result;
+}
+
+}  // namespace
+
+Case load_case(const std::string& bytes, const std::string& file_name,
+               const std::vector<std::string>& overrides, const SeriesReader& read_file) {
+  const SeriesReader on_this_rank = [](const SeriesRequest& request) {
+    return parse_series(request, read_series_file(request));
+  };
+  return load(bytes, file_name, overrides, read_file ? read_file : on_this_rank, nullptr);
+}
+
+Case overridden(const Case& setup, const std::vector<std::string>& overrides) {
+  return reload(setup, overrides, nullptr);
+}
+
+Case remeshed(const Case& setup, const CellIndex& cells, double widening) {
+  const Box& box = setup.box;
+  std::vector<std::string> overrides = {
+      fmt::format("mesh.cells=[{}]", fmt::join(cells.begin(), cells.begin() + box.dimension, ","))};
+  if (setup.time.steps) {
+    std::array<double, 2> crossings = {};
+    for (int axis = 0; axis < box.dimension; ++axis)
+      crossings = {crossings[0] + box.cells[axis] / box.size[axis],
+                   crossings[1] + cells[axis] / box.size[axis]};
+    overrides.push_back(fmt::format(
+        "time.steps={:.0f}",
+        std::ceil(static_cast<double>(*setup.time.steps) * crossings[1] / crossings[0] - 1e-6)));
+  }
+  Remeshing remeshing{widening * setup.finest_width, std::nullopt};
+  if (setup.solid) remeshing.solid = by_whole_cells(box, *setup.solid);
+  return reload(setup, overrides, &remeshing);
 }
 
 }  // namespace igrad

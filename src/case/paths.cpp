@@ -7,10 +7,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool holds_paths(const Entry& entry) {
+/// Null if the entry has none.
+Value* paths_in(Entry& entry) {
   const std::string key = entry.key();
-  return key == "initial.file" || key == "data.observed" || key == "checkpoint.directory" ||
-         key == "catalyst.scripts";
+  Value& value = entry.value;
+  if (is_within(entry.path, {"data", "series"})) {
+    const auto file = std::ranges::find(value.names, "file");
+    return file != value.names.end()          ? &value.items[file - value.names.begin()]
+           : value.kind == Value::Kind::table ? nullptr
+                                              : &value;
+  }
+  const bool holds_paths = key == "initial.file" || key == "data.observed" ||
+                           key == "checkpoint.directory" || key == "catalyst.scripts";
+  return holds_paths ? &value : nullptr;
 }
 
 /// The same text from whichever directory the program starts. A linked file keeps its own name.
@@ -31,10 +40,12 @@ void make_absolute(Value& value, const fs::path& folder) {
 
 void make_paths_absolute(Document& document, const fs::path& folder) {
   for (Entry& entry : document) {
-    if (!holds_paths(entry)) continue;
+    Value* paths = paths_in(entry);
+    if (paths == nullptr) continue;
+    const Entry as_written{entry.path, *paths};
     // Mistakes are reported in the user's own words.
-    for (const Setting& item : Setting(entry).items()) static_cast<void>(item.path());
-    make_absolute(entry.value, folder);
+    for (const Setting& item : Setting(as_written).items()) static_cast<void>(item.path());
+    make_absolute(*paths, folder);
   }
 }
 

@@ -1,8 +1,8 @@
 #include "case/problem.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "expression/graph.hpp"
+#include "case/measurements.hpp"
 
 namespace igrad {
 namespace {
@@ -10,13 +10,10 @@ namespace {
 constexpr Context initial_context = {
     .space = true,
     .reason = "the initial state depends on position only; to share a formula, use [definitions]"};
-constexpr Context forcing_context = {
-    .space = true, .time = true, .reason = "forcing depends on position and time, not on the flow"};
-constexpr Context objective_context = {
-    .integrals = true,
-    .reason =
-        "the objective's value combines integrals and parameters only; move this to an "
-        "integrand in [objective.terminal] or [objective.running]"};
+constexpr Context forcing_context = {.space = true,
+                                     .time = true,
+                                     .state = true,
+                                     .reason = "only integrands see the observed fields"};
 
 /// Appends one expression per direction; zeros if the key is absent.
 void read_vector(Reader& reader, const std::optional<Setting>& setting, const Context& context,
@@ -27,10 +24,19 @@ void read_vector(Reader& reader, const std::optional<Setting>& setting, const Co
   }
 }
 
-void read_path(const std::optional<Setting>& setting, ExternalFields& fields, Case& result) {
-  if (!setting) return;
-  fields.path = setting->path();
-  result.data_files.push_back(setting->path());
+void read_external(Reader& reader, const KeyPath& key, ExternalFields& fields, Case& result) {
+  if (const auto setting = reader.find(key)) {
+    fields.path = setting->path();
+    result.data_files.push_back(setting->path());
+  }
+  const auto axes = reader.find({key.front(), "axes"});
+  if (!axes) return;
+  if (!fields.path)
+    axes->reject(fmt::format("it belongs to {}; set that, or remove it", dotted(key)));
+  std::string order = std::string("xyz").substr(0, result.box.dimension);
+  std::vector<std::string> orders = {order};
+  while (std::ranges::next_permutation(order).found) orders.push_back(order);
+  for (const char letter : axes->choice(orders)) fields.axes.push_back(letter - 'x');
 }
 
 void read_smoothing(Reader& reader, Case& result) {
@@ -46,7 +52,7 @@ void read_smoothing(Reader& reader, Case& result) {
 }
 
 void read_initial(Reader& reader, Case& result) {
-  read_path(reader.find({"initial", "file"}), result.initial_fields, result);
+  read_external(reader, {"initial", "file"}, result.initial_fields, result);
   const auto read_above = [&](const std::string& name, double bound) {
     // Whether the file makes up for an absent key shows when it is opened.
     if (result.initial_fields.path && !reader.find({"initial", name})) {
@@ -77,43 +83,14 @@ void read_forcing(Reader& reader, Case& result) {
   read_scalar(reader.find({"forcing", "energy"}));
 }
 
-std::vector<Integral> read_integrals(Reader& reader, const std::string& kind, const Case& setup) {
-  const Context context = {
-      .space = true, .time = true, .state = true, .observations = setup.observed.path.has_value()};
-  std::vector<Integral> integrals;
-  for (const Entry* entry : reader.entries({"objective", kind})) {
-    integrals.push_back({entry->path.back(), reader.expression(Setting(*entry), context)});
-  }
-  return integrals;
-}
-
-void read_objective(Reader& reader, Case& result) {
-  ObjectiveSettings objective{
-      read_integrals(reader, "terminal", result), read_integrals(reader, "running", result), {}};
-  const int first = static_cast<int>(result.parameter_names.size());
-  const int count = static_cast<int>(objective.terminal.size() + objective.running.size());
-  if (const auto setting = reader.find({"objective", "value"})) {
-    objective.value = reader.expression(*setting, objective_context);
-  } else if (count > 0) {
-    Graph graph;
-    int sum = graph.leaf(Opcode::parameter, first);
-    for (int i = 1; i < count; ++i)
-      sum = graph.apply(Opcode::add, {sum, graph.leaf(Opcode::parameter, first + i)});
-    objective.value = graph.extract(sum);
-  } else {
-    return;
-  }
-  result.objective = std::move(objective);
-}
-
 }  // namespace
 
 void read_problem(Reader& reader, Case& result) {
   read_initial(reader, result);
   read_smoothing(reader, result);
   read_forcing(reader, result);
-  read_path(reader.find({"data", "observed"}), result.observed, result);
-  read_objective(reader, result);
+  read_external(reader, {"data", "observed"}, result.observed, result);
+  read_measurements(reader, result);
 }
 
 }  // namespace igrad

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "case/series/case_series.hpp"
 #include "expression/suggestion.hpp"
 
 namespace igrad {
@@ -48,7 +49,10 @@ Names Reader::read_names() const {
   for (const Entry* entry : entries({"definitions"})) {
     names.define(entry->path.back(), Setting(*entry).formula());
   }
-  for (const char* kind : {"terminal", "running"}) {
+  for (const Entry* entry : entries({"data", "series"})) {
+    names.add_series(entry->path.back(), entry->origin());
+  }
+  for (const char* kind : {"terminal", "running", "peak"}) {
     for (const Entry* entry : entries({"objective", kind})) {
       names.add_integral(entry->path.back(), entry->origin());
     }
@@ -82,6 +86,7 @@ std::vector<const Entry*> Reader::entries(const KeyPath& table) const {
 Expression Reader::expression(const Setting& setting, const Context& context) {
   Expression result = scope_.expand(setting.formula(), context);
   if (const auto value = result.constant()) check_range(setting, *value, {});
+  require_covering_series(setting, result, case_);
   for (const int parameter : result.parameters()) {
     if (parameter < std::ssize(used_)) used_[parameter] = true;
   }
@@ -91,6 +96,14 @@ Expression Reader::expression(const Setting& setting, const Context& context) {
 Expression Reader::constant(const Setting& setting, const Range& range) {
   Expression result = expression(setting, constant_context);
   check_range(setting, result.value(case_.parameter_values), range);
+  return result;
+}
+
+Expression Reader::region(const Setting& setting) {
+  Expression result =
+      expression(setting, {.space = true, .reason = "a region depends on position only"});
+  for (const int parameter : result.parameters())
+    case_.fixed_uses.push_back({parameter, setting.key()});
   return result;
 }
 
@@ -113,12 +126,9 @@ std::int64_t Reader::count(const Setting& setting, std::int64_t largest, std::in
   return static_cast<std::int64_t>(whole);
 }
 
-double Reader::independent_number(const Setting& setting) {
+double Reader::limit(const Setting& setting) {
+  if (const auto infinity = setting.infinity()) return *infinity;
   return expression(setting, independent_context).value({});
-}
-
-void Reader::set_mesh(const Box& box, int levels) {
-  scope_.set_mesh(box.dimension, std::ldexp(box.smallest_cell_width(), -levels));
 }
 
 void Reader::warn_of_unused_parameters() {

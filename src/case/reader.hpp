@@ -39,13 +39,16 @@ class Reader {
   Expression expression(const Setting& setting, const Context& context);
   /// The same everywhere and always, but differentiated.
   Expression constant(const Setting& setting, const Range& range);
+  /// Of position, and not differentiated.
+  Expression region(const Setting& setting);
   /// Not differentiated.
   double number(const Setting& setting, const Range& range = {});
   std::int64_t count(const Setting& setting, std::int64_t largest, std::int64_t smallest = 1);
-  /// A number that may not depend on the parameters.
-  double independent_number(const Setting& setting);
+  /// A number that may be infinite, and may not depend on the parameters.
+  double limit(const Setting& setting);
 
-  void set_mesh(const Box& box, int levels);
+  void set_mesh(int dimension, double cell_width) { scope_.set_mesh(dimension, cell_width); }
+  void add_series(std::shared_ptr<const Series> series) { scope_.add_series(std::move(series)); }
   void warn_of_unused_parameters();
 
  private:

@@ -1,6 +1,7 @@
 #include "case/setting.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>
@@ -50,6 +51,25 @@ std::vector<Setting> Setting::components(int dimension) const {
   return fields;
 }
 
+std::optional<std::map<std::string, Setting>> Setting::fields() const {
+  if (value_->kind != Value::Kind::table) return std::nullopt;
+  std::map<std::string, Setting> found;
+  for (std::size_t i = 0; i < value_->items.size(); ++i)
+    found.emplace(value_->names[i],
+                  Setting(key_ + "." + dotted({value_->names[i]}), value_->items[i]));
+  return found;
+}
+
+void Setting::require_fields_among(const std::vector<std::string>& known,
+                                   const std::string& owner) const {
+  for (const auto& [name, field] : fields().value_or(std::map<std::string, Setting>())) {
+    if (std::ranges::count(known, name) > 0) continue;
+    const std::string hint = suggestion(name, known);
+    field.reject("unknown key" +
+                 (hint.empty() ? fmt::format("; {} has {}", owner, fmt::join(known, ", ")) : hint));
+  }
+}
+
 Formula Setting::formula() const {
   if (value_->kind != Value::Kind::number && value_->kind != Value::Kind::string) {
     reject(fmt::format("expected a number, or an expression in quotes{}",
@@ -57,6 +77,10 @@ Formula Setting::formula() const {
   }
   if (!std::isfinite(value_->number)) reject("must be finite, but is " + value_->text);
   return {origin(), value_->text};
+}
+
+std::optional<std::string> Setting::text() const {
+  return value_->kind == Value::Kind::string ? std::optional(value_->text) : std::nullopt;
 }
 
 std::string Setting::choice(const std::vector<std::string>& choices) const {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -26,7 +27,13 @@ class Setting {
   /// Likewise, with one item per direction.
   [[nodiscard]] std::vector<Setting> components(int dimension) const;
 
+  /// The keys of a table, by name; nothing for any other value.
+  [[nodiscard]] std::optional<std::map<std::string, Setting>> fields() const;
+  /// Refuses a table's keys that are not among these. `owner` names what has them.
+  void require_fields_among(const std::vector<std::string>& known, const std::string& owner) const;
   [[nodiscard]] Formula formula() const;
+  /// If it is in quotes.
+  [[nodiscard]] std::optional<std::string> text() const;
   [[nodiscard]] std::string choice(const std::vector<std::string>& choices) const;
   /// From a number of bytes, or from text such as "4 GB" or "512MiB".
   [[nodiscard]] double bytes() const;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "base/error.hpp"
@@ -27,8 +28,8 @@ const char* wide_encoding(std::string_view bytes) {
   return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
 }
 
-std::string to_utf8(std::string bytes, const char* encoding, const std::string& file_name) {
-  std::string text(2 * bytes.size(), '\0');
+std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
+  std::string text(3 * bytes.size(), '\0');
   char* input = bytes.data();
   char* output = text.data();
   std::size_t input_left = bytes.size();
@@ -38,11 +39,7 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
     iconv(converter, &input, &input_left, &output, &output_left);
     iconv_close(converter);
   }
-  if (input_left != 0) {
-    fail(ErrorKind::bad_input,
-         "{}: the file begins like {} text but cannot be read as such; save it as UTF-8", file_name,
-         encoding);
-  }
+  if (input_left != 0) return std::nullopt;
   text.resize(text.size() - output_left);
   return text;
 }
@@ -73,13 +70,17 @@ void check_case_size(std::size_t bytes, const std::string& file_name) {
 }
 
 std::string decode_text(const std::string& bytes, const std::string& file_name) {
-  check_case_size(bytes.size(), file_name);
   const char* encoding = wide_encoding(bytes);
-  const std::string decoded = encoding != nullptr ? to_utf8(bytes, encoding, file_name) : bytes;
-  if (decoded.find('\0') != std::string::npos) {
-    fail(ErrorKind::bad_input, "{}: this is a binary file, but a case is TOML text", file_name);
+  const std::optional<std::string> decoded = encoding != nullptr ? to_utf8(bytes, encoding) : bytes;
+  if (!decoded) {
+    fail(ErrorKind::bad_input,
+         "{}: the file begins like {} text but cannot be read as such; save it as UTF-8", file_name,
+         encoding);
   }
-  std::string_view rest = decoded;
+  if (decoded->find('\0') != std::string::npos) {
+    fail(ErrorKind::bad_input, "{}: this is a binary file, but it must be text", file_name);
+  }
+  std::string_view rest = *decoded;
   while (rest.starts_with(utf8_mark)) rest.remove_prefix(utf8_mark.size());
   // DOS tools mark the end of a file with Ctrl-Z.
   if (rest.ends_with('\x1A')) rest.remove_suffix(1);
@@ -88,6 +89,11 @@ std::string decode_text(const std::string& bytes, const std::string& file_name) 
     if (!rest.substr(i).starts_with("\r\n")) text += rest[i] == '\r' ? '\n' : rest[i];
   }
   return text;
+}
+
+std::string from_legacy_code_page(std::string text) {
+  if (to_utf8(text, "UTF-8")) return text;
+  return to_utf8(text, "WINDOWS-1252").value_or(text);
 }
 
 std::string prepare_toml(const std::string& text, const std::string& file_name) {

@@ -13,6 +13,9 @@ void check_case_size(std::size_t bytes, const std::string& file_name);
 /// Bytes of a legacy code page pass through.
 std::string decode_text(const std::string& bytes, const std::string& file_name);
 
+/// Takes text that is not UTF-8 for Windows-1252, if it can be that.
+std::string from_legacy_code_page(std::string text);
+
 /// Makes text fit for the TOML parser, line for line. Drops comments, whose encoding then does not
 /// matter, and refuses pasted typography and keys so deep that they would overflow the stack.
 std::string prepare_toml(const std::string& text, const std::string& file_name);

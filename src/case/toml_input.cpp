@@ -38,8 +38,12 @@ Value convert(const toml::node& node, const std::string& file_name) {
   } else if (const auto* array = node.as_array()) {
     value.kind = Value::Kind::list;
     for (const toml::node& item : *array) value.items.push_back(convert(item, file_name));
-  } else if (node.is_table()) {
+  } else if (const auto* table = node.as_table()) {
     value.kind = Value::Kind::table;
+    for (const auto& [name, item] : *table) {
+      value.names.emplace_back(name.str());
+      value.items.push_back(convert(item, file_name));
+    }
   }
   return value;
 }
@@ -116,6 +120,7 @@ std::optional<Document> try_assignment(std::string_view key, std::string_view va
 }  // namespace
 
 Document parse_document(const std::string& bytes, const std::string& file_name) {
+  check_case_size(bytes.size(), file_name);
   const std::string text = prepare_toml(decode_text(bytes, file_name), file_name);
   try {
     return flatten(toml::parse(text), file_name.empty() ? "case" : file_name);
@@ -146,8 +151,13 @@ Document parse_override(const std::string& assignment) {
     return entry.value.kind != Value::Kind::other && entry.path.size() >= path.size() &&
            std::equal(path.begin(), path.end(), entry.path.begin());
   };
-  const std::optional<Document> parsed = try_assignment(key, value);
-  if (parsed && std::all_of(parsed->begin(), parsed->end(), belongs)) return *parsed;
+  std::optional<Document> parsed = try_assignment(key, value);
+  if (parsed && std::all_of(parsed->begin(), parsed->end(), belongs)) {
+    // Such a table replaces the whole of the old one.
+    if (takes_table(path) && parsed->front().path != path)
+      parsed->insert(parsed->begin(), {path, {.kind = Value::Kind::table}});
+    return *parsed;
+  }
   return {{path,
            {.kind = Value::Kind::string,
             .text = std::string(value),

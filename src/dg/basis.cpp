@@ -40,6 +40,29 @@ Matrix interpolation_between(std::span<const double> from, std::span<const doubl
   return matrix;
 }
 
+Matrix to_control_points(const Basis& basis) {
+  const int n = basis.size();
+  Matrix matrix(n, n);
+  for (int i = 0; i < n; ++i) {
+    // A Lagrange polynomial is a product of linear factors, each of which raises the degree.
+    std::vector<double> product = {1};
+    for (int k = 0; k < n; ++k) {
+      if (k == i) continue;
+      const auto factor = [&](double x) {
+        return (x - basis.nodes[k]) / (basis.nodes[i] - basis.nodes[k]);
+      };
+      const auto degree = static_cast<int>(product.size());
+      product.push_back(0);
+      for (int j = degree; j >= 0; --j) {
+        const double below = j > 0 ? product[j - 1] : 0;
+        product[j] = ((degree - j) * factor(-1) * product[j] + j * factor(1) * below) / degree;
+      }
+    }
+    for (int j = 0; j < n; ++j) matrix(j, i) = product[j];
+  }
+  return matrix;
+}
+
 std::vector<double> equispaced_points(int degree) {
   std::vector<double> points(degree + 1);
   for (int i = 0; i <= degree; ++i) points[i] = (2.0 * i - degree) / degree;

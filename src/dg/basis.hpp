@@ -36,6 +36,9 @@ struct Basis {
 /// Takes a polynomial's values at some points to those at others.
 Matrix interpolation_between(std::span<const double> from, std::span<const double> to);
 
+/// Takes nodal values to Bernstein coefficients, of which every value is a convex combination.
+Matrix to_control_points(const Basis& basis);
+
 /// On [-1, 1], ends included.
 std::vector<double> equispaced_points(int degree);
 

@@ -1,7 +1,5 @@
 #include "dg/field.hpp"
 
-#include <petsc/private/petscimpl.h>
-
 #include <algorithm>
 
 #include "base/parallel.hpp"
@@ -28,8 +26,8 @@ double local_integral(const Space& space, int component, const auto& integrand) 
 
 Vec Field::vec() const {
   if (vec_ == nullptr) vec_ = vec_over(space().comm(), packs());
-  // Kernels write behind PETSc's back, so it must not trust the norms that it has cached.
-  check(PetscObjectStateIncrease(object_of<Vec>(vec_)));
+  // Kernels write behind PETSc's back. A visit for writing makes it drop the norms it has cached.
+  const OpenVec<Pack> visit(vec_);
   return vec_;
 }
 

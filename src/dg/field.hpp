@@ -3,7 +3,7 @@
 #include <span>
 
 #include "base/aligned_buffer.hpp"
-#include "dg/aligned_vec.hpp"
+#include "dg/layout/aligned_vec.hpp"
 #include "dg/space.hpp"
 
 namespace igrad {
@@ -45,12 +45,14 @@ class FieldOf {
 
   /// One cell's values, by component and then node, whatever the SIMD width.
   void read_cell(int cell, std::span<double> values) const {
-    const Seat seat = space_->batching().seats[cell];
-    for (std::ptrdiff_t i = 0; i < batch_size_; ++i) values[i] = (*this)[seat.batch][i][seat.lane];
+    const BatchLane batch_lane = space_->batching().batch_lanes[cell];
+    for (std::ptrdiff_t i = 0; i < batch_size_; ++i)
+      values[i] = (*this)[batch_lane.batch][i][batch_lane.lane];
   }
   void write_cell(int cell, std::span<const double> values) {
-    const Seat seat = space_->batching().seats[cell];
-    for (std::ptrdiff_t i = 0; i < batch_size_; ++i) (*this)[seat.batch][i][seat.lane] = values[i];
+    const BatchLane batch_lane = space_->batching().batch_lanes[cell];
+    for (std::ptrdiff_t i = 0; i < batch_size_; ++i)
+      (*this)[batch_lane.batch][i][batch_lane.lane] = values[i];
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dg/space.hpp"
+#include "physics/layout.hpp"
 
 namespace igrad {
 
@@ -27,7 +28,7 @@ inline bool is_vector(Quantity quantity) {
 
 /// The first of the quantity's components in a state, primitive or conserved.
 inline int first_component_of(Quantity quantity, int dimension) {
-  return quantity == Quantity::density ? 0 : is_vector(quantity) ? 1 : dimension + 1;
+  return quantity == Quantity::density ? 0 : is_vector(quantity) ? 1 : energy_component(dimension);
 }
 
 /// How values reach another mesh. Both ways keep integrals.
@@ -42,6 +43,8 @@ class FieldSource {
   virtual ~FieldSource() = default;
 
   [[nodiscard]] virtual bool has(Quantity quantity) const = 0;
+  /// Then it cannot be smoothed, or searched for jumps.
+  [[nodiscard]] virtual bool has_own_cells_only() const { return false; }
 
   /// At the nodes of a cell of the space's box and degree: by component, then node, x fastest.
   /// Must not communicate. Smoothing and the search for jumps ask for other ranks' cells too.

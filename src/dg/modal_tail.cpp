@@ -2,12 +2,11 @@
 
 #include <cmath>
 
-#include "dg/shape.hpp"
+#include "dg/kernels/shape.hpp"
 
 namespace igrad {
-namespace {
 
-/// The nodal quadrature keeps the Legendre polynomials orthogonal, though not their norms.
+// The nodal quadrature keeps the Legendre polynomials orthogonal, though not their norms.
 std::vector<double> coefficient_row(const Basis& basis, int mode, double weight) {
   std::vector<double> row(basis.size());
   double norm = 0;
@@ -18,8 +17,6 @@ std::vector<double> coefficient_row(const Basis& basis, int mode, double weight)
   for (double& entry : row) entry *= weight / norm;
   return row;
 }
-
-}  // namespace
 
 ModalTail::ModalTail(const Basis& basis, int dimension) : dimension_(dimension) {
   const int degree = basis.size() - 1;

@@ -7,6 +7,9 @@
 
 namespace igrad {
 
+/// Takes a line's nodal values to `weight` times their coefficient of a Legendre polynomial.
+std::vector<double> coefficient_row(const Basis& basis, int mode, double weight = 1);
+
 /// The size of a cell's highest Legendre modes, which estimates the error of its polynomial.
 class ModalTail {
  public:

@@ -42,6 +42,13 @@ std::array<Pack, Count> tangents_of(const std::array<Dual<Pack>, Count>& duals) 
   return tangents;
 }
 
+template <std::size_t Count>
+Pack sum_of_products(const std::array<Pack, Count>& a, const auto& b) {
+  Pack sum = {};
+  for (std::size_t i = 0; i < Count; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
 /// A scalar field that may be absent, and is then zero.
 inline FieldView<const Pack> view_or_zero(const Field* field) {
   static constexpr std::array<Pack, 8UL * 8 * 8> zero_cell = {};

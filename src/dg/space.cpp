@@ -43,6 +43,20 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
       occupied[lane] = cells[lane] == Batching::vacant ? 0 : 1;
     }
   }
+  find_radii();
+}
+
+void Space::find_radii() {
+  const Box& box = mesh_->box();
+  radial_power_ = box.radial_power;
+  if (!is_radial()) return;
+  inverse_outer_radius_ = 1 / (box.origin[0] + box.size[0]);
+  outer_area_ = box.area_at(box.origin[0] + box.size[0]);
+  radii_.resize(batch_count() * node_weights_.size());
+  for (int batch = 0; batch < batch_count(); ++batch)
+    coordinates(batch, 0, &radii_[batch * node_weights_.size()]);
+  for (std::size_t first = 0; first < radii_.size(); first += basis_.size())
+    radii_[first] = max(radii_[first], box.axis_node_share() * (radii_[first + 1] - radii_[first]));
 }
 
 double Space::cell_width(int cell, int axis) const {
@@ -60,6 +74,13 @@ Point Space::position(int cell, int node) const {
     point[axis] = coordinate(cell, axis, reference_nodes_[node][axis]);
   }
   return point;
+}
+
+Pack Space::coordinate_in_batch(int batch, int axis, Index node) const {
+  const double width = mesh_->box().cell_width(axis) / (1 << geometry_[batch].level);
+  return mesh_->box().origin[axis] +
+         (cell_indices_[batch * dimension() + axis] + (reference_nodes_[node][axis] + 1) / 2) *
+             width;
 }
 
 void Space::coordinates(int batch, int axis, Pack* values) const {

@@ -5,9 +5,10 @@
 #include <vector>
 
 #include "dg/basis.hpp"
-#include "dg/batching.hpp"
-#include "dg/face_links.hpp"
-#include "dg/halo.hpp"
+#include "dg/index.hpp"
+#include "dg/layout/batching.hpp"
+#include "dg/layout/face_links.hpp"
+#include "dg/layout/halo.hpp"
 #include "mesh/mesh.hpp"
 
 namespace igrad {
@@ -43,6 +44,12 @@ class Space {
   [[nodiscard]] const FaceLinks& links() const { return links_; }
   [[nodiscard]] Halo& halo() const { return halo_; }
   [[nodiscard]] Mortars& mortars() const { return mortars_; }
+  /// Room for the face terms that a kernel is given: by block, node and pack.
+  [[nodiscard]] std::vector<Pack>& given_terms() const { return given_terms_; }
+  /// 1 in the lanes where the gas ends there.
+  [[nodiscard]] Pack lanes_on(const BoundaryFace& face) const {
+    return links_.boundary_lanes[links_.of_batches[face.batch][face.face].term_block];
+  }
   [[nodiscard]] const BatchGeometry& geometry(int batch) const { return geometry_[batch]; }
   /// 1 in the lanes that hold a cell, 0 in vacant ones.
   [[nodiscard]] Pack occupied(int batch) const { return occupied_[batch]; }
@@ -60,26 +67,55 @@ class Space {
     return unit_mass_ * node_weights_[node] * relative_mass(batch);
   }
 
+  /// Under a symmetry, masses and inner products stay those of the plane, so that the kernels'
+  /// transposes do too. These weight what stands for the whole body.
+  [[nodiscard]] bool is_radial() const { return radial_power_ > 0; }
+  [[nodiscard]] int radial_power() const { return radial_power_; }
+  /// Of a radial space, and positive: see Box::axis_node_share().
+  [[nodiscard]] Pack radius(int batch, Index node) const {
+    return radii_[batch * node_weights_.size() + node];
+  }
+  /// Of a radial space: Box::area_at() that radius, over that at the outer side.
+  [[nodiscard]] Pack relative_area(int batch, Index node) const {
+    const Pack ratio = radius(batch, node) * inverse_outer_radius_;
+    return radial_power() == 1 ? ratio : ratio * ratio;
+  }
+  /// A node's volume in the whole body, over its mass.
+  [[nodiscard]] Pack area(int batch, int node) const {
+    return is_radial() ? outer_area_ * relative_area(batch, node) : broadcast(1);
+  }
+  [[nodiscard]] Pack volume(int batch, int node) const {
+    return is_radial() ? area(batch, node) * mass(batch, node) : mass(batch, node);
+  }
+
   [[nodiscard]] double cell_width(int cell, int axis) const;
   /// The coordinate of the point of a cell that has `reference` in [-1, 1].
   [[nodiscard]] double coordinate(int cell, int axis, double reference) const;
   [[nodiscard]] Point position(int cell, int node) const;
+  [[nodiscard]] Pack coordinate_in_batch(int batch, int axis, Index node) const;
   /// One coordinate of every node of a batch. Vacant lanes repeat an occupied one.
   void coordinates(int batch, int axis, Pack* values) const;
 
  private:
+  void find_radii();
+
   std::shared_ptr<const Mesh> mesh_;
   Basis basis_;
   Batching batching_;
   FaceLinks links_;
   mutable Halo halo_;
   mutable Mortars mortars_;
+  mutable std::vector<Pack> given_terms_;
   std::vector<BatchGeometry> geometry_;
   std::vector<Pack> occupied_;
   std::vector<Pack> cell_indices_;  ///< By batch, then axis.
   std::vector<double> node_weights_;
   std::vector<Point> reference_nodes_;
   double unit_mass_ = 1;
+  int radial_power_ = 0;
+  std::vector<Pack> radii_;
+  double inverse_outer_radius_ = 1;
+  double outer_area_ = 1;
 };
 
 }  // namespace igrad

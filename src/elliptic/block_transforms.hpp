@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "dg/line_basis.hpp"
-#include "dg/shape.hpp"
+#include "dg/kernels/line_basis.hpp"
+#include "dg/kernels/shape.hpp"
 #include "elliptic/block_modes.hpp"
 #include "elliptic/seam_modes.hpp"
 
@@ -27,21 +27,22 @@ class BlockTransforms {
 
   BlockTransforms(const Basis& basis, const BlockModes& modes) {
     for (int i = 0; i < evens; ++i) {
-      for (int j = 0; j < evens; ++j) even_[i][j] = even_transpose_[j][i] = modes.even(i, j);
+      for (int j = 0; j < evens; ++j)
+        even_[i][j] = even_transpose_[j][i] = factor_of(modes.even(i, j));
     }
     for (int i = 0; i < odds; ++i) {
-      for (int j = 0; j < odds; ++j) odd_[i][j] = odd_transpose_[j][i] = modes.odd(i, j);
+      for (int j = 0; j < odds; ++j) odd_[i][j] = odd_transpose_[j][i] = factor_of(modes.odd(i, j));
     }
-    std::copy_n(modes.ramp.by_mode.begin(), evens, ramp_.even.begin());
-    std::copy_n(modes.ramp.by_mode.begin() + evens, odds, ramp_.odd.begin());
+    for (int i = 0; i < evens; ++i) ramp_.even[i] = factor_of(modes.ramp.by_mode[i]);
+    for (int i = 0; i < odds; ++i) ramp_.odd[i] = factor_of(modes.ramp.by_mode[evens + i]);
     for (int i = 0; i < n; ++i) {
-      hats_[0][i] = (1 - basis.nodes[i]) / 2;
-      hats_[1][i] = (1 + basis.nodes[i]) / 2;
+      hats_[0][i] = factor_of((1 - basis.nodes[i]) / 2);
+      hats_[1][i] = factor_of((1 + basis.nodes[i]) / 2);
     }
     for (int line = 0; line < S::lines; ++line) {
       for (int edge = 0; edge < corner_count / 2; ++edge) {
-        edge_hats_[line][edge] = (S::dimension > 1 ? hats_[edge % 2][line % n] : 1) *
-                                 (S::dimension > 2 ? hats_[edge / 2][line / n] : 1);
+        edge_hats_[line][edge] = (S::dimension > 1 ? hats_[edge % 2][line % n] : factor_of(1)) *
+                                 (S::dimension > 2 ? hats_[edge / 2][line / n] : factor_of(1));
       }
     }
   }
@@ -174,7 +175,7 @@ class BlockTransforms {
   SmallMatrix<evens, evens> even_transpose_ = {};
   SmallMatrix<odds, odds> odd_ = {};
   SmallMatrix<odds, odds> odd_transpose_ = {};
-  Folded<double, n> ramp_ = {};
+  Folded<Factor, n> ramp_ = {};
   SmallMatrix<2, n> hats_ = {};  ///< The two linear functions at the nodes of a line.
   SmallMatrix<S::lines, corner_count / 2> edge_hats_ = {};  ///< Their products across x-lines.
   std::array<Pack, S::nodes> scratch_;

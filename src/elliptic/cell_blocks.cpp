@@ -1,7 +1,7 @@
 #include "elliptic/cell_blocks.hpp"
 
 #include "base/timer.hpp"
-#include "dg/look_ahead.hpp"
+#include "dg/kernels/look_ahead.hpp"
 #include "elliptic/block_transforms.hpp"
 
 namespace igrad {

@@ -9,8 +9,8 @@ namespace igrad {
 namespace {
 
 PetscInt corner_row(const Space& space, int cell, int corner) {
-  const Seat seat = space.batching().seats[cell];
-  return ((seat.batch << space.dimension()) + corner) * lane_count + seat.lane;
+  const BatchLane batch_lane = space.batching().batch_lanes[cell];
+  return ((batch_lane.batch << space.dimension()) + corner) * lane_count + batch_lane.lane;
 }
 
 OwnedMat corner_matrix(const Space& space, PetscInt columns, int own_entries, int remote_entries) {
@@ -71,7 +71,7 @@ OwnedMat cell_matrices(const Space& space, double alpha) {
   std::vector<PetscInt> rows(corners);
   std::map<double, std::vector<double>> entries_by_volume;
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
-    const BatchGeometry& geometry = space.geometry(space.batching().seats[cell].batch);
+    const BatchGeometry& geometry = space.geometry(space.batching().batch_lanes[cell].batch);
     std::vector<double>& entries = entries_by_volume[geometry.volume];
     for (int i = static_cast<int>(entries.size()); i < corners * corners; ++i) {
       entries.push_back(cell_entry(space, geometry, alpha, i / corners, i % corners));

@@ -1,11 +1,11 @@
 #include "elliptic/fused_cg.hpp"
 
-#include <petsc/private/kspimpl.h>
-
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "base/parallel.hpp"
+#include "base/petsc_types.hpp"
 #include "base/timer.hpp"
 #include "elliptic/sip_shell.hpp"
 #include "elliptic/two_level.hpp"
@@ -26,95 +26,106 @@ double storage_scale(double b_density_b) {
   return std::exp2(-32 * std::round(std::log2(b_density_b) / 64));
 }
 
-class FusedCg {
+struct WorkVectors {
+  explicit WorkVectors(const Space& space)
+      : residual(space, 1), direction(space, 1), work(space, 1) {}
+
+  FloatField residual;
+  FloatField direction;
+  FloatField work;  ///< In turn A times the direction, and the preconditioner's modes.
+};
+
+class FusedCg : public KrylovMethod {
  public:
-  FusedCg(KSP ksp, const SipOperator& sip)
-      : ksp_(ksp),
-        sip_(sip),
-        residual_(sip.space(), 1),
-        direction_(sip.space(), 1),
-        work_(sip.space(), 1) {}
+  explicit FusedCg(KSP ksp) : ksp_(ksp) {}
 
   [[nodiscard]] double energy() const { return energy_; }
 
-  void solve() {
-    const OpenVec<const Pack> b(ksp_->vec_rhs);
-    const OpenVec<Pack> x(ksp_->vec_sol);
-    b_ = scalar_view(sip_.space(), b);
-    x_ = scalar_view(sip_.space(), x);
-    ksp_->its = 0;
-    ksp_->reason = KSP_CONVERGED_ITERATING;
-    while (ksp_->reason == KSP_CONVERGED_ITERATING) {
-      compute_true_residual(ksp_->its == 0);
-      cycle();
+  void solve(Vec right_side, Vec solution, const Progress& progress) override {
+    Mat shell = nullptr;
+    check(KSPGetOperators(ksp_, &shell, nullptr));
+    sip_ = &operator_in(shell);
+    if (!vectors_) vectors_.emplace(sip_->space());
+    const OpenVec<const Pack> b(right_side);
+    const OpenVec<Pack> x(solution);
+    b_ = scalar_view(sip_->space(), b);
+    x_ = scalar_view(sip_->space(), x);
+    progress.iterations = 0;
+    progress.reason = KSP_CONVERGED_ITERATING;
+    while (progress.reason == KSP_CONVERGED_ITERATING) {
+      compute_true_residual(progress.iterations == 0);
+      cycle(progress);
     }
   }
 
  private:
   void compute_true_residual(bool may_drop_guess) {
-    const auto own = sip_.residual({x_.data, x_.batch_size}, b_, scale_, residual_);
+    const auto own = sip_->residual({x_.data, x_.batch_size}, b_, scale_, vectors_->residual);
     std::array<double, 3> sums = {own.x_b, own.x_r, own.b_density_b};
     sum(sums);
     energy_ = sums[0] + sums[1];
     const double scale = std::isnormal(sums[2]) ? storage_scale(sums[2]) : scale_;
     // The squared error exceeds that of a zero guess by -energy_. The guess may have overflowed.
     const bool zero_is_better = may_drop_guess && !(energy_ >= 0 && std::isfinite(energy_));
-    if (zero_is_better) std::fill_n(x_.data, residual_.packs().size(), Pack{});
+    if (zero_is_better) std::fill_n(x_.data, vectors_->residual.packs().size(), Pack{});
     if (std::exchange(scale_, scale) != scale || zero_is_better) compute_true_residual(false);
   }
 
   /// Iterates until the solve ends or the residual has to be computed afresh.
-  void cycle() {
-    TwoLevel& preconditioner = *TwoLevel::of(ksp_->pc);
-    const FloatField& work = work_;
+  void cycle(const Progress& progress) {
+    PC pc = nullptr;
+    check(KSPGetPC(ksp_, &pc));
+    TwoLevel& preconditioner = TwoLevel::in(pc);
+    const FloatField& work = vectors_->work;
     const auto descend = [&](double step) {
-      return sum(preconditioner.descend(
-          CellBlocks::Descent<FloatPack>{residual_.view(), work.view(), step, work_.view()}));
+      return sum(preconditioner.descend(CellBlocks::Descent<FloatPack>{
+          vectors_->residual.view(), work.view(), step, vectors_->work.view()}));
     };
 
     const double first_rz = descend(0);
-    if (ksp_->its == 0) monitor(first_rz);
+    if (progress.iterations == 0) monitor_iteration(ksp_, 0, norm_of(first_rz));
     double rz = first_rz;
-    CellBlocks::Ascent<FloatPack> ascent{work.view(), direction_.view(), 0, x_};
-    while (!is_over(rz) && rz > trusted_reduction * first_rz) {
+    CellBlocks::Ascent<FloatPack> ascent{work.view(), vectors_->direction.view(), 0, x_};
+    while (!is_over(rz, progress) && rz > trusted_reduction * first_rz) {
       preconditioner.ascend(ascent);
-      const double step = rz / sum(sip_.apply(direction_, work_));
+      const double step = rz / sum(sip_->apply(vectors_->direction, vectors_->work));
       if (step < 0) {
-        ksp_->reason = KSP_DIVERGED_INDEFINITE_MAT;
+        progress.reason = KSP_DIVERGED_INDEFINITE_MAT;
         return;
       }
       energy_ += step * (rz / scale_) / scale_;
       const double next_rz = descend(step);
       ascent.step = step / scale_;
       ascent.beta = next_rz / std::exchange(rz, next_rz);
-      ++ksp_->its;
-      monitor(rz);
+      monitor_iteration(ksp_, ++progress.iterations, norm_of(rz));
     }
     ascent.last_step = blind_step / scale_;
     preconditioner.ascend(ascent);
   }
 
-  void monitor(double rz) {
-    check(KSPLogResidualHistory(ksp_, std::sqrt(rz) / scale_));
-    check(KSPMonitor(ksp_, ksp_->its, std::sqrt(rz) / scale_));
-  }
+  [[nodiscard]] double norm_of(double rz) const { return std::sqrt(rz) / scale_; }
 
-  bool is_over(double rz) {
-    ksp_->rnorm = std::sqrt(rz) / scale_;
-    check(ksp_->converged(ksp_, ksp_->its, ksp_->rnorm, &ksp_->reason, ksp_->cnvP));
-    if (ksp_->reason == KSP_CONVERGED_ITERATING) {
+  bool is_over(double rz, const Progress& progress) {
+    PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason*, void*) = nullptr;
+    void* context = nullptr;
+    PetscInt most_iterations = 0;
+    check(KSPGetConvergenceTest(ksp_, &test, &context, nullptr));
+    check(KSPGetTolerances(ksp_, nullptr, nullptr, nullptr, &most_iterations));
+    progress.norm = norm_of(rz);
+    check(test(ksp_, progress.iterations, progress.norm, &progress.reason, context));
+    if (progress.reason == KSP_CONVERGED_ITERATING) {
       if (rz == 0) {
-        ksp_->reason = KSP_CONVERGED_ATOL;
-      } else if (ksp_->its >= ksp_->max_it) {
-        ksp_->reason = KSP_DIVERGED_ITS;
+        progress.reason = KSP_CONVERGED_ATOL;
+      } else if (progress.iterations >= most_iterations) {
+        progress.reason = KSP_DIVERGED_ITS;
       }
     }
-    return ksp_->reason != KSP_CONVERGED_ITERATING;
+    return progress.reason != KSP_CONVERGED_ITERATING;
   }
 
   void sum(std::span<double> values) const {
     const ScopedPhase phase(Phase::reductions);
-    sum_over_ranks(sip_.space().comm(), values);
+    sum_over_ranks(sip_->space().comm(), values);
   }
   [[nodiscard]] double sum(double value) const {
     sum({&value, 1});
@@ -122,10 +133,8 @@ class FusedCg {
   }
 
   KSP ksp_;
-  const SipOperator& sip_;
-  FloatField residual_;
-  FloatField direction_;
-  FloatField work_;  ///< In turn A times the direction, and the preconditioner's modes.
+  const SipOperator* sip_ = nullptr;
+  std::optional<WorkVectors> vectors_;
   FieldView<const Pack> b_;
   FieldView<Pack> x_;
   double scale_ = 1;
@@ -133,30 +142,14 @@ class FusedCg {
   double energy_ = 0;
 };
 
-PetscErrorCode create(KSP created) {
-  created->ops->setup = [](KSP ksp) {
-    return guarded([&] {
-      Mat shell = nullptr;
-      check(KSPGetOperators(ksp, &shell, nullptr));
-      if (ksp->data == nullptr) ksp->data = new FusedCg(ksp, operator_in(shell));
-    });
-  };
-  created->ops->solve = [](KSP ksp) {
-    return guarded([&] { static_cast<FusedCg*>(ksp->data)->solve(); });
-  };
-  created->ops->destroy = [](KSP ksp) -> PetscErrorCode {
-    delete static_cast<FusedCg*>(std::exchange(ksp->data, nullptr));
-    return 0;
-  };
-  created->ops->buildsolution = KSPBuildSolutionDefault;
-  created->ops->buildresidual = KSPBuildResidualDefault;
-  return KSPSetSupportedNorm(created, KSP_NORM_NATURAL, PC_LEFT, 1);
-}
-
 }  // namespace
 
-void register_fused_cg() { check(KSPRegister(fused_cg_type, create)); }
+void register_fused_cg() {
+  check(KSPRegister(fused_cg_type, [](KSP ksp) {
+    return guarded([&] { adopt_method(ksp, std::make_unique<FusedCg>(ksp)); });
+  }));
+}
 
-double solution_energy(KSP fused_cg) { return static_cast<FusedCg*>(fused_cg->data)->energy(); }
+double solution_energy(KSP fused_cg) { return static_cast<FusedCg&>(method_of(fused_cg)).energy(); }
 
 }  // namespace igrad

@@ -7,7 +7,7 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "dg/look_ahead.hpp"
+#include "dg/kernels/look_ahead.hpp"
 
 namespace igrad {
 namespace {
@@ -18,10 +18,13 @@ constexpr int highest_level = 28;
 /// The error that a solve leaves, relative to the one that it last measured.
 constexpr double noise_share = 0.5;
 
-/// How much of a surprise goes into the prediction and into each of its differences.
+/// How far solutions may seem to have left the scale before it is measured anew. Floats reach 127.
+constexpr double trusted_octaves = 60;
+
+/// How much of an error goes into the prediction and into each of its differences.
 using Gains = std::array<double, highest_order + 1>;
 
-/// With z the shift by a step, the surprises are  ((1 - z) / (1 - damping z))^(order + 1)  of the
+/// With z the shift by a step, the errors are  ((1 - z) / (1 - damping z))^(order + 1)  of the
 /// solutions. The gains that do this are the tails of a binomial distribution.
 Gains damped_gains(int order, double damping) {
   Gains gains = {};
@@ -48,7 +51,8 @@ int next_damping_level(int level, int order, double reduction) {
 
 int Guess::configured_order() {
   PetscInt order = 4;
-  if (PetscOptionsGetInt(nullptr, nullptr, "-sigma_guess_order", &order, nullptr) != 0 ||
+  if (PetscOptionsGetInt(nullptr, nullptr, "-sigma_guess_order", &order, nullptr) !=
+          petsc_success ||
       order < 0 || order > highest_order) {
     fail(ErrorKind::bad_input, "-sigma_guess_order must be a whole number from 0 to {}",
          highest_order);
@@ -57,39 +61,43 @@ int Guess::configured_order() {
 }
 
 void Guess::move_to(const Transfer& transfer) {
-  count = -std::abs(count);
-  last = transfer(last);
+  solutions_seen = -std::abs(solutions_seen);
+  prediction = transfer(prediction);
   differences = transfer(differences);
 }
 
 void Guess::predict(Field& x) const {
   const ScopedPhase phase(Phase::guess);
-  if (count == 0) return x.set_zero();
-  x.copy_from(last);
+  if (solutions_seen == 0) return x.set_zero();
+  x.copy_from(prediction);
 }
 
-void Guess::remember(const Field& solution, double reduction) {
+void Guess::remember(const Field& solution, double reduction, double rough_size) {
   const ScopedPhase phase(Phase::guess);
   const int order = differences.components();
   Gains gains = {};
   const double old_scale = scale;
-  if (count >= 0 && count <= order) {
+  if (solutions_seen >= 0 && solutions_seen <= order) {
     const double size = largest_magnitude(solution);
     // A gas at rest has nothing to extrapolate yet.
-    if (size == 0 && count == 0) return;
+    if (size == 0 && solutions_seen == 0) return;
+    if (std::isnormal(size)) scale = std::ldexp(1.0, -std::ilogb(size));
+  } else if (!(std::abs(std::log2(rough_size * scale)) < trusted_octaves)) {
+    const double size = std::max(largest_magnitude(solution), largest_magnitude(prediction));
     if (std::isnormal(size)) scale = std::ldexp(1.0, -std::ilogb(size));
   }
-  if (count < 0) {
-    // The surprise comes from the change of mesh, and says nothing of the flow's course.
+  if (solutions_seen < 0) {
+    // The error comes from the change of mesh, and says nothing of the flow's course.
     gains[0] = 1;
-    count = -count;
-  } else if (count <= order) {
-    std::fill_n(gains.begin(), ++count, 1.0);
+    solutions_seen = -solutions_seen;
+  } else if (solutions_seen <= order) {
+    std::fill_n(gains.begin(), ++solutions_seen, 1.0);
   } else {
     // Order 0 is a plain warm start, which damping would only make lag.
-    const int level = order == 0 ? 0 : next_damping_level(count - order - 1, order, reduction);
+    const int level =
+        order == 0 ? 0 : next_damping_level(solutions_seen - order - 1, order, reduction);
     gains = damped_gains(order, level * damping_step);
-    count = order + 1 + level;
+    solutions_seen = order + 1 + level;
   }
 
   const double unscale = 1 / old_scale;
@@ -98,19 +106,19 @@ void Guess::remember(const Field& solution, double reduction) {
   const int batches = solution.space().batch_count();
   for (int batch = 0; batch < batches; ++batch) {
     const Pack* next = solution[batch];
-    Pack* prediction = last[batch];
+    Pack* predicted = prediction[batch];
     FloatPack* table = differences[batch];
     const FloatPack* coming = differences[solution.space().batch_ahead(batch)];
     for (Index node = 0; node < nodes; ++node) {
-      const Pack surprise = next[node] - prediction[node];
+      const Pack prediction_error = next[node] - predicted[node];
       Pack change = {};
       for (int k = order; k > 0; --k) {
         prefetch(coming + (k - 1) * nodes + node);
         FloatPack& entry = table[(k - 1) * nodes + node];
-        change += unscale * widen(entry) + gains[k] * surprise;
+        change += unscale * widen(entry) + gains[k] * prediction_error;
         store(entry, rescale * change);
       }
-      prediction[node] += change + gains[0] * surprise;
+      predicted[node] += change + gains[0] * prediction_error;
     }
   }
 }

@@ -58,15 +58,23 @@ class FunctionList {
     return names.size() > before;
   }
 
-  /// This rank's functions: those whose centres lie in its cells. Collective.
+  /// This rank's functions: those whose centres lie in its cells, and some on the boundary.
+  /// Collective.
   [[nodiscard]] std::vector<LatticePoint> owned() const {
-    return send_to_owners(space_.comm(), names, [&](const LatticePoint& name) {
-      Quadrant centre{.level = space_.mesh().finest_level()};
+    const Mesh& mesh = space_.mesh();
+    const auto centre_of = [&](const LatticePoint& name) {
+      Quadrant centre{.level = mesh.finest_level()};
       for (int axis = 0; axis < 3; ++axis) {
         centre.index[axis] = static_cast<int>(name[axis] / space_.basis().size() / 2);
       }
-      return space_.mesh().owners(centre)[0];
-    });
+      return centre;
+    };
+    std::vector<LatticePoint> own = names;
+    std::erase_if(own, [&](const auto& name) { return !holds_gas(centre_of(name), mesh.box()); });
+    own = send_to_owners(space_.comm(), std::move(own),
+                         [&](const LatticePoint& name) { return mesh.owners(centre_of(name))[0]; });
+    if (mesh.box().has_boundary()) adopt_unowned(space_.comm(), own, names);
+    return own;
   }
 
   std::vector<LatticePoint> names;
@@ -105,8 +113,9 @@ class FunctionList {
     LatticePoint name = {};
     for (int axis = 0; axis < space_.dimension(); ++axis) {
       const bool is_along = mode.sides[axis] < 0;
-      const std::int64_t centre = (2 * cell.index[axis] + (is_along ? 1 : 2 * mode.sides[axis])) %
-                                  (2 * cells_along(cell, space_.mesh().box(), axis));
+      std::int64_t centre = 2 * cell.index[axis] + (is_along ? 1 : 2 * mode.sides[axis]);
+      if (const Box& box = space_.mesh().box(); box.periodic[axis])
+        centre %= 2 * cells_along(cell, box, axis);
       name[axis] = (centre << (space_.mesh().finest_level() - cell.level)) * space_.basis().size() +
                    (is_along ? mode.factors[axis] : 0);
     }
@@ -128,10 +137,11 @@ HangingSeams::HangingSeams(const FloatField& conforming_roots, const BlockModes&
   const Space& space = conforming_roots.space();
   FunctionList list(space, block_modes, roots);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
-    const Seat seat = space.batching().seats[cell];
+    const BatchLane batch_lane = space.batching().batch_lanes[cell];
     for (int place = 0; place < conforming_roots.components(); ++place) {
-      if (conforming_roots[seat.batch][place][seat.lane] == 0 && list.add_row(cell, place)) {
-        entries_.push_back({seat, place});
+      if (conforming_roots[batch_lane.batch][place][batch_lane.lane] == 0 &&
+          list.add_row(cell, place)) {
+        entries_.push_back({batch_lane, place});
       }
     }
   }
@@ -148,11 +158,13 @@ HangingSeams::HangingSeams(const FloatField& conforming_roots, const BlockModes&
 template <class Stored>
 double HangingSeams::solve(FieldView<const Stored> residuals, FieldView<Stored> corrections) {
   double* value = lanes_of(values_.data());
-  for (const auto [seat, place] : entries_) *value++ = residuals[seat.batch][place][seat.lane];
+  for (const auto [batch_lane, place] : entries_)
+    *value++ = residuals[batch_lane.batch][place][batch_lane.lane];
   check(MatMultTranspose(functions_, value_vec_, amplitudes_));
   check(MatMult(functions_, amplitudes_, value_vec_));
   value = lanes_of(values_.data());
-  for (const auto [seat, place] : entries_) corrections[seat.batch][place][seat.lane] = *value++;
+  for (const auto [batch_lane, place] : entries_)
+    corrections[batch_lane.batch][place][batch_lane.lane] = *value++;
   return local_dot(amplitudes_, amplitudes_);
 }
 

@@ -22,7 +22,7 @@ class HangingSeams {
 
  private:
   struct Entry {
-    Seat seat;
+    BatchLane batch_lane;
     int place;
   };
 

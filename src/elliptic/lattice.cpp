@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "base/exchange.hpp"
 #include "base/parallel.hpp"
@@ -31,6 +32,7 @@ struct NumberedPoint {
 
 bool Lattice::contains(const LatticePoint& point) const {
   for (int axis = 0; axis < 3; ++axis) {
+    if (is_closed(axis) && point[axis] == period[axis]) continue;
     if (point[axis] % spacing[axis] != 0 || point[axis] / spacing[axis] >= count(axis))
       return false;
   }
@@ -43,19 +45,42 @@ void Lattice::interpolate(const LatticePoint& point, std::vector<Parent>& parent
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t interval = std::min(point[axis] / spacing[axis], count(axis) - 1);
     const std::int64_t below = interval * spacing[axis];
-    if (below == point[axis]) continue;
+    if (below == point[axis] || (is_closed(axis) && point[axis] == period[axis])) continue;
     const std::int64_t above = interval + 1 == count(axis) ? period[axis] : below + spacing[axis];
     const double share =
         static_cast<double>(point[axis] - below) / static_cast<double>(above - below);
     for (std::size_t i = first, end = parents.size(); i < end; ++i) {
       Parent upper = parents[i];
-      upper.point[axis] = above % period[axis];
+      upper.point[axis] = is_closed(axis) ? above : above % period[axis];
       upper.weight *= share;
       parents[i].point[axis] = below;
       parents[i].weight *= 1 - share;
       parents.push_back(upper);
     }
   }
+}
+
+void adopt_unowned(MPI_Comm comm, std::vector<LatticePoint>& own,
+                   std::span<const LatticePoint> wanted) {
+  const auto by_hash = [&](std::vector<LatticePoint> points) {
+    sort_uniquely(points);
+    std::vector<std::vector<LatticePoint>> outgoing(size_of(comm));
+    for (const LatticePoint& point : points)
+      outgoing[PointHash()(point) % outgoing.size()].push_back(point);
+    return exchange_with_all(comm, outgoing);
+  };
+  std::unordered_set<LatticePoint, PointHash> taken;
+  const std::array claims = {std::exchange(own, {}), std::vector(wanted.begin(), wanted.end())};
+  for (const std::vector<LatticePoint>& points : claims) {
+    auto grants = by_hash(points);
+    for (auto& from_rank : grants)
+      std::erase_if(from_rank,
+                    [&](const LatticePoint& point) { return !taken.insert(point).second; });
+    for (const auto& from_rank : exchange_with_all(comm, grants))
+      own.insert(own.end(), from_rank.begin(), from_rank.end());
+  }
+  // Neighbours stay close in memory.
+  std::ranges::sort(own);
 }
 
 std::vector<std::int64_t> look_up_numbers(MPI_Comm comm, std::span<const LatticePoint> own,

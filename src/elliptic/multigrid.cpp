@@ -17,7 +17,7 @@ std::optional<Lattice> coarser(Lattice lattice, const Box& box, std::int64_t cel
   const bool within_cells = lattice.spacing[0] < cell_span;
   Point spacing = {};
   for (int axis = 0; axis < 3; ++axis) {
-    spacing[axis] = lattice.count(axis) > 1
+    spacing[axis] = lattice.count(axis) > 1 || lattice.is_closed(axis)
                         ? box.cell_width(axis) * static_cast<double>(lattice.spacing[axis]) /
                               static_cast<double>(cell_span)
                         : std::numeric_limits<double>::infinity();
@@ -32,7 +32,8 @@ std::optional<Lattice> coarser(Lattice lattice, const Box& box, std::int64_t cel
 }
 
 /// Replaces the points by those on the lattice, and returns the interpolation back to them.
-OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice& lattice) {
+OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice& lattice,
+                 bool has_solid) {
   std::vector<Lattice::Parent> parents;
   std::vector<std::size_t> row_ends;
   for (const LatticePoint& point : points) {
@@ -46,6 +47,8 @@ OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice
     wanted.push_back(parent.point);
     weights.push_back(parent.weight);
   }
+  // Points of the lattice may lie inside a solid, and two vertices at a point where solids touch.
+  if (has_solid) adopt_unowned(comm, points, wanted);
   return sparse_from_rows(comm, static_cast<PetscInt>(points.size()), row_ends,
                           look_up_numbers(comm, points, wanted), weights);
 }
@@ -65,7 +68,7 @@ Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& bo
   LatticePoint period = {1, 1, 1};
   for (int axis = 0; axis < box.dimension; ++axis) period[axis] = box.cells[axis] * cell_span;
   OwnedMat coarse_matrix;
-  for (std::optional<Lattice> lattice = Lattice{period};;) {
+  for (std::optional<Lattice> lattice = Lattice{period, box.periodic};;) {
     Level& level = levels_.emplace_back();
     check(MatCreateVecs(matrix, level.smoother.out(), nullptr));
     check(MatGetDiagonal(matrix, level.smoother));
@@ -73,7 +76,8 @@ Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& bo
     lattice = coarser(*lattice, box, cell_span, alpha);
     if (!lattice) break;
 
-    const OwnedMat interpolation = coarsen(PetscObjectComm(object_of(matrix)), points, *lattice);
+    const OwnedMat interpolation =
+        coarsen(PetscObjectComm(object_of(matrix)), points, *lattice, box.solid != nullptr);
     OwnedMat product = product_of(matrix, interpolation);
     coarse_matrix = product_of(transpose_of(interpolation), product);
     matrix = coarse_matrix;

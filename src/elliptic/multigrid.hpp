@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "base/box.hpp"
-#include "dg/aligned_vec.hpp"
+#include "dg/layout/aligned_vec.hpp"
 #include "elliptic/lattice.hpp"
 #include "elliptic/sparse.hpp"
 

@@ -4,20 +4,23 @@
 #include <utility>
 
 #include "base/timer.hpp"
-#include "dg/face_sums.hpp"
+#include "dg/kernels/face_sums.hpp"
 
 namespace igrad {
 namespace {
 
-/// 1 in the lanes whose cells have neighbours of their own size across all of a mode's faces.
-Pack conforming_lanes(const Space& space, int batch, const SeamMode& mode) {
-  Pack lanes = space.occupied(batch);
+/// Tells which of a mode's faces are on the boundary, and is 0 where any hangs. The marks of the
+/// cells around a seam sum to so many times a cell's own only if all are the same.
+Pack mark_of(const Space& space, int batch, const SeamMode& mode) {
+  Pack mark = space.occupied(batch);
   for (int axis = 0; axis < space.dimension(); ++axis) {
     if (mode.sides[axis] < 0) continue;
-    const int block = space.links().of_batches[batch][2 * axis + mode.sides[axis]].mortar_block;
-    if (block != Mortars::none) lanes *= 1 - space.mortars().hanging_lanes(block);
+    const int block = space.links().of_batches[batch][2 * axis + mode.sides[axis]].term_block;
+    if (block == Mortars::none) continue;
+    mark *=
+        1 - space.links().given_lanes[block] + (5 + 6 * axis) * space.links().boundary_lanes[block];
   }
-  return lanes;
+  return mark;
 }
 
 }  // namespace
@@ -42,7 +45,10 @@ Seams<Stored>::Seams(const Space& space, const BlockModes& block_modes, double a
   }
   const SeamRoots roots = seam_roots_of(space, block_modes, alpha);
   set_weights(modes, roots);
-  if (space.mesh().finest_level() > 0) hanging_.emplace(roots_, block_modes, roots);
+  // Three cells meet at the edge of a solid, which only the general form can express.
+  const bool has_solid_edges = space.dimension() == 3 && space.mesh().box().solid;
+  if (space.mesh().finest_level() > 0 || has_solid_edges)
+    hanging_.emplace(roots_, block_modes, roots);
 }
 
 /// Calls put(batch, place, cells, sum) with the sum of the residuals of all cells around a seam.
@@ -77,13 +83,14 @@ void Seams<Stored>::set_weights(const std::vector<SeamMode>& modes, const SeamRo
   const Space& space = roots_.space();
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (std::size_t place = 0; place < modes.size(); ++place) {
-      store(residuals_[batch][place], conforming_lanes(space, batch, modes[place]));
+      store(residuals_[batch][place], mark_of(space, batch, modes[place]));
     }
   }
   // All cells around a seam must agree on whether it hangs, or the preconditioner is not symmetric.
-  sum_over_cells([&](int batch, int place, int cells, Stored conforming) {
+  sum_over_cells([&](int batch, int place, int cells, Stored marks) {
+    const Pack own = widen(residuals_[batch][place]);
     const Pack root = broadcast(roots[space.geometry(batch).level][place]);
-    store(roots_[batch][place], widen(conforming) == broadcast(cells) ? root : Pack{});
+    store(roots_[batch][place], own > 0 && widen(marks) == broadcast(cells) * own ? root : Pack{});
   });
 }
 

@@ -1,5 +1,5 @@
 #include "base/timer.hpp"
-#include "dg/line_loop.hpp"
+#include "dg/kernels/line_loop.hpp"
 #include "elliptic/sip_operator.hpp"
 
 namespace igrad {
@@ -9,6 +9,7 @@ namespace {
 template <class S>
 class DensityAdjointKernel {
  public:
+  static constexpr bool unroll_axes = true;
   static constexpr MortarRule mortar_rule = {.bounding_term = 2};
 
   /// Sigma and pi.
@@ -22,6 +23,7 @@ class DensityAdjointKernel {
         alpha_(sip.alpha()),
         weight_(weight),
         inverse_density_(sip.inverse_density().view()),
+        coefficient_(sip.coefficient().view()),
         sigma_(sigma.view()),
         pi_(pi.view()),
         adjoint_(adjoint.view()) {}
@@ -64,8 +66,8 @@ class DensityAdjointKernel {
 
   void finish(int batch) {
     for (int node = 0; node < S::nodes; ++node) {
-      const Pack inverse = inverse_density_[batch][node];
-      adjoint_[batch][node] += weight_ * inverse * inverse * sum_[node];
+      adjoint_[batch][node] +=
+          weight_ * inverse_density_[batch][node] * coefficient_[batch][node] * sum_[node];
     }
   }
 
@@ -74,6 +76,7 @@ class DensityAdjointKernel {
   double alpha_;
   double weight_;
   FieldView<const Pack> inverse_density_;
+  FieldView<const Pack> coefficient_;
   FieldView<const Pack> sigma_;
   FieldView<const Pack> pi_;
   FieldView<Pack> adjoint_;

@@ -1,4 +1,4 @@
-#include "dg/line_loop.hpp"
+#include "dg/kernels/line_loop.hpp"
 #include "elliptic/sip_operator.hpp"
 
 namespace igrad {
@@ -21,6 +21,11 @@ struct DiagonalKernel {
 
   [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double /*sign*/) const {
     return {penalty(S::n) / 4 * (inner[0] + outer[0])};
+  }
+
+  /// Takes back what add_line() subtracts for a face.
+  [[nodiscard]] Trace boundary_term(const Trace& inner, const BoundaryNode& /*at*/) const {
+    return {std::abs(space.basis().derivative(0, 0)) * inner[0]};
   }
 
   void begin(int batch) {
@@ -60,7 +65,7 @@ struct DiagonalKernel {
 
 void SipOperator::diagonal(FieldView<Pack> result) const {
   dispatch(*space_, [&]<class S>(S /*shape*/) {
-    DiagonalKernel<S> kernel{*space_, alpha_, inverse_density_.view(), result};
+    DiagonalKernel<S> kernel{*space_, alpha_, coefficient().view(), result};
     for_each_line<S>(*space_, kernel);
   });
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dg/field.hpp"
-#include "dg/line_loop.hpp"
+#include "dg/kernels/line_loop.hpp"
 #include "elliptic/sip_operator.hpp"
 
 namespace igrad {

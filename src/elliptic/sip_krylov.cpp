@@ -9,7 +9,7 @@ double SipOperator::apply(const FloatField& x, FloatField& result) const {
   const ScopedPhase phase(Phase::sip_apply);
   Pack total = {};
   apply_sip(
-      *space_, alpha_, inverse_density_.view(), x.view(),
+      *space_, alpha_, coefficient().view(), x.view(),
       [output = result.view()](const auto& ahead) { ahead.cells(output); },
       [&](int batch, const auto& product) {
         const FloatPack* values = x[batch];
@@ -34,7 +34,7 @@ SipOperator::ResidualSums SipOperator::residual(FieldView<const Pack> x, FieldVi
     ahead.cells(root);
     ahead.cells(output);
   };
-  apply_sip(*space_, alpha_, inverse_density_.view(), x, prefetch,
+  apply_sip(*space_, alpha_, coefficient().view(), x, prefetch,
             [&](int batch, const auto& product) {
               const FloatPack* root = root_density_[batch];
               const Pack* values = x[batch];

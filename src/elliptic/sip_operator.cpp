@@ -10,7 +10,9 @@ SipOperator::SipOperator(const Space& space, double alpha)
       alpha_(alpha),
       inverse_density_(space, 1),
 
-      root_density_(space, 1) {}
+      root_density_(space, 1) {
+  if (space.is_radial()) radial_coefficient_.emplace(space, 1);
+}
 
 void SipOperator::set_density(const Field& state) {
   const ScopedPhase phase(Phase::elliptic_source);
@@ -26,11 +28,16 @@ void SipOperator::set_density(const Field& state) {
       inverse[node] = 1.0 / density[node];
       store(root[node], sqrt(density[node]));
     }
+    for (int node = 0; radial_coefficient_ && node < nodes; ++node) {
+      const Pack area = space_->relative_area(batch, node);
+      (*radial_coefficient_)[batch][node] = area * inverse[node];
+      store(root[node], sqrt(density[node] / area));
+    }
   }
 }
 
 void SipOperator::apply(FieldView<const Pack> x, FieldView<Pack> result) const {
-  apply_with(inverse_density_, x, result);
+  apply_with(coefficient(), x, result);
 }
 
 void SipOperator::apply_with(const Field& coefficient, FieldView<const Pack> x,

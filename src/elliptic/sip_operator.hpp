@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include "dg/field.hpp"
 
 namespace igrad {
@@ -8,7 +9,8 @@ namespace igrad {
 constexpr double penalty(int nodes_per_line) { return nodes_per_line * nodes_per_line; }
 
 /// A: the symmetric interior penalty form of  v / rho - alpha div(grad(v) / rho),  matrix-free.
-/// Like its right-hand sides, it is divided by Space::unit_mass().
+/// Like its right-hand sides, it is divided by Space::unit_mass(). On the boundary, v has no normal
+/// derivative.
 class SipOperator {
  public:
   /// This rank's share of what the solver must know about r = b - A x.
@@ -23,13 +25,18 @@ class SipOperator {
   [[nodiscard]] const Space& space() const { return *space_; }
   [[nodiscard]] double alpha() const { return alpha_; }
   [[nodiscard]] const Field& inverse_density() const { return inverse_density_; }
+  /// 1 / rho, times the relative area under a symmetry.
+  [[nodiscard]] const Field& coefficient() const {
+    return radial_coefficient_ ? *radial_coefficient_ : inverse_density_;
+  }
+  /// 1 / sqrt(coefficient).
   [[nodiscard]] const FloatField& root_density() const { return root_density_; }
 
   /// The density is the state's first component.
   void set_density(const Field& state);
 
   void apply(FieldView<const Pack> x, FieldView<Pack> result) const;
-  /// A is linear in 1 / rho; this applies it with another field in that place.
+  /// A is linear in its coefficient; this applies it with another field in that place.
   void apply_with(const Field& coefficient, FieldView<const Pack> x, FieldView<Pack> result) const;
   /// In single-precision storage. Returns this rank's share of x . A x.
   double apply(const FloatField& x, FloatField& result) const;
@@ -47,6 +54,7 @@ class SipOperator {
   const Space* space_;
   double alpha_;
   Field inverse_density_;
+  std::optional<Field> radial_coefficient_;
   FloatField root_density_;
 };
 

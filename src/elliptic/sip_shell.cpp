@@ -33,11 +33,6 @@ PetscErrorCode create_vecs(Mat shell, Vec* right, Vec* left) {
   });
 }
 
-template <class Function>
-void set_operation(Mat shell, MatOperation operation, Function* function) {
-  check(MatShellSetOperation(shell, operation, reinterpret_cast<void (*)()>(function)));
-}
-
 }  // namespace
 
 OwnedMat shell_of(SipOperator& sip) {
@@ -46,11 +41,13 @@ OwnedMat shell_of(SipOperator& sip) {
   OwnedMat shell;
   check(MatCreateShell(space.comm(), size, size, PETSC_DETERMINE, PETSC_DETERMINE, &sip,
                        shell.out()));
-  set_operation(shell, MATOP_MULT, apply_operator);
-  set_operation(shell, MATOP_MULT_TRANSPOSE, apply_operator);
-  set_operation(shell, MATOP_GET_DIAGONAL, get_diagonal);
-  set_operation(shell, MATOP_CREATE_VECS, create_vecs);
-  check(MatSetOption(shell, MAT_SPD, PETSC_TRUE));
+  check(MatShellSetOperation(shell, MATOP_MULT, AnyFunction(apply_operator)));
+  check(MatShellSetOperation(shell, MATOP_MULT_TRANSPOSE, AnyFunction(apply_operator)));
+  check(MatShellSetOperation(shell, MATOP_GET_DIAGONAL, AnyFunction(get_diagonal)));
+  check(MatShellSetOperation(shell, MATOP_CREATE_VECS, AnyFunction(create_vecs)));
+  for (const MatOption option : {MAT_SPD, MAT_SPD_ETERNAL, MAT_SYMMETRY_ETERNAL}) {
+    check(MatSetOption(shell, option, PETSC_TRUE));
+  }
   return shell;
 }
 

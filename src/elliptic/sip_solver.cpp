@@ -1,7 +1,5 @@
 #include "elliptic/sip_solver.hpp"
 
-#include <petsc/private/kspimpl.h>
-
 #include <cmath>
 
 #include "base/error.hpp"
@@ -11,29 +9,26 @@
 #include "elliptic/two_level.hpp"
 
 namespace igrad {
-namespace {
 
-PetscErrorCode test_energy_norm(KSP ksp, PetscInt iteration, double norm,
-                                KSPConvergedReason* reason, void* /*context*/) {
-  return guarded([&] {
-    if (iteration == 0) ksp->rnorm0 = norm;
-    double energy = 0;
-    if (has_type(ksp, fused_cg_type)) {
-      energy = solution_energy(ksp);
-    } else {
-      check(VecDot(ksp->vec_sol, ksp->vec_rhs, &energy));
-    }
-    if (!std::isfinite(norm)) {
-      *reason = KSP_DIVERGED_NANORINF;
-    } else if (norm <= ksp->rtol * std::sqrt(std::abs(energy))) {
-      *reason = KSP_CONVERGED_RTOL;
-    } else {
-      *reason = norm <= ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_ITERATING;
-    }
-  });
+KSPConvergedReason SipSolver::test_energy_norm(double norm) {
+  double energy = 0;
+  if (has_type<KSP>(ksp_, fused_cg_type)) {
+    energy = solution_energy(ksp_);
+  } else {
+    Vec x = nullptr;
+    Vec b = nullptr;
+    check(KSPGetSolution(ksp_, &x));
+    check(KSPGetRhs(ksp_, &b));
+    check(VecDot(x, b, &energy));
+  }
+  solution_norm_ = std::sqrt(std::abs(energy));
+  double relative = 0;
+  double absolute = 0;
+  check(KSPGetTolerances(ksp_, &relative, &absolute, nullptr, nullptr));
+  if (!std::isfinite(norm)) return KSP_DIVERGED_NANORINF;
+  if (norm <= relative * solution_norm_) return KSP_CONVERGED_RTOL;
+  return norm <= absolute ? KSP_CONVERGED_ATOL : KSP_CONVERGED_ITERATING;
 }
-
-}  // namespace
 
 SipSolver::SipSolver(SipOperator& sip, double tolerance) : shell_(shell_of(sip)) {
   register_fused_cg();
@@ -53,35 +48,35 @@ void SipSolver::configure(double tolerance) {
   check(KSPSetInitialGuessNonzero(ksp_, PETSC_TRUE));
   check(KSPSetFromOptions(ksp_));
 
-  if (has_type<KSP>(ksp_, fused_cg_type) && !has_type(pc, TwoLevel::pc_type)) {
+  if (has_type<KSP>(ksp_, fused_cg_type) && !TwoLevel::is_type_of(pc)) {
     check(KSPSetType(ksp_, KSPCG));
   }
   // Other Krylov methods cannot measure r . M^-1 r, and keep PETSc's test.
   if (has_type<KSP>(ksp_, fused_cg_type) || has_type<KSP>(ksp_, KSPCG)) {
     check(KSPSetNormType(ksp_, KSP_NORM_NATURAL));
-    if (static_cast<KSP>(ksp_)->converged == KSPConvergedDefault) {
-      check(KSPSetConvergenceTest(ksp_, test_energy_norm, nullptr, nullptr));
-    }
+    PetscErrorCode (*chosen)(KSP, PetscInt, PetscReal, KSPConvergedReason*, void*) = nullptr;
+    check(KSPGetConvergenceTest(ksp_, &chosen, nullptr, nullptr));
+    const auto own = [](KSP, PetscInt, double norm, KSPConvergedReason* reason, void* self) {
+      return guarded([&] { *reason = static_cast<SipSolver*>(self)->test_energy_norm(norm); });
+    };
+    if (chosen == KSPConvergedDefault) check(KSPSetConvergenceTest(ksp_, own, this, nullptr));
   }
+  check(KSPSetResidualHistory(ksp_, &first_norm_, 1, PETSC_TRUE));
   check(KSPSetUp(ksp_));
-}
-
-double SipSolver::last_reduction() const {
-  const auto* ksp = static_cast<KSP>(ksp_);
-  return ksp->rnorm > 0 ? ksp->rnorm0 / ksp->rnorm : 1;
 }
 
 int SipSolver::solve(const Field& b, Field& x) {
   const ScopedPhase phase(Phase::krylov);
   if (!has_type<KSP>(ksp_, fused_cg_type)) {
     // The density has changed, which a preconditioner such as Jacobi must know.
-    check(PetscObjectStateIncrease(object_of<Mat>(shell_)));
+    assemble(shell_);
     // A test relative to the solution cannot see a guess shrink to a solution of zero.
     double largest = 0;
     check(VecNorm(b.vec(), NORM_INFINITY, &largest));
     if (largest == 0) {
       x.set_zero();
-      static_cast<KSP>(ksp_)->rnorm = 0;
+      reduction_ = 1;
+      solution_norm_ = 0;
       return 0;
     }
   }
@@ -102,6 +97,9 @@ int SipSolver::solve(const Field& b, Field& x) {
          "or -sigma_ksp_max_it, or drop the -sigma_ options; -sigma_ksp_monitor shows its course",
          KSPConvergedReasons[reason], iterations);
   }
+  double last_norm = 0;
+  check(KSPGetResidualNorm(ksp_, &last_norm));
+  reduction_ = last_norm > 0 ? first_norm_ / last_norm : 1;
   return static_cast<int>(iterations);
 }
 

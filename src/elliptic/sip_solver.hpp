@@ -20,16 +20,24 @@ class SipSolver {
  public:
   /// Collective. The operator must outlive the solver.
   SipSolver(SipOperator& sip, double tolerance);
+  SipSolver(const SipSolver&) = delete;
+  SipSolver& operator=(const SipSolver&) = delete;
 
   /// x holds the guess. Returns the iterations; throws an Error if they do not converge.
   int solve(const Field& b, Field& x);
 
   /// The factor by which the last solve reduced its residual.
-  [[nodiscard]] double last_reduction() const;
+  [[nodiscard]] double last_reduction() const { return reduction_; }
+  /// The energy norm of its solution; 0 from a Krylov method that does not measure that.
+  [[nodiscard]] double solution_norm() const { return solution_norm_; }
 
  private:
   void configure(double tolerance);
+  KSPConvergedReason test_energy_norm(double norm);
 
+  double first_norm_ = 0;
+  double reduction_ = 1;
+  double solution_norm_ = 0;
   OwnedMat shell_;
   Owned<KSP, KSPDestroy> ksp_;
 };

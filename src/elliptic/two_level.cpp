@@ -1,43 +1,54 @@
 #include "elliptic/two_level.hpp"
 
-#include <petsc/private/pcimpl.h>
+#include <string_view>
 
 #include "elliptic/sip_shell.hpp"
 
 namespace igrad {
 namespace {
 
-PetscErrorCode create(PC created) {
-  created->ops->setup = [](PC pc) {
+TwoLevel* held_by(PC shell) {
+  TwoLevel* held = nullptr;
+  check(PCShellGetContext(shell, &held));
+  return held;
+}
+
+void set_up_shell(PC shell) {
+  if (held_by(shell) != nullptr) return;
+  const char* prefix = nullptr;
+  Mat matrix = nullptr;
+  check(PCGetOptionsPrefix(shell, &prefix));
+  check(PCGetOperators(shell, nullptr, &matrix));
+  check(PCShellSetContext(shell, new TwoLevel(operator_in(matrix), prefix)));
+}
+
+void make_shell(PC shell) {
+  check(PCSetType(shell, PCSHELL));
+  check(PCShellSetName(shell, TwoLevel::pc_type));
+  check(PCShellSetSetUp(shell, [](PC pc) { return guarded([&] { set_up_shell(pc); }); }));
+  check(PCShellSetApply(
+      shell, [](PC pc, Vec r, Vec z) { return guarded([&] { held_by(pc)->apply(r, z); }); }));
+  check(PCShellSetView(shell, [](PC pc, PetscViewer viewer) {
     return guarded([&] {
-      if (pc->data != nullptr) return;
-      const char* prefix = nullptr;
-      check(PCGetOptionsPrefix(pc, &prefix));
-      pc->data = new TwoLevel(operator_in(pc->pmat), prefix);
+      if (held_by(pc) != nullptr) held_by(pc)->view(viewer);
     });
-  };
-  created->ops->apply = [](PC pc, Vec r, Vec z) {
-    return guarded([&] { TwoLevel::of(pc)->apply(r, z); });
-  };
-  created->ops->view = [](PC pc, PetscViewer viewer) {
-    return guarded([&] {
-      if (pc->data != nullptr) TwoLevel::of(pc)->view(viewer);
-    });
-  };
-  created->ops->destroy = [](PC pc) -> PetscErrorCode {
-    delete static_cast<TwoLevel*>(std::exchange(pc->data, nullptr));
-    return 0;
-  };
-  return 0;
+  }));
+  check(PCShellSetDestroy(shell, [](PC pc) { return guarded([&] { delete held_by(pc); }); }));
 }
 
 }  // namespace
 
-void TwoLevel::register_with_petsc() { check(PCRegister(pc_type, create)); }
-
-TwoLevel* TwoLevel::of(PC pc) {
-  return has_type(pc, pc_type) ? static_cast<TwoLevel*>(pc->data) : nullptr;
+void TwoLevel::register_with_petsc() {
+  check(PCRegister(pc_type, [](PC pc) { return guarded([&] { make_shell(pc); }); }));
 }
+
+bool TwoLevel::is_type_of(PC pc) {
+  const char* name = nullptr;
+  if (has_type(pc, PCSHELL)) check(PCShellGetName(pc, &name));
+  return name != nullptr && std::string_view(name) == pc_type;
+}
+
+TwoLevel& TwoLevel::in(PC pc) { return *held_by(pc); }
 
 TwoLevel::TwoLevel(const SipOperator& sip, const char* options_prefix)
     : space_(&sip.space()),

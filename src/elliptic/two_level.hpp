@@ -20,8 +20,9 @@ class TwoLevel {
   /// Its name among PETSc's preconditioners, for a matrix from shell_of().
   static constexpr const char* pc_type = "twolevel";
   static void register_with_petsc();
-  /// What a preconditioner that is set up holds, or null if it has another type.
-  static TwoLevel* of(PC pc);
+  static bool is_type_of(PC pc);
+  /// What such a preconditioner holds, once it is set up.
+  static TwoLevel& in(PC pc);
 
   TwoLevel(const SipOperator& sip, const char* options_prefix);
 

@@ -31,6 +31,12 @@ bool Expression::uses(Variable variable) const {
   return contents_->variables[static_cast<int>(variable)];
 }
 
+bool Expression::uses_state() const {
+  return std::ranges::any_of(nodes(), [](const ExpressionNode& node) {
+    return node.opcode == Opcode::variable && is_state(static_cast<Variable>(node.index));
+  });
+}
+
 bool Expression::uses_time() const { return contents_->time; }
 
 bool Expression::uses_parameter(int index) const {

@@ -17,25 +17,31 @@ enum class Variable {
   x, y, z,
   rho, u, v, w, p, E,
   observed_rho, observed_u, observed_v, observed_w, observed_p,
-  observed_E  // NOLINT(readability-identifier-naming): as users write it
+  observed_E,  // NOLINT(readability-identifier-naming): as users write it
+  nx, ny, nz, traction
 };
-inline constexpr int variable_count = 15;
+inline constexpr int variable_count = 19;
 inline constexpr std::array<std::string_view, variable_count> variable_names = {
     "x", "y", "z",
     "rho", "u", "v", "w", "p", "E",
-    "observed_rho", "observed_u", "observed_v", "observed_w", "observed_p", "observed_E"};
+    "observed_rho", "observed_u", "observed_v", "observed_w", "observed_p", "observed_E",
+    "nx", "ny", "nz", "traction"};
 // clang-format on
 
-inline bool is_observed(Variable variable) { return variable >= Variable::observed_rho; }
+inline bool is_of_surface(Variable variable) { return variable >= Variable::nx; }
+inline bool is_observed(Variable variable) {
+  return variable >= Variable::observed_rho && !is_of_surface(variable);
+}
 inline bool is_state(Variable variable) {
-  return variable >= Variable::rho && !is_observed(variable);
+  return variable >= Variable::rho && variable < Variable::observed_rho;
 }
 
 struct ExpressionNode {
   Opcode opcode = Opcode::constant;
   std::array<int, max_arity> operands = {};  ///< Earlier nodes.
-  int index = 0;                             ///< Of a parameter or a Variable.
+  int index = 0;                             ///< Of a parameter, a Variable or a series.
   double value = 0;                          ///< Of a constant.
+  std::shared_ptr<const Series> series = nullptr;
 };
 
 /// A parsed formula with its definitions expanded. Immutable, and cheap to copy.
@@ -47,6 +53,7 @@ class Expression {
 
   [[nodiscard]] bool uses(Variable variable) const;
   [[nodiscard]] bool uses_time() const;
+  [[nodiscard]] bool uses_state() const;
   [[nodiscard]] bool uses_parameter(int index) const;
   /// The indices of the parameters that it uses, ascending.
   [[nodiscard]] std::span<const int> parameters() const;

@@ -24,13 +24,20 @@ int Graph::apply(Opcode opcode, std::array<int, max_arity> operands) {
   return intern({.opcode = opcode, .operands = operands});
 }
 
-int Graph::insert(const Expression& expression) {
+int Graph::look_up(int index, std::shared_ptr<const Series> series, int argument) {
+  return intern({.opcode = Opcode::series,
+                 .operands = {argument},
+                 .index = index,
+                 .series = std::move(series)});
+}
+
+int Graph::insert(const Expression& expression, const std::function<int(int)>& replace) {
   std::vector<int> positions;
   for (ExpressionNode node : expression.nodes()) {
     for (int k = 0; k < operation(node.opcode).arity; ++k) {
       node.operands[k] = positions[node.operands[k]];
     }
-    positions.push_back(intern(node));
+    positions.push_back(replace(intern(node)));
   }
   return positions.back();
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <tuple>
 #include <vector>
@@ -16,7 +17,11 @@ class Graph {
   int constant(double value);
   int leaf(Opcode opcode, int index = 0);
   int apply(Opcode opcode, std::array<int, max_arity> operands);
-  int insert(const Expression& expression);
+  /// Series of the same index are the same.
+  int look_up(int index, std::shared_ptr<const Series> series, int argument);
+  /// Later nodes use replace(position) in the place of each.
+  int insert(const Expression& expression,
+             const std::function<int(int)>& replace = std::identity());
 
   /// The part of the graph that `root` needs.
   [[nodiscard]] Expression extract(int root) const;

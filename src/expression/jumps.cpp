@@ -27,9 +27,10 @@ constexpr std::int64_t most_work = 2'000'000'000;
 class Search {
  public:
   Search(const Expression& expression, const Domain& domain, std::span<const double> parameters,
-         const std::vector<bool>& requested)
+         const std::vector<bool>& requested, Steps steps)
       : parameters_(parameters.begin(), parameters.end()),
         requested_(requested),
+        steps_(steps),
         sampler_(domain),
         output_(expression, parameters_, work_) {
     graph_.insert(expression);
@@ -73,10 +74,11 @@ class Search {
     if (coordinates.empty()) return {};
     // A step along one coordinate leaves the conditions on the others as they are.
     if (sampler_.uniform() < 0.3)
-      coordinates = {coordinates[sampler_.index_below(coordinates.size())]};
+      coordinates = std::vector(1, coordinates[sampler_.index_below(coordinates.size())]);
     const auto crossing = find_crossing(target, argument, position_, coordinates, sampler_);
     if (!crossing) return {};
-    if (target.moves() && jumps_across(target, argument, *crossing)) {
+    const bool is_followed = steps_ == Steps::followed && target.role == Role::step;
+    if (target.moves() && !is_followed && jumps_across(target, argument, *crossing)) {
       return target.follows_state ? Jump{Cause::state} : Jump{Cause::parameter, movers};
     }
     const double offset = std::pow(1e-4, sampler_.uniform()) / 2;
@@ -161,6 +163,7 @@ class Search {
 
   std::vector<double> parameters_;
   const std::vector<bool>& requested_;
+  Steps steps_;
   std::int64_t work_ = 0;
   Sampler sampler_;
   Probe output_;
@@ -174,8 +177,24 @@ class Search {
 
 std::optional<Jump> find_jump(const Expression& expression, const Domain& domain,
                               std::span<const double> parameters,
-                              const std::vector<bool>& requested) {
-  return Search(expression, domain, parameters, requested).run();
+                              const std::vector<bool>& requested, Steps steps) {
+  return Search(expression, domain, parameters, requested, steps).run();
+}
+
+// Every jump moves with a parameter that shifts all of space.
+bool has_jump(const Expression& expression, const Domain& domain,
+              std::span<const double> parameters) {
+  Graph graph;
+  const int shift = graph.leaf(Opcode::parameter, static_cast<int>(parameters.size()));
+  const int root = graph.insert(expression, [&](int node) {
+    const bool is_position = graph.nodes()[node].opcode == Opcode::variable;
+    return is_position ? graph.apply(Opcode::add, {node, shift}) : node;
+  });
+  std::vector<double> values(parameters.begin(), parameters.end());
+  values.push_back(0);
+  std::vector<bool> requested(values.size());
+  requested.back() = true;
+  return find_jump(graph.extract(root), domain, values, requested).has_value();
 }
 
 }  // namespace igrad

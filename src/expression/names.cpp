@@ -23,8 +23,8 @@ std::string_view describe(Kind kind) {
       return "an integral";
     case Kind::definition:
       return "a definition";
-    case Kind::function:
-      return "a built-in function";
+    case Kind::series:
+      return "a series";
     default:
       return "a built-in value (pi, h, t, x, y, z, rho, u, v, w, p, E, observed_...)";
   }
@@ -41,7 +41,7 @@ Names::Names() : meanings_{{"pi", {Kind::pi}}, {"h", {Kind::cell_width}}, {"t", 
     meanings_.emplace(variable_names[i], Meaning{Kind::variable, i});
   }
   for (const auto& [name, opcode] : functions()) {
-    meanings_.emplace(name, Meaning{Kind::function, static_cast<int>(opcode)});
+    functions_.emplace(name, Meaning{Kind::function, static_cast<int>(opcode)});
   }
 }
 
@@ -53,6 +53,12 @@ void Names::add(const std::string& name, Meaning meaning, const std::string& ori
          origin, in_quotes(name));
   }
   const auto [entry, is_new] = meanings_.emplace(name, meaning);
+  // Cases that are older than these built-in names may have their own.
+  if (entry->second.kind == Kind::variable &&
+      is_of_surface(static_cast<Variable>(entry->second.index))) {
+    entry->second = meaning;
+    return;
+  }
   if (!is_new) {
     fail(ErrorKind::bad_input, "{}: {} is already the name of {}; choose another", origin,
          in_quotes(name), describe(entry->second.kind));
@@ -65,6 +71,17 @@ void Names::add_parameter(const std::string& name, const std::string& origin) {
 
 void Names::add_integral(const std::string& name, const std::string& origin) {
   add(name, {Kind::integral, parameter_count_++}, origin);
+}
+
+void Names::refuse_function_name(const std::string& name, const std::string& origin) const {
+  if (!functions_.contains(name)) return;
+  fail(ErrorKind::bad_input, "{}: {} is already the name of a built-in function; choose another",
+       origin, in_quotes(name));
+}
+
+void Names::add_series(const std::string& name, const std::string& origin) {
+  refuse_function_name(name, origin);
+  add(name, {Kind::series, series_count_++}, origin);
 }
 
 void Names::define(const std::string& signature, const Formula& formula) {
@@ -85,9 +102,18 @@ void Names::define(const std::string& signature, const Formula& formula) {
       }
     }
     name = terms.back().name;
+    refuse_function_name(name, formula.origin);
   }
   add(name, {Kind::definition, static_cast<int>(definitions_.size())}, formula.origin);
   definitions_.push_back(std::move(definition));
+}
+
+const Meaning* Names::find(const Term& term) const {
+  const auto function = functions_.find(term.name);
+  const auto other = meanings_.find(term.name);
+  if (function != functions_.end() && (term.kind == Term::Kind::call || other == meanings_.end()))
+    return &function->second;
+  return other == meanings_.end() ? nullptr : &other->second;
 }
 
 void Names::check_term(const Definition& owner, const Term& term) const {
@@ -98,17 +124,19 @@ void Names::check_term(const Definition& owner, const Term& term) const {
   int arity = 0;
   bool takes_more = false;
   if (!owner.arguments.contains(term.name)) {
-    const auto found = meanings_.find(term.name);
-    if (found == meanings_.end()) {
+    const Meaning* found = find(term);
+    if (found == nullptr) {
       std::vector<std::string> known;
       for (const auto& argument : owner.arguments) known.push_back(argument.first);
       for (const auto& entry : meanings_) known.push_back(entry.first);
+      for (const auto& entry : functions_) known.push_back(entry.first);
       const std::string hint = suggestion(term.name, known);
       reject(fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(term.name),
                          hint.empty() ? "; add it to [parameters] or [definitions]" : hint));
     }
-    const auto [kind, index] = found->second;
+    const auto [kind, index] = *found;
     if (kind == Kind::definition) arity = static_cast<int>(definitions_[index].arguments.size());
+    if (kind == Kind::series) arity = 1;
     if (kind == Kind::function) {
       const auto opcode = static_cast<Opcode>(index);
       arity = operation(opcode).arity;
@@ -139,7 +167,7 @@ int Names::check_depth(int index, std::vector<const Term*>& trail, std::vector<i
   int depth = 1;
   for (const Term& term : owner.terms) {
     if (!refers_to_name(term) || owner.arguments.contains(term.name)) continue;
-    const auto [kind, used] = meaning(term.name);
+    const auto [kind, used] = meaning(term);
     if (kind != Kind::definition) continue;
     if (depths[used] == depth_pending) {
       std::string cycle;

@@ -16,10 +16,20 @@ struct Definition {
 };
 
 struct Meaning {
-  enum class Kind { pi, cell_width, time, variable, function, parameter, integral, definition };
+  enum class Kind {
+    pi,
+    cell_width,
+    time,
+    variable,
+    function,
+    parameter,
+    integral,
+    definition,
+    series
+  };
 
   Kind kind;
-  int index = 0;  ///< Of the Variable, Opcode, parameter or definition.
+  int index = 0;  ///< Of the Variable, Opcode, parameter, definition or series.
 };
 
 /// The built-in names and those that a case adds. An `origin` says where the user gave a name.
@@ -30,6 +40,8 @@ class Names {
   /// Parameters and integrals share one numbering, in the order in which they are added.
   void add_parameter(const std::string& name, const std::string& origin);
   void add_integral(const std::string& name, const std::string& origin);
+  /// They are numbered in the order in which they are added.
+  void add_series(const std::string& name, const std::string& origin);
   /// The signature is "name" or "name(a, b)".
   void define(const std::string& signature, const Formula& formula);
 
@@ -38,17 +50,23 @@ class Names {
   /// Does so for all definitions, used or not, and refuses cycles.
   void check_definitions() const;
 
-  [[nodiscard]] const Meaning& meaning(const std::string& name) const { return meanings_.at(name); }
+  /// Of a name or a call that check_names() has passed.
+  [[nodiscard]] const Meaning& meaning(const Term& term) const { return *find(term); }
   [[nodiscard]] const Definition& definition(int index) const { return definitions_[index]; }
 
  private:
   void add(const std::string& name, Meaning meaning, const std::string& origin);
+  void refuse_function_name(const std::string& name, const std::string& origin) const;
+  [[nodiscard]] const Meaning* find(const Term& term) const;
   void check_term(const Definition& owner, const Term& term) const;
   int check_depth(int index, std::vector<const Term*>& trail, std::vector<int>& depths) const;
 
   std::map<std::string, Meaning> meanings_;
+  /// A value may have the name of one, since only functions are called.
+  std::map<std::string, Meaning> functions_;
   std::vector<Definition> definitions_;
   int parameter_count_ = 0;
+  int series_count_ = 0;
 };
 
 }  // namespace igrad

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "expression/exponential_integral.hpp"
+#include "expression/series.hpp"
 #include "expression/vector_math.hpp"
 
 namespace igrad {
@@ -14,6 +15,7 @@ namespace {
 /// Operands a, b and c at one point, and the result r once it is known.
 struct At {
   double a, b, c, r;
+  const Series* series;
 };
 
 /// `condition ? value : 0` without a branch, which would keep the loop from vectorising.
@@ -40,16 +42,16 @@ double within_one(double value) { return std::clamp(value, -1.0, 1.0); }
 
 template <class Value>
 void value_kernel(std::size_t count, const OperandArrays& operands, double* __restrict result) {
-  const auto [a, b, c] = operands;
-  for (std::size_t i = 0; i < count; ++i) result[i] = Value{}(At{a[i], b[i], c[i], 0});
+  const auto [a, b, c, series] = operands;
+  for (std::size_t i = 0; i < count; ++i) result[i] = Value{}(At{a[i], b[i], c[i], 0, series});
 }
 
 template <class Partial>
 void chain_kernel(std::size_t count, const OperandArrays& operands, const double* result,
                   const double* factor, double* __restrict sum) {
-  const auto [a, b, c] = operands;
+  const auto [a, b, c, series] = operands;
   for (std::size_t i = 0; i < count; ++i) {
-    const double partial = Partial{}(At{a[i], b[i], c[i], result[i]});
+    const double partial = Partial{}(At{a[i], b[i], c[i], result[i], series});
     sum[i] += only_if(factor[i] != 0, only_if(partial != 0, factor[i] * partial));
   }
 }
@@ -65,7 +67,7 @@ constexpr ChainKernel chain_for() {
   }
 }
 
-constexpr std::size_t opcode_count = static_cast<std::size_t>(Opcode::expint) + 1;
+constexpr std::size_t opcode_count = static_cast<std::size_t>(Opcode::series) + 1;
 
 constexpr std::array<Operation, opcode_count> make_table() {
   std::array<Operation, opcode_count> table = {};
@@ -121,6 +123,8 @@ constexpr std::array<Operation, opcode_count> make_table() {
       [](At v) { return 2 * std::numbers::inv_sqrtpi * std::exp(-v.a * v.a); });
   row(Opcode::expint, "expint", [](At v) { return exponential_integral(v.a); },
       [](At v) { return -std::exp(-v.a) / v.a; });
+  row(Opcode::series, "", [](At v) { return v.series->at(v.a); },
+      [](At v) { return v.series->slope(v.a); });
 
   row(Opcode::abs, "abs", [](At v) { return std::abs(v.a); },
       [](At v) { return truth(v.a > 0) - truth(v.a < 0); });

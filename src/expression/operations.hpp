@@ -14,12 +14,21 @@ enum class Opcode : std::uint8_t {
   constant, parameter, time, variable,
   add, subtract, multiply, divide, negate, power,
   less, less_equal, equal, not_equal, logical_and, logical_or, logical_not,
-  select, sin, cos, tan, atan2, exp, expm1, log, sqrt, tanh, erf, abs, min, max, round, floor, expint
+  select, sin, cos, tan, atan2, exp, expm1, log, sqrt, tanh, erf, abs, min, max, round, floor, expint,
+  series
 };
 // clang-format on
 
 inline constexpr int max_arity = 3;
-using OperandArrays = std::array<const double*, max_arity>;
+
+class Series;
+
+struct OperandArrays {
+  const double* a;
+  const double* b;
+  const double* c;
+  const Series* series = nullptr;  ///< What Opcode::series looks `a` up in.
+};
 
 using ValueKernel = void (*)(std::size_t count, const OperandArrays& operands, double* result);
 

@@ -1,6 +1,6 @@
 #include "expression/parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

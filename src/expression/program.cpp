@@ -6,8 +6,7 @@
 namespace igrad {
 namespace {
 
-constexpr auto uniform = Tape::Part::uniform;
-constexpr auto varying = Tape::Part::varying;
+using Part = Tape::Part;
 
 bool is_parameter_below(const Tape::Input& input, std::size_t count) {
   return input.kind == Opcode::parameter && static_cast<std::size_t>(input.index) < count;
@@ -43,7 +42,7 @@ void Program::mark_needed(std::span<Pointer const> outputs, bool only_active) {
 }
 
 void Program::compute_uniform_values(const Points& points) {
-  for (const Tape::Input& input : tape_.inputs(uniform)) {
+  for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     if (input.kind == Opcode::time) {
       *tape_.values(input.slot) = points.time;
     } else if (is_parameter_below(input, points.parameters.size())) {
@@ -52,17 +51,17 @@ void Program::compute_uniform_values(const Points& points) {
       throw std::logic_error("Program: a parameter has no value");
     }
   }
-  tape_.sweep_values(uniform, chunk_at(points, 0).lanes);
+  tape_.sweep_values(Part::uniform, chunk_at(points, 0).lanes);
 }
 
 void Program::compute_values(const Points& points, const Chunk& chunk) {
-  for (const Tape::Input& input : tape_.inputs(varying)) {
+  for (const Tape::Input& input : tape_.inputs(Part::varying)) {
     if (!tape_.slot(input.slot).needed) continue;
     const double* source = points.variables[input.index];
     if (source == nullptr) throw std::logic_error("Program: a variable has no values");
     copy_padded(source + chunk.first, chunk.count, chunk.lanes, tape_.values(input.slot));
   }
-  tape_.sweep_values(varying, chunk.lanes);
+  tape_.sweep_values(Part::varying, chunk.lanes);
 }
 
 void Program::evaluate(const Points& points, std::span<double* const> outputs) {
@@ -83,28 +82,28 @@ void Program::push_forward(const Points& points, std::span<const double> paramet
                            const VariableArrays<const double>& variable_tangents,
                            std::span<double* const> output_tangents) {
   tape_.clear_marks();
-  for (const Tape::Input& input : tape_.inputs(uniform)) {
+  for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     if (!is_parameter_below(input, parameter_tangents.size())) continue;
     *tape_.derivatives(input.slot) = parameter_tangents[input.index];
     tape_.slot(input.slot).active = parameter_tangents[input.index] != 0;
   }
-  for (const Tape::Input& input : tape_.inputs(varying)) {
+  for (const Tape::Input& input : tape_.inputs(Part::varying)) {
     tape_.slot(input.slot).active = variable_tangents[input.index] != nullptr;
   }
   tape_.mark_active();
   mark_needed(output_tangents, true);
   compute_uniform_values(points);
-  tape_.sweep_tangents(uniform, chunk_at(points, 0).lanes);
+  tape_.sweep_tangents(Part::uniform, chunk_at(points, 0).lanes);
 
   for (std::size_t first = 0; first < points.count; first += tape_.chunk_size()) {
     const Chunk chunk = chunk_at(points, first);
     compute_values(points, chunk);
-    for (const Tape::Input& input : tape_.inputs(varying)) {
+    for (const Tape::Input& input : tape_.inputs(Part::varying)) {
       if (!tape_.slot(input.slot).active) continue;
       copy_padded(variable_tangents[input.index] + first, chunk.count, chunk.lanes,
                   tape_.derivatives(input.slot));
     }
-    tape_.sweep_tangents(varying, chunk.lanes);
+    tape_.sweep_tangents(Part::varying, chunk.lanes);
     for (std::size_t k = 0; k < output_tangents.size(); ++k) {
       if (output_tangents[k] == nullptr) continue;
       const int slot = tape_.outputs()[k];
@@ -121,40 +120,40 @@ void Program::pull_back(const Points& points, std::span<const double* const> see
                         std::span<double> parameter_gradient,
                         const VariableArrays<double>& variable_gradients) {
   tape_.clear_marks();
-  for (const Tape::Input& input : tape_.inputs(uniform)) {
+  for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     tape_.slot(input.slot).active = is_parameter_below(input, parameter_gradient.size());
   }
-  for (const Tape::Input& input : tape_.inputs(varying)) {
+  for (const Tape::Input& input : tape_.inputs(Part::varying)) {
     tape_.slot(input.slot).active = variable_gradients[input.index] != nullptr;
   }
   tape_.mark_active();
   mark_needed(seeds, true);
   compute_uniform_values(points);
   const std::size_t most_lanes = chunk_at(points, 0).lanes;
-  tape_.clear_adjoints(uniform, most_lanes);
+  tape_.clear_adjoints(Part::uniform, most_lanes);
 
   for (std::size_t first = 0; first < points.count; first += tape_.chunk_size()) {
     const Chunk chunk = chunk_at(points, first);
     compute_values(points, chunk);
-    tape_.clear_adjoints(varying, chunk.lanes);
+    tape_.clear_adjoints(Part::varying, chunk.lanes);
     for (std::size_t k = 0; k < seeds.size(); ++k) {
       if (seeds[k] == nullptr || !tape_.slot(tape_.outputs()[k]).active) continue;
       double* adjoint = tape_.derivatives(tape_.outputs()[k]);
       for (std::size_t i = 0; i < chunk.count; ++i) adjoint[i] += seeds[k][first + i];
     }
-    tape_.sweep_adjoints(varying, chunk.lanes);
+    tape_.sweep_adjoints(Part::varying, chunk.lanes);
     for (double* gradient : variable_gradients) {
       if (gradient != nullptr) std::fill_n(gradient + first, chunk.count, 0.0);
     }
-    for (const Tape::Input& input : tape_.inputs(varying)) {
+    for (const Tape::Input& input : tape_.inputs(Part::varying)) {
       if (!tape_.differentiated(input.slot)) continue;
       std::copy_n(tape_.derivatives(input.slot), chunk.count,
                   variable_gradients[input.index] + first);
     }
   }
 
-  tape_.sweep_adjoints(uniform, most_lanes);
-  for (const Tape::Input& input : tape_.inputs(uniform)) {
+  tape_.sweep_adjoints(Part::uniform, most_lanes);
+  for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     if (!tape_.differentiated(input.slot)) continue;
     parameter_gradient[input.index] += *tape_.derivatives(input.slot);
   }

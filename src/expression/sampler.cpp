@@ -116,10 +116,9 @@ double Probe::operator()(const Sample& sample) {
     if (is_quantity(i)) values[i] = from_scale(sample[i]);
     point.variables[i] = &values[i];
   }
-  double result = 0;
-  program_.evaluate(point, std::array{&result});
+  program_.evaluate(point, std::array{result_.data()});
   work_ += size_;
-  return result;
+  return result_.front();
 }
 
 }  // namespace igrad

@@ -65,6 +65,8 @@ class Probe {
   std::int64_t size_;
   std::int64_t& work_;
   std::vector<int> variables_;
+  /// Not on the stack, where g++ 14 fears that a whole chunk is written to it.
+  std::vector<double> result_ = {0};
 };
 
 }  // namespace igrad

@@ -11,8 +11,8 @@ namespace igrad {
 namespace {
 
 /// The least dimension in which each Variable exists.
-constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 1, 2, 3, 1,
-                                                             1, 1, 1, 2, 3, 1, 1};
+constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 1, 2, 3, 1, 1, 1,
+                                                             1, 2, 3, 1, 1, 1, 2, 3, 1};
 
 }  // namespace
 
@@ -87,7 +87,7 @@ class Scope::Expansion {
       owner.formula.fail_at(term.position, fmt::format("{} cannot be used {}, because {}",
                                                        in_quotes(term.name), place, reason));
     };
-    const auto [kind, index] = scope_.names_.meaning(term.name);
+    const auto [kind, index] = scope_.names_.meaning(term);
     switch (kind) {
       case Kind::pi:
         return graph_.constant(std::numbers::pi);
@@ -98,11 +98,15 @@ class Scope::Expansion {
         require(context_.time, context_.reason);
         return graph_.leaf(Opcode::time);
       case Kind::variable:
+        require(
+            context_.surface || !is_of_surface(static_cast<Variable>(index)),
+            R"(it belongs to an integral over a surface, such as { value = "p*nx", on = "x_high" })");
         require(static_cast<Variable>(index) <= Variable::z ? context_.space : context_.state,
                 context_.reason);
-        require(
-            context_.observations || !is_observed(static_cast<Variable>(index)),
-            "the case names no data; under [data], add a line such as: observed = \"truth.out\"");
+        require(context_.observations || !is_observed(static_cast<Variable>(index)),
+                context_.reason.empty() ? "the case names no data; under [data], add a line such "
+                                          "as: observed = \"truth.out\""
+                                        : context_.reason);
         require(least_dimension[index] <= scope_.dimension_,
                 scope_.dimension_ == 1 ? "mesh.cells makes the case one-dimensional"
                                        : "mesh.cells makes the case two-dimensional");
@@ -111,10 +115,14 @@ class Scope::Expansion {
         require(context_.parameters, context_.reason);
         return graph_.leaf(Opcode::parameter, index);
       case Kind::integral:
-        require(context_.integrals, "it is an integral, which only objective.value can use");
+        require(context_.integrals,
+                "it is an integral, which only objective.value and constraints can use");
         return graph_.leaf(Opcode::parameter, index);
       case Kind::function:
         return apply(static_cast<Opcode>(index), operands);
+      case Kind::series:
+        require(context_.time, context_.reason);
+        return graph_.look_up(index, scope_.series_[index], operands[0]);
       case Kind::definition:
         break;
     }

@@ -20,6 +20,7 @@ struct Context {
   bool time = false;
   bool state = false;
   bool observations = false;
+  bool surface = false;
   bool integrals = false;
   std::string_view reason = {};  ///< Tells the user why the rest is not allowed.
 };
@@ -32,6 +33,8 @@ class Scope {
 
   /// Until this is called, `h` is refused.
   void set_mesh(int dimension, double cell_width);
+  /// In the order of their names, before any is used.
+  void add_series(std::shared_ptr<const Series> series) { series_.push_back(std::move(series)); }
 
   Expression expand(const Formula& formula, const Context& context);
 
@@ -39,6 +42,7 @@ class Scope {
   class Expansion;
 
   Names names_;
+  std::vector<std::shared_ptr<const Series>> series_;
   int dimension_ = 3;
   std::optional<double> cell_width_;
   std::int64_t expanded_terms_ = 0;

@@ -35,6 +35,7 @@ void trace(const Graph& graph, const std::vector<bool>& requested, std::vector<D
   }
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the graph grows, and moves its nodes.
 std::vector<Switch> switches_of(const ExpressionNode node, Graph& graph,
                                 const std::vector<Dependence>& dependence, bool has_quotient) {
   const int a = node.operands[0];

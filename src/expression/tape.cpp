@@ -46,7 +46,7 @@ Tape::Tape(const std::vector<Expression>& expressions) {
       for (int k = 0; k < action.arity && varying; ++k) operands[k] = as_varying(operands[k]);
       // Kernels are given three valid arrays, whatever their arity.
       std::fill(operands.begin() + action.arity, operands.end(), operands[0]);
-      target.instructions.push_back({&action, operands, i});
+      target.instructions.push_back({&action, operands, i, nodes[i].series});
     } else if (nodes[i].opcode != Opcode::constant) {
       target.inputs.push_back({i, nodes[i].opcode, nodes[i].index});
     }
@@ -82,7 +82,7 @@ void Tape::clear_marks() {
 
 void Tape::mark_active() {
   const auto mark = [&](const Section& part) {
-    for (const auto& [action, operands, result] : part.instructions) {
+    for (const auto& [action, operands, result, series] : part.instructions) {
       for (int k = 0; k < action->arity; ++k) {
         if (action->chain[k] != nullptr && slots_[operands[k]].active) slots_[result].active = true;
       }
@@ -110,7 +110,7 @@ void Tape::mark_needed() {
 
 OperandArrays Tape::operand_values(const Instruction& instruction) {
   const auto [a, b, c] = instruction.operands;
-  return {values(a), values(b), values(c)};
+  return {values(a), values(b), values(c), instruction.series.get()};
 }
 
 void Tape::sweep_values(Part part, std::size_t lanes) {

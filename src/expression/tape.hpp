@@ -60,6 +60,7 @@ class Tape {
     const Operation* operation;
     std::array<int, max_arity> operands;
     int result;
+    std::shared_ptr<const Series> series;
   };
   struct Section {
     std::vector<Input> inputs;

@@ -1,7 +1,7 @@
 #include "flow/adjoint_rate.hpp"
 
 #include "base/timer.hpp"
-#include "flow/hyperbolic.hpp"
+#include "flow/hyperbolic/hyperbolic.hpp"
 
 namespace igrad {
 
@@ -11,7 +11,8 @@ AdjointRate::AdjointRate(Equations& equations, Method method)
       pi_(equations.space, equations.elliptic ? 1 : 0),
       fluxes_(equations.space, equations.elliptic
                                    ? IgrSource::flux_components(equations.space.dimension(),
-                                                                method == Method::continuous)
+                                                                method == Method::continuous,
+                                                                equations.setup.is_robust())
                                    : 0) {}
 
 void AdjointRate::apply(const Snapshot& flow, const Field& adjoint, const Update& update,
@@ -25,22 +26,30 @@ void AdjointRate::apply(const Snapshot& flow, const Field& adjoint, const Update
                           ? apply_hyperbolic_adjoint(flow, gas, adjoint, update, by_sigma)
                           : apply_continuous_adjoint(flow, gas, adjoint, lifted, update, by_sigma));
 
+  if (equations_->boundary)
+    equations_->boundary->add_adjoint(flow, adjoint, update, by_sigma, gradient_weight, gradient);
+  if (equations_->radial)
+    gradient.add_to_gas(gradient_weight,
+                        equations_->radial->add_adjoint(flow, adjoint, update, by_sigma));
+  if (flow.is_capped()) {
+    gradient.add_to_gas(gradient_weight,
+                        equations_->cap->adjoint(flow, equations_->elliptic->b, update.rate_weight,
+                                                 *update.result));
+  }
   if (equations_->elliptic) {
     add_nonlocal_source(flow, update, *guess, counts);
-    if (!equations_->setup.alpha.parameters().empty()) {
-      gradient.coefficients.alpha += gradient_weight * by_alpha(flow);
-    }
+    gradient.coefficients.alpha += gradient_weight * by_alpha(flow);
   }
   if (equations_->forcing) {
-    equations_->forcing->add_adjoint(flow, adjoint, update.rate_weight, *update.result);
-    equations_->forcing->pull_back(flow, adjoint, gradient_weight, gradient);
+    equations_->forcing->add_adjoint(flow, adjoint, update.rate_weight, *update.result,
+                                     gradient_weight, gradient);
   }
 }
 
 void AdjointRate::add_nonlocal_source(const Snapshot& flow, const Update& update, Guess& guess,
                                       SolveCounts& counts) {
   EllipticSystem& elliptic = *equations_->elliptic;
-  const IgrSource source = equations_->linearise_at(*flow.state);
+  const IgrSource source = equations_->source_at(*flow.state);
   elliptic.solve(guess, pi_, &counts);
   if (method_ == Method::discrete) {
     source.add_adjoint(pi_, update.rate_weight, fluxes_, *update.result);
@@ -58,7 +67,7 @@ double AdjointRate::by_alpha(const Snapshot& flow) const {
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       sum += space.mass(batch, node) * pi_[batch][node] * (*flow.sigma)[batch][node] *
-             sip.inverse_density()[batch][node];
+             sip.coefficient()[batch][node];
     }
   }
   return sum_of_lanes(sum) / sip.alpha();

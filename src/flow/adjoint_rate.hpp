@@ -6,7 +6,8 @@
 namespace igrad {
 
 /// The right-hand side of the adjoint equations in reversed time, without the running loss.
-/// Adjoints are L2 gradients; the discrete rate is the L2 adjoint of the discrete TangentRate.
+/// Adjoints are L2 gradients, in the plane's inner product even under a symmetry; the discrete rate
+/// is the L2 adjoint of the discrete TangentRate.
 class AdjointRate {
  public:
   AdjointRate(Equations& equations, Method method);

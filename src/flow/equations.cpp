@@ -2,7 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "flow/hyperbolic.hpp"
+#include "flow/hyperbolic/hyperbolic.hpp"
 
 namespace igrad {
 
@@ -10,7 +10,7 @@ void EllipticSystem::solve(Guess& guess, Field& x, SolveCounts* stage_counts) {
   guess.predict(x);
   const int iterations = solver.solve(b, x);
   if (stage_counts == nullptr) return;
-  guess.remember(x, solver.last_reduction());
+  guess.remember(x, solver.last_reduction(), solver.solution_norm());
   ++stage_counts->solves;
   stage_counts->iterations += iterations;
 }
@@ -20,9 +20,16 @@ Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
       coefficients(coefficients_of(setup)),
       space(std::move(mesh), setup.degree),
       terminal(setup, setup.objective.value_or(ObjectiveSettings()).terminal, space),
-      running(setup, setup.objective.value_or(ObjectiveSettings()).running, space) {
+      running(setup, setup.objective.value_or(ObjectiveSettings()).running, space),
+      peak(setup, setup.objective.value_or(ObjectiveSettings()).peak, space),
+      gauges(setup, setup.gauges, space) {
   if (coefficients.alpha > 0) elliptic.emplace(space, coefficients.alpha, setup.elliptic_tolerance);
   if (!setup.forcing.empty()) forcing.emplace(setup, space);
+  if (setup.box.has_boundary()) boundary.emplace(setup, space);
+  if (space.is_radial()) radial.emplace(space, coefficients.gas);
+  if (!setup.is_robust()) return;
+  if (elliptic) cap.emplace(space, coefficients.gas);
+  stabiliser.emplace(space, coefficients.gas, Stabiliser::Interpolated::on_hanging_faces);
 }
 
 std::vector<Guess> Equations::make_guesses(int stages) const {
@@ -33,22 +40,64 @@ std::vector<Guess> Equations::make_guesses(int stages) const {
   return guesses;
 }
 
-IgrSource Equations::linearise_at(const Field& state) {
+StateStatistics Equations::statistics(const Field& state, double time, double stability_limit) {
+  const Snapshot flow{time, &state};
+  return statistics_of(state, coefficients.gas, boundary ? boundary->crossing_rate(flow) : 0,
+                       forcing ? stability_limit * forcing->stiffness(flow) : 0);
+}
+
+IgrSource Equations::source_at(const Field& state) {
   elliptic->sip.set_density(state);
-  return {elliptic->sip, state, setup.derivatives == Derivatives::lifted};
+  return {elliptic->sip, state, setup.derivatives == Derivatives::lifted, setup.is_robust(),
+          boundary ? boundary->walls() : nullptr};
 }
 
 void Equations::solve_sigma(const Field& state, Guess& guess, Field& sigma,
                             SolveCounts* stage_counts) {
-  linearise_at(state).evaluate(elliptic->b);
+  source_at(state).evaluate(elliptic->b);
   elliptic->solve(guess, sigma, stage_counts);
 }
 
-bool Equations::apply_rate(const Snapshot& flow, Update update) {
+Snapshot Equations::capped(Snapshot flow, double crossing_limit) {
+  if (cap) cap->apply(flow, crossing_limit);
+  return flow;
+}
+
+Snapshot Equations::with_tractions(Snapshot flow) {
+  return running.uses_traction() ? boundary->with_tractions(flow) : flow;
+}
+
+Snapshot Equations::between_steps(const Snapshot& flow) {
+  constexpr double beyond_any_rate = 1e80;
+  return boundary->with_tractions(capped(flow, beyond_any_rate));
+}
+
+bool Equations::apply_rate(const Snapshot& flow, Update update,
+                           const std::function<void(int)>& after_batch) {
   if (forcing) update.add(update.rate_weight, forcing->source(flow));
-  const bool admissible = apply_hyperbolic(flow, coefficients.gas, update);
+  if (radial) update.add(update.rate_weight, radial->source(flow));
+  return apply_hyperbolic(flow, coefficients.gas, update,
+                          boundary ? boundary->terms(flow) : nullptr, after_batch);
+}
+
+bool Equations::apply_stage(Snapshot flow, double crossing_limit, const Update& update,
+                            Interventions& interventions) {
+  const double capped_nodes = cap ? cap->apply(flow, crossing_limit) : 0;
+  Stabiliser::Tally tally;
+  if (stabiliser) {
+    apply_rate(flow, update, [&](int batch) {
+      stabiliser->apply(*update.result, batch, update.rate_weight, tally);
+    });
+  } else {
+    tally.is_admissible = apply_rate(flow, update);
+  }
+
   const ScopedPhase phase(Phase::reductions);
-  return min_over_ranks(space.comm(), admissible ? 1 : 0) == 1;
+  std::array<double, 3> sums = {tally.is_admissible ? 0.0 : 1.0, tally.floored_cells, capped_nodes};
+  sum_over_ranks(space.comm(), sums);
+  interventions.floored_cells += static_cast<std::int64_t>(sums[1]);
+  interventions.capped_nodes += static_cast<std::int64_t>(sums[2]);
+  return sums[0] == 0;
 }
 
 }  // namespace igrad

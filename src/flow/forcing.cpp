@@ -3,17 +3,9 @@
 #include <algorithm>
 
 #include "base/timer.hpp"
+#include "physics/layout.hpp"
 
 namespace igrad {
-namespace {
-
-template <class Number>
-Conserved<Number, 3> with_work(Conserved<Number, 3> force, const Conserved<Number, 3>& state) {
-  force[4] += (state[1] * force[1] + state[2] * force[2] + state[3] * force[3]) / state[0];
-  return force;
-}
-
-}  // namespace
 
 Forcing::Forcing(const Case& setup, const Space& space)
     : space_(&space),
@@ -22,25 +14,34 @@ Forcing::Forcing(const Case& setup, const Space& space)
                       [](const Expression& term) { return !term.parameters().empty(); })),
       program_(setup.forcing),
       points_(space, setup.parameter_values),
-      forces_(space, space.dimension() + 2),
-      derivatives_(space, space.dimension() + 2),
-      source_(space, space.dimension() + 2) {
+      forces_(space, component_count(space.dimension())),
+      derivatives_(space, component_count(space.dimension())),
+      source_(space, component_count(space.dimension())) {
+  if (std::ranges::any_of(setup.forcing, &Expression::uses_state))
+    variables_.emplace(space.nodes_per_cell(), coefficients_of(setup).gas);
   if (!is_steady(setup)) return;
-  Field steady(space, space.dimension() + 2);
+  Field steady(space, component_count(space.dimension()));
   for (int batch = 0; batch < space.batch_count(); ++batch) {
-    evaluate(batch, 0);
+    evaluate(points_.at(batch, 0), batch);
     std::copy_n(forces_.data(), steady.view().batch_size, steady[batch]);
   }
   steady_forces_ = std::move(steady);
 }
 
 bool Forcing::is_steady(const Case& setup) {
-  return std::ranges::none_of(setup.forcing, &Expression::uses_time);
+  return std::ranges::none_of(
+      setup.forcing, [](const Expression& term) { return term.uses_time() || term.uses_state(); });
 }
 
-void Forcing::evaluate(int batch, double time) {
+Points Forcing::points_of(const Snapshot& flow, int batch) {
+  Points points = points_.at(batch, flow.time);
+  if (variables_) variables_->provide(nodes_in(*flow.state, batch), points);
+  return points;
+}
+
+void Forcing::evaluate(const Points& points, int batch) {
   if (steady_forces_) return;
-  program_.evaluate(points_.at(batch, time), forces_.addresses());
+  program_.evaluate(points, forces_.addresses());
   const Pack occupied = space_->occupied(batch);
   for (Pack& force : std::span(forces_.data(), source_.view().batch_size)) {
     force = occupied > 0 ? force : Pack{};
@@ -55,10 +56,10 @@ Padded Forcing::force_at(int batch, int node) {
 const Field& Forcing::source(const Snapshot& flow) {
   const ScopedPhase phase(Phase::expressions);
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    evaluate(batch, flow.time);
+    if (!steady_forces_) evaluate(points_of(flow, batch), batch);
     for (int node = 0; node < space_->nodes_per_cell(); ++node) {
       write_padded(source_, batch, node,
-                   with_work(force_at(batch, node), read_padded(*flow.state, batch, node)));
+                   source_from(force_at(batch, node), read_padded(*flow.state, batch, node)));
     }
   }
   return source_;
@@ -69,57 +70,85 @@ void Forcing::add_tangent(const Snapshot& flow, const Field& tangent,
   const ScopedPhase phase(Phase::expressions);
   const int nodes = space_->nodes_per_cell();
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    evaluate(batch, flow.time);
-    program_.push_forward(points_.at(batch, flow.time), direction.parameters, {},
-                          derivatives_.addresses());
+    const Points points = points_of(flow, batch);
+    evaluate(points, batch);
+
+    program_.push_forward(
+        points, direction.parameters,
+        variables_ ? variables_->tangents(nodes_in(*flow.state, batch), nodes_in(tangent, batch),
+                                          direction.coefficients.gas)
+                   : VariableArrays<const double>{},
+        derivatives_.addresses());
     for (int node = 0; node < nodes; ++node) {
       const auto force =
           with_tangents(force_at(batch, node),
                         read_padded(derivatives_.data(), space_->dimension(), nodes, node));
       const auto state =
           with_tangents(read_padded(*flow.state, batch, node), read_padded(tangent, batch, node));
-      add_padded(result, batch, node, weight, tangents_of(with_work(force, state)));
+      add_padded(result, batch, node, weight, tangents_of(source_from(force, state)));
     }
   }
 }
 
-void Forcing::add_adjoint(const Snapshot& flow, const Field& adjoint, double weight,
-                          Field& result) {
-  const ScopedPhase phase(Phase::expressions);
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    evaluate(batch, flow.time);
-    for (int node = 0; node < space_->nodes_per_cell(); ++node) {
-      const Padded force = force_at(batch, node);
-      const Padded state = read_padded(*flow.state, batch, node);
-      const Pack inverse_density = 1.0 / state[0];
-      const Pack by_work = read_padded(adjoint, batch, node)[4] * inverse_density;
-      Padded by_state = {};
-      for (int i = 1; i <= 3; ++i) {
-        by_state[i] = by_work * force[i];
-        by_state[0] -= by_state[i] * state[i] * inverse_density;
-      }
-      add_padded(result, batch, node, weight, by_state);
-    }
-  }
-}
-
-void Forcing::pull_back(const Snapshot& flow, const Field& adjoint, double weight,
-                        ParameterVector& gradient) {
-  if (!uses_parameters_) return;
+void Forcing::add_adjoint(const Snapshot& flow, const Field& adjoint, double weight, Field& result,
+                          double gradient_weight, ParameterVector& gradient) {
   const ScopedPhase phase(Phase::expressions);
   const int nodes = space_->nodes_per_cell();
+  const bool pulls_back = uses_parameters_ || variables_;
+  std::vector<double> by_parameters(gradient.parameters.size());
+  GasParameters<Pack> by_gas = {};
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    const Points points = pulls_back || !steady_forces_ ? points_of(flow, batch) : Points();
+    evaluate(points, batch);
     for (int node = 0; node < nodes; ++node) {
-      const Padded state = read_padded(*flow.state, batch, node);
-      Padded by_force = read_padded(adjoint, batch, node);
-      for (Pack& entry : by_force) entry *= weight * space_->mass(batch, node);
-      const Pack by_work = by_force[4] / state[0];
-      for (int i = 1; i <= 3; ++i) by_force[i] += by_work * state[i];
-      write_padded(derivatives_.data(), space_->dimension(), nodes, node, by_force);
+      SourceAdjoint source(force_at(batch, node), read_padded(*flow.state, batch, node),
+                           read_padded(adjoint, batch, node));
+      add_padded(result, batch, node, weight, source.by_state);
+      for (Pack& entry : source.by_force) entry *= space_->mass(batch, node);
+      write_padded(derivatives_.data(), space_->dimension(), nodes, node, source.by_force);
     }
-    program_.pull_back(points_.at(batch, flow.time), derivatives_.inputs(), gradient.parameters,
-                       {});
+    if (!pulls_back) continue;
+    program_.pull_back(points, derivatives_.inputs(), by_parameters,
+                       variables_ ? variables_->gradients() : VariableArrays<double>{});
+    for (int node = 0; variables_ && node < nodes; ++node) {
+      add_padded(result, batch, node, weight / max_of_lanes(space_->mass(batch, node)),
+                 variables_->pull_back(read_padded(*flow.state, batch, node), node, by_gas));
+    }
   }
+  for (Pack& derivative : by_gas) derivative *= gradient_weight;
+  gradient.add_to_gas(by_gas);
+  for (std::size_t i = 0; i < by_parameters.size(); ++i)
+    gradient.parameters[i] += gradient_weight * by_parameters[i];
+}
+
+// With the forces' Jacobian J, the largest sqrt(sum over j of |J_ij J_ji|). It does not depend on
+// the units, and is exact for drag, cooling and rotation, and 0 for gravity.
+double Forcing::stiffness(const Snapshot& flow) {
+  if (!variables_) return 0;
+  const ScopedPhase phase(Phase::expressions);
+  const int count = flow.state->components();
+  BatchRows jacobian(*space_, count * count);
+  Pack largest = {};
+  for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    const Points points = points_of(flow, batch);
+    for (int j = 0; j < count; ++j) {
+      Padded unit = {};
+      unit[padded_component(j, space_->dimension())] = broadcast(1);
+      program_.push_forward(points, {},
+                            variables_->tangents(nodes_in(*flow.state, batch),
+                                                 [&](int /*node*/) { return unit; }, {}),
+                            jacobian.addresses().subspan(j * count, count));
+    }
+    for (int node = 0; node < space_->nodes_per_cell(); ++node) {
+      for (int i = 0; i < count; ++i) {
+        Pack sum = {};
+        for (int j = 0; j < count; ++j)
+          sum += abs(jacobian(i * count + j, node) * jacobian(j * count + i, node));
+        largest = max(space_->occupied(batch) * sum, largest);
+      }
+    }
+  }
+  return std::sqrt(max_of_lanes(largest));
 }
 
 }  // namespace igrad

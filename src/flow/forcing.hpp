@@ -1,8 +1,8 @@
 #pragma once
 
-#include "flow/coefficients.hpp"
-#include "flow/pointwise.hpp"
-#include "flow/snapshot.hpp"
+#include "state/coefficients.hpp"
+#include "state/snapshot.hpp"
+#include "state/state_variables.hpp"
 
 namespace igrad {
 
@@ -11,7 +11,7 @@ class Forcing {
  public:
   Forcing(const Case& setup, const Space& space);
 
-  /// Whether the case's forces do not depend on time, and are therefore stored.
+  /// Whether the case's forces depend on neither time nor state, and are therefore stored.
   static bool is_steady(const Case& setup);
 
   /// Valid until the next call.
@@ -20,21 +20,25 @@ class Forcing {
   void add_tangent(const Snapshot& flow, const Field& tangent, const ParameterVector& direction,
                    double weight, Field& result);
 
-  /// Adds weight times the L2 gradient, by the state, of the product of source and adjoint.
-  void add_adjoint(const Snapshot& flow, const Field& adjoint, double weight, Field& result);
-  /// Adds weight times this rank's share of that product's derivatives by the parameters.
-  void pull_back(const Snapshot& flow, const Field& adjoint, double weight,
-                 ParameterVector& gradient);
+  /// For the product of source and adjoint: adds its L2 gradient by the state to `result`, and this
+  /// rank's share of its derivatives by the parameters to `gradient`, each with its weight.
+  void add_adjoint(const Snapshot& flow, const Field& adjoint, double weight, Field& result,
+                   double gradient_weight, ParameterVector& gradient);
+
+  /// An estimate of the source's largest rate of decay or oscillation at this rank's nodes.
+  double stiffness(const Snapshot& flow);
 
  private:
+  Points points_of(const Snapshot& flow, int batch);
   /// Before force_at() in a batch.
-  void evaluate(int batch, double time);
+  void evaluate(const Points& points, int batch);
   [[nodiscard]] Padded force_at(int batch, int node);
 
   const Space* space_;
   bool uses_parameters_;
   Program program_;
   BatchPoints points_;
+  std::optional<StateVariables> variables_;  ///< If the forces depend on the state.
   BatchRows forces_;
   BatchRows derivatives_;
   /// Other forces are used as soon as they are evaluated, which spares a pass over memory.

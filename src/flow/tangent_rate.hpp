@@ -26,7 +26,7 @@ class TangentRate {
   Equations* equations_;
   Method method_;
   Field sigma_tangent_;
-  Field coefficient_tangent_;
+  Field scratch_;
 };
 
 }  // namespace igrad

@@ -5,6 +5,31 @@
 #include "base/parallel.hpp"
 
 namespace igrad {
+namespace {
+
+constexpr std::string_view temporary_ending = ".tmp";
+
+/// As far as it can. MPI-IO leaves its lock file if it fails to open the file.
+void remove_with_locks(const std::filesystem::path& temporary) {
+  ::unlink(temporary.c_str());
+  std::error_code ignored;
+  for (std::filesystem::directory_iterator entry(temporary.parent_path(), ignored), end;
+       entry != end; entry.increment(ignored)) {
+    const std::string name = entry->path().filename();
+    if (name.starts_with(temporary.filename().string()) && name.ends_with(".lock"))
+      ::unlink(entry->path().c_str());
+  }
+}
+
+}  // namespace
+
+std::filesystem::path final_name_of(const std::filesystem::path& path) {
+  const std::string name = path.filename();
+  const std::size_t end = name.find(temporary_ending);
+  const bool is_ours =
+      name.ends_with(temporary_ending) || name.find(".lock", end) != std::string::npos;
+  return is_ours ? name.substr(0, end) : name;
+}
 
 void replace_atomically(MPI_Comm comm, const std::filesystem::path& path,
                         const std::function<void(const std::filesystem::path&)>& write) {
@@ -18,19 +43,9 @@ void replace_atomically(MPI_Comm comm, const std::filesystem::path& path,
       if (cause) fail_on_file("write", path, cause);
     });
   } catch (...) {
-    if (rank_in(comm) == 0) ::unlink(temporary.c_str());
+    if (rank_in(comm) == 0) remove_with_locks(temporary);
     throw;
   }
-}
-
-void write_shares(MPI_Comm comm, const std::filesystem::path& path, Durability durability,
-                  const std::function<void(File&)>& write_share) {
-  collectively(comm, [&] {
-    File file(path, File::Mode::existing);
-    write_share(file);
-    if (durability == Durability::synced) file.sync();
-    file.close();
-  });
 }
 
 }  // namespace igrad

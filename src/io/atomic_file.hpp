@@ -4,13 +4,17 @@
 
 #include <filesystem>
 #include <functional>
-#include <string_view>
 
-#include "io/file.hpp"
+#include "base/file.hpp"
 
 namespace igrad {
 
-inline constexpr std::string_view temporary_ending = ".tmp";
+/// The name that a file has once it is whole. MPI-IO's lock files beside a half-written one give
+/// that one's.
+std::filesystem::path final_name_of(const std::filesystem::path& path);
+inline bool is_temporary(const std::filesystem::path& path) {
+  return final_name_of(path) != path.filename();
+}
 
 /// Either kind survives a killed job. A synced file also survives a machine that goes down.
 enum class Durability { cached, synced };
@@ -19,9 +23,5 @@ enum class Durability { cached, synced };
 /// After a failure the temporary file is gone and `path` is as it was. Collective, as is `write`.
 void replace_atomically(MPI_Comm comm, const std::filesystem::path& path,
                         const std::function<void(const std::filesystem::path&)>& write);
-
-/// Has every rank write its share of an existing file, without communicating. Collective.
-void write_shares(MPI_Comm comm, const std::filesystem::path& path, Durability durability,
-                  const std::function<void(File&)>& write_share);
 
 }  // namespace igrad

@@ -1,14 +1,19 @@
 #include "io/result_folder.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/folder.hpp"
 #include "base/parallel.hpp"
 #include "io/atomic_file.hpp"
-#include "io/restart_folder.hpp"
+#include "io/reports/json_text.hpp"
+#include "io/restart/restart_folder.hpp"
 
 namespace igrad {
 namespace {
@@ -21,33 +26,27 @@ bool strip_ending(std::string& name, std::string_view ending) {
   return true;
 }
 
-std::string final_name_of(const fs::path& path) {
-  std::string name = path.filename().string();
-  strip_ending(name, temporary_ending);
-  return name;
-}
-
 bool is_series_name(const std::string& name) {
   return name == "flow" || name == "adjoint" || name.starts_with("tangent_");
 }
 
 bool is_top_level_result(std::string name) {
-  return name == "summary.json" || name == "history.csv" || name == optimization_log_name ||
-         name == optimum_case_name || name == optimum_state_name ||
+  return name == "summary.json" || name == "history.csv" || name == "gauges.csv" ||
+         name == optimization_log_name || name == optimum_case_name || name == optimum_state_name ||
          (strip_ending(name, ".hdf.series") && is_series_name(name));
 }
 
 /// The step of a file of this series.
-std::optional<std::int64_t> step_of(const fs::directory_entry& file, const std::string& series) {
+std::optional<std::int64_t> step_of(const fs::path& file, const std::string& series) {
   std::string name = final_name_of(file);
   if (!strip_ending(name, ".hdf") && !strip_ending(name, ".csv")) return std::nullopt;
-  if (!name.starts_with(series + '_') || file.is_directory()) return std::nullopt;
+  if (!name.starts_with(series + '_')) return std::nullopt;
   const std::string step = name.substr(series.size() + 1);
   if (step.size() < 6 || step.size() > 18 ||
       step.find_first_not_of("0123456789") != std::string::npos) {
     return std::nullopt;
   }
-  return std::stoll(step);
+  return is_folder(file) ? std::nullopt : std::optional(std::stoll(step));
 }
 
 /// The summary comes first and restart files next, so that an interrupted removal leaves no claim
@@ -57,12 +56,12 @@ std::vector<fs::path> results_in(const fs::path& folder) {
   for (const auto files_in : {restart_files, evaluation_files}) {
     for (const fs::path& file : files_in(MPI_COMM_SELF, folder).paths()) results.push_back(file);
   }
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename().string();
-    if (is_top_level_result(final_name_of(entry)) && !entry.is_directory()) {
+  for (const fs::path& entry : list_folder(folder)) {
+    const std::string name = entry.filename().string();
+    if (is_top_level_result(final_name_of(entry)) && !is_folder(entry)) {
       results.push_back(entry);
-    } else if (is_series_name(name) && entry.is_directory()) {
-      for (const fs::directory_entry& file : fs::directory_iterator(entry)) {
+    } else if (is_series_name(name) && is_folder(entry)) {
+      for (const fs::path& file : list_folder(entry)) {
         if (step_of(file, name)) results.push_back(file);
       }
     }
@@ -72,20 +71,28 @@ std::vector<fs::path> results_in(const fs::path& folder) {
   return results;
 }
 
+/// Whether the last job there failed, and left nothing to resume from.
+bool holds_only_a_failure(const fs::path& folder) {
+  for (const auto files_in : {restart_files, evaluation_files}) {
+    if (!files_in(MPI_COMM_SELF, folder).paths().empty()) return false;
+  }
+  const Json summary =
+      Json::parse(read_if_present(folder / "summary.json").value_or(""), nullptr, false);
+  return summary.contains("status") && summary["status"] == "failed";
+}
+
 void remove_results(const fs::path& folder, bool force) {
   const std::vector<fs::path> results = results_in(folder);
-  if (!results.empty() && !force) {
+  if (!results.empty() && !force && !holds_only_a_failure(folder)) {
     fail(ErrorKind::bad_input,
          "{} already holds results ({}). Add --resume to continue, --force to replace them, or "
          "choose another folder with -o",
          folder.string(), results.front().lexically_relative(folder).string());
   }
   for (const fs::path& result : results) {
-    fs::remove(result);
-    const fs::path parent = result.parent_path();
-    if (!fs::equivalent(parent, folder) && !fs::is_symlink(parent) && fs::is_empty(parent)) {
-      fs::remove(parent);
-    }
+    remove_file(result);
+    // This fails for all but an empty folder, which the one with the lock never is.
+    ::rmdir(result.parent_path().c_str());
   }
 }
 
@@ -111,22 +118,25 @@ ResultFolder::ResultFolder(MPI_Comm comm, fs::path path, bool force)
 }
 
 void ResultFolder::clear_or_refuse(bool force) const {
+  on_first_rank(comm_, [&] { remove_results(path_, force); });
+}
+
+void ResultFolder::require_readable_lists() const {
   on_first_rank(comm_, [&] {
-    try {
-      remove_results(path_, force);
-    } catch (const fs::filesystem_error& error) {
-      fail_on_file("clear earlier results from", error.path1().empty() ? path_ : error.path1(),
-                   error.code());
+    for (const fs::path& file : list_folder(path_)) {
+      if (file.filename() != "history.csv" && file.filename() != "gauges.csv" &&
+          file.extension() != ".series")
+        continue;
+      if (is_top_level_result(file.filename())) read_in_pieces(file, [](auto) { return true; });
     }
   });
 }
 
 void remove_field_files(const fs::path& folder, const std::string& series,
                         const std::function<bool(std::int64_t)>& is_unwanted) {
-  std::error_code absent;
-  for (const fs::directory_entry& file : fs::directory_iterator(folder / series, absent)) {
+  for (const fs::path& file : list_folder(folder / series)) {
     const std::optional<std::int64_t> step = step_of(file, series);
-    if (step && (is_unwanted(*step) || file.path().extension() == temporary_ending)) {
+    if (step && (is_unwanted(*step) || is_temporary(file))) {
       remove_file(file);
     }
   }

@@ -8,8 +8,8 @@
 #include <optional>
 #include <string>
 
-#include "io/file.hpp"
-#include "io/restart_folder.hpp"
+#include "base/file.hpp"
+#include "io/restart/restart_folder.hpp"
 
 namespace igrad {
 
@@ -32,6 +32,9 @@ class ResultFolder {
   ResultFolder(MPI_Comm comm, std::filesystem::path path, bool force);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// Reads the history and the lists of field files, which a resumed job carries on. Collective.
+  void require_readable_lists() const;
 
   /// Removes earlier results. Collective.
   void clear() const { clear_or_refuse(true); }

@@ -1,6 +1,8 @@
 #include "io/text_file.hpp"
 
+#include "base/folder.hpp"
 #include "base/parallel.hpp"
+#include "io/shared_file.hpp"
 
 namespace igrad {
 
@@ -19,10 +21,15 @@ void write_text_file(MPI_Comm comm, const std::filesystem::path& path, std::stri
 void write_joined_text_file(MPI_Comm comm, const std::filesystem::path& path,
                             std::string_view own_text) {
   const std::int64_t start = sum_over_lower_ranks(comm, std::ssize(own_text));
+  const IoHints hints(comm);
   replace_atomically(comm, path, [&](const std::filesystem::path& temporary) {
-    on_first_rank(comm, [&] { File(temporary, File::Mode::replace).close(); });
-    write_shares(comm, temporary, Durability::cached,
-                 [&](File& file) { file.write_at(start, std::as_bytes(std::span(own_text))); });
+    on_first_rank(comm, [&] {
+      remove_file(temporary);
+      SharedFile(temporary, SharedFile::Mode::create, hints).close(Durability::cached);
+    });
+    write_shares(comm, temporary, hints, Durability::cached, [&](SharedFile& file) {
+      file.write_at(start, std::as_bytes(std::span(own_text)));
+    });
   });
 }
 

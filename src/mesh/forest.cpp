@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "mesh/brick.hpp"
-#include "mesh/p4est_api.hpp"
+#include "mesh/connectivity.hpp"
 
 namespace igrad {
 namespace {
@@ -44,13 +43,13 @@ class ForestOf final : public Forest {
 
  public:
   ForestOf(MPI_Comm comm, const Box& box)
-      : dimension_(box.dimension),
+      : box_(box),
         brick_(brick_of(box)),
-        connectivity_(Api::new_periodic_brick(brick_.trees), Api::destroy_connectivity),
+        connectivity_(connectivity_of<TreeDim>(box)),
         trees_(Api::new_trees(comm, connectivity_.get(), 0, brick_.level, 1, 0, nullptr, this),
                Api::destroy_trees),
         tree_at_(brick_.tree_count()) {
-    for (int tree = 0; tree < std::ssize(tree_at_); ++tree)
+    for (int tree = 0; tree < connectivity_->num_trees; ++tree)
       tree_at_[place_of(index_of(tree))] = tree;
   }
 
@@ -100,9 +99,11 @@ class ForestOf final : public Forest {
       const sc_array_t& leaves = element_of<typename Api::Tree>(*trees_->trees, tree).quadrants;
       for (std::size_t i = 0; i < leaves.elem_count; ++i) {
         Cell cell{quadrant_of(tree, element_of<Leaf>(leaves, i)), {}};
-        for (int face = 0; face < 2 * dimension_; ++face) {
+        for (int face = 0; face < 2 * box_.dimension; ++face) {
           cell.neighbours[face] =
-              look_across(*adjacency, static_cast<int>(cells.size()), face, mortars);
+              across(cell, box_, face)
+                  ? look_across(*adjacency, static_cast<int>(cells.size()), face, mortars)
+                  : CellAddress{CellAddress::outside, 0};
         }
         cells.push_back(cell);
       }
@@ -118,7 +119,7 @@ class ForestOf final : public Forest {
     vertices.ghosts.assign(nodes->nonlocal_nodes,
                            nodes->nonlocal_nodes + (nodes->num_local_nodes - nodes->owned_count));
     for (std::size_t cell = 0; cell < static_cast<std::size_t>(nodes->num_local_elements); ++cell) {
-      for (int corner = 0; corner < 1 << dimension_; ++corner) {
+      for (int corner = 0; corner < 1 << box_.dimension; ++corner) {
         vertices.of_cells.push_back(nodes->element_nodes[corner_count * cell + corner]);
         vertices.hanging_axes.push_back(hanging_axes(nodes->face_code[cell], corner, TreeDim));
       }
@@ -127,11 +128,8 @@ class ForestOf final : public Forest {
   }
 
  private:
-  /// A brick's vertices have whole-number coordinates.
-  [[nodiscard]] std::array<int, 3> index_of(std::size_t tree) const {
-    const double* corner = connectivity_->vertices +
-                           3 * std::size_t(connectivity_->tree_to_vertex[corner_count * tree]);
-    return {static_cast<int>(corner[0]), static_cast<int>(corner[1]), static_cast<int>(corner[2])};
+  [[nodiscard]] CellIndex index_of(std::size_t tree) const {
+    return index_of_tree<TreeDim>(*connectivity_, tree);
   }
 
   [[nodiscard]] int place_of(const std::array<int, 3>& tree_index) const {
@@ -179,9 +177,9 @@ class ForestOf final : public Forest {
             element_of<Leaf>(ghost_->ghosts, ghost).p.piggy3.local_num};
   }
 
-  int dimension_;
+  Box box_;
   Brick brick_;
-  Handle<typename Api::Connectivity> connectivity_;
+  std::shared_ptr<typename Api::Connectivity> connectivity_;
   Handle<typename Api::Trees> trees_;
   Handle<typename Api::Ghost> ghost_{nullptr, Api::destroy_ghost};
   std::vector<int> tree_at_;  ///< By place in the brick, x fastest.

@@ -62,9 +62,9 @@ Vertices Mesh::vertices() const {
     const Quadrant holder = vertices.hanging_axes[i] == 0 ? Quadrant(cell) : cell.parent();
     for (int axis = 0; axis < box_.dimension; ++axis) {
       const std::int64_t index = holder.index[axis] + static_cast<int>((i % corners >> axis) % 2);
+      const std::int64_t point = index << (finest_level_ - holder.level);
       vertices.owned_points[vertices.of_cells[i]][axis] =
-          (index << (finest_level_ - holder.level)) %
-          (std::int64_t{box_.cells[axis]} << finest_level_);
+          box_.periodic[axis] ? point % (std::int64_t{box_.cells[axis]} << finest_level_) : point;
     }
   }
   return vertices;

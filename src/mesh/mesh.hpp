@@ -16,6 +16,7 @@ namespace igrad {
 /// A cell's owner, and its place among that rank's cells.
 struct CellAddress {
   static constexpr int nobody = -1;
+  static constexpr int outside = -2;
 
   int rank = 0;
   int cell = 0;
@@ -23,7 +24,8 @@ struct CellAddress {
 
 struct Cell : Quadrant {
   /// Across face 2 * axis + side, where side 0 is the lower. A cell can be its own neighbour.
-  /// Where the level changes, the rank is `nobody`: see Mortar.
+  /// Where the level changes, the rank is `nobody`: see Mortar. Where the gas ends, it is
+  /// `outside`.
   std::array<CellAddress, 6> neighbours;
 };
 
@@ -51,7 +53,7 @@ struct Vertices {
 
 class Forest;
 
-/// This rank's share of a periodic forest, which may be no cell at all.
+/// This rank's share of a forest, which may be no cell at all.
 class Mesh {
  public:
   /// The coarsest mesh in which the quadrants that any rank lists are split, and cells that touch
@@ -71,7 +73,7 @@ class Mesh {
   /// How many cells the lower ranks hold.
   [[nodiscard]] std::int64_t first_cell() const;
   [[nodiscard]] std::int64_t global_cell_count() const;
-  /// The first and the last rank whose cells overlap a quadrant.
+  /// The first and the last rank whose cells overlap a quadrant that holds gas.
   [[nodiscard]] std::array<int, 2> owners(const Quadrant& quadrant) const;
   /// This rank's share of a short list that builds this mesh again.
   [[nodiscard]] std::vector<Quadrant> splits() const;

@@ -3,9 +3,11 @@
 #include <p4est_communication.h>
 #include <p4est_extended.h>
 #include <p4est_lnodes.h>
+#include <p4est_mesh.h>
 #include <p8est_communication.h>
 #include <p8est_extended.h>
 #include <p8est_lnodes.h>
+#include <p8est_mesh.h>
 
 #include <array>
 
@@ -44,8 +46,9 @@ struct P4estApi<2> {
   static constexpr auto connect_faces = P4EST_CONNECT_FACE;
   static constexpr auto connect_fully = P4EST_CONNECT_FULL;
 
-  static Connectivity* new_periodic_brick(const std::array<int, 3>& trees) {
-    return p4est_connectivity_new_brick(trees[0], trees[1], 1, 1);
+  static Connectivity* new_brick(const std::array<int, 3>& trees,
+                                 const std::array<bool, 3>& wraps) {
+    return p4est_connectivity_new_brick(trees[0], trees[1], wraps[0], wraps[1]);
   }
   static std::array<int, 3> corner_of(const Leaf& quadrant) { return {quadrant.x, quadrant.y, 0}; }
   static void set_corner(Leaf& quadrant, const std::array<int, 3>& corner) {
@@ -61,8 +64,9 @@ struct P4estApi<3> {
   static constexpr auto connect_faces = P8EST_CONNECT_FACE;
   static constexpr auto connect_fully = P8EST_CONNECT_FULL;
 
-  static Connectivity* new_periodic_brick(const std::array<int, 3>& trees) {
-    return p8est_connectivity_new_brick(trees[0], trees[1], trees[2], 1, 1, 1);
+  static Connectivity* new_brick(const std::array<int, 3>& trees,
+                                 const std::array<bool, 3>& wraps) {
+    return p8est_connectivity_new_brick(trees[0], trees[1], trees[2], wraps[0], wraps[1], wraps[2]);
   }
   static std::array<int, 3> corner_of(const Leaf& quadrant) {
     return {quadrant.x, quadrant.y, quadrant.z};

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <compare>
+#include <optional>
 
 #include "base/box.hpp"
 
@@ -29,6 +30,29 @@ struct Quadrant {
 /// How many quadrants of this one's level span the box.
 inline int cells_along(const Quadrant& place, const Box& box, int axis) {
   return box.cells[axis] << place.level;
+}
+
+/// Whether it lies in the box, and in no solid.
+inline bool holds_gas(const Quadrant& place, const Box& box) {
+  for (int axis = 0; axis < std::ssize(place.index) && axis < box.dimension; ++axis) {
+    if (place.index[axis] < 0 || place.index[axis] >= cells_along(place, box, axis)) return false;
+  }
+  return !box.solid || !box.solid->fills(place.ancestor(0).index);
+}
+
+/// Whether its face 2 * axis + side lies on a side of the box that is not periodic.
+inline bool is_on_side(const Quadrant& place, const Box& box, int face) {
+  const int axis = face / 2;
+  return !box.periodic[axis] &&
+         place.index[axis] == (face % 2 == 0 ? 0 : cells_along(place, box, axis) - 1);
+}
+
+/// The quadrant of its level beyond a face; nothing where the gas ends.
+inline std::optional<Quadrant> across(Quadrant place, const Box& box, int face) {
+  if (is_on_side(place, box, face)) return std::nullopt;
+  const int count = cells_along(place, box, face / 2);
+  place.index[face / 2] = (place.index[face / 2] + (face % 2 == 0 ? count - 1 : 1)) % count;
+  return holds_gas(place, box) ? std::optional(place) : std::nullopt;
 }
 
 }  // namespace igrad

@@ -4,15 +4,9 @@
 #include <limits>
 
 #include "physics/gas.hpp"
+#include "physics/layout.hpp"
 
 namespace igrad {
-
-/// Density, Dim momenta and total energy; or a flux, a rate or an adjoint of those.
-template <class Number, int Dim>
-using Conserved = std::array<Number, Dim + 2>;
-
-template <class Number, int Dim>
-using Vector = std::array<Number, Dim>;
 
 /// Wave speeds that differ by less than this fraction count as equal in derivatives.
 inline constexpr double tie_width = 1e-12;
@@ -56,7 +50,7 @@ Number signal_speed(const Number& velocity, const Number& sound_speed) {
 template <class Number, int Dim>
 struct FlowPoint {
   FlowPoint(const Conserved<Number, Dim>& conserved, const Gas<Number>& gas)
-      : q(conserved), inverse_density(1.0 / q[0]), internal_energy(q[Dim + 1]) {
+      : q(conserved), inverse_density(1.0 / q[0]), internal_energy(q[energy_component(Dim)]) {
     for (int i = 0; i < Dim; ++i) {
       velocity[i] = q[1 + i] * inverse_density;
       internal_energy -= 0.5 * q[1 + i] * velocity[i];
@@ -72,6 +66,25 @@ struct FlowPoint {
     return signal_speed(velocity[axis], sound_speed(gas));
   }
 
+  /// The internal energy above that of a vacuum.
+  [[nodiscard]] Number heat(const Gas<Number>& gas) const {
+    return internal_energy - gas.stiffness();
+  }
+
+  /// The square of the least speed with which the Rusanov flux keeps the heat positive, where sigma
+  /// pushes too. Without sigma it is less than that of sound.
+  [[nodiscard]] Number squared_push_speed(const Number& sigma, const Gas<Number>& gas) const {
+    const Number push = pressure + gas.stiffness() + sigma;
+    return 0.5 * push * push * inverse_density / heat(gas);
+  }
+
+  /// Of the robust scheme.
+  [[nodiscard]] Number wave_speed(int axis, const Number& sigma, const Gas<Number>& gas) const {
+    const Number square = faster_of(gas.bulk_modulus(q[0], pressure) * inverse_density,
+                                    squared_push_speed(sigma, gas));
+    return signal_speed(velocity[axis], sqrt(square));
+  }
+
   /// Of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
   [[nodiscard]] Conserved<Number, Dim> flux(int axis, const Number& sigma) const {
     const Number total_pressure = pressure + sigma;
@@ -79,7 +92,14 @@ struct FlowPoint {
     result[0] = q[1 + axis];
     for (int i = 0; i < Dim; ++i) result[1 + i] = q[1 + i] * velocity[axis];
     result[1 + axis] += total_pressure;
-    result[Dim + 1] = (q[Dim + 1] + total_pressure) * velocity[axis];
+    result[energy_component(Dim)] = (q[energy_component(Dim)] + total_pressure) * velocity[axis];
+    return result;
+  }
+
+  /// That flux without the push on the momentum, which under a symmetry is a plain gradient.
+  [[nodiscard]] Conserved<Number, Dim> carried_flux(int axis, const Number& sigma) const {
+    Conserved<Number, Dim> result = flux(axis, sigma);
+    result[1 + axis] = q[1 + axis] * velocity[axis];
     return result;
   }
 
@@ -109,6 +129,32 @@ std::array<Number, Size> conserved_from(const std::array<Number, Size>& primitiv
     q.back() += 0.5 * q[i] * primitive[i];
   }
   return q;
+}
+
+/// The transpose of conserved_from(). Adds the derivatives by the gas parameters to by_gas.
+template <class Number, std::size_t Size>
+std::array<Number, Size> primitive_adjoint(const std::array<Number, Size>& primitive,
+                                           const Gas<Number>& gas,
+                                           const std::array<Number, Size>& by_conserved,
+                                           GasParameters<Number>& by_gas) {
+  const auto product = [&](const auto& values, const auto& parameters) {
+    const auto q = conserved_from(values, Gas<Dual<Number>>{parameters});
+    Dual<Number> sum = {};
+    for (std::size_t i = 0; i < Size; ++i) sum += q[i] * by_conserved[i];
+    return sum;
+  };
+  const auto [by_primitive, by_parameters] = gradient_of(product, primitive, gas.parameters);
+  for (int i = 0; i < GasLaw::parameter_count; ++i) by_gas[i] += by_parameters[i];
+  return by_primitive;
+}
+
+/// Density, velocity and pressure.
+template <class Number, int Dim>
+Conserved<Number, Dim> primitives_of(const FlowPoint<Number, Dim>& point) {
+  Conserved<Number, Dim> primitives = point.q;
+  for (int i = 0; i < Dim; ++i) primitives[momentum_component(i)] = point.velocity[i];
+  primitives[energy_component(Dim)] = point.pressure;
+  return primitives;
 }
 
 }  // namespace igrad

@@ -35,21 +35,23 @@ struct Gas {
   [[nodiscard]] Number bulk_modulus(const Number& density, const Number& pressure) const {
     return call(modulus_law, density, pressure);
   }
+  [[nodiscard]] Number stiffness() const { return std::apply(stiffness_law, parameters); }
 
   [[nodiscard]] GasPartials<Number> pressure_partials(const Number& density,
                                                       const Number& internal_energy) const {
     return differentiate(pressure_law, density, internal_energy);
-  }
-  [[nodiscard]] GasPartials<Number> internal_energy_partials(const Number& density,
-                                                             const Number& pressure) const {
-    return differentiate(energy_law, density, pressure);
   }
   [[nodiscard]] GasPartials<Number> bulk_modulus_partials(const Number& density,
                                                           const Number& pressure) const {
     return differentiate(modulus_law, density, pressure);
   }
 
+  [[nodiscard]] GasParameters<Number> stiffness_partials() const {
+    return partials(stiffness_law, parameters);
+  }
+
  private:
+  static constexpr auto stiffness_law = [](const auto&... x) { return GasLaw::stiffness(x...); };
   static constexpr auto pressure_law = [](const auto&... x) { return GasLaw::pressure(x...); };
   static constexpr auto energy_law = [](const auto&... x) { return GasLaw::internal_energy(x...); };
   static constexpr auto modulus_law = [](const auto&... x) { return GasLaw::bulk_modulus(x...); };

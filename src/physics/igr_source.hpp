@@ -8,11 +8,17 @@ namespace igrad {
 template <class Number, int Dim>
 using VelocityGradient = std::array<Vector<Number, Dim>, Dim>;
 
+template <class Number, int Dim>
+Number trace_of(const VelocityGradient<Number, Dim>& gradient) {
+  Number sum = gradient[0][0];
+  for (int i = 1; i < Dim; ++i) sum += gradient[i][i];
+  return sum;
+}
+
 /// tr(Du)^2 + tr(Du^2): the right-hand side of the equation for sigma, without its factor alpha.
 template <class Number, int Dim>
 Number igr_source(const VelocityGradient<Number, Dim>& gradient) {
-  Number divergence = gradient[0][0];
-  for (int i = 1; i < Dim; ++i) divergence += gradient[i][i];
+  const Number divergence = trace_of<Number, Dim>(gradient);
   Number source = divergence * divergence;
   for (int i = 0; i < Dim; ++i) {
     for (int j = 0; j < Dim; ++j) source += gradient[i][j] * gradient[j][i];
@@ -32,5 +38,17 @@ VelocityGradient<Number, Dim> igr_source_partials(const VelocityGradient<Number,
   }
   return result;
 }
+
+/// What a symmetry adds to it: Du has the entry u / r once more for each of `power` directions.
+inline constexpr auto hoop_source = [](const auto& plane_divergence, const auto& hoop,
+                                       const auto& power) {
+  return power * hoop * (2.0 * plane_divergence + (power + 1.0) * hoop);
+};
+
+/// The robust scheme's: 2 min(div u, 0)^2. It is the same in a plane shock, and 0 in expansion and
+/// in shear.
+inline constexpr auto compression_source = []<class Number>(const Number& divergence) {
+  return choose(value_of(divergence) < 0, 2.0 * divergence * divergence, Number{});
+};
 
 }  // namespace igrad

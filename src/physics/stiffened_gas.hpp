@@ -25,6 +25,9 @@ struct StiffenedGas {
                            const auto& p_inf) {
     return gamma * (pressure + p_inf);
   }
+
+  /// In a vacuum the pressure is minus this, and the internal energy plus this.
+  static auto stiffness(const auto& /*gamma*/, const auto& p_inf) { return p_inf; }
 };
 
 }  // namespace igrad

@@ -1,6 +1,7 @@
 #include "study/check.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -8,11 +9,12 @@
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "case/differentiable.hpp"
-#include "flow/initial_state.hpp"
-#include "flow/jump_warning.hpp"
-#include "flow/observations.hpp"
-#include "flow/survey.hpp"
+#include "case/solid.hpp"
 #include "igrad/error.hpp"
+#include "problem/initial/initial_state.hpp"
+#include "problem/mesh_limits.hpp"
+#include "problem/objective/observations.hpp"
+#include "state/statistics.hpp"
 #include "study/checkpoint_budget.hpp"
 #include "study/footprint.hpp"
 #include "study/preflight.hpp"
@@ -38,24 +40,32 @@ double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter)
   Case sample = setup;
   while (node_count(sample) > most_nodes || sample.box.cell_count() > 100000) {
     for (int& count : sample.box.cells) count = (count + 1) / 2;
+    if (setup.solid) sample.box.solid = solid_in(sample.box, *setup.solid, setup.parameter_values);
+    if (sample.box.cell_count() == 0) sample.box.solid = nullptr;
   }
   double refinement = 1;
   for (int axis = 0; axis < setup.box.dimension; ++axis) {
     refinement = std::max(refinement, 1.0 * setup.box.cells[axis] / sample.box.cells[axis]);
   }
   const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
-  const Survey survey = survey_of(initial_state(sample, space), coefficients_of(sample).gas);
+  const Field state = initial_state(sample, space);
+  const double limit = stability_limit(Scheme::named(setup.time.scheme), setup.degree);
+  const Snapshot start{0, &state};
+  const StateStatistics statistics =
+      statistics_of(state, coefficients_of(sample).gas,
+                    sample.box.has_boundary() && refinement == 1
+                        ? BoundaryFlux(sample, space).crossing_rate(start)
+                        : 0);
+  const double stiffness =
+      sample.forcing.empty() ? 0 : max_over_ranks(comm, Forcing(sample, space).stiffness(start));
   // On a coarser mesh, what is merely steep would pass for a jump.
-  if (const auto warning = refinement == 1 ? jump_warning(sample, space) : std::nullopt) {
-    reporter.warn(*warning);
-  }
+  if (refinement == 1) warn_of_resolution(sample, state, ForcingScales(sample), false, reporter);
   if (sample.objective) {
-    for (const auto* integrals : {&sample.objective->terminal, &sample.objective->running}) {
-      const Observations tried(sample, *integrals, space);
-    }
+    for (const auto& kind : sample.objective->kinds())
+      const Observations tried(sample, *kind.second, space);
   }
-  return stability_limit(Scheme::named(setup.time.scheme), setup.degree) /
-         std::ldexp(survey.crossing_rate * refinement, setup.refine.levels);
+  return 1 / (std::ldexp(statistics.crossing_rate * refinement, setup.refine.levels) / limit +
+              stiffness);
 }
 
 std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
@@ -90,14 +100,14 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
 
   std::string text = fmt::format(
       "{} is valid\n"
-      "mesh        {} = {} cells of degree {}, {:.0f} nodes\n"
+      "mesh        {} {} {} cells of degree {}, {:.0f} nodes\n"
       "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start\n"
       "run         about {} of memory over all ranks, beyond start-up\n"
       "            about {} of disk for each restart file; two are kept\n",
       setup.file_name, fmt::join(cells.begin(), cells.begin() + setup.box.dimension, " x "),
-      setup.box.cell_count(), setup.degree, node_count(setup), setup.time.steps ? "" : "about ",
-      steps, setup.time.scheme, step, step / stable_step, format_bytes(footprint.flow),
-      format_bytes(footprint.slot));
+      setup.box.solid ? "less the solid =" : "=", setup.box.cell_count(), setup.degree,
+      node_count(setup), setup.time.steps ? "" : "about ", steps, setup.time.scheme, step,
+      step / stable_step, format_bytes(footprint.flow), format_bytes(footprint.slot));
   if (setup.refine.levels > 0) {
     const Footprint largest(setup, size_of(comm), most_cells(setup));
     text += fmt::format(
@@ -113,6 +123,10 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
   }
   reporter.print(text);
 
+  if (const auto overflow = index_overflow(setup, most_cells(setup));
+      overflow && setup.refine.is_dynamic()) {
+    reporter.warn("the run would end if the mesh were refined everywhere: " + *overflow);
+  }
   const double free = available_memory_bytes(comm);
   if (footprint.flow > free) {
     reporter.warn(fmt::format("only {} of memory is free here", format_bytes(free)));

@@ -21,15 +21,15 @@ constexpr double node_stages_per_second = 3e7;
 
 SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
                            double reserved_bytes, const std::filesystem::path& folder,
-                           std::optional<double> seated_cells) {
-  const Footprint footprint(setup, size_of(comm), seated_cells);
+                           std::optional<double> padded_cells) {
+  const Footprint footprint(setup, size_of(comm), padded_cells);
   const double free = available_memory_bytes(comm) - reserved_bytes - footprint.adjoint;
   const double least = footprint.slot + footprint.tape_entry;
   const double fallback = setup.checkpoint.slots ? free : std::max(default_share * free, least);
   const double budget = setup.checkpoint.memory_bytes.value_or(std::max(fallback, least));
   const std::optional<std::filesystem::path>& directory = setup.checkpoint.directory;
   const double disk = directory ? default_share * available_disk_bytes(comm, *directory) : 0;
-  const double step_seconds = footprint.seated_nodes *
+  const double step_seconds = footprint.padded_nodes *
                               Scheme::named(setup.time.scheme).stage_count() /
                               node_stages_per_second;
   SweepPlan plan = plan_sweep(
@@ -50,7 +50,7 @@ SweepPlan plan_checkpoints(const FlowStepper& flow, std::int64_t steps,
                            const std::filesystem::path& folder) {
   const Case& setup = flow.setup();
   MPI_Comm comm = flow.state().space().comm();
-  SweepPlan present = plan_checkpoints(comm, setup, steps, 0, folder, seated_cells_of(flow));
+  SweepPlan present = plan_checkpoints(comm, setup, steps, 0, folder, padded_cells_of(flow));
   if (!setup.refine.is_dynamic() || setup.checkpoint.slots) return present;
 
   const Footprint largest(setup, size_of(comm), most_cells(setup));

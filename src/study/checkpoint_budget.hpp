@@ -13,7 +13,7 @@ namespace igrad {
 /// checkpoint.directory or else in `folder`. Collective.
 SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
                            double reserved_bytes, const std::filesystem::path& folder = ".",
-                           std::optional<double> seated_cells = std::nullopt);
+                           std::optional<double> padded_cells = std::nullopt);
 
 /// The same for a flow at its initial state. An adaptive mesh may grow, so its first sweep is
 /// planned as if it were refined everywhere.

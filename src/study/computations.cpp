@@ -7,9 +7,15 @@
 namespace igrad {
 namespace {
 
-void add_derivative(Summary& summary, const std::string& parameter, double value) {
-  require_finite_derivative(parameter, value);
-  summary.gradient.emplace_back(parameter, value);
+/// `derivatives` has an entry for each of the parameters in `wrt`, or else for all.
+NamedValues named(const Case& setup, std::span<const int> wrt,
+                  const std::vector<double>& derivatives, bool has_all) {
+  NamedValues values;
+  for (std::size_t i = 0; i < wrt.size(); ++i) {
+    values.emplace_back(setup.parameter_names[wrt[i]], derivatives[has_all ? wrt[i] : i]);
+    require_finite_derivative(values.back().first, values.back().second);
+  }
+  return values;
 }
 
 /// The flow, with its tangents if there are any.
@@ -23,8 +29,8 @@ class ForwardComputation : private Resumable {
     }
   }
 
-  Summary run_to_end(Keeper& keeper) {
-    const bool is_resumed = keeper.restore(*this);
+  Summary run_to_end(RestartHooks& restarts) {
+    const bool is_resumed = restarts.restore(*this);
     sweep_.start(is_resumed);
     if (!is_resumed) show_tangents();
     StepRecord record;
@@ -32,7 +38,7 @@ class ForwardComputation : private Resumable {
       sweep_.advance(tangents_ != nullptr ? &record : nullptr);
       if (tangents_ != nullptr) tangents_->advance(record);
       show_tangents();
-      keeper.after_step(*this);
+      restarts.after_step(*this);
     }
     return sweep_.summary();
   }
@@ -59,28 +65,29 @@ class ForwardComputation : private Resumable {
 
 }  // namespace
 
-Summary compute_flow(FlowStepper& flow, Observers observers, Keeper& keeper) {
-  return ForwardComputation(flow, nullptr, observers).run_to_end(keeper);
+Summary compute_flow(FlowStepper& flow, Observers observers, RestartHooks& restarts) {
+  return ForwardComputation(flow, nullptr, observers).run_to_end(restarts);
 }
 
 Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         Observers observers, Keeper& keeper) {
-  const std::vector<std::string>& names = flow.setup().parameter_names;
+                         Observers observers, RestartHooks& restarts) {
+  const Case& setup = flow.setup();
   TangentStepper tangents(flow, wrt, method);
-  Summary summary = ForwardComputation(flow, &tangents, observers).run_to_end(keeper);
+  Summary summary = ForwardComputation(flow, &tangents, observers).run_to_end(restarts);
   summary.method = name_of(method);
-  if (flow.setup().objective) {
-    const std::vector<double> derivatives =
-        tangents.derivatives({flow.time(), &flow.state(), nullptr}, flow.objective());
-    for (std::size_t i = 0; i < wrt.size(); ++i)
-      add_derivative(summary, names[wrt[i]], derivatives[i]);
+  if (!setup.objective) return summary;
+  const Objective objective = flow.objective();
+  summary.gradient = named(setup, wrt, tangents.derivatives(objective), false);
+  for (const Output& output : setup.objective->outputs) {
+    summary.jacobian.emplace_back(
+        output.name, named(setup, wrt, tangents.derivatives(objective.of(setup, output)), false));
   }
   return summary;
 }
 
 Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         const SweepPlan& plan, Observers observers, Keeper& keeper) {
-  ReversibleFlow reversible(flow, method, plan, observers, keeper);
+                         const SweepPlan& plan, Observers observers, RestartHooks& restarts) {
+  ReversibleFlow reversible(flow, method, plan, observers, restarts);
   reversible.sweep_to_start();
   return gradient_summary(reversible, flow.setup(), wrt, method);
 }
@@ -89,10 +96,16 @@ Summary gradient_summary(ReversibleFlow& reversible, const Case& setup, std::spa
                          Method method) {
   Summary summary = reversible.summary_so_far();
   summary.method = name_of(method);
-  const std::vector<double> gradient = reversible.adjoint().gradient();
-  for (const int parameter : wrt) {
-    add_derivative(summary, setup.parameter_names[parameter], gradient[parameter]);
+  summary.gradient = named(setup, wrt, reversible.adjoint().gradient(), true);
+  for (const auto& [function, adjoint] : reversible.outputs()) {
+    summary.jacobian.emplace_back(
+        setup.objective->outputs[summary.jacobian.size()].name,
+        named(setup, wrt, adjoint ? adjoint->gradient() : function.by_parameters, true));
   }
+  // A shock's width, and so the error that it causes, goes with the root of alpha.
+  if (const auto slope = reversible.adjoint().by_log_alpha();
+      slope && coefficients_of(setup).alpha > 0)
+    summary.shock_error = 2 * *slope;
   return summary;
 }
 

@@ -4,23 +4,24 @@
 
 #include "checkpoint/plan.hpp"
 #include "flow/method.hpp"
-#include "io/summary.hpp"
-#include "study/keeper.hpp"
+#include "io/reports/summary.hpp"
 #include "study/observer.hpp"
+#include "study/restart_hooks.hpp"
 
 namespace igrad {
 
 // Each takes a flow at its initial state, touches no file but through its arguments, and is
 // collective. `wrt` holds indices of parameters. A derivative that is not finite is a solver Error.
 
-Summary compute_flow(FlowStepper& flow, Observers observers = {}, Keeper& keeper = Keeper::none());
+Summary compute_flow(FlowStepper& flow, Observers observers = {},
+                     RestartHooks& restarts = RestartHooks::none());
 
 Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method method,
-                         Observers observers = {}, Keeper& keeper = Keeper::none());
+                         Observers observers = {}, RestartHooks& restarts = RestartHooks::none());
 
 Summary compute_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
                          const SweepPlan& plan, Observers observers = {},
-                         Keeper& keeper = Keeper::none());
+                         RestartHooks& restarts = RestartHooks::none());
 
 class ReversibleFlow;
 

@@ -1,9 +1,11 @@
 #include "study/data_files.hpp"
 
 #include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/folder.hpp"
 #include "base/parallel.hpp"
-#include "flow/external_fields.hpp"
-#include "io/open_fields.hpp"
+#include "io/fields/open_fields.hpp"
+#include "problem/external_fields.hpp"
 
 namespace igrad {
 namespace {
@@ -12,13 +14,19 @@ namespace fs = std::filesystem;
 
 /// Whether a job that writes into the folder may remove or replace the file.
 bool is_result_in(const fs::path& folder, const fs::path& file) {
-  std::error_code ignored;
-  const fs::path parent = fs::weakly_canonical(file, ignored).parent_path();
-  return fs::equivalent(parent, folder / "flow", ignored) ||
-         fs::equivalent(parent, folder / "restart", ignored);
+  std::error_code cause;
+  const fs::path parent = fs::canonical(file, cause).parent_path();
+  if (cause) fail_on_file("read", file, cause);
+  return is_same_file(parent, folder / "flow") || is_same_file(parent, folder / "restart");
 }
 
 }  // namespace
+
+SeriesReader series_reader(MPI_Comm comm) {
+  return [comm](const SeriesRequest& request) {
+    return parse_series(request, from_first_rank(comm, [&] { return read_series_file(request); }));
+  };
+}
 
 void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
                      Reporter& reporter) {
@@ -26,7 +34,8 @@ void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
   const auto open = [&](ExternalFields& fields, const std::string& key, bool needs_state) {
     if (!fields.path) return;
     const OpenedFields opened =
-        open_fields(comm, *fields.path, setup.box, needs_state, setup.where(key));
+        open_fields(comm, *fields.path, setup.box, needs_state, setup.where(key), fields.axes);
+    for (const std::string& warning : opened.warnings) reporter.warn(warning);
     on_first_rank(comm, [&] {
       if (result_folder.empty() || !is_result_in(result_folder, opened.file)) return;
       fail(ErrorKind::bad_input,
@@ -38,6 +47,7 @@ void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
   };
   open(setup.initial_fields, "initial.file", true);
   open(setup.observed, "data.observed", false);
+  for (const SeriesFile& trace : setup.series) setup.data_files.push_back(trace.file);
   if (!setup.initial_fields.source) return;
   if (const auto warning = check_initial_source(setup)) reporter.warn(*warning);
 }

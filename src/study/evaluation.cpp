@@ -1,27 +1,16 @@
 #include "study/evaluation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/differentiable.hpp"
-#include "case/load.hpp"
-#include "flow/derived_fields.hpp"
-#include "flow/initial_state.hpp"
+
+#include "problem/initial/initial_state.hpp"
+#include "state/derived_fields.hpp"
 #include "study/computations.hpp"
 #include "study/node_values.hpp"
 #include "study/preflight.hpp"
 
 namespace igrad {
-
-Case overridden(const Case& setup, const std::vector<std::string>& overrides) {
-  // Lines would be those of the rewritten text, not of the user's file.
-  Case result = load_case(setup.text, "the changed case", overrides);
-  result.file_name = setup.file_name;
-  result.origins = setup.origins;
-  result.initial_fields = setup.initial_fields;
-  result.observed = setup.observed;
-  result.data_files = setup.data_files;
-  return result;
-}
 
 std::string parameter_override(const std::string& name, double value) {
   return fmt::format("parameters.{}={:.17e}", name, value);
@@ -31,19 +20,28 @@ Evaluation evaluate_gradient(FlowStepper& flow, std::span<const int> wrt, Method
                              const std::filesystem::path& folder, Observers observers,
                              const ReversibleFlow::AtEnd& at_end) {
   const Case& setup = flow.setup();
+  require_method(setup, method);
   require_differentiable(setup, wrt);
   Reporter silent;
   const SweepPlan plan =
       plan_gradient(flow, expected_steps(setup, flow.stable_step(), silent), folder);
-  ReversibleFlow reversible(flow, method, plan, observers, Keeper::none());
+  ReversibleFlow reversible(flow, method, plan, observers, RestartHooks::none());
   reversible.sweep_to_start(at_end);
 
-  const Field& adjoint = reversible.adjoint().adjoint();
-  const Space& space = adjoint.space();
-  Field by_primitives =
-      primitive_gradient(initial_state(setup, space), coefficients_of(setup).gas, adjoint);
-  by_primitives.multiply_by_masses();
-  return {gradient_summary(reversible, setup, wrt, method), node_values(by_primitives)};
+  const Field start = initial_state(setup, reversible.adjoint().adjoint().space());
+  const auto by_initial_state = [&](const AdjointStepper& adjoint) {
+    Field by_primitives = primitive_gradient(start, coefficients_of(setup).gas, adjoint.adjoint());
+    by_primitives.multiply_by_masses();
+    return node_values(by_primitives);
+  };
+  Evaluation found{gradient_summary(reversible, setup, wrt, method),
+                   by_initial_state(reversible.adjoint())};
+  for (const auto& output : reversible.outputs()) {
+    found.outputs_by_initial_state.push_back(
+        output.adjoint ? by_initial_state(*output.adjoint)
+                       : std::vector<double>(found.by_initial_state.size()));
+  }
+  return found;
 }
 
 }  // namespace igrad

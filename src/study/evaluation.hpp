@@ -11,9 +11,6 @@ namespace igrad {
 
 // For those who solve one case at many points: the optimiser, and the library.
 
-/// The case with further KEY=VALUE overrides, validated anew. Its data files stay open.
-Case overridden(const Case& setup, const std::vector<std::string>& overrides);
-
 /// The override that gives a parameter exactly this value.
 std::string parameter_override(const std::string& name, double value);
 
@@ -21,6 +18,8 @@ struct Evaluation {
   Summary summary;  ///< With the objective and its gradient.
   /// Its partial derivatives by the initial density, velocity and pressure, as node_values().
   std::vector<double> by_initial_state;
+  /// Those of each of the case's outputs.
+  std::vector<std::vector<double>> outputs_by_initial_state = {};
 };
 
 /// Both sweeps of a flow that is at its initial state. Checkpoints on disk go to the folder, unless

@@ -1,11 +1,12 @@
 #include "study/execute.hpp"
 
 #include "base/error.hpp"
+#include "base/folder.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
-#include "base/runtime.hpp"
 #include "base/stop_signal.hpp"
 #include "base/timer.hpp"
+#include "io/shared_file.hpp"
 #include "io/text_file.hpp"
 #include "study/check.hpp"
 #include "study/job.hpp"
@@ -18,10 +19,9 @@ namespace {
 
 /// Whether the case file is the folder's own case.toml, which must not be overwritten then.
 bool runs_in_place(MPI_Comm comm, const Request& request) {
-  std::error_code ignored;
-  const bool same =
-      rank_in(comm) == 0 &&
-      std::filesystem::equivalent(request.case_file, request.folder / "case.toml", ignored);
+  bool same = false;
+  on_first_rank(comm,
+                [&] { same = is_same_file(request.case_file, request.folder / "case.toml"); });
   if (max_over_ranks(comm, same ? 1 : 0) == 0) return false;
   if (!request.overrides.empty()) {
     fail(ErrorKind::bad_input, "the case with --set applied would overwrite {}. Choose another -o",
@@ -30,15 +30,15 @@ bool runs_in_place(MPI_Comm comm, const Request& request) {
   return true;
 }
 
-/// An optimum is a result of its folder, which the next job there removes.
+/// An optimum and the tables are results of their folder, which the next job there removes.
 void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& setup) {
   std::vector<std::filesystem::path> inputs = setup.data_files;
   inputs.push_back(request.case_file);
   on_first_rank(comm, [&] {
     for (const std::filesystem::path& input : inputs) {
-      for (const char* name : {optimum_case_name, optimum_state_name}) {
-        std::error_code ignored;
-        if (!std::filesystem::equivalent(input, request.folder / name, ignored)) continue;
+      for (const char* name : {optimum_case_name, optimum_state_name, optimization_log_name,
+                               "gauges.csv", "history.csv"}) {
+        if (!is_same_file(input, request.folder / name)) continue;
         fail(ErrorKind::bad_input, "this job would remove {}, which it reads. Choose another -o",
              input.string());
       }
@@ -49,9 +49,10 @@ void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& s
 /// Takes the folder back to where the job goes on, unless it is completed.
 Resumption resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
                   const Identity& identity, Reporter& reporter) {
+  folder.require_readable_lists();
   Resumption resumption;
   if (request.command == Command::optimize) {
-    resumption.is_completed = resume_optimization(comm, folder, identity);
+    resumption.is_completed = resume_optimization(comm, folder, identity, reporter);
     return resumption;
   }
   if (!evaluation_files(comm, folder.path()).numbers().empty()) {
@@ -68,15 +69,6 @@ Resumption resume(MPI_Comm comm, const Request& request, const ResultFolder& fol
   return resumption;
 }
 
-void warn_of_unused_petsc_options(Reporter& reporter) {
-  for (const std::string& option : unused_petsc_options()) {
-    reporter.warn(fmt::format(
-        "the PETSc option {} was not used. The prefixes are -sigma_ for the "
-        "solver, -flow_, -tangent_ and -adjoint_ for the time steps, and -tao_ for optimize",
-        option));
-  }
-}
-
 }  // namespace
 
 int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
@@ -86,6 +78,7 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const Case setup = load_requested_case(comm, request, reporter);
   const std::vector<int> wrt = parameters_to_differentiate(setup, request);
   require_supported(setup);
+  const IoHints tried(comm);
   if (request.command == Command::check) {
     check_case(comm, setup, reporter, request.folder);
     return 0;
@@ -117,7 +110,6 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
     throw;
   }
 
-  if (summary.status == Summary::Status::completed) warn_of_unused_petsc_options(reporter);
   summary.command = name_of(request.command);
   summary.performance->phases = phase_times(comm);
   summary.performance->wall_seconds = earlier_seconds + max_over_ranks(comm, MPI_Wtime() - start);
@@ -129,6 +121,7 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
     evaluation_files(comm, folder.path()).remove_if([](std::int64_t number) { return number > 0; });
   }
   reporter.print(closing_report(summary, folder.path()));
+  if (request.shows_phases) reporter.print(table_of_phases(*summary.performance));
   return job.exit_status();
 }
 

@@ -6,7 +6,7 @@ namespace igrad {
 namespace {
 
 Summary::Totals totals_of(FlowStepper& flow) {
-  const auto& totals = flow.survey().totals;
+  const auto& totals = flow.statistics().totals;
   return {totals.front(), {&totals[1], &totals[1 + flow.setup().box.dimension]}, totals.back()};
 }
 
@@ -41,7 +41,7 @@ double FirstSweep::core_seconds() const {
 void FirstSweep::advance(StepRecord* record) {
   const double start = MPI_Wtime();
   flow_.advance(record);
-  flow_.survey();
+  flow_.statistics();
   seconds_ += MPI_Wtime() - start;
   node_stages_ +=
       static_cast<double>(flow_.state().space().global_node_count()) * flow_.scheme().stage_count();
@@ -64,6 +64,8 @@ Summary FirstSweep::summary() {
     const Objective objective = flow_.objective();
     summary.objective = objective.value;
     summary.integrals = objective.integrals;
+    for (const Output& output : flow_.setup().objective->outputs)
+      summary.outputs.emplace_back(output.name, objective.of(flow_.setup(), output).value);
   }
   summary.time = flow_.time();
   summary.steps = flow_.step();
@@ -73,6 +75,10 @@ Summary FirstSweep::summary() {
   summary.initial_totals = initial_totals_;
   summary.final_totals = totals_of(flow_);
   summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
+  if (flow_.setup().is_robust()) {
+    summary.robust = {flow_.interventions().floored_cells, flow_.interventions().capped_nodes,
+                      flow_.halvings()};
+  }
   summary.performance = Summary::Performance();
   summary.performance->ns_per_node_stage = 1e9 * core_seconds() / node_stages_;
   return summary;

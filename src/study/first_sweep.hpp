@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/summary.hpp"
+#include "io/reports/summary.hpp"
 #include "study/observer.hpp"
 
 namespace igrad {

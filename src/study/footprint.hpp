@@ -10,10 +10,10 @@ namespace igrad {
 /// A model of the memory that a case takes, in bytes for the whole job beyond start-up.
 struct Footprint {
   /// For so many cells, vacant lanes included; by default, for the mesh without refinement.
-  Footprint(const Case& setup, int ranks, std::optional<double> seated_cells = std::nullopt);
+  Footprint(const Case& setup, int ranks, std::optional<double> padded_cells = std::nullopt);
   explicit Footprint(const FlowStepper& stepper);
 
-  double seated_nodes;  ///< Vacant lanes included.
+  double padded_nodes;  ///< Vacant lanes included.
   double flow;
   double adjoint;  ///< On top of the flow, checkpoints aside.
   double tangent;  ///< For each parameter.
@@ -22,7 +22,7 @@ struct Footprint {
 };
 
 /// Of the flow's largest mesh so far, if it is refined.
-std::optional<double> seated_cells_of(const FlowStepper& flow);
+std::optional<double> padded_cells_of(const FlowStepper& flow);
 
 /// With every cell at the finest level.
 double most_cells(const Case& setup);

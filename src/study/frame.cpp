@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "flow/derived_fields.hpp"
+#include "physics/layout.hpp"
+#include "state/derived_fields.hpp"
 
 namespace igrad {
 namespace {
@@ -11,9 +12,9 @@ std::vector<NamedField> name_fields(const Field& conserved, const Field& primiti
   const int dimension = conserved.space().dimension();
   return {{"density", &conserved, 0, 1, false},
           {"velocity", &primitives, 1, dimension, true},
-          {"pressure", &primitives, dimension + 1, 1, false},
+          {"pressure", &primitives, energy_component(dimension), 1, false},
           {"momentum", &conserved, 1, dimension, true},
-          {"energy", &conserved, dimension + 1, 1, false}};
+          {"energy", &conserved, energy_component(dimension), 1, false}};
 }
 
 std::vector<NamedField> with_sigma(std::vector<NamedField> fields, const Field* sigma) {
@@ -56,8 +57,10 @@ std::vector<NamedField> TangentFrame::compute() {
 }
 
 std::vector<NamedField> AdjointFrame::compute() {
-  primitives_ = primitive_gradient(state_, gas_, adjoint_);
-  std::vector<NamedField> fields = name_fields(adjoint_, *primitives_);
+  if (adjoint_.space().is_radial()) per_volume_ = per_volume(adjoint_);
+  const Field& adjoint = per_volume_ ? *per_volume_ : adjoint_;
+  primitives_ = primitive_gradient(state_, gas_, adjoint);
+  std::vector<NamedField> fields = name_fields(adjoint, *primitives_);
   fields.push_back({"primitive_density", &*primitives_, 0, 1, false});
   return fields;
 }

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/named_field.hpp"
+#include "io/fields/named_field.hpp"
 #include "time/adjoint_stepper.hpp"
 #include "time/tangent_stepper.hpp"
 
@@ -78,6 +78,7 @@ class AdjointFrame : public Frame {
   GasParameters<double> gas_;
   const Field& state_;
   const Field& adjoint_;
+  std::optional<Field> per_volume_;
 };
 
 }  // namespace igrad

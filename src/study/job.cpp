@@ -2,8 +2,8 @@
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "flow/jump_warning.hpp"
 #include "study/computations.hpp"
+#include "study/converge/converge.hpp"
 #include "study/footprint.hpp"
 #include "study/optimize/optimization.hpp"
 #include "study/output/output_set.hpp"
@@ -15,7 +15,12 @@ namespace igrad {
 
 Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<int> wrt,
          Reporter& reporter)
-    : comm_(comm), request_(request), setup_(setup), wrt_(std::move(wrt)), reporter_(reporter) {
+    : comm_(comm),
+      request_(request),
+      setup_(setup),
+      wrt_(std::move(wrt)),
+      reporter_(reporter),
+      unused_options_(reporter) {
   const ScopedPhase phase(Phase::set_up);
   const Footprint footprint(setup, size_of(comm));
   const bool has_tangents =
@@ -26,7 +31,7 @@ Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<i
                  "Use more nodes, or fewer mesh.cells");
 
   flow_.emplace(comm, setup);
-  if (const auto warning = jump_warning(setup, flow_->state().space())) reporter.warn(*warning);
+  warn_of_resolution(setup, flow_->state(), flow_->forcing_scales(), true, reporter);
   steps_ = expected_steps(setup, flow_->stable_step(), reporter);
   if (request.command != Command::run && request.command != Command::tangent) {
     plan_ = plan_gradient(*flow_, steps_, request.folder);
@@ -41,8 +46,31 @@ Summary Job::verify() {
   return verification.summary;
 }
 
+Summary Job::converge() {
+  Summary summary;
+  {
+    ProgressOutput progress(reporter_);
+    OutputSet outputs(comm_, setup_, request_.folder, progress, reporter_);
+    summary = wrt_.empty()
+                  ? compute_flow(*flow_, outputs.observers)
+                  : compute_gradient(*flow_, wrt_, request_.method, plan_, outputs.observers);
+    outputs.close();
+  }
+  flow_.reset();
+  summary.convergence = estimate_errors(comm_, setup_, request_, wrt_, summary, reporter_);
+  return summary;
+}
+
 Summary Job::compute(const Identity& identity, Resumption resumption) {
+  unused_options_.foresee(request_.command, *flow_);
+  Summary summary = carry_out(identity, std::move(resumption));
+  if (summary.status == Summary::Status::completed) unused_options_.conclude();
+  return summary;
+}
+
+Summary Job::carry_out(const Identity& identity, Resumption resumption) {
   if (request_.command == Command::verify) return verify();
+  if (request_.command == Command::converge) return converge();
   if (request_.command == Command::optimize) {
     flow_.reset();
     return Optimization(comm_, request_, setup_, wrt_, identity, reporter_).run();
@@ -50,7 +78,8 @@ Summary Job::compute(const Identity& identity, Resumption resumption) {
 
   ProgressOutput progress(reporter_);
   OutputSet outputs(comm_, setup_, request_.folder, progress, reporter_, resumption.step);
-  if (resumption.step) outputs.fields.resume(setup_, *resumption.step, resumption.adjoint_step);
+  if (resumption.step)
+    outputs.fields.resume(setup_, *resumption.step, resumption.adjoint_step, reporter_);
   const Observers observers = outputs.observers;
   Restarts restarts(request_, *flow_, identity, std::move(resumption), observers, reporter_);
 
@@ -67,7 +96,7 @@ Summary Job::compute(const Identity& identity, Resumption resumption) {
     summary = stopped.summary;
     if (request_.command != Command::run) summary.method = name_of(request_.method);
   }
-  outputs.history.close();
+  outputs.close();
   return summary;
 }
 

@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "checkpoint/plan.hpp"
-#include "io/summary.hpp"
+#include "io/reports/summary.hpp"
+#include "study/petsc_options.hpp"
 #include "study/restart/resumption.hpp"
 #include "time/flow_stepper.hpp"
 
@@ -24,13 +25,16 @@ class Job {
   [[nodiscard]] Summary failure(const Error& error) const;
 
  private:
+  Summary carry_out(const Identity& identity, Resumption resumption);
   Summary verify();
+  Summary converge();
 
   MPI_Comm comm_;
   const Request& request_;
   const Case& setup_;
   std::vector<int> wrt_;
   Reporter& reporter_;
+  UnusedOptions unused_options_;
   std::optional<FlowStepper> flow_;
   std::int64_t steps_ = 0;
   SweepPlan plan_;

@@ -3,30 +3,34 @@
 #include <map>
 
 #include "dg/field_source.hpp"
-#include "flow/derived_fields.hpp"
-#include "flow/initial_state.hpp"
+#include "physics/layout.hpp"
+#include "problem/initial/initial_state.hpp"
+#include "state/derived_fields.hpp"
 
 namespace igrad {
 namespace {
 
 class NodeValueSource : public FieldSource {
  public:
-  NodeValueSource(const Space& space, std::vector<double> primitives)
-      : primitives_(std::move(primitives)) {
+  NodeValueSource(const Space& space, std::vector<double> primitives,
+                  std::span<const Quantity> held)
+      : primitives_(std::move(primitives)), held_(held.begin(), held.end()) {
     for (const Cell& cell : space.mesh().cells()) cells_.emplace(cell.index, std::ssize(cells_));
   }
 
   [[nodiscard]] bool has(Quantity quantity) const override {
-    return quantity != Quantity::momentum && quantity != Quantity::energy;
+    return std::ranges::count(held_, quantity) > 0;
   }
+
+  [[nodiscard]] bool has_own_cells_only() const override { return true; }
 
   [[nodiscard]] std::vector<double> values(Quantity quantity, const Space& space,
                                            const Quadrant& place,
                                            Resampling /*resampling*/) const override {
     const int dimension = space.dimension();
     const std::ptrdiff_t nodes = space.nodes_per_cell();
-    const std::ptrdiff_t row =
-        cells_.at(place.index) * (dimension + 2) + first_component_of(quantity, dimension);
+    const std::ptrdiff_t row = cells_.at(place.index) * component_count(dimension) +
+                               first_component_of(quantity, dimension);
     const auto first = primitives_.begin() + row * nodes;
     return {first, first + (is_vector(quantity) ? dimension : 1) * nodes};
   }
@@ -34,6 +38,7 @@ class NodeValueSource : public FieldSource {
  private:
   std::map<std::array<int, 3>, std::ptrdiff_t> cells_;
   std::vector<double> primitives_;
+  std::vector<Quantity> held_;
 };
 
 }  // namespace
@@ -69,10 +74,15 @@ std::vector<double> initial_primitives(const Case& setup, const Space& space) {
 }
 
 void start_from(Case& setup, const Space& space, std::vector<double> primitives,
-                const std::string& origin) {
-  setup.initial.assign(setup.initial.size(), Expression());
+                const std::string& origin, std::span<const Quantity> held) {
+  const int dimension = space.dimension();
+  for (const Quantity quantity : held) {
+    std::fill_n(setup.initial.begin() + first_component_of(quantity, dimension),
+                is_vector(quantity) ? dimension : 1, Expression());
+  }
   setup.smoothing = Expression();
-  setup.initial_fields.source = std::make_shared<NodeValueSource>(space, std::move(primitives));
+  setup.initial_fields.source =
+      std::make_shared<NodeValueSource>(space, std::move(primitives), held);
   setup.origins["initial.file"] = origin;
 }
 

@@ -5,6 +5,7 @@
 
 #include "case/case.hpp"
 #include "dg/field.hpp"
+#include "dg/field_source.hpp"
 
 namespace igrad {
 
@@ -19,9 +20,9 @@ std::vector<double> node_masses(const Space& space);
 /// Density, velocity and pressure at the start. Collective.
 std::vector<double> initial_primitives(const Case& setup, const Space& space);
 
-/// Puts such values in the place of the case's [initial]. They serve this mesh and partition only.
-/// Messages about them begin with the `origin`.
+/// Puts those of such values that are `held` in the place of the case's, and drops its smoothing.
+/// They serve this mesh and partition only. Messages about them begin with the `origin`.
 void start_from(Case& setup, const Space& space, std::vector<double> primitives,
-                const std::string& origin);
+                const std::string& origin, std::span<const Quantity> held = primitive_quantities);
 
 }  // namespace igrad

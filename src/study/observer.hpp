@@ -21,6 +21,8 @@ class Observer {
   /// Each series of fields at each step: flow and tangents forwards, the adjoint backwards.
   virtual void frame(Frame& /*frame*/) {}
   virtual void adjoint_step(std::int64_t /*step*/, std::int64_t /*steps*/, double /*time*/) {}
+  /// After a recomputed step, which has nothing new to show.
+  virtual void step_repeated() {}
 
   /// Before a restart file is written: what has been shown will not come again.
   virtual void flush(Durability /*durability*/) {}

@@ -7,17 +7,41 @@
 #include "base/format_bytes.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
-#include "base/petsc.hpp"
 #include "case/differentiable.hpp"
 #include "case/load.hpp"
-#include "dg/shape.hpp"
+#include "case/measurements.hpp"
+#include "dg/kernels/shape.hpp"
 #include "mesh/brick.hpp"
+#include "problem/initial/initial_warnings.hpp"
+#include "problem/initial/jump_warning.hpp"
+#include "problem/mesh_limits.hpp"
 #include "study/checkpoint_budget.hpp"
 #include "study/data_files.hpp"
 #include "study/footprint.hpp"
 #include "study/optimize/controls.hpp"
 
 namespace igrad {
+
+namespace {
+
+/// Ranks that round differently could take different branches, and wait for each other for ever.
+void require_same_kernels(MPI_Comm comm) {
+  collectively(comm, [] {
+    const char* variable = std::getenv("IGRAD_KERNELS");
+    const std::string chosen = variable != nullptr ? variable : "";
+    if (chosen.empty() || chosen == "x86-64" || chosen == "x86-64-v3" || chosen == "x86-64-v4")
+      return;
+    fail(ErrorKind::bad_input, "IGRAD_KERNELS must be x86-64, x86-64-v3 or x86-64-v4, not '{}'",
+         chosen);
+  });
+  if (min_over_ranks(comm, lane_count) == max_over_ranks(comm, lane_count)) return;
+  fail(ErrorKind::bad_input,
+       "the ranks run kernels for different CPUs. Use nodes of one kind, or set IGRAD_KERNELS on "
+       "all "
+       "ranks to what the oldest has: x86-64-v3 for AVX2, or else x86-64");
+}
+
+}  // namespace
 
 Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const std::string bytes =
@@ -27,9 +51,17 @@ Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& report
 
 Case load_requested_case(MPI_Comm comm, const std::string& bytes, const Request& request,
                          Reporter& reporter) {
-  Case setup = load_case(bytes, request.case_file.string(), request.overrides);
+  require_same_kernels(comm);
+  Case setup = load_case(bytes, request.case_file.string(), request.overrides, series_reader(comm));
+  select_outputs(setup, request.of);
+  if (request.command == Command::optimize && setup.objective) {
+    for (const Constraint& constraint : setup.optimize.constraints)
+      setup.objective->outputs.push_back(constraint.output);
+  }
   for (const std::string& warning : setup.warnings) reporter.warn(warning);
   if (const auto warning = costly_trees_warning(setup.box)) reporter.warn(*warning);
+  if (const auto warning = flat_cells_warning(setup)) reporter.warn(*warning);
+  if (const auto warning = seam_warning(setup)) reporter.warn(*warning);
   open_data_files(comm, setup, request.command == Command::check ? "" : request.folder, reporter);
   return setup;
 }
@@ -39,18 +71,20 @@ std::vector<int> parameters_to_differentiate(const Case& setup, const Request& r
   if (command == Command::run || (command == Command::check && request.wrt.empty())) return {};
   if (!setup.objective && command != Command::tangent && command != Command::check) {
     fail(ErrorKind::bad_input,
-         "{}: there is no objective to differentiate. Add an integrand under [objective.terminal] "
+         "{}: there is no objective to {}. Add an integrand under [objective.terminal] "
          "or [objective.running]",
-         setup.file_name);
+         setup.file_name, command == Command::converge ? "converge" : "differentiate");
   }
   std::vector<int> wrt = command == Command::optimize ? parameters_to_optimize(setup)
                                                       : select_parameters(setup, request.wrt);
   // Without parameters, a gradient still gives the adjoint fields.
-  if (wrt.empty() && command != Command::gradient && command != Command::optimize) {
+  if (wrt.empty() &&
+      (command == Command::tangent || command == Command::verify || !request.of.empty())) {
     fail(ErrorKind::bad_input,
          "{}: there is no parameter to differentiate by. Name one under [parameters]",
          setup.file_name);
   }
+  require_method(setup, request.method);
   require_differentiable(setup, wrt);
   return wrt;
 }
@@ -67,13 +101,13 @@ void require_supported(const Case& setup) {
          "{}: the finest level would have over 2^29 cells along an axis. Use fewer levels",
          setup.where("refine.levels"));
   }
-  // The margin is for the tiles that the partition cuts.
-  const double entries = Footprint(setup, 1).seated_nodes * (setup.box.dimension + 2);
-  if (entries > 0.9 * static_cast<double>(PETSC_MAX_INT)) {
-    fail(ErrorKind::bad_input,
-         "{}: a state of {:.2g} unknowns is too large for this PETSc's 32-bit indices. Use fewer "
-         "cells, or a PETSc configured with --with-64-bit-indices",
-         setup.where("mesh.cells"), entries);
+  const double padded =
+      Footprint(setup, 1).padded_nodes / std::pow(setup.degree + 1, setup.box.dimension);
+  for (const auto& [key, count] :
+       {std::pair("mesh.cells", padded), {"refine.where", least_cells(setup)}}) {
+    if (const auto overflow = index_overflow(setup, count)) {
+      fail(ErrorKind::bad_input, "{}: {}", setup.where(key), *overflow);
+    }
   }
 }
 
@@ -104,6 +138,37 @@ SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
                  "Use more nodes, or lower checkpoint.memory or checkpoint.slots");
   require_disk(comm, plan);
   return plan;
+}
+
+void warn_of_resolution(const Case& setup, const Field& initial_state, const ForcingScales& forcing,
+                        bool is_refined, Reporter& reporter) {
+  const Space& space = initial_state.space();
+  auto warning = jump_warning(setup, space);
+  const bool is_final_mesh = setup.refine.levels == 0 || is_refined;
+  if (!warning && is_final_mesh) warning = totals_warning(setup, initial_state);
+  if (warning) reporter.warn(*warning);
+  if (!is_final_mesh && setup.refine.where) return;
+  for (const std::string& text : forcing.warnings(space)) reporter.warn(text);
+}
+
+void require_method(const Case& setup, Method method) {
+  if (method == Method::discrete || setup.is_papers_problem()) return;
+  if (setup.box.has_boundary()) {
+    fail(ErrorKind::bad_input,
+         "{}: the continuous method is for periodic boxes, and does not apply with [boundary], "
+         "mesh.solid or mesh.symmetry. Use --method discrete, which is exact",
+         setup.file_name);
+  }
+  if (!setup.is_robust()) {
+    fail(ErrorKind::bad_input,
+         "{}: the continuous method does not apply to values at points, or to peaks. Use --method "
+         "discrete, which is exact",
+         setup.file_name);
+  }
+  fail(ErrorKind::bad_input,
+       "{}: the continuous method solves the paper's equations, and does not apply to the robust "
+       "scheme. Use --method discrete, which is exact",
+       setup.where("igr.scheme"));
 }
 
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter) {

@@ -11,7 +11,9 @@
 
 namespace igrad {
 
+class Field;
 class FlowStepper;
+class ForcingScales;
 
 // What is settled before any work starts. Each refusal is a bad_input Error on all ranks.
 
@@ -36,6 +38,13 @@ void require_disk(MPI_Comm comm, const SweepPlan& plan);
 /// How to checkpoint a flow at its initial state, within the free memory and disk. Collective.
 SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
                         const std::filesystem::path& folder);
+
+/// Of what the mesh or the steps miss, from the state at the start. If its mesh has not had
+/// the case's refinement, some cannot be told. Collective.
+void warn_of_resolution(const Case& setup, const Field& initial_state, const ForcingScales& forcing,
+                        bool is_refined, Reporter& reporter);
+
+void require_method(const Case& setup, Method method);
 
 /// time.steps, which is refused if far beyond stability; or an estimate under time.cfl.
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter);

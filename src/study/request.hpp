@@ -11,15 +11,16 @@
 
 namespace igrad {
 
-enum class Command { check, run, gradient, tangent, verify, optimize };
+enum class Command { check, run, gradient, tangent, verify, optimize, converge };
 
 inline const char* name_of(Command command) {
-  constexpr std::array names = {"check", "run", "gradient", "tangent", "verify", "optimize"};
+  constexpr std::array names = {"check",  "run",      "gradient", "tangent",
+                                "verify", "optimize", "converge"};
   return names.at(static_cast<std::size_t>(command));
 }
 
 inline bool is_resumable(Command command) {
-  return command != Command::check && command != Command::verify;
+  return command != Command::check && command != Command::verify && command != Command::converge;
 }
 
 /// What the user asks for on the command line.
@@ -34,6 +35,8 @@ struct Request {
   bool resume = false;
   std::optional<std::int64_t> stop_after = std::nullopt;
   std::optional<double> wall_limit_seconds = std::nullopt;
+  bool shows_phases = false;
+  std::vector<std::string> of = {};
 };
 
 }  // namespace igrad

@@ -9,20 +9,20 @@
 namespace igrad {
 
 ReversibleFlow::ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan,
-                               Observers observers, Keeper& keeper)
+                               Observers observers, RestartHooks& restarts)
     : flow_(flow),
       method_(method),
       plan_(plan),
       observers_(observers),
-      keeper_(keeper),
+      restarts_(restarts),
       first_sweep_(flow, observers),
       store_(flow.state().space().comm(), plan) {}
 
 void ReversibleFlow::sweep_to_start(AtEnd at_end) {
   at_end_ = std::move(at_end);
-  first_sweep_.start(keeper_.restore(*this));
+  first_sweep_.start(restarts_.restore(*this));
   position_.steps = forward_steps_ = flow_.step();
-  sweep(store_, *this, plan_, flow_.setup().time.steps, {flow_.step(), keeper_.adjoint_step()});
+  sweep(store_, *this, plan_, flow_.setup().time.steps, {flow_.step(), restarts_.adjoint_step()});
 }
 
 void ReversibleFlow::advance(std::optional<int> tape_entry) {
@@ -32,24 +32,31 @@ void ReversibleFlow::advance(std::optional<int> tape_entry) {
   if (adjoint_) return repeat_step(record);
   first_sweep_.advance(record);
   position_.steps = flow_.step();
-  keeper_.after_step(*this);
+  restarts_.after_step(*this);
 }
 
 void ReversibleFlow::repeat_step(StepRecord* record) {
   flow_.advance(record);
+  for (Observer* observer : observers_) observer->step_repeated();
   // To stop here would lose the step that is about to be reversed, in every job anew.
   if (flow_.step() == position_.adjoint_step) return;
-  if (std::erase(steps_to_keep_, flow_.step()) > 0 && record != nullptr) keeper_.keep_state(flow_);
+  if (std::erase(steps_to_keep_, flow_.step()) > 0 && record != nullptr)
+    restarts_.keep_state(flow_);
   position_.is_repetition = true;
-  keeper_.after_step(*this);
+  restarts_.after_step(*this);
 }
 
 void ReversibleFlow::turn_around() {
   first_summary_ = first_sweep_.summary();
-  adjoint_.emplace(flow_, flow_.objective(), method_);
+  const Objective objective = flow_.objective();
+  adjoint_.emplace(flow_, objective, method_);
+  for (const Output& output : flow_.setup().objective->outputs) {
+    OutputAdjoint& own = outputs_.emplace_back(OutputAdjoint{objective.of(flow_.setup(), output)});
+    if (own.function.depends_on_flow()) own.adjoint.emplace(flow_, own.function, method_);
+  }
   if (at_end_) at_end_(*adjoint_);
   position_.adjoint_step = flow_.step();
-  if (!keeper_.restore(*this)) show_adjoint(flow_.state());
+  if (!restarts_.restore(*this)) show_adjoint(flow_.state());
 }
 
 std::optional<Storage> ReversibleFlow::more_storage(std::int64_t steps_left) {
@@ -62,17 +69,20 @@ std::optional<Storage> ReversibleFlow::more_storage(std::int64_t steps_left) {
 
 void ReversibleFlow::reverse(int tape_entry) {
   const StepRecord& record = tape_[tape_entry];
-  adjoint_->retreat(record);
+  adjoint_->step_back(record);
+  for (OutputAdjoint& output : outputs_) {
+    if (output.adjoint) output.adjoint->step_back(record);
+  }
   position_ = {position_.steps, record.step.number};
-  show_adjoint(record.states.front());
-  keeper_.after_step(*this);
+  show_adjoint(record.first_state());
+  restarts_.after_step(*this);
 }
 
 // The tape ends with its job. States at a half, a quarter and an eighth of the way back spare the
 // next jobs most of its repetition, however early they stop.
 std::int64_t ReversibleFlow::recall_before(std::int64_t step) {
   constexpr std::int64_t shortest_stretch = 4;
-  keeper_.recall_before(step, flow_);
+  restarts_.recall_before(step, flow_);
   steps_to_keep_.clear();
   for (const int divisor : {2, 4, 8}) {
     const std::int64_t stretch = (step - flow_.step()) / divisor;
@@ -97,6 +107,11 @@ void ReversibleFlow::persist(Archive& archive) {
     archive.integer("forward_steps", forward_steps_);
   });
   adjoint_->persist(archive);
+  for (int i = 0; i < std::ssize(outputs_); ++i) {
+    if (outputs_[i].adjoint)
+      archive.group(
+          "output", [&] { outputs_[i].adjoint->persist(archive); }, i);
+  }
 }
 
 std::vector<std::int64_t> ReversibleFlow::held_states() const {
@@ -128,6 +143,11 @@ Summary ReversibleFlow::summary_so_far() {
   if (adjoint_) {
     summary.elliptic->adjoint_solves = adjoint_->solve_counts().solves;
     summary.elliptic->adjoint_iterations = adjoint_->solve_counts().iterations;
+    for (const OutputAdjoint& output : outputs_) {
+      if (!output.adjoint) continue;
+      *summary.elliptic->adjoint_solves += output.adjoint->solve_counts().solves;
+      *summary.elliptic->adjoint_iterations += output.adjoint->solve_counts().iterations;
+    }
   }
   if (position_.adjoint_step > 0) summary.adjoint_step = position_.adjoint_step;
   summary.checkpoint = {flow_.setup().checkpoint.slots

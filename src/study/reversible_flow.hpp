@@ -4,24 +4,31 @@
 
 #include "checkpoint/state_store.hpp"
 #include "study/first_sweep.hpp"
-#include "study/keeper.hpp"
+#include "study/restart_hooks.hpp"
 
 namespace igrad {
 
-/// The flow and its adjoint, as the checkpointing schedule and a restart see them.
+/// The flow and its adjoints, as the checkpointing schedule and a restart see them.
 class ReversibleFlow : private Reversible, private Resumable {
  public:
   /// Sees the final state, and may add to the adjoint there.
   using AtEnd = std::function<void(AdjointStepper&)>;
 
   ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan, Observers observers,
-                 Keeper& keeper);
+                 RestartHooks& restarts);
 
-  /// Takes both sweeps, or what the keeper's earlier jobs have left of them.
+  /// Takes both sweeps, or what earlier jobs have left of them.
   void sweep_to_start(AtEnd at_end = {});
 
   Summary summary_so_far() override;
   [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
+
+  /// One of the case's outputs. It has an adjoint if it depends on the flow.
+  struct OutputAdjoint {
+    Objective function;
+    std::optional<AdjointStepper> adjoint = std::nullopt;
+  };
+  [[nodiscard]] const std::deque<OutputAdjoint>& outputs() const { return outputs_; }
 
  private:
   [[nodiscard]] bool at_end() const override { return flow_.at_end(); }
@@ -49,12 +56,13 @@ class ReversibleFlow : private Reversible, private Resumable {
   const SweepPlan& plan_;
   std::int64_t more_slots_ = 0;
   Observers observers_;
-  Keeper& keeper_;
+  RestartHooks& restarts_;
   AtEnd at_end_;
   FirstSweep first_sweep_;
   StateStore store_;
   std::deque<StepRecord> tape_;
   std::optional<AdjointStepper> adjoint_;
+  std::deque<OutputAdjoint> outputs_;
   Summary first_summary_;
   Position position_;
   std::int64_t forward_steps_ = 0;

@@ -32,9 +32,13 @@ class TaskProgress : public Observer {
     after_step(step < steps, 1 - (1 - forward_share_) * left, time);
   }
 
+  void step_repeated() override { reporter_.progress(task_, fraction_, time_); }
+
  protected:
   /// The start of a sweep is shown too, but is no work.
   virtual void after_step(bool /*is_work*/, double fraction, double time) {
+    fraction_ = fraction;
+    time_ = time;
     reporter_.progress(task_, fraction, time);
   }
 
@@ -43,6 +47,8 @@ class TaskProgress : public Observer {
   Observer* self_ = this;
   std::string task_;
   double forward_share_ = 1;
+  double fraction_ = 0;
+  double time_ = 0;
 };
 
 }  // namespace igrad

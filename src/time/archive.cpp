@@ -10,14 +10,14 @@ void Archive::guesses(std::vector<Guess>& of_stages) {
       std::int64_t order = own_order;
       integer("order", order);
       if (order != own_order) {  // An earlier job had another -sigma_guess_order.
-        guess = Guess(guess.last.space(), own_order);
+        guess = Guess(guess.prediction.space(), own_order);
         return;
       }
-      std::int64_t count = guess.count;
+      std::int64_t count = guess.solutions_seen;
       integer("count", count);
-      guess.count = static_cast<int>(count);
+      guess.solutions_seen = static_cast<int>(count);
       number("scale", guess.scale);
-      field("last", guess.last);
+      field("last", guess.prediction);
       field("differences", guess.differences);
     };
     group("guess", list, stage++);

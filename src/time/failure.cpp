@@ -16,39 +16,73 @@ std::string symptom(const BadNode& bad) {
   return fmt::format("the pressure fell to {:.3g}", bad.pressure);
 }
 
-std::string shorter_steps(const Case& setup, double cfl) {
-  if (!setup.time.steps) return fmt::format("lower time.cfl to {:.2g}", cfl / 2);
-  return fmt::format("raise time.steps to {:.0f} or use time.cfl",
-                     std::ceil(2 * std::max(cfl, 1.0) * static_cast<double>(*setup.time.steps)));
+/// What helps whatever the place, given that the forcing is not to blame.
+std::string remedy_for(const Case& setup) {
+  const char* free_steps = "remove time.steps, so that steps follow the flow and can be halved";
+  if (!setup.is_robust()) {
+    return fmt::format(R"(set igr.scheme = "robust"{}{})", setup.time.steps ? ", and " : "",
+                       setup.time.steps ? free_steps : "");
+  }
+  if (setup.time.steps) return free_steps;
+  return "raise the least density and pressure, which may be lost in the rounding of the kinetic "
+         "energy or of their neighbours";
 }
 
-std::string other_remedies(const Equations& equations) {
-  const char* alpha =
-      equations.elliptic
-          ? "raise igr.alpha if a shock is there, or lower it in a strong rarefaction"
-          : "set igr.alpha to a few h^2, since plain Euler cannot carry a shock";
-  return fmt::format(
-      "{}; spread jumps in the initial state with initial.smoothing; or refine mesh.cells", alpha);
+/// Where the forcing alone would empty a cell's mean state within the duration, which no scheme
+/// could prevent. A force only moves the gas, so it counts only if it is not finite.
+std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& flow,
+                                         double duration) {
+  if (!equations.forcing) return std::nullopt;
+  const Space& space = equations.space;
+  const Field& source = equations.forcing->source(flow);
+  Field forced = equations.make_state();
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    Padded mean = {};
+    for (int node = 0; node < space.nodes_per_cell(); ++node) {
+      const Padded q = read_padded(*flow.state, batch, node);
+      for (std::size_t c = 0; c < q.size(); ++c)
+        mean[c] += std::ldexp(space.node_weights()[node], -space.dimension()) * q[c];
+    }
+    for (int node = 0; node < space.nodes_per_cell(); ++node) {
+      const Padded q = read_padded(*flow.state, batch, node);
+      const Padded rate = read_padded(source, batch, node);
+      Padded result = mean;
+      result.front() += duration * rate.front();
+      result.back() +=
+          duration * (rate.back() - work_of(q[0], q[1], q[2], q[3], rate[1], rate[2], rate[3]));
+      write_padded(forced, batch, node, result);
+    }
+  }
+  return find_bad_node(forced, equations.coefficients.gas);
 }
 
 }  // namespace
 
-void report_lost_positivity(const Equations& equations, const Field& state,
+void report_lost_positivity(Equations& equations, const Snapshot& flow, const Field& state,
                             const Integrator::Step& step, double cfl) {
-  collectively(equations.space.comm(), [&] {
+  MPI_Comm comm = equations.space.comm();
+  const Case& setup = equations.setup;
+  if (equations.boundary)
+    collectively(comm, [&] { equations.boundary->require_admissible(flow.time); });
+  // For as long again as it has acted.
+  const double duration = std::min(step.time + step.size, setup.time.end - step.time);
+  const auto forced = ruined_by_forcing(equations, flow, duration);
+  const bool is_finite = !forced || std::isfinite(forced->density + forced->pressure);
+  const double blame = max_over_ranks(comm, !forced ? 0 : is_finite ? 1 : 2);
+  const std::string remedy = blame == 0   ? remedy_for(setup)
+                             : blame == 1 ? "weaken the forcing, which takes more than the gas has"
+                                          : "make the forcing finite there";
+  collectively(comm, [&] {
     const std::optional<BadNode> bad = find_bad_node(state, equations.coefficients.gas);
     if (!bad) return;
-    const bool may_be_forcing = equations.forcing && !std::isfinite(bad->density + bad->pressure);
     fail(ErrorKind::solver,
          "the flow lost positivity at time t = {:.6g} (step {}): {} at {}. The step was {:.2g} of "
-         "the stable one. Try this: {}{}; {}",
+         "the stable one. Try this: {}",
          step.time, step.number + 1, symptom(*bad),
-         describe(bad->position, equations.space.dimension()), cfl,
-         may_be_forcing ? "check that the forcing is finite there; " : "",
-         shorter_steps(equations.setup, cfl), other_remedies(equations));
+         describe(bad->position, equations.space.dimension()), cfl, remedy);
   });
   fail(ErrorKind::solver, "the flow lost positivity at time t = {:.6g}. Try this: {}", step.time,
-       other_remedies(equations));
+       remedy);
 }
 
 void require_admissible_transfer(const Equations& equations, const Field& state, double time) {
@@ -56,19 +90,23 @@ void require_admissible_transfer(const Equations& equations, const Field& state,
     const std::optional<BadNode> bad = find_bad_node(state, equations.coefficients.gas);
     if (!bad) return;
     fail(ErrorKind::solver,
-         "the flow lost positivity at time t = {:.6g}, in a change of mesh: {} at {}. Try this: "
-         "lower refine.every or refine.threshold; {}",
+         "the flow lost positivity at time t = {:.6g}, in a change of mesh: {} at {}. Try this: {}",
          time, symptom(*bad), describe(bad->position, equations.space.dimension()),
-         other_remedies(equations));
+         remedy_for(equations.setup));
   });
 }
 
 void report_vanishing_step(const Equations& equations, double time, double size,
-                           const Survey& survey) {
+                           const StateStatistics& statistics) {
+  const char* shorter = "shorten time.end";
+  const std::string remedy =
+      time == 0 ? shorter
+                : remedy_for(equations.setup) +
+                      (equations.forcing ? "; or weaken a forcing that empties the gas" : "");
   fail(ErrorKind::solver,
        "the stable step fell to {:.3g} at time t = {:.6g}, with a least density of {:.3g}, so "
        "time.end is out of reach. Try this: {}",
-       size, time, survey.least_density, other_remedies(equations));
+       size, time, statistics.least_density, remedy);
 }
 
 void require_finite_derivative(const std::string& parameter, double value) {

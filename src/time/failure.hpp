@@ -1,21 +1,22 @@
 #pragma once
 
 #include "flow/equations.hpp"
-#include "flow/survey.hpp"
+#include "state/statistics.hpp"
 #include "time/integrator.hpp"
 
 namespace igrad {
 
 /// Throws a solver Error on all ranks that says when and where the state failed, and what to try.
-/// `cfl` is the step's size as a fraction of the stable one.
-[[noreturn]] void report_lost_positivity(const Equations& equations, const Field& state,
-                                         const Integrator::Step& step, double cfl);
+/// `flow` is what the stage began with, and `cfl` the step's size as a fraction of the stable one.
+[[noreturn]] void report_lost_positivity(Equations& equations, const Snapshot& flow,
+                                         const Field& state, const Integrator::Step& step,
+                                         double cfl);
 
 /// Does the same if a state that has just come from another mesh is not admissible.
 void require_admissible_transfer(const Equations& equations, const Field& state, double time);
 
 [[noreturn]] void report_vanishing_step(const Equations& equations, double time, double size,
-                                        const Survey& survey);
+                                        const StateStatistics& statistics);
 
 void require_finite_derivative(const std::string& parameter, double value);
 

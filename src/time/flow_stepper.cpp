@@ -1,25 +1,55 @@
 #include "time/flow_stepper.hpp"
 
+#include <algorithm>
+
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "flow/initial_state.hpp"
+#include "problem/initial/initial_state.hpp"
 #include "time/failure.hpp"
 #include "time/slot_archive.hpp"
 #include "time/stability.hpp"
 
 namespace igrad {
+namespace {
 
-FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, Course course)
+/// Of time.end.
+constexpr double shortest_step = 1e-12;
+/// A step in which forcing or an inflow speeds the waves up by more than this, as heating does in
+/// cold gas, is too long.
+constexpr double most_speed_up = 1.5;
+
+}  // namespace
+
+FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
     : stability_limit_(stability_limit(Scheme::named(setup.time.scheme), setup.degree)),
-      meshes_(comm, setup, stability_limit_, std::move(course.meshes)),
-      times_(std::move(course.times)),
+      forcing_scales_(setup),
+      meshes_(comm, setup, forcing_scales_, stability_limit_, std::move(choices.meshes)),
+      times_(std::move(choices.times)),
+      halved_steps_(std::move(choices.halved_steps)),
       equations_(meshes_.equations(0)),
       integrator_(equations_->space, Scheme::named(setup.time.scheme), "flow_"),
       state_(initial_state(setup, equations_->space)),
       guesses_(equations_->make_guesses(scheme().stage_count())),
-      running_integrals_(equations_->running.count()) {
+      running_integrals_(equations_->running.count()),
+      peaks_(equations_->peak.count()) {
   if (equations_->elliptic) sigma_.emplace(equations_->space, 1);
+  look_for_peaks();
+}
+
+void FlowStepper::look_for_peaks() {
+  if (peaks_.values.empty()) return;
+  std::vector<double> values(peaks_.values.size());
+  equations_->peak.add_values(snapshot_for(equations_->peak), 1, values);
+  sum_over_ranks(state_.space().comm(), values);
+  peaks_.see(step_, values);
+}
+
+std::vector<double> FlowStepper::gauge_values() {
+  std::vector<double> values(equations_->gauges.count());
+  equations_->gauges.add_values({time(), &state_}, 1, values);
+  sum_over_ranks(state_.space().comm(), values);
+  return values;
 }
 
 double FlowStepper::time_after(std::int64_t steps) const {
@@ -30,9 +60,14 @@ double FlowStepper::time_after(std::int64_t steps) const {
   return static_cast<double>(steps) * (settings.end / static_cast<double>(*settings.steps));
 }
 
-const Survey& FlowStepper::survey() {
-  if (!survey_) survey_ = survey_of(state_, equations_->coefficients.gas);
-  return *survey_;
+const StateStatistics& FlowStepper::statistics() {
+  if (!statistics_) statistics_ = equations_->statistics(state_, time(), stability_limit_);
+  return *statistics_;
+}
+
+std::int64_t FlowStepper::halvings() const {
+  return std::ranges::lower_bound(halved_steps_, static_cast<double>(furthest_step_)) -
+         halved_steps_.begin();
 }
 
 Snapshot FlowStepper::snapshot() {
@@ -42,29 +77,43 @@ Snapshot FlowStepper::snapshot() {
   return {time(), &state_, &*sigma_};
 }
 
+Snapshot FlowStepper::snapshot_for(const Integrals& integrals) {
+  return integrals.uses_traction() ? equations_->between_steps(snapshot())
+                                   : Snapshot{time(), &state_};
+}
+
 void FlowStepper::forget_derived_values() {
-  survey_.reset();
+  statistics_.reset();
   has_own_sigma_ = false;
 }
 
 void FlowStepper::move_to(const std::shared_ptr<Equations>& equations) {
+  trial_state_.reset();
   equations_ = equations;
   integrator_.move_to(equations->space);
   if (sigma_) sigma_.emplace(equations->space, 1);
   forget_derived_values();
 }
 
-void FlowStepper::change_mesh_if_due() {
-  meshes_.choose(step_, state_);
+std::unique_ptr<Regrid> FlowStepper::change_mesh_if_due() {
+  meshes_.choose(step_, time(), state_);
   const std::shared_ptr<Equations> next = meshes_.equations(step_);
-  if (next == equations_) return;
+  if (next == equations_) return nullptr;
   const ScopedPhase phase(Phase::regridding);
   const Transfer transfer(equations_->space, next->space);
-  state_ = transfer(state_);
-  state_.fill_vacant_lanes();
+  std::unique_ptr<Regrid> regrid;
+  // A peak or a gauge sees the state before the change.
+  if (setup().is_robust() || (setup().objective && setup().objective->looks_between_steps())) {
+    regrid = std::make_unique<Regrid>(Regrid{equations_, std::move(state_)});
+    state_ = regrid->apply(transfer, *next);
+  } else {
+    state_ = transfer(state_);
+    state_.fill_vacant_lanes();
+  }
   for (Guess& guess : guesses_) guess.move_to(transfer);
   move_to(next);
   require_admissible_transfer(*equations_, state_, time());
+  return regrid;
 }
 
 /// Makes room for the state after so many steps.
@@ -78,28 +127,52 @@ void FlowStepper::start_empty_at(std::int64_t step) {
   move_to(own);
 }
 
-void FlowStepper::choose_next_time() {
+bool FlowStepper::choose_next_time() {
   const TimeSettings& settings = setup().time;
-  if (settings.steps || step_ < std::ssize(times_)) return;
-  const double size = settings.cfl * stable_step();
-  if (size < 1e-12 * settings.end) report_vanishing_step(*equations_, time(), size, survey());
+  if (settings.steps || step_ < std::ssize(times_)) return false;
+  const double stable = settings.cfl * stable_step();
+  if (stable < shortest_step * settings.end) {
+    report_vanishing_step(*equations_, time(), stable, statistics());
+  }
+  const double size = forcing_scales_.step_from(time(), std::min(stable, settings.end));
   // Rounding must not leave a sliver of a last step.
   const bool is_last = time() + size * (1 + 1e-6) >= settings.end;
   times_.push_back(is_last ? settings.end : time() + size);
+  return true;
 }
 
 void FlowStepper::advance(StepRecord* record) {
-  change_mesh_if_due();
-  choose_next_time();
+  std::unique_ptr<Regrid> regrid = change_mesh_if_due();
+  if (record != nullptr) {
+    record->prepare(equations_, scheme().stage_count());
+    record->regrid = std::move(regrid);
+  }
+  const bool is_free = choose_next_time() && (setup().is_robust() || setup().is_driven());
+  while (!try_step(record, is_free && times_.back() - time() > shortest_step * setup().time.end)) {
+    times_.back() = (time() + times_.back()) / 2;
+    halved_steps_.push_back(static_cast<double>(step_));
+  }
+}
+
+bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   const Integrator::Step step{step_, time(), time_after(step_ + 1) - time()};
+  const double crossing_limit = stability_limit_ / step.size;
   const bool is_new = step_ == furthest_step_;
   const double stable = is_new ? stable_step() : step.size;
   if (record != nullptr) {
-    record->prepare(equations_, scheme().stage_count());
     record->step = step;
+    record->crossing_limit = crossing_limit;
+  }
+  // Failed tries spoil the guesses, and a replay does not repeat them.
+  if (std::ranges::binary_search(halved_steps_, static_cast<double>(step_))) {
+    guesses_ = equations_->make_guesses(scheme().stage_count());
   }
 
+  std::vector<double> integrals = running_integrals_;
+  Interventions interventions = interventions_;
+  bool has_failed = false;
   const auto apply_stage = [&](int stage, const Field& state, const Update& update) {
+    if (has_failed) return;
     Snapshot flow{step.time + scheme().abscissa(stage) * step.size, &state, nullptr};
     if (sigma_) {
       Field& sigma = record != nullptr ? record->sigmas[stage] : *sigma_;
@@ -107,27 +180,48 @@ void FlowStepper::advance(StepRecord* record) {
       flow.sigma = &sigma;
     }
     if (is_new) {
-      equations_->running.add_values(flow, scheme().weight(stage) * step.size, running_integrals_);
+      const Snapshot seen =
+          equations_->running.uses_traction()
+              ? equations_->with_tractions(equations_->capped(flow, crossing_limit))
+              : flow;
+      equations_->running.add_values(seen, scheme().weight(stage) * step.size, integrals);
     }
-    if (!equations_->apply_rate(flow, update)) {
-      report_lost_positivity(*equations_, *update.result, step, step.size / stable);
+    has_failed = !equations_->apply_stage(flow, crossing_limit, update, interventions);
+    if (has_failed && !may_halve) {
+      report_lost_positivity(*equations_, flow, *update.result, step, step.size / stable);
     }
   };
+  if (may_halve && !trial_state_) trial_state_ = equations_->make_state();
+  has_own_sigma_ = false;
   integrator_.advance(step, state_, apply_stage,
-                      record != nullptr ? std::span(record->states) : std::span<Field>());
+                      record != nullptr ? std::span(record->states) : std::span<Field>(),
+                      may_halve ? &*trial_state_ : nullptr);
+  if (has_failed) return false;
 
-  forget_derived_values();
+  std::optional<StateStatistics> after;
+  if (may_halve && setup().is_driven()) {
+    after = equations_->statistics(*trial_state_, time_after(step_ + 1), stability_limit_);
+    if (after->crossing_rate > most_speed_up * setup().time.cfl * crossing_limit) return false;
+  }
+  if (may_halve) std::swap(state_, *trial_state_);
+  statistics_ = after;
   ++step_;
-  if (is_new) furthest_step_ = step_;
+  if (is_new) {
+    furthest_step_ = step_;
+    running_integrals_ = std::move(integrals);
+    interventions_ = interventions;
+    look_for_peaks();
+  }
+  return true;
 }
 
 Objective FlowStepper::objective() {
   std::vector<double> terminal(equations_->terminal.count());
   std::vector<double> running = running_integrals_;
-  equations_->terminal.add_values({time(), &state_, nullptr}, 1, terminal);
+  equations_->terminal.add_values(snapshot_for(equations_->terminal), 1, terminal);
   sum_over_ranks(state_.space().comm(), terminal);
   sum_over_ranks(state_.space().comm(), running);
-  return {setup(), terminal, running};
+  return {setup(), terminal, running, peaks_.values};
 }
 
 void FlowStepper::persist_state(Archive& archive) {
@@ -147,7 +241,16 @@ void FlowStepper::persist(Archive& archive) {
     archive.integer("furthest_step", furthest_step_);
     archive.counts(counts_);
     archive.numbers("times", times_);
+    archive.numbers("halved_steps", halved_steps_);
+    if (setup().is_robust()) {
+      archive.integer("floored_cells", interventions_.floored_cells);
+      archive.integer("capped_nodes", interventions_.capped_nodes);
+    }
     archive.shares("running_integrals", running_integrals_);
+    if (!peaks_.values.empty()) {
+      archive.numbers("peaks", peaks_.values);
+      archive.numbers("peak_steps", peaks_.steps);
+    }
     meshes_.persist(archive);
   });
   persist_state(archive);

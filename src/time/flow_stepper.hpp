@@ -5,8 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "flow/objective.hpp"
-#include "flow/survey.hpp"
+#include "problem/objective/objective.hpp"
+#include "problem/objective/peaks.hpp"
+#include "state/statistics.hpp"
 #include "time/archive.hpp"
 #include "time/mesh_sequence.hpp"
 #include "time/step_record.hpp"
@@ -17,15 +18,24 @@ namespace igrad {
 class FlowStepper {
  public:
   /// The case must outlive it.
-  FlowStepper(MPI_Comm comm, const Case& setup, Course course = {});
+  FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices = {});
+
+  FlowStepper(const FlowStepper&) = delete;
+  FlowStepper& operator=(const FlowStepper&) = delete;
 
   [[nodiscard]] const Case& setup() const { return equations_->setup; }
   [[nodiscard]] const std::shared_ptr<Equations>& equations() const { return equations_; }
   [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme(); }
-  [[nodiscard]] Course course() const { return {times_, meshes_.history()}; }
+  [[nodiscard]] RunChoices choices() const { return {times_, halved_steps_, meshes_.history()}; }
   [[nodiscard]] MeshSequence& meshes() { return meshes_; }
   [[nodiscard]] const MeshSequence& meshes() const { return meshes_; }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
+
+  /// These two are of the steps up to the furthest.
+  [[nodiscard]] const Interventions& interventions() const { return interventions_; }
+  [[nodiscard]] std::int64_t halvings() const;
+  [[nodiscard]] const Peaks& peaks() const { return peaks_; }
+  [[nodiscard]] const ForcingScales& forcing_scales() const { return forcing_scales_; }
 
   [[nodiscard]] std::int64_t step() const { return step_; }
   [[nodiscard]] double time() const { return time_after(step_); }
@@ -33,16 +43,22 @@ class FlowStepper {
   [[nodiscard]] bool at_end() const { return time() >= setup().time.end; }
   [[nodiscard]] const Field& state() const { return state_; }
 
-  const Survey& survey();
+  const StateStatistics& statistics();
   /// The longest step that is linearly stable at the current state.
-  double stable_step() { return stability_limit_ / survey().crossing_rate; }
+  double stable_step() { return stability_limit_ / statistics().crossing_rate; }
   /// The current state with its sigma, valid until the state changes. It changes no later result.
   Snapshot snapshot();
+  /// As much of that as these integrals need, tractions included.
+  Snapshot snapshot_for(const Integrals& integrals);
 
-  /// Throws a solver Error, with the time and place, if the state loses positivity.
+  /// The columns of the case's gauges at the current state.
+  std::vector<double> gauge_values();
+
+  /// Throws a solver Error, with the time and place, if the state loses positivity and the step
+  /// cannot be halved.
   void advance(StepRecord* record = nullptr);
 
-  /// From the current state and the running integrals up to the furthest step.
+  /// From the current state and the running integrals and peaks up to the furthest step.
   Objective objective();
 
   /// The current state: all that advance() needs to repeat itself bit for bit.
@@ -59,28 +75,37 @@ class FlowStepper {
 
  private:
   void forget_derived_values();
+  void look_for_peaks();
   void move_to(const std::shared_ptr<Equations>& equations);
-  void change_mesh_if_due();
+  std::unique_ptr<Regrid> change_mesh_if_due();
   void start_empty_at(std::int64_t step);
-  void choose_next_time();
+  /// Returns false if it was settled before.
+  bool choose_next_time();
+  /// Returns false, with the state as it was, if the step should be halved and may be.
+  bool try_step(StepRecord* record, bool may_halve);
   std::size_t write_slot(std::byte* bytes) const;
 
   double stability_limit_;
+  ForcingScales forcing_scales_;
   MeshSequence meshes_;
   std::vector<double> times_;
+  std::vector<double> halved_steps_;
   std::shared_ptr<Equations> equations_;  ///< Those of the last step taken, or else of the first.
   Integrator integrator_;
 
   std::int64_t step_ = 0;
   Field state_;
+  std::optional<Field> trial_state_;  ///< The result of a step that may be halved.
   std::vector<Guess> guesses_;
   std::optional<Field> sigma_;
   bool has_own_sigma_ = false;  ///< Whether sigma_ is that of state_.
-  std::optional<Survey> survey_;
+  std::optional<StateStatistics> statistics_;
 
   std::int64_t furthest_step_ = 0;
   std::vector<double> running_integrals_;  ///< This rank's share.
+  Peaks peaks_;
   SolveCounts counts_;
+  Interventions interventions_;
 };
 
 }  // namespace igrad

@@ -6,10 +6,13 @@
 #include <span>
 #include <vector>
 
-#include "dg/update.hpp"
+#include "dg/kernels/update.hpp"
 #include "time/scheme.hpp"
 
 namespace igrad {
+
+/// A TS that has read the PETSc options with this prefix. Collective.
+Owned<TS, TSDestroy> configured_ts(MPI_Comm comm, const char* options_prefix);
 
 /// Takes steps of a Scheme through a PETSc TS. Its TS type leaves each stage's vector work to the
 /// kernel that computes the rate.
@@ -19,8 +22,8 @@ class Integrator {
   class Stages {
    public:
     virtual ~Stages() = default;
-    /// Applies the update with the rate at y.
-    virtual void apply(int stage, const Field& y, const Update& update) = 0;
+    /// Applies the update with the rate at y. An adjoint may first change y.
+    virtual void apply(int stage, Field& y, const Update& update) = 0;
   };
 
   struct Step {
@@ -35,18 +38,19 @@ class Integrator {
   /// From now on the fields are those of this space.
   void move_to(const Space& space);
 
-  /// Advances y in place; apply(stage, y, update) is as in Stages. Given a field per stage in
-  /// `record`, it leaves there the values at which the rates were taken.
+  /// Advances y, in place unless there is a `result`; apply(stage, y, update) is as in Stages.
+  /// Given a field per stage in `record`, it leaves there the values at which the rates were taken.
   template <class Apply>
-  void advance(const Step& step, Field& y, const Apply& apply, std::span<Field> record = {}) {
+  void advance(const Step& step, Field& y, const Apply& apply, std::span<Field> record = {},
+               Field* result = nullptr) {
     struct Adapter : Stages {
       explicit Adapter(const Apply& wrapped) : function(wrapped) {}
-      void apply(int stage, const Field& values, const Update& update) override {
+      void apply(int stage, Field& values, const Update& update) override {
         function(stage, values, update);
       }
       const Apply& function;
     } stages(apply);
-    advance_through_ts({step, &y, &stages, record});
+    advance_through_ts({step, &y, result != nullptr ? result : &y, &stages, record});
   }
 
   [[nodiscard]] const Scheme& scheme() const { return scheme_; }
@@ -55,11 +59,11 @@ class Integrator {
   struct Task {
     Step step;
     Field* y = nullptr;
+    Field* result = nullptr;
     Stages* stages = nullptr;
     std::span<Field> record;
   };
 
-  static PetscErrorCode create_ts_type(TS ts);
   void advance_through_ts(const Task& task);
   void run_stages();
   Field& value(int index);

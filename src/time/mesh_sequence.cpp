@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "flow/initial_state.hpp"
-#include "flow/refinement.hpp"
-#include "flow/survey.hpp"
+#include "problem/initial/initial_state.hpp"
+#include "problem/mesh_limits.hpp"
+#include "problem/refinement.hpp"
+#include "state/statistics.hpp"
 
 namespace igrad {
 
@@ -16,10 +18,11 @@ std::int64_t regrid_interval(const Case& setup, double stability_limit) {
       std::llround(std::ceil(4 * setup.box.dimension / stability_limit)));
 }
 
-MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, double stability_limit,
-                           MeshHistory history)
+MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const ForcingScales& forcing,
+                           double stability_limit, MeshHistory history)
     : comm_(comm),
       setup_(&setup),
+      forcing_(&forcing),
       stability_limit_(stability_limit),
       interval_(regrid_interval(setup, stability_limit)),
       history_(std::move(history)),
@@ -32,25 +35,40 @@ std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
   // Each pass adds a level; the last ones reach what only the finer nodes have seen.
   for (int pass = 0; pass < 2 * setup_->refine.levels; ++pass) {
     const Space space(mesh, setup_->degree);
-    const auto next =
-        setup_->refine.where
-            ? std::make_shared<Mesh>(comm_, setup_->box, splits_for_region(*setup_, space))
-            : mesh_for(initial_state(*setup_, space));
+    const auto next = setup_->refine.where ? mesh_with(splits_for_region(*setup_, space), *mesh)
+                                           : mesh_for(initial_state(*setup_, space), 0);
     if (next->has_cells_of(*mesh)) break;
     mesh = next;
   }
   return mesh;
 }
 
-std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state) const {
+std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double now) const {
   const TimeSettings& time = setup_->time;
   const double step_size =
       time.steps ? time.end / static_cast<double>(*time.steps)
                  : std::ldexp(time.cfl * stability_limit_ /
-                                  survey_of(state, coefficients_of(*setup_).gas).crossing_rate,
+                                  statistics_of(state, coefficients_of(*setup_).gas).crossing_rate,
                               state.space().mesh().finest_level() - setup_->refine.levels);
   const double duration = std::min(static_cast<double>(interval_) * step_size, time.end);
-  return std::make_shared<Mesh>(comm_, setup_->box, splits_for_state(*setup_, state, duration));
+  // A mesh that stays coarse takes longer steps, and a source must not come and go within them.
+  const int unused_levels = setup_->refine.levels - state.space().mesh().finest_level();
+  const double horizon = time.steps ? duration : std::ldexp(2 * duration, unused_levels);
+  return mesh_with(splits_for_state(*setup_, state, duration,
+                                    forcing_->splits(state.space(), now, now + horizon)),
+                   state.space().mesh());
+}
+
+std::shared_ptr<const Mesh> MeshSequence::mesh_with(std::vector<Quadrant> splits,
+                                                    const Mesh& present) const {
+  add_splits_at_axis(*setup_, present, splits);
+  auto mesh = std::make_shared<Mesh>(comm_, setup_->box, splits);
+  if (const auto overflow =
+          index_overflow(*setup_, static_cast<double>(mesh->global_cell_count()))) {
+    fail(ErrorKind::bad_input, "{}: after refinement, {}", setup_->where("refine.levels"),
+         *overflow);
+  }
+  return mesh;
 }
 
 void MeshSequence::append(std::int64_t step, std::shared_ptr<const Mesh> mesh) {
@@ -59,12 +77,12 @@ void MeshSequence::append(std::int64_t step, std::shared_ptr<const Mesh> mesh) {
   newest_mesh_ = std::move(mesh);
 }
 
-void MeshSequence::choose(std::int64_t step, const Field& state) {
+void MeshSequence::choose(std::int64_t step, double time, const Field& state) {
   if (step < history_.chosen_steps) return;
   history_.chosen_steps = step + 1;
   if (!setup_->refine.is_dynamic() || step == 0 || step % interval_ != 0) return;
   const ScopedPhase phase(Phase::regridding);
-  std::shared_ptr<const Mesh> mesh = mesh_for(state);
+  std::shared_ptr<const Mesh> mesh = mesh_for(state, time);
   if (!mesh->has_cells_of(state.space().mesh())) append(step, std::move(mesh));
 }
 
@@ -82,8 +100,8 @@ std::shared_ptr<Equations> MeshSequence::equations(std::int64_t step) {
   // Not make_shared, whose memory would stay with the weak pointer.
   std::shared_ptr<Equations> built = std::make_unique<Equations>(*setup_, std::move(mesh));
   known = built;
-  most_seated_cells_ = std::max<std::int64_t>(
-      most_seated_cells_,
+  most_padded_cells_ = std::max<std::int64_t>(
+      most_padded_cells_,
       std::llround(sum_over_ranks(comm_, built->space.batch_count() * lane_count)));
   return built;
 }
@@ -93,7 +111,7 @@ void MeshSequence::persist(Archive& archive) {
   std::int64_t count = std::ssize(history_.entries);
   archive.integer("mesh_count", count);
   archive.integer("chosen_steps", history_.chosen_steps);
-  archive.integer("most_seated_cells", most_seated_cells_);
+  archive.integer("most_seated_cells", most_padded_cells_);
   if (archive.is_reading()) {
     history_.entries.resize(count);
     equations_.assign(count, {});

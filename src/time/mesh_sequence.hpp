@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "flow/equations.hpp"
+#include "problem/forcing_scales.hpp"
 #include "time/archive.hpp"
-#include "time/course.hpp"
+#include "time/run_choices.hpp"
 
 namespace igrad {
 
@@ -14,14 +15,15 @@ namespace igrad {
 class MeshSequence {
  public:
   /// Adapts the first mesh to the initial state, unless the history has one already.
-  MeshSequence(MPI_Comm comm, const Case& setup, double stability_limit, MeshHistory history);
+  MeshSequence(MPI_Comm comm, const Case& setup, const ForcingScales& forcing,
+               double stability_limit, MeshHistory history);
 
   [[nodiscard]] const MeshHistory& history() const { return history_; }
   /// Of the largest mesh so far, vacant lanes included.
-  [[nodiscard]] std::int64_t most_seated_cells() const { return most_seated_cells_; }
+  [[nodiscard]] std::int64_t most_padded_cells() const { return most_padded_cells_; }
 
   /// Settles the mesh for the step that follows so many, from the state before it.
-  void choose(std::int64_t step, const Field& state);
+  void choose(std::int64_t step, double time, const Field& state);
 
   /// For the step that follows so many. While anyone holds them, it gives the same object.
   std::shared_ptr<Equations> equations(std::int64_t step);
@@ -30,17 +32,21 @@ class MeshSequence {
 
  private:
   [[nodiscard]] std::shared_ptr<const Mesh> initial_mesh() const;
-  [[nodiscard]] std::shared_ptr<const Mesh> mesh_for(const Field& state) const;
+  [[nodiscard]] std::shared_ptr<const Mesh> mesh_for(const Field& state, double now) const;
+  /// Refuses one that the indices cannot take.
+  [[nodiscard]] std::shared_ptr<const Mesh> mesh_with(std::vector<Quadrant> splits,
+                                                      const Mesh& present) const;
   void append(std::int64_t step, std::shared_ptr<const Mesh> mesh);
 
   MPI_Comm comm_;
   const Case* setup_;
+  const ForcingScales* forcing_;
   double stability_limit_;
   std::int64_t interval_;
   MeshHistory history_;
   std::vector<std::weak_ptr<Equations>> equations_;  ///< For each entry.
   std::shared_ptr<const Mesh> newest_mesh_;          ///< Until its equations are built.
-  std::int64_t most_seated_cells_ = 0;
+  std::int64_t most_padded_cells_ = 0;
 };
 
 /// Steps between regrids: refine.every, or about as many as a front needs to cross a few cells.

@@ -19,4 +19,12 @@ void StepRecord::prepare(const std::shared_ptr<Equations>& for_equations, int st
   });
 }
 
+Snapshot StepRecord::repeat_stage(const Scheme& scheme, int i, Field& result) const {
+  Update update(result, scheme.stage(i).rate_weight * step.size);
+  for (const Scheme::Term& term : scheme.stage(i).terms) update.add(term.weight, states[term.from]);
+  const Snapshot flow = equations->capped(stage(scheme, i), crossing_limit);
+  equations->apply_rate(flow, update);
+  return flow;
+}
+
 }  // namespace igrad

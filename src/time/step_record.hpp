@@ -5,6 +5,7 @@
 
 #include "flow/equations.hpp"
 #include "time/integrator.hpp"
+#include "time/regrid.hpp"
 
 namespace igrad {
 
@@ -18,8 +19,18 @@ struct StepRecord {
             sigmas.empty() ? nullptr : &sigmas[i]};
   }
 
+  /// Computes into `result` what a stage gave before its stabilisation. That costs less than to
+  /// keep it would. Returns the stage's flow as its fluxes saw it.
+  Snapshot repeat_stage(const Scheme& scheme, int i, Field& result) const;
+
+  /// Before any change of mesh that is recorded.
+  [[nodiscard]] const Field& first_state() const { return regrid ? regrid->state : states.front(); }
+
   std::shared_ptr<Equations> equations;
   Integrator::Step step;
+  double crossing_limit = 0;
+  std::unique_ptr<Regrid>
+      regrid;  ///< If the step began with one, and its derivatives need more than the transfer.
   std::vector<Field> states;
   std::vector<Field> sigmas;
 };

@@ -4,25 +4,52 @@
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "flow/initial_state.hpp"
+#include "problem/initial/initial_state.hpp"
 #include "time/failure.hpp"
 
 namespace igrad {
 
-TangentStepper::TangentStepper(const FlowStepper& flow, std::span<const int> parameters,
-                               Method method)
+TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method)
     : flow_(&flow),
       method_(method),
       equations_(flow.equations()),
       integrator_(equations_->space, flow.scheme(), "tangent_"),
-      rate_(*equations_, method) {
+      rate_(*equations_, method),
+      unstabilised_(equations_->make_unstabilised()) {
   for (const int parameter : parameters) {
     const ParameterVector direction = direction_of(flow.setup(), parameter);
     sensitivities_.push_back({parameter, direction,
                               initial_tangent(flow.setup(), equations_->space, direction),
                               equations_->make_guesses(flow.scheme().stage_count()),
-                              std::vector<double>(equations_->running.count())});
+                              std::vector<double>(equations_->running.count()),
+                              std::vector<double>(equations_->peak.count())});
+    follow_peaks(sensitivities_.back());
     require_finite(sensitivities_.back());
+  }
+}
+
+std::vector<double> TangentStepper::tangents_now(Integrals& integrals, Sensitivity& own) {
+  const Snapshot flow = flow_->snapshot_for(integrals);
+  const Pack* tractions = nullptr;
+  if (integrals.uses_traction()) {
+    // They are a by-product of the rate's tangent.
+    const Field* sigma =
+        rate_.solve_sigma(flow, own.state, own.direction, guess_for(own.guesses, 0), nullptr);
+    Field rate = equations_->make_state();
+    rate_.apply(flow, own.state, sigma, own.direction, Update(rate, 1));
+    tractions = equations_->boundary->traction_tangents();
+  }
+  std::vector<double> tangents(integrals.count());
+  integrals.add_tangents(flow, own.state, own.direction, 1, tangents, tractions);
+  return tangents;
+}
+
+void TangentStepper::follow_peaks(Sensitivity& own) {
+  std::vector<double> now;
+  for (std::size_t i = 0; i < own.peaks.size(); ++i) {
+    if (!flow_->peaks().is_at(i, flow_->step())) continue;
+    if (now.empty()) now = tangents_now(equations_->peak, own);
+    own.peaks[i] = now[i];
   }
 }
 
@@ -32,39 +59,51 @@ void TangentStepper::require_finite(const Sensitivity& sensitivity) const {
                             std::reduce(integrals.begin(), integrals.end()));
 }
 
-void TangentStepper::move_to(const std::shared_ptr<Equations>& equations) {
+void TangentStepper::move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid) {
   if (equations == equations_) return;
   const ScopedPhase phase(Phase::regridding);
   const Transfer transfer(equations_->space, equations->space);
   for (Sensitivity& own : sensitivities_) {
-    own.state = transfer(own.state);
+    if (regrid != nullptr) {
+      regrid->tangent(transfer, *equations, own.direction.coefficients.gas, own.state);
+    } else {
+      own.state = transfer(own.state);
+    }
     for (Guess& guess : own.guesses) guess.move_to(transfer);
   }
   integrator_.move_to(equations->space);
   rate_ = TangentRate(*equations, method_);
+  unstabilised_ = equations->make_unstabilised();
   equations_ = equations;
 }
 
 void TangentStepper::advance(const StepRecord& record) {
-  move_to(record.equations);
+  move_to(record.equations, record.regrid.get());
   const Scheme& scheme = integrator_.scheme();
   for (Sensitivity& own : sensitivities_) {
     const auto apply_stage = [&](int stage, const Field& tangent, const Update& update) {
-      const Snapshot flow = record.stage(scheme, stage);
+      const Snapshot flow = unstabilised_ ? record.repeat_stage(scheme, stage, *unstabilised_)
+                                          : record.stage(scheme, stage);
       const Field* sigma =
           rate_.solve_sigma(flow, tangent, own.direction, guess_for(own.guesses, stage), &counts_);
-      equations_->running.add_tangents(flow, tangent, own.direction,
-                                       scheme.weight(stage) * record.step.size,
-                                       own.running_integrals);
       rate_.apply(flow, tangent, sigma, own.direction, update);
+      equations_->running.add_tangents(
+          equations_->with_tractions(flow), tangent, own.direction,
+          scheme.weight(stage) * record.step.size, own.running_integrals,
+          equations_->running.uses_traction() ? equations_->boundary->traction_tangents()
+                                              : nullptr);
+      if (!unstabilised_) return;
+      equations_->stabiliser->tangent(*unstabilised_, update.rate_weight,
+                                      own.direction.coefficients.gas, *update.result);
     };
     integrator_.advance(record.step, own.state, apply_stage);
     require_finite(own);
+    follow_peaks(own);
   }
 }
 
 void TangentStepper::persist(Archive& archive) {
-  move_to(flow_->equations());
+  move_to(flow_->equations(), nullptr);
   archive.group("tangents", [&] {
     archive.counts(counts_);
     for (Sensitivity& own : sensitivities_) {
@@ -72,6 +111,7 @@ void TangentStepper::persist(Archive& archive) {
         archive.field("state", own.state);
         archive.guesses(own.guesses);
         archive.shares("running_integrals", own.running_integrals);
+        if (!own.peaks.empty()) archive.shares("peaks", own.peaks);
       };
       archive.group("parameter", list, own.parameter);
     }
@@ -83,16 +123,16 @@ const Field* TangentStepper::sigma_tangent(int index, const Snapshot& flow) {
   return rate_.solve_sigma(flow, own.state, own.direction, guess_for(own.guesses, 0), nullptr);
 }
 
-std::vector<double> TangentStepper::derivatives(const Snapshot& flow, const Objective& objective) {
+std::vector<double> TangentStepper::derivatives(const Objective& objective) {
   const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
   std::vector<double> result;
-  for (const Sensitivity& own : sensitivities_) {
-    std::vector<double> terminal(equations_->terminal.count());
-    equations_->terminal.add_tangents(flow, own.state, own.direction, 1, terminal);
-    const double share =
-        dot(objective.by_terminal, terminal) + dot(objective.by_running, own.running_integrals);
+  for (Sensitivity& own : sensitivities_) {
+    const std::vector<double> terminal = tangents_now(equations_->terminal, own);
+    const double share = dot(objective.by_terminal, terminal) +
+                         dot(objective.by_running, own.running_integrals) +
+                         dot(objective.by_peak, own.peaks);
     result.push_back(objective.by_parameters[own.parameter] +
                      sum_over_ranks(equations_->space.comm(), share));
   }

@@ -17,10 +17,11 @@ class TangentStepper {
     Field state;
     std::vector<Guess> guesses;
     std::vector<double> running_integrals;  ///< This rank's share.
+    std::vector<double> peaks;              ///< Likewise, at the peaks so far.
   };
 
   /// The flow must be at its initial state, and outlive it.
-  TangentStepper(const FlowStepper& flow, std::span<const int> parameters, Method method);
+  TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method);
 
   [[nodiscard]] const std::vector<Sensitivity>& sensitivities() const { return sensitivities_; }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
@@ -32,17 +33,22 @@ class TangentStepper {
   const Field* sigma_tangent(int index, const Snapshot& flow);
 
   /// The objective's derivative by each parameter, once the flow is at its end.
-  std::vector<double> derivatives(const Snapshot& flow, const Objective& objective);
+  std::vector<double> derivatives(const Objective& objective);
 
  private:
-  void move_to(const std::shared_ptr<Equations>& equations);
+  // These two need the flow at the same step.
+  /// This rank's share.
+  std::vector<double> tangents_now(Integrals& integrals, Sensitivity& own);
+  void follow_peaks(Sensitivity& own);
+  void move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid);
   void require_finite(const Sensitivity& sensitivity) const;
 
-  const FlowStepper* flow_;
+  FlowStepper* flow_;
   Method method_;
   std::shared_ptr<Equations> equations_;
   Integrator integrator_;
   TangentRate rate_;
+  std::optional<Field> unstabilised_;
   std::vector<Sensitivity> sensitivities_;
   SolveCounts counts_;
 };

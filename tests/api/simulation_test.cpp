@@ -95,6 +95,19 @@ TEST(Simulation, CallersObjectiveGivesWhatTheSameIntegrandDoes) {
   }
 }
 
+TEST(Simulation, WeightsAreThoseOfTheWholeBodyWithoutItsSolid) {
+  std::vector<std::string> overrides = {"mesh.symmetry=cylindrical", "mesh.origin=[1,0]",
+                                        "boundary.x=wall", "mesh.solid=y>0.5"};
+  Simulation own = small(overrides);
+  const std::vector<double> weights = own.nodes().weights;
+  EXPECT_NEAR(total(std::reduce(weights.begin(), weights.end())), 1.5 * M_PI, 1e-13);
+  own.set_terminal_objective(same_objective);
+  overrides.emplace_back(with_objective);
+  const Solution found = own.gradient();
+  for (const auto& [name, value] : small(overrides).gradient().gradient)
+    EXPECT_NEAR(found.gradient.at(name), value, 1e-11) << name;
+}
+
 TEST(Simulation, DerivativesByTheInitialStateMatchDifferences) {
   Simulation simulation = small({with_objective, "initial.smoothing=0.05"});
   const FlowValues start = simulation.initial_state();
@@ -147,6 +160,41 @@ TEST(Simulation, ErrorsReachAllRanksAndChangeNothing) {
   expect_error([&] { static_cast<void>(simulation.gradient()); }, "has thrown: no data");
   simulation.set_terminal_objective({});
   EXPECT_EQ(simulation.run().objective, before);
+}
+
+TEST(Simulation, RanksThatDisagreeAreRefused) {
+  if (total(1) == 1) return;
+  const auto is_refused = ThrowsMessage<Error>(HasSubstr("differ"));
+  Simulation simulation = small();
+  EXPECT_THAT([&] { simulation.set_parameters({{"A", 0.1 * own_rank()}}); }, is_refused);
+  EXPECT_THAT([] { small({"parameters.A=" + std::to_string(own_rank())}); }, is_refused);
+  EXPECT_THAT([&] { (void)simulation.gradient({.continuous = own_rank() == 1}); }, is_refused);
+}
+
+TEST(Simulation, WeightsOnGaugesGiveTheDerivativeOfTheirSum) {
+  Simulation simulation = small({"gauges.probe=[0.3, 0.6]"});
+  const std::vector<double> factors{1, -2, 3, 0, 5};
+  const auto sum_at = [&](double amplitude) {
+    Simulation other = simulation.copy();
+    other.set_parameters({{"A", amplitude}});
+    const std::vector<double> trace = other.run().gauges.at("probe_pressure");
+    return std::inner_product(trace.begin(), trace.end(), factors.begin(), 0.0);
+  };
+  const Solution found =
+      simulation.gradient({.weights = Weights{.gauges = {{"probe_pressure", factors}}}});
+  EXPECT_NEAR(found.objective, sum_at(0.3), 1e-12);
+  EXPECT_NEAR(found.gradient.at("A"), (sum_at(0.3 + 1e-5) - sum_at(0.3 - 1e-5)) / 2e-5, 1e-7);
+}
+
+TEST(Simulation, OneRankCancelsACallOnAll) {
+  Simulation simulation = small();
+  const double before = simulation.run().objective;
+  simulation.set_progress([](const std::string& /*task*/, double fraction, double /*time*/) {
+    if (own_rank() == 0 && fraction > 0.5) throw std::runtime_error("enough");
+  });
+  EXPECT_THROW((void)simulation.gradient(), Cancelled);
+  simulation.set_progress({});
+  EXPECT_EQ(simulation.gradient().objective, before);
 }
 
 TEST(Simulation, LeavesPetscsErrorHandlerAndOptionsAlone) {

@@ -20,7 +20,7 @@ def test_loss_of_positivity_on_one_rank(command, tmp_path):
     time = float(re.search(r"t = ([-+.e\d]+)", message)[1])
     assert time == pytest.approx(0.01, abs=0.001)
     assert float(re.search(r"x = ([.\d]*\d)", message)[1]) == pytest.approx(0.85, abs=0.02)
-    assert all(word in message for word in ("pressure", "time.steps", "igr.alpha"))
+    assert "the pressure fell" in message and "Try this: weaken the forcing" in message
 
     summary = read_summary(tmp_path)
     assert summary["status"] == "failed" and summary["error"] in message

@@ -1,10 +1,11 @@
 """Options after `--` reach PETSc's solver and time stepper."""
 
 import re
+import subprocess
 
 import pytest
 
-from program import SUPPORT, launch, only_error, read_summary, solve
+from program import SUPPORT, command_line, launch, only_error, read_summary, solve
 
 CASE = SUPPORT / "smooth_2d.toml"
 SHORT = {"time.end": 0.01, "time.steps": 3, "output.fields": []}
@@ -64,10 +65,34 @@ def test_bad_option(options, named, tmp_path):
     assert "PETSC ERROR" not in process.stderr
 
 
-def test_unused_option_gets_a_warning(tmp_path):
-    process = launch("run", CASE, tmp_path, "--", "-ksp_monitor", ranks=2, settings=SHORT)
+@pytest.mark.parametrize("command, option", [
+    ("run", "-ksp_monitor"), ("run", "-adjoint_ts_monitor"), ("gradient", "-adjoint_ts_moniter"),
+    ("tangent", "-sigma_kps_rtol")])
+def test_unused_option_is_named_once_before_the_first_step(command, option, tmp_path):
+    process = launch(command, CASE, tmp_path, "--", option, ranks=2, settings=SHORT)
     assert process.returncode == 0
-    assert process.stderr.count("igrad: warning: the PETSc option -ksp_monitor was not used") == 1
+    warning = f"igrad: warning: the PETSc option {option} was not used"
+    # A launcher may print notices of its own first.
+    assert process.stderr.count(warning) == 1
+    assert process.stderr.index(warning) < process.stderr.index("%")
+
+
+def test_unused_option_is_named_before_the_first_iteration(tmp_path):
+    words = command_line("optimize", CASE, tmp_path, "--", "-tao_tpye", settings=SHORT | {
+        "optimize.iterations": 1, "optimize.bounds.wave": [0, 1]})
+    output = subprocess.check_output(words, stderr=subprocess.STDOUT, text=True)
+    assert output.count("-tao_tpye was not used") == 1
+    assert output.index("-tao_tpye was not used") < output.index("iteration evaluations")
+
+
+@pytest.mark.parametrize("command, options", [
+    ("tangent", "-tangent_ts_monitor -sigma_pc_type twolevel -sigma_ksp_view -malloc_debug"),
+    ("run", "-sigma_coarse_pc_type bjacobi -sigma_coarse_sub_pc_type icc"),
+    ("optimize", "-tao_monitor -tao_view -tao_ls_type armijo -adjoint_ts_monitor")])
+def test_options_that_are_read_late_draw_no_warning(command, options, tmp_path):
+    settings = SHORT | {"optimize.iterations": 1, "optimize.bounds.wave": [0, 1]}
+    process = launch(command, CASE, tmp_path, "--", *options.split(), ranks=2, settings=settings)
+    assert process.returncode == 0 and "PETSc" not in process.stderr, process.stderr
 
 
 @pytest.mark.parametrize("ranks, options", [(2, []), (1, ["-sigma_pc_type", "jacobi"])])

@@ -51,7 +51,7 @@ TEST(Differentiable, RefusesOnlyTheParameterAtFault) {
 
 TEST(Differentiable, RefusesAJumpWithTheStateIfTheObjectiveUsesIt) {
   Overrides overrides = {"objective.terminal.mass=rho", "objective.running.hot=if(p > 2, 1, 0)"};
-  EXPECT_THAT(verdict(overrides), StartsWith("--set objective.running.hot: the integrand jumps"));
+  EXPECT_THAT(verdict(overrides), StartsWith("--set objective.running.hot: the expression jumps"));
   overrides.emplace_back("objective.value=if(mass > 1, mass, 0)");
   EXPECT_EQ(verdict(overrides), "accepted");
 }

@@ -89,8 +89,8 @@ TEST(SipOperator, DiagonalIsThatOfItsMatrix) {
         space.mesh().finest_level() > 0) {
       // It is not exact on mortars or where a cell meets itself, and only has to be positive.
       const Field positive = tabulated(space, 1, [&](int cell, int node, int /*component*/) {
-        const Seat seat = space.batching().seats[cell];
-        return diagonal[seat.batch][node][seat.lane] > 0 ? 1 : 0;
+        const BatchLane batch_lane = space.batching().batch_lanes[cell];
+        return diagonal[batch_lane.batch][node][batch_lane.lane] > 0 ? 1 : 0;
       });
       EXPECT_EQ(sum_of_products(positive, positive), space.global_node_count());
       return;

@@ -197,8 +197,8 @@ double manufactured_error(int dimension, int cells, int degree, bool refines_a_c
     for (int axis = 0; axis < dimension; ++axis) {
       f -= alpha * 0.3 * wave(box, x, 2, axis) * wave(box, x, 1, axis);
     }
-    return space.node_weights()[node] * space.geometry(space.batching().seats[cell].batch).volume *
-           f;
+    return space.node_weights()[node] *
+           space.geometry(space.batching().batch_lanes[cell].batch).volume * f;
   });
   SipSolver(problem.sip, 1e-12).solve(b, problem.x);
   return l2_norm(
@@ -248,6 +248,25 @@ TEST(Guess, ExtrapolatesPolynomialsOfTheDegreeThatItHasSeen) {
         guess.remember(solution);
       }
     }
+  }
+}
+
+TEST(Guess, FollowsSolutionsBeyondTheRangeOfFloats) {
+  const Space space = space_on(unit_box(2, 3), usual_degree());
+  Field prediction(space, 1);
+  for (const double size : {1e60, 1e-60}) {
+    Guess guess(space, 2);
+    Field solution(space, 1);
+    for (int step = 0; step < 100; ++step) {
+      const double amplitude = (step < 8 ? 1 : size) * (1 + step);
+      solution.set_zero();
+      solution.add(amplitude, random_field(space, 1, 1));
+      guess.predict(prediction);
+      guess.remember(solution, 1e9, amplitude);
+    }
+    // A guess without its differences would be off by 1e-2, and one that overflowed is NaN.
+    const Field error = difference(prediction, solution);
+    EXPECT_LT(inner_product(error, error), 1e-10 * inner_product(solution, solution)) << size;
   }
 }
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -104,6 +104,7 @@ TEST(Language, ChecksDefinitionsThatAreNotUsed) {
   EXPECT_THAT(refusal("1", {{"f(n, n)", "n"}}), HasSubstr("two arguments"));
   EXPECT_THAT(refusal("1", {{"A", "1"}}), HasSubstr("name of a parameter"));
   EXPECT_THAT(refusal("1", {{"exp(n)", "1"}}), HasSubstr("built-in function"));
+  EXPECT_THAT(refusal("floor(floor) + min", {{"floor", "1.5"}}), HasSubstr("'min' takes 2"));
   EXPECT_THAT(refusal("1", {{"a-b", "1"}}), HasSubstr("cannot be a name"));
   for (const char* signature : {"f()", "f(1)", "f(a) + 1", "f(g(a))", "(f)"}) {
     EXPECT_THAT(refusal("1", {{signature, "1"}}), HasSubstr("f(a, b)")) << signature;

@@ -4,9 +4,9 @@
 
 #include "base/parallel.hpp"
 #include "flow/adjoint_rate.hpp"
-#include "flow/hyperbolic.hpp"
-#include "flow/initial_state.hpp"
+#include "flow/hyperbolic/hyperbolic.hpp"
 #include "flow/tangent_rate.hpp"
+#include "problem/initial/initial_state.hpp"
 #include "support/fields.hpp"
 #include "support/test_cases.hpp"
 
@@ -99,7 +99,7 @@ void test_fluxes(Linearisation& at) {
 
 void test_elliptic_terms(Linearisation& at) {
   SCOPED_TRACE("elliptic terms");
-  const IgrSource source = at.equations.linearise_at(at.state);
+  const IgrSource source = at.equations.source_at(at.state);
   Field b(at.space, 1);
   Field scratch(at.space, IgrSource::flux_components(at.space.dimension(), false));
   source.tangent(at.x, b);
@@ -194,7 +194,7 @@ TEST(Rate, StoredSteadyForcesActLikeThoseEvaluatedAtEachStage) {
     expect_same(steady.rate(), unsteady.rate());
     expect_same(steady.tangent_rate(1), unsteady.tangent_rate(1));
     for (Linearisation* at : {&steady, &unsteady}) {
-      at->equations.forcing->add_adjoint(at->flow, at->y, 1, at->adjoint);
+      at->equations.forcing->add_adjoint(at->flow, at->y, 1, at->adjoint, 1, at->gradient);
     }
     expect_same(std::move(steady.adjoint), unsteady.adjoint);
   };

@@ -1,13 +1,11 @@
 """Writes small cases, and reads back the states that they start from."""
 
 import json
-import sys
 
 import numpy as np
-from program import ROOT, launch, solve
+from program import launch, solve
 
-sys.path.insert(0, str(ROOT / "tools"))
-from igrad_tools import Results  # noqa: E402
+from igrad import Results
 
 INSTANT = {"time.end": 1e-9, "time.steps": 1}
 

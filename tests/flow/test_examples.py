@@ -1,23 +1,30 @@
-"""Every case in input/ runs, shortened, with its gradient if it has one."""
+"""Every case in input/, shortened: it conserves, its gradient is its tangents', and it keeps the
+numbers in examples.json. Those are igrad's own, which IGRAD_RECORD_EXAMPLES=1 writes anew."""
 
+import json
 import math
+import os
 import tomllib
+from pathlib import Path
 
+import numpy as np
 import pytest
-from program import ROOT, launch, read_summary
+from program import ROOT, launch, read_summary, read_table, solve
 
 INPUT = ROOT / "input"
+RECORD = Path(__file__).with_name("examples.json")
 MOST_NODES = 40_000
 
 
 def run_shortened(case, folder):
     keys = tomllib.loads(case.read_text())
-    cells, degree = keys["mesh"]["cells"], keys["mesh"]["degree"]
+    cells, degree = keys["mesh"]["cells"], keys["mesh"].get("degree", 3)
     cells = cells if isinstance(cells, list) else [cells]
     while math.prod(count * (degree + 1) for count in cells) > MOST_NODES:
         cells = [(count + 1) // 2 for count in cells]
-    settings = {"mesh.cells": cells, "time.end": f"({keys['time']['end']})/100", "time.cfl": 0.5}
-    if "data" in keys:
+    settings = {"mesh.cells": cells, "time.end": f"({keys['time']['end']})/100", "time.cfl": 0.5,
+                "elliptic.tolerance": 1e-12, "output.fields": []}
+    if "observed" in keys.get("data", {}):
         # The observations are the results of the case of that name.
         observed = folder.with_name(keys["data"]["observed"])
         run_shortened(case.with_name(observed.stem + ".toml"), observed)
@@ -28,9 +35,34 @@ def run_shortened(case, folder):
     summary = read_summary(folder)
     assert summary["status"] == "completed" and summary["steps"] > 0
     assert command == "run" or summary["gradient"].keys() == keys["parameters"].keys()
+    return summary, settings
 
 
 @pytest.mark.parametrize("case", sorted(INPUT.rglob("*.toml")),
                          ids=lambda path: str(path.relative_to(INPUT)))
-def test_example_runs(tmp_path, case):
-    run_shortened(case, tmp_path / "out")
+def test_example(tmp_path, case):
+    summary, settings = run_shortened(case, tmp_path / "out")
+    first, last = (np.hstack(list(summary["totals"][end].values())) for end in ("initial", "final"))
+    keys = tomllib.loads(case.read_text())
+    if all(side == "wall" for side in keys.get("boundary", {}).values()) and "forcing" not in keys:
+        # Walls take momentum.
+        kept = [0, -1] if "boundary" in keys else slice(None)
+        first, last = first[kept], last[kept]
+        np.testing.assert_allclose(last, first, rtol=0, atol=1e-12 * np.abs(first).max())
+
+    gradient = summary.get("gradient", {})
+    scale = max(map(abs, gradient.values()), default=0)
+    if gradient:
+        name = max(gradient, key=lambda key: abs(gradient[key]))
+        tangent = solve("tangent", case, tmp_path / "tangent", "--wrt", name, settings=settings)
+        assert tangent["gradient"][name] == pytest.approx(gradient[name], rel=1e-8)
+
+    end = read_table(tmp_path / "out/history.csv")[-1]
+    numbers = {name: end[name] for name in ("step", "energy", "min_density", "min_pressure")}
+    numbers |= {"objective": summary.get("objective", 0)}
+    records, key = json.loads(RECORD.read_text()), str(case.relative_to(INPUT))
+    if os.environ.get("IGRAD_RECORD_EXAMPLES"):
+        records[key] = {"numbers": numbers, "gradient": gradient}
+        RECORD.write_text(json.dumps(records, indent=1) + "\n")
+    assert numbers == pytest.approx(records[key]["numbers"], rel=1e-8, abs=0)
+    assert gradient == pytest.approx(records[key]["gradient"], rel=0, abs=1e-7 * scale)

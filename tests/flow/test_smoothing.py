@@ -100,7 +100,10 @@ def test_sod_and_its_derivative_converge_to_the_exact_solution(tmp_path):
     errors = []
     for cells in (400, 1600):
         folder = tmp_path / str(cells)
-        summary = solve("gradient", ROOT / "input/sod.toml", folder, settings={"mesh.cells": cells})
+        settings = {"mesh.cells": cells, "mesh.degree": 2, "igr.scheme": "paper",
+                    "initial.smoothing": "h"}
+        summary = solve("gradient", ROOT / "input/sod.toml", folder, "--wrt", "p_left",
+                        settings=settings)
         errors.append([density_error(Results(folder).series()[-1], sod()),
                        abs(summary["gradient"]["p_left"] / sod_derivative() - 1)])
     coarse, fine = np.array(errors)

@@ -1,4 +1,4 @@
-#include "io/field_series.hpp"
+#include "io/fields/field_series.hpp"
 
 #include <spawn.h>
 #include <sys/wait.h>

@@ -5,8 +5,8 @@
 
 #include "base/build_config.hpp"
 #include "base/parallel.hpp"
-#include "io/history.hpp"
-#include "io/summary.hpp"
+#include "io/reports/history.hpp"
+#include "io/reports/summary.hpp"
 #include "io/text_file.hpp"
 #include "scratch.hpp"
 

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <random>
 #include <set>
@@ -109,6 +110,44 @@ TEST(Mesh, NeighboursAreRightAcrossRanksAndTheSeam) {
       }
     }
   });
+}
+
+TEST(Mesh, AnySolidIsLeftOutAndTheGasIsSharedEvenly) {
+  std::mt19937 random(7);  // NOLINT(cert-msc32-c,cert-msc51-cpp): all ranks must agree
+  for (int trial = 0; trial < 300; ++trial) {
+    SCOPED_TRACE(trial);
+    Box box{.dimension = 2 + trial % 2};
+    auto solid = std::make_shared<Solid>();
+    solid->level = trial / 2 % 2;
+    for (int axis = 0; axis < box.dimension; ++axis) {
+      solid->blocks[axis] = 1 + static_cast<int>(random() % 4);
+      box.cells[axis] = solid->blocks[axis] << solid->level;
+      box.periodic[axis] = random() % 2 == 0;
+    }
+    for (int i = 0; i < solid->blocks[0] * solid->blocks[1] * solid->blocks[2]; ++i)
+      solid->is_filled.push_back(i > 0 && random() % 5 < 2);
+    box.solid = solid;
+    std::vector<Quadrant> splits(trial % 5, {.level = 2});
+    for (Quadrant& split : splits) {
+      for (int axis = 0; axis < box.dimension; ++axis)
+        split.index[axis] = static_cast<int>(random() % (4 * box.cells[axis]));
+    }
+    std::erase_if(splits, [&](const Quadrant& split) { return !holds_gas(split, box); });
+
+    const Mesh mesh(MPI_COMM_WORLD, box, splits);
+    const Vertices vertices = mesh.vertices();
+    double volume = 0;
+    for (const Cell& cell : mesh.cells()) {
+      EXPECT_TRUE(holds_gas(cell, box));
+      volume += std::ldexp(1, -box.dimension * cell.level);
+    }
+    EXPECT_EQ(sum_over_ranks(mesh.comm(), volume), box.cell_count());
+    EXPECT_LE(std::ssize(mesh.cells()), mesh.global_cell_count() / size_of(mesh.comm()) + 1);
+    for (const int vertex : vertices.of_cells) {
+      EXPECT_GE(vertex, 0);
+      EXPECT_LT(vertex, vertices.owned_count + std::ssize(vertices.ghosts));
+    }
+  }
 }
 
 TEST(Mesh, VerticesAreExactlyThePeriodicCorners) {

@@ -57,6 +57,8 @@ def test_outside_programs(prefix, tmp_path):
     call("cmake", "-S", source, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     call("cmake", "--build", tmp_path / "build")
     check_example(tmp_path / "build", ranks=2)
+    # A debugging PETSc frees only what it has allocated since its start.
+    call(tmp_path / "build" / "own_mpi", env=os.environ | {"PETSC_OPTIONS": "-malloc_debug"})
     output = call(MPIEXEC, "-n", 2, tmp_path / "build" / "own_mpi", timeout=300)
     assert output.splitlines()[0] == "6.000000"
     assert "has been finalized" in output

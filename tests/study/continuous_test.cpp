@@ -35,8 +35,8 @@ std::map<std::string, double> gaps(int dimension, int cells, Derivatives derivat
   AdjointStepper adjoint(flow, flow.objective(), Method::discrete);
   AdjointStepper continuous_adjoint(flow, flow.objective(), Method::continuous);
   for (auto record = records.rbegin(); record != records.rend(); ++record) {
-    adjoint.retreat(*record);
-    continuous_adjoint.retreat(*record);
+    adjoint.step_back(*record);
+    continuous_adjoint.step_back(*record);
   }
 
   std::map<std::string, double> result;
@@ -44,7 +44,7 @@ std::map<std::string, double> gaps(int dimension, int cells, Derivatives derivat
   const Snapshot end = flow.snapshot();
   const std::vector<double> exact = adjoint.gradient();
   const std::vector<double> by_adjoint = continuous_adjoint.gradient();
-  const std::vector<double> by_tangent = continuous_tangent.derivatives(end, flow.objective());
+  const std::vector<double> by_tangent = continuous_tangent.derivatives(flow.objective());
   for (const int i : parameters) {
     const std::string& name = setup.parameter_names[i];
     double& by_adjoint_gap = result["gradient by adjoint"];

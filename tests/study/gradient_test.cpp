@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
@@ -40,7 +40,7 @@ std::vector<double> by_differences(const Case& setup) {
     for (const double offset : {step, -step}) {
       Case moved = setup;
       moved.parameter_values[parameter] += offset;
-      FlowStepper moved_flow(MPI_COMM_WORLD, moved, flow.course());
+      FlowStepper moved_flow(MPI_COMM_WORLD, moved, flow.choices());
       slope += compute_flow(moved_flow).objective.value() / (2 * offset);
     }
   }

@@ -10,7 +10,7 @@ from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPPolyDataReader
 
-from catalyst import SHIPPED, STEPS, complete, write_script
+from catalyst import SHIPPED, STEPS, XVFB, complete, write_script
 from program import BUILD, read_summary
 
 RECORDER = """
@@ -78,6 +78,14 @@ def read_surface(path, field):
     assert surface.GetNumberOfCells() > 0
     return (vtk_to_numpy(surface.GetPoints().GetData()),
             vtk_to_numpy(surface.GetPointData().GetArray(field)))
+
+
+def test_a_solid_is_left_out(tmp_path):
+    settings = {"output.every": 1, "mesh.solid": "x > 2/3 and y < 0.5", "boundary.y": "wall"}
+    script = write_script(tmp_path, "random.py", "every_series", RECORDER)
+    results, warnings = complete("gradient", tmp_path, [3, 2], [script], 2, settings)
+    assert warnings == [] and read_summary(results)["cells"] == 5
+    assert_same_as_field_files(results, 2)
 
 
 def test_flow_and_adjoint_come_once_per_step_and_change_nothing(tmp_path):
@@ -165,12 +173,12 @@ def test_installed_slice_and_contour_with_an_empty_rank(tmp_path):
 def test_pictures_and_an_exported_script_with_an_empty_rank(tmp_path):
     complete("gradient", tmp_path, [2, 1], [])
     (tmp_path / "export.py").write_text(EXPORT)
-    subprocess.run(["xvfb-run", "-a", "pvpython", "--no-mpi", "export.py"], cwd=tmp_path,
+    subprocess.run([*XVFB, "pvpython", "--no-mpi", "export.py"], cwd=tmp_path,
                    check=True)
     scripts = [SHIPPED / "picture_2d.py", tmp_path / "exported.py"]
     results, warnings = complete("gradient", tmp_path, [2, 1], scripts, 3,
                                  {"output.every": 1, "catalyst.every": 2},
-                                 prefix=["xvfb-run", "-a"])
+                                 prefix=XVFB)
     assert warnings == []
     extracts = results / "datasets"
     assert {path.name for path in extracts.glob("*.*")} == {

@@ -124,6 +124,7 @@ def test_resumed_jobs_repeat_the_direct_one(case, misfit, direct, tmp_path):
 
     os.truncate(tmp_path / "restart" / "evaluation_000000004.h5", 100)
     assert "Computing anew" in resume().stderr
+    assert (tmp_path / "restart" / "evaluation_000000004.h5.damaged").stat().st_size == 100
     for name in ("optimization.csv", "optimum.toml"):
         assert (tmp_path / name).read_text() == (direct / name).read_text()
     assert "completed already" in resume().stdout

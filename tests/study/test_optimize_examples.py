@@ -31,6 +31,24 @@ def test_velocity_is_recovered_after_the_shock(tmp_path):
     assert np.abs(found - truth).max() < 0.05
 
 
+def test_a_charge_is_found_from_noisy_traces(tmp_path):
+    found = solve("optimize", EXAMPLES / "charge_fit.toml", tmp_path)["optimum"]
+    assert (found["xc"], found["yc"]) == approx((0.3, 0.6), abs=0.005)
+    assert found["energy"] == approx(0.3, rel=0.05)
+
+
+def test_screens_lower_the_peak_load_within_their_limits(tmp_path):
+    summary = solve("optimize", EXAMPLES / "screens.toml", tmp_path / "design")
+    assert summary["optimization"]["ending"] == "converged"
+    assert sum(summary["optimum"].values()) == approx(6, rel=1e-3)
+    assert summary["integrals"]["push"] == approx(0.06, rel=1e-3)
+    # Along the limit on the wire, one neighbour is worse and the other is not allowed.
+    k1, k2 = summary["optimum"].values()
+    less, more = (solve("run", EXAMPLES / "screens.toml", tmp_path / str(move), settings={
+        "parameters.k1": k1 + move, "parameters.k2": k2 - move}) for move in (-0.1, 0.1))
+    assert less["objective"] > summary["objective"] and more["integrals"]["push"] > 0.06
+
+
 # A strong wave's flow is no smooth function of its start in L2, so that takes a weak one.
 @pytest.mark.parametrize("length, truth", [
     (0.1, {}), (0, {"initial.velocity": "0.05*sin(2*pi*x) + 0.02*cos(6*pi*x)"})])

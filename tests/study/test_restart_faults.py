@@ -41,9 +41,11 @@ def flip(path, offset, bit=0):
 
 
 def resume_with_warning(folder, damaged):
+    before = damaged.read_bytes()
     process = launch("gradient", CASE, folder, "--resume", settings=OFTEN)
     assert process.returncode == 0, process.stderr
     assert f"igrad: warning: {damaged} is damaged" in process.stderr
+    assert damaged.with_name(damaged.name + ".damaged").read_bytes() == before
     assert "HDF5-DIAG" not in process.stderr and "closing library" not in process.stderr
     return process.stderr
 
@@ -71,6 +73,32 @@ def test_other_damage_costs_recomputation_only(tmp_path, whole, stopped, pattern
         flip(path, 20)
     resume_with_warning(folder, damaged[0])
     assert_identical(folder, whole)
+
+
+def test_a_damaged_summary_is_set_aside_beside_an_earlier_one(tmp_path, whole):
+    folder = shutil.copytree(whole, tmp_path / "copy")
+    os.truncate(folder / "summary.json", 50)
+    resume_with_warning(folder, folder / "summary.json")
+    assert_identical(folder, whole)
+    os.truncate(folder / "summary.json", 0)
+    solve("gradient", CASE, folder, "--resume", settings=OFTEN)
+    assert {path.name: path.stat().st_size for path in folder.glob("*.damaged")} == {
+        "summary.json.damaged": 50, "summary.json.2.damaged": 0}
+
+
+def test_a_damaged_history_keeps_its_whole_rows(tmp_path, stopped):
+    folder = shutil.copytree(stopped["first"], tmp_path / "copy")
+    lines = (folder / "history.csv").read_text().splitlines(keepends=True)
+    (folder / "history.csv").write_text("".join(lines[:6]) + "\0" * 99)
+    resume_with_warning(folder, folder / "history.csv")
+    assert history_steps(folder) == [*range(5), *range(19, 25)]
+
+
+def test_a_damaged_list_costs_no_field_file(tmp_path, whole, stopped):
+    folder = shutil.copytree(stopped["first"], tmp_path / "copy")
+    os.truncate(folder / "flow.hdf.series", 30)
+    resume_with_warning(folder, folder / "flow.hdf.series")
+    assert sorted(os.listdir(folder / "flow")) == sorted(os.listdir(whole / "flow"))
 
 
 def test_outputs_go_back_with_the_restart_file(tmp_path, stopped):

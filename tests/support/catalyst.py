@@ -7,6 +7,7 @@ import textwrap
 from program import ROOT, command_line, read_summary
 
 SHIPPED = ROOT / "tools" / "catalyst"
+XVFB = ["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset"]
 STEPS = 6
 CASE = """
 [parameters]

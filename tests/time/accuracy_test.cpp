@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
@@ -10,7 +11,7 @@ namespace igrad::test {
 namespace {
 
 /// The largest over the steps, since at any one time the error depends on a transient's phase.
-double manufactured_error(int dimension, int cells, int degree) {
+double manufactured_error(int dimension, int cells, int degree, IgrScheme scheme) {
   const std::vector<std::vector<std::string>> settings = {
       {},
       {"definitions.along=x + y", "definitions.sum=0.4", "definitions.squares=1.36",
@@ -21,6 +22,7 @@ double manufactured_error(int dimension, int cells, int degree) {
        "forcing.momentum=['force(1)', 'force(-0.6)', 'force(0.8)']", "time.cfl=0.9"}};
   Case setup = load_test_case("manufactured", degree, settings[dimension - 1]);
   setup.box = unit_box(dimension, cells);
+  setup.scheme = scheme;
   if (degree > 4) setup.time.cfl = 0.2;  // Or the error in time would show.
   FlowStepper flow(MPI_COMM_WORLD, setup);
   double error = 0;
@@ -35,11 +37,16 @@ TEST(SerialOrder, EulerEquationsConvergeToAManufacturedSolution) {
   for (const int degree : compiled_degrees()) {
     for (int dimension = 1; dimension <= (degree == usual_degree() ? 3 : 2); ++dimension) {
       const int cells = dimension == 3 ? 5 : degree <= 2 ? 16 : degree <= 4 ? 8 : 5;
-      const double order = std::log2(manufactured_error(dimension, cells, degree) /
-                                     manufactured_error(dimension, 2 * cells, degree));
-      EXPECT_GT(order, degree + 0.5) << dimension << "D, degree " << degree;
-      RecordProperty(std::to_string(dimension) + "D degree " + std::to_string(degree),
-                     std::to_string(order));
+      for (const IgrScheme scheme : {IgrScheme::paper, IgrScheme::robust}) {
+        // At degree 1 the damped mode is the slope, which is small only on a fine mesh.
+        const int count = degree == 1 && scheme == IgrScheme::robust ? 6 * cells : cells;
+        const double order = std::log2(manufactured_error(dimension, count, degree, scheme) /
+                                       manufactured_error(dimension, 2 * count, degree, scheme));
+        const std::string name = fmt::format("{}D degree {}{}", dimension, degree,
+                                             scheme == IgrScheme::robust ? " robust" : "");
+        EXPECT_GT(order, degree + 0.5) << name;
+        RecordProperty(name, std::to_string(order));
+      }
     }
   }
 }
@@ -54,7 +61,7 @@ struct RoundTrip {
     std::vector<StepRecord> records(steps);
     for (StepRecord& record : records) flow.advance(&record);
     backward.emplace(flow, flow.objective(), Method::continuous);
-    for (int step = steps - 1; step >= 0; --step) backward->retreat(records[step]);
+    for (int step = steps - 1; step >= 0; --step) backward->step_back(records[step]);
   }
 
   std::map<std::string, double> distances_to(RoundTrip& other) {
@@ -93,10 +100,10 @@ TEST(Conservation, TotalsOfAFlowWithShocksStayWithinRoundOff) {
     setup.time = {0.3, std::nullopt, 0.8, scheme_names[3 - dimension]};
     setup.forcing.clear();
     FlowStepper flow(MPI_COMM_WORLD, setup);
-    const auto initial = flow.survey().totals;
+    const auto initial = flow.statistics().totals;
     EXPECT_NEAR(initial[0], 1, 1e-3);
     while (!flow.at_end()) flow.advance();
-    for (int i = 0; i < 5; ++i) EXPECT_NEAR(flow.survey().totals[i], initial[i], 1e-13);
+    for (int i = 0; i < 5; ++i) EXPECT_NEAR(flow.statistics().totals[i], initial[i], 1e-13);
   }
 }
 

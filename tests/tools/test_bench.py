@@ -8,11 +8,10 @@ import sys
 import pytest
 from program import BUILD, MPIEXEC, ROOT
 
-sys.path.insert(0, str(ROOT / "tools"))
-from benchmark import step67  # noqa: E402
-from benchmark.command import RunFailed  # noqa: E402
-from benchmark.targets import TARGETS, Measured  # noqa: E402
-from benchmark.workload import Workload, of_like_size  # noqa: E402
+from benchmark import step67
+from benchmark.command import RunFailed
+from benchmark.targets import TARGETS, Measured
+from benchmark.workload import Workload, of_like_size
 
 COST = "ns_per_node_stage"
 # Stands in for step-67: the places that are edited, and the lines that are read.
@@ -78,6 +77,18 @@ def test_stages_beside_both_baselines(tmp_path, monkeypatch):
     assert "--force" in bench(tmp_path, "stages", status=2).stderr
 
 
+def test_accuracy_and_extras(tmp_path):
+    bench(tmp_path, "accuracy", "extras", "--cells", "24")
+    runs, targets = read_report(tmp_path)
+    own, triad = runs["accuracy"]["its own, 8²"], runs["accuracy"]["kernels"]["triad"]
+    assert targets["accurate_time"] == pytest.approx(own["wall_seconds"] / triad / 10)
+    assert targets["accurate_error"] >= 100 * abs(own["summary"]["gradient"]["A1"] / 0.00802 - 1)
+    plain, loaded = runs["extras"].values()
+    assert loaded["summary"]["integrals"].keys() - plain["summary"]["integrals"].keys() == {"heat"}
+    assert targets["extras"] == pytest.approx(
+        100 * (loaded["wall_seconds"] / plain["wall_seconds"] - 1))
+
+
 def test_kernels_are_counted_in_triads(tmp_path):
     bench(tmp_path, "kernels")
     runs, targets = read_report(tmp_path)
@@ -137,7 +148,7 @@ def test_workloads_are_those_of_the_targets():
 
 def test_verdicts():
     assert [TARGETS[key].verdict(Measured(value, "")) for key, value in (
-        ("stage", 4), ("stage", 3.9), ("memory", 450), ("memory", 451))] == ["met", "missed"] * 2
+        ("stage", 8), ("stage", 7.9), ("memory", 450), ("memory", 451))] == ["met", "missed"] * 2
     assert TARGETS["stage"].verdict(None) == "not measured"
 
 

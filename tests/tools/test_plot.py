@@ -13,10 +13,10 @@ from PIL import Image
 
 from program import BUILD, ROOT, solve
 
-sys.path.insert(0, str(ROOT / "tools"))
-from igrad_tools import Fields, Results, fields as fields_module  # noqa: E402
-from igrad_tools.panels import Panel, take_view  # noqa: E402
-from igrad_tools.plot_command import main  # noqa: E402
+from igrad import sampling
+from igrad_tools import Fields, Results
+from igrad_tools.panels import Panel, take_view
+from igrad_tools.plot_command import main
 
 ORIGIN, SIZE = np.array([-1, 0.5, 2]), np.array([2, 1, 1.5])
 DENSITY = ["3 + A*x**2", "3 + A*x**2 + x*y**2/4", "3 + A*x**2 + x*y**2/4 + y*z/8"]
@@ -53,7 +53,7 @@ def folders(tmp_path_factory):
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_samples_match_the_polynomial(folders, dimension, monkeypatch):
-    monkeypatch.setattr(fields_module, "BLOCK", 60)
+    monkeypatch.setattr(sampling, "BLOCK", 60)
     fields = Results(folders[dimension]).series("flow").at_time(0.0004)
     origin, size = ORIGIN[:dimension], SIZE[:dimension]
     fractions = np.random.default_rng(1).random((100, dimension))

@@ -5,7 +5,7 @@ import math
 import os
 import shlex
 import subprocess
-import sys
+
 
 import numpy as np
 import pytest
@@ -13,11 +13,10 @@ from PIL import Image
 
 from program import IGRAD, MPIEXEC, ROOT, solve
 
-sys.path.insert(0, str(ROOT / "tools"))
-from reproduction import mesh_sweep  # noqa: E402
-from reproduction.measures import l1_distance  # noqa: E402
-from reproduction.refinement import refine  # noqa: E402
-from reproduction.runner import Case, RunFailed, Runner  # noqa: E402
+from reproduction import mesh_sweep
+from reproduction.measures import l1_distance
+from reproduction.refinement import refine
+from reproduction.runner import Case, RunFailed, Runner
 
 WAVE = Case("paper/sine_adjoint.toml", {"igr.alpha": 0.003, "time.end": 0.1}).on_mesh(8, 7)
 

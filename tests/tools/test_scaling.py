@@ -13,9 +13,8 @@ import sys
 import pytest
 from program import IGRAD, MPIEXEC, ROOT, read_summary, solve
 
-sys.path.insert(0, str(ROOT / "tools"))
-from benchmark.model import Layout, Machine  # noqa: E402
-from benchmark.study import weak_cells  # noqa: E402
+from benchmark.model import Layout, Machine
+from benchmark.study import weak_cells
 
 CASE = """
 parameters.A = 0.1

@@ -4,8 +4,9 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
+from checkout import ROOT
+
 from .markdown import paragraphs, table
-from .programs import ROOT
 from .sections import WALL, Jobs, Section
 from .targets import Measured
 from .workload import Workload
@@ -22,7 +23,8 @@ class CompactBlast(Workload):
         return ROOT / "input" / CASES[self.dimension]
 
     def settings(self) -> dict[str, object]:
-        return {"output.fields": [], "checkpoint.memory": "4 GB"} | self.overrides
+        return {"output.fields": [], "checkpoint.memory": "4 GB",
+                "igr.scheme": "paper"} | self.overrides
 
 
 def pair_of(dimension: int) -> Jobs:

@@ -8,20 +8,23 @@ import sys
 import time
 from pathlib import Path
 
+from checkout import ROOT
+
 from . import step67
 from .adaptive import adaptive
 from .command import BadInput, Parser, RunFailed, count, counts, note
 from .machine import describe_machine
 from .markdown import paragraphs, table
-from .programs import ROOT, Json, launcher_words
+from .problems import accuracy, extras
+from .programs import Json, launcher_words
 from .runner import SETTLING_STEPS, Runner
 from .sections import UNIFORM_SECTIONS, Section
 from .targets import Measured, target_records, target_table
 
-SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive}
-QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size"]
+SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive, "accuracy": accuracy, "extras": extras}
+QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size", "robust"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
-        "size", "headline", "adaptive"]
+        "size", "robust", "headline", "adaptive", "accuracy", "extras"]
 
 HELP = f"""sections:
   kernels     each kernel beside a triad, in 2D and 3D at each degree
@@ -31,11 +34,14 @@ HELP = f"""sections:
   iterations  on a quarter to twice the cells per edge, and on 1 to 4 ranks
   ranks       2 ranks against two one-rank runs side by side
   size        memory per node, and ten times the nodes
+  robust      a stage of the robust scheme against the paper's, at one iteration per solve
   headline    the whole gradient on 2 ranks
   adaptive    a compact blast on an adaptive mesh and on its finest level, in 2D and 3D
+  accuracy    the time to the Euler equations' derivative, on several meshes
+  extras      what forcing, an inflow, gauges and a running objective add
 
 A section times windows of the run; NAME:whole times whole runs. The default is every section but
-the last two. --full stands for
+the last four. --full stands for
   {' '.join(FULL)}"""
 
 METHOD = f"""The case is the triple blast, without field output, on one core unless stated. Figures
@@ -146,7 +152,8 @@ def main(words: list[str]) -> None:
     options = parse(words)
     if (options.folder / "bench.json").exists() and not options.force:
         raise BadInput(f"{options.folder} holds results. Choose another -o, or add --force")
-    build = build_folder(options.build, chosen(options, "kernels"))
+    build = build_folder(options.build, chosen(options, "kernels")
+                         or chosen(options, "accuracy"))
     peer = peer_program(options)
     options.folder.mkdir(parents=True, exist_ok=True)
     report = Report(options.folder, describe_machine(build, options.launcher[0]))

@@ -5,9 +5,11 @@ import statistics
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from igrad.program import error_in
+
 from .command import FileError
 from .markdown import paragraphs, table
-from .programs import Json, error_in
+from .programs import Json
 
 WAITING_PHASES = ("waiting for faces", "reductions")
 

@@ -5,21 +5,10 @@ import math
 import sys
 from typing import Callable, NoReturn
 
+from igrad import BadRequest as BadInput, Error, FileError, SolverError as RunFailed
 
-class ToolError(Exception):
-    status: int
-
-
-class BadInput(ToolError):
-    status = 2
-
-
-class RunFailed(ToolError):
-    status = 3
-
-
-class FileError(ToolError):
-    status = 4
+__all__ = ["BadInput", "FileError", "Parser", "RunFailed", "amount", "count", "counts",
+           "exit_status", "note"]
 
 
 class Parser(argparse.ArgumentParser):
@@ -50,9 +39,9 @@ def note(text: str) -> None:
 def exit_status(tool: str, main: Callable[[list[str]], None]) -> int:
     try:
         main(sys.argv[1:])
-    except (ToolError, OSError) as error:
+    except (Error, OSError) as error:
         note(f"{tool}: error: {error}")
-        return error.status if isinstance(error, ToolError) else FileError.status
+        return error.status if isinstance(error, Error) else FileError.status
     except KeyboardInterrupt:
         return 130
     return 0

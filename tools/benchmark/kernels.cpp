@@ -1,7 +1,7 @@
 // Times each kernel on one case, beside a triad over vectors of the same size.
 // Usage: igrad-kernels CASE.toml [KEY=VALUE]...   Prints "name,nanoseconds per node" lines.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>
@@ -10,7 +10,7 @@
 #include "base/runtime.hpp"
 #include "case/load.hpp"
 #include "elliptic/two_level.hpp"
-#include "flow/hyperbolic.hpp"
+#include "flow/hyperbolic/hyperbolic.hpp"
 #include "time/flow_stepper.hpp"
 
 namespace igrad {
@@ -45,7 +45,7 @@ void measure_elliptic(Equations& equations, const Snapshot& flow) {
     const std::span<Pack> sum = result.packs();
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] = x[i] + 3 * y[i];
   });
-  measure(space, "elliptic source", [&] { equations.linearise_at(*flow.state).evaluate(b); });
+  measure(space, "elliptic source", [&] { equations.source_at(*flow.state).evaluate(b); });
   measure(space, "SIP apply", [&] { sip.apply(flow.sigma->view(), result.view()); });
 
   FloatField residual(space, 1);
@@ -82,7 +82,7 @@ void measure_hyperbolic(Equations& equations, const Snapshot& flow) {
   measure(space, "continuous adjoint's local terms",
           [&] { apply_continuous_adjoint(flow, gas, other, true, update(other), b); });
 
-  const IgrSource source = equations.linearise_at(*flow.state);
+  const IgrSource source = equations.source_at(*flow.state);
   Field fluxes(space, IgrSource::flux_components(space.dimension(), true));
   measure(space, "elliptic source's adjoint", [&] { source.add_adjoint(*b, 1, fluxes, result); });
   measure(space, "SIP operator's adjoint",

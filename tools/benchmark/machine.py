@@ -6,8 +6,10 @@ import re
 import time
 from pathlib import Path
 
+from checkout import ROOT
+
 from .command import RunFailed
-from .programs import ROOT, output_of
+from .programs import output_of
 from .runner import core_count
 
 

@@ -1,17 +1,20 @@
 """Runs workloads for the benchmark, and keeps every measurement."""
 
 import csv
-import json
 import os
 import statistics
 import tempfile
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Mapping
 
+from igrad import launch
+from igrad.case_text import assignments
+
 from .command import RunFailed, note
-from .programs import Json, assignments, output_of, set_options
+from .programs import Json, output_of
 from .workload import Workload
 
 # The steps that the elliptic solver's guess needs to settle.
@@ -69,12 +72,14 @@ class Runner:
     def igrad(self, work: Workload) -> Json:
         with tempfile.TemporaryDirectory(prefix="igrad-bench-") as scratch:
             folder = Path(scratch) / "result"
-            words = [*self.launcher, str(work.ranks)] if work.ranks > 1 else []
-            words += [str(self.programs / "igrad"), work.command, str(work.case), "-o", str(folder),
-                      *set_options(assignments(work.settings())), *work.options]
-            output_of(words, OVERSUBSCRIBED if work.ranks > core_count() else None)
+            with warnings.catch_warnings(action="ignore"):
+                summary = launch(
+                    work.command, work.case, folder, work.settings(), options=work.options,
+                    launcher=[*self.launcher, str(work.ranks)] if work.ranks > 1 else [],
+                    program=self.programs / "igrad",
+                    environment=OVERSUBSCRIBED if work.ranks > core_count() else None)
             history = csv.DictReader((folder / "history.csv").read_text().splitlines())
-            run = flattened(json.loads((folder / "summary.json").read_bytes()), list(history))
+            run = flattened(summary, list(history))
         if run["summary"]["ranks"] != work.ranks:
             raise RunFailed(f"igrad did not run on {work.ranks} ranks. Use a --launcher of its MPI")
         return run | {"settings": work.settings(), "options": work.options}

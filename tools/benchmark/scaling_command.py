@@ -9,11 +9,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+from checkout import ROOT
+from igrad.program import ENVIRONMENT
+
 from .collect import collect, results_text
 from .command import BadInput, FileError, Parser, RunFailed, amount, count, counts, note
 from .job_scripts import Slurm, job_script, submit_script
 from .model import Layout, Machine, model_text
-from .programs import ENVIRONMENT, ROOT, launcher_words, output_of, set_options
+from .programs import launcher_words, output_of, set_options
 from .study import Study, plan_runs
 
 # The triple blast, for each dimension.

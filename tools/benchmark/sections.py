@@ -71,6 +71,9 @@ def kernels(section: Section) -> str:
     if base:
         section.measured["sip_apply"] = Measured(base["SIP apply"] / base["triad"],
                                                  f"{section.base().mesh}, shortest times")
+        section.measured["tangent_kernel"] = Measured(
+            base["hyperbolic tangent"] / base["hyperbolic terms"],
+            section.measured["sip_apply"].basis)
     rows = [[kernel, *(f"{times[kernel]:.2f} ({times[kernel] / times['triad']:.1f})"
                        for times in results.values())]
             for kernel in next(iter(results.values())).runs[0]]
@@ -246,5 +249,21 @@ def headline(section: Section) -> str:
                for name, times in result.runs[0]["phases"].items()]))
 
 
-UNIFORM_SECTIONS = {function.__name__: function for function in
-                    (kernels, stages, degrees, gradients, iterations, ranks, size, headline)}
+def robust(section: Section) -> str:
+    one_iteration = ("--", "-sigma_ksp_max_it", "1", "-sigma_ksp_convergence_test", "skip")
+    jobs: Jobs = {}
+    for work in (section.base(), section.cut(of_like_size(section.cells, 3, 4))):
+        for scheme in ("paper", "robust"):
+            jobs[f"{work.mesh}, {scheme}"] = replace(work, options=one_iteration,
+                                                     overrides={"igr.scheme": scheme})
+    results = section.measure(jobs, rounds=3)
+    costs = [series[COST] for series in results.values()]
+    ratios = [costs[1] / costs[0], costs[3] / costs[2]]
+    section.record("robust_stage", max(ratios), section.base())
+    section.record("robust_3d", costs[3] / costs[1], section.base())
+    return paragraphs(stage_table(jobs, results),
+                      f"Robust / paper: {ratios[0]:.2f} in 2D and {ratios[1]:.2f} in 3D.")
+
+
+UNIFORM_SECTIONS = {function.__name__: function for function in (
+    kernels, stages, degrees, gradients, iterations, ranks, size, headline, robust)}

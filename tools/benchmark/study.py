@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from igrad.case_text import assignments
+
 from .command import BadInput
-from .programs import Json, assignments, set_options
+from .programs import Json, set_options
 
 # Rounding a count to a multiple of up to 1/16 of itself changes it by at most 3%.
 LEAST_TREES_PER_EDGE = 16

@@ -29,13 +29,19 @@ class Target:
 # Rounding alone moves iteration counts a little, so "not growing" allows 5%.
 NO_GROWTH = 1.05
 TARGETS = {
-    "stage": Target("IGR stage: times faster than step-67's Euler stage", 4, at_least=True),
+    "stage": Target("IGR stage: times faster than step-67's Euler stage", 8, at_least=True),
     "euler_stage": Target("stage with alpha = 0: times faster than step-67's", 15, at_least=True),
+    "robust_stage": Target("robust stage / the paper's, the larger of 2D and 3D", 1.2),
     "sip_apply": Target("SIP apply, in triads", 6),
+    "tangent_kernel": Target("hyperbolic kernel, the tangent's / the flow's", 2.2),
+    "accurate_time": Target("gradient of the Euler blast, in 1e10 triads", 3.3),
+    "accurate_error": Target("its error, there and on a finer mesh, percent", 3.5),
+    "extras": Target("forcing, inflow, gauges and a running objective add, percent", 15),
     "iterations": Target("iterations per solve, the most of any mesh or rank count", 6),
     "iterations_by_mesh": Target("iterations: the most on finer meshes / coarsest", NO_GROWTH),
     "iterations_by_ranks": Target("iterations: the most on 2 to 4 ranks / 1 rank", NO_GROWTH),
     "three_dimensions": Target("cost per node, 3D / 2D", 1.6),
+    "robust_3d": Target("robust stage at equal iterations, 3D / 2D", 1.6),
     "discrete_1": Target("discrete gradient, 1 parameter, in forward runs", 3.5),
     "discrete_50": Target("discrete gradient, 50 parameters, in forward runs", 3.5),
     "continuous_1": Target("continuous gradient, 1 parameter, in forward runs", 3.5),

@@ -1,4 +1,5 @@
-"""The triple blast at any size and degree, whole or as a window of its first steps."""
+"""The triple blast at any size and degree, whole or as a window of its first steps. It runs
+under the paper's scheme, unless an override names the other."""
 
 from __future__ import annotations
 
@@ -8,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 
-from .programs import ROOT
+from checkout import ROOT
 
 END = 0.1
 CASES = {2: "triple_blast.toml", 3: "triple_blast_3d.toml"}
@@ -57,7 +58,8 @@ class Workload:
         share = self.steps / self.whole_steps
         settings: dict[str, object] = {
             "mesh.cells": [self.cells] * self.dimension, "mesh.degree": self.degree,
-            "time.steps": self.steps, "time.end": END * share, "output.fields": []}
+            "time.steps": self.steps, "time.end": END * share, "output.fields": [],
+            "igr.scheme": "paper"}
         if self.command == "gradient":
             settings["checkpoint.memory"] = self.checkpoint_bytes
         return settings | self.overrides

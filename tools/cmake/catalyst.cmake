@@ -6,7 +6,7 @@ set_property(CACHE IGRAD_CATALYST PROPERTY STRINGS AUTO ON OFF)
 
 set(plugin igrad/igrad_catalyst_paraview.so)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_property(SOURCE src/io/catalyst_loader.cpp PROPERTY COMPILE_DEFINITIONS
+set_property(SOURCE src/io/catalyst/catalyst_loader.cpp PROPERTY COMPILE_DEFINITIONS
   IGRAD_PLUGIN="${plugin}" IGRAD_BIN_TO_LIB="${bin_to_lib}"
   IGRAD_INSTALLED_PLUGIN="${CMAKE_INSTALL_FULL_LIBDIR}/${plugin}")
 target_link_libraries(igrad_io PRIVATE ${CMAKE_DL_LIBS})
@@ -18,16 +18,29 @@ if(NOT IGRAD_CATALYST)
 endif()
 
 # find_package(ParaView) fails with Debian's packages, so the parts are found one by one.
-set(IGRAD_PARAVIEW_VERSION 5.11 CACHE STRING "ParaView's major and minor version")
+set(IGRAD_PARAVIEW_VERSION "" CACHE STRING "ParaView's major and minor version; any, if empty")
 set(IGRAD_PARAVIEW_PYTHON python3-embed CACHE STRING "pkg-config's name for ParaView's Python")
 set(missing)
-find_path(PARAVIEW_INCLUDE_DIR vtkCPProcessor.h PATH_SUFFIXES paraview-${IGRAD_PARAVIEW_VERSION})
+set(suffixes paraview-${IGRAD_PARAVIEW_VERSION})
+if(NOT IGRAD_PARAVIEW_VERSION)
+  foreach(version 6.3 6.2 6.1 6.0 5.13 5.12 5.11)
+    list(APPEND suffixes paraview-${version})
+  endforeach()
+endif()
+find_path(PARAVIEW_INCLUDE_DIR vtkCPProcessor.h PATH_SUFFIXES ${suffixes})
 if(NOT PARAVIEW_INCLUDE_DIR)
   list(APPEND missing vtkCPProcessor.h)
+elseif(PARAVIEW_INCLUDE_DIR MATCHES "paraview-([0-9.]+)/?$")
+  set(IGRAD_PARAVIEW_VERSION ${CMAKE_MATCH_1})
 endif()
 set(paraview_libraries)
-foreach(name PVCatalyst PythonInterpreter ParallelMPI ParallelCore CommonCore sys)
-  find_library(PARAVIEW_${name}_LIBRARY vtk${name}-pv${IGRAD_PARAVIEW_VERSION})
+# A build with kits has the library after the colon in place of the one before it.
+foreach(names PVCatalyst:PVClientKit PythonInterpreter ParallelMPI:Parallel ParallelCore:Parallel
+              CommonCore:Common sys)
+  string(REPLACE ":" ";" names ${names})
+  list(GET names 0 name)
+  list(TRANSFORM names REPLACE "^(.+)$" "vtk\\1-pv${IGRAD_PARAVIEW_VERSION}" OUTPUT_VARIABLE files)
+  find_library(PARAVIEW_${name}_LIBRARY NAMES ${files})
   list(APPEND paraview_libraries ${PARAVIEW_${name}_LIBRARY})
   if(NOT PARAVIEW_${name}_LIBRARY)
     list(APPEND missing libvtk${name})
@@ -58,7 +71,7 @@ foreach(module ${modules})
 endforeach()
 
 add_library(igrad_catalyst_paraview MODULE
-  src/io/catalyst/lockstep.cpp src/io/catalyst/paraview_backend.cpp)
+  src/io/catalyst/plugin/lockstep.cpp src/io/catalyst/plugin/paraview_backend.cpp)
 target_include_directories(igrad_catalyst_paraview SYSTEM PRIVATE ${PARAVIEW_INCLUDE_DIR})
 target_link_libraries(igrad_catalyst_paraview PRIVATE
   igrad_options MPI::MPI_C ${paraview_libraries} PkgConfig::PARAVIEW_PYTHON ${CMAKE_DL_LIBS})

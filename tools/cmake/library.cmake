@@ -2,7 +2,7 @@
 # which shows its users include/ and MPI only.
 
 set(objects)
-foreach(layer base expression case mesh dg elliptic flow time checkpoint io study)
+foreach(layer base expression case mesh dg elliptic state problem flow time checkpoint io study)
   list(APPEND objects $<TARGET_OBJECTS:igrad_${layer}>)
 endforeach()
 add_library(igrad_library STATIC ${objects})
@@ -17,8 +17,8 @@ target_compile_definitions(igrad_library INTERFACE
 # By their paths: the archive fits the very PETSc and HDF5 that it was compiled against.
 target_link_libraries(igrad_library
   INTERFACE $<BUILD_INTERFACE:MPI::MPI_C> $<INSTALL_INTERFACE:MPI::MPI_CXX>
-  PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${PETSC_LINK_LIBRARIES} ${HDF5_LINK_LIBRARIES}
-          ${P4EST_LIBRARY} ${SC_LIBRARY} ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
+  PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${petsc_libraries} ${hdf5_libraries}
+          ${p4est_libraries} ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
 
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(generated/igrad-config-version.cmake

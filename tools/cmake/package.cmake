@@ -18,11 +18,19 @@ set(this_version "(= ${PROJECT_VERSION})")
 
 set(CPACK_COMPONENTS_ALL program dev)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME igrad)
-set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "The programs igrad and igrad-plot, examples and the manual.")
+set(CPACK_DEBIAN_PROGRAM_DESCRIPTION
+  "The programs igrad and igrad-plot, the Python package, examples and the manual.")
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS
-  "openmpi-bin, python3, python3-h5py, python3-matplotlib, python3-numpy, python3-pil")
-set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS "igrad-catalyst, igrad-dev")
+  "openmpi-bin, python3-h5py, python3-matplotlib, python3-numpy, python3-pil")
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS
+  "igrad-catalyst, igrad-dev, python3-mpi4py, python3-scipy, python3-torch")
+if(IGRAD_PYTHON)
+  math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
+  string(APPEND CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS
+    ", python3 (>= 3.${Python_VERSION_MINOR}~), python3 (<< 3.${next_minor})")
+  set(CPACK_DEBIAN_PROGRAM_PACKAGE_PROVIDES python3-igrad)
+endif()
 
 set(CPACK_DEBIAN_DEV_DESCRIPTION "The C++ library, for find_package(igrad).")
 string(JOIN ", " CPACK_DEBIAN_DEV_PACKAGE_DEPENDS "igrad ${this_version}" libfmt-dev

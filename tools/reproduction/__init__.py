@@ -3,3 +3,5 @@
 Each is a module with a function `reproduce(runner, full)` that returns an Outcome, and is listed
 in __main__.py.
 """
+
+import checkout  # noqa: F401

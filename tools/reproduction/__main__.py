@@ -8,12 +8,10 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from igrad_tools import ResultError
-
 from . import (blast_vortex, cyclic_shift, mesh_sweep, sine_adjoint, triple_blast, triple_blast_3d,
                two_blasts)
 from .outcome import Outcome
-from .runner import Runner, find_igrad
+from .runner import RunFailed, Runner, find_igrad
 
 # The cheap ones come first, so that an interrupted job leaves the most figures.
 EXPERIMENTS: dict[str, Callable[[Runner, bool], Outcome]] = {
@@ -65,7 +63,7 @@ def main() -> int:
             about = {"program": runner.version, "full": options.full}
             for path in outcome.write(options.output, name, about):
                 print(f"  wrote {path}", flush=True)
-    except ResultError as error:
+    except RunFailed as error:
         print(f"reproduce: error: {error}", file=sys.stderr)
         return error.status
     except OSError as error:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Sequence
 
-from igrad_tools import Results
-from igrad_tools.panels import Panel, take_view
+from igrad import Results
+from igrad.panels import Panel, take_view
 
 from .outcome import figure_grid
 

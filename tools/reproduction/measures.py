@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from igrad_tools import Fields, Results
-from igrad_tools.fields import Array
+from igrad import Fields, Results
+from igrad.fields import Array
 
 from .runner import Case, Runner
 

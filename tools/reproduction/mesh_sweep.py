@@ -7,7 +7,7 @@ from typing import Any, Sequence
 
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from igrad_tools import Results
+from igrad import Results
 
 from .measures import l1_distance
 from .outcome import Outcome, figure_grid

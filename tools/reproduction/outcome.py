@@ -10,7 +10,7 @@ from typing import Any
 
 from PIL import Image
 
-from igrad_tools.figures import new_figure, write_file
+from igrad.figures import new_figure, write_file
 
 DOTS_PER_INCH = 90
 

@@ -10,28 +10,27 @@ import shlex
 import shutil
 import subprocess
 import tomllib
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Mapping
 
-from benchmark.programs import ENVIRONMENT, ROOT, assignments, error_in, set_options
-from igrad_tools import BadRequest, ResultError, Results
+from checkout import ROOT
+from igrad import BadRequest, Error, FileError, Results, SolverError, launch
+from igrad.case_text import assignments
+from igrad.program import ENVIRONMENT
 
 # With fewer, a rank would mostly wait for messages.
 LEAST_NODES_PER_RANK = 4000
 # Two ranks must start on one core with two threads too.
 MPI_DEFAULTS = {**ENVIRONMENT, "OMPI_MCA_rmaps_base_oversubscribe": "1"}
-
-
-class RunFailed(ResultError):
-    def __init__(self, message: str, status: int) -> None:
-        super().__init__(message)
-        self.status = status if status in (2, 4) else 3
+# Whatever keeps a run from its results; `status` is the exit status.
+RunFailed = Error
 
 
 @dataclass(frozen=True)
 class Case:
-    """A file of input/, and overrides of its keys."""
+    """A file of input/, and overrides of its keys. It runs under the paper's scheme."""
 
     file: str
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -67,7 +66,7 @@ def find_igrad(asked: str | None) -> str:
     built = str(ROOT / "build" / "bin" / "igrad")
     found = shutil.which(built) or shutil.which("igrad")
     if found is None and subprocess.run([ROOT / "tools" / "build"]).returncode != 0:
-        raise RunFailed("tools/build failed. Build igrad yourself, and name it with --igrad", 4)
+        raise FileError("tools/build failed. Build igrad yourself, and name it with --igrad")
     return found or built
 
 
@@ -94,16 +93,16 @@ class Runner:
 
     def _solve(self, case: Case, command: str, *options: str) -> Results:
         """The folder is named after all that decides the results, which ranks and memory do not."""
-        words = [*options, *set_options(sorted(assignments(case.settings)))]
+        settings = {"igr.scheme": "paper", **case.settings}
+        words = [*options, *sorted(assignments(settings))]
         request = json.dumps([self.version, case.contents(), command, words], sort_keys=True)
         digest = hashlib.sha256(request.encode()).hexdigest()[:10]
         mesh = "x".join(map(str, case["mesh.cells"]))
         folder = self.folder / f"{case.path.stem}-{mesh}-{command}-{digest}"
         if not is_finished(folder):
             print(f"  igrad {command} {case.file} {shlex.join(words)}", flush=True)
-            self._launch([*self._launcher(case), self.igrad, command, str(case.path), *words,
-                          "--set", f"checkpoint.memory={json.dumps(self.memory)}",
-                          "-o", str(folder), "--force"], folder)
+            self._launch(command, case, folder, settings | {"checkpoint.memory": self.memory},
+                         [*options, "--force"])
         return Results(folder)
 
     def _launcher(self, case: Case) -> list[str]:
@@ -111,19 +110,20 @@ class Runner:
         ranks = min(self.ranks, nodes // LEAST_NODES_PER_RANK)
         return [self.mpiexec, "-n", str(ranks)] if ranks > 1 else []
 
-    def _launch(self, words: list[str], folder: Path) -> None:
+    def _launch(self, command: str, case: Case, folder: Path, settings: Mapping[str, Any],
+                options: list[str]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         log = folder / "igrad.log"
-        with log.open("w", encoding="utf-8") as file:
-            print(shlex.join(words), file=file, flush=True)
-            status = subprocess.run(words, env=self.environment, stdin=subprocess.DEVNULL,
-                                    stdout=file, stderr=file).returncode
-        output = log.read_text(encoding="utf-8", errors="replace").partition("\n")[2]
-        for line in output.splitlines():
-            if line.startswith("igrad: warning"):
-                print(f"  {line}", flush=True)
-        if status != 0 or not is_finished(folder):
-            raise RunFailed(f"{error_in(output)} (exit status {status}). See {log}", status)
+        try:
+            with warnings.catch_warnings(record=True, action="always") as drawn:
+                launch(command, case.path, folder, settings, options=options, program=self.igrad,
+                       launcher=self._launcher(case), environment=MPI_DEFAULTS, log=log)
+        except Error as error:
+            raise type(error)(f"{error}. See {log}") from error
+        for warning in drawn:
+            print(f"  igrad: warning: {warning.message}", flush=True)
+        if not is_finished(folder):
+            raise SolverError(f"the run has stopped before its end. See {log}")
 
 
 def is_finished(folder: Path) -> bool:
@@ -131,5 +131,5 @@ def is_finished(folder: Path) -> bool:
         results = Results(folder)
         return results.summary().get("status") == "completed" and all(
             path.exists() for name in results.series_names for path in results.series(name).paths)
-    except ResultError:
+    except Error:
         return False

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from igrad_tools.panels import Panel, take_view
+from igrad.panels import Panel, take_view
 
 from .maps import draw_maps, headline
 from .measures import objective_difference

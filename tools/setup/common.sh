@@ -2,6 +2,7 @@
 # What the scripts in tools/ share. Source it.
 
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
+build_folder=$(realpath -m "${IGRAD_BUILD:-$root/build}")
 
 core_count() {
   # nproc would otherwise report the OpenMP settings.
@@ -44,14 +45,16 @@ configure() {
 }
 
 # Usage: build TARGET [CMAKE OPTION]...
-# Every script compiles with the same flags, so that none recompiles what another has built.
+# Every script compiles with the same flags, so that none recompiles what another has built. A new
+# compiler's new warning must not stop a user, so warnings are errors only under IGRAD_WERROR=ON.
 build() {
   local target=$1
   shift
-  configure "$root/build" -DIGRAD_WERROR=ON "$@"
-  if ! cmake --build "$root/build" --target "$target" --parallel "$(job_count)"; then
-    echo "error: the build failed. If a warning stopped it (-Werror)," \
-      "tools/build -DIGRAD_WERROR=OFF builds the program regardless" >&2
-    return 1
+  local python_options=()
+  if [[ -d /usr/include/pybind11 && -x /usr/bin/python3-config ]] &&
+    ! grep -qs '^Python_EXECUTABLE:' "$build_folder/CMakeCache.txt"; then
+    python_options=(-DIGRAD_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3)
   fi
+  configure "$build_folder" "${python_options[@]}" -DIGRAD_WERROR="${IGRAD_WERROR:-OFF}" "$@"
+  cmake --build "$build_folder" --target "$target" --parallel "$(job_count)"
 }

@@ -1,1 +1,3 @@
 """The studies that tools/validate runs."""
+
+import checkout  # noqa: F401

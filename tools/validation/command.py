@@ -5,14 +5,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmark.programs import ROOT
+from checkout import ROOT
+from igrad import Error
 
-from . import flows, settings, tubes
-from .runner import RunFailed, Runner
+from . import estimates, flows, gallery, robust, settings, tubes
+from .runner import Runner
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
-           "taylor-green": flows.taylor_green, "settings": settings.survey}
+           "taylor-green": flows.taylor_green, "settings": settings.survey,
+           "hard-tubes": robust.densities, "hard-derivatives": robust.derivatives,
+           "random-tubes": robust.sweep, "gallery": gallery.gallery,
+           "estimates": estimates.record}
 
 
 def main() -> int:
@@ -34,7 +38,7 @@ def main() -> int:
         try:
             for name in options.studies or STUDIES:
                 STUDIES[name](runner)
-        except RunFailed as failure:
+        except Error as failure:
             print(f"error: {failure}", file=sys.stderr)
             return 1
     return 0

@@ -13,17 +13,17 @@ from .tubes import X, shock_position
 def shu_osher(runner: Runner) -> None:
     x = 10 * X - 5
     densities = {cells: runner.run("shu_osher", {"mesh.cells": cells * 24 // 10})
-                 .series()[-1].sample("density", x[:, None]) for cells in (200, 400, 800, 2400)}
-    finest = densities.pop(2400)
+                 .series()[-1].sample("density", x[:, None]) for cells in (150, 300, 900)}
+    finest = densities.pop(900)
     figure, axes = panels(2)
     for axis, limits in zip(axes, [(-5, 5), (0.2, 2.7)]):
-        for cells in (200, 800):
+        for cells in (150, 300):
             axis.plot(x, densities[cells], linewidth=1.2, label=f"{cells} cells")
-        axis.plot(x, finest, "k", linewidth=0.6, label="2400 cells")
+        axis.plot(x, finest, "k", linewidth=0.6, label="900 cells")
         axis.set(xlim=limits, xlabel="x", ylabel="density")
     axes[0].legend()
     write_picture(figure, "shu-osher")
-    write_table("validation.md", "shu-osher", ["cells", "mean difference in ρ from 2400 cells"],
+    write_table("validation.md", "shu-osher", ["cells", "mean difference in ρ from 900 cells"],
                 [[cells, f"{np.abs(density - finest).mean():.2e}"]
                  for cells, density in densities.items()])
 
@@ -35,7 +35,7 @@ def quadrants(runner: Runner) -> None:
     square = np.stack(np.meshgrid(line, line), axis=-1)
     figure, axes = panels(2, 4.2)
     rows = []
-    for axis, cells in zip(axes, (48, 96)):
+    for axis, cells in zip(axes, (24, 48)):
         fields = runner.run("riemann_2d", {"mesh.cells": [2 * cells] * 2},
                             parallel=True).series()[-1]
         density = fields.sample("density", square)
@@ -54,8 +54,9 @@ def quadrants(runner: Runner) -> None:
 def taylor_green(runner: Runner) -> None:
     figure, axes = panels(2, 3.6)
     rows = []
-    for cells in (12, 16, 24):
+    for cells in (8, 12):
         results = runner.run("taylor_green_3d", {"mesh.cells": [cells] * 3, "output.interval": 2.5,
+                                                 "time.end": 20,
                                                  "output.fields": ["density"]}, parallel=True)
         history = results.history()
         drift = max(np.abs(history[name] / history[name][0] - 1).max()
@@ -71,5 +72,5 @@ def taylor_green(runner: Runner) -> None:
     axes[1].set(title=f"z = π, t = {fields.time:.1f}", xlabel="x", ylabel="y", aspect=1)
     write_picture(figure, "taylor-green")
     write_table("validation.md", "taylor-green",
-                ["cells", "kinetic energy at t = 3", "least density",
+                ["cells", "kinetic energy at t = 20", "least density",
                  "drift of mass and energy"], rows)

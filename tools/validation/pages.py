@@ -9,7 +9,7 @@ from typing import Any, Sequence
 from matplotlib.figure import Figure
 from PIL import Image
 
-from benchmark.programs import ROOT
+from checkout import ROOT
 
 
 def write_table(page: str, name: str, header: Sequence[str],

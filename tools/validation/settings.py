@@ -1,10 +1,12 @@
-"""Which choices of alpha, smoothing and degree survive which Riemann problems, and how well."""
+"""Which alpha, smoothing and degree carry the paper's scheme through Riemann problems."""
 
 from __future__ import annotations
 
 from .pages import write_table
 from .riemann import Riemann, State
-from .runner import FlowFailed, Runner
+from igrad import SolverError
+
+from .runner import Runner
 from .tubes import TUBES, density_error
 
 NODES = 240
@@ -23,8 +25,9 @@ def outcome(runner: Runner, exact: Riemann, degree: int, smoothing: str, alpha: 
     try:
         results = runner.run("sod", {**jumps, "time.end": exact.time, "mesh.degree": degree,
                                      "mesh.cells": 2 * NODES // (degree + 1), "igr.alpha": alpha,
-                                     "initial.smoothing": smoothing})
-    except FlowFailed:
+                                     "initial.smoothing": smoothing, "igr.scheme": "paper",
+                                     "mesh.origin": -0.5})
+    except SolverError:
         return "fails"
     return f"{density_error(results.series()[-1], exact):.3f}"
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from igrad_tools import Fields
-from igrad_tools.fields import Array
+from igrad import Fields
+from igrad.fields import Array
 
 from .pages import panels, write_picture, write_table
 from .riemann import Riemann, State
@@ -22,7 +22,7 @@ def sod(left_pressure: float = 1) -> Riemann:
 # Each example's title, exact solution and box length.
 TUBES = {
     "sod": ("Sod", sod(), 2),
-    "lax": ("Lax", Riemann(State(0.445, 0.698, 3.528), State(0.5, 0, 0.571), 0.13), 3),
+    "lax": ("Lax", Riemann(State(0.445, 0.698, 3.528), State(0.5, 0, 0.571), 0.13), 2),
     "mach_10": ("Mach 10", Riemann(State(1.4 * DRIVER_PRESSURE / 11**2, 0, DRIVER_PRESSURE),
                                    State(1.4, 0, 1), 0.04), 2),
 }
@@ -43,7 +43,7 @@ def convergence(runner: Runner) -> None:
     rows = []
     for axis, (example, (title, exact, length)) in zip(axes, TUBES.items()):
         errors = []
-        for cells in (170, 340, 680, 1360):
+        for cells in (100, 200, 400):
             series = runner.run(example, {"mesh.cells": cells * length,
                                           "output.interval": exact.time / 2}).series()
             errors.append(density_error(series[-1], exact))
@@ -51,9 +51,9 @@ def convergence(runner: Runner) -> None:
                            for i in (1, -1))
             speed = (end - middle) / (series.times[-1] - series.times[1])
             order = f"{np.log2(errors[-2] / errors[-1]):.2f}" if len(errors) > 1 else ""
-            rows.append([title, cells, 3 * cells, f"{errors[-1]:.2e}", order,
+            rows.append([title, cells, 4 * cells, f"{errors[-1]:.2e}", order,
                          f"{speed:.4f}", f"{exact.right.head:.4f}"])
-            if cells in (170, 680):
+            if cells in (100, 400):
                 axis.plot(X, series[-1].sample("density", X[:, None]), label=f"{cells} cells")
         axis.plot(X, exact.at(X)[0], "k", linewidth=0.6, label="exact")
         axis.set(title=title, xlabel="x")
@@ -64,12 +64,11 @@ def convergence(runner: Runner) -> None:
                                            "shock speed", "exact"], rows)
 
     rows = []
-    for degree, smoothing, alpha in [(2, "h", "h^2"), (4, "h", "h^2"), (4, "h/2", "h^2/4")]:
+    for degree in (2, 3, 5):
         cells = 2048 // (degree + 1)
-        results = runner.run("sod", {"mesh.cells": 2 * cells, "mesh.degree": degree,
-                                     "initial.smoothing": smoothing, "igr.alpha": alpha})
-        rows.append([f"igrad, degree {degree}, smoothing `{smoothing}`, α = `{alpha}`",
-                     cells * (degree + 1), f"{density_error(results.series()[-1], sod()):.2e}"])
+        results = runner.run("sod", {"mesh.cells": 2 * cells, "mesh.degree": degree})
+        rows.append([f"igrad, degree {degree}", cells * (degree + 1),
+                     f"{density_error(results.series()[-1], sod()):.2e}"])
     rows += [["MFC, IGR (published)", 2048, "1.39e-03"],
              ["MFC, WENO5 (published)", 2048, "2.18e-04"]]
     write_table("validation.md", "per unknown", ["solver", "unknowns", "L¹ error of ρ"], rows)
@@ -89,7 +88,7 @@ def sod_derivative() -> float:
 
 def derivative(runner: Runner) -> None:
     rows: list[list[object]] = []
-    for cells in (100, 200, 400, 800, 1600):
+    for cells in (50, 100, 200, 400):
         summary = runner.run("sod", {"mesh.cells": 2 * cells}, "gradient").summary()
         slope = summary["gradient"]["p_left"]
         rows.append([cells, f"{summary['objective']:.6f}", f"{slope:.6f}",

@@ -5,7 +5,8 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
-#include "flow/derived_fields.hpp"
+#include "physics/layout.hpp"
+#include "state/derived_fields.hpp"
 #include "study/node_values.hpp"
 
 namespace igrad {
@@ -20,12 +21,12 @@ void for_each_number(const Space& space, auto& flow, const auto& visit) {
   const std::size_t nodes = space.nodes_per_cell();
   const std::size_t dimension = space.dimension();
   for (std::size_t node = 0; node < own_node_count(space); ++node) {
-    const std::size_t first = node / nodes * (dimension + 2) * nodes + node % nodes;
+    const std::size_t first = node / nodes * component_count(dimension) * nodes + node % nodes;
     visit(flow.density[node], first);
     for (std::size_t axis = 0; axis < dimension; ++axis) {
       visit(flow.velocity[node * dimension + axis], first + (1 + axis) * nodes);
     }
-    visit(flow.pressure[node], first + (dimension + 1) * nodes);
+    visit(flow.pressure[node], first + energy_component(dimension) * nodes);
   }
 }
 
@@ -96,7 +97,19 @@ double call(const TerminalObjective& objective, const Solution& solution, FlowVa
 }  // namespace
 
 NodeSet nodes_of(const Space& space) {
-  NodeSet nodes{space.dimension(), {}, node_masses(space)};
+  Field volumes(space, 1);
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    for (int node = 0; node < space.nodes_per_cell(); ++node)
+      volumes[batch][node] = space.volume(batch, node);
+  }
+  const Box& box = space.mesh().box();
+  const auto by_axis = [&](const auto& values) {
+    return std::vector(values.begin(), values.begin() + box.dimension);
+  };
+  NodeSet nodes{box.dimension,        {},
+                node_values(volumes), space.basis().size() - 1,
+                by_axis(box.origin),  by_axis(box.size),
+                by_axis(box.periodic)};
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       const Point position = space.position(cell, node);
@@ -126,9 +139,24 @@ std::vector<double> node_values(const Space& space, const FlowValues& values, co
          subject, values.density.size(), values.velocity.size(), values.pressure.size(),
          rank_in(space.comm()), nodes, nodes * space.dimension(), nodes);
   });
-  std::vector<double> joined(nodes * (space.dimension() + 2));
+  std::vector<double> joined(nodes * component_count(space.dimension()));
   for_each_number(space, values, [&](double number, std::size_t place) { joined[place] = number; });
   return joined;
+}
+
+std::vector<Quantity> fill_absent_fields(const Space& space, FlowValues& values) {
+  std::vector<Quantity> given;
+  const FlowValues zeros = zero_values(space);
+  for (const auto& [quantity, field] : {std::pair(Quantity::density, &FlowValues::density),
+                                        {Quantity::velocity, &FlowValues::velocity},
+                                        {Quantity::pressure, &FlowValues::pressure}}) {
+    if (max_over_ranks(space.comm(), (values.*field).empty() ? 0 : 1) > 0) {
+      given.push_back(quantity);
+    } else {
+      values.*field = zeros.*field;
+    }
+  }
+  return given;
 }
 
 void finish_solution(const FlowStepper& flow, const TerminalObjective& objective,
@@ -149,8 +177,9 @@ void finish_solution(const FlowStepper& flow, const TerminalObjective& objective
       node_values(space, derivatives, "the terminal objective's derivative");
   const std::size_t nodes = space.nodes_per_cell();
   const std::size_t cell_size = nodes * flow.state().components();
+  const std::vector<double> masses = node_masses(space);
   for (std::size_t i = 0; i < gradient.size(); ++i) {
-    gradient[i] /= solution.final_nodes.weights[i / cell_size * nodes + i % nodes];
+    gradient[i] /= masses[i / cell_size * nodes + i % nodes];
   }
   add_to_adjoint(flow, field_of(space, flow.state().components(), gradient), *adjoint);
 }

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "dg/field_source.hpp"
 #include "igrad/igrad.hpp"
 #include "time/adjoint_stepper.hpp"
 
@@ -16,6 +17,9 @@ NodeSet nodes_of(const Space& space);
 FlowValues flow_values_of(const Space& space, std::span<const double> values);
 /// The other way. Arrays of the wrong size are bad input, which `subject` names. Collective.
 std::vector<double> node_values(const Space& space, const FlowValues& values, const char* subject);
+
+/// Puts zeros in the fields that are empty on all ranks, and lists the others. Collective.
+std::vector<Quantity> fill_absent_fields(const Space& space, FlowValues& values);
 
 /// Stores the flow's state as the solution's final one, and adds the caller's objective, if there
 /// is one, to its value and to any adjoint. Collective.

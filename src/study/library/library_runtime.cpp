@@ -5,7 +5,9 @@
 #include <string>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "base/petsc.hpp"
+#include "base/runtime.hpp"
 
 namespace igrad {
 namespace {
@@ -13,7 +15,7 @@ namespace {
 bool library_started_petsc = false;
 
 void require_not_ended() {
-  if (mpi_has_ended() || PetscFinalizeCalled == PETSC_TRUE) {
+  if (mpi_has_ended() || petsc_has_ended()) {
     fail(ErrorKind::bad_input,
          "MPI or PETSc has been finalized. Call MPI_Finalize and PetscFinalize after igrad's last "
          "use");
@@ -23,7 +25,7 @@ void require_not_ended() {
 void end_at_exit(int status, void* /*context*/) {
   // A rank that fails alone must not wait for the others.
   if (status != 0 || mpi_has_ended()) return;
-  if (library_started_petsc && PetscFinalizeCalled == PETSC_FALSE) PetscFinalize();
+  if (library_started_petsc && !petsc_has_ended()) PetscFinalize();
   MPI_Finalize();
 }
 
@@ -31,12 +33,12 @@ void start_mpi() {
   int has_started = 0;
   MPI_Initialized(&has_started);
   if (has_started != 0) return;
-  MPI_Init(nullptr, nullptr);
+  initialize_mpi();
   on_exit(end_at_exit, nullptr);
 }
 
 void start_petsc() {
-  if (PetscInitializeCalled == PETSC_TRUE) return;
+  if (petsc_has_started()) return;
   // PETSc keeps pointers to its arguments.
   static std::array<std::string, 2> words = {"igrad", "-no_signal_handler"};
   static std::array<char*, 3> addresses = {words[0].data(), words[1].data(), nullptr};
@@ -44,7 +46,6 @@ void start_petsc() {
   char** arguments = addresses.data();
   // Ranks outside the caller's communicator may never come here.
   PETSC_COMM_WORLD = MPI_COMM_SELF;
-  const LibraryCall call;
   applying_petsc_options(MPI_COMM_SELF,
                          [&] { check(PetscInitialize(&count, &arguments, nullptr, nullptr)); });
   library_started_petsc = true;
@@ -58,6 +59,13 @@ bool mpi_has_ended() {
   return has_ended != 0;
 }
 
+void require_same_on_all_ranks(MPI_Comm comm, const std::string& arguments, const char* message) {
+  std::string first = arguments;
+  broadcast(comm, first);
+  if (max_over_ranks(comm, first == arguments ? 0 : 1) > 0)
+    fail(ErrorKind::bad_input, "{}", message);
+}
+
 LibraryCommunicator::LibraryCommunicator(MPI_Comm callers) {
   require_not_ended();
   if (callers == MPI_COMM_NULL) {
@@ -66,12 +74,14 @@ LibraryCommunicator::LibraryCommunicator(MPI_Comm callers) {
   }
   start_mpi();
   start_petsc();
-  MPI_Comm_dup(callers, &comm_);
+  comm_.reset(new MPI_Comm, [](MPI_Comm* comm) {
+    if (!mpi_has_ended()) MPI_Comm_free(comm);
+    delete comm;
+  });
+  MPI_Comm_dup(callers, comm_.get());
   // igrad does not look at MPI's return codes.
-  MPI_Comm_set_errhandler(comm_, MPI_ERRORS_ARE_FATAL);
+  MPI_Comm_set_errhandler(*comm_, MPI_ERRORS_ARE_FATAL);
 }
-
-LibraryCommunicator::~LibraryCommunicator() { MPI_Comm_free(&comm_); }
 
 LibraryCall::LibraryCall() {
   require_not_ended();

@@ -1,18 +1,19 @@
+#include <fmt/ranges.h>
+
 #include <cmath>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
-#include "case/differentiable.hpp"
 #include "case/load.hpp"
 #include "expression/suggestion.hpp"
-#include "flow/initial_state.hpp"
 #include "igrad/igrad.hpp"
-#include "study/computations.hpp"
+#include "problem/initial/initial_state.hpp"
 #include "study/data_files.hpp"
 #include "study/evaluation.hpp"
 #include "study/footprint.hpp"
 #include "study/library/library_fields.hpp"
 #include "study/library/library_runtime.hpp"
+#include "study/library/solving.hpp"
 #include "study/node_values.hpp"
 #include "study/preflight.hpp"
 
@@ -20,13 +21,9 @@ namespace igrad {
 namespace {
 
 constexpr const char* given_state_name = "the given initial state";
-
-void add_results(const Summary& summary, Solution& solution) {
-  solution.objective += summary.objective.value_or(0);
-  solution.integrals = {summary.integrals.begin(), summary.integrals.end()};
-  solution.gradient = {summary.gradient.begin(), summary.gradient.end()};
-  solution.steps = *summary.steps;
-}
+constexpr const char* cases_differ =
+    "the ranks give different cases or overrides. To solve several at once, give each a "
+    "communicator of its own";
 
 }  // namespace
 
@@ -43,19 +40,37 @@ struct Simulation::Parts : Reporter {
     setup = std::move(changed);
   }
 
-  [[nodiscard]] Case starting_from(const FlowValues& state, Case changed) const {
+  [[nodiscard]] Case starting_from(FlowValues state, Case changed) const {
     const Space space(std::make_shared<Mesh>(comm, changed.box), changed.degree);
-    start_from(changed, space, node_values(space, state, given_state_name), given_state_name);
+    const std::vector<Quantity> given = fill_absent_fields(space, state);
+    if (given.empty()) fail(ErrorKind::bad_input, "{} holds no field", given_state_name);
+    if (given.size() < primitive_quantities.size() &&
+        (changed.initial_fields.path || changed.smoothing.value(changed.parameter_values) > 0)) {
+      fail(ErrorKind::bad_input,
+           "{}: this key acts on all fields together, so give density, velocity and pressure, or "
+           "remove it. initial_state() has the case's own",
+           changed.where(changed.initial_fields.path ? "initial.file" : "initial.smoothing"));
+    }
+    start_from(changed, space, node_values(space, state, given_state_name), given_state_name,
+               given);
     // Refuses a state that is not admissible.
     igrad::initial_state(changed, space);
     return changed;
   }
 
+  [[nodiscard]] const Case& current() const { return started ? *started : setup; }
+
+  [[nodiscard]] Solving solving() const {
+    return {comm, current(), terminal, progress, given_state != nullptr};
+  }
+
   LibraryCommunicator comm;
   Case setup;
   std::vector<std::string> warnings;
-  std::optional<FlowValues> given_state;
+  std::shared_ptr<const FlowValues> given_state;
+  std::optional<Case> started;  ///< The case with that state.
   TerminalObjective terminal;
+  ProgressCallback progress;
 };
 
 Simulation::Simulation(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
@@ -79,6 +94,8 @@ Simulation Simulation::from_file(MPI_Comm comm, const std::filesystem::path& cas
   Request request;
   request.case_file = case_file;
   request.overrides = overrides;
+  require_same_on_all_ranks(
+      parts->comm, fmt::format("{}{}", case_file.filename().string(), overrides), cases_differ);
   parts->accept(load_requested_case(parts->comm, request, *parts));
   return Simulation(std::move(parts));
 }
@@ -90,9 +107,12 @@ Simulation Simulation::from_text(MPI_Comm comm, const std::string& toml,
   Request request;
   request.case_file = "case";
   request.overrides = overrides;
+  require_same_on_all_ranks(parts->comm, fmt::format("{}{}", toml, overrides), cases_differ);
   parts->accept(load_requested_case(parts->comm, toml, request, *parts));
   return Simulation(std::move(parts));
 }
+
+Simulation Simulation::copy() const { return Simulation(std::make_unique<Parts>(*parts_)); }
 
 const std::vector<std::string>& Simulation::warnings() const { return parts_->warnings; }
 
@@ -107,6 +127,10 @@ std::map<std::string, double> Simulation::parameters() const {
 
 void Simulation::set_parameters(const std::map<std::string, double>& values) {
   const LibraryCall call;
+  require_same_on_all_ranks(parts_->comm, fmt::format("{}", values),
+                            "the parameters differ between the ranks. To try several values at "
+                            "once, give each a communicator of its own");
+  if (values.empty()) return;
   const Case& setup = parts_->setup;
   const std::map<std::string, double> known = parameters();
   std::vector<std::string> overrides;
@@ -121,20 +145,36 @@ void Simulation::set_parameters(const std::map<std::string, double>& values) {
     overrides.push_back(parameter_override(name, value));
   }
   Case changed = overridden(setup, overrides);
-  if (parts_->given_state) changed = parts_->starting_from(*parts_->given_state, changed);
+  std::optional<Case> started;
+  if (parts_->given_state) started = parts_->starting_from(*parts_->given_state, changed);
   parts_->accept(std::move(changed));
+  parts_->started = std::move(started);
+}
+
+int Simulation::dimension() const { return parts_->setup.box.dimension; }
+
+Design Simulation::design() const {
+  const Case& setup = parts_->setup;
+  Design design{setup.optimize.maximize, {}, {}};
+  for (const auto& [parameter, low, high] : setup.optimize.bounds)
+    design.bounds.push_back({setup.parameter_names[parameter], low, high});
+  for (const auto& [output, min, max] : setup.optimize.constraints)
+    design.constraints.push_back({output.name, min, max});
+  return design;
 }
 
 NodeSet Simulation::nodes() const {
   const LibraryCall call;
-  return nodes_of(FlowStepper(parts_->comm, parts_->setup).state().space());
+  const Case& setup = parts_->current();
+  return nodes_of(FlowStepper(parts_->comm, setup).state().space());
 }
 
 FlowValues Simulation::initial_state() const {
   const LibraryCall call;
-  const FlowStepper flow(parts_->comm, parts_->setup);
+  const Case& setup = parts_->current();
+  const FlowStepper flow(parts_->comm, setup);
   const Space& space = flow.state().space();
-  return flow_values_of(space, initial_primitives(parts_->setup, space));
+  return flow_values_of(space, initial_primitives(setup, space));
 }
 
 void Simulation::set_initial_state(const FlowValues& state) {
@@ -145,49 +185,29 @@ void Simulation::set_initial_state(const FlowValues& state) {
          "or store the state for initial.file",
          parts_->setup.where("refine.levels"));
   }
-  parts_->setup = parts_->starting_from(state, parts_->setup);
-  parts_->given_state = state;
+  parts_->started = parts_->starting_from(state, parts_->setup);
+  parts_->given_state = std::make_shared<const FlowValues>(state);
 }
 
 void Simulation::set_terminal_objective(TerminalObjective objective) {
   parts_->terminal = std::move(objective);
 }
 
+void Simulation::set_progress(ProgressCallback callback) { parts_->progress = std::move(callback); }
+
 Solution Simulation::run() const {
   const LibraryCall call;
-  FlowStepper flow(parts_->comm, parts_->setup);
-  Reporter silent;
-  expected_steps(parts_->setup, flow.stable_step(), silent);
-  Solution solution;
-  add_results(compute_flow(flow), solution);
-  finish_solution(flow, parts_->terminal, solution, nullptr);
-  return solution;
+  return parts_->solving().run();
 }
 
 Solution Simulation::gradient(const GradientOptions& options) const {
   const LibraryCall call;
-  Case setup = parts_->setup;
-  if (!setup.objective && !parts_->terminal) {
-    fail(ErrorKind::bad_input,
-         "{}: there is no objective to differentiate. Add an integrand under [objective.terminal] "
-         "or [objective.running], or call set_terminal_objective()",
-         setup.file_name);
-  }
-  if (!setup.objective) setup.objective.emplace();
-  const std::vector<std::string> names = options.parameters.value_or(setup.parameter_names);
-  const std::vector<int> wrt = names.empty() ? std::vector<int>() : select_parameters(setup, names);
+  return parts_->solving().gradient(options);
+}
 
-  FlowStepper flow(parts_->comm, setup);
-  const std::shared_ptr<Equations> first = flow.equations();
-  Solution solution;
-  const Evaluation found =
-      evaluate_gradient(flow, wrt, options.continuous ? Method::continuous : Method::discrete, ".",
-                        {}, [&](AdjointStepper& adjoint) {
-                          finish_solution(flow, parts_->terminal, solution, &adjoint);
-                        });
-  add_results(found.summary, solution);
-  solution.by_initial_state = flow_values_of(first->space, found.by_initial_state);
-  return solution;
+Solution Simulation::converge(const GradientOptions& options) const {
+  const LibraryCall call;
+  return parts_->solving().converge(options);
 }
 
 }  // namespace igrad

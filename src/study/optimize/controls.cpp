@@ -6,17 +6,28 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
+#include "case/load.hpp"
 
 namespace igrad {
 namespace {
 
-/// The range; or where that is open, the size of the start or of its distance from the bound.
+constexpr double huge = 1e9;
+
+/// TAO's projection of the gradient cancels to 0 between bounds that are very far away.
+double opened_if_huge(double limit) {
+  return std::abs(limit) < huge ? limit
+                                : std::copysign(std::numeric_limits<double>::infinity(), limit);
+}
+
+/// The range; or where that is open or huge, the size of the start or of its distance from a bound.
 double scale_of(const Bound& bound, double start) {
-  if (std::isfinite(bound.high - bound.low)) return bound.high - bound.low;
-  for (const double size : {std::abs(start), start - bound.low, bound.high - start}) {
-    if (size > 0 && std::isfinite(size)) return size;
+  double size = std::abs(start);
+  for (const double distance : {start - bound.low, bound.high - start}) {
+    if (size == 0 && distance < huge) size = distance;
   }
-  return 1;
+  if (size == 0) size = 1;
+  const double range = bound.high - bound.low;
+  return range <= 1e3 * std::max(size, 1.0) ? range : size;
 }
 
 bool shapes_initial_state(const Case& setup, int parameter) {
@@ -71,8 +82,8 @@ Controls::Controls(MPI_Comm comm, const Case& setup)
     const double start = setup.parameter_values[bound.parameter];
     scales_.push_back(scale_of(bound, start));
     if (own_parameters_ == 0) continue;
-    lower_.push_back((bound.low - start) / scales_.back());
-    upper_.push_back((bound.high - start) / scales_.back());
+    lower_.push_back(opened_if_huge((bound.low - start) / scales_.back()));
+    upper_.push_back(opened_if_huge((bound.high - start) / scales_.back()));
   }
   if (setup.optimize.fields.empty()) return;
   field_.emplace(comm, setup);
@@ -120,13 +131,14 @@ Case Controls::case_at(std::span<const double> point) const {
   return trial;
 }
 
-std::vector<double> Controls::gradient_of(const Evaluation& evaluation) const {
+std::vector<double> Controls::gradient_of(const NamedValues& by_parameters,
+                                          std::span<const double> by_initial_state) const {
   std::vector<double> gradient(lower_.size());
   for (std::size_t i = 0; i < own_parameters_; ++i) {
-    gradient[i] = scales_[i] * evaluation.summary.gradient[i].second;
+    gradient[i] = scales_[i] * by_parameters[i].second;
   }
   if (field_) {
-    field_->pull_back(evaluation.by_initial_state, std::span(gradient).subspan(own_parameters_));
+    field_->pull_back(by_initial_state, std::span(gradient).subspan(own_parameters_));
   }
   return gradient;
 }

@@ -30,8 +30,9 @@ class Controls {
   /// Bad input if the point makes the case invalid.
   [[nodiscard]] Case case_at(std::span<const double> point) const;
 
-  /// By the variables.
-  [[nodiscard]] std::vector<double> gradient_of(const Evaluation& evaluation) const;
+  /// By the variables, from the derivatives in an Evaluation.
+  [[nodiscard]] std::vector<double> gradient_of(const NamedValues& by_parameters,
+                                                std::span<const double> by_initial_state) const;
   /// By the parameters again.
   [[nodiscard]] NamedValues parameter_gradient(std::span<const double> gradient) const;
 

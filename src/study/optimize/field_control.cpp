@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "base/parallel.hpp"
 #include "dg/field_source.hpp"
-#include "flow/coefficients.hpp"
 #include "physics/gas.hpp"
+#include "physics/layout.hpp"
+#include "state/coefficients.hpp"
 #include "study/node_values.hpp"
 #include "study/optimize/field_metric.hpp"
 
@@ -18,7 +21,9 @@ FieldControl::FieldControl(MPI_Comm comm, const Case& setup)
       start_(initial_primitives(setup, space_)) {
   const int dimension = space_.dimension();
   for (int axis = 0; axis < dimension; ++axis) volume_ *= setup.box.size[axis];
-  const std::vector<double> totals = integrals_of(field_of(space_, dimension + 2, start_));
+  if (setup.box.solid) volume_ = sum_over_ranks(comm, std::reduce(masses_.begin(), masses_.end()));
+  const std::vector<double> totals =
+      integrals_of(field_of(space_, component_count(dimension), start_));
   const double density = totals.front() / volume_;
   const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
   const double modulus =
@@ -56,7 +61,7 @@ void FieldControl::apply(std::span<const double> variables, Case& setup) const {
     }
     change = smoothed(change);
     for (std::size_t node = 0; node < change.size(); ++node) {
-      state[place(node, components_[i].index, space_.dimension() + 2)] +=
+      state[place(node, components_[i].index, component_count(space_.dimension()))] +=
           components_[i].scale * change[node];
     }
   }
@@ -69,7 +74,8 @@ void FieldControl::pull_back(std::span<const double> by_state,
   for (std::size_t i = 0; i < components_.size(); ++i) {
     for (std::size_t node = 0; node < gradient.size(); ++node) {
       gradient[node] =
-          by_state[place(node, components_[i].index, space_.dimension() + 2)] / masses_[node];
+          by_state[place(node, components_[i].index, component_count(space_.dimension()))] /
+          masses_[node];
     }
     gradient = smoothed(gradient);
     for (std::size_t node = 0; node < gradient.size(); ++node) {

@@ -13,6 +13,11 @@ Field screened(const Field& field, double length) {
   const Space& space = field.space();
   Field unit_density(space, 1);
   unit_density.fill(1);
+  // This cancels the operator's own weight, which the metric does not have.
+  for (int batch = 0; space.is_radial() && batch < space.batch_count(); ++batch) {
+    for (int node = 0; node < space.nodes_per_cell(); ++node)
+      unit_density[batch][node] = space.relative_area(batch, node);
+  }
   Field b(space, 1);
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {

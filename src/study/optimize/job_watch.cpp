@@ -1,6 +1,6 @@
 #include "study/optimize/job_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/parallel.hpp"
 #include "base/stop_signal.hpp"

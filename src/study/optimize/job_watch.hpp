@@ -25,6 +25,7 @@ class JobWatch : public TaskProgress {
   void finish() { has_progressed_ = true; }
 
  private:
+  void step_repeated() override {}
   void after_step(bool is_work, double fraction, double time) override;
 
   MPI_Comm comm_;

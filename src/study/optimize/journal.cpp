@@ -1,11 +1,21 @@
 #include "study/optimize/journal.hpp"
 
+#include <algorithm>
+
 #include "base/error.hpp"
 #include "base/timer.hpp"
-#include "io/restart_reader.hpp"
-#include "io/restart_writer.hpp"
+#include "io/restart/restart_reader.hpp"
+#include "io/restart/restart_writer.hpp"
+#include "study/restart/damage.hpp"
 
 namespace igrad {
+namespace {
+
+std::string group_of_term(std::size_t term) {
+  return term == 0 ? "/evaluation" : fmt::format("/constraint_{}", term - 1);
+}
+
+}  // namespace
 
 Journal::Journal(MPI_Comm comm, const std::filesystem::path& folder, const Identity& identity,
                  const Controls& controls, Reporter& reporter)
@@ -13,15 +23,17 @@ Journal::Journal(MPI_Comm comm, const std::filesystem::path& folder, const Ident
       files_(evaluation_files(comm, folder)),
       identity_(identity.text()),
       controls_(controls),
-      reporter_(reporter) {
-  for (const std::int64_t number : files_.numbers()) count_ += number == count_ ? 1 : 0;
-  files_.remove_if([&](std::int64_t number) { return number >= count_; });
+      reporter_(reporter),
+      kept_(files_.numbers()) {
+  files_.remove_if([](std::int64_t /*whole file*/) { return false; });
 }
 
 std::vector<double> Journal::fingerprint(const Sample& sample) const {
-  const double slope = std::sqrt(dot(comm_, sample.gradient, sample.gradient));
+  const std::vector<double> none;
+  const std::vector<double>& gradient = sample.terms ? sample.terms->front().gradient : none;
+  const double slope = std::sqrt(dot(comm_, gradient, gradient));
   return {std::sqrt(dot(comm_, sample.point, sample.point)),
-          slope > 0 ? dot(comm_, sample.gradient, sample.point) / slope : 0};
+          slope > 0 ? dot(comm_, gradient, sample.point) / slope : 0};
 }
 
 void Journal::keep(std::int64_t number, const Sample& sample) const {
@@ -29,19 +41,21 @@ void Journal::keep(std::int64_t number, const Sample& sample) const {
   RestartWriter file(comm_, controls_.setup().box, controls_.setup().degree);
   file.add_text("/case", identity_);
   file.add_attribute({"/evaluation", "fingerprint", fingerprint(sample)});
-  file.add_attribute({"/evaluation", "failed", std::int64_t{sample.value ? 0 : 1}});
-  if (sample.value) {
-    const auto parameters = static_cast<std::int64_t>(controls_.own_parameters());
-    file.add_attribute({"/evaluation", "value", *sample.value});
-    file.add_dataset<double>("/evaluation/by_parameters", parameters, {},
-                             [&](auto row, auto entry) { entry[0] = sample.gradient[row]; });
-    if (const std::optional<FieldControl>& field = controls_.field()) {
-      file.add_dataset<double>("/evaluation/by_field", field->cell_count(),
-                               {field->variables_per_cell()}, [&, parameters](auto cell, auto row) {
-                                 std::copy_n(&sample.gradient[parameters + cell * row.size()],
-                                             row.size(), row.begin());
-                               });
-    }
+  file.add_attribute({"/evaluation", "failed", std::int64_t{sample.terms ? 0 : 1}});
+  const auto parameters = static_cast<std::int64_t>(controls_.own_parameters());
+  const std::optional<FieldControl>& field = controls_.field();
+  for (std::size_t i = 0; sample.terms && i < sample.terms->size(); ++i) {
+    const std::string group = group_of_term(i);
+    const double* gradient = (*sample.terms)[i].gradient.data();
+    file.add_attribute({group, "value", (*sample.terms)[i].value});
+    file.add_dataset<double>(group + "/by_parameters", parameters, {},
+                             [=](auto row, auto entry) { entry[0] = gradient[row]; });
+    if (!field) continue;
+    file.add_dataset<double>(group + "/by_field", field->cell_count(),
+                             {field->variables_per_cell()}, [=](auto cell, auto row) {
+                               std::copy_n(gradient + parameters + cell * row.size(), row.size(),
+                                           row.begin());
+                             });
   }
   files_.create_folder();
   // Its loss shows in the checksums, and costs recomputation only.
@@ -49,15 +63,14 @@ void Journal::keep(std::int64_t number, const Sample& sample) const {
 }
 
 std::optional<Sample> Journal::recall(std::int64_t number, const std::vector<double>& point) {
-  if (number >= count_) return std::nullopt;
   const ScopedPhase phase(Phase::output);
-  std::optional<RestartReader> file;
-  try {
-    file.emplace(comm_, files_.path(number));
-  } catch (const DamagedFile& error) {
-    reporter_.warn(fmt::format("{}. Computing anew from this evaluation on", error.what()));
-    count_ = number;
-    files_.remove_if([&](std::int64_t later) { return later >= number; });
+  Damage damage(comm_);
+  const std::optional<RestartReader> file = std::binary_search(kept_.begin(), kept_.end(), number)
+                                                ? damage.open(files_.path(number))
+                                                : std::nullopt;
+  if (!file) {
+    damage.set_aside(reporter_, "Computing anew");
+    has_gap_ = true;
     return std::nullopt;
   }
 
@@ -68,53 +81,62 @@ std::optional<Sample> Journal::recall(std::int64_t number, const std::vector<dou
   collectively(comm_, [&] {
     stored = file->numbers("/evaluation", "fingerprint");
     if (file->integer("/evaluation", "failed") != 0) return;
-    sample.value = file->numbers("/evaluation", "value").front();
-    sample.gradient = file->rows("/evaluation/by_parameters", 0,
-                                 static_cast<std::int64_t>(controls_.own_parameters()));
-    if (!field) return;
-    const std::vector<double> rows =
-        file->rows("/evaluation/by_field", first_cell, field->cell_count());
-    sample.gradient.insert(sample.gradient.end(), rows.begin(), rows.end());
+    std::vector<Sample::Term> terms(1 + controls_.setup().optimize.constraints.size());
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      const std::string group = group_of_term(i);
+      terms[i] = {file->numbers(group, "value").front(),
+                  file->rows(group + "/by_parameters", 0,
+                             static_cast<std::int64_t>(controls_.own_parameters()))};
+      if (!field) continue;
+      const std::vector<double> rows =
+          file->rows(group + "/by_field", first_cell, field->cell_count());
+      terms[i].gradient.insert(terms[i].gradient.end(), rows.begin(), rows.end());
+    }
+    sample.terms = std::make_shared<const std::vector<Sample::Term>>(std::move(terms));
   });
   // Other ranks round the optimiser's sums differently.
   const std::vector<double> own = fingerprint(sample);
-  if (std::hypot(own[0] - stored.at(0), own[1] - stored.at(1)) > 1e-6 * own[0]) {
+  if (std::hypot(own[0] - stored.at(0), own[1] - stored.at(1)) <= 1e-6 * own[0]) return sample;
+  if (!has_gap_) {
     fail(ErrorKind::bad_input,
          "cannot resume from {}: the optimiser now takes another path. Give it the earlier -tao_ "
          "options, or start a new search from the optimum.toml in the result folder",
          file->path().string());
   }
-  return sample;
+  // An evaluation that was computed anew, on other ranks, has led elsewhere.
+  kept_.clear();
+  files_.remove_if([&](std::int64_t later) { return later >= number; });
+  return std::nullopt;
 }
 
-bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const Identity& identity) {
+bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const Identity& identity,
+                         Reporter& reporter) {
   const std::filesystem::path& path = folder.path();
-  const std::optional<Summary> completed = read_completed_summary(comm, path);
+  Damage damage(comm);
+  const bool is_completed = damage.completed_summary(path).has_value();
   const NumberedFiles files = evaluation_files(comm, path);
+  bool has_evaluations = false;
   for (const std::int64_t number : files.numbers()) {
+    const std::optional<RestartReader> file = damage.open(files.path(number));
+    if (!file || std::exchange(has_evaluations, true)) continue;
     std::string text;
-    try {
-      const RestartReader file(comm, files.path(number));
-      collectively(comm, [&] { text = file.text("/case"); });
-    } catch (const DamagedFile&) {
-      continue;
-    }
-    if (identity.extends(Identity(text), files.path(number).string())) {
+    collectively(comm, [&] { text = file->text("/case"); });
+    if (identity.extends(Identity(text), file->path().string())) {
       fail(ErrorKind::bad_input,
            "cannot resume the optimisation in {} with a later time.end. Undo that, or start a new "
            "search from its optimum.toml",
            path.string());
     }
-    return completed.has_value();
   }
-  if (completed || !restart_files(comm, path).numbers().empty()) {
+  if (!has_evaluations && (is_completed || !restart_files(comm, path).numbers().empty())) {
     fail(ErrorKind::bad_input,
          "{} holds results, but no optimisation that could be resumed. Choose another -o, or start "
          "afresh with --force in place of --resume",
          path.string());
   }
-  folder.clear();
-  return false;
+  damage.set_aside(reporter, "Computing anew what it held");
+  if (!has_evaluations) folder.clear();
+  return is_completed;
 }
 
 }  // namespace igrad

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "io/restart_folder.hpp"
+#include "io/restart/restart_folder.hpp"
 #include "io/result_folder.hpp"
 #include "study/optimize/controls.hpp"
 #include "study/optimize/sample.hpp"
@@ -19,6 +19,7 @@ class Journal {
   Journal(MPI_Comm comm, const std::filesystem::path& folder, const Identity& identity,
           const Controls& controls, Reporter& reporter);
 
+  // Samples have their terms only.
   /// What an earlier job found, if it got so far. Bad input if that was at another point.
   std::optional<Sample> recall(std::int64_t number, const std::vector<double>& point);
   void keep(std::int64_t number, const Sample& sample) const;
@@ -29,14 +30,16 @@ class Journal {
 
   MPI_Comm comm_;
   NumberedFiles files_;
-  std::int64_t count_ = 0;  ///< Of earlier jobs' files that are of use.
   std::string identity_;
   const Controls& controls_;
   Reporter& reporter_;
+  std::vector<std::int64_t> kept_;  ///< The numbers of earlier jobs' files.
+  bool has_gap_ = false;            ///< Whether this job had to compute an evaluation.
 };
 
 /// Prepares a folder for --resume, and says whether its optimisation is completed already. Refuses
 /// one that holds another case's results. Collective.
-bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const Identity& identity);
+bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const Identity& identity,
+                         Reporter& reporter);
 
 }  // namespace igrad

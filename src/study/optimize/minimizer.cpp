@@ -10,7 +10,7 @@ namespace igrad {
 namespace {
 
 /// TAO's first step has the length 2 |f| / |gradient|, so the shift of f sets it.
-constexpr double first_step = 0.1;
+constexpr double usual_first_step = 0.1;
 constexpr double shortest_step = 1e-12;
 constexpr int remembered_steps = 30;
 
@@ -38,7 +38,30 @@ std::vector<double> entries_of(Vec vector, std::size_t size) {
   return values;
 }
 
+std::vector<double> move_between(const Sample& from, const Sample& to) {
+  std::vector<double> move = to.point;
+  for (std::size_t i = 0; i < move.size(); ++i) move[i] -= from.point[i];
+  return move;
+}
+
+Owned<Tao, TaoDestroy> default_tao(MPI_Comm comm) {
+  Owned<Tao, TaoDestroy> tao;
+  check(TaoCreate(comm, tao.out()));
+  check(TaoSetType(tao, TAOBQNLS));
+  Mat hessian = nullptr;
+  check(TaoGetLMVMMatrix(tao, &hessian));
+  check(MatLMVMSetHistorySize(hessian, remembered_steps));
+  // The default, a diagonal scaling, would depend on a field's mesh.
+  check(MatLMVMSymBroydenSetScaleType(hessian, MAT_LMVM_SYMBROYDEN_SCALE_SCALAR));
+  return tao;
+}
+
 }  // namespace
+
+void Minimizer::try_options(MPI_Comm comm) {
+  const auto tao = default_tao(comm);
+  applying_petsc_options(comm, [&] { check(TaoSetFromOptions(tao)); });
+}
 
 Minimizer::Minimizer(MPI_Comm comm, Problem problem, const Sample& start)
     : comm_(comm),
@@ -47,8 +70,22 @@ Minimizer::Minimizer(MPI_Comm comm, Problem problem, const Sample& start)
       best_(start),
       last_(start),
       first_value_(*start.value),
-      scale_(free_norm(start)) {
+      scale_(free_norm(start)),
+      first_step_(usual_first_step) {
   if (scale_ == 0) scale_ = 1;
+  first_norm_ = scale_;
+  goal_ = problem_.tolerance;
+  start_ = start.point;
+}
+
+void Minimizer::restart(const Sample& sample, double first_step, double tolerance,
+                        double reference) {
+  replace_current(sample);
+  first_value_ = *sample.value;
+  first_step_ = std::min(first_step, usual_first_step);
+  first_norm_ = reference;
+  scale_ = std::max(free_norm(sample), tolerance * reference);
+  goal_ = tolerance * reference / scale_;
 }
 
 double Minimizer::free_norm(const Sample& sample) const {
@@ -90,8 +127,7 @@ const Sample& Minimizer::sample_at(Vec point) {
 // TAO's line searches turn an infinite value into NaN. This is the far end of a parabola that
 // leaves the current point with its true slope, and has its minimum at a quarter of the way.
 Sample Minimizer::stand_in_for(const Sample& failed) const {
-  std::vector<double> step = failed.point;
-  for (std::size_t i = 0; i < step.size(); ++i) step[i] -= current_.point[i];
+  const std::vector<double> step = move_between(current_, failed);
   const double slope = dot(comm_, current_.gradient, step);
   const double bend = (3 * std::abs(slope) - slope) / dot(comm_, step, step);
   Sample stand_in{failed.point, *current_.value + std::abs(slope), current_.gradient};
@@ -103,7 +139,20 @@ double Minimizer::serve(Vec point, Vec gradient) {
   const Sample& found = sample_at(point);
   const Sample sample = found.value ? found : stand_in_for(found);
   copy_to(gradient, sample.gradient, 1 / scale_);
-  return (*sample.value - first_value_) / scale_ + first_step / 2;
+  return (*sample.value - first_value_) / scale_ + first_step_ / 2;
+}
+
+// A step's curvature holds at its end only if the objective is much like a parabola along it.
+double Minimizer::distance_left_after(const Sample& sample, double step) const {
+  const double slope = free_norm(sample);
+  const double change = distance(comm_, sample.gradient, current_.gradient);
+  if (slope == 0 || change == 0) return 0;
+  const std::vector<double> move = move_between(current_, sample);
+  const double parabolas_rise =
+      (dot(comm_, current_.gradient, move) + dot(comm_, sample.gradient, move)) / 2;
+  const double rise = *sample.value - *current_.value;
+  const bool is_parabola = std::abs(rise - parabolas_rise) <= std::abs(parabolas_rise) / 4;
+  return step * std::max(slope / change, is_parabola ? 0.0 : 1.0);
 }
 
 void Minimizer::move_to(const Sample& sample) {
@@ -114,6 +163,7 @@ void Minimizer::move_to(const Sample& sample) {
          "TAO has moved to a point at which the flow fails. Drop the -tao_ options that keep it "
          "from shortening its steps");
   }
+  distance_left_ = distance_left_after(sample, step);
   current_ = sample;
   values_in_search_ = 0;
   ++iterations_;
@@ -132,29 +182,34 @@ void Minimizer::configure(Tao tao, Vec solution, Vec lower, Vec upper) {
       self.move_to(self.sample_at(point));
     });
   };
-  check(TaoSetType(tao, TAOBQNLS));
   check(TaoSetSolution(tao, solution));
   check(TaoSetVariableBounds(tao, lower, upper));
   check(TaoSetObjectiveAndGradient(tao, nullptr, objective, this));
-  check(TaoSetTolerances(tao, problem_.tolerance, 0, 0));
-  check(TaoSetMaximumIterations(tao, static_cast<PetscInt>(problem_.most_iterations)));
-  Mat hessian = nullptr;
-  check(TaoGetLMVMMatrix(tao, &hessian));
-  check(MatLMVMSetHistorySize(hessian, remembered_steps));
-  // The default, a diagonal scaling, would depend on a field's mesh.
-  check(MatLMVMSymBroydenSetScaleType(hessian, MAT_LMVM_SYMBROYDEN_SCALE_SCALAR));
+  check(TaoSetTolerances(tao, goal_, 0, 0));
+  check(TaoSetMaximumIterations(tao, static_cast<PetscInt>(std::min<std::int64_t>(
+                                         problem_.most_iterations, largest_petsc_index))));
   check(TaoSetFromOptions(tao));
+#if PETSC_VERSION_GE(3, 21, 0)
+  check(TaoMonitorSet(tao, monitor, this, nullptr));
+#else
   check(TaoSetMonitor(tao, monitor, this, nullptr));
+#endif
 
   PetscInt limit = 0;
   check(TaoGetMaximumIterations(tao, &limit));
-  check(TaoSetMaximumIterations(tao, std::max(limit - static_cast<PetscInt>(iterations_), 0)));
+  iterations_left_ = limit - iterations_;
+  if (iterations_left_ > 0) {
+    check(TaoSetMaximumIterations(tao, static_cast<PetscInt>(iterations_left_)));
+  }
   TaoLineSearch search = nullptr;
   check(TaoGetLineSearch(tao, &search));
   if (search == nullptr) patience_ = std::numeric_limits<int>::max();
 }
 
 Minimizer::Ending Minimizer::solve(Tao tao) {
+  if (iterations_left_ <= 0) {
+    return free_norm(current_) <= goal_ * scale_ ? Ending::converged : Ending::limit;
+  }
   has_tried_ = false;
   try {
     check(TaoSolve(tao));
@@ -174,14 +229,26 @@ Minimizer::Ending Minimizer::solve(Tao tao) {
                                                                         : Ending::stalled;
 }
 
+// From a steep start, the gradient falls by the tolerance long before the minimum is near.
 Minimizer::Ending Minimizer::descend(int patience) {
+  while (true) {
+    const std::int64_t before = iterations_;
+    const Ending ending = descend_once(patience);
+    if (ending != Ending::converged || iterations_ == before ||
+        distance_left_ <= std::sqrt(goal_) * distance(comm_, current_.point, start_))
+      return ending;
+    scale_ = free_norm(current_);
+    first_value_ = *current_.value;
+  }
+}
+
+Minimizer::Ending Minimizer::descend_once(int patience) {
   patience_ = patience;
   values_in_search_ = 0;
   const auto solution = vector_of(comm_, current_.point);
   const auto lower = vector_of(comm_, problem_.lower);
   const auto upper = vector_of(comm_, problem_.upper);
-  Owned<Tao, TaoDestroy> tao;
-  check(TaoCreate(comm_, tao.out()));
+  const auto tao = default_tao(comm_);
   applying_petsc_options(comm_, [&] { configure(tao, solution, lower, upper); });
   const Ending ending = solve(tao);
   if (ending == Ending::stalled) move_to(best_);

@@ -24,6 +24,9 @@ class Minimizer {
   };
   enum class Ending { converged, limit, stalled };
 
+  /// Has TAO read its options, as a descent will.
+  static void try_options(MPI_Comm comm);
+
   /// The start must have a value.
   Minimizer(MPI_Comm comm, Problem problem, const Sample& start);
 
@@ -32,21 +35,26 @@ class Minimizer {
   Ending descend(int patience);
   /// For a function that has changed a little.
   void replace_current(const Sample& sample) { current_ = best_ = last_ = sample; }
+  /// For one that has changed more. Descents begin with a step of this length, and converge once
+  /// the gradient's norm is a `tolerance` of the `reference`.
+  void restart(const Sample& sample, double first_step, double tolerance, double reference);
 
   [[nodiscard]] const Sample& current() const { return current_; }
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
   /// The norm of the current gradient, less what pushes against bounds, relative to the first.
-  [[nodiscard]] double relative_gradient() const { return free_norm(current_) / scale_; }
+  [[nodiscard]] double relative_gradient() const { return free_norm(current_) / first_norm_; }
 
  private:
   struct Stalled {};
 
   void configure(Tao tao, Vec solution, Vec lower, Vec upper);
+  Ending descend_once(int patience);
   Ending solve(Tao tao);
   [[nodiscard]] double free_norm(const Sample& sample) const;
   const Sample& sample_at(Vec point);
   [[nodiscard]] Sample stand_in_for(const Sample& failed) const;
   double serve(Vec point, Vec gradient);
+  [[nodiscard]] double distance_left_after(const Sample& sample, double step) const;
   void move_to(const Sample& sample);
 
   MPI_Comm comm_;
@@ -56,7 +64,13 @@ class Minimizer {
   Sample last_;
   double first_value_;
   double scale_;
+  double first_step_;
+  double first_norm_ = 1;
+  double goal_ = 0;  ///< For the gradient's norm, over the scale.
+  std::vector<double> start_;
+  double distance_left_ = 0;  ///< To the minimum, by the curvature along the last step.
   std::int64_t iterations_ = 0;
+  std::int64_t iterations_left_ = 0;
   int patience_ = 0;
   int values_in_search_ = 0;
   bool has_tried_ = false;

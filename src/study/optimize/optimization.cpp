@@ -8,13 +8,17 @@
 namespace igrad {
 namespace {
 
+using Ending = Minimizer::Ending;
+
+constexpr int most_rounds = 30;
 constexpr int most_descents = 10;
-// Values that a line search may take: if the course may be to blame for its trouble, and if not.
+// Values that a line search may take: if changing steps or meshes may be to blame, and if not.
 constexpr int short_patience = 5;
 constexpr int long_patience = 12;
 // Distances in the optimiser's variables.
 constexpr double worth_another_descent = 1e-4;
-constexpr double worth_another_course = 1e-2;
+constexpr double worth_new_choices = 1e-2;
+constexpr double tolerable_violation = 1e-4;
 
 }  // namespace
 
@@ -28,21 +32,32 @@ Optimization::Optimization(MPI_Comm comm, const Request& request, const Case& se
       controls_(comm, setup),
       journal_(comm, request.folder, identity, controls_, reporter),
       watch_(comm, request, reporter),
-      log_(comm, request.folder, reporter) {}
+      log_(comm, request.folder, reporter),
+      lagrangian_(comm, setup.optimize.constraints) {}
 
 Sample Optimization::compute(const std::vector<double>& point) {
   const Case trial = controls_.case_at(point);
-  FlowStepper flow(comm_, trial, held_course_.value_or(Course()));
+  FlowStepper flow(comm_, trial, held_choices_.value_or(RunChoices()));
   const Evaluation found =
       evaluate_gradient(flow, wrt_, request_.method, request_.folder, watch_.as_observers());
-  Sample sample{point, sign_ * *found.summary.objective, controls_.gradient_of(found)};
-  for (double& derivative : sample.gradient) derivative *= sign_;
-  if (!std::isfinite(dot(comm_, sample.gradient, sample.gradient))) {
+  const Summary& summary = found.summary;
+  std::vector<Sample::Term> terms = {
+      {sign_ * *summary.objective,
+       controls_.gradient_of(summary.gradient, found.by_initial_state)}};
+  for (double& derivative : terms.front().gradient) derivative *= sign_;
+  for (std::size_t i = 0; i < summary.outputs.size(); ++i) {
+    terms.push_back(
+        {summary.outputs[i].second,
+         controls_.gradient_of(summary.jacobian[i].second, found.outputs_by_initial_state[i])});
+  }
+  for (const Sample::Term& term : terms) {
+    if (std::isfinite(dot(comm_, term.gradient, term.gradient))) continue;
     fail(ErrorKind::solver,
          "the gradient is not finite. Look for an integrand without a derivative, such as sqrt at "
          "0");
   }
-  return sample;
+  return {.point = point,
+          .terms = std::make_shared<const std::vector<Sample::Term>>(std::move(terms))};
 }
 
 Sample Optimization::evaluate(std::vector<double> point) {
@@ -51,7 +66,7 @@ Sample Optimization::evaluate(std::vector<double> point) {
   if (!sample) {
     log_.save();
     watch_.start_or_stop(fmt::format("evaluation {}", number + 1), TaskProgress::first_sweep_share);
-    find_held_course();
+    find_held_choices();
     try {
       sample = compute(point);
     } catch (const Error& error) {
@@ -65,24 +80,24 @@ Sample Optimization::evaluate(std::vector<double> point) {
     watch_.finish();
   }
   ++record_.evaluations;
-  if (!sample->value) ++record_.failed_evaluations;
-  return *sample;
+  if (!sample->terms) ++record_.failed_evaluations;
+  return lagrangian_.combined(*sample);
 }
 
-void Optimization::find_held_course() {
-  if (!held_point_ || held_course_) return;
+void Optimization::find_held_choices() {
+  if (!held_point_ || held_choices_) return;
   const Case held = controls_.case_at(*held_point_);
   FlowStepper flow(comm_, held);
   compute_flow(flow, watch_.as_observers());
-  held_course_ = flow.course();
+  held_choices_ = flow.choices();
 }
 
 // Derivatives hold the steps and meshes fixed. Where a run chooses them, its objective therefore
 // differs from what they predict, by the error of the discretisation, which stalls a search.
-void Optimization::hold_course() {
+void Optimization::hold_choices() {
   reporter_.print("holding the time steps and meshes of this point fixed");
   held_point_ = minimizer_->current().point;
-  held_course_.reset();
+  held_choices_.reset();
   const Sample sample = evaluate(*held_point_);
   if (sample.value) return minimizer_->replace_current(sample);
   fail(ErrorKind::solver,
@@ -91,7 +106,6 @@ void Optimization::hold_course() {
 }
 
 void Optimization::search() {
-  using Ending = Minimizer::Ending;
   const Case& setup = controls_.setup();
   const Sample start = evaluate(std::vector<double>(controls_.lower().size()));
   record_.initial_objective = sign_ * *start.value;
@@ -103,23 +117,58 @@ void Optimization::search() {
                          setup.optimize.iterations},
       start);
   log(0);
+  conclude(setup.optimize.constraints.empty() ? descend() : meet_constraints());
+}
 
-  const bool chooses_course = !setup.time.steps || setup.refine.is_dynamic();
+// Each round minimises the Lagrangian as closely as the constraints are met so far.
+Minimizer::Ending Optimization::meet_constraints() {
+  const double tolerance = controls_.setup().optimize.tolerance;
+  double distance = 1;
+  for (int round = 0; round < most_rounds && !lagrangian_.is_exhausted(); ++round) {
+    const double own_tolerance = std::max(tolerance, std::min(distance, 1e-2));
+    lagrangian_.weigh(minimizer_->current());
+    minimizer_->restart(lagrangian_.combined(minimizer_->current()),
+                        std::max(distance, own_tolerance), own_tolerance,
+                        lagrangian_.largest_slope());
+    const Ending ending = descend();
+    distance = lagrangian_.update(minimizer_->current());
+    if (ending == Ending::limit || (distance <= tolerance && own_tolerance == tolerance))
+      return ending;
+  }
+  return Ending::stalled;
+}
+
+Minimizer::Ending Optimization::descend() {
+  const Case& setup = controls_.setup();
+  const bool makes_choices = !setup.time.steps || setup.refine.is_dynamic();
   Ending ending = Ending::stalled;
   for (int descent = 0; descent < most_descents; ++descent) {
-    if (descent > 0 && chooses_course) hold_course();
+    if (descent > 0 && makes_choices) hold_choices();
     const std::vector<double> from = minimizer_->current().point;
-    const bool is_free = chooses_course && !held_point_;
+    const bool is_free = makes_choices && !held_point_;
     ending = minimizer_->descend(is_free ? short_patience : long_patience);
     const double moved = distance(comm_, from, minimizer_->current().point);
     const bool goes_on = ending == Ending::stalled ? is_free || moved > worth_another_descent
                                                    : ending == Ending::converged && held_point_ &&
-                                                         moved > worth_another_course;
+                                                         moved > worth_new_choices;
     if (!goes_on) break;
   }
+  return ending;
+}
 
+void Optimization::conclude(Ending ending) {
   constexpr std::array names = {"converged", "limit", "stalled"};
   record_.ending = names.at(static_cast<std::size_t>(ending));
+  if (ending != Ending::converged &&
+      lagrangian_.violation(minimizer_->current()) > tolerable_violation) {
+    if (ending == Ending::stalled) record_.ending = "infeasible";
+    reporter_.warn(fmt::format("the result VIOLATES optimize.constraints{}",
+                               ending == Ending::limit
+                                   ? ""
+                                   : ", and no point nearby meets them. Check that they can all "
+                                     "hold within optimize.bounds, or start elsewhere"));
+    if (ending == Ending::stalled) return;
+  }
   if (ending == Ending::limit) {
     reporter_.warn(
         "the search has not converged within optimize.iterations, or TAO's limits. To go on, "
@@ -139,9 +188,16 @@ void Optimization::describe(Summary& summary) const {
   summary.ranks = size_of(comm_);
   if (!minimizer_) return;
   const Sample& current = minimizer_->current();
-  if (!summary.objective) summary.objective = sign_ * *current.value;
+  const std::vector<Sample::Term>& terms = *current.terms;
+  if (!summary.objective) summary.objective = sign_ * terms.front().value;
+  for (std::size_t i = 0; i + 1 < terms.size(); ++i) {
+    const double value = summary.outputs.empty() ? terms[i + 1].value : summary.outputs[i].second;
+    summary.constraints.emplace_back(
+        controls_.setup().optimize.constraints[i].output.name,
+        NamedValues{{"value", value}, {"multiplier", 0 - sign_ * lagrangian_.multiplier(i)}});
+  }
   summary.optimum = controls_.parameters_at(current.point);
-  summary.gradient = controls_.parameter_gradient(current.gradient);
+  summary.gradient = controls_.parameter_gradient(terms.front().gradient);
   for (auto& [name, derivative] : summary.gradient) derivative *= sign_;
   summary.optimization = record_;
   summary.optimization->iterations = minimizer_->iterations();
@@ -166,9 +222,9 @@ Summary Optimization::run_optimum() {
   FlowStepper flow(comm_, optimum);
   OutputSet outputs(comm_, optimum, request_.folder, watch_, reporter_);
   // An earlier job may have been stopped here.
-  outputs.fields.resume(optimum, -1, std::nullopt);
+  outputs.fields.resume(optimum, -1, std::nullopt, reporter_);
   Summary summary = compute_flow(flow, outputs.observers);
-  outputs.history.close();
+  outputs.close();
   return summary;
 }
 

@@ -5,6 +5,7 @@
 
 #include "study/optimize/job_watch.hpp"
 #include "study/optimize/journal.hpp"
+#include "study/optimize/lagrangian.hpp"
 #include "study/optimize/minimizer.hpp"
 #include "study/optimize/optimization_log.hpp"
 
@@ -22,10 +23,13 @@ class Optimization {
 
  private:
   void search();
+  Minimizer::Ending descend();
+  Minimizer::Ending meet_constraints();
+  void conclude(Minimizer::Ending ending);
   Sample compute(const std::vector<double>& point);
   Sample evaluate(std::vector<double> point);
-  void hold_course();
-  void find_held_course();
+  void hold_choices();
+  void find_held_choices();
   Summary run_optimum();
   void describe(Summary& summary) const;
   void log(double step);
@@ -40,12 +44,13 @@ class Optimization {
   Journal journal_;
   JobWatch watch_;
   OptimizationLog log_;
+  Lagrangian lagrangian_;
   std::optional<Minimizer> minimizer_;
   Summary::Optimization record_;
 
   /// The point whose steps and meshes all trials follow, if any; and those, once they are needed.
   std::optional<std::vector<double>> held_point_;
-  std::optional<Course> held_course_;
+  std::optional<RunChoices> held_choices_;
 };
 
 }  // namespace igrad

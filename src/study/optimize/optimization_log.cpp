@@ -1,8 +1,8 @@
 #include "study/optimize/optimization_log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "io/csv.hpp"
+#include "io/reports/csv.hpp"
 #include "io/result_folder.hpp"
 #include "io/text_file.hpp"
 
@@ -35,6 +35,13 @@ void OptimizationLog::add(const Summary& state, double step) {
     if (state.optimum.size() > most_shown_parameters) continue;
     heading += fmt::format(" {:>12}", name);
     line += fmt::format(" {:>12.7g}", value);
+  }
+  for (const auto& [name, values] : state.constraints) {
+    columns.push_back("constraint_" + name);
+    row.push_back(values.front().second);
+    if (state.constraints.size() > most_shown_parameters) continue;
+    heading += fmt::format(" {:>12}", name);
+    line += fmt::format(" {:>12.7g}", row.back());
   }
   if (table_.empty()) {
     table_ = csv_header(columns);

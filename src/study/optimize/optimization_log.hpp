@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "io/summary.hpp"
+#include "io/reports/summary.hpp"
 #include "study/reporter.hpp"
 
 namespace igrad {

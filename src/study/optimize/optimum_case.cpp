@@ -2,9 +2,10 @@
 
 #include "base/timer.hpp"
 #include "case/toml_input.hpp"
-#include "io/field_file.hpp"
+#include "io/fields/field_file.hpp"
 #include "io/result_folder.hpp"
 #include "io/text_file.hpp"
+#include "physics/layout.hpp"
 #include "study/node_values.hpp"
 
 namespace igrad {
@@ -13,10 +14,12 @@ namespace {
 void write_initial_state(MPI_Comm comm, const Case& setup, const std::filesystem::path& path) {
   const Space space(std::make_shared<Mesh>(comm, setup.box), setup.degree);
   const int dimension = space.dimension();
-  const Field primitives = field_of(space, dimension + 2, initial_primitives(setup, space));
-  const std::array<NamedField, 3> fields = {{{"density", &primitives, 0, 1, false},
-                                             {"velocity", &primitives, 1, dimension, true},
-                                             {"pressure", &primitives, dimension + 1, 1, false}}};
+  const Field primitives =
+      field_of(space, component_count(dimension), initial_primitives(setup, space));
+  const std::array<NamedField, 3> fields = {
+      {{"density", &primitives, 0, 1, false},
+       {"velocity", &primitives, 1, dimension, true},
+       {"pressure", &primitives, energy_component(dimension), 1, false}}};
   write_field_file(path, space, 0, 0, fields);
 }
 

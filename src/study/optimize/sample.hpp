@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <cmath>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -17,6 +18,13 @@ struct Sample {
   std::vector<double> point;
   std::optional<double> value = std::nullopt;  ///< None where the function cannot be evaluated.
   std::vector<double> gradient = {};
+
+  struct Term {
+    double value = 0;
+    std::vector<double> gradient = {};
+  };
+  /// The objective to minimise and then each constraint, of which the function is made.
+  std::shared_ptr<const std::vector<Term>> terms = nullptr;
 };
 
 // These are collective.

@@ -5,9 +5,9 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "io/catalyst_loader.hpp"
-#include "io/lagrange_cells.hpp"
-#include "io/signal_keeper.hpp"
+#include "io/catalyst/catalyst_loader.hpp"
+#include "io/catalyst/signal_keeper.hpp"
+#include "io/fields/lagrange_cells.hpp"
 
 namespace igrad {
 namespace {

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "study/output/catalyst_output.hpp"
+#include "study/output/gauge_output.hpp"
 #include "study/output/outputs.hpp"
 
 namespace igrad {
@@ -13,15 +14,24 @@ struct OutputSet {
   OutputSet(MPI_Comm comm, const Case& setup, const std::filesystem::path& folder,
             Observer& progress, Reporter& reporter,
             std::optional<std::int64_t> resumed_step = std::nullopt)
-      : history(comm, folder, setup.box.dimension, resumed_step),
+      : history(comm, folder, setup, resumed_step, reporter),
+        gauges(folder, reporter),
         fields(comm, folder, setup.output),
         catalyst(start_catalyst(comm, setup, folder, reporter)),
-        observers{&history, &fields, catalyst.get(), &progress} {}
+        fixed_steps(reporter),
+        observers{&history, &gauges, &fields, catalyst.get(), &fixed_steps, &progress} {}
+
+  void close() {
+    history.close();
+    gauges.close();
+  }
 
   HistoryOutput history;
+  GaugeOutput gauges;
   FieldOutput fields;
   std::unique_ptr<Observer> catalyst;
-  std::array<Observer*, 4> observers;
+  FixedStepWatch fixed_steps;
+  std::array<Observer*, 6> observers;
 };
 
 }  // namespace igrad

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <map>
 
-#include "io/field_series.hpp"
-#include "io/history.hpp"
+#include "io/fields/field_series.hpp"
+#include "io/reports/history.hpp"
 #include "study/observer.hpp"
 #include "study/reporter.hpp"
 
@@ -17,7 +17,8 @@ class FieldOutput : public Observer {
       : comm_(comm), folder_(std::move(folder)), settings_(std::move(settings)) {}
 
   /// Takes over an earlier job's series up to these steps, and removes the rest of them.
-  void resume(const Case& setup, std::int64_t step, std::optional<std::int64_t> adjoint_step);
+  void resume(const Case& setup, std::int64_t step, std::optional<std::int64_t> adjoint_step,
+              Reporter& reporter);
 
   void frame(Frame& frame) override;
 
@@ -33,8 +34,8 @@ class FieldOutput : public Observer {
 /// Writes history.csv.
 class HistoryOutput : public Observer {
  public:
-  HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, int dimension,
-                std::optional<std::int64_t> resumed_step = std::nullopt);
+  HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, const Case& setup,
+                std::optional<std::int64_t> resumed_step, Reporter& reporter);
 
   void flow_step(FlowStepper& flow) override;
   void flow_resumed(FlowStepper& flow) override;
@@ -42,10 +43,26 @@ class HistoryOutput : public Observer {
   void close() { history_.close(); }
 
  private:
+  /// Those that the history gives step by step, summed so far.
+  static std::array<std::int64_t, 4> counts_of(const FlowStepper& flow);
+
   History history_;
   std::vector<double> row_;
   double stable_step_ = 1;
-  std::int64_t iterations_ = 0;
+  std::array<std::int64_t, 4> counts_ = {};
+};
+
+/// Warns, once, if forcing has sped the flow up beyond what time.steps can follow.
+class FixedStepWatch : public Observer {
+ public:
+  explicit FixedStepWatch(Reporter& reporter) : reporter_(reporter) {}
+
+  void flow_step(FlowStepper& flow) override;
+
+ private:
+  Reporter& reporter_;
+  double earlier_cfl_ = 0;
+  bool has_warned_ = false;
 };
 
 class ProgressOutput : public Observer {

@@ -1,16 +1,18 @@
 #include "study/restart/identity.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
-#include <fstream>
 #include <set>
 #include <sstream>
+#include <utility>
 
 #include "base/error.hpp"
+#include "base/file.hpp"
 #include "base/parallel.hpp"
 #include "case/toml_input.hpp"
-#include "io/checksum.hpp"
+#include "io/restart/checksum.hpp"
 
 namespace igrad {
 namespace {
@@ -20,15 +22,19 @@ constexpr std::string_view separator = " = ";
 bool is_about_the_answer(const Entry& entry) {
   const std::set<std::string> others = {"output", "restart", "checkpoint", "catalyst", "optimize"};
   // A file counts by what it holds, wherever it has been moved.
+  const bool is_series_file = is_within(entry.path, {"data", "series"}) &&
+                              (entry.path.size() == 3 || entry.path.back() == "file");
   return !others.contains(entry.path.front()) && entry.key() != "initial.file" &&
-         entry.key() != "data.observed";
+         entry.key() != "data.observed" && !is_series_file;
 }
 
 std::string text_of(const Value& value) {
   if (value.kind == Value::Kind::number) return fmt::format("{}", value.number);
-  if (value.kind == Value::Kind::list) {
+  if (value.kind == Value::Kind::list || value.kind == Value::Kind::table) {
     std::vector<std::string> items;
     for (const Value& item : value.items) items.push_back(text_of(item));
+    for (std::size_t i = 0; i < value.names.size(); ++i)
+      items[i] = value.names[i] + ": " + items[i];
     return fmt::format("[{}]", fmt::join(items, ", "));
   }
   std::istringstream words(value.text);
@@ -38,14 +44,13 @@ std::string text_of(const Value& value) {
 }
 
 std::string checksum_of_file(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::vector<char> bytes(1 << 20);
   std::uint64_t sum = 0;
-  for (std::uint64_t place = 0; file; place += bytes.size()) {
-    file.read(bytes.data(), std::ssize(bytes));
-    sum += checksum_of<char>(std::span(bytes).first(file.gcount()), place);
-  }
-  if (!file.eof()) fail(ErrorKind::file, "cannot read {}. Check its path", path.string());
+  std::uint64_t place = 0;
+  const bool is_present = read_in_pieces(path, [&](std::string_view piece) {
+    sum += checksum_of<char>(piece, std::exchange(place, place + piece.size()));
+    return true;
+  });
+  if (!is_present) fail(ErrorKind::file, "cannot read {}. Check its path", path.string());
   return fmt::format("{:016x}", sum);
 }
 
@@ -79,12 +84,19 @@ Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
     for (const int parameter : wrt) names.push_back(setup.parameter_names[parameter]);
     values_["--wrt"] = fmt::format("{}", fmt::join(names, ","));
     values_["--method"] = name_of(request.method);
+    set_outputs(request.of);
   }
 
   // Sums are stored in these orders.
   values_["the order of parameters"] = fmt::format("{}", fmt::join(setup.parameter_names, ","));
   for (const Integral& integral : setup.objective.value_or(ObjectiveSettings()).running) {
     values_["the order of running integrals"] += integral.name + ',';
+  }
+  for (const Integral& peak : setup.objective.value_or(ObjectiveSettings()).peak)
+    values_["the order of peaks"] += peak.name + ',';
+  if (request.command == Command::optimize) {
+    for (const Constraint& constraint : setup.optimize.constraints)
+      values_["the order of constraints"] += constraint.output.name + ',';
   }
   for (std::size_t i = 0; i < setup.data_files.size(); ++i) {
     values_[fmt::format("the checksum of data file {}", i + 1)] =
@@ -110,6 +122,11 @@ std::string Identity::text() const {
 
 void Identity::replace(const std::string& name, const std::string& value) {
   if (values_.contains(name)) values_[name] = value;
+}
+
+void Identity::set_outputs(const std::vector<std::string>& names) {
+  values_.erase("--of");
+  if (!names.empty()) values_["--of"] = fmt::format("{}", fmt::join(names, ","));
 }
 
 bool Identity::extends(Identity earlier, const std::string& source) const {

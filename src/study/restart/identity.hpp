@@ -23,6 +23,8 @@ class Identity {
 
   /// Replaces a value, if there is one of that name.
   void replace(const std::string& name, const std::string& value);
+  /// The names after --of.
+  void set_outputs(const std::vector<std::string>& names);
 
   /// Whether this job ends later than the earlier one, which `source` tells of. Any other
   /// difference is a bad_input Error that names it.

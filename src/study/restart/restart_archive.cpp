@@ -69,13 +69,13 @@ class WritingArchive : public NamingArchive {
   template <class Number>
   void add_field(std::string_view name, const auto& values) {
     const Space& space = values.space();
-    file_.add_dataset<Number>(path_of(name), std::ssize(space.mesh().cells()),
-                              {values.components(), space.nodes_per_cell()},
-                              [&values](auto cell, auto row) {
-                                const Seat seat = values.space().batching().seats[cell];
-                                for (std::size_t i = 0; i < row.size(); ++i)
-                                  row[i] = values[seat.batch][i][seat.lane];
-                              });
+    file_.add_dataset<Number>(
+        path_of(name), std::ssize(space.mesh().cells()),
+        {values.components(), space.nodes_per_cell()}, [&values](auto cell, auto row) {
+          const BatchLane batch_lane = values.space().batching().batch_lanes[cell];
+          for (std::size_t i = 0; i < row.size(); ++i)
+            row[i] = values[batch_lane.batch][i][batch_lane.lane];
+        });
   }
 
   MPI_Comm comm_;

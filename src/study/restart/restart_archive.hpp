@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/restart_reader.hpp"
-#include "io/restart_writer.hpp"
+#include "io/restart/restart_reader.hpp"
+#include "io/restart/restart_writer.hpp"
 #include "time/archive.hpp"
 
 namespace igrad {

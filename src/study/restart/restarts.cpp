@@ -1,6 +1,6 @@
 #include "study/restart/restarts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -8,6 +8,7 @@
 #include "base/timer.hpp"
 #include "checkpoint/thinning.hpp"
 #include "study/footprint.hpp"
+#include "study/restart/damage.hpp"
 #include "study/restart/restart_archive.hpp"
 
 namespace igrad {
@@ -24,7 +25,8 @@ bool is_among(std::span<const std::int64_t> numbers, std::int64_t number) {
 
 double bytes_to_stop(const Request& request, const FlowStepper& flow) {
   const Case& setup = flow.setup();
-  const std::size_t others = request.command == Command::gradient  ? most_kept_states
+  const std::size_t others = request.command == Command::gradient
+                                 ? most_kept_states + setup.objective->outputs.size()
                              : request.command == Command::tangent ? setup.parameter_names.size()
                                                                    : 0;
   return Footprint(flow).slot * static_cast<double>(1 + others);
@@ -138,14 +140,11 @@ void Restarts::keep_state(FlowStepper& flow) {
 void Restarts::recall_before(std::int64_t step, FlowStepper& flow) {
   const ScopedPhase phase(Phase::output);
   states_.remove_if([&](std::int64_t number) { return number >= step; });
+  Damage damage(comm_);
   for (std::vector<std::int64_t> steps = states_.numbers(); !steps.empty(); steps.pop_back()) {
-    try {
-      const RestartReader file(comm_, states_.path(steps.back()));
-      return read_parts(file, [&](Archive& archive) { flow.persist_state(archive); });
-    } catch (const DamagedFile& error) {
-      reporter_.warn(fmt::format("{}. Recomputing from an earlier state", error.what()));
-      states_.remove_if([&](std::int64_t number) { return number == steps.back(); });
-    }
+    const std::optional<RestartReader> file = damage.open(states_.path(steps.back()));
+    if (file) return read_parts(*file, [&](Archive& archive) { flow.persist_state(archive); });
+    damage.set_aside(reporter_, "Recomputing from an earlier state");
   }
   flow.rewind();
 }

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "io/restart_folder.hpp"
-#include "study/keeper.hpp"
+#include "io/restart/restart_folder.hpp"
 #include "study/observer.hpp"
 #include "study/restart/restart_timing.hpp"
 #include "study/restart/resumption.hpp"
+#include "study/restart_hooks.hpp"
 
 namespace igrad {
 
@@ -12,7 +12,7 @@ namespace igrad {
 inline constexpr std::size_t most_kept_states = 16;
 
 /// Keeps a job's computation in the restart files of its result folder.
-class Restarts : public Keeper {
+class Restarts : public RestartHooks {
  public:
   Restarts(const Request& request, FlowStepper& flow, const Identity& identity,
            Resumption resumption, Observers observers, Reporter& reporter);

@@ -1,11 +1,15 @@
 #include "study/restart/resumption.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include "base/folder.hpp"
 #include "base/parallel.hpp"
 #include "case/load.hpp"
-#include "io/restart_folder.hpp"
-#include "io/summary.hpp"
+#include "io/reports/summary.hpp"
+#include "io/restart/restart_folder.hpp"
+#include "study/data_files.hpp"
+#include "study/restart/damage.hpp"
 
 namespace igrad {
 namespace {
@@ -14,13 +18,17 @@ namespace {
 Identity identity_in_results(MPI_Comm comm, const Request& request, const Summary& summary) {
   const std::filesystem::path path = request.folder / "case.toml";
   const std::string bytes = from_first_rank(comm, [&] { return read_case_file(path); });
-  const Case setup = load_case(bytes, path.string(), {});
+  const Case setup = load_case(bytes, path.string(), {}, series_reader(comm));
   Identity identity(comm, setup, request, {});
   std::vector<std::string> wrt = request.wrt.empty() ? setup.parameter_names : request.wrt;
   if (setup.objective) wrt.clear();
   for (const auto& [name, value] : summary.gradient) wrt.push_back(name);
   identity.replace("command", summary.command);
   identity.replace("--method", summary.method);
+  std::vector<std::string> outputs;
+  for (const auto& [name, row] : summary.jacobian) outputs.push_back(name);
+  if (setup.objective && summary.command != name_of(Command::optimize))
+    identity.set_outputs(outputs);
   identity.replace("--wrt", fmt::format("{}", fmt::join(wrt, ",")));
   identity.replace("time.end", fmt::format("{}", *summary.time));
   return identity;
@@ -32,7 +40,7 @@ Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity
                            Reporter& reporter) {
   const NumberedFiles files = restart_files(comm, request.folder);
   Resumption found;
-  std::vector<std::string> damage;
+  Damage damage(comm);
   std::int64_t turning_step = 0;
   const auto consider = [&](RestartReader file) {
     const bool is_extended = identity.extends(Identity(file.text("/case")), file.path().string());
@@ -47,19 +55,15 @@ Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity
   };
   std::vector<std::int64_t> numbers = files.numbers();
   for (; !numbers.empty() && !found.forward; numbers.pop_back()) {
-    try {
-      RestartReader file(comm, files.path(numbers.back()));
-      collectively(comm, [&] { consider(std::move(file)); });
-    } catch (const DamagedFile& error) {
-      damage.emplace_back(error.what());
-    }
+    std::optional<RestartReader> file = damage.open(files.path(numbers.back()));
+    if (file) collectively(comm, [&] { consider(std::move(*file)); });
   }
   if (found.step != turning_step) {
     found.backward.reset();
     found.adjoint_step.reset();
   }
 
-  const std::optional<Summary> completed = read_completed_summary(comm, request.folder);
+  const std::optional<Summary> completed = damage.completed_summary(request.folder);
   if (completed) {
     const std::optional<RestartReader>& file = found.forward;
     Identity earlier = file ? identity : identity_in_results(comm, request, *completed);
@@ -74,12 +78,17 @@ Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity
 
   const std::optional<RestartReader>& newest = found.backward ? found.backward : found.forward;
   const std::string source = newest ? newest->path().string() : "the initial state";
-  for (const std::string& message : damage) {
-    reporter.warn(fmt::format("{}. Going back to {}", message, source));
+  if (newest) {
+    collectively(comm,
+                 [&] { found.wall_seconds = newest->numbers("/job", "wall_seconds").front(); });
   }
-  if (!newest) return found;
-  collectively(comm, [&] { found.wall_seconds = newest->numbers("/job", "wall_seconds").front(); });
-  reporter.print("Resuming from " + source);
+  const NumberedFiles states = state_files(comm, request.folder);
+  for (const std::int64_t step : states.numbers()) {
+    if (found.step && step < found.adjoint_step.value_or(*found.step + 1))
+      damage.open(states.path(step));
+  }
+  damage.set_aside(reporter, "Going back to " + source);
+  if (newest) reporter.print("Resuming from " + source);
   return found;
 }
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "io/restart_reader.hpp"
+#include "io/restart/restart_reader.hpp"
 #include "io/result_folder.hpp"
 #include "study/reporter.hpp"
 #include "study/restart/identity.hpp"
@@ -20,8 +20,8 @@ struct Resumption {
   double wall_seconds = 0;
 };
 
-/// Finds the newest good restart files, and refuses those of a different case. It changes nothing.
-/// Collective.
+/// Finds the newest good restart files, and refuses those of a different case. Once it has read all
+/// that the job will need, it sets the damaged files aside. Collective.
 Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity& identity,
                            Reporter& reporter);
 

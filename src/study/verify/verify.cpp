@@ -1,10 +1,12 @@
 #include "study/verify/verify.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "study/checkpoint_budget.hpp"
 #include "study/computations.hpp"
 #include "study/task_progress.hpp"
@@ -15,24 +17,46 @@ namespace {
 constexpr double tight_tolerance = 1e-12;
 
 /// What rounding and the solver's tolerance leave uncertain in the objective.
-double precision_of(const Objective& objective) {
+double precision_of(FlowStepper& flow) {
+  const Objective objective = flow.objective();
   double size = std::abs(objective.value);
   std::size_t next = 0;
-  for (const auto* factors : {&objective.by_terminal, &objective.by_running}) {
+  for (const auto* factors : {&objective.by_terminal, &objective.by_running, &objective.by_peak}) {
     for (const double factor : *factors)
       size += std::abs(factor * objective.integrals[next++].second);
   }
-  return 1e-14 * size;
+
+  // An integral may be 0 where the state's own rounding is not, as in a gas at rest.
+  Equations& equations = *flow.equations();
+  const Snapshot end = equations.boundary ? equations.between_steps(flow.snapshot())
+                                          : Snapshot{flow.time(), &flow.state()};
+  Field by_state = equations.make_state();
+  ParameterVector unused(flow.setup());
+  equations.terminal.pull_back(end, objective.by_terminal, 1, by_state, 0, unused);
+  equations.running.pull_back(end, objective.by_running, flow.time(), by_state, 0, unused);
+  equations.peak.pull_back(end, objective.by_peak, 1, by_state, 0, unused);
+  Pack felt = {};
+  for (int batch = 0; batch < equations.space.batch_count(); ++batch) {
+    for (int node = 0; node < equations.space.nodes_per_cell(); ++node) {
+      const Padded q = read_padded(flow.state(), batch, node);
+      const Padded by = read_padded(by_state, batch, node);
+      const Pack term = abs(by[0]) * q[0] +
+                        (abs(by[1]) + abs(by[2]) + abs(by[3])) * sqrt(q[0] * q.back()) +
+                        abs(by.back()) * q.back();
+      felt += max(equations.space.mass(batch, node) * term, Pack{});
+    }
+  }
+  return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), sum_of_lanes(felt));
 }
 
-/// The objective with one parameter moved, on the recorded course; nothing if the flow fails.
-std::optional<double> moved_objective(MPI_Comm comm, Case setup, const Course& course,
+/// The objective with one parameter moved, on the same steps and meshes; nothing if the flow fails.
+std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoices& choices,
                                       int parameter, double offset) {
   const bool is_regularised = coefficients_of(setup).alpha > 0;
   setup.parameter_values[parameter] += offset;
   if (is_regularised != (coefficients_of(setup).alpha > 0)) return std::nullopt;
   try {
-    FlowStepper flow(comm, setup, course);
+    FlowStepper flow(comm, setup, choices);
     return compute_flow(flow).objective;
   } catch (const Error&) {
     return std::nullopt;
@@ -48,36 +72,48 @@ bool Comparison::agrees() const {
   return is_close(discrete_tangent) && is_close(discrete_adjoint);
 }
 
+bool Comparison::is_conclusive() const {
+  return differences.error() <
+         0.1 * std::max(std::abs(differences.derivative()), std::abs(discrete_adjoint));
+}
+
 Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> wrt,
                                 std::int64_t expected_steps, Reporter& reporter,
                                 const std::filesystem::path& folder) {
   setup.elliptic_tolerance = std::min(setup.elliptic_tolerance, tight_tolerance);
   TaskProgress progress(reporter);
-  Course course;
+  RunChoices choices;
   double precision = 0;
   const auto tangents = [&](Method method, const char* task) {
-    FlowStepper flow(comm, setup, course);
+    FlowStepper flow(comm, setup, choices);
     NamedValues derivatives = compute_tangents(flow, wrt, method, progress.start(task, 1)).gradient;
-    course = flow.course();
-    precision = precision_of(flow.objective());
+    choices = flow.choices();
+    precision = precision_of(flow);
     return derivatives;
   };
   const auto adjoint = [&](Method method, const char* task) {
-    FlowStepper flow(comm, setup, course);
+    FlowStepper flow(comm, setup, choices);
     return compute_gradient(flow, wrt, method, plan_checkpoints(flow, expected_steps, folder),
                             progress.start(task, TaskProgress::first_sweep_share));
   };
 
   const NamedValues discrete_tangents = tangents(Method::discrete, "discrete tangent");
-  const NamedValues continuous_tangents = tangents(Method::continuous, "continuous tangent");
+  NamedValues continuous_tangents;
+  NamedValues continuous_adjoints;
+  if (setup.is_papers_problem())
+    continuous_tangents = tangents(Method::continuous, "continuous tangent");
   Verification verification{adjoint(Method::discrete, "discrete adjoint"), {}};
-  const NamedValues continuous = adjoint(Method::continuous, "continuous adjoint").gradient;
+  if (setup.is_papers_problem())
+    continuous_adjoints = adjoint(Method::continuous, "continuous adjoint").gradient;
+  const auto entry = [](const NamedValues& values, std::size_t i) {
+    return values.empty() ? std::nullopt : std::optional(values[i].second);
+  };
 
   for (std::size_t i = 0; i < wrt.size(); ++i) {
     reporter.progress("differences", static_cast<double>(i) / static_cast<double>(wrt.size()), 0);
     const std::string& name = setup.parameter_names[wrt[i]];
     const std::optional<Differences> differences = Differences::take(
-        [&](double offset) { return moved_objective(comm, setup, course, wrt[i], offset); },
+        [&](double offset) { return moved_objective(comm, setup, choices, wrt[i], offset); },
         setup.parameter_values[wrt[i]], *verification.summary.objective, precision);
     if (!differences) {
       fail(ErrorKind::solver,
@@ -87,7 +123,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
     }
     verification.comparisons.push_back(
         {name, discrete_tangents[i].second, verification.summary.gradient[i].second,
-         continuous_tangents[i].second, continuous[i].second, *differences});
+         entry(continuous_tangents, i), entry(continuous_adjoints, i), *differences});
   }
   reporter.progress("differences", 1, setup.time.end);
   return verification;
@@ -95,16 +131,19 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
 
 int report_verification(Verification& verification, Reporter& reporter) {
   std::vector<std::string> mismatches;
+  std::vector<std::string> untested;
   for (const Comparison& row : verification.comparisons) {
     const Differences& differences = row.differences;
     const double reference = differences.derivative();
     const std::optional<double> order = differences.taylor_order(row.discrete_adjoint);
     NamedValues values = {{"discrete_tangent", row.discrete_tangent},
-                          {"discrete_adjoint", row.discrete_adjoint},
-                          {"continuous_tangent", row.continuous_tangent},
-                          {"continuous_adjoint", row.continuous_adjoint}};
+                          {"discrete_adjoint", row.discrete_adjoint}};
+    if (row.continuous_tangent) values.emplace_back("continuous_tangent", *row.continuous_tangent);
+    if (row.continuous_adjoint) values.emplace_back("continuous_adjoint", *row.continuous_adjoint);
 
-    std::string text = fmt::format("dJ/d{}: {}\n", row.parameter, row.agrees() ? "ok" : "MISMATCH");
+    const char* verdict = !row.agrees() ? "mismatch" : row.is_conclusive() ? "ok" : "inconclusive";
+    std::string text =
+        fmt::format("dJ/d{}: {}\n", row.parameter, row.agrees() ? verdict : "MISMATCH");
     text += fmt::format("  {:<21}{:>20.12e}   estimated error {:.1e}, step {:.1e}\n",
                         "central differences", reference, differences.error(), differences.step());
     for (auto [method, value] : values) {
@@ -120,10 +159,20 @@ int report_verification(Verification& verification, Reporter& reporter) {
                   {{"differences", reference}, {"differences_error", differences.error()}});
     if (order) values.emplace_back("taylor_order", *order);
     verification.summary.verify.emplace_back(row.parameter, std::move(values));
+    verification.summary.verdicts.emplace_back(row.parameter, verdict);
     if (!row.agrees()) mismatches.push_back(row.parameter);
+    if (row.agrees() && !row.is_conclusive()) untested.push_back(row.parameter);
+  }
+  if (!untested.empty()) {
+    reporter.warn(fmt::format(
+        "central differences cannot test the derivative for {}: it is 0, or lost in the "
+        "objective's noise. Verify at another value, or with an objective that feels it more",
+        fmt::join(untested, ", ")));
   }
   if (mismatches.empty()) {
-    reporter.print("The discrete derivatives agree with central differences.");
+    if (untested.size() < verification.comparisons.size())
+      reporter.print(fmt::format("The {}discrete derivatives agree with central differences.",
+                                 untested.empty() ? "" : "other "));
     return 0;
   }
   reporter.print(fmt::format("The discrete derivatives DISAGREE with central differences for {}.",

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "io/summary.hpp"
+#include "io/reports/summary.hpp"
 #include "study/reporter.hpp"
 #include "study/verify/differences.hpp"
 
@@ -18,13 +18,15 @@ struct Comparison {
   std::string parameter;
   double discrete_tangent = 0;
   double discrete_adjoint = 0;
-  double continuous_tangent = 0;
-  double continuous_adjoint = 0;
+  std::optional<double> continuous_tangent;  ///< Where that method applies.
+  std::optional<double> continuous_adjoint;
   Differences differences;
 
   /// Whether both discrete methods lie within the differences' estimated error. The continuous
   /// ones differ by their discretisation error, and are not judged.
   [[nodiscard]] bool agrees() const;
+  /// Whether the differences are sharp enough to tell the derivative from one that is 10% off.
+  [[nodiscard]] bool is_conclusive() const;
 };
 
 struct Verification {

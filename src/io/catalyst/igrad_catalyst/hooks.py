@@ -6,7 +6,7 @@ import sys
 import traceback
 from typing import Any, Callable
 
-from paraview import simple
+from paraview import servermanager
 from paraview.catalyst import v2_internals
 
 from .display import NoDisplay, require_display
@@ -28,13 +28,14 @@ class Hooks:
         self.stray_error = ""
         for name in SCRIPT_PARTS:
             setattr(v2_internals, name, self._guarded(getattr(v2_internals, name)))
-        create_view = simple.CreateView
+        # Every function that makes a view ends here, wherever a version of ParaView keeps it.
+        create_view = servermanager._create_view
 
         def create_view_if_possible(*arguments: Any, **keywords: Any) -> Any:
             require_display()
             return create_view(*arguments, **keywords)
 
-        simple.CreateView = create_view_if_possible
+        servermanager._create_view = create_view_if_possible
         sys.excepthook = self._note
         # ParaView sends these to its log, which is silenced.
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__

@@ -15,7 +15,9 @@ class BackwardTimeTrigger:
         self.end = old.EndTimeValue if old.UseEndTimeValue else math.inf
         self.length = old.Length
         self.last = math.inf
-        setattr(owner, name, "TimeStep")
+        # Versions spell it with a space or without.
+        choices = owner.GetProperty(name).Available
+        setattr(owner, name, next(item for item in choices if item.replace(" ", "") == "TimeStep"))
         self.switch = getattr(owner, name)
         self.switch.Frequency = 1
         self.switch.UseStartTimeStep = 0

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <unistd.h>
+
+#include <cstdio>
+
+// The program's entry includes this, once. Clusters build on one CPU and run on another, where an
+// unknown instruction would end the job without a word of the cause.
+
+#if defined(__x86_64__)
+
+#define IGRAD_NOTE_IF_LACKING(name) lacking = __builtin_cpu_supports(name) ? lacking : (name)
+
+/// It is itself compiled for every CPU.
+[[gnu::target("arch=x86-64")]] static void require_instructions_of_build() {
+  __builtin_cpu_init();
+  const char* lacking = nullptr;
+#if defined(__AVX512BF16__)
+  IGRAD_NOTE_IF_LACKING("avx512bf16");
+#endif
+#if defined(__AVX512VBMI__)
+  IGRAD_NOTE_IF_LACKING("avx512vbmi");
+#endif
+#if defined(__AVX512VL__)
+  IGRAD_NOTE_IF_LACKING("avx512vl");
+#endif
+#if defined(__AVX512F__)
+  IGRAD_NOTE_IF_LACKING("avx512f");
+#endif
+#if defined(__AVX2__)
+  IGRAD_NOTE_IF_LACKING("avx2");
+#endif
+#if defined(__AVX__)
+  IGRAD_NOTE_IF_LACKING("avx");
+#endif
+  if (lacking == nullptr) return;
+  std::fputs("igrad: error: this CPU lacks the instructions ", stderr);
+  std::fputs(lacking, stderr);
+  std::fputs(
+      ", which igrad was built with. Build it on a node of this kind, or for any with "
+      "AVX2 by -DIGRAD_ARCH=x86-64-v3, or for any at all by -DIGRAD_ARCH=x86-64\n",
+      stderr);
+  ::_exit(2);
+}
+
+// Even ahead of the shared libraries' constructors, which may call this program's copy of a
+// template.
+[[gnu::section(".preinit_array"),
+  gnu::used]] static void (*const at_start)() = require_instructions_of_build;
+
+#undef IGRAD_NOTE_IF_LACKING
+#endif

@@ -1,0 +1,123 @@
+#include "case/boundary_map.hpp"
+
+#include <cmath>
+#include <map>
+#include <numeric>
+#include "base/error.hpp"
+
+namespace igrad {
+namespace {
+
+/// Calls visit(cell) for the cells of gas along a side: all, or evenly many of a large one.
+void for_each_cell_along(const Box& box, int face, std::int64_t most, const auto& visit) {
+  const int axis = face / 2;
+  const int first = (axis + 1) % 3;
+  const int second = (axis + 2) % 3;
+  const std::int64_t count = std::int64_t{box.cells[first]} * box.cells[second];
+  std::int64_t stride = 1 + count / most;
+  while (std::gcd(stride, box.cells[first]) > 1) ++stride;
+  for (std::int64_t number = 0; number < count; number += stride) {
+    CellIndex cell = {};
+    cell[axis] = face % 2 * (box.cells[axis] - 1);
+    cell[first] = static_cast<int>(number % box.cells[first]);
+    cell[second] = static_cast<int>(number / box.cells[first]);
+    if (!box.solid || !box.solid->fills(cell)) visit(cell);
+  }
+}
+
+void check_state(const Case& setup, const BoundaryCondition& condition,
+                 const std::vector<Point>& places) {
+  if (condition.state.empty()) return;
+  std::int64_t work = 0;
+  std::vector<Probe> probes;
+  for (const Expression& value : condition.state)
+    probes.emplace_back(value, setup.parameter_values, work);
+  const bool is_steady = std::ranges::none_of(condition.state, &Expression::uses_time);
+  const int intervals = is_steady ? 0 : 200;
+  const std::size_t stride = 1 + places.size() / (is_steady ? 10000 : 200);
+  std::vector<double> state(probes.size());
+  for (int instant = 0; instant <= intervals; ++instant) {
+    for (std::size_t i = 0; i < places.size(); i += stride) {
+      Sample sample = {places[i][0], places[i][1], places[i][2]};
+      sample.back() = setup.time.end * instant / std::max(intervals, 1);
+      for (std::size_t c = 0; c < probes.size(); ++c) state[c] = probes[c](sample);
+      require_admissible(setup, condition, state, places[i], sample.back());
+    }
+  }
+}
+
+}  // namespace
+
+std::string side_name(int face) {
+  return fmt::format("{}_{}", "xyz"[face / 2], face % 2 == 0 ? "low" : "high");
+}
+
+BoundaryMap::BoundaryMap(const Case& setup) : setup_(setup) {
+  for (std::size_t face = 0; face < regions_.size(); ++face) {
+    for (const BoundaryCondition& condition : setup.sides[face])
+      regions_[face].emplace_back(condition.where.value_or(1.0), setup.parameter_values, work_);
+  }
+}
+
+Point BoundaryMap::centre_of(const CellIndex& cell, int face) const {
+  const Box& box = setup_.box;
+  Point centre = {};
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    centre[axis] =
+        box.origin[axis] +
+        (axis == face / 2 ? face % 2 * box.size[axis] : (cell[axis] + 0.5) * box.cell_width(axis));
+  }
+  return centre;
+}
+
+const BoundaryCondition& BoundaryMap::at(const CellIndex& cell, int face) {
+  const Point centre = centre_of(cell, face);
+  for (std::size_t i = 0; i < regions_[face].size(); ++i) {
+    if (regions_[face][i]({centre[0], centre[1], centre[2]}) > 0) return setup_.sides[face][i];
+  }
+  fail(
+      ErrorKind::bad_input,
+      R"({}: no entry covers the side {} at {}; end its list with one that has no 'where', such as {{ type = "wall" }})",
+      setup_.sides[face].front().origin, side_name(face), describe(centre, setup_.box.dimension));
+}
+
+void require_admissible(const Case& setup, const BoundaryCondition& condition,
+                        std::span<const double> state, const Point& position, double time) {
+  const auto require = [&](const char* name, double value, double bound, const char* need) {
+    if (value > bound && std::isfinite(value)) return;
+    fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {} and t = {:.6g}; it must be finite{}",
+         condition.origin, name, value, describe(position, setup.box.dimension), time, need);
+  };
+  if (condition.type == BoundaryCondition::Type::inflow)
+    require("density", state.front(), 0, " and positive");
+  for (const double velocity : state.subspan(1, setup.box.dimension))
+    require("velocity", velocity, -std::numeric_limits<double>::infinity(), "");
+  const double p_inf = setup.p_inf.value(setup.parameter_values);
+  require("pressure", state.back(), -p_inf, p_inf == 0 ? " and positive" : " and above -gas.p_inf");
+}
+
+std::vector<std::string> check_sides(const Case& setup) {
+  constexpr std::int64_t most_faces = 250'000;
+  std::vector<std::string> warnings;
+  BoundaryMap map(setup);
+  for (int face = 0; face < 2 * setup.box.dimension; ++face) {
+    if (setup.sides[face].empty()) continue;
+    std::map<const BoundaryCondition*, std::vector<Point>> places;
+    for_each_cell_along(setup.box, face, most_faces, [&](const CellIndex& cell) {
+      places[&map.at(cell, face)].push_back(map.centre_of(cell, face));
+    });
+    for (const BoundaryCondition& condition : setup.sides[face]) {
+      check_state(setup, condition, places[&condition]);
+      const bool is_plain_wall =
+          condition.type == BoundaryCondition::Type::wall && setup.sides[face].size() == 1;
+      if (!places[&condition].empty() || is_plain_wall) continue;
+      warnings.push_back(fmt::format(
+          "{}: entry {} holds at the centre of no face of {}, so it has no effect. Check its "
+          "'where', the entries before it and mesh.solid, or raise mesh.cells",
+          condition.origin, &condition - setup.sides[face].data() + 1, side_name(face)));
+    }
+  }
+  return warnings;
+}
+
+}  // namespace igrad

@@ -1,0 +1,164 @@
+#include "case/geometry.hpp"
+
+#include <fmt/ranges.h>
+#include "base/error.hpp"
+#include "case/boundary_map.hpp"
+#include "case/solid.hpp"
+
+namespace igrad {
+namespace {
+
+using Type = BoundaryCondition::Type;
+using Fields = std::map<std::string, Setting>;
+
+constexpr Context boundary_context = {
+    .space = true,
+    .time = true,
+    .reason = "the state outside depends on position and time, not on the flow"};
+
+void read_symmetry(Reader& reader, Box& box) {
+  const auto setting = reader.find({"mesh", "symmetry"});
+  if (!setting) return;
+  box.radial_power = setting->choice({"cylindrical", "spherical"}) == "spherical" ? 2 : 1;
+  if (box.dimension + box.radial_power > 3) {
+    setting->reject(fmt::format("needs {} in mesh.cells, but there are {}",
+                                box.radial_power == 2
+                                    ? "1 count, along the radius,"
+                                    : "1 or 2 counts, along the radius and the axis,",
+                                box.dimension));
+  }
+  if (box.origin[0] < 0) {
+    reader.find({"mesh", "origin"})
+        ->reject(fmt::format(
+            "under mesh.symmetry x is the radius, which cannot be negative, but it starts at {}",
+            box.origin[0]));
+  }
+}
+
+void read_solid(Reader& reader, const std::optional<Expression>& given, Case& result) {
+  const auto setting = reader.find({"mesh", "solid"});
+  if (!setting) return;
+  Box& box = result.box;
+  if (box.cell_count() >> (box.dimension * box.block_level()) > 1'000'000'000)
+    setting->reject("this many cells need counts that share a larger power of two");
+  result.solid = reader.region(*setting);
+  if (given) result.solid = given;
+  box.solid = solid_in(box, *result.solid, result.parameter_values);
+  if (box.cell_count() == 0)
+    setting->reject(
+        "it is positive at the centre of every cell, so no gas is left; it marks the solid, not "
+        "the gas");
+  if (!box.solid) {
+    result.warnings.push_back(setting->origin() +
+                              ": it is positive at the centre of no cell, so there is no solid. "
+                              "Check it, or raise mesh.cells");
+  } else if (const auto place = find_staircase(box, *result.solid, result.parameter_values)) {
+    result.warnings.push_back(
+        fmt::format("{}: the grid cannot follow it near {}, so its surface is a staircase of whole "
+                    "cells. Let it begin and end on the cells' faces, or raise mesh.cells",
+                    setting->origin(), describe(*place, box.dimension)));
+  }
+}
+
+std::vector<std::string> keys_of(const std::string& type) {
+  std::vector<std::string> known = {"type", "where"};
+  if (type == "inflow") known.insert(known.end(), {"density", "velocity"});
+  if (type != "wall") known.emplace_back("pressure");
+  return known;
+}
+
+/// From a word or a table.
+BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimension) {
+  const Fields fields = item.fields().value_or(Fields{{"type", item}});
+  const std::string origin = item.origin();
+  const auto require = [&](const std::string& name) -> const Setting& {
+    if (fields.contains(name)) return fields.at(name);
+    fail(ErrorKind::bad_input, "{}: {} is missing; write a table such as {{ type = {} }}", origin,
+         name,
+         name == "type" ? R"("outflow")"
+                        : fmt::format(R"("inflow", density = 1, velocity = [{}], pressure = 1)",
+                                      std::string("2, 0, 0").substr(0, 3 * dimension - 2)));
+  };
+  const std::string type = require("type").choice({"wall", "inflow", "outflow"});
+  item.require_fields_among(keys_of(type), "the type " + type);
+  BoundaryCondition condition{type == "wall"     ? Type::wall
+                              : type == "inflow" ? Type::inflow
+                                                 : Type::outflow,
+                              origin};
+  if (fields.contains("where")) condition.where = reader.region(fields.at("where"));
+  if (type != "inflow" && !fields.contains("pressure")) return condition;
+
+  condition.state.resize(dimension + 1);
+  if (type == "inflow")
+    condition.state[0] = reader.expression(require("density"), boundary_context);
+  for (int axis = 0; axis < dimension && fields.contains("velocity"); ++axis)
+    condition.state[1 + axis] =
+        reader.expression(fields.at("velocity").components(dimension)[axis], boundary_context);
+  condition.state.push_back(reader.expression(require("pressure"), boundary_context));
+  return condition;
+}
+
+std::vector<BoundaryCondition> read_side(Reader& reader, const std::string& name, int dimension) {
+  const auto setting = reader.find({"boundary", name});
+  if (!setting) return {};
+  std::vector<BoundaryCondition> conditions;
+  for (const Setting& item : setting->items())
+    conditions.push_back(read_condition(reader, item, dimension));
+  if (conditions.empty()) setting->reject(R"(the list is empty; give it an entry, such as "wall")");
+  return conditions;
+}
+
+void read_axis(Reader& reader, int axis, Case& result) {
+  Box& box = result.box;
+  const auto both = read_side(reader, {"xyz"[axis]}, box.dimension);
+  const std::span sides = std::span(result.sides).subspan(2 * axis, 2);
+  for (const int side : {0, 1})
+    sides[side] = read_side(reader, side_name(2 * axis + side), box.dimension);
+
+  if (axis == 0 && box.radial_power > 0 && box.origin[0] == 0) {
+    for (const BoundaryCondition& condition : sides[0]) {
+      if (condition.type == Type::wall) continue;
+      fail(ErrorKind::bad_input,
+           "{}: under mesh.symmetry the side at x = 0 is a wall; remove this key, or start "
+           "mesh.origin above 0",
+           condition.origin);
+    }
+    sides[0] = {{.origin = result.where("mesh.symmetry")}};
+  }
+  for (auto& side : sides) {
+    if (side.empty()) side = both;
+  }
+  box.periodic[axis] = sides[0].empty() && sides[1].empty() && (axis > 0 || box.radial_power == 0);
+  if (box.periodic[axis]) return;
+
+  const auto& given = sides[sides[0].empty() ? 1 : 0];
+  const std::string origin = given.empty() ? result.where("mesh.symmetry") : given.front().origin;
+  if (axis >= box.dimension) {
+    fail(ErrorKind::bad_input, "{}: mesh.cells makes the case {}D, so it has no such side", origin,
+         box.dimension);
+  }
+  for (const int side : {0, 1}) {
+    if (!sides[side].empty()) continue;
+    fail(
+        ErrorKind::bad_input,
+        R"({0}: {1} is not periodic, so its side {2} needs a condition too; under [boundary], add a line such as: {2} = "outflow")",
+        origin, "xyz"[axis], side_name(2 * axis + side));
+  }
+}
+
+}  // namespace
+
+bool read_geometry(Reader& reader, const std::optional<Expression>& solid, Case& result) {
+  read_symmetry(reader, result.box);
+  if (result.box.radial_power > 0 && result.refine.levels > 0 && result.degree == 1) {
+    fail(ErrorKind::bad_input,
+         "{}: at degree 1, cells of two levels would not conserve mass under mesh.symmetry; raise "
+         "mesh.degree",
+         result.where("refine.levels"));
+  }
+  read_solid(reader, solid, result);
+  for (int axis = 0; axis < 3; ++axis) read_axis(reader, axis, result);
+  return result.box.has_boundary() || result.solid;
+}
+
+}  // namespace igrad

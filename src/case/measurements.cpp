@@ -1,0 +1,193 @@
+#include "case/measurements.hpp"
+
+#include "base/error.hpp"
+#include "case/boundary_map.hpp"
+#include "expression/graph.hpp"
+#include "expression/suggestion.hpp"
+#include "expression/tokens.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr Context objective_context = {
+    .integrals = true,
+    .reason =
+        "the objective's value combines integrals and parameters only; move this to an "
+        "integrand in [objective.terminal] or [objective.running]"};
+
+Point read_point(Reader& reader, const Setting& setting, const Box& box) {
+  Point point = {};
+  for (int axis = 0; axis < box.dimension; ++axis)
+    point[axis] = reader.number(setting.components(box.dimension)[axis]);
+  if (cells_around(box, point, 0).empty())
+    setting.reject(describe(point, box.dimension) +
+                   " lies outside the box or in a solid; choose a point in the gas");
+  return point;
+}
+
+int read_surface(const Setting& setting, const Box& box) {
+  std::vector<std::string> names = {"solid"};
+  for (int face = 0; face < 2 * box.dimension; ++face) names.push_back(side_name(face));
+  const int face =
+      static_cast<int>(std::ranges::find(names, setting.choice(names)) - names.begin()) - 1;
+  if (face < 0 && !box.solid)
+    setting.reject("the mesh has no solid; set mesh.solid, or name a side");
+  if (face >= 0 && box.periodic[face / 2])
+    setting.reject("that side is periodic; give it a condition under [boundary]");
+  return face < 0 ? Integral::solid : face;
+}
+
+Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
+  const Setting setting(entry);
+  const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"value", setting}});
+  setting.require_fields_among({"value", "at", "on"}, "a measurement");
+  if (!fields.contains("value") || fields.size() > 2) {
+    setting.reject(
+        R"(expected a value with either at or on, such as { value = "p", on = "x_high" })");
+  }
+  Integral integral{entry.path.back(), {}};
+  if (fields.contains("at")) integral.at = read_point(reader, fields.at("at"), setup.box);
+  if (fields.contains("on")) integral.on = read_surface(fields.at("on"), setup.box);
+  integral.integrand =
+      reader.expression(fields.at("value"), {.space = true,
+                                             .time = true,
+                                             .state = true,
+                                             .observations = setup.observed.path.has_value(),
+                                             .surface = integral.on.has_value()});
+  return integral;
+}
+
+void read_objective(Reader& reader, Case& result) {
+  const int first = static_cast<int>(result.parameter_names.size());
+  int count = 0;
+  const auto read_all = [&](const std::string& kind) {
+    std::vector<Integral> integrals;
+    for (const Entry* entry : reader.entries({"objective", kind}))
+      integrals.push_back(read_integral(reader, *entry, result));
+    count += static_cast<int>(integrals.size());
+    return integrals;
+  };
+  ObjectiveSettings objective{read_all("terminal"), read_all("running"), read_all("peak"), {}};
+  if (const auto setting = reader.find({"objective", "value"})) {
+    objective.value = reader.expression(*setting, objective_context);
+  } else if (count > 0) {
+    Graph graph;
+    int sum = graph.leaf(Opcode::parameter, first);
+    for (int i = 1; i < count; ++i)
+      sum = graph.apply(Opcode::add, {sum, graph.leaf(Opcode::parameter, first + i)});
+    objective.value = graph.extract(sum);
+  } else {
+    return;
+  }
+  result.objective = std::move(objective);
+}
+
+void read_constraint(Reader& reader, const Entry& entry, Case& result) {
+  const Setting setting(entry);
+  const auto fields = setting.fields().value_or(std::map<std::string, Setting>());
+  setting.require_fields_among({"value", "min", "max"}, "a constraint");
+  if (!fields.contains("value") || fields.size() < 2)
+    setting.reject(
+        R"(expected a value with min, max or both, such as { value = "mass", max = 2 })");
+  if (!is_name(entry.path.back()))
+    setting.reject(
+        "a constraint's name has ASCII letters, digits and '_', and begins with a letter");
+  Constraint constraint{
+      {entry.path.back(), entry.key(), reader.expression(fields.at("value"), objective_context)}};
+  if (constraint.output.value.constant())
+    setting.reject("its value is a constant; make it depend on integrals or parameters");
+  if (fields.contains("min")) constraint.min = reader.limit(fields.at("min"));
+  if (fields.contains("max")) constraint.max = reader.limit(fields.at("max"));
+  if (!(constraint.max - constraint.min >= 0))
+    setting.reject(
+        fmt::format("no value lies between min, {}, and max, {}", constraint.min, constraint.max));
+  result.optimize.constraints.push_back(std::move(constraint));
+}
+
+void read_constraints(Reader& reader, Case& result) {
+  const auto first_integral = std::ssize(result.parameter_names);
+  bool uses_integrals = false;
+  for (const Entry* entry : reader.entries({"optimize", "constraints"})) {
+    read_constraint(reader, *entry, result);
+    uses_integrals |=
+        result.optimize.constraints.back().output.value.parameters().back() >= first_integral;
+  }
+  if (!uses_integrals || reader.find({"objective", "value"}) ||
+      result.objective->value.parameters().size() < 2)
+    return;
+  result.warnings.push_back(result.file_name +
+                            ": without objective.value the objective is the sum of all integrals, "
+                            "those of the constraints too. Set it");
+}
+
+void read_gauges(Reader& reader, Case& result) {
+  for (const Entry* entry : reader.entries({"gauges"})) {
+    const std::string& name = entry->path.back();
+    if (!is_name(name))
+      Setting(*entry).reject(
+          "a gauge's name has ASCII letters, digits and '_', and begins with a letter");
+    const Point point = read_point(reader, Setting(*entry), result.box);
+    const auto add = [&](const std::string& quantity, int variable) {
+      Graph graph;
+      result.gauges.push_back(
+          {name + "_" + quantity, graph.extract(graph.leaf(Opcode::variable, variable)), point});
+    };
+    add("density", static_cast<int>(Variable::rho));
+    for (int axis = 0; axis < result.box.dimension; ++axis)
+      add(std::string("velocity_") + "xyz"[axis], static_cast<int>(Variable::u) + axis);
+    add("pressure", static_cast<int>(Variable::p));
+  }
+}
+
+Output integral_named(const Case& setup, const std::string& name, const char* asker) {
+  std::vector<std::string> names;
+  const ObjectiveSettings objective = setup.objective.value_or(ObjectiveSettings());
+  for (const auto& [kind, of_kind] : objective.kinds()) {
+    for (const Integral& integral : *of_kind) {
+      if (integral.name == name) {
+        Graph graph;
+        const auto index = static_cast<int>(setup.parameter_names.size() + names.size());
+        return {name, "objective." + kind + "." + name,
+                graph.extract(graph.leaf(Opcode::parameter, index))};
+      }
+      names.push_back(integral.name);
+    }
+  }
+  const std::string hint = suggestion(name, names);
+  fail(ErrorKind::bad_input, "{}: {} is not an integral of {}{}", asker, in_quotes(name),
+       setup.file_name,
+       hint.empty() ? "; add it to [objective.terminal], [objective.running] or [objective.peak]"
+                    : hint);
+}
+
+}  // namespace
+
+void read_measurements(Reader& reader, Case& result) {
+  read_objective(reader, result);
+  read_gauges(reader, result);
+  read_constraints(reader, result);
+}
+
+void select_outputs(Case& setup, const std::vector<std::string>& integrals) {
+  for (const std::string& name : integrals) {
+    Output output = integral_named(setup, name, "--of");
+    setup.objective->outputs.push_back(std::move(output));
+  }
+}
+
+void reweigh_objective(Case& setup, double own_weight,
+                       const std::map<std::string, double>& weights) {
+  Graph graph;
+  int sum = graph.constant(0);
+  const auto add = [&](double weight, const Expression& term) {
+    if (weight == 0) return;
+    const int product = graph.apply(Opcode::multiply, {graph.constant(weight), graph.insert(term)});
+    sum = graph.apply(Opcode::add, {sum, product});
+  };
+  add(own_weight, setup.objective->value);
+  for (const auto& [name, weight] : weights)
+    add(weight, integral_named(setup, name, "weights").value);
+  setup.objective->value = graph.extract(sum);
+}
+
+}  // namespace igrad

@@ -1,0 +1,83 @@
+#include "case/series/case_series.hpp"
+
+#include "base/error.hpp"
+#include "expression/graph.hpp"
+#include "expression/sampler.hpp"
+
+namespace igrad {
+namespace {
+
+SeriesRequest request_in(Reader& reader, const Setting& setting) {
+  const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"file", setting}});
+  setting.require_fields_among({"file", "time", "column"}, "a series");
+  if (!fields.contains("file"))
+    setting.reject(
+        R"(file is missing; write a table such as { file = "trace.csv", column = "p" })");
+  const auto choice = [&](const char* key) -> ColumnChoice {
+    if (!fields.contains(key)) return {};
+    if (auto header = fields.at(key).text()) return *header;
+    return reader.count(fields.at(key), 1'000'000);
+  };
+  return {setting.origin(), fields.at("file").path(), choice("time"), choice("column")};
+}
+
+void require_covered(const SeriesFile& trace, const Expression& argument, const Setting& user,
+                     const Case& setup) {
+  constexpr int intervals = 256;
+  const Box& box = setup.box;
+  std::int64_t work = 0;
+  Probe probe(argument, setup.parameter_values, work);
+  std::vector<double> times;
+  for (int corner = -1; corner < 1 << box.dimension; ++corner) {
+    Sample sample = {};
+    for (int axis = 0; axis < box.dimension; ++axis)
+      sample[axis] = box.origin[axis] + box.size[axis] * (corner < 0 ? 0.5 : (corner >> axis) % 2);
+    for (int i = 0; i <= intervals; ++i) {
+      sample.back() = setup.time.end * i / intervals;
+      times.push_back(probe(sample));
+    }
+  }
+  const auto [earliest, latest] = std::ranges::minmax(times);
+  const Series& series = *trace.series;
+  if (series.covers(earliest) && series.covers(latest)) return;
+  const bool starts_late = earliest < series.first_time() && !series.covers(earliest);
+  fail(ErrorKind::bad_input,
+       "{}, row {}: the times {} at {}, but {} needs them from {:.10g} to {:.10g}. Add rows{}, or "
+       "hold the end's value, as with {}(t, {})",
+       trace.subject, starts_late ? trace.first_row : trace.last_row, starts_late ? "start" : "end",
+       starts_late ? series.first_time() : series.last_time(), user.key(), earliest, latest,
+       starts_late ? "" : ", shorten time.end", starts_late ? "max" : "min",
+       starts_late ? series.first_time() : series.last_time());
+}
+
+}  // namespace
+
+void read_series(Reader& reader, const SeriesReader& read_file, Case& result) {
+  for (const Entry* entry : reader.entries({"data", "series"})) {
+    const SeriesRequest request = request_in(reader, Setting(*entry));
+    const SeriesFile& trace = result.series.emplace_back(read_file(request));
+
+    reader.add_series(trace.series);
+    if (!trace.warning.empty()) result.warnings.push_back(trace.warning);
+  }
+}
+
+void require_covering_series(const Setting& setting, const Expression& expression,
+                             const Case& setup) {
+  if (setup.series.empty()) return;
+  Graph graph;
+  graph.insert(expression);
+  for (const ExpressionNode& node : graph.nodes()) {
+    if (node.opcode != Opcode::series) continue;
+    const Expression argument = graph.extract(node.operands[0]);
+    for (int i = static_cast<int>(Variable::rho); i < variable_count; ++i) {
+      if (argument.uses(static_cast<Variable>(i)))
+        setting.reject(
+            "the argument of a series may depend on time, position and parameters, but not on the "
+            "flow");
+    }
+    require_covered(setup.series[node.index], argument, setting, setup);
+  }
+}
+
+}  // namespace igrad

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace igrad {
+
+/// A number as a spreadsheet or a logger writes it, with either decimal mark and any grouping.
+struct CellNumber {
+  /// By the decimal mark. Only such as 1,234 have both, and different ones.
+  std::optional<double> with_point;
+  std::optional<double> with_comma;
+
+  [[nodiscard]] bool is_number() const { return with_point || with_comma; }
+};
+
+/// Only finite numbers count.
+CellNumber number_in(std::string_view cell);
+
+/// Without the spaces around it, no-break ones too.
+std::string_view trimmed_cell(std::string_view cell);
+
+}  // namespace igrad

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace igrad {
+
+/// Goes through the rows of a table in text, leaving out blank ones.
+class Rows {
+ public:
+  /// The delimiter ' ' stands for any run of spaces and tabs.
+  Rows(std::string_view text, char delimiter) : rest_(text), delimiter_(delimiter) {}
+
+  /// Returns false at the end.
+  bool advance();
+
+  /// The line on which the row begins, from 1.
+  [[nodiscard]] std::int64_t number() const { return number_; }
+  /// Without quotes, the spaces around them, and empty ones at the end.
+  [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
+  [[nodiscard]] std::string_view cell(std::size_t column) const {
+    return column < cells_.size() ? cells_[column] : std::string_view();
+  }
+  /// Whether it begins with # or %, which is not part of its first cell.
+  [[nodiscard]] bool is_comment() const { return is_comment_; }
+  [[nodiscard]] std::size_t count_of_numbers() const;
+
+ private:
+  [[nodiscard]] bool is_delimiter(char letter) const;
+  [[nodiscard]] std::size_t quoted_length() const;
+  std::string_view take_cell();
+
+  std::string_view rest_;
+  char delimiter_;
+  std::int64_t next_line_ = 1;
+  std::int64_t number_ = 0;
+  bool is_comment_ = false;
+  std::vector<std::string_view> cells_;
+};
+
+/// The one that makes the most rows hold two numbers, and leaves the fewest other cells in them.
+char delimiter_of(std::string_view text);
+
+}  // namespace igrad

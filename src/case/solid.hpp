@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include "base/box.hpp"
+#include "expression/expression.hpp"
+
+namespace igrad {
+
+/// The cells of a box at whose centres the expression is positive; null if there are none. Interval
+/// bounds settle whole blocks, so the work goes with the solid's surface.
+std::shared_ptr<const Solid> solid_in(const Box& box, const Expression& inside,
+                                      std::span<const double> parameters);
+
+/// The expression at the centre of whichever of the box's cells a point lies in.
+Expression by_whole_cells(const Box& box, const Expression& inside);
+
+/// Into how many equal parts, at the fewest, an axis can be cut without cutting across the solid's
+/// shape: cells that keep it come in multiples of this.
+int fewest_cells_along(const Box& box, int axis);
+
+/// A point that the box's cells count as gas and the expression as solid, or the other way round.
+std::optional<Point> find_staircase(const Box& box, const Expression& inside,
+                                    std::span<const double> parameters);
+
+}  // namespace igrad

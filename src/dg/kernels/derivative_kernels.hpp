@@ -1,0 +1,151 @@
+#pragma once
+
+#include "dg/kernels/line_loop.hpp"
+
+namespace igrad {
+
+/// Which first derivative to take.
+struct DerivativeKind {
+  /// With the central flux at faces, or else cell by cell.
+  bool lifted = true;
+  /// Minus the L2 adjoint of that derivative, in its place.
+  bool transposed = false;
+  /// 1 in the lanes of each boundary face that are walls. There the normal velocity meets its
+  /// negative, and elsewhere on the boundary every function meets itself.
+  const Pack* walls = nullptr;
+  /// The functions are velocities of so many components, or their adjoints. With 1, each is normal.
+  int components = 1;
+};
+
+namespace detail {
+
+/// What gradient and divergence share: the derivative of Count functions along a line.
+/// values(batch, node, axis) gives those that are differentiated along an axis.
+template <class S, int Count, class Values>
+class LineDerivative {
+ public:
+  using Trace = std::array<Pack, Count>;
+
+  LineDerivative(const Space& space, DerivativeKind kind, const Values& values)
+      : derivative_(kind.transposed ? LineBasis<S::n>(space.basis()).derivative_adjoint
+                                    : LineBasis<S::n>(space.basis()).derivative),
+        volume_sign_(kind.transposed ? -1 : 1),
+        outer_weight_(kind.lifted ? LineBasis<S::n>::lift / 2 : 0),
+        inner_weight_(-volume_sign_ * outer_weight_),
+        kind_(kind),
+        values_(values) {}
+
+  [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
+    return values_(line.batch, line.end(side), line.axis);
+  }
+
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
+    Trace term;
+    for (int k = 0; k < Count; ++k) {
+      term[k] = sign * inner_weight_ * inner[k] + sign * outer_weight_ * outer[k];
+    }
+    return term;
+  }
+
+  [[nodiscard]] Trace boundary_term(const Trace& inner, const BoundaryNode& at) const {
+    Trace term = {};
+    for (int k = at.axis() % kind_.components; kind_.walls != nullptr && k < Count;
+         k += kind_.components)
+      term[k] = 2 * at.sign() * inner_weight_ * kind_.walls[at.number] * inner[k];
+    return term;
+  }
+
+ protected:
+  /// Calls put(node, k, derivative of function k).
+  void differentiate(const Line<S>& line, const Trace& lower, const Trace& upper, const auto& put) {
+    std::array<std::array<Pack, S::n>, Count> functions;
+    for (int i = 0; i < S::n; ++i) {
+      const Trace at_node = values_(line.batch, line.node(i), line.axis);
+      for (int k = 0; k < Count; ++k) functions[k][i] = at_node[k];
+    }
+    for (int k = 0; k < Count; ++k) {
+      std::array<Pack, S::n> slope = derivative_(functions[k]);
+      slope.front() += volume_sign_ * lower[k];
+      slope.back() += volume_sign_ * upper[k];
+      for (int i = 0; i < S::n; ++i) put(line.node(i), k, volume_sign_ * line.scale * slope[i]);
+    }
+  }
+
+ private:
+  SkewMatrix<S::n> derivative_;
+  double volume_sign_;
+  double outer_weight_;
+  double inner_weight_;
+  DerivativeKind kind_;
+  Values values_;
+};
+
+/// Keeps a derivative for each of Slots axes, or with one slot their sum.
+template <class S, int Count, int Slots, class Prefetch, class Values, class Consume>
+class DerivativeKernel : public LineDerivative<S, Count, Values> {
+ public:
+  using Trace = std::array<Pack, Count>;
+
+  DerivativeKernel(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                   const Values& values, const Consume& consume)
+      : LineDerivative<S, Count, Values>(space, kind, values),
+        prefetch_(prefetch),
+        consume_(consume) {}
+
+  void prefetch(const LookAhead<S>& ahead) const { prefetch_(ahead); }
+
+  static constexpr bool unroll_axes = true;
+
+  void begin(int /*batch*/) {}
+
+  void add_line(const Line<S>& line, const Trace& lower, const Trace& upper) {
+    this->differentiate(line, lower, upper, [&](Index node, int k, Pack slope) {
+      if constexpr (Slots == S::dimension) {
+        result_[node][line.axis][k] = slope;
+      } else {
+        Pack& sum = result_[node][0][k];
+        sum = line.axis == 0 ? slope : sum + slope;
+      }
+    });
+  }
+
+  void finish(int batch) {
+#pragma GCC unroll 1
+    for (int node = 0; node < S::nodes; ++node) consume_(batch, node, result_[node]);
+  }
+
+ private:
+  Prefetch prefetch_;
+  Consume consume_;
+  std::array<std::array<Trace, Slots>, S::nodes> result_;
+};
+
+}  // namespace detail
+
+/// Differentiates the Count functions values(batch, node), and calls consume(batch, node, gradient)
+/// with gradient[axis][function] at every node. prefetch(look_ahead) names the fields that both
+/// use.
+template <class S, int Count, class Prefetch, class Values, class Consume>
+void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                       const Values& values, const Consume& consume) {
+  const auto on_any_axis = [values](int batch, Index node, int /*axis*/) {
+    return values(batch, node);
+  };
+  detail::DerivativeKernel<S, Count, S::dimension, Prefetch, decltype(on_any_axis), Consume> kernel(
+      space, kind, prefetch, on_any_axis, consume);
+  for_each_line<S>(space, kernel);
+}
+
+/// Calls consume(batch, node, divergence) for the Count vector fields fluxes(batch, node, axis).
+template <class S, int Count, class Prefetch, class Fluxes, class Consume>
+void for_each_divergence(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                         const Fluxes& fluxes, const Consume& consume) {
+  const auto unwrap = [consume](int batch, Index node, const auto& slots) {
+    consume(batch, node, slots[0]);
+  };
+  detail::DerivativeKernel<S, Count, 1, Prefetch, Fluxes, decltype(unwrap)> kernel(
+      space, kind, prefetch, fluxes, unwrap);
+  for_each_line<S>(space, kernel);
+}
+
+}  // namespace igrad

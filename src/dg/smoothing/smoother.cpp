@@ -1,0 +1,319 @@
+#include "dg/smoothing/smoother.hpp"
+#include "physics/layout.hpp"
+
+#include <algorithm>
+
+namespace igrad {
+namespace {
+
+constexpr int no_axis = -1;
+
+/// How a cell's values reach another.
+struct Image {
+  bool is_mirrored = false;
+  int negated_component = -1;
+};
+
+/// Adds the matrix, or its transpose, applied along the axis whose nodes are `stride` apart.
+void add_product(const Matrix& matrix, bool transposed, const Image& image, int stride,
+                 int components, std::span<const double> from, double* to) {
+  const int rows = transposed ? matrix.columns() : matrix.rows();
+  const int columns = transposed ? matrix.rows() : matrix.columns();
+  const std::size_t lines = from.size() / columns;
+  const auto node = [&](int i) { return image.is_mirrored ? matrix.rows() - 1 - i : i; };
+  for (std::size_t line = 0; line < lines; line += stride) {
+    const double sign =
+        static_cast<int>(line * components / lines) == image.negated_component ? -1 : 1;
+    for (int i = 0; i < rows; ++i) {
+      for (int j = 0; j < columns; ++j) {
+        const double weight = sign * (transposed ? matrix(node(j), i) : matrix(node(i), j));
+        for (int k = 0; k < stride; ++k)
+          to[line * rows + i * stride + k] += weight * from[line * columns + j * stride + k];
+      }
+    }
+  }
+}
+
+/// Whether a row of cells along an axis may have an end.
+bool is_bounded(const Box& box, int axis) { return !box.periodic[axis] || box.solid; }
+
+}  // namespace
+
+/// The work for one tile. The block of an axis holds cells that are smoothed along that axis and
+/// the later ones: the tile's along those, at one place along the earlier ones. z runs fastest.
+class Smoother::Sweep {
+ public:
+  Sweep(const Smoother& smoother, const Tile& tile, int components)
+      : space_(*smoother.space_),
+        box_(space_.mesh().box()),
+        is_wall_(smoother.is_wall_),
+        components_(components),
+        tile_(tile),
+        stencils_(smoother.stencils_.at(tile.first.level)),
+        place_(tile.first),
+        source_points_(static_cast<int>(smoother.source_.positions.size())),
+        cell_size_(static_cast<std::size_t>(components) * space_.nodes_per_cell()),
+        blocks_(space_.dimension() + 1) {
+    blocks_.back().resize(static_cast<std::size_t>(components) * stride_of(space_.dimension()));
+    for (int axis = space_.dimension() - 1; axis >= 0; --axis) {
+      blocks_[axis].resize(slice_size(axis) * extent(axis));
+    }
+  }
+
+  /// The stencil of the `varied` axis is differentiated.
+  void add_to(Field& field, double weight, const Read& read, int varied) {
+    gather(0, read, varied);
+    std::vector<double> values(cell_size_);
+    for (const int cell : tile_.cells) {
+      field.read_cell(cell, values);
+      const std::span<const double> smoothed = result_of(cell);
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] += weight * smoothed[i];
+      field.write_cell(cell, values);
+    }
+  }
+
+  void pull_back(const Field& seeds, const Take& take) {
+    for (const int cell : tile_.cells) seeds.read_cell(cell, result_of(cell));
+    scatter(0, take);
+  }
+
+ private:
+  [[nodiscard]] int extent(int axis) const {
+    return tile_.last[axis] - tile_.first.index[axis] + 1;
+  }
+
+  /// The part of an axis's block for one place along that axis.
+  [[nodiscard]] std::size_t slice_size(int axis) const {
+    return blocks_[axis + 1].size() / source_points_ * space_.basis().size();
+  }
+
+  std::span<double> result_of(int cell) {
+    const Quadrant place = space_.mesh().cells()[cell];
+    std::size_t start = 0;
+    for (int axis = 0; axis < space_.dimension(); ++axis) {
+      start = start * extent(axis) + place.index[axis] - tile_.first.index[axis];
+    }
+    return {&blocks_[0][start * cell_size_], cell_size_};
+  }
+
+  /// The earlier axes are not smoothed yet.
+  [[nodiscard]] int stride_of(int axis) const {
+    return axis == 0 ? 1 : source_points_ * stride_of(axis - 1);
+  }
+
+  /// Moves place_ through the cells within reach along an axis. Their order does not depend on the
+  /// tile, so neither does the rounding.
+  void for_each_source(int axis, const std::function<void()>& visit) {
+    const int period = cells_along(place_, space_.mesh().box(), axis);
+    const SmoothingStencil& stencil = stencils_[axis];
+    const int low = tile_.first.index[axis] + stencil.first_offset;
+    const int high = low + extent(axis) + static_cast<int>(stencil.weights.size()) - 1;
+    const int first = box_.periodic[axis] ? (low % period + period) % period : std::max(low, 0);
+    const int count =
+        box_.periodic[axis] ? std::min(high - low, period) : std::min(high, period) - first;
+    const int wrapped = std::max(first + count - period, 0);
+    for (int i = 0; i < count; ++i) {
+      place_.index[axis] = i < wrapped ? i : first + i - wrapped;
+      visit();
+    }
+  }
+
+  /// The gas around a cell along an axis, as far as it matters, and whether its ends are walls.
+  /// Its places are not wrapped.
+  std::pair<MirroredRun, std::array<bool, 2>> run_around(const Quadrant& cell, int axis) const {
+    const int reach = static_cast<int>(stencils_[axis].weights.size());
+    std::array<int, 2> lengths = {reach, reach};
+    std::array<bool, 2> walls = {};
+    for (int side = 0; side < 2 && is_bounded(box_, axis); ++side) {
+      const int face = 2 * axis + side;
+      Quadrant last = cell;
+      for (int length = 0; length < reach; ++length) {
+        if (const auto next = across(last, box_, face)) {
+          last = *next;
+          continue;
+        }
+        lengths[side] = length;
+        walls[side] = !is_on_side(last, box_, face) || is_wall_(last, face);
+        break;
+      }
+    }
+    return {{cell.index[axis] - lengths[0], cell.index[axis] + lengths[1] + 1}, walls};
+  }
+
+  /// Calls visit(entry of the stencil, image, a cell of the next axis's block, a cell of this
+  /// axis's) for all that place_ reaches.
+  void for_each_target(int axis, const auto& visit) {
+    const int period = cells_along(place_, box_, axis);
+    const SmoothingStencil& stencil = stencils_[axis];
+    int lines = 1;
+    for (int later = axis + 1; later < box_.dimension; ++later) lines *= extent(later);
+    const std::size_t from_size = blocks_[axis + 1].size() / lines;
+    const std::size_t size = slice_size(axis) / lines;
+
+    for (int line = 0; line < lines; ++line) {
+      Quadrant cell = place_;
+      for (int later = box_.dimension - 1, rest = line; later > axis; rest /= extent(later--))
+        cell.index[later] = tile_.first.index[later] + rest % extent(later);
+      if (!holds_gas(cell, box_)) continue;
+      const auto [run, walls] = run_around(cell, axis);
+      for (int entry = 0; entry < std::ssize(stencil.weights); ++entry) {
+        const auto [index, mirrors] = run.fold(cell.index[axis] - stencil.first_offset - entry);
+        const int target = (index % period + period) % period - tile_.first.index[axis];
+        if (target < 0 || target >= extent(axis)) continue;
+        // The way there meets the nearer end first, and then each in turn.
+        const int nearer = mirrors > 0 ? 1 : 0;
+        const int reversals = (walls[nearer] ? (std::abs(mirrors) + 1) / 2 : 0) +
+                              (walls[1 - nearer] ? std::abs(mirrors) / 2 : 0);
+        visit(entry, Image{mirrors % 2 != 0, reversals % 2 == 1 ? momentum_component(axis) : -1},
+              std::span(blocks_[axis + 1]).subspan(line * from_size, from_size),
+              std::span(blocks_[axis]).subspan((target * lines + line) * size, size));
+      }
+    }
+  }
+
+  void gather(int axis, const Read& read, int varied) {
+    if (axis == space_.dimension()) {
+      if (holds_gas(place_, box_)) read(place_, blocks_[axis]);
+      return;
+    }
+    const auto& matrices = axis == varied ? stencils_[axis].by_width : stencils_[axis].weights;
+    std::fill(blocks_[axis].begin(), blocks_[axis].end(), 0.0);
+    for_each_source(axis, [&] {
+      gather(axis + 1, read, varied);
+      for_each_target(axis, [&](int entry, const Image& image, std::span<double> from,
+                                std::span<double> target) {
+        add_product(matrices[entry], false, image, stride_of(axis), components_, from,
+                    target.data());
+      });
+    });
+  }
+
+  void scatter(int axis, const Take& take) {
+    if (axis == space_.dimension()) {
+      if (holds_gas(place_, box_)) take(place_, blocks_[axis]);
+      return;
+    }
+    std::vector<double>& source = blocks_[axis + 1];
+    for_each_source(axis, [&] {
+      std::fill(source.begin(), source.end(), 0.0);
+      for_each_target(axis, [&](int entry, const Image& image, std::span<double> from,
+                                std::span<double> target) {
+        add_product(stencils_[axis].weights[entry], true, image, stride_of(axis), components_,
+                    target, from.data());
+      });
+      scatter(axis + 1, take);
+    });
+  }
+
+  const Space& space_;
+  const Box& box_;
+  const IsWall& is_wall_;
+  int components_;
+  const Tile& tile_;
+  const std::vector<SmoothingStencil>& stencils_;
+  Quadrant place_;
+  int source_points_;
+  std::size_t cell_size_;
+  std::vector<std::vector<double>> blocks_;
+};
+
+Smoother::Smoother(const Space& space, double width, int lattice_parts, IsWall is_wall)
+    : space_(&space), source_(space.basis(), lattice_parts), is_wall_(std::move(is_wall)) {
+  // Large tiles evaluate fewer cells twice; these hold up to about two million nodes.
+  const int edge = space.dimension() < 3 ? 1 << (24 - 8 * space.dimension())
+                   : space.degree() < 4  ? 32
+                                         : 16;
+  std::map<std::array<int, 4>, Tile> tiles;
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    const auto [index, level] = Quadrant(space.mesh().cells()[cell]);
+    Tile& tile = tiles[{level, index[2] / edge, index[1] / edge, index[0] / edge}];
+    if (tile.cells.empty()) tile.first = {index, level};
+    for (int axis = 0; axis < 3; ++axis) {
+      tile.first.index[axis] = std::min(tile.first.index[axis], index[axis]);
+      tile.last[axis] = std::max(tile.last[axis], index[axis]);
+    }
+    tile.cells.push_back(cell);
+  }
+
+  const Box& box = space.mesh().box();
+  for (auto& [key, tile] : tiles) {
+    std::vector<SmoothingStencil>& stencils = stencils_[tile.first.level];
+    for (auto axis = static_cast<int>(stencils.size()); axis < space.dimension(); ++axis) {
+      const int count = cells_along(tile.first, box, axis);
+      stencils.emplace_back(space.basis(), source_,
+                            is_bounded(box, axis) ? std::nullopt : std::optional(count),
+                            width * count / box.size[axis]);
+    }
+    if (space.is_radial())
+      radial_weights_.try_emplace(tile.first.level, box, tile.first.level, space.basis(), source_,
+                                  stencils[0]);
+    tiles_.push_back(std::move(tile));
+  }
+  if (!space.is_radial()) return;
+  convolve(
+      [&](const Quadrant& place, std::span<double> values) {
+        std::ranges::fill(values, 1.0);
+        weigh(place, values);
+      },
+      smoothed_weights_.emplace(space, 1));
+  smoothed_weights_->fill_vacant_lanes();
+}
+
+void Smoother::convolve(const Read& read, Field& field) const {
+  for (const Tile& tile : tiles_)
+    Sweep(*this, tile, field.components()).add_to(field, 1, read, no_axis);
+}
+
+void Smoother::weigh(const Quadrant& place, std::span<double> values) const {
+  const RadialWeights& weights = radial_weights_.at(place.level);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] *= weights.at(place.index[0], i % source_.positions.size());
+}
+
+void Smoother::normalise(Field& field) const {
+  for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    for (Index i = 0; i < field.view().batch_size; ++i)
+      field[batch][i] /= (*smoothed_weights_)[batch][i % space_->nodes_per_cell()];
+  }
+}
+
+void Smoother::add_smoothed(const Read& read, Field& field) const {
+  if (!smoothed_weights_) return convolve(read, field);
+  Field weighted(*space_, field.components());
+  convolve(
+      [&](const Quadrant& place, std::span<double> values) {
+        read(place, values);
+        weigh(place, values);
+      },
+      weighted);
+  normalise(weighted);
+  field.add(1, weighted);
+}
+
+void Smoother::add_width_derivative(const Read& read, double weight, Field& field) const {
+  const Box& box = space_->mesh().box();
+  for (const Tile& tile : tiles_) {
+    Sweep sweep(*this, tile, field.components());
+    for (int axis = 0; axis < box.dimension; ++axis) {
+      sweep.add_to(field, weight * cells_along(tile.first, box, axis) / box.size[axis], read, axis);
+    }
+  }
+}
+
+void Smoother::pull_back(const Field& seeds, const Take& take) const {
+  const auto transpose = [&](const Field& field, const Take& receive) {
+    for (const Tile& tile : tiles_)
+      Sweep(*this, tile, field.components()).pull_back(field, receive);
+  };
+  if (!smoothed_weights_) return transpose(seeds, take);
+  Field normalised(*space_, seeds.components());
+  normalised.copy_from(seeds);
+  normalise(normalised);
+  transpose(normalised, [&](const Quadrant& place, std::span<const double> own) {
+    std::vector<double> weighted(own.begin(), own.end());
+    weigh(place, weighted);
+    take(place, weighted);
+  });
+}
+
+}  // namespace igrad

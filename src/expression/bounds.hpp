@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "base/box.hpp"
+#include "expression/expression.hpp"
+
+namespace igrad {
+
+struct Bounds {
+  double low = 0;
+  double high = 0;
+
+  [[nodiscard]] double width() const { return high - low; }
+  [[nodiscard]] double middle() const { return (low + high) / 2; }
+};
+
+/// Of x, y, z and the time.
+using Region = std::array<Bounds, 4>;
+inline constexpr int time_axis = 3;
+
+Region region_of(const Box& box, Bounds time = {});
+
+/// Whether an expression changes along an axis of a Region.
+bool uses_axis(const Expression& expression, int axis);
+
+/// Bounds an expression of position and time over whole regions, by interval arithmetic. They hold
+/// up to rounding, and may be far too wide in a large region. What is not defined is not bounded.
+class BoundsOf {
+ public:
+  /// The parameters must outlive it.
+  BoundsOf(Expression expression, std::span<const double> parameters)
+      : expression_(std::move(expression)), parameters_(parameters) {}
+
+  Bounds operator()(const Region& region);
+
+ private:
+  Expression expression_;
+  std::span<const double> parameters_;
+  std::vector<Bounds> of_nodes_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,278 @@
+#include "expression/cuts.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "base/sorting.hpp"
+#include "expression/graph.hpp"
+#include "expression/simplices.hpp"
+
+namespace igrad {
+namespace {
+
+bool is_step(Opcode opcode) {
+  return opcode == Opcode::less || opcode == Opcode::less_equal || opcode == Opcode::floor ||
+         opcode == Opcode::round;
+}
+
+/// A comparison's is positive where `less` holds, and where `less_equal` does not.
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the graph grows, and moves its nodes.
+int argument_of(ExpressionNode node, Graph& graph) {
+  const auto [a, b, c] = node.operands;
+  if (node.opcode == Opcode::less) return graph.apply(Opcode::subtract, {b, a});
+  if (node.opcode == Opcode::less_equal) return graph.apply(Opcode::subtract, {a, b});
+  return node.opcode == Opcode::floor ? a : graph.apply(Opcode::add, {a, graph.constant(0.5)});
+}
+
+}  // namespace
+
+Point LatticeBox::point(const Box& domain, const Point& fractions) const {
+  Point position = {};
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    const double share =
+        (static_cast<double>(index[axis]) + fractions[axis]) / static_cast<double>(count[axis]);
+    position[axis] = std::fma(share, domain.size[axis], domain.origin[axis]);
+  }
+  return position;
+}
+
+Region LatticeBox::region(const Box& domain) const {
+  const Point low = point(domain, {0, 0, 0});
+  const Point high = point(domain, {1, 1, 1});
+  return {{{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}, {}}};
+}
+
+std::vector<LatticeBox> LatticeBox::parts(unsigned axes) const {
+  std::vector<LatticeBox> halves;
+  for (unsigned number = 0; number <= axes; ++number) {
+    if ((number & ~axes) != 0) continue;
+    LatticeBox& half = halves.emplace_back(*this);
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      if ((axes >> axis) % 2 == 0) continue;
+      half.index[axis] = 2 * index[axis] + (number >> axis) % 2;
+      half.count[axis] *= 2;
+    }
+  }
+  return halves;
+}
+
+/// Cuts one small box along its jumps, one after the other.
+class Cuts::Leaf {
+ public:
+  Leaf(Cuts& cuts, const LatticeBox& box, const LatticeBox& part, std::span<const double> direction,
+       const Visit& visit)
+      : cuts_(cuts),
+        dimension_(cuts.domain_.dimension),
+        part_(part),
+        direction_(direction),
+        visit_(visit) {
+    for (int axis = 0; axis < dimension_; ++axis) {
+      const std::int64_t ratio = part.count[axis] / box.count[axis];
+      width_[axis] = 1 / static_cast<double>(ratio);
+      start_[axis] = static_cast<double>(part.index[axis] - box.index[axis] * ratio) * width_[axis];
+    }
+  }
+
+  void cut_along(const std::vector<int>& jumps) {
+    if (jumps.empty()) return hand_out({Simplex{.dimension = 0, .volume = {1, 0}}}, 0);
+    // Diagonals that alternate keep every mirror symmetry of the lattice.
+    int first_corner = 0;
+    for (int axis = 0; axis < dimension_; ++axis)
+      first_corner += static_cast<int>(part_.index[axis] % 2) << axis;
+    for (int corner = 0; corner < corner_count(); ++corner) {
+      const Point position = corner_point(corner);
+      for (int axis = 0; axis < dimension_; ++axis) corners_[axis][corner] = position[axis];
+    }
+    cut_along(jumps, simplices_of_cube(dimension_, first_corner), (1U << corner_count()) - 1);
+  }
+
+ private:
+  [[nodiscard]] int corner_count() const { return 1 << dimension_; }
+  [[nodiscard]] Point corner_point(int corner) const {
+    const auto bit = [&](int axis) { return static_cast<double>((corner >> axis) % 2); };
+    return part_.point(cuts_.domain_, {bit(0), bit(1), bit(2)});
+  }
+
+  /// `inside` has a bit for each corner that is on the simplices' side of the earlier jumps.
+  void cut_along(std::span<const int> jumps, const std::vector<Simplex>& simplices,
+                 unsigned inside) {
+    if (jumps.empty()) return hand_out(simplices, inside);
+    Step& step = cuts_.steps_[jumps.front()];
+    Points points{.parameters = cuts_.held_parameters_, .count = std::size_t{1} << dimension_};
+    for (int axis = 0; axis < dimension_; ++axis) points.variables[axis] = corners_[axis].data();
+    std::array<double, 8> values = {};
+    std::array<double, 8> slopes = {};
+    step.held_argument.evaluate(points, std::array{values.data()});
+    if (!direction_.empty())
+      step.held_argument.push_forward(points, direction_, {}, std::array{slopes.data()});
+    const double mean = std::reduce(values.begin(), values.end()) / corner_count();
+    if (!std::isfinite(mean)) return cut_along(jumps.subspan(1), simplices, inside);
+
+    // The step's values where the function is not positive, and where it is.
+    const double whole = std::round(mean);
+    std::array<double, 2> results = {whole, whole - 1};
+    if (is_comparison(step.kind)) results = {0, 1};
+    if (step.kind == Opcode::less_equal) results = {1, 0};
+    std::array<Number, 8> function = {};
+    unsigned positive = 0;
+    for (int corner = 0; corner < corner_count(); ++corner) {
+      const Number value = {values[corner], slopes[corner]};
+      function[corner] = is_comparison(step.kind) ? value : whole - value;
+      if (function[corner].value > 0) positive |= 1U << corner;
+    }
+    std::array<std::vector<Simplex>, 2> sides;
+    for (const Simplex& simplex : simplices) cut(simplex, function, sides);
+
+    double* hold = &cuts_.held_parameters_[cuts_.parameter_count_ + 2 * std::size_t(jumps.front())];
+    for (int side = 0; side < 2; ++side) {
+      if (sides[side].empty()) continue;
+      hold[0] = 1;
+      hold[1] = results[side];
+      cut_along(jumps.subspan(1), sides[side], inside & (side == 1 ? positive : ~positive));
+    }
+    hold[0] = 0;
+  }
+
+  /// A simplex of no dimension stands for the whole leaf.
+  void hand_out(const std::vector<Simplex>& simplices, unsigned inside) const {
+    const Point centre = part_.point(cuts_.domain_, {0.5, 0.5, 0.5});
+    Portion portion{centre,
+                    inside == 0 ? centre : corner_point(std::countr_zero(inside)),
+                    cuts_.held_parameters_,
+                    {}};
+    for (const Simplex& simplex : simplices) {
+      const std::array<Number, 3> centroid = simplex.centroid();
+      std::array<Number, 8> shares = {simplex.volume};
+      for (int axis = 0; axis < dimension_; ++axis) {
+        const Number along = simplex.dimension == 0 ? Number{0.5, 0} : centroid[axis];
+        const Number upper = start_[axis] + width_[axis] * along;
+        for (int corner = 0; corner < 1 << axis; ++corner) {
+          shares[corner + (1 << axis)] = shares[corner] * upper * width_[axis];
+          shares[corner] = shares[corner] * (1.0 - upper) * width_[axis];
+        }
+      }
+      for (int corner = 0; corner < corner_count(); ++corner)
+        portion.shares[corner] += shares[corner];
+    }
+    visit_(portion);
+  }
+
+  Cuts& cuts_;
+  int dimension_;
+  LatticeBox part_;
+  std::span<const double> direction_;
+  const Visit& visit_;
+  Point start_ = {};  ///< The leaf's place in the box, in fractions of that.
+  Point width_ = {};
+  std::array<std::array<double, 8>, 3> corners_ = {};
+};
+
+Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
+           std::span<const double> parameters)
+    : domain_(domain),
+      parameter_count_(parameters.size()),
+      free_parameters_(parameters.begin(), parameters.end()) {
+  // Each step gets two parameters: whether it is held, and at which value.
+  Graph graph;
+  std::map<int, int> holds;
+  std::vector<std::pair<Opcode, Expression>> found;
+  const auto hold_steps = [&](int position) {
+    const ExpressionNode node = graph.nodes()[position];
+    if (!is_step(node.opcode)) return position;
+    if (holds.contains(position)) return holds[position];
+    const Expression argument = graph.extract(argument_of(node, graph));
+    if (!uses_axis(argument, 0) && !uses_axis(argument, 1) && !uses_axis(argument, 2))
+      return position;
+    const auto first = static_cast<int>(free_parameters_.size());
+    free_parameters_.resize(first + 2);
+    found.emplace_back(node.opcode, argument);
+    return holds[position] =
+               graph.apply(Opcode::select, {graph.leaf(Opcode::parameter, first),
+                                            graph.leaf(Opcode::parameter, first + 1), position});
+  };
+  for (const Expression& expression : expressions)
+    expressions_.push_back(graph.extract(graph.insert(expression, hold_steps)));
+
+  held_parameters_ = free_parameters_;
+  for (const auto& [kind, argument] : found) {
+    Step& step = steps_.emplace_back(
+        Step{kind, argument, BoundsOf(argument, free_parameters_), Program({argument})});
+    for (int axis = 0; axis < 3; ++axis) step.axes |= uses_axis(argument, axis) ? 1U << axis : 0;
+  }
+}
+
+bool Cuts::crosses(Step& step, const LatticeBox& box) {
+  const Bounds range = step.bounds(box.region(domain_));
+  // The bounds are rounded otherwise than the values are.
+  const double margin = 1e-6 * range.width();
+  if (!std::isfinite(margin)) return true;
+  if (margin == 0) return false;
+  if (is_comparison(step.kind)) return range.low <= margin && range.high >= -margin;
+  return std::floor(range.high + margin) >= range.low - margin;
+}
+
+std::vector<int> Cuts::jumps_in(const LatticeBox& box) {
+  std::vector<int> all(steps_.size());
+  std::iota(all.begin(), all.end(), 0);
+  return jumps_in(box, all);
+}
+
+std::vector<int> Cuts::jumps_in(const LatticeBox& box, const std::vector<int>& among) {
+  std::vector<int> jumps;
+  std::ranges::copy_if(among, std::back_inserter(jumps),
+                       [&](int number) { return crosses(steps_[number], box); });
+  return jumps;
+}
+
+std::vector<int> Cuts::movers_of(const std::vector<int>& jumps) const {
+  std::vector<int> movers;
+  for (const int number : jumps) {
+    std::ranges::copy_if(steps_[number].argument.parameters(), std::back_inserter(movers),
+                         [&](std::size_t parameter) { return parameter < parameter_count_; });
+  }
+  sort_uniquely(movers);
+  return movers;
+}
+
+// Leaves of one size, so that none is split or merged as a parameter moves the jump a little. They
+// are as small as gives a jump some thousands of them, whatever its own size. A ball's volume is
+// then right to 0.1%.
+std::int64_t Cuts::leaf_count_for(Step& step) {
+  if (step.leaf_count) return *step.leaf_count;
+  const std::size_t ample = std::popcount(step.axes) == 3 ? 16384 : 1024;
+  const std::size_t enough = std::max(4 * ample / (3 + steps_.size()), ample / 8);
+  std::int64_t count = 1;
+  for (std::vector<LatticeBox> crossed(1); crossed.size() < enough && count < 1 << 20; count *= 2) {
+    std::vector<LatticeBox> next;
+    for (const LatticeBox& box : crossed) {
+      std::ranges::copy_if(box.parts(step.axes), std::back_inserter(next),
+                           [&](const LatticeBox& part) { return crosses(step, part); });
+    }
+    crossed = std::move(next);
+  }
+  return step.leaf_count.emplace(count);
+}
+
+void Cuts::descend(const LatticeBox& box, const LatticeBox& part, const std::vector<int>& jumps,
+                   std::span<const double> direction, const Visit& visit) {
+  unsigned axes = 0;
+  for (const int number : jumps) {
+    for (int axis = 0; axis < domain_.dimension; ++axis) {
+      if (part.count[axis] < leaf_count_for(steps_[number]))
+        axes |= steps_[number].axes & 1U << axis;
+    }
+  }
+  if (axes == 0) return Leaf(*this, box, part, direction, visit).cut_along(jumps);
+  for (const LatticeBox& half : part.parts(axes))
+    descend(box, half, jumps_in(half, jumps), direction, visit);
+}
+
+void Cuts::divide(const LatticeBox& box, const std::vector<int>& jumps,
+                  std::span<const double> direction, const Visit& visit) {
+  descend(box, box, jumps, direction, visit);
+}
+
+}  // namespace igrad

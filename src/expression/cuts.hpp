@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "base/dual.hpp"
+#include "expression/bounds.hpp"
+#include "expression/program.hpp"
+
+namespace igrad {
+
+/// A box among equal ones that tile the domain. Neighbours agree on their corners to the last bit,
+/// so a jump on a face belongs to exactly one of them.
+struct LatticeBox {
+  std::array<std::int64_t, 3> index = {0, 0, 0};
+  std::array<std::int64_t, 3> count = {1, 1, 1};
+
+  /// At fractions of its edges.
+  [[nodiscard]] Point point(const Box& domain, const Point& fractions) const;
+  [[nodiscard]] Region region(const Box& domain) const;
+  /// Its halves along the axes that have a bit set.
+  [[nodiscard]] std::vector<LatticeBox> parts(unsigned axes) const;
+};
+
+/// Divides boxes along the jumps that comparisons, floor and round make in expressions of position,
+/// so that integrals over them are accurate, and smooth in the parameters that move the jumps.
+///
+/// A box is halved near a jump until the jump is nearly plane in each part, and these are cut
+/// exactly, simplex by simplex.
+class Cuts {
+ public:
+  using Number = Dual<double>;
+
+  /// A part of a box in which the expressions are smooth.
+  struct Portion {
+    Point centre;  ///< Of the leaf that holds it, so it may lie just beyond a jump.
+    Point inside;  ///< A corner of that leaf on the right side of all jumps, if it has one.
+    /// For expressions(): the case's, and then those that hold each condition to this side.
+    std::span<const double> parameters;
+    /// The integrals over it of the box's multilinear corner functions, x fastest, over the box's
+    /// volume.
+    std::array<Number, 8> shares;
+  };
+  using Visit = std::function<void(const Portion&)>;
+
+  Cuts(const std::vector<Expression>& expressions, const Box& domain,
+       std::span<const double> parameters);
+  Cuts(const Cuts&) = delete;
+  Cuts& operator=(const Cuts&) = delete;
+
+  [[nodiscard]] const std::vector<Expression>& expressions() const { return expressions_; }
+  /// With which expressions() are the given ones.
+  [[nodiscard]] std::span<const double> free_parameters() const { return free_parameters_; }
+
+  /// The numbers of the jumps that may cross the box.
+  std::vector<int> jumps_in(const LatticeBox& box);
+  std::vector<int> jumps_in(const LatticeBox& box, const std::vector<int>& among);
+  /// The parameters that move them.
+  [[nodiscard]] std::vector<int> movers_of(const std::vector<int>& jumps) const;
+
+  /// The shares' derivatives are along `direction`, which may be empty.
+  void divide(const LatticeBox& box, const std::vector<int>& jumps,
+              std::span<const double> direction, const Visit& visit);
+
+ private:
+  /// A comparison jumps where its argument crosses 0, and floor where it crosses a whole number.
+  struct Step {
+    Opcode kind;
+    Expression argument;
+    BoundsOf bounds;
+    Program held_argument;  ///< With the earlier steps held.
+    unsigned axes = 0;
+    std::optional<std::int64_t> leaf_count = std::nullopt;  ///< Along an edge of the domain.
+  };
+  class Leaf;
+
+  bool crosses(Step& step, const LatticeBox& box);
+  std::int64_t leaf_count_for(Step& step);
+  void descend(const LatticeBox& box, const LatticeBox& part, const std::vector<int>& jumps,
+               std::span<const double> direction, const Visit& visit);
+
+  Box domain_;
+  std::size_t parameter_count_;
+  std::vector<double> free_parameters_;
+  std::vector<double> held_parameters_;
+  std::vector<Step> steps_;  ///< Each after those that it depends on.
+  std::vector<Expression> expressions_;
+};
+
+}  // namespace igrad

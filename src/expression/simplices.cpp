@@ -1,0 +1,95 @@
+#include "expression/simplices.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace igrad {
+namespace {
+
+using Real = Simplex::Number;
+
+/// A function's values at the vertices, and their sides: 1, -1, or 0 on the cut.
+struct Levels {
+  std::array<Real, 4> values = {};
+  std::array<int, 4> signs = {};
+};
+
+Levels levels_of(const Simplex& simplex, const std::array<Real, 8>& function) {
+  double size = 0;
+  for (int k = 0; k <= simplex.dimension; ++k)
+    size = std::max(size, std::abs(function[simplex.path[k]].value));
+  Levels levels;
+  for (int i = 0; i <= simplex.dimension; ++i) {
+    const Simplex::Vertex& vertex = simplex.vertices[i];
+    Real& value = levels.values[i];
+    value = function[vertex.corner >= 0 ? vertex.corner : simplex.path[0]];
+    for (int k = 0; vertex.corner < 0 && k < simplex.dimension; ++k) {
+      const int axis = (simplex.path[k] ^ simplex.path[k + 1]) / 2;  // Of the bit 1, 2 or 4.
+      const Real along = vertex.position[axis];
+      value += (function[simplex.path[k + 1]] - function[simplex.path[k]]) *
+               ((simplex.path[0] >> axis) % 2 == 0 ? along : 1.0 - along);
+    }
+    // An earlier cut at the same place, as in x < a and x >= a, must leave no sliver.
+    const bool is_on_cut = vertex.corner < 0 && std::abs(value.value) <= 1e-9 * size;
+    levels.signs[i] = is_on_cut ? 0 : value.value > 0 ? 1 : -1;
+  }
+  return levels;
+}
+
+/// Halves an edge that the cut crosses, until there is none.
+void cut_edges(const Simplex& simplex, const Levels& levels,
+               std::array<std::vector<Simplex>, 2>& sides) {
+  const auto above = std::ranges::find(levels.signs, 1) - levels.signs.begin();
+  const auto below = std::ranges::find(levels.signs, -1) - levels.signs.begin();
+  if (above == 4 || below == 4) return sides[above == 4 ? 0 : 1].push_back(simplex);
+
+  const Real share = levels.values[above] / (levels.values[above] - levels.values[below]);
+  Simplex::Vertex crossing;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Real start = simplex.vertices[above].position[axis];
+    crossing.position[axis] = start + share * (simplex.vertices[below].position[axis] - start);
+  }
+  for (const auto replaced : {below, above}) {
+    Simplex piece = simplex;
+    Levels own = levels;
+    piece.vertices[replaced] = crossing;
+    piece.volume = simplex.volume * (replaced == below ? share : 1.0 - share);
+    own.signs[replaced] = 0;
+    cut_edges(piece, own, sides);
+  }
+}
+
+}  // namespace
+
+std::array<Real, 3> Simplex::centroid() const {
+  std::array<Real, 3> mean = {};
+  for (int i = 0; i <= dimension; ++i) {
+    for (int axis = 0; axis < dimension; ++axis)
+      mean[axis] += vertices[i].position[axis] / (dimension + 1.0);
+  }
+  return mean;
+}
+
+std::vector<Simplex> simplices_of_cube(int dimension, int first_corner) {
+  std::vector<Simplex> simplices;
+  std::vector<int> axes = {0, 1, 2};
+  axes.resize(dimension);
+  do {
+    Simplex& simplex = simplices.emplace_back(Simplex{dimension, {first_corner}});
+    simplex.volume = {dimension == 3 ? 1.0 / 6 : 1.0 / dimension, 0};
+    for (int k = 0; k <= dimension; ++k) {
+      if (k > 0) simplex.path[k] = simplex.path[k - 1] ^ 1 << axes[k - 1];
+      simplex.vertices[k].corner = simplex.path[k];
+      for (int axis = 0; axis < dimension; ++axis)
+        simplex.vertices[k].position[axis].value = (simplex.path[k] >> axis) % 2;
+    }
+  } while (std::next_permutation(axes.begin(), axes.end()));
+  return simplices;
+}
+
+void cut(const Simplex& simplex, const std::array<Real, 8>& function,
+         std::array<std::vector<Simplex>, 2>& sides) {
+  cut_edges(simplex, levels_of(simplex, function), sides);
+}
+
+}  // namespace igrad

@@ -1,0 +1,97 @@
+#pragma once
+
+#include "dg/kernels/update.hpp"
+#include "flow/hyperbolic/hyperbolic_kernel.hpp"
+#include "physics/model.hpp"
+#include "state/snapshot.hpp"
+
+namespace igrad {
+
+/// What the discrete and the continuous adjoint kernel share: their inputs, and the results that
+/// they collect for a batch.
+template <class S>
+class AdjointCell {
+ public:
+  static constexpr int dim = S::dimension;
+  static constexpr int components = component_count(dim);
+  using Values = Conserved<Pack, dim>;
+
+  AdjointCell(const Snapshot& flow, const GasParameters<double>& gas, const Field& adjoint,
+              const Update& update, Field* by_sigma)
+      : space_(adjoint.space()),
+        basis_(space_.basis()),
+        gas_(broadcast(gas)),
+        states_(flow.state->view()),
+        sigmas_(view_or_zero(flow.sigma_in_flux())),
+        speed_knows_sigma_(flow.capped_sigma != nullptr),
+        adjoints_(adjoint.view()),
+        update_(update),
+        by_sigma_(by_sigma) {}
+
+  void prefetch(const LookAhead<S>& ahead) const {
+    ahead.template traced<components>(states_);
+    ahead.template traced<components>(adjoints_);
+    ahead.traced(sigmas_);
+    update_.prefetch<components>(ahead, adjoints_);
+    if (by_sigma_ != nullptr) ahead.cells(by_sigma_->view());
+  }
+
+  void begin(int /*batch*/) { sums_ = {}; }
+
+  [[nodiscard]] GasParameters<double> by_gas() const {
+    GasParameters<double> totals;
+    for (int i = 0; i < GasLaw::parameter_count; ++i) {
+      totals[i] = space_.unit_mass() * sum_of_lanes(by_gas_[i]);
+    }
+    return totals;
+  }
+
+ protected:
+  /// The derivatives at a node by the state, by the pressure and by sigma.
+  struct Sums {
+    Values q;
+    Pack pressure;
+    Pack sigma;
+  };
+
+  [[nodiscard]] FlowPoint<Pack, dim> point_at(int batch, Index node) const {
+    return {read_node<components>(states_[batch], S::nodes, node), gas_};
+  }
+  [[nodiscard]] Values adjoint_at(int batch, Index node) const {
+    return read_node<components>(adjoints_[batch], S::nodes, node);
+  }
+
+  /// Writes a batch's results; rate_at(empty PointAdjoint, sums) gives the rate at a node.
+  void deliver(int batch, const auto& rate_at) {
+    const Pack relative_mass = space_.relative_mass(batch);
+#pragma GCC unroll 1
+    for (int node = 0; node < S::nodes; ++node) {
+      const FlowPoint<Pack, dim> point = point_at(batch, node);
+      PointAdjoint<Pack, dim> adjoint(point, gas_);
+      update_.apply(batch, S::nodes, node, space_.occupied(batch), rate_at(adjoint, sums_[node]));
+      const Pack mass = relative_mass * space_.node_weights()[node];
+      add_to_gas(mass, adjoint.gas);
+      if (by_sigma_ != nullptr) (*by_sigma_)[batch][node] = mass * sums_[node].sigma;
+    }
+  }
+
+  void add_to_gas(Pack mass, const GasParameters<Pack>& derivatives) {
+    for (int i = 0; i < GasLaw::parameter_count; ++i) by_gas_[i] += mass * derivatives[i];
+  }
+
+  const Space& space_;
+  LineBasis<S::n> basis_;
+  Gas<Pack> gas_;
+  FieldView<const Pack> states_;
+  FieldView<const Pack> sigmas_;
+  bool speed_knows_sigma_;
+  FieldView<const Pack> adjoints_;
+  std::array<Sums, S::nodes> sums_;
+
+ private:
+  Update update_;
+  Field* by_sigma_;
+  GasParameters<Pack> by_gas_ = {};
+};
+
+}  // namespace igrad

@@ -1,0 +1,118 @@
+#include "base/timer.hpp"
+#include "flow/hyperbolic/adjoint_cell.hpp"
+#include "flow/hyperbolic/hyperbolic.hpp"
+
+namespace igrad {
+namespace {
+
+/// The transpose of HyperbolicKernel, term by term.
+template <class S>
+class AdjointKernel : public AdjointCell<S> {
+  static constexpr int dim = S::dimension;
+  static constexpr int components = component_count(dim);
+  using Layout = RusanovTrace<dim>;
+
+ public:
+  /// The adjoint stands where the forward trace has the flux. A face term holds the derivatives by
+  /// the entries of the forward trace.
+  using Trace = std::array<Pack, Layout::size>;
+
+  static constexpr bool unroll_axes = true;
+  static constexpr MortarRule mortar_rule = {.first_tested = Layout::flux,
+                                             .tested_count = components};
+
+  using AdjointCell<S>::AdjointCell;
+
+  [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
+    const FlowPoint<Pack, dim> point = this->point_at(line.batch, line.end(side));
+    const Pack speed =
+        this->speed_knows_sigma_
+            ? point.wave_speed(line.axis, this->sigmas_[line.batch][line.end(side)], this->gas_)
+            : point.wave_speed(line.axis, this->gas_);
+    return Layout::of(point.q, this->adjoint_at(line.batch, line.end(side)), speed);
+  }
+
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
+    const Pack speed = faster_of(inner[Layout::speed], outer[Layout::speed]);
+    Trace term;
+    Pack by_speed = {};
+    for (int c = 0; c < components; ++c) {
+      const Pack half_jump = 0.5 * (outer[Layout::flux + c] - inner[Layout::flux + c]);
+      term[Layout::state + c] = speed * half_jump;
+      term[Layout::flux + c] = sign * (inner[Layout::flux + c] + half_jump);
+      by_speed -= half_jump * (outer[Layout::state + c] - inner[Layout::state + c]);
+    }
+    term[Layout::speed] = max_slope(inner[Layout::speed], outer[Layout::speed]) * by_speed;
+    return term;
+  }
+
+  void add_line(const Line<S>& line, const Trace& lower, const Trace& upper) {
+    const double lift = line.scale * this->basis_.lift;
+    std::array<Conserved<Pack, dim>, S::n> by_flux;
+    for (int c = 0; c < components; ++c) {
+      const auto slope =
+          this->basis_.derivative_adjoint(line.read(this->adjoints_[line.batch] + c * S::nodes));
+      for (int i = 0; i < S::n; ++i) by_flux[i][c] = -line.scale * slope[i];
+      by_flux.front()[c] += lift * lower[Layout::flux + c];
+      by_flux.back()[c] += lift * upper[Layout::flux + c];
+    }
+
+    add_node(line, 0, by_flux.front(), &lower);
+#pragma GCC unroll 1
+    for (int i = 1; i < S::n - 1; ++i) add_node(line, i, by_flux[i], nullptr);
+    add_node(line, S::n - 1, by_flux.back(), &upper);
+  }
+
+  /// The gas law is the same on every line through a node, so it is transposed once, here.
+  void finish(int batch) {
+    this->deliver(batch, [](PointAdjoint<Pack, dim>& adjoint, const auto& sums) {
+      adjoint.q = sums.q;
+      adjoint.pressure = sums.pressure;
+      return adjoint.close();
+    });
+  }
+
+ private:
+  void add_node(const Line<S>& line, int i, const Conserved<Pack, dim>& by_flux,
+                const Trace* face) {
+    const Index node = line.node(i);
+    const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
+    auto& sums = this->sums_[node];
+    PointAdjoint<Pack, dim> adjoint(point, this->gas_);
+    adjoint.q = sums.q;
+    adjoint.pressure = sums.pressure;
+    const Pack sigma = this->sigmas_[line.batch][node];
+    sums.sigma += adjoint.add_flux(line.axis, sigma, by_flux);
+    if (face != nullptr) {
+      const double lift = line.scale * this->basis_.lift;
+      for (int c = 0; c < components; ++c) adjoint.q[c] += lift * (*face)[Layout::state + c];
+      if (this->speed_knows_sigma_) {
+        sums.sigma += adjoint.add_wave_speed(line.axis, sigma, lift * (*face)[Layout::speed]);
+      } else {
+        adjoint.add_wave_speed(line.axis, lift * (*face)[Layout::speed]);
+      }
+      this->add_to_gas(this->space_.relative_mass(line.batch) * this->space_.node_weights()[node],
+                       adjoint.gas);
+    }
+    sums.q = adjoint.q;
+    sums.pressure = adjoint.pressure;
+  }
+};
+
+}  // namespace
+
+GasParameters<double> apply_hyperbolic_adjoint(const Snapshot& flow,
+                                               const GasParameters<double>& gas,
+                                               const Field& adjoint, const Update& update,
+                                               Field* by_sigma) {
+  const ScopedPhase phase(Phase::linearisation);
+  GasParameters<double> by_gas = {};
+  dispatch(adjoint.space(), [&]<class S>(S /*shape*/) {
+    AdjointKernel<S> kernel(flow, gas, adjoint, update, by_sigma);
+    for_each_line<S>(adjoint.space(), kernel);
+    by_gas = kernel.by_gas();
+  });
+  return by_gas;
+}
+
+}  // namespace igrad

@@ -1,0 +1,125 @@
+#pragma once
+
+#include "dg/kernels/line_loop.hpp"
+#include "dg/nodal.hpp"
+#include "physics/model.hpp"
+
+namespace igrad {
+
+/// What the Rusanov flux needs of one side of a face: the state, its flux along the axis, and the
+/// wave speed. Both sides send fluxes, so that a face needs no physics of its own.
+template <int Dim>
+struct RusanovTrace {
+  static constexpr int state = 0;
+  static constexpr int flux = component_count(Dim);
+  static constexpr int speed = 2 * component_count(Dim);
+  static constexpr int size = speed + 1;
+
+  template <class Number>
+  static std::array<Number, size> of(const Conserved<Number, Dim>& values,
+                                     const Conserved<Number, Dim>& fluxes,
+                                     const Number& wave_speed) {
+    std::array<Number, size> trace;
+    for (int c = 0; c < component_count(Dim); ++c) {
+      trace[state + c] = values[c];
+      trace[flux + c] = fluxes[c];
+    }
+    trace[speed] = wave_speed;
+    return trace;
+  }
+
+  /// The outward Rusanov flux less the inner side's own.
+  template <class Number, std::size_t Size>
+  static Conserved<Number, Dim> correction(const std::array<Number, Size>& inner,
+                                           const std::array<Number, Size>& outer, double sign) {
+    const Number half_speed = 0.5 * faster_of(inner[speed], outer[speed]);
+    Conserved<Number, Dim> result;
+    for (int c = 0; c < component_count(Dim); ++c) {
+      result[c] = sign / 2 * (outer[flux + c] - inner[flux + c]) -
+                  half_speed * (outer[state + c] - inner[state + c]);
+    }
+    return result;
+  }
+};
+
+/// The rate -div F in the strong form, which on Gauss-Lobatto nodes equals the weak one. For dual
+/// numbers it is the rate's derivative. The Flow gives the state and takes the result:
+///   gas, state(batch, node), sigma(batch, node), wave_speed(speed), deliver(batch, node, rate),
+///   speed_knows_sigma, boundary_terms, finish(batch), prefetch(look_ahead)
+template <class S, class Number, class Flow>
+class HyperbolicKernel {
+  static constexpr int dim = S::dimension;
+  static constexpr int components = component_count(dim);
+  using Rate = Conserved<Pack, dim>;
+
+ public:
+  static constexpr bool unroll_axes = true;
+  static constexpr MortarRule mortar_rule = {.projects_exactly = true};
+
+  using Trace = std::array<Number, RusanovTrace<dim>::size>;
+
+  HyperbolicKernel(const Space& space, Flow& flow) : basis_(space.basis()), flow_(flow) {}
+
+  [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
+    const FlowPoint<Number, dim> point(flow_.state(line.batch, line.end(side)), flow_.gas);
+    const Number sigma = flow_.sigma(line.batch, line.end(side));
+    const Number speed = flow_.speed_knows_sigma ? point.wave_speed(line.axis, sigma, flow_.gas)
+                                                 : point.wave_speed(line.axis, flow_.gas);
+    return RusanovTrace<dim>::of(point.q, point.flux(line.axis, sigma), flow_.wave_speed(speed));
+  }
+
+  [[nodiscard]] Rate face_term(const Trace& inner, const Trace& outer, double sign) const {
+    return wanted_part(RusanovTrace<dim>::correction(inner, outer, sign));
+  }
+
+  [[nodiscard]] Rate boundary_term(const Trace& /*inner*/, const BoundaryNode& at) const {
+    if (flow_.boundary_terms == nullptr) return {};
+    return read_node<components>(flow_.boundary_terms + at.number * components * S::lines, S::lines,
+                                 at.line);
+  }
+
+  void prefetch(const LookAhead<S>& ahead) const { flow_.prefetch(ahead); }
+
+  void begin(int /*batch*/) {}
+
+  void add_line(const Line<S>& line, const Rate& lower, const Rate& upper) {
+    std::array<std::array<Pack, S::n>, components> fluxes;
+#pragma GCC unroll 8
+    for (int i = 0; i < S::n; ++i) {
+      const FlowPoint<Number, dim> point(flow_.state(line.batch, line.node(i)), flow_.gas);
+      const Rate flux = wanted_part(point.flux(line.axis, flow_.sigma(line.batch, line.node(i))));
+      for (int c = 0; c < components; ++c) fluxes[c][i] = flux[c];
+    }
+#pragma GCC unroll 5
+    for (int c = 0; c < components; ++c) {
+      std::array<Pack, S::n> divergence = basis_.derivative(fluxes[c]);
+      divergence.front() += basis_.lift * lower[c];
+      divergence.back() += basis_.lift * upper[c];
+      for (int i = 0; i < S::n; ++i) {
+        Pack& rate = rate_[line.node(i)][c];
+        rate = (line.axis == 0 ? Pack{} : rate) - line.scale * divergence[i];
+      }
+    }
+  }
+
+  void finish(int batch) {
+#pragma GCC unroll 1
+    for (int node = 0; node < S::nodes; ++node) flow_.deliver(batch, node, rate_[node]);
+    flow_.finish(batch);
+  }
+
+ private:
+  static Rate wanted_part(const Conserved<Number, dim>& values) {
+    if constexpr (is_dual<Number>) {
+      return tangents_of(values);
+    } else {
+      return values;
+    }
+  }
+
+  LineBasis<S::n> basis_;
+  Flow& flow_;
+  std::array<Rate, S::nodes> rate_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,162 @@
+#pragma once
+
+#include <vector>
+
+#include "flow/stabilisation/cell_values.hpp"
+
+namespace igrad {
+
+/// Scales a batch's cells towards their means until density and heat are above their floors:
+/// y = mean + factor (z - mean). It acts in few cells, so its loops have their lengths at run time.
+template <int Dim>
+class Floor {
+  static constexpr int components = component_count(Dim);
+  using State = Conserved<Pack, Dim>;
+
+ public:
+  /// Chooses the factor for the values z. Tangent and adjoint must agree on the worst points,
+  /// whatever the rounding, so there is one copy of this code.
+  [[gnu::noinline]] Floor(const Stabiliser::Tables& tables, int batch, const State& mean,
+                          const Pack* z)
+      : space_(*tables.space),
+        to_control_points_(tables.to_control_points),
+        nodes_(space_.nodes_per_cell()),
+        is_interpolated_(tables.is_interpolated[batch]),
+        gas_(broadcast(tables.gas)),
+        mean_(mean) {
+    const Pack* points = points_of(z);
+    thinnest_ = place_of_least([&](Index i) { return points[i]; });
+    least_density_ = pick(points, thinnest_)[0];
+    const Pack first = lifting_factor(mean[0], least_density_);
+    coldest_ = place_of_least([&](Index i) {
+      const State q = scaled_about(mean, first, read_node<components>(points, nodes_, i));
+      return FlowPoint<Pack, Dim>(q, gas_).internal_energy;
+    });
+    coldest_state_ = pick(points, coldest_);
+    const Pack factor = floor_factor<Dim>(mean, least_density_, coldest_state_, gas_);
+    factor_ = space_.occupied(batch) > 0 ? factor : broadcast(1);
+  }
+
+  /// 1 in the lanes where it does.
+  [[nodiscard]] Pack acts() const { return factor_ < 1 ? broadcast(1) : Pack{}; }
+
+  /// Also the linear part of the derivatives.
+  void scale(const State& mean, Pack* values) const {
+    for (Index c = 0; c < components; ++c) {
+      for (Pack& value : std::span(values + c * nodes_, nodes_))
+        value = factor_ < 1 ? mean[c] + factor_ * (value - mean[c]) : value;
+    }
+  }
+
+  void tangent(const Pack* z, const State& mean_tangent, const GasParameters<double>& gas_tangent,
+               Pack* tangent) {
+    const auto [by_mean, by_density, by_coldest, by_gas] = slopes();
+    const Pack* points = points_of(tangent);
+    const Pack change = acts() * (sum_of_products(by_mean, mean_tangent) +
+                                  sum_of_products(by_density, pick(points, thinnest_)) +
+                                  sum_of_products(by_coldest, pick(points, coldest_)) +
+                                  sum_of_products(by_gas, gas_tangent));
+    scale(mean_tangent, tangent);
+    for (Index c = 0; c < components; ++c) {
+      for (Index i = c * nodes_; i < (c + 1) * nodes_; ++i)
+        tangent[i] += change * (z[i] - mean_[c]);
+    }
+  }
+
+  void adjoint(const Pack* z, const State& mean_adjoint, Pack* adjoint, CellAdjoint<Dim>& sums) {
+    const auto share_of = [&](Index node) { return space_.node_weights()[node] / power(2, Dim); };
+    Pack seed = {};
+    for (Index c = 0; c < components; ++c) {
+      for (Index i = 0; i < nodes_; ++i)
+        seed += share_of(i) * adjoint[c * nodes_ + i] * (z[c * nodes_ + i] - mean_[c]);
+    }
+    seed *= acts();
+    scale({}, adjoint);
+    sums.add(acts() * (1.0 - factor_), mean_adjoint, {});
+
+    const auto [by_mean, by_density, by_coldest, by_gas] = slopes();
+    sums.add(seed, by_mean, by_gas);
+    points_.assign(components * nodes_, Pack{});
+    for (Index i = 0; i < nodes_; ++i) {
+      add_to_node(points_.data(), nodes_, i, thinnest_ == index_of(i) ? seed : Pack{}, by_density);
+      add_to_node(points_.data(), nodes_, i, coldest_ == index_of(i) ? seed : Pack{}, by_coldest);
+    }
+    convert_points(true);
+    for (Index i = 0; i < nodes_; ++i) {
+      add_to_node(adjoint, nodes_, i, 1 / share_of(i),
+                  read_node<components>(points_.data(), nodes_, i));
+    }
+  }
+
+ private:
+  static Pack index_of(Index point) { return broadcast(static_cast<double>(point)); }
+
+  [[nodiscard]] auto slopes() const {
+    const auto factor = [](const auto& mean, const auto& density, const auto& coldest,
+                           const auto& parameters) {
+      return floor_factor<Dim>(mean, density[0], coldest, Gas<Dual<Pack>>{parameters});
+    };
+    return gradient_of(factor, mean_, std::array{least_density_}, coldest_state_, gas_.parameters);
+  }
+
+  [[nodiscard]] Pack place_of_least(const auto& value_at) const {
+    Pack least = value_at(0);
+    Pack place = {};
+    for (Index i = 1; i < nodes_; ++i) {
+      const Pack value = value_at(i);
+      place = value < least ? index_of(i) : place;
+      least = min(value, least);
+    }
+    return place;
+  }
+
+  [[nodiscard]] State pick(const Pack* points, Pack place) const {
+    State q;
+    for (int lane = 0; lane < lane_count; ++lane) {
+      for (Index c = 0; c < components; ++c)
+        q[c][lane] = points[c * nodes_ + static_cast<Index>(place[lane])][lane];
+    }
+    return q;
+  }
+
+  /// Where the floor must hold: the nodes, or the control points of a cell that is interpolated.
+  const Pack* points_of(const Pack* values) {
+    if (!any_lane(is_interpolated_ > 0)) return values;
+    points_.assign(values, values + components * nodes_);
+    convert_points(false);
+    return points_.data();
+  }
+
+  void convert_points(bool transposed) {
+    if (!any_lane(is_interpolated_ > 0)) return;
+    const int n = to_control_points_.rows();
+    std::array<Pack, 8> line;
+    for (int axis = 0, stride = 1; axis < Dim; ++axis, stride *= n) {
+      for (int number = 0; number < components * nodes_ / n; ++number) {
+        Pack* values = &points_[first_node_of(number, stride, n)];
+        for (Index i = 0; i < n; ++i) line[i] = values[i * stride];
+        for (int i = 0; i < n; ++i) {
+          Pack sum = {};
+          for (int j = 0; j < n; ++j)
+            sum += (transposed ? to_control_points_(j, i) : to_control_points_(i, j)) * line[j];
+          values[Index{i} * stride] = is_interpolated_ > 0 ? sum : line[i];
+        }
+      }
+    }
+  }
+
+  const Space& space_;
+  const Matrix& to_control_points_;
+  Index nodes_;
+  Pack is_interpolated_;
+  Gas<Pack> gas_;
+  State mean_;
+  std::vector<Pack> points_;
+  Pack thinnest_;  ///< The number of a point, in each lane.
+  Pack coldest_;
+  Pack least_density_;
+  State coldest_state_;
+  Pack factor_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,188 @@
+#include "flow/stabilisation/stabiliser.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "base/parallel.hpp"
+#include "base/timer.hpp"
+#include "dg/modal_tail.hpp"
+#include "flow/stabilisation/damping.hpp"
+#include "flow/stabilisation/floor.hpp"
+
+namespace igrad {
+namespace {
+
+/// Nothing for the many batches that are above the floors.
+template <class S>
+std::optional<Floor<S::dimension>> floor_for(const Stabiliser::Tables& tables, int batch,
+                                             const FlowPoint<Pack, S::dimension>& mean,
+                                             const Pack* values) {
+  const Gas<Pack> gas = broadcast(tables.gas);
+  const Pack least_density = floor_share * mean.q[0];
+  const Pack least_energy = floor_share * mean.heat(gas) + gas.stiffness();
+  auto is_above = tables.is_interpolated[batch] == 0;
+#pragma GCC unroll 1
+  for (Index node = 0; node < S::nodes; ++node) {
+    const auto q = read_node<component_count(S::dimension)>(values, S::nodes, node);
+    is_above &= is_above_floor<S::dimension>(q, least_density, least_energy);
+  }
+  if (!any_lane(~is_above)) return std::nullopt;
+  return Floor<S::dimension>(tables, batch, mean.q, values);
+}
+
+template <class S>
+[[gnu::noinline]] void stabilise(const Stabiliser::Tables& tables, int batch, double duration,
+                                 Pack* values, Stabiliser::Tally& tally) {
+  constexpr int dim = S::dimension;
+  const Gas<Pack> gas = broadcast(tables.gas);
+  const auto require = [&](const FlowPoint<Pack, dim>& point) {
+    tally.is_admissible = tally.is_admissible && !any_lane(~is_admissible(point, gas));
+  };
+  const BodyMean<S> body(*tables.space, batch);
+  const FlowPoint<Pack, dim> mean(body.of(values), gas);
+  if (any_lane(~is_admissible(mean, gas))) return require(mean);
+
+  Damping<S>(tables, batch, duration, mean, values).apply(values);
+  body.restore(mean.q, values);
+  const auto floor = floor_for<S>(tables, batch, mean, values);
+  if (!floor || !any_lane(floor->acts() > 0)) return;
+  floor->scale(mean.q, values);
+  tally.floored_cells += sum_of_lanes(floor->acts());
+  // A heat that is round-off beside the kinetic energy cannot be lifted.
+#pragma GCC unroll 1
+  for (Index node = 0; node < S::nodes; ++node)
+    require({read_node<component_count(dim)>(values, S::nodes, node), gas});
+}
+
+/// A batch's stabilisation, taken again for its derivatives. There is one copy of this code, so
+/// that tangent and adjoint take the same branches.
+template <class S>
+struct Retraced {
+  [[gnu::noinline]] Retraced(const Stabiliser::Tables& tables, int batch, double duration,
+                             const Pack* before)
+      : body(*tables.space, batch),
+        mean(body.of(before), broadcast(tables.gas)),
+        damping(tables, batch, duration, mean, before),
+        damped(damped_copy(before)),
+        floor(floor_for<S>(tables, batch, mean, restore())) {
+    if (floor && !any_lane(floor->acts() > 0)) floor.reset();
+  }
+
+  /// What the floor is given.
+  [[nodiscard]] const Pack* before_floor() const {
+    return (body.is_weighted() ? restored : damped).data();
+  }
+
+  const Pack* restore() {
+    if (body.is_weighted()) restored = damped;
+    body.restore(mean.q, restored.data());
+    return before_floor();
+  }
+
+  [[nodiscard]] CellValues<S> damped_copy(const Pack* before) const {
+    CellValues<S> values;
+    std::copy_n(before, values.size(), values.begin());
+    damping.apply(values.data());
+    return values;
+  }
+
+  BodyMean<S> body;
+  FlowPoint<Pack, S::dimension> mean;
+  Damping<S> damping;
+  CellValues<S> damped;
+  CellValues<S> restored;
+  std::optional<Floor<S::dimension>> floor;
+};
+
+std::vector<Pack> interpolated_lanes(const Space& space, Stabiliser::Interpolated interpolated,
+                                     int finest_level) {
+  std::vector<Pack> lanes(space.batch_count());
+  if (interpolated == Stabiliser::Interpolated::below_finest_level) {
+    for (int batch = 0; batch < space.batch_count(); ++batch) {
+      if (space.geometry(batch).level < finest_level) lanes[batch] = space.occupied(batch);
+    }
+    return lanes;
+  }
+  const int rank = rank_in(space.comm());
+  for (const Mortar& mortar : space.mesh().mortars()) {
+    if (mortar.coarse.rank != rank) continue;
+    const auto [batch, lane] = space.batching().batch_lanes[mortar.coarse.cell];
+    lanes[batch][lane] = 1;
+  }
+  return lanes;
+}
+
+}  // namespace
+
+Stabiliser::Stabiliser(const Space& space, const GasParameters<double>& gas,
+                       Interpolated interpolated, int finest_level)
+    : tables_{&space,
+              gas,
+              {},
+              coefficient_row(space.basis(), space.degree()),
+              to_control_points(space.basis()),
+              interpolated_lanes(space, interpolated, finest_level)} {
+  for (const double node : space.basis().nodes)
+    tables_.top_mode.push_back(std::legendre(space.degree(), node));
+}
+
+void Stabiliser::apply(Field& state, int batch, double duration, Tally& tally) const {
+  dispatch(state.space(), [&]<class S>(S /*shape*/) {
+    stabilise<S>(tables_, batch, duration, state[batch], tally);
+  });
+}
+
+Stabiliser::Tally Stabiliser::apply(Field& state, double duration) const {
+  Tally tally;
+  for (int batch = 0; batch < state.space().batch_count(); ++batch)
+    apply(state, batch, duration, tally);
+  return tally;
+}
+
+void Stabiliser::tangent(const Field& before, double duration,
+                         const GasParameters<double>& gas_tangent, Field& tangent) const {
+  const ScopedPhase phase(Phase::linearisation);
+  const Space& space = before.space();
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    for (int batch = 0; batch < space.batch_count(); ++batch) {
+      Retraced<S> primal(tables_, batch, duration, before[batch]);
+      const Pack* damped = primal.damped.data();
+      const auto mean = primal.body.of(tangent[batch]);
+      primal.damping.tangent(before[batch], damped, mean, gas_tangent, tangent[batch]);
+      primal.body.restore(mean, tangent[batch]);
+      if (primal.floor)
+        primal.floor->tangent(primal.before_floor(), mean, gas_tangent, tangent[batch]);
+    }
+  });
+}
+
+GasParameters<double> Stabiliser::adjoint(const Field& before, double duration,
+                                          Field& adjoint) const {
+  const ScopedPhase phase(Phase::linearisation);
+  const Space& space = before.space();
+  GasParameters<double> by_gas = {};
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    for (int batch = 0; batch < space.batch_count(); ++batch) {
+      Retraced<S> primal(tables_, batch, duration, before[batch]);
+      const Pack* damped = primal.damped.data();
+      Pack* values = adjoint[batch];
+      CellAdjoint<S::dimension> sums;
+      if (primal.floor)
+        primal.floor->adjoint(primal.before_floor(), mean_of<S>(space, values), values, sums);
+      if (primal.body.is_weighted()) {
+        const auto by_shift = mean_of<S>(space, values);
+        sums.add(broadcast(1), by_shift, {});
+        primal.body.spread(-1, by_shift, values);
+      }
+      primal.damping.adjoint(before[batch], damped, values, sums);
+      primal.body.spread(1, sums.mean, values);
+      const Pack volume = space.unit_mass() * power(2, S::dimension) * space.relative_mass(batch);
+      for (std::size_t i = 0; i < by_gas.size(); ++i)
+        by_gas[i] += sum_of_lanes(volume * sums.gas[i]);
+    }
+  });
+  return by_gas;
+}
+
+}  // namespace igrad

@@ -1,0 +1,117 @@
+#include "io/fields/array_layout.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <iterator>
+#include <numeric>
+
+namespace igrad {
+namespace {
+
+constexpr int unnamed = -1;
+
+/// 0, 1 or 2 for such as x, nx, X_centre, lon and r.
+int axis_called(std::string name) {
+  for (char& letter : name)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::array<std::vector<std::string>, 3> words = {
+      {{"r", "radius", "lon", "longitude"}, {"lat", "latitude"}, {"height", "depth"}}};
+  const auto is_other = [](unsigned char letter) { return std::isalpha(letter) == 0; };
+  for (auto start = name.begin(); start < name.end();) {
+    const auto end = std::find_if(start, name.end(), is_other);
+    const std::string word(start, end);
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::string letter(1, "xyz"[axis]);
+      if (word == letter || word == "n" + letter || word == letter + "c" ||
+          word == letter + "dim" || std::ranges::count(words[axis], word) > 0)
+        return axis;
+    }
+    start = end == name.end() ? end : end + 1;
+  }
+  return unnamed;
+}
+
+/// For each index, by its label, or by its scale's attribute `axis`, title or path.
+std::vector<int> named_axes(const Hdf5Input& file, const std::string& dataset) {
+  const std::vector<std::string> labels = file.texts(dataset, "DIMENSION_LABELS");
+  std::vector<int> axes;
+  for (const std::string& scale : file.scales(dataset)) {
+    std::vector<std::string> names;
+    if (axes.size() < labels.size()) names.push_back(labels[axes.size()]);
+    if (!scale.empty()) {
+      for (const char* attribute : {"axis", "NAME"})
+        std::ranges::copy(file.texts(scale, attribute), std::back_inserter(names));
+      names.push_back(scale.substr(scale.rfind('/') + 1));
+    }
+    const auto telling = std::ranges::find_if(
+        names, [](const std::string& name) { return axis_called(name) != unnamed; });
+    axes.push_back(telling == names.end() ? unnamed : axis_called(*telling));
+  }
+  return axes;
+}
+
+/// If all have names, only their order counts, so that a plane of x and z serves in 2D.
+std::vector<int> axes_from(std::vector<int> names, std::vector<int> usual) {
+  std::vector<int> sorted = names;
+  std::ranges::sort(sorted);
+  const bool are_distinct =
+      sorted.front() != unnamed && std::ranges::adjacent_find(sorted) == sorted.end();
+  for (int& name : names) {
+    if (are_distinct) name = static_cast<int>(std::ranges::find(sorted, name) - sorted.begin());
+    name = std::min(name, static_cast<int>(names.size()) - 1);
+    if (std::erase(usual, name) == 0) name = unnamed;
+  }
+  auto rest = usual.begin();
+  for (int& name : names) name = name == unnamed ? *rest++ : name;
+  return names;
+}
+
+}  // namespace
+
+std::vector<ArrayLayout> layouts_of(const Hdf5Input& file, const std::string& dataset,
+                                    bool is_vector, const std::vector<int>& usual) {
+  const Hdf5Input::Extents extents = file.extents(dataset);
+  const std::vector<int> names = named_axes(file, dataset);
+  const std::size_t dimension = usual.size();
+  const bool has_components = is_vector && dimension > 1;
+  std::vector<int> indices(extents.size());
+  std::iota(indices.begin(), indices.end(), 0);
+  // MATLAB's first index runs fastest.
+  if (file.has_attribute(dataset, "MATLAB_class")) std::ranges::reverse(indices);
+  for (const int name : {unnamed, 2, 1}) {
+    while (indices.size() > dimension + (has_components ? 1 : 0)) {
+      const auto idle =
+          std::ranges::find_if(indices, [&](int i) { return extents[i] == 1 && names[i] == name; });
+      if (idle == indices.end()) break;
+      indices.erase(idle);
+    }
+  }
+  if (indices.size() != dimension + (has_components ? 1 : 0) || std::ranges::count(extents, 0) > 0)
+    return {};
+
+  std::vector<ArrayLayout> layouts;
+  for (const int component :
+       has_components ? std::vector{indices.front(), indices.back()} : std::vector{-1}) {
+    if (component >= 0 && (extents[component] != std::ssize(usual) || names[component] != unnamed))
+      continue;
+    std::vector<int> spatial = indices;
+    std::erase(spatial, component);
+    std::vector<int> own_names;
+    own_names.reserve(spatial.size());
+    for (const int index : spatial) own_names.push_back(names[index]);
+    ArrayLayout& layout =
+        layouts.emplace_back(ArrayLayout{.component_index = component,
+                                         .axes = axes_from(own_names, usual),
+                                         .is_named = std::ranges::max(own_names) != unnamed});
+    for (std::size_t i = 0; i < dimension; ++i) layout.index_of_axis[layout.axes[i]] = spatial[i];
+  }
+  return layouts;
+}
+
+std::string letters_of(const std::vector<int>& axes) {
+  std::string letters;
+  for (const int axis : axes) letters += "xyz"[axis];
+  return letters;
+}
+
+}  // namespace igrad

@@ -1,0 +1,126 @@
+#include "io/fields/field_file.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/build_config.hpp"
+#include "base/parallel.hpp"
+#include "io/fields/lagrange_cells.hpp"
+#include "io/hdf5/hdf5_file.hpp"
+
+namespace igrad {
+namespace {
+
+/// The runs of cells that a parallel ParaView deals out to its ranks. There are few, because a
+/// rank copies all that it has read for each further piece.
+class Pieces {
+ public:
+  explicit Pieces(const Space& space) : cell_count_(space.mesh().global_cell_count()) {
+    const auto wanted = std::clamp<std::int64_t>(space.global_node_count() >> 18, 1, 32);
+    cells_each_ = (cell_count_ + wanted - 1) / wanted;
+  }
+
+  [[nodiscard]] std::int64_t count() const { return pieces_before(cell_count_); }
+  [[nodiscard]] std::int64_t cells_in(std::int64_t piece) const {
+    return std::min(cells_each_, cell_count_ - piece * cells_each_);
+  }
+  /// How many pieces start before a cell.
+  [[nodiscard]] std::int64_t pieces_before(std::int64_t cell) const {
+    return (cell + cells_each_ - 1) / cells_each_;
+  }
+  [[nodiscard]] std::int64_t place_in_piece(std::int64_t cell) const { return cell % cells_each_; }
+
+ private:
+  std::int64_t cell_count_;
+  std::int64_t cells_each_;
+};
+
+std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, double time) {
+  const Box& box = space.mesh().box();
+  const int dimension = box.dimension;
+  return {
+      {"VTKHDF", "Version", std::vector<std::int64_t>{1, 0}},
+      {"VTKHDF", "Type", "UnstructuredGrid"},
+      {"igrad", "version", version},
+      {"igrad", "format_version", field_format_version},
+      {"igrad", "step", step},
+      {"igrad", "time", time},
+      {"igrad", "dimension", std::int64_t{dimension}},
+      {"igrad", "degree", std::int64_t{space.degree()}},
+      {"igrad", "cells",
+       std::vector<std::int64_t>(box.cells.begin(), box.cells.begin() + dimension)},
+      {"igrad", "size", std::vector(box.size.begin(), box.size.begin() + dimension)},
+      {"igrad", "origin", std::vector(box.origin.begin(), box.origin.begin() + dimension)},
+      {"igrad", "periodic",
+       std::vector<std::int64_t>(box.periodic.begin(), box.periodic.begin() + dimension)},
+      {"igrad", "has_solid", std::int64_t{box.solid ? 1 : 0}},
+  };
+}
+
+}  // namespace
+
+void write_field_file(const std::filesystem::path& path, const Space& space, std::int64_t step,
+                      double time, std::span<const NamedField> fields) {
+  const LagrangeCells lagrange(space);
+  const Pieces pieces(space);
+  const std::int64_t cells = std::ssize(space.mesh().cells());
+  const std::int64_t first_cell = space.mesh().first_cell();
+  const std::int64_t cell_points = space.nodes_per_cell();
+  std::vector<Hdf5Dataset> datasets;
+
+  const auto add_by_piece = [&](const std::string& name, std::int64_t per_cell) {
+    const std::int64_t rows = rank_in(space.comm()) == 0 ? pieces.count() : 0;
+    const auto append_rows = [&pieces, per_cell](RowWriter& writer) {
+      for (std::int64_t piece = 0; piece < pieces.count(); ++piece) {
+        writer.append(std::array{pieces.cells_in(piece) * per_cell});
+      }
+    };
+    datasets.push_back({"VTKHDF/" + name, NumberType::int64, rows, {}, append_rows});
+  };
+  add_by_piece("NumberOfCells", 1);
+  add_by_piece("NumberOfPoints", cell_points);
+  add_by_piece("NumberOfConnectivityIds", cell_points);
+
+  const auto add_by_cell = [&](const std::string& name, NumberType type, std::int64_t rows,
+                               int columns, auto numbers_of_cell) {
+    const auto append_rows = [cells, numbers_of_cell](RowWriter& writer) {
+      for (int cell = 0; cell < cells; ++cell) writer.append(numbers_of_cell(cell));
+    };
+    datasets.push_back({"VTKHDF/" + name, type, rows,
+                        std::vector<std::int64_t>(columns == 1 ? 0 : 1, columns), append_rows});
+  };
+  // Every piece numbers its points from 0, and starts its offsets with an extra 0.
+  const auto first_point = [&](int cell) {
+    return pieces.place_in_piece(first_cell + cell) * cell_points;
+  };
+  const std::int64_t starts =
+      pieces.pieces_before(first_cell + cells) - pieces.pieces_before(first_cell);
+  add_by_cell("Offsets", NumberType::int64, cells + starts, 1, [&](int cell) {
+    const std::int64_t end = first_point(cell) + cell_points;
+    return first_point(cell) == 0 ? std::vector<std::int64_t>{0, end} : std::vector{end};
+  });
+  add_by_cell("Connectivity", NumberType::int64, cells * cell_points, 1,
+              [&](int cell) { return lagrange.connectivity(first_point(cell)); });
+  add_by_cell("Types", NumberType::uint8, cells, 1,
+              [&](int /*cell*/) { return std::array{lagrange.vtk_cell_type()}; });
+  add_by_cell("CellData/cell_index", NumberType::int64, cells, 3, [&](int cell) {
+    const auto& index = space.mesh().cells()[cell].index;
+    return std::array<std::int64_t, 3>{index[0], index[1], index[2]};
+  });
+  if (space.mesh().finest_level() > 0) {
+    add_by_cell("CellData/cell_level", NumberType::int64, cells, 1, [&](int cell) {
+      return std::array<std::int64_t, 1>{space.mesh().cells()[cell].level};
+    });
+  }
+  add_by_cell("Points", NumberType::float64, cells * cell_points, 3,
+              [&](int cell) { return lagrange.points(cell); });
+  for (const NamedField& field : fields) {
+    add_by_cell("PointData/" + field.name, NumberType::float64, cells * cell_points,
+                LagrangeCells::vtk_components(field),
+                [&lagrange, &field](int cell) { return lagrange.values(field, cell); });
+  }
+  write_hdf5_file(space.comm(), path, attributes_of(space, step, time), datasets,
+                  Durability::cached);
+}
+
+}  // namespace igrad

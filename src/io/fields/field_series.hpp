@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <span>
+#include <string>
+
+#include "io/fields/named_field.hpp"
+
+namespace igrad {
+
+/// The files folder/NAME/NAME_STEP.hdf, with .csv profiles in 1D, and their list for ParaView,
+/// folder/NAME.hdf.series. Nothing is created before the first write.
+class FieldSeries {
+ public:
+  /// ResultFolder knows the names "flow", "adjoint" and "tangent_PARAMETER" as igrad's own.
+  FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name);
+
+  /// Steps may come in any order, and one that comes again is replaced. The fields share one
+  /// space; if there are none, nothing is written. Collective.
+  void write(std::int64_t step, double time, std::span<const NamedField> fields);
+
+  /// Takes over an earlier job's files from step `first` to `last`, and removes its others.
+  /// Returns a warning if their list is damaged. Collective.
+  std::string resume(std::int64_t first, std::int64_t last);
+
+ private:
+  std::string read_listing();
+  void write_listing() const;
+  [[nodiscard]] std::string relative_stem(std::int64_t step) const;
+  [[nodiscard]] std::string listing() const;
+
+  MPI_Comm comm_;
+  std::filesystem::path folder_;
+  std::string name_;
+  std::map<std::int64_t, double> time_of_step_;  ///< Only rank 0's is complete.
+};
+
+}  // namespace igrad

@@ -1,0 +1,80 @@
+#include "io/fields/open_fields.hpp"
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/folder.hpp"
+#include "base/parallel.hpp"
+#include "io/fields/grid_arrays.hpp"
+#include "io/fields/stored_fields.hpp"
+#include "io/reports/json_text.hpp"
+#include "io/restart/restart_folder.hpp"
+#include "io/restart/restart_reader.hpp"
+
+namespace igrad {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::int64_t final_step(const fs::path& folder, const std::string& origin) {
+  const Json summary =
+      Json::parse(read_if_present(folder / "summary.json").value_or(""), nullptr, false);
+  if (!summary.contains("status") || summary["status"] != "completed" ||
+      !summary.contains("steps") || !summary["steps"].is_number_integer()) {
+    fail(ErrorKind::bad_input,
+         "{}: {} is not the result folder of a completed run, so it has no final state; name a "
+         "field or restart file instead",
+         origin, folder.string());
+  }
+  return summary["steps"];
+}
+
+fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box, bool needs_state,
+                     const std::string& origin) {
+  const std::int64_t step = final_step(folder, origin);
+  fs::path fields = folder / fmt::format("flow/flow_{:06}.hdf", step);
+  fs::path restart = restart_files(comm, folder).path(step);
+  const bool has_restart = is_present(restart);
+  if (is_present(fields)) {
+    const StoredFields stored(Hdf5Input(fields, origin), box);
+    const bool is_whole =
+        stored.has_all(conserved_quantities) || stored.has_all(primitive_quantities);
+    if (is_whole || !needs_state || !has_restart) return fields;
+  }
+  if (has_restart) return restart;
+  fail(ErrorKind::bad_input,
+       "{}: {} holds no file of its final state; run that case again without output.fields", origin,
+       folder.string());
+}
+
+}  // namespace
+
+OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bool needs_state,
+                         const std::string& origin, const std::vector<int>& axes) {
+  const std::string name = from_first_rank(comm, [&]() -> std::string {
+    return is_folder(path) ? final_state(comm, path, box, needs_state, origin) : path;
+  });
+
+  std::optional<Hdf5Input> file;
+  bool is_restart = false;
+  collectively(comm,
+               [&] { is_restart = StoredCells::is_restart_file(file.emplace(name, origin)); });
+  // Verifies the checksums and the version of the format.
+  if (is_restart) const RestartReader verified(comm, name);
+
+  OpenedFields opened{name, nullptr};
+  collectively(comm, [&] {
+    if (is_restart || StoredCells::is_field_file(*file)) {
+      if (!axes.empty())
+        file->reject("is igrad's own, which knows its axes; remove the case's key 'axes'");
+      opened.source = std::make_shared<StoredFields>(*file, box);
+    } else {
+      const ArrayFile arrays(*file, box, axes);
+      for (const std::string& warning : arrays.warnings())
+        opened.warnings.push_back(fmt::format("{}: {} {}", origin, name, warning));
+      opened.source = std::make_shared<GridArrays>(arrays, box.dimension);
+    }
+  });
+  return opened;
+}
+
+}  // namespace igrad

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <set>
+
+#include "dg/field_source.hpp"
+#include "io/fields/bounded_cache.hpp"
+#include "io/hdf5/hdf5_input.hpp"
+
+namespace igrad {
+
+/// The cells of a field file or a restart file. Only the pages that are asked for are read.
+class StoredCells {
+ public:
+  struct Found {
+    std::int64_t row;
+    Quadrant place;
+  };
+
+  static bool is_field_file(const Hdf5Input& file) {
+    return file.has("VTKHDF") && file.has("igrad");
+  }
+  static bool is_restart_file(const Hdf5Input& file) {
+    return file.has_attribute("/", "igrad_format");
+  }
+
+  /// Refuses a file of another box; the numbers of cells may differ.
+  StoredCells(Hdf5Input file, const Box& wanted);
+
+  [[nodiscard]] const Box& box() const { return box_; }
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+  [[nodiscard]] bool has(Quantity quantity) const { return quantities_.contains(quantity); }
+
+  /// The stored cell that holds the lowest corner of a cell of the stored box.
+  [[nodiscard]] Found find(const Quadrant& place) const;
+  /// One component at the Lobatto nodes, x fastest.
+  [[nodiscard]] std::vector<double> values(std::int64_t row, Quantity quantity,
+                                           int component) const;
+
+ private:
+  [[nodiscard]] int read_count(const char* name, int axis, double largest) const;
+  void read_box(const Box& wanted);
+  void require_shape(const std::string& dataset, const Hdf5Input::Extents& expected) const;
+  [[nodiscard]] Quadrant place_at(std::int64_t row) const;
+  [[nodiscard]] std::vector<Quadrant> read_places(std::int64_t first) const;
+  [[nodiscard]] std::vector<double> read_values(std::int64_t first, Quantity quantity,
+                                                int component) const;
+
+  Hdf5Input file_;
+  bool is_restart_;
+  std::string header_;      ///< The group whose attributes describe the mesh.
+  std::string cell_group_;  ///< That of cell_index and cell_level.
+  Box box_;
+  Basis basis_{1};
+  std::int64_t cell_count_ = 0;
+  std::int64_t nodes_ = 1;  ///< Of a cell.
+  std::int64_t cells_per_page_ = 1;
+  std::set<Quantity> quantities_;
+  mutable BoundedCache<std::int64_t, std::vector<Quadrant>> places_{1024};
+  mutable BoundedCache<std::tuple<std::int64_t, Quantity, int>, std::vector<double>> pages_{1024};
+};
+
+}  // namespace igrad

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "io/shared_file.hpp"
+
+namespace igrad {
+
+/// Takes a rank's numbers for one dataset, in order, and writes them through a bounded buffer.
+class RowWriter {
+ public:
+  RowWriter(SharedFile& file, std::int64_t offset) : file_(&file), offset_(offset) {}
+
+  /// A contiguous range of the dataset's type.
+  void append(const auto& numbers) { append_bytes(std::as_bytes(std::span(numbers))); }
+  /// Returns the offset that follows the last byte.
+  std::int64_t flush();
+
+ private:
+  void append_bytes(std::span<const std::byte> bytes);
+
+  SharedFile* file_;
+  std::int64_t offset_;
+  std::vector<std::byte> buffer_;
+};
+
+enum class NumberType { uint8, int32, int64, float32, float64 };
+
+/// An array of which each rank holds consecutive rows, or none, in the order of the ranks.
+struct Hdf5Dataset {
+  std::string path;
+  NumberType type = NumberType::float64;
+  std::int64_t own_rows = 0;
+  std::vector<std::int64_t> row_shape;  ///< Empty for one number per row.
+  /// Must append exactly this rank's rows, without communicating. Not called if there are none.
+  std::function<void(RowWriter&)> append_rows;
+};
+
+struct Hdf5Attribute {
+  std::string group;  ///< Or a dataset.
+  std::string name;
+  std::variant<std::string, std::int64_t, double, std::vector<std::int64_t>, std::vector<double>>
+      value;
+};
+
+/// HDF5's own records, attributes among them, have checksums in its format of version 1.8.
+enum class Hdf5Records { plain, checksummed };
+
+/// Replaces a file atomically, with the groups that the paths need. Collective.
+///
+/// Rank 0 has parallel HDF5 create and lay out the file, and then all ranks write their rows into
+/// place at once. No rank waits for another inside HDF5 or MPI-IO, so a failure on one of them is
+/// one Error on all.
+void write_hdf5_file(MPI_Comm comm, const std::filesystem::path& path,
+                     std::span<const Hdf5Attribute> attributes,
+                     std::span<const Hdf5Dataset> datasets, Durability durability,
+                     Hdf5Records records = Hdf5Records::plain);
+
+}  // namespace igrad

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace igrad {
+
+class Hdf5Handle;
+
+/// Anyone's HDF5 file, which this rank alone has opened. Numbers of any type come as doubles.
+/// Failures strike this rank only.
+class Hdf5Input {
+ public:
+  using Extents = std::vector<std::int64_t>;
+
+  /// Messages begin with the `origin`, which says where the user named the file.
+  Hdf5Input(const std::filesystem::path& path, const std::string& origin);
+
+  [[nodiscard]] bool has(const std::string& object) const;
+  [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
+  /// The first `count` numbers.
+  [[nodiscard]] std::vector<double> attribute(const std::string& object, const std::string& name,
+                                              int count = 1) const;
+  /// All its numbers; none if it is absent.
+  [[nodiscard]] std::vector<double> numbers(const std::string& object,
+                                            const std::string& name) const;
+  /// Likewise its texts.
+  [[nodiscard]] std::vector<std::string> texts(const std::string& object,
+                                               const std::string& name) const;
+  /// For each index of a dataset, the path of its first dimension scale, or else "".
+  [[nodiscard]] std::vector<std::string> scales(const std::string& dataset) const;
+  /// What its entries hold until they are written.
+  [[nodiscard]] double fill_value(const std::string& dataset) const;
+
+  [[nodiscard]] Extents extents(const std::string& dataset) const;
+  /// The last index runs fastest. A number that is not finite is bad input.
+  [[nodiscard]] std::vector<double> block(const std::string& dataset, const Extents& start,
+                                          const Extents& counts) const;
+  /// The same without that check.
+  [[nodiscard]] std::vector<double> raw_block(const std::string& dataset, const Extents& start,
+                                              const Extents& counts) const;
+
+  /// Throws bad input as "ORIGIN: PATH COMPLAINT".
+  [[noreturn]] void reject(const std::string& complaint) const;
+
+ private:
+  auto guarded(const std::string& object, const auto& work) const;
+
+  std::string subject_;
+  std::shared_ptr<Hdf5Handle> file_;
+};
+
+/// As NumPy prints a shape.
+std::string describe_shape(const Hdf5Input::Extents& extents);
+
+}  // namespace igrad

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+#include "io/atomic_file.hpp"
+
+namespace igrad {
+
+/// A CSV file with a row per step: "step", the columns given, and "version". Every rank makes the
+/// same calls, and rank 0's values are written.
+class History {
+ public:
+  /// A plain one has the columns given alone, of which the first must grow from row to row.
+  enum class Form { numbered, plain };
+
+  /// Given `resumed_at`, it keeps the file's rows up to that step, or that value of the first
+  /// column.
+  History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns,
+          std::optional<double> resumed_at = std::nullopt, Form form = Form::numbered);
+  History(const History&) = delete;
+  History& operator=(const History&) = delete;
+  /// Saves what it can of the remaining rows, without communicating or throwing.
+  ~History();
+
+  /// Rows reach the file about once a second. A failed write is thrown by a later call, since the
+  /// ranks communicate on one call in `rows_between_checks` only.
+  void append(std::int64_t step, std::span<const double> values);
+  /// Writes all rows now.
+  void save(Durability durability);
+  void close();
+
+  /// Not empty if the earlier file was damaged.
+  [[nodiscard]] const std::string& warning() const { return warning_; }
+
+  static constexpr int rows_between_checks = 64;
+
+ private:
+  void flush();
+  void throw_any_failure() const;
+
+  MPI_Comm comm_;
+  std::size_t column_count_;
+  bool is_numbered_;
+  std::int64_t row_count_ = 0;
+  std::optional<File> file_;
+  std::int64_t file_size_ = 0;
+  std::string pending_;
+  std::string warning_;
+  std::chrono::steady_clock::time_point next_flush_;
+  std::optional<Error> failure_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/box.hpp"
+#include "io/hdf5/hdf5_file.hpp"
+
+namespace igrad {
+
+/// Goes up with any change that a reader of docs/restart.md's layout would trip over.
+inline constexpr std::int64_t restart_format_version = 1;
+
+/// Collects what a restart file holds, and writes it with checksums. All calls are collective.
+class RestartWriter {
+ public:
+  /// Gives one of this rank's rows, and is called again when the file is written.
+  template <class Number>
+  using FillRow = std::function<void(std::int64_t row, std::span<Number> numbers)>;
+
+  RestartWriter(MPI_Comm comm, const Box& box, int degree);
+
+  void add_attribute(Hdf5Attribute attribute) { attributes_.push_back(std::move(attribute)); }
+
+  /// Ranks hold consecutive rows. A dataset without numbers is left out. Number is double, float,
+  /// std::int32_t or std::uint8_t.
+  template <class Number>
+  void add_dataset(const std::string& path, std::int64_t own_rows,
+                   const std::vector<std::int64_t>& row_shape, FillRow<Number> fill);
+
+  /// Rank 0's text, as a dataset of bytes.
+  void add_text(const std::string& path, const std::string& text);
+
+  void write(const std::filesystem::path& path, Durability durability) const;
+
+ private:
+  MPI_Comm comm_;
+  std::vector<Hdf5Attribute> attributes_;
+  std::vector<Hdf5Dataset> datasets_;
+};
+
+}  // namespace igrad

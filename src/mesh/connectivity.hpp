@@ -1,0 +1,150 @@
+#pragma once
+
+#include <cstring>
+#include <map>
+#include <memory>
+#include <tuple>
+#include <vector>
+#include "mesh/brick.hpp"
+#include "mesh/p4est_api.hpp"
+
+namespace igrad {
+
+/// A tree's place in its brick, whose vertices have whole-number coordinates.
+template <int TreeDim>
+CellIndex index_of_tree(const typename P4estApi<TreeDim>::Connectivity& brick, std::size_t tree) {
+  const double* corner = brick.vertices + 3 * std::size_t(brick.tree_to_vertex[tree << TreeDim]);
+  return {static_cast<int>(corner[0]), static_cast<int>(corner[1]), static_cast<int>(corner[2])};
+}
+
+namespace detail {
+
+/// Takes trees out of a connectivity, in place. The others keep their order.
+class TreeRemoval {
+ public:
+  struct Lists {
+    p4est_topidx_t count;
+    std::size_t width;  ///< Edges or corners of a tree.
+    p4est_topidx_t* of_trees;
+    p4est_topidx_t* offsets;
+    p4est_topidx_t* trees;
+    std::int8_t* codes;
+  };
+
+  /// A number for each tree that stays, and -1 for the others.
+  explicit TreeRemoval(std::vector<p4est_topidx_t> numbers) : numbers_(std::move(numbers)) {}
+
+  /// Of a table with so many entries for each tree.
+  void compact(auto* table, std::size_t width) const {
+    for (std::size_t tree = 0; table != nullptr && tree < numbers_.size(); ++tree) {
+      if (numbers_[tree] >= 0)
+        std::memmove(table + numbers_[tree] * width, table + tree * width, width * sizeof(*table));
+    }
+  }
+
+  /// A tree that has lost a neighbour meets itself there, as on any boundary.
+  void relink_faces(p4est_topidx_t* trees, std::int8_t* faces, std::size_t width) const {
+    for (std::size_t i = 0; i < numbers_.size() * width; ++i) {
+      if (numbers_[trees[i]] < 0) faces[i] = static_cast<std::int8_t>(i % width);
+      trees[i] = numbers_[trees[i]] < 0 ? numbers_[i / width] : numbers_[trees[i]];
+    }
+    compact(trees, width);
+    compact(faces, width);
+  }
+
+  /// Of the lists of the trees around each edge, or each corner, after relink_faces().
+  /// steps(code) gives pairs of a face and the code that the tree beyond it has in the list.
+  ///
+  /// p4est fails on trees that only touch, so a list keeps its largest group that faces join. Any
+  /// other has two trees at most, and needs no list.
+  void thin_lists(const Lists& lists, const p4est_topidx_t* tree_to_tree, int faces,
+                  const auto& steps) const {
+    compact(lists.of_trees, lists.width);
+    for (p4est_topidx_t list = 0, next = 0, kept = 0; list < lists.count; ++list) {
+      std::vector<Member> members;
+      for (; next < lists.offsets[list + 1]; ++next) {
+        const p4est_topidx_t tree = numbers_[lists.trees[next]];
+        if (tree >= 0) members.emplace_back(tree, lists.codes[next]);
+      }
+      std::vector<Member> largest;
+      for (const Member& seed : members) {
+        lists.of_trees[seed.first * lists.width + seed.second] = -1;
+        if (2 * largest.size() >= members.size()) continue;
+        std::vector<Member> group = {seed};
+        for (std::size_t i = 0; i < group.size(); ++i) {
+          for (const auto& [face, code] : steps(group[i].second)) {
+            const Member beyond(tree_to_tree[std::size_t(group[i].first) * faces + face], code);
+            if (std::ranges::count(members, beyond) > std::ranges::count(group, beyond))
+              group.push_back(beyond);
+          }
+        }
+        if (group.size() > largest.size()) largest = std::move(group);
+      }
+      for (const auto& [tree, code] : largest) {
+        lists.of_trees[tree * lists.width + code] = list;
+        lists.trees[kept] = tree;
+        lists.codes[kept++] = code;
+      }
+      lists.offsets[list + 1] = kept;
+    }
+  }
+
+ private:
+  using Member = std::pair<p4est_topidx_t, std::int8_t>;
+
+  std::vector<p4est_topidx_t> numbers_;
+};
+
+template <int TreeDim>
+void remove_solid(typename P4estApi<TreeDim>::Connectivity& brick, const Solid& solid) {
+  std::vector<p4est_topidx_t> numbers(brick.num_trees);
+  brick.num_trees = 0;
+  for (std::size_t tree = 0; tree < numbers.size(); ++tree)
+    numbers[tree] = solid.fills_block(index_of_tree<TreeDim>(brick, tree)) ? -1 : brick.num_trees++;
+
+  const TreeRemoval removal(std::move(numbers));
+  removal.compact(brick.tree_to_vertex, 1 << TreeDim);
+  removal.relink_faces(brick.tree_to_tree, brick.tree_to_face, 2 * TreeDim);
+  const auto around_corner = [](int corner) {
+    std::array<std::pair<int, int>, TreeDim> steps;
+    for (int axis = 0; axis < TreeDim; ++axis)
+      steps[axis] = {2 * axis + (corner >> axis) % 2, corner ^ (1 << axis)};
+    return steps;
+  };
+  removal.thin_lists({brick.num_corners, 1 << TreeDim, brick.tree_to_corner, brick.ctt_offset,
+                      brick.corner_to_tree, brick.corner_to_corner},
+                     brick.tree_to_tree, 2 * TreeDim, around_corner);
+  if constexpr (TreeDim == 3) {
+    const auto around_edge = [](int edge) {
+      return std::array{std::pair(p8est_edge_faces[edge][0], edge ^ 1),
+                        std::pair(p8est_edge_faces[edge][1], edge ^ 2)};
+    };
+    removal.thin_lists({brick.num_edges, P8EST_EDGES, brick.tree_to_edge, brick.ett_offset,
+                        brick.edge_to_tree, brick.edge_to_edge},
+                       brick.tree_to_tree, 2 * TreeDim, around_edge);
+  }
+}
+
+}  // namespace detail
+
+/// The trees of a box that hold gas. Every rank holds all of them, and a gradient holds many meshes
+/// of one box, so those share them.
+template <int TreeDim>
+std::shared_ptr<typename P4estApi<TreeDim>::Connectivity> connectivity_of(const Box& box) {
+  using Api = P4estApi<TreeDim>;
+  // The meshes keep their solid alive, so its address identifies it.
+  using Key = std::tuple<CellIndex, std::array<bool, 3>, const Solid*>;
+  static std::map<Key, std::weak_ptr<typename Api::Connectivity>> alive;
+  std::erase_if(alive, [](const auto& entry) { return entry.second.expired(); });
+
+  const CellIndex trees = brick_of(box).trees;
+  auto& known = alive[{trees, box.periodic, box.solid.get()}];
+  auto connectivity = known.lock();
+  if (connectivity) return connectivity;
+  connectivity.reset(Api::new_brick(trees, box.periodic), Api::destroy_connectivity);
+  if (box.solid) detail::remove_solid<TreeDim>(*connectivity, *box.solid);
+  known = connectivity;
+  return connectivity;
+}
+
+}  // namespace igrad

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "physics/euler.hpp"
+
+namespace igrad {
+
+// The states that the Rusanov flux meets beyond the boundary.
+
+template <class Number, std::size_t Size>
+std::array<Number, Size> mirrored(std::array<Number, Size> q, int axis) {
+  q[momentum_component(axis)] = -q[momentum_component(axis)];
+  return q;
+}
+
+/// The state with the given pressure, as far as it leaves more slowly than sound. The pressure's
+/// hold fades between Mach 0.9 and 1, so that the flow keeps a derivative.
+template <class Number, int Dim>
+Conserved<Number, Dim> leaving_at(const Number& pressure, const FlowPoint<Number, Dim>& point,
+                                  const Gas<Number>& gas, int axis, double sign) {
+  const Number s = 10.0 * (1.0 - sign * point.velocity[axis] / point.sound_speed(gas));
+  const Number hold = choose(value_of(s) >= 1, Number{} + 1.0,
+                             choose(value_of(s) <= 0, Number{}, s * s * (3.0 - 2.0 * s)));
+  Conserved<Number, Dim> primitives = primitives_of(point);
+  primitives.back() += hold * (pressure - point.pressure);
+  return conserved_from(primitives, gas);
+}
+
+}  // namespace igrad

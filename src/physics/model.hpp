@@ -1,0 +1,13 @@
+#pragma once
+
+// The model: all that other layers know of the equations, at a point and for any number type. On
+// dual numbers each part gives its tangent, and through partials() or gradient_of() its adjoint.
+
+#include "physics/boundary.hpp"
+#include "physics/euler.hpp"          // Flux, wave speed, admissibility, primitive variables.
+#include "physics/euler_adjoint.hpp"  // The transposes of those that the adjoint's speed hangs on.
+#include "physics/gas.hpp"
+#include "physics/igr_source.hpp"
+#include "physics/layout.hpp"
+#include "physics/sources.hpp"
+#include "physics/stabilisation.hpp"

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "dg/field_source.hpp"
+#include "state/coefficients.hpp"
+#include "state/pointwise.hpp"
+
+namespace igrad {
+
+/// The initial state before smoothing, in any one cell: conserved variables by component and point.
+/// Nothing communicates. A state that is not admissible is an Error on this rank only.
+class InitialValues {
+ public:
+  virtual ~InitialValues() = default;
+
+  virtual void values(const Quadrant& place, std::span<double> result) = 0;
+  virtual void tangents(const Quadrant& place, const ParameterVector& direction,
+                        std::span<double> result) = 0;
+  /// Adds the derivatives of the sum of `seeds` times the values.
+  virtual void pull_back(const Quadrant& place, std::span<const double> seeds,
+                         ParameterVector& gradient) = 0;
+};
+
+/// Those values from samples at fixed points.
+class InitialCells : public InitialValues {
+ public:
+  enum class Sampling {
+    nodes,
+    /// Means around the nodes, from points inside the cell: a jump on a face keeps its place.
+    means,
+    /// Not by node, but at the centres of lattice_parts() equal parts along each axis.
+    lattice
+  };
+
+  InitialCells(const Case& setup, const Space& space, Sampling sampling);
+
+  static int lattice_parts(const Space& space);
+
+  void values(const Quadrant& place, std::span<double> result) override;
+  void tangents(const Quadrant& place, const ParameterVector& direction,
+                std::span<double> result) override;
+  void pull_back(const Quadrant& place, std::span<const double> seeds,
+                 ParameterVector& gradient) override;
+
+ private:
+  /// What admissibility depends on.
+  struct Margins {
+    double density;
+    double bulk_modulus;
+  };
+
+  /// Fills given_ and state_.
+  Points evaluate(const Quadrant& place);
+  void take_from_source(const Quadrant& place, Resampling resampling, double contrast);
+  void take_accurately(const Quadrant& place);
+  void convert();
+  [[nodiscard]] Margins margins();
+  void require_admissible();
+  [[noreturn]] void reject(const FlowPoint<Pack, 3>& point, int pack, int lane);
+
+  void average(const BatchRows& rows, std::span<double> result) const;
+  void spread(std::span<const double> nodal, double factor, double padding, double* row) const;
+  [[nodiscard]] Padded read(BatchRows& rows, int pack) const;
+
+  const Case& setup_;
+  const Space& space_;
+  const FieldSource* source_;
+  bool is_conserved_;  ///< Whether the source gives all of the state, whatever the gas.
+  Sampling sampling_;
+  GasParameters<double> gas_;
+  Program program_;
+  std::vector<Point> samples_;  ///< In the reference cell, node by node.
+  int samples_per_node_;
+  int result_points_;
+  int packs_;  ///< That the samples fill, the last one padded with copies.
+  BatchRows coordinates_;
+  BatchRows given_;  ///< Primitive variables, unless is_conserved_.
+  BatchRows derivatives_;
+  BatchRows state_;
+  std::vector<double*> expression_derivatives_;  ///< Null where the source gives the component.
+};
+
+}  // namespace igrad

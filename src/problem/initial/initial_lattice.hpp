@@ -1,0 +1,55 @@
+#pragma once
+
+#include "expression/cuts.hpp"
+#include "problem/initial/initial_cells.hpp"
+
+namespace igrad {
+
+/// The initial state before the robust scheme's smoothing, in any one cell: weighted means around
+/// the points of a lattice, by component and point. The means are taken across jumps, so they keep
+/// the mass and energy of a small charge, and have derivatives by the jumps' places.
+/// Nothing communicates.
+class InitialLattice : public InitialValues {
+ public:
+  InitialLattice(const Case& setup, const Space& space);
+
+  void values(const Quadrant& place, std::span<double> result) override;
+  void tangents(const Quadrant& place, const ParameterVector& direction,
+                std::span<double> result) override;
+  void pull_back(const Quadrant& place, std::span<const double> seeds,
+                 ParameterVector& gradient) override;
+
+ private:
+  /// One of a cell's equal parts, which jumps may cross.
+  struct CutPart {
+    int number;
+    LatticeBox box;
+    std::vector<int> jumps;
+  };
+  using State = Conserved<double, 3>;
+
+  void find_cut_parts(const Quadrant& place);
+  /// Calls visit(place in the result, component of a padded state, corner, 1 / the point's mass).
+  void for_each_corner(int part, const auto& visit) const;
+  /// The result is the uncut parts' share.
+  void deposit_parts(std::span<double> result) const;
+  /// Adds the cut parts' values, or with a direction their derivatives by the jumps' motion.
+  void deposit_portions(std::span<const double> direction, std::span<double> result);
+  /// Gives the primitive variables, and leaves in points_ where they were taken.
+  State evaluate(const Cuts::Portion& portion);
+  [[nodiscard]] std::array<double*, 5> rows_of(State& padded) const;
+
+  const Case& setup_;
+  int dimension_;
+  int parts_;  ///< Along an edge.
+  Gas<double> gas_;
+  InitialCells centres_;
+  std::vector<double> of_parts_;  ///< By component and part.
+  Cuts cuts_;
+  Program program_;
+  std::vector<CutPart> cut_parts_;
+  Point position_ = {};
+  Points points_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "dg/field.hpp"
+#include "state/coefficients.hpp"
+
+namespace igrad {
+
+// These are collective, since a file may fail to be read on one rank.
+
+/// The case's expressions and external fields as conserved variables, smoothed if it asks for
+/// that. A state that is not admissible is bad input.
+Field initial_state(const Case& setup, const Space& space);
+
+/// Its derivative along a direction.
+Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction);
+
+/// Adds this rank's share of the derivatives of the L2 product of `adjoint` with the initial state.
+void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterVector& gradient);
+
+}  // namespace igrad

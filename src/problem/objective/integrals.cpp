@@ -1,0 +1,113 @@
+#include "problem/objective/integrals.hpp"
+
+#include <algorithm>
+
+#include "base/timer.hpp"
+#include "physics/model.hpp"
+
+namespace igrad {
+namespace {
+
+std::vector<Expression> integrands_of(const std::vector<Integral>& integrals) {
+  std::vector<Expression> integrands;
+  integrands.reserve(integrals.size());
+  for (const Integral& integral : integrals)
+    integrands.push_back(integral.is_over_gas() ? integral.integrand : 0.0);
+  return integrands;
+}
+
+}  // namespace
+
+Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space)
+    : space_(&space),
+      count_(static_cast<int>(integrals.size())),
+      has_any_over_gas_(std::ranges::any_of(integrals, &Integral::is_over_gas)),
+      uses_traction_(std::ranges::any_of(
+          integrals, [](const Integral& own) { return own.integrand.uses(Variable::traction); })),
+      probes_(setup, integrals, space),
+
+      program_(integrands_of(integrals)),
+      points_(space, setup.parameter_values),
+      observations_(setup, integrals, space),
+      variables_(space.nodes_per_cell(), coefficients_of(setup).gas),
+      outputs_(space, count_),
+      by_parameters_(setup.parameter_values.size()) {}
+
+Points Integrals::points_of(const Snapshot& flow, int batch) {
+  Points points = points_.at(batch, flow.time);
+  variables_.provide(nodes_in(*flow.state, batch), points);
+  observations_.provide(batch, points);
+  return points;
+}
+
+void Integrals::add_outputs(int batch, double weight, std::span<double> sums) {
+  for (int k = 0; k < count_; ++k) {
+    Pack sum = {};
+    for (int node = 0; node < space_->nodes_per_cell(); ++node) {
+      sum += space_->volume(batch, node) * outputs_(k, node);
+    }
+    sums[k] += weight * sum_of_lanes(space_->occupied(batch) > 0 ? sum : Pack{});
+  }
+}
+
+void Integrals::add_values(const Snapshot& flow, double weight, std::span<double> sums) {
+  if (count_ == 0) return;
+  const ScopedPhase phase(Phase::expressions);
+  probes_.add_values(flow, weight, sums);
+  if (!has_any_over_gas_) return;
+  for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    program_.evaluate(points_of(flow, batch), outputs_.addresses());
+    add_outputs(batch, weight, sums);
+  }
+}
+
+void Integrals::add_tangents(const Snapshot& flow, const Field& tangent,
+                             const ParameterVector& direction, double weight,
+                             std::span<double> sums, const Pack* traction_tangents) {
+  if (count_ == 0) return;
+  const ScopedPhase phase(Phase::expressions);
+  probes_.add_tangents(flow, tangent, traction_tangents, direction, weight, sums);
+  if (!has_any_over_gas_) return;
+  for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    program_.push_forward(points_of(flow, batch), direction.parameters,
+                          variables_.tangents(nodes_in(*flow.state, batch),
+                                              nodes_in(tangent, batch), direction.coefficients.gas),
+                          outputs_.addresses());
+    add_outputs(batch, weight, sums);
+  }
+}
+
+void Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
+                          double adjoint_weight, Field& adjoint, double gradient_weight,
+                          ParameterVector& gradient) {
+  if (count_ == 0) return;
+  const ScopedPhase phase(Phase::expressions);
+  probes_.pull_back(flow, factors, adjoint_weight, adjoint, gradient_weight, gradient);
+  if (!has_any_over_gas_) return;
+  const int nodes = space_->nodes_per_cell();
+  GasParameters<Pack> by_gas = {};
+  std::fill(by_parameters_.begin(), by_parameters_.end(), 0.0);
+  for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    for (int k = 0; k < count_; ++k) {
+      for (int node = 0; node < nodes; ++node) {
+        outputs_(k, node) = factors[k] * space_->volume(batch, node);
+      }
+    }
+    program_.pull_back(points_of(flow, batch), outputs_.inputs(), by_parameters_,
+                       variables_.gradients());
+
+    for (int node = 0; node < nodes; ++node) {
+      const double mass =
+          space_->unit_mass() * space_->node_weights()[node] * space_->geometry(batch).volume;
+      add_padded(adjoint, batch, node, adjoint_weight / mass,
+                 variables_.pull_back(read_padded(*flow.state, batch, node), node, by_gas));
+    }
+  }
+  for (Pack& derivative : by_gas) derivative *= gradient_weight;
+  gradient.add_to_gas(by_gas);
+  for (std::size_t i = 0; i < by_parameters_.size(); ++i) {
+    gradient.parameters[i] += gradient_weight * by_parameters_[i];
+  }
+}
+
+}  // namespace igrad

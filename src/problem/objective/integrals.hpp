@@ -1,0 +1,54 @@
+#pragma once
+
+#include "problem/objective/observations.hpp"
+#include "problem/objective/probes.hpp"
+#include "state/coefficients.hpp"
+#include "state/snapshot.hpp"
+#include "state/state_variables.hpp"
+
+namespace igrad {
+
+/// Integrals of expressions of the state, over the gas or else through Probes. All results are this
+/// rank's share.
+class Integrals {
+ public:
+  /// Collective.
+  Integrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
+
+  [[nodiscard]] int count() const { return count_; }
+
+  void add_values(const Snapshot& flow, double weight, std::span<double> sums);
+
+  void add_tangents(const Snapshot& flow, const Field& tangent, const ParameterVector& direction,
+                    double weight, std::span<double> sums, const Pack* traction_tangents = nullptr);
+  /// For the sum of the integrals times `factors`: adds its L2 gradient by the state to `adjoint`,
+  /// and its derivatives at a fixed state to `gradient`, each with a weight of its own.
+  void pull_back(const Snapshot& flow, std::span<const double> factors, double adjoint_weight,
+                 Field& adjoint, double gradient_weight, ParameterVector& gradient);
+
+  /// If so, the flows that it is given need their tractions.
+  [[nodiscard]] bool uses_traction() const { return uses_traction_; }
+  /// Adds weight times that sum's derivatives by them, which pull_back() holds fixed.
+  void add_by_tractions(const Snapshot& flow, std::span<const double> factors, double weight,
+                        std::span<Pack> derivatives) {
+    probes_.add_by_tractions(flow, factors, weight, derivatives);
+  }
+
+ private:
+  Points points_of(const Snapshot& flow, int batch);
+  void add_outputs(int batch, double weight, std::span<double> sums);
+
+  const Space* space_;
+  int count_;
+  bool has_any_over_gas_;
+  bool uses_traction_;
+  Probes probes_;
+  Program program_;
+  BatchPoints points_;
+  Observations observations_;
+  StateVariables variables_;
+  BatchRows outputs_;
+  std::vector<double> by_parameters_;
+};
+
+}  // namespace igrad

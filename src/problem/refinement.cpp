@@ -1,0 +1,140 @@
+#include "problem/refinement.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/parallel.hpp"
+#include "base/sorting.hpp"
+#include "dg/modal_tail.hpp"
+#include "state/coefficients.hpp"
+#include "state/pointwise.hpp"
+
+namespace igrad {
+namespace {
+
+/// A low degree cannot afford the accuracy that a high one gets cheaply.
+double default_threshold(int degree) {
+  constexpr std::array by_degree = {2e-2, 2e-3, 3e-4, 1e-4, 5e-5, 3e-5, 2e-5};
+  return by_degree.at(degree - 1);
+}
+
+struct BatchIndicators {
+  Pack tail = {};  ///< Relative to the size of the state.
+  std::array<Pack, 3> speeds = {};
+};
+
+BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& gas,
+                              const ModalTail& modal_tail) {
+  const Space& space = state.space();
+  BatchIndicators indicators;
+  Pack density = {};
+  Pack energy = {};
+  for (int node = 0; node < space.nodes_per_cell(); ++node) {
+    const FlowPoint<Pack, 3> point(read_padded(state, batch, node), gas);
+    density = max(density, point.q[0]);
+    energy = max(energy, point.q[energy_component(3)]);
+    const Pack sound_speed = point.sound_speed(gas);
+    for (int axis = 0; axis < 3; ++axis) {
+      const Pack speed = space.occupied(batch) * (abs(point.velocity[axis]) + sound_speed);
+      indicators.speeds[axis] = max(indicators.speeds[axis], speed);
+    }
+  }
+  for (std::ptrdiff_t c = 0; c < state.components(); ++c) {
+    const Pack size = c == 0 ? density : c > space.dimension() ? energy : sqrt(density * energy);
+    indicators.tail =
+        max(indicators.tail, modal_tail(state[batch] + c * space.nodes_per_cell()) / size);
+  }
+  return indicators;
+}
+
+/// Adds the quadrants of their own levels that lie within a distance, in cells of the box.
+void widen(std::vector<Quadrant>& quadrants, const Box& box, const Point& distance) {
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    sort_uniquely(quadrants);
+    for (std::size_t i = 0, count = quadrants.size(); i < count; ++i) {
+      const Quadrant centre = quadrants[i];
+      const double most = cells_along(centre, box, axis) / (box.has_boundary() ? 1.0 : 2.0);
+      const int reach =
+          static_cast<int>(std::min(std::ceil(std::ldexp(distance[axis], centre.level)), most));
+      for (const int face : {2 * axis, 2 * axis + 1}) {
+        std::optional<Quadrant> next = centre;
+        for (int step = 0; step < reach && (next = across(*next, box, face)); ++step)
+          quadrants.push_back(*next);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Quadrant> splits_for_region(const Case& setup, const Space& space) {
+  std::vector<Quadrant> splits = space.mesh().splits();
+  Program region({setup.refine.where.value()});
+  BatchPoints points(space, setup.parameter_values);
+  BatchRows values(space, 1);
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    region.evaluate(points.at(batch, 0), values.addresses());
+    Pack largest = {};
+    for (int node = 0; node < space.nodes_per_cell(); ++node)
+      largest = max(values(0, node), largest);
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const int cell = space.batching().cells[batch][lane];
+      if (cell == Batching::vacant || !(largest[lane] > 0)) continue;
+      const Quadrant& quadrant = space.mesh().cells()[cell];
+      if (quadrant.level < setup.refine.levels) splits.push_back(quadrant);
+    }
+  }
+  return splits;
+}
+
+std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, double duration,
+                                       std::vector<Quadrant> for_fronts) {
+  const Space& space = state.space();
+  const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
+  const ModalTail modal_tail(space.basis(), space.dimension());
+  const double threshold = setup.refine.threshold.value_or(default_threshold(space.degree()));
+  // A smooth function's tail grows by 2^degree on a parent; the rest keeps cells from flickering.
+  const double coarsening_threshold = std::ldexp(threshold, -space.degree() - 1);
+
+  std::vector<Quadrant> for_smooth_cells;
+  Point speeds = {};
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    const BatchIndicators indicators = indicators_of(state, batch, gas, modal_tail);
+    for (int axis = 0; axis < 3; ++axis)
+      speeds[axis] = std::max(speeds[axis], max_of_lanes(indicators.speeds[axis]));
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const int number = space.batching().cells[batch][lane];
+      if (number == Batching::vacant) continue;
+      const Quadrant& cell = space.mesh().cells()[number];
+      if (indicators.tail[lane] > threshold && cell.level < setup.refine.levels) {
+        for_fronts.push_back(cell);
+      } else if (indicators.tail[lane] > coarsening_threshold && cell.level > 0) {
+        for_fronts.push_back(cell.parent());
+      } else if (cell.level > 1) {
+        for_smooth_cells.push_back(cell.ancestor(cell.level - 2));
+      }
+    }
+  }
+
+  Point distance = {};
+  for (int axis = 0; axis < space.dimension(); ++axis) {
+    distance[axis] =
+        duration * max_over_ranks(space.comm(), speeds[axis]) / setup.box.cell_width(axis);
+  }
+  widen(for_fronts, setup.box, distance);
+  for_fronts.insert(for_fronts.end(), for_smooth_cells.begin(), for_smooth_cells.end());
+  return for_fronts;
+}
+
+void add_splits_at_axis(const Case& setup, const Mesh& present, std::vector<Quadrant>& splits) {
+  if (!setup.box.touches_axis()) return;
+  const int level = setup.refine.levels - 1;
+  for (const Quadrant& cell : present.cells()) {
+    if (cell.index[0] > 0) continue;
+    const Quadrant own = cell.ancestor(std::min(cell.level, level));
+    const int count = 1 << (level - own.level);
+    for (int i = 0; i < count; ++i) splits.push_back({{0, own.index[1] * count + i, 0}, level});
+  }
+}
+
+}  // namespace igrad

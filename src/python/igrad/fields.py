@@ -1,0 +1,73 @@
+"""One field file."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from .errors import BadRequest, reading, require_known
+from .sampling import AXES as AXES, Array as Array, Indices, Polynomials
+
+FORMAT_VERSION = 1
+
+
+class Fields(Polynomials):
+    """The fields of one time. They are read when they are asked for."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = self.subject = Path(path)
+        with reading(self.path), h5py.File(self.path, "r") as file:
+            about = file["igrad"].attrs
+            if about["format_version"] > FORMAT_VERSION:
+                raise BadRequest(f"{self.path} is from a newer igrad. Use that version's tools")
+            self.step = int(about["step"])
+            self.time = float(about["time"])
+            self.dimension = int(about["dimension"])
+            self.degree = int(about["degree"])
+            self.origin = np.array(about["origin"], dtype=float, ndmin=1)
+            self.size = np.array(about["size"], dtype=float, ndmin=1)
+            self.periodic = np.array(
+                about.get("periodic", [1] * self.dimension), dtype=bool, ndmin=1)
+            self.has_solid = bool(about.get("has_solid", 0))
+            data = file["VTKHDF/PointData"]
+            self.scalars = [name for name in data if data[name].ndim == 1]
+            self.vectors = [name for name in data if data[name].ndim == 2]
+        self._knots = np.linspace(0, 1, self.degree + 1)
+
+    @cached_property
+    def corners(self) -> Array:
+        return self._point_of_each_cell(0)
+
+    @cached_property
+    def widths(self) -> Array:
+        return self._point_of_each_cell(self._cell_points - 1) - self.corners
+
+    def values(self, name: str) -> Array:
+        """At the equispaced points, indexed by cell and then by point along x, y and z."""
+        return self._scalar(self._read(name, 0, len(self.corners)))
+
+    def _point_of_each_cell(self, point: int) -> Array:
+        with reading(self.path), h5py.File(self.path, "r") as file:
+            return np.array(file["VTKHDF/Points"][point::self._cell_points][:, :self.dimension])
+
+    def _read(self, name: str, first: int, end: int) -> Array:
+        require_known("field", name, self.names, self.path)
+        whole = name in self.scalars + self.vectors
+        with reading(self.path), h5py.File(self.path, "r") as file:
+            dataset = file["VTKHDF/PointData"][name if whole else name[:-2]]
+            data = dataset[first * self._cell_points:end * self._cell_points]
+            if not whole:
+                data = data[:, AXES.index(name[-1])]
+            shape = (-1,) + (self.degree + 1,) * self.dimension + (data.shape[1:] or (1,))
+            return np.asarray(data.reshape(shape).swapaxes(1, self.dimension))
+
+    def _cells_at(self, offsets: Array) -> Indices:
+        cells = super()._cells_at(offsets)
+        with reading(self.path):
+            if (cells < 0).any() and not self.has_solid:
+                raise ValueError("its cells do not fill the box")
+        return cells

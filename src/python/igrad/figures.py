@@ -1,0 +1,123 @@
+"""Whole pictures. They are drawn without pyplot, so they need no display."""
+
+from __future__ import annotations
+
+import io
+import os
+from pathlib import Path
+from typing import Any, Sequence
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .errors import FileError
+from .fields import Array
+from .panels import Panel
+
+FRAME_MILLISECONDS = 100
+
+
+class Picture(Figure):  # type: ignore[misc]
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it so, whether or not pyplot has been loaded."""
+        data = io.BytesIO()
+        self.savefig(data, format="png")
+        return data.getvalue()
+
+
+def new_figure(width: float, height: float, dpi: float) -> Any:
+    figure = Picture(figsize=(width, height), dpi=dpi, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+class Sheet:
+    """Rows of panels."""
+
+    def __init__(self, rows: Sequence[Sequence[Panel]], mesh: bool, dpi: float) -> None:
+        if all(len(row) == 1 for row in rows) and rows[0][0].is_map:
+            rows = [[row[0] for row in rows]]
+        height = 2.8
+        if rows[0][0].is_map:
+            left, right, bottom, top = rows[0][0].views[0].x
+            height = 0.7 + 3 * float(np.clip((top - bottom) / (right - left), 0.3, 1.5))
+        columns = max(map(len, rows))
+        self.figure = new_figure(4.4 * columns, height * len(rows), dpi)
+        self.mesh = mesh
+        grid = self.figure.add_gridspec(len(rows), columns)
+        self.places = [(panel, self.figure.add_subplot(grid[i, j]))
+                       for i, row in enumerate(rows) for j, panel in enumerate(row)]
+
+    def draw(self, frame: int = 0) -> Any:
+        for panel, axes in self.places:
+            panel.draw(axes, frame, self.mesh)
+        return self.figure
+
+    def save_animation(self, path: Path) -> None:
+        images = []
+        for frame in range(len(self.places[0][0].views)):
+            self.draw(frame).canvas.draw()
+            # The first frame's layout stays, or the panels would jitter.
+            self.figure.set_layout_engine("none")
+            pixels = np.asarray(self.figure.canvas.buffer_rgba())[..., :3]
+            images.append(Image.fromarray(pixels).quantize())
+        data = io.BytesIO()
+        images[0].save(data, "GIF", save_all=True, append_images=images[1:], loop=0,
+                       duration=FRAME_MILLISECONDS)
+        write_file(path, data.getvalue())
+
+
+def history_figure(history: dict[str, Array], dpi: float) -> Any:
+    time = history["time"]
+    totals = [name for name in history if name in ("mass", "energy") or "momentum" in name]
+    charts = {
+        "change of the totals": {name: history[name] - history[name][:1] for name in totals},
+        "least values": {name: history["min_" + name] for name in ("density", "pressure")},
+        # The first row is the initial state, which no step led to.
+        "time step": {"dt": history["dt"][1:]},
+        "elliptic iterations per step": {"iterations": history["iterations"][1:]},
+    }
+    if len(np.unique(history["cells"])) > 1:
+        charts["cells"] = {"cells": history["cells"]}
+    columns = (len(charts) + 1) // 2
+    figure = new_figure(4.4 * columns, 5.6, dpi)
+    for place, (title, curves) in enumerate(charts.items(), start=1):
+        axes = figure.add_subplot(2, columns, place, title=title, xlabel="t")
+        for name, values in curves.items():
+            axes.plot(time[len(time) - len(values):], values, label=name, linewidth=1.2)
+        if len(curves) > 1:
+            axes.legend(fontsize=8)
+        else:
+            axes.set_ylim(0, 1.1 * values.max(initial=0) or 1)
+    return figure
+
+
+def gauges_figure(table: dict[str, Array], dpi: float) -> Any:
+    endings = ["_density", "_velocity_x", "_velocity_y", "_velocity_z", "_pressure"]
+    endings = [ending for ending in endings if any(name.endswith(ending) for name in table)]
+    figure = new_figure(8, 1.9 * len(endings), dpi)
+    for place, ending in enumerate(endings, start=1):
+        axes = figure.add_subplot(len(endings), 1, place, xlabel="t", ylabel=ending[1:])
+        for name, values in table.items():
+            if name.endswith(ending):
+                axes.plot(table["time"], values, label=name[:-len(ending)], linewidth=1.2)
+        if place == 1:
+            axes.legend(fontsize=8)
+    return figure
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    data = io.BytesIO()
+    figure.savefig(data, format=path.suffix[1:].lower())
+    write_file(path, data.getvalue())
+
+
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        os.makedirs(path.parent, exist_ok=True)
+        path.write_bytes(data)
+    except OSError as error:
+        raise FileError(f"cannot write {path}: {error.strerror}. Choose another file with "
+                        "-o") from error

@@ -1,0 +1,156 @@
+"""A simulation's nodes, and values at them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Mapping, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import BadRequest
+from .sampling import AXES, Array, Polynomials
+
+if TYPE_CHECKING:
+    from ._core import Ranks
+
+FIELDS = ("density", "velocity", "pressure")
+
+
+def array_of(buffer: bytearray) -> Array:
+    return np.frombuffer(buffer, dtype=float)
+
+
+class Nodes:
+    """This rank's nodes, cell by cell. A point on a face has a node in each cell that touches it.
+
+    `positions` is (nodes, dimension). `weights` are those of the quadrature, and over all ranks
+    sum to the gas's volume.
+    """
+
+    def __init__(self, parts: Mapping[str, Any], ranks: Ranks | None) -> None:
+        self.dimension = len(parts["size"])
+        self.degree: int = parts["degree"]
+        self.positions: Array = array_of(parts["positions"]).reshape(-1, self.dimension)
+        self.weights: Array = array_of(parts["weights"])
+        self._box = {name: np.array(parts[name]) for name in ("origin", "size", "periodic")}
+        self._ranks = ranks
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} nodes of degree {self.degree} in {self.dimension}D>"
+
+    def sum(self, shares: ArrayLike) -> Array:
+        """Sums numbers over the ranks."""
+        values = np.asarray(shares, dtype=float)
+        if self._ranks is None:
+            return values
+        return array_of(self._ranks.sum(values.ravel())).reshape(values.shape)
+
+    def fields(self, **arrays: ArrayLike) -> NodeFields:
+        """Any arrays at these nodes, for sampling: `nodes.fields(mach=values).grid("mach", 99)`."""
+        return NodeFields(self, {name: np.asarray(array, float) for name, array in arrays.items()})
+
+
+class NodeFields(Polynomials):
+    """Arrays by node, as the polynomials that they define. All ranks call `sample` and `grid`
+    together, with the same points, and each gets the whole result. `profile` is this rank's."""
+
+    subject = "this flow"
+
+    def __init__(self, nodes: Nodes, arrays: dict[str, Array]) -> None:
+        for name, array in arrays.items():
+            if array.shape not in ((len(nodes),), nodes.positions.shape):
+                raise BadRequest(f"{name} has the shape {array.shape}, but the nodes need "
+                                 f"{(len(nodes),)} or {nodes.positions.shape}")
+        self.nodes, self.dimension, self._arrays = nodes, nodes.dimension, arrays
+        self.origin, self.size, self.periodic = nodes._box.values()
+        self.scalars = [name for name, array in arrays.items() if array.ndim == 1]
+        self.vectors = [name for name, array in arrays.items() if array.ndim == 2]
+        line = nodes.positions[:nodes.degree + 1, 0] if len(nodes) else np.arange(nodes.degree + 1)
+        self._knots = (line - line[0]) / (line[-1] - line[0])
+
+    @property
+    def corners(self) -> Array:
+        return self.nodes.positions[::self._cell_points]
+
+    @property
+    def widths(self) -> Array:
+        return self.nodes.positions[self._cell_points - 1::self._cell_points] - self.corners
+
+    def sample(self, name: str, points: ArrayLike) -> Array:
+        own = super().sample(name, points)
+        is_own = ~np.isnan(own)
+        values, owners = self.nodes.sum([np.where(is_own, own, 0), is_own])
+        return np.where(owners > 0, values, np.nan)
+
+    def _read(self, name: str, first: int, end: int) -> Array:
+        whole = name in self._arrays
+        array = self._arrays[name] if whole else self._arrays[name[:-2]][:, AXES.index(name[-1])]
+        block = array[first * self._cell_points:end * self._cell_points]
+        shape = (-1,) + (len(self._knots),) * self.dimension + (array.shape[1:] or (1,))
+        # A vector's magnitude has no sign, in 1D too.
+        if array.ndim == 2 and self.dimension == 1:
+            return np.concatenate([block.reshape(shape), 0 * block.reshape(shape)], axis=-1)
+        return block.reshape(shape).swapaxes(1, self.dimension)
+
+
+class FlowValues(NodeFields):
+    """A flow at `nodes`, or a number's partial derivatives by each of its values. Dividing those
+    by `nodes.weights` gives the L2 gradient. The velocity is (nodes, dimension)."""
+
+    def __init__(self, nodes: Nodes, buffers: Mapping[str, bytearray]) -> None:
+        arrays = {name: array_of(buffers[name]) for name in FIELDS}
+        arrays["velocity"] = arrays["velocity"].reshape(-1, nodes.dimension)
+        super().__init__(nodes, arrays)
+
+    def __repr__(self) -> str:
+        return f"<density, velocity and pressure at {len(self.nodes)} nodes>"
+
+    def __getitem__(self, name: str) -> Array:
+        return self._arrays[name]
+
+    @property
+    def density(self) -> Array:
+        return self._arrays["density"]
+
+    @density.setter
+    def density(self, values: Array) -> None:
+        self._arrays["density"][...] = values
+
+    @property
+    def velocity(self) -> Array:
+        return self._arrays["velocity"]
+
+    @velocity.setter
+    def velocity(self, values: Array) -> None:
+        self._arrays["velocity"][...] = values
+
+    @property
+    def pressure(self) -> Array:
+        return self._arrays["pressure"]
+
+    @pressure.setter
+    def pressure(self, values: Array) -> None:
+        self._arrays["pressure"][...] = values
+
+
+State = Union[FlowValues, Mapping[str, ArrayLike]]
+
+
+def flat_fields(state: State, dimension: int) -> dict[str, Array]:
+    """As the library takes them, where a field that is left out is empty."""
+    given = state._arrays if isinstance(state, FlowValues) else state
+    if not isinstance(given, Mapping) or not given.keys() <= set(FIELDS):
+        raise BadRequest("a state is a FlowValues, or a dict with any of the keys 'density', "
+                         "'velocity' and 'pressure'")
+    flat = {name: np.empty(0) for name in FIELDS}
+    for name, values in given.items():
+        array = np.asarray(values, dtype=float)
+        tails: list[tuple[int, ...]] = [(dimension,)] if name == "velocity" else [()]
+        if array.ndim == 0 or array.shape[1:] not in tails + [()] * (dimension == 1):
+            wanted = f"(nodes, {dimension})" if name == "velocity" else "(nodes,)"
+            raise BadRequest(f"{name} has the shape {array.shape}, but needs {wanted}")
+        flat[name] = array.ravel()
+    return flat

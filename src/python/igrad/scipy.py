@@ -1,0 +1,73 @@
+"""A simulation as scipy.optimize.minimize takes it.
+
+    problem = igrad.scipy.Problem(simulation)
+    result = scipy.optimize.minimize(problem, problem.x0, jac=True, bounds=problem.bounds,
+                                     constraints=problem.constraints)
+    problem.parameters(result.x)
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import BadRequest, require_known
+from .sampling import Array
+from .simulation import Simulation, names_in
+from .solution import Solution
+
+
+class Problem:
+    """The objective and its gradient as a function of a vector, which holds the parameters in
+    `names`: by default those of the case's optimize.bounds, or else all. The objective is negated
+    if the case maximises. One gradient serves the objective and all constraints at a point.
+
+    `x0`, `bounds` and `constraints` are the arguments of those names, from the case.
+    """
+
+    def __init__(self, simulation: Simulation, names: str | Iterable[str] | None = None) -> None:
+        self._simulation = simulation.copy()
+        start, bounds = simulation.parameters, simulation.bounds
+        self.names = list(bounds or start) if names is None else names_in(names)
+        for name in self.names:
+            require_known("parameter", name, start, "the case")
+        if not self.names or len(set(self.names)) < len(self.names):
+            raise BadRequest("name one or more parameters to vary, each of them once")
+        self.x0: Array = np.array([start[name] for name in self.names])
+        self.bounds = [bounds.get(name, (-math.inf, math.inf)) for name in self.names]
+        self.constraints: list[dict[str, Any]] = []
+        for name, (low, high) in simulation.constraints.items():
+            sides = [("eq", low, 1)] if low == high else [("ineq", low, 1), ("ineq", high, -1)]
+            self.constraints += [self._constraint(name, *side) for side in sides
+                                 if math.isfinite(side[1])]
+        self._sign = -1 if simulation.maximizes else 1
+        self._last: tuple[dict[str, float], Solution] | None = None
+
+    def __call__(self, x: ArrayLike) -> tuple[float, Array]:
+        solution = self.solution(x)
+        return self._sign * solution.objective, self._sign * self._vector(solution.gradient)
+
+    def parameters(self, x: ArrayLike) -> dict[str, float]:
+        """The vector's numbers by name."""
+        values = np.asarray(x, dtype=float).ravel()
+        if len(values) != len(self.names):
+            raise BadRequest(f"expected a number for each of {self.names}, not {len(values)}")
+        return dict(zip(self.names, values.tolist()))
+
+    def solution(self, x: ArrayLike) -> Solution:
+        """All that is known at this point."""
+        values = self.parameters(x)
+        if self._last is None or self._last[0] != values:
+            self._last = values, self._simulation.gradient(values, wrt=self.names, constraints=True)
+        return self._last[1]
+
+    def _vector(self, derivatives: dict[str, float]) -> Array:
+        return np.array([derivatives[name] for name in self.names])
+
+    def _constraint(self, name: str, kind: str, limit: float, sign: int) -> dict[str, Any]:
+        return {"type": kind,
+                "fun": lambda x: sign * (self.solution(x).constraints[name] - limit),
+                "jac": lambda x: sign * self._vector(self.solution(x).constraint_jacobian[name])}

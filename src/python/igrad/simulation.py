@@ -1,0 +1,205 @@
+"""A case that can be solved any number of times."""
+
+from __future__ import annotations
+
+import copy
+import os
+import warnings
+from functools import partial
+from typing import Any, Callable, Iterable, Mapping, TypeVar
+
+import numpy as np
+
+from . import errors
+from .case_text import assignments, case_text
+from .compiled import core as _core
+from .nodes import FIELDS, FlowValues, Nodes, State, flat_fields
+from .progress import Progress, ProgressLine
+from .solution import Solution, Weights
+
+Value = TypeVar("Value")
+Parameters = Mapping[str, float]
+TerminalObjective = Callable[[FlowValues], tuple[float, State]]
+
+
+def names_in(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+class Simulation:
+    """A case, from a file's path or from a dict shaped like the file. `overrides` maps dotted keys
+    to values, as --set does. It writes no results.
+
+    `comm` is an mpi4py communicator, and by default all ranks. They make the same calls, and an
+    igrad.Error is raised on all of them. No failure or Ctrl-C changes the simulation.
+
+    `progress` is True for a line on stderr during long calls, False for none, or a function of the
+    task's name, the fraction done and the flow's time.
+    """
+
+    def __init__(self, case: str | os.PathLike[str] | Mapping[str, object],
+                 overrides: Mapping[str, object] | None = None, *, comm: Any = None,
+                 progress: bool | Progress = True) -> None:
+        if not isinstance(overrides, (Mapping, type(None))):
+            raise errors.BadRequest("overrides are a dict, such as {'mesh.cells': [64, 64]}")
+        if comm is not None and not hasattr(comm, "py2f"):
+            raise errors.BadRequest("comm must be a communicator of mpi4py")
+        source: str | bytes = case_text(case) if isinstance(case, Mapping) else os.fsencode(case)
+        self._core, ranks = _core.load(source, isinstance(case, Mapping),
+                                       assignments(overrides or {}),
+                                       None if comm is None else comm.py2f())
+        self._ranks = ranks if ranks.size > 1 else None
+        self._terminal: TerminalObjective | None = None
+        self.rank = ranks.rank
+        self.progress = progress
+        self.dimension = self._core.dimension()
+        self._warn(self._core.warnings(), stacklevel=3)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """A copy of their values, by name."""
+        return self._core.parameters()
+
+    @property
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        """The case's optimize.bounds."""
+        return dict(self._core.design()["bounds"])
+
+    @property
+    def constraints(self) -> dict[str, tuple[float, float]]:
+        """The ranges of the case's optimize.constraints."""
+        return dict(self._core.design()["constraints"])
+
+    @property
+    def maximizes(self) -> bool:
+        """Whether the case's optimize.sense says so."""
+        return bool(self._core.design()["maximize"])
+
+    def copy(self) -> Simulation:
+        """One that can be changed without changing this one."""
+        return copy.copy(self)
+
+    def set_parameters(self, values: Parameters) -> None:
+        """For all later calls. The others stay as they are."""
+        self._core = self._changed(values, None)
+
+    def set_initial_state(self, state: State) -> None:
+        """For all later calls: arrays at `nodes()` in place of the case's initial fields. A dict
+        may leave fields to the case, unless that smooths them. The mesh must be uniform."""
+        self._core = self._changed(None, state)
+
+    def set_terminal_objective(self, function: TerminalObjective | None) -> None:
+        """Adds a function of the final state to the objective. It returns this rank's share of its
+        value, and the partial derivatives: a dict of arrays shaped like the state's."""
+        self._terminal = function
+
+    def nodes(self) -> Nodes:
+        """Of the mesh at the start."""
+        return Nodes(self._core.nodes(), self._ranks)
+
+    def initial_state(self) -> FlowValues:
+        """At `nodes()`, after any smoothing."""
+        return FlowValues(self.nodes(), self._core.initial_state())
+
+    def run(self, parameters: Parameters | None = None, *,
+            initial_state: State | None = None) -> Solution:
+        """Computes the flow. The arguments hold for this call only."""
+        return self._solve("run", parameters, initial_state)
+
+    def gradient(self, parameters: Parameters | None = None, *, initial_state: State | None = None,
+                 wrt: str | Iterable[str] | None = None, of: str | Iterable[str] = (),
+                 constraints: bool = False, weights: Weights | None = None,
+                 method: str = "discrete") -> Solution:
+        """As `run`, with the objective's derivatives by the initial state and by the parameters in
+        `wrt`, or else all. Each integral in `of` is differentiated too, and the case's
+        constraints if asked. `weights` make the objective a sum of other outputs."""
+        return self._solve("gradient", parameters, initial_state, wrt, of, constraints, weights,
+                           method)
+
+    def converge(self, parameters: Parameters | None = None, *,
+                 wrt: str | Iterable[str] | None = None, method: str = "discrete") -> Solution:
+        """As `gradient`, with errors estimated from coarser meshes, in `convergence`."""
+        return self._solve("converge", parameters, None, wrt, method=method)
+
+    def _warn(self, messages: Iterable[str], stacklevel: int) -> None:
+        # On every rank, since a filter may make them errors.
+        for message in messages:
+            warnings.warn(message, errors.Warning, stacklevel)
+
+    def _agreed(self, convert: Callable[[], Value]) -> Value:
+        """Arguments that are bad on one rank end the call on all."""
+        def any_has_failed(has_failed: bool) -> bool:
+            return self._ranks is not None and any(self._ranks.sum(np.array([has_failed], float)))
+
+        try:
+            value = convert()
+        except (errors.Error, AttributeError, TypeError, ValueError) as error:
+            any_has_failed(True)
+            if isinstance(error, errors.Error):
+                raise
+            raise errors.BadRequest("parameters are a dict of numbers, and fields a dict of "
+                                    f"arrays ({error})") from error
+        if any_has_failed(False):
+            raise errors.BadRequest("another rank has given bad arguments")
+        return value
+
+    def _changed(self, parameters: Parameters | None, state: State | None) -> _core.Simulation:
+        values, fields = self._agreed(lambda: (
+            {} if parameters is None else {
+                str(name): float(value) for name, value in parameters.items()},
+            None if state is None else flat_fields(state, self.dimension)))
+        return self._core.changed(values, fields)
+
+    def _plain_weights(self, weights: Weights) -> dict[str, Any]:
+        return {"objective": float(weights.objective),
+                "integrals": {name: float(value) for name, value in weights.integrals.items()},
+                "gauges": {name: np.asarray(trace, dtype=float).ravel()
+                           for name, trace in weights.gauges.items()},
+                "final_state": flat_fields(weights.final_state, self.dimension)}
+
+    def _solve(self, command: str, parameters: Parameters | None, state: State | None,
+               wrt: str | Iterable[str] | None = None, of: str | Iterable[str] = (),
+               constraints: bool = False, weights: Weights | None = None,
+               method: str = "discrete") -> Solution:
+        errors.require_known("method", method, ("discrete", "continuous"), "igrad")
+        core = self._changed(parameters, state)
+        options = {"parameters": None if wrt is None else names_in(wrt),
+                   "continuous": method == "continuous", "of": list(dict.fromkeys(names_in(of))),
+                   "constraints": bool(constraints),
+                   "weights": weights and self._agreed(partial(self._plain_weights, weights))}
+        terminal = self._terminal and TerminalCall(self._terminal, self._ranks)
+        line = ProgressLine(is_shown=self.progress is True and self.rank == 0)
+        show: Progress = line
+        if callable(self.progress):
+            show = self.progress
+        try:
+            parts = core.solve(command, options, terminal, show)
+        except errors.Error as error:
+            cause = terminal.failure if terminal else None
+            if isinstance(cause, KeyboardInterrupt):
+                raise cause from None
+            raise error from cause
+        finally:
+            line.close()
+        self._warn(parts["warnings"], stacklevel=4)
+        first = None if command == "run" else Nodes(parts["initial_nodes"], self._ranks)
+        return Solution(parts, Nodes(parts["final_nodes"], self._ranks), first)
+
+
+class TerminalCall:
+    """A terminal objective as the library calls it. It keeps what that has raised."""
+
+    def __init__(self, function: TerminalObjective, ranks: _core.Ranks | None) -> None:
+        self._function, self._ranks = function, ranks
+        self.failure: BaseException | None = None
+
+    def __call__(self, parts: dict[str, Any], buffers: dict[str, bytearray]) -> tuple[float, Any]:
+        try:
+            state = FlowValues(Nodes(parts, self._ranks), buffers)
+            value, derivatives = self._function(state)
+            flat = flat_fields(derivatives, state.dimension)
+            return float(value), {name: flat[name] if flat[name].size
+                                  else np.zeros(state[name].size) for name in FIELDS}
+        except BaseException as failure:
+            self.failure = failure
+            raise

@@ -1,0 +1,95 @@
+"""What a simulation's calls take and give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Mapping
+
+from numpy.typing import ArrayLike
+
+from .nodes import FlowValues, Nodes, State, array_of
+from .sampling import Array
+
+
+@dataclass
+class Weights:
+    """Makes the objective a weighted sum of a solution's numbers. With a loss's partial derivatives
+    as the weights, the gradient is that of the loss. All but the last are the same on all ranks."""
+
+    objective: float = 1
+    integrals: Mapping[str, float] = field(default_factory=dict)
+    gauges: Mapping[str, ArrayLike] = field(default_factory=dict)
+    final_state: State = field(default_factory=dict[str, ArrayLike])
+
+
+@dataclass
+class Estimate:
+    """`error` is the estimated size of `value`'s error. It may be too small unless `settled`."""
+
+    value: float
+    extrapolated: float
+    error: float
+    settled: bool
+    values: list[float]
+
+
+@dataclass
+class Convergence:
+    """`limit` is "euler" if alpha vanishes with the cells' size, and else "igr"."""
+
+    limit: str
+    cells: list[list[int]]
+    objective: Estimate
+    gradient: dict[str, Estimate]
+
+
+class Solution:
+    """The result of a call. Numbers are the same on all ranks, and arrays by node are this rank's.
+
+    Every call gives `objective`, `integrals`, `constraints`, `steps`, `robust`, `final_state`, and
+    `gauges`: the columns of gauges.csv. A gradient adds `gradient`, `by_initial_state` and
+    `shock_error_estimate`; and if asked, `jacobian[INTEGRAL][PARAMETER]`, `constraint_jacobian`
+    likewise, and the same two with the ending `_by_initial_state`. `converge` adds `convergence`.
+    """
+
+    def __init__(self, parts: Mapping[str, Any], final_nodes: Nodes,
+                 initial_nodes: Nodes | None) -> None:
+        self.objective: float = parts["objective"]
+        self.integrals: dict[str, float] = parts["integrals"]
+        self.constraints: dict[str, float] = parts["constraints"]
+        self.steps: int = parts["steps"]
+        self.robust: dict[str, int] = parts["robust"]
+        self.gauges: dict[str, Array] = {
+            name: array_of(trace) for name, trace in parts["gauges"].items()}
+        self.final_nodes = final_nodes
+        self.final_state = FlowValues(final_nodes, parts["final_state"])
+
+        self.gradient: dict[str, float] = parts["gradient"]
+        self.shock_error_estimate: float | None = parts["shock_error_estimate"]
+        self._by_initial_state = None if initial_nodes is None else FlowValues(
+            initial_nodes, parts["by_initial_state"])
+
+        def rows(key: str) -> tuple[dict[str, dict[str, float]], dict[str, FlowValues]]:
+            return ({name: row["gradient"] for name, row in parts[key].items()},
+                    {name: FlowValues(self.by_initial_state.nodes, row["by_initial_state"])
+                     for name, row in parts[key].items()})
+
+        self.jacobian, self.jacobian_by_initial_state = rows("jacobian")
+        self.constraint_jacobian, self.constraint_jacobian_by_initial_state = rows(
+            "constraint_jacobian")
+        self.convergence: Convergence | None = None
+        if found := parts["convergence"]:
+            self.convergence = Convergence(
+                found["limit"], found["cells"], Estimate(**found["objective"]),
+                {name: Estimate(**estimate) for name, estimate in found["gradient"].items()})
+
+    @property
+    def by_initial_state(self) -> FlowValues:
+        """The objective's partial derivatives by each initial value."""
+        if self._by_initial_state is None:
+            raise AttributeError("a run has no derivatives. Call gradient()")
+        return self._by_initial_state
+
+    def __repr__(self) -> str:
+        gradient = f", gradient={self.gradient}" if self.gradient else ""
+        return f"Solution(objective={self.objective}{gradient}, steps={self.steps})"

@@ -1,0 +1,125 @@
+"""A simulation as a differentiable function of PyTorch.
+
+    out = igrad.torch.solve(simulation, {"A": amplitude}, {"pressure": network(positions)})
+    loss = ((out.gauges["wall_pressure"] - measured)**2).mean() + out.integrals["work"]
+    loss.backward()
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Mapping
+
+import torch
+from torch import Tensor
+from torch.autograd.function import once_differentiable
+
+from .nodes import FIELDS, Nodes
+from .sampling import Array
+from .simulation import Simulation
+from .solution import Solution, Weights
+
+Label = tuple[str, str]  # The kind of a tensor, and its name.
+
+
+@dataclass
+class State:
+    """At this rank's nodes. The velocity is (nodes, dimension)."""
+
+    density: Tensor
+    velocity: Tensor
+    pressure: Tensor
+
+
+@dataclass
+class Outputs:
+    """Tensors of doubles on the CPU. `gauges["time"]` and the nodes are held fixed."""
+
+    objective: Tensor
+    integrals: dict[str, Tensor]
+    gauges: dict[str, Tensor]
+    final_state: State
+    final_nodes: Nodes
+
+
+@dataclass
+class Call:
+    """What the two passes of one `solve` share."""
+
+    simulation: Simulation
+    inputs: list[Label]
+    outputs: list[Label] = field(default_factory=list)
+    solution: Solution | None = None
+
+
+def as_array(tensor: Tensor) -> Array:
+    array: Array = tensor.detach().to("cpu", torch.float64).numpy()
+    return array
+
+
+def of_kind(kind: str, labels: list[Label], values: Any) -> dict[str, Any]:
+    return {name: value for (own, name), value in zip(labels, values)
+            if own == kind and value is not None}
+
+
+class Flow(torch.autograd.Function):
+    """From parameters and initial fields to all outputs. `solve` gives them their names."""
+
+    @staticmethod
+    def forward(ctx: Any, *arguments: Any, **_: Any) -> tuple[Tensor, ...]:
+        call, *inputs = arguments
+        arrays = list(map(as_array, inputs))
+        call.simulation.set_parameters(of_kind("parameter", call.inputs, arrays))
+        if fields := of_kind("field", call.inputs, arrays):
+            call.simulation.set_initial_state(fields)
+        solution = call.solution = call.simulation.run()
+        values = {("objective", ""): solution.objective}
+        values |= {("integral", name): value for name, value in solution.integrals.items()}
+        values |= {("gauge", name): trace for name, trace in solution.gauges.items()
+                   if name != "time"}
+        values |= {("field", name): solution.final_state[name] for name in FIELDS}
+        call.outputs = list(values)
+        ctx.call, ctx.forms = call, [(each.shape, each.dtype, each.device) for each in inputs]
+        ctx.set_materialize_grads(False)
+        return tuple(torch.tensor(value, dtype=torch.float64) for value in values.values())
+
+    @staticmethod
+    @once_differentiable  # type: ignore[misc]
+    def backward(ctx: Any, *seeds: Tensor | None) -> tuple[Tensor | None, ...]:
+        call = ctx.call
+        arrays = [None if seed is None else as_array(seed) for seed in seeds]
+        weights = Weights(of_kind("objective", call.outputs, arrays).get("", 0),
+                          *(of_kind(kind, call.outputs, arrays)
+                            for kind in ("integral", "gauge", "field")))
+        needs = [need or None for need in ctx.needs_input_grad[1:]]
+        found = call.simulation.gradient(wrt=of_kind("parameter", call.inputs, needs),
+                                         weights=weights)
+        return None, *(
+            need and torch.as_tensor(
+                found.gradient[name] if kind == "parameter" else found.by_initial_state[name],
+                dtype=dtype, device=device).reshape(shape)
+            for (kind, name), (shape, dtype, device), need in zip(call.inputs, ctx.forms, needs))
+
+
+def solve(simulation: Simulation, parameters: Mapping[str, Tensor | float] | None = None,
+          initial_state: Mapping[str, Tensor | Array] | State | None = None) -> Outputs:
+    """Runs the flow. `backward` on any loss of the outputs then costs one gradient.
+
+    The arguments are those of `Simulation.run`, as tensors. On several ranks, each forms the same
+    loss from integrals and gauges, and adds its own nodes' share; the parameters' derivatives are
+    then those of the whole.
+    """
+    fields = vars(initial_state) if isinstance(initial_state, State) else initial_state
+    inputs = {(kind, name): value if isinstance(value, Tensor)
+              else torch.tensor(value, dtype=torch.float64)
+              for kind, given in (("parameter", parameters), ("field", fields))
+              for name, value in (given or {}).items()}
+    call = Call(simulation.copy(), list(inputs))
+    tensors = Flow.apply(call, *inputs.values())
+    solution, call.solution = call.solution, None
+    assert solution is not None
+    gauges = of_kind("gauge", call.outputs, tensors)
+    if gauges:
+        gauges["time"] = torch.tensor(solution.gauges["time"])
+    return Outputs(tensors[0], of_kind("integral", call.outputs, tensors), gauges,
+                   State(**of_kind("field", call.outputs, tensors)), solution.final_nodes)

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dg/kernels/look_ahead.hpp"
+#include "dg/nodal.hpp"
+#include "expression/program.hpp"
+#include "physics/model.hpp"
+
+namespace igrad {
+
+/// Pointwise work outside the kernels treats every flow as 3D, with zeros for absent velocities.
+using Padded = Conserved<Pack, 3>;
+
+inline Padded read_padded(const Pack* batch, int dimension, int nodes, int node) {
+  const auto at = [&](int component) { return batch[component * nodes + node]; };
+  return {at(0), at(1), dimension > 1 ? at(2) : Pack{}, dimension > 2 ? at(3) : Pack{},
+          at(energy_component(dimension))};
+}
+
+/// A node's share of the batch ahead. The hardware's prefetcher loses track of so many streams.
+inline void prefetch_ahead(const Field& field, int batch, int node) {
+  prefetch(field[field.space().batch_ahead(batch)] + node * field.components(), field.components());
+}
+
+inline Padded read_padded(const Field& field, int batch, int node) {
+  prefetch_ahead(field, batch, node);
+  return read_padded(field[batch], dimension_of_state(field.components()),
+                     field.space().nodes_per_cell(), node);
+}
+
+/// Calls change(stored pack, its value in `values`) for each component that is stored.
+inline void change_padded(Pack* batch, int dimension, int nodes, int node, const Padded& values,
+                          const auto& change) {
+  for (int i = 0; i <= 3; ++i) {
+    if (i <= dimension) change(batch[i * nodes + node], values[i]);
+  }
+  change(batch[energy_component(dimension) * nodes + node], values[energy_component(3)]);
+}
+
+inline void write_padded(Pack* batch, int dimension, int nodes, int node, const Padded& values) {
+  change_padded(batch, dimension, nodes, node, values, [](Pack& to, Pack value) { to = value; });
+}
+
+inline void write_padded(Field& field, int batch, int node, const Padded& values) {
+  prefetch_ahead(field, batch, node);
+  write_padded(field[batch], dimension_of_state(field.components()), field.space().nodes_per_cell(),
+               node, values);
+}
+
+/// Leaves vacant lanes alone, whatever `values` holds there.
+inline void add_padded(Field& field, int batch, int node, double weight, const Padded& values) {
+  prefetch_ahead(field, batch, node);
+  const Pack occupied = field.space().occupied(batch);
+  change_padded(field[batch], dimension_of_state(field.components()),
+                field.space().nodes_per_cell(), node, values,
+                [&](Pack& to, Pack value) { to = occupied > 0 ? to + weight * value : to; });
+}
+
+/// Scratch for one batch, laid out as in a field, and the addresses of its rows for a Program.
+class BatchRows {
+ public:
+  BatchRows(int packs_per_row, int rows);
+  BatchRows(const Space& space, int rows) : BatchRows(space.nodes_per_cell(), rows) {}
+
+  Pack* data() { return packs_.data(); }
+  Pack& operator()(int row, int node) { return packs_[row * nodes_ + node]; }
+  [[nodiscard]] std::span<double* const> addresses() const { return addresses_; }
+  [[nodiscard]] std::span<const double* const> inputs() const { return addresses_; }
+
+ private:
+  int nodes_;
+  std::vector<Pack> packs_;
+  std::vector<double*> addresses_;
+};
+
+/// The nodes of a batch as the points at which a Program is evaluated.
+class BatchPoints {
+ public:
+  BatchPoints(const Space& space, std::span<const double> parameters)
+      : space_(&space), parameters_(parameters), coordinates_(space, space.dimension()) {}
+
+  /// Valid until the next call.
+  Points at(int batch, double time);
+
+ private:
+  const Space* space_;
+  std::span<const double> parameters_;
+  BatchRows coordinates_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,119 @@
+#include "state/statistics.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+#include <limits>
+
+#include "base/parallel.hpp"
+#include "base/timer.hpp"
+#include "dg/compensated_sum.hpp"
+#include "dg/kernels/shape.hpp"
+#include "state/pointwise.hpp"
+
+namespace igrad {
+namespace {
+
+/// By how much waves are faster in the cells at the axis, as a share. It is fitted from above to
+/// the eigenvalues of linear acoustics, at degrees 1 to 7.
+Pack axis_excess(const Space& space, int batch) {
+  const double excess = space.radial_power() == 1 ? 0.035 * space.degree()
+                                                  : std::max(0.28 * space.degree() - 0.63, 0.0);
+  return space.radius(batch, 0) * space.geometry(batch).scale[0] < 1.9 ? broadcast(excess) : Pack{};
+}
+
+template <int Dim>
+StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
+  const Space& space = state.space();
+  const int nodes = space.nodes_per_cell();
+  std::array<CompensatedSum, component_count(Dim)> totals;
+  Pack least_density = broadcast(std::numeric_limits<double>::infinity());
+  Pack least_pressure = least_density;
+  Pack crossing_rate = {};
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    const Point scale = space.geometry(batch).scale;
+    Conserved<Pack, Dim> sums = {};
+    Pack density = least_density;
+    Pack pressure = least_pressure;
+    Pack rate = crossing_rate;
+
+    for (int node = 0; node < nodes; ++node) {
+      prefetch_ahead(state, batch, node);
+      const FlowPoint<Pack, Dim> point(read_node<component_count(Dim)>(state[batch], nodes, node),
+                                       gas);
+      const Pack weight = space.node_weights()[node] * space.area(batch, node);
+      for (int c = 0; c < component_count(Dim); ++c) sums[c] += weight * point.q[c];
+      Pack own_rate = (scale[0] + scale[1] + scale[2]) / 2 * point.sound_speed(gas);
+      for (int i = 0; i < Dim; ++i) own_rate += scale[i] / 2 * abs(point.velocity[i]);
+      density = min(density, point.q[0]);
+      pressure = min(pressure, point.pressure);
+      if (space.is_radial())
+        own_rate += axis_excess(space, batch) * scale[0] / 2 * point.wave_speed(0, gas);
+      rate = max(rate, own_rate);
+    }
+    const auto occupied = space.occupied(batch) > 0;
+    least_density = occupied ? density : least_density;
+    least_pressure = occupied ? pressure : least_pressure;
+    crossing_rate = occupied ? rate : crossing_rate;
+    for (int c = 0; c < component_count(Dim); ++c)
+      totals[c].add(space.relative_mass(batch) * sums[c]);
+  }
+
+  StateStatistics statistics{{},
+                             -max_of_lanes(-least_density),
+                             -max_of_lanes(-least_pressure),
+                             max_of_lanes(crossing_rate)};
+  for (int c = 0; c < component_count(Dim); ++c) {
+    statistics.totals[padded_component(c, Dim)] = space.unit_mass() * totals[c].total();
+  }
+  return statistics;
+}
+
+}  // namespace
+
+StateStatistics statistics_of(const Field& state, const GasParameters<double>& gas,
+                              double least_rate, double added_rate) {
+  const ScopedPhase phase(Phase::statistics);
+  StateStatistics statistics;
+  with_dimension(state.space(), [&](auto dimension) {
+    statistics = local_statistics<dimension()>(state, broadcast(gas));
+  });
+
+  const ScopedPhase waiting(Phase::reductions);
+  sum_over_ranks(state.space().comm(), statistics.totals);
+  std::array<double, 4> extremes = {-statistics.least_density, -statistics.least_pressure,
+                                    std::max(statistics.crossing_rate, least_rate), added_rate};
+  MPI_Allreduce(MPI_IN_PLACE, extremes.data(), extremes.size(), MPI_DOUBLE, MPI_MAX,
+                state.space().comm());
+  return {statistics.totals, -extremes[0], -extremes[1], extremes[2] + extremes[3]};
+}
+
+double volume_of(const Space& space) {
+  CompensatedSum sum;
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    for (int node = 0; node < space.nodes_per_cell(); ++node) sum.add(space.volume(batch, node));
+  }
+  return sum_over_ranks(space.comm(), sum.total());
+}
+
+std::optional<BadNode> find_bad_node(const Field& state, const GasParameters<double>& gas) {
+  const Space& space = state.space();
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    for (int node = 0; node < space.nodes_per_cell(); ++node) {
+      const FlowPoint<Pack, 3> point(read_padded(state, batch, node), broadcast(gas));
+      const auto admissible = is_admissible(point, broadcast(gas));
+      for (int lane = 0; lane < lane_count; ++lane) {
+        const int cell = space.batching().cells[batch][lane];
+        if (admissible[lane] != 0 || cell == Batching::vacant) continue;
+        const auto& u = point.velocity;
+        return BadNode{space.position(cell, node), point.q[0][lane],
+                       std::sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2])[lane]),
+                       point.pressure[lane]};
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace igrad

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "dg/field.hpp"
+#include "physics/gas.hpp"
+#include "physics/layout.hpp"
+
+namespace igrad {
+
+/// What one pass over a state tells.
+struct StateStatistics {
+  Conserved<double, 3> totals = {};  ///< Mass, three momenta and energy.
+  double least_density = 0;
+  double least_pressure = 0;
+  /// The largest sum over the axes of (|u| + c) / h, which limits the step.
+  double crossing_rate = 0;
+};
+
+/// The crossing rate is at least any rank's `least_rate`, plus the largest `added_rate`.
+/// Collective.
+StateStatistics statistics_of(const Field& state, const GasParameters<double>& gas,
+                              double least_rate = 0, double added_rate = 0);
+
+/// Of the gas, in the whole body. Collective.
+double volume_of(const Space& space);
+
+struct BadNode {
+  Point position = {};
+  double density = 0;
+  double speed = 0;
+  double pressure = 0;
+};
+
+/// The first node on this rank whose state is not admissible.
+std::optional<BadNode> find_bad_node(const Field& state, const GasParameters<double>& gas);
+
+}  // namespace igrad

@@ -1,0 +1,43 @@
+#include "study/converge/ladder.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "case/solid.hpp"
+
+namespace igrad {
+
+Ladder::Ladder(const Box& box) : box_(box) {
+  for (int axis = 0; axis < box.dimension; ++axis) {
+    fewest_[axis] = fewest_cells_along(box, axis);
+    if (fewest_[axis] > 1) parts_ = std::gcd(parts_, box.cells[axis] / fewest_[axis]);
+  }
+  if (parts_ == 0) parts_ = std::ranges::max(box.cells);
+}
+
+Ladder::Rung Ladder::rung(int parts) const {
+  Rung found{box_.cells, 1.0 * parts_ / parts};
+  for (int axis = 0; axis < box_.dimension; ++axis)
+    found.cells[axis] =
+        std::max(1, static_cast<int>(std::lround(box_.cells[axis] / found.widening)));
+  return found;
+}
+
+std::vector<Ladder::Rung> Ladder::coarser() const {
+  std::vector<Rung> rungs;
+  int last = parts_;
+  for (const double share : {0.63, 0.4, 0.25}) {
+    const auto parts = static_cast<int>(share * parts_ + 0.4);
+    if (parts < 1 || parts >= last) continue;
+    rungs.push_back(rung(last = parts));
+  }
+  return rungs;
+}
+
+Ladder::Rung Ladder::finer(int number) const {
+  int parts = parts_;
+  for (int i = 0; i <= number; ++i) parts += (parts + 1) / 2;
+  return rung(parts);
+}
+
+}  // namespace igrad

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "base/box.hpp"
+
+namespace igrad {
+
+/// The meshes beside a case's own on which it can be repeated: coarser ones, and then finer.
+class Ladder {
+ public:
+  struct Rung {
+    CellIndex cells;
+    double widening;  ///< Of its cells, over the case's own.
+  };
+
+  explicit Ladder(const Box& box);
+
+  /// The finest first. In 2D they cost less than half as much as the case's own, all together.
+  [[nodiscard]] std::vector<Rung> coarser() const;
+  /// Each finer than the one before, from number 0.
+  [[nodiscard]] Rung finer(int number) const;
+
+ private:
+  [[nodiscard]] Rung rung(int parts) const;
+
+  Box box_;
+  CellIndex fewest_ = {1, 1, 1};  ///< Cells come in multiples of these, for the solid's sake.
+  int parts_ = 0;                 ///< A rung has a whole number of such parts of the case's cells.
+};
+
+}  // namespace igrad

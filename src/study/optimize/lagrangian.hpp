@@ -1,0 +1,57 @@
+#pragma once
+
+#include <vector>
+
+#include "case/case.hpp"
+#include "study/optimize/sample.hpp"
+
+namespace igrad {
+
+/// The augmented Lagrangian of Powell, Hestenes and Rockafellar: the objective, plus for each
+/// constraint a penalty on its distance from its range, shifted by a multiplier. Without
+/// constraints it is the objective. Calls are collective.
+class Lagrangian {
+ public:
+  /// The constraints must outlive it.
+  Lagrangian(MPI_Comm comm, const std::vector<Constraint>& constraints);
+
+  /// Gives a sample its value and gradient, from its terms.
+  [[nodiscard]] Sample combined(Sample sample) const;
+
+  /// Sets the penalties by the sizes of the gradients here, so that units do not matter.
+  void weigh(const Sample& sample);
+  /// At a minimum: moves the multipliers. Returns the distance, in the optimiser's variables, by
+  /// which constraints are violated, or are not reached although their multipliers act.
+  double update(const Sample& sample);
+
+  /// The first of those two distances.
+  [[nodiscard]] double violation(const Sample& sample) const;
+  /// Whether penalties so large have not helped that no larger ones will.
+  [[nodiscard]] bool is_exhausted() const;
+  /// The largest norm that the objective's gradient has had when weighed.
+  [[nodiscard]] double largest_slope() const { return largest_slope_; }
+  /// What the minimum gains for each unit by which the constraint's range moves up.
+  [[nodiscard]] double multiplier(std::size_t constraint) const {
+    return penalties_[constraint].multiplier;
+  }
+
+ private:
+  struct Penalty {
+    double multiplier = 0;
+    double slope = 0;  ///< The norm of the constraint's gradient.
+    double weight = 0;
+  };
+
+  /// Of the shifted value, over the range.
+  [[nodiscard]] double excess(std::size_t constraint, double value) const;
+
+  MPI_Comm comm_;
+  const std::vector<Constraint>& constraints_;
+  std::vector<Penalty> penalties_;
+  double slope_ = 0;
+  double largest_slope_ = 0;
+  double stiffness_;
+  double last_distance_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "io/reports/history.hpp"
+#include "study/observer.hpp"
+#include "study/reporter.hpp"
+
+namespace igrad {
+
+/// Writes gauges.csv, if the case has gauges.
+class GaugeOutput : public Observer {
+ public:
+  GaugeOutput(const std::filesystem::path& folder, Reporter& reporter)
+      : path_(folder / "gauges.csv"), reporter_(reporter) {}
+
+  void flow_step(FlowStepper& flow) override;
+  void flow_resumed(FlowStepper& flow) override { open(flow, flow.time()); }
+  void flush(Durability durability) override {
+    if (file_) file_->save(durability);
+  }
+  void close() {
+    if (file_) file_->close();
+  }
+
+ private:
+  void open(const FlowStepper& flow, std::optional<double> resumed_time);
+
+  std::filesystem::path path_;
+  Reporter& reporter_;
+  std::optional<History> file_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,96 @@
+"""The errors that `igrad converge` estimates, beside the true ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable, Iterator
+
+from . import sedov
+from .pages import write_table
+from .problems import TUBES, Settings, Tube, jump_settings
+from .runner import Runner
+
+BAND = (0.7, 4)
+
+
+@dataclass(frozen=True)
+class Problem:
+    family: str
+    example: str
+    settings: Callable[[int, int], Settings]  # By cells and degree.
+    truth: dict[str, float]  # Of "J", and of the derivative by each parameter.
+    nodes: tuple[int, ...]
+
+
+def tube_problem(tube: Tube) -> Problem:
+    def settings(cells: int, degree: int) -> Settings:
+        return jump_settings(tube.left, tube.right, tube.jump) | {
+            "mesh.cells": cells, "mesh.degree": degree, "gas.gamma": tube.gamma,
+            "time.end": tube.end, "objective.terminal.mass": tube.window.integrand}
+
+    return Problem("Shock tubes", "sod_open", settings,
+                   {"J": tube.window.of(tube.exact)} | tube.exact_derivatives(), (300, 600, 1200))
+
+
+def sedov_problem(dimension: int) -> Problem:
+    energy, time = 0.1, 0.2
+    radius, kinetic = sedov.integrals(dimension, energy, time)
+    volume = sedov.SURFACE[dimension] / dimension
+
+    def settings(cells: int, degree: int) -> Settings:
+        chosen: Settings = {
+            "mesh.cells": cells, "mesh.degree": degree, "mesh.size": 1.2 * radius,
+            "time.end": time, "boundary.x": "wall", "parameters.p_left": energy,
+            "initial.density": 1, "objective.terminal.mass": "rho*u^2/2",
+            "initial.pressure": f"1e-9 + if(x < h, 0.4*p_left/({volume}*h^{dimension}), 0)"}
+        if dimension > 1:
+            chosen["mesh.symmetry"] = "cylindrical" if dimension == 2 else "spherical"
+        return chosen
+
+    return Problem("Sedov", "sod_open", settings, {"J": kinetic, "p_left": kinetic / energy},
+                   (80, 120, 180))
+
+
+def triple_blast_problem() -> Problem:
+    def settings(cells: int, degree: int) -> Settings:
+        return {"mesh.cells": [cells, cells], "mesh.degree": degree, "time.cfl": 0.5,
+                "igr.alpha": f"(2*h/{degree + 1})^2"}
+
+    # Extrapolated from runs of the finite-volume code Athena++.
+    return Problem("Triple blast", "triple_blast", settings, {"J": 0.0838, "A1": 0.00802},
+                   (80, 120, 160))
+
+
+def problems() -> list[Problem]:
+    tubes = ("Sod", "Lax", "two rarefactions", "Mach 10", "Toro 3", "Toro 4")
+    return [*(tube_problem(TUBES[name]) for name in tubes), *map(sedov_problem, (1, 2, 3)),
+            triple_blast_problem()]
+
+
+def trials(runner: Runner, problem: Problem, nodes: int,
+           degree: int) -> Iterator[tuple[str, float, bool]]:
+    """For J and each derivative: the estimate over the true error, and whether it is settled."""
+    settings = problem.settings(nodes // (degree + 1), degree) | {"output.fields": []}
+    found = runner.run(problem.example, settings, "converge",
+                       parallel=problem.example == "triple_blast").summary()["convergence"]
+    for name, truth in problem.truth.items():
+        estimate = found["objective"] if name == "J" else found["gradient"][name]
+        yield name, estimate["error"] / abs(estimate["value"] - truth), estimate["settled"]
+
+
+def record(runner: Runner) -> None:
+    results: dict[tuple[str, str], list[tuple[float, bool]]] = {}
+    for problem in problems():
+        for degree in (2, 3, 4):
+            for nodes in problem.nodes:
+                for name, ratio, is_settled in trials(runner, problem, nodes, degree):
+                    kind = "J" if name == "J" else "derivatives"
+                    results.setdefault((problem.family, kind), []).append((ratio, is_settled))
+    results["All", ""] = [trial for found in results.values() for trial in found]
+    write_table("convergence.md", "estimates",
+                ["problems", "of", "trials", "within 0.7 to 4", "below", "above", "not settled"],
+                [[*key, len(found), sum(BAND[0] <= ratio <= BAND[1] for ratio, _ in found),
+                  sum(ratio < BAND[0] for ratio, _ in found),
+                  sum(ratio > BAND[1] for ratio, _ in found),
+                  sum(not is_settled for _, is_settled in found)]
+                 for key, found in results.items()])

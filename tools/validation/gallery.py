@@ -1,0 +1,60 @@
+"""Pictures of the examples that no other page draws."""
+
+from __future__ import annotations
+
+from typing import Any, Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from igrad.fields import Fields
+
+from .pages import panels, write_picture
+from .runner import Runner
+
+
+def draw_map(axis: Any, fields: Fields, name: str, title: str,
+             at: Mapping[str, float] | None = None, **style: Any) -> None:
+    (x, y), values = fields.grid(name, 600, at)
+    picture = axis.pcolormesh(x, y, values.T, shading="nearest", **style)
+    axis.set(title=f"{title}, t = {fields.time:g}", aspect=1, facecolor="0.75")
+    axis.figure.colorbar(picture, label=name, shrink=0.8)
+
+
+def gallery(runner: Runner) -> None:
+    def final(example: str) -> Fields:
+        return runner.run(example, {}, parallel=True).series()[-1]
+
+    figure, axes = panels(3)
+    for axis, (example, name) in zip(axes, [("sod_open", "density"),
+                                            ("woodward_colella", "density"),
+                                            ("spherical_charge", "pressure")]):
+        fields = final(example)
+        axis.plot(*fields.profile(name), linewidth=1.2)
+        axis.set(title=f"{example}, t = {fields.time:g}", xlabel="x", ylabel=name)
+    write_picture(figure, "boundaries-1d")
+
+    figure = Figure(figsize=(9.6, 5.6), layout="constrained")
+    for axis, example in zip(figure.subplots(2), ("forward_step", "double_mach")):
+        draw_map(axis, final(example), "density", example)
+    write_picture(figure, "boundaries-2d")
+
+    figure = Figure(figsize=(9.6, 3.4), layout="constrained")
+    axes = figure.subplots(1, 3, width_ratios=[1, 2, 2])
+    fields = final("rayleigh_taylor")
+    (x, y), density = fields.grid("density", [100, 600])
+    axes[0].pcolormesh(np.r_[-x[::-1], x], y, np.r_[density[::-1], density].T, shading="nearest")
+    axes[0].set(title=f"density, t = {fields.time:g}", aspect=1)
+    fields = final("buildings_3d")
+    draw_map(axes[1], fields, "pressure", "z = 1", {"z": 1})
+    draw_map(axes[2], fields, "pressure", "y = 22", {"y": 22})
+    write_picture(figure, "boundaries-gravity-3d")
+
+    figure, axes = panels(4, 2.3)
+    axes[0].plot(*final("tutorial").profile("pressure"), linewidth=1.2)
+    axes[0].set(title="tutorial", xlabel="x", ylabel="pressure")
+    for axis, example in zip(axes[1:], ("sedov", "adaptive_blast", "adaptive_blast_3d")):
+        fields = final(example)
+        draw_map(axis, fields, "density", "", {"z": 0.5} if fields.dimension == 3 else None)
+        axis.set(title=example, xticks=[], yticks=[])
+    write_picture(figure, "blasts")

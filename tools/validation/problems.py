@@ -1,0 +1,138 @@
+"""Hard Riemann problems on the unit tube, as settings for input/sod.toml."""
+
+from __future__ import annotations
+
+import math
+import random
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from igrad import Fields
+from igrad.fields import Array
+
+from .riemann import Riemann, State
+
+Settings = dict[str, object]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The integral of a power of the density times a Gaussian."""
+
+    power: int
+    centre: float
+    width: float
+
+    @property
+    def integrand(self) -> str:
+        return f"rho^{self.power}*exp(-((x - {self.centre})/{self.width})^2)"
+
+    def of(self, exact: Riemann) -> float:
+        def integrand(x: Array, state: Array) -> Array:
+            bell = np.exp(-((x - self.centre) / self.width) ** 2)
+            return np.asarray(state[0] ** self.power * bell)
+
+        return exact.integral(integrand)
+
+
+@dataclass(frozen=True)
+class Tube:
+    left: State
+    right: State
+    jump: float
+    end: float
+    gamma: float = 1.4
+    shock_window: float | None = None
+
+    @property
+    def exact(self) -> Riemann:
+        return Riemann(self.left, self.right, self.end, self.gamma, self.jump)
+
+    @property
+    def window(self) -> Window:
+        """The sharp one of the problems that have it; else a wide one near the last wave."""
+        if self.shock_window is not None:
+            return Window(2, self.shock_window, 0.06)
+        return Window(1, round(self.jump + self.end * self.exact.right.head - 0.03, 2), 0.12)
+
+    def settings(self, nodes: int, degree: int = 3) -> Settings:
+        """With so many nodes on the unit tube, in a box that keeps the seam's waves outside it."""
+        cells = nodes // (degree + 1)
+        speeds = [abs(state.velocity) + state.sound_speed_at(self.gamma)
+                  for state in (self.left, self.right)]
+        fastest = max(*speeds, abs(self.exact.left.head), abs(self.exact.right.head))
+        padding = math.ceil((fastest * self.end + 0.1) * cells)
+        return jump_settings(self.left, self.right, self.jump) | {
+            "mesh.cells": cells + 2 * padding, "mesh.size": 1 + 2 * padding / cells,
+            "mesh.origin": -padding / cells, "mesh.degree": degree, "gas.gamma": self.gamma,
+            "time.end": self.end, "objective.terminal.window": self.window.integrand}
+
+    def density_error(self, fields: Fields) -> float:
+        """Relative, in L1."""
+        x = (np.arange(20_000) + 0.5) / 20_000
+        exact = self.exact.at(x)[0]
+        return float(np.abs(fields.sample("density", x[:, None]) - exact).sum() / exact.sum())
+
+    def exact_derivatives(self) -> dict[str, float]:
+        window = self.window
+
+        def moved(pressure: float, jump: float) -> float:
+            left = self.left._replace(pressure=self.left.pressure * (1 + pressure))
+            return window.of(replace(self, left=left, jump=self.jump + jump).exact)
+
+        return {"p_left": (moved(1e-5, 0) - moved(-1e-5, 0)) / (2e-5 * self.left.pressure),
+                "x0": (moved(0, 1e-6) - moved(0, -1e-6)) / 2e-6}
+
+
+def jump_settings(left: State, right: State, jump: float) -> Settings:
+    return {"parameters.x0": jump, "parameters.p_left": left.pressure,
+            "initial.density": f"if(x < x0, {left.density}, {right.density})",
+            "initial.velocity": f"if(x < x0, {left.velocity}, {right.velocity})",
+            "initial.pressure": f"if(x < x0, p_left, {right.pressure})"}
+
+
+def behind_shock(mach: float) -> State:
+    """It runs into gas at rest with a density of 1.4 and a sound speed of 1."""
+    compression = 6 * mach**2 / (mach**2 + 5)
+    return State(1.4 * compression, mach * (1 - 1 / compression), (7 * mach**2 - 1) / 6)
+
+
+TUBES = {
+    "Sod": Tube(State(1, 0, 1), State(0.125, 0, 0.1), 0.5, 0.2, shock_window=0.82),
+    "Lax": Tube(State(0.445, 0.698, 3.528), State(0.5, 0, 0.571), 0.5, 0.13, shock_window=0.8),
+    "two rarefactions": Tube(State(1, -2, 0.4), State(1, 2, 0.4), 0.5, 0.15),
+    "Mach 10": Tube(behind_shock(10), State(1.4, 0, 1), 0.2, 0.05, shock_window=0.67),
+    "Mach 100": Tube(behind_shock(100), State(1.4, 0, 1), 0.2, 0.005),
+    "Toro 3": Tube(State(1, 0, 1000), State(1, 0, 0.01), 0.5, 0.012),
+    "Toro 4": Tube(State(5.99924, 19.5975, 460.894), State(5.99242, -6.19633, 46.095), 0.4, 0.035),
+    "Noh": Tube(State(1, 1, 1e-6), State(1, -1, 1e-6), 0.5, 0.6, 5 / 3),
+    "Leblanc": Tube(State(1, 0, 0.2 / 3), State(1e-3, 0, 2e-10 / 3), 1 / 3, 2 / 3, 5 / 3),
+}
+
+
+def woodward_colella(nodes: int, degree: int = 3) -> Settings:
+    """A mirror image stands in for the walls."""
+    return {"mesh.cells": 2 * (nodes // (degree + 1)), "mesh.size": 2, "mesh.origin": -1,
+            "mesh.degree": degree, "time.end": 0.038, "parameters.x0": 0.1,
+            "parameters.p_left": 1000, "initial.density": 1,
+            "initial.pressure": "if(abs(x) < x0, p_left, if(abs(x) < 0.9, 0.01, 100))"}
+
+
+def random_tube(seed: int) -> Settings:
+    """Ratios of density and pressure up to 1e6, Mach numbers up to 50, any degree, and in one of
+    three a stiffened gas. The seam holds the opposite problem."""
+    draw = random.Random(seed)
+    stiffness = 10 ** draw.uniform(-2, 2) if seed % 3 == 0 else 0
+    gamma = draw.uniform(1.1, 7 if stiffness else 3)
+    sides, fastest = [], 0.0
+    for _ in range(2):
+        density, pressure = (10 ** draw.uniform(-3, 3) for _ in range(2))
+        sound = math.sqrt(gamma * (pressure + stiffness) / density)
+        velocity = sound * draw.choice([0, 1, 5, 50]) * draw.uniform(-1, 1)
+        sides.append(State(density, velocity, pressure))
+        fastest = max(fastest, abs(velocity) + sound)
+    degree = draw.randint(1, 7)
+    return jump_settings(sides[0], sides[1], draw.uniform(0.4, 0.6)) | {
+        "mesh.cells": 300 // (degree + 1), "mesh.size": 1, "mesh.origin": 0, "mesh.degree": degree,
+        "gas.gamma": gamma, "gas.p_inf": stiffness, "time.end": 0.2 / fastest}

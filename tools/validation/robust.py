@@ -1,0 +1,57 @@
+"""The robust scheme on its defaults, in problems that are known to break shock codes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from igrad import SolverError
+
+from .pages import write_table
+from .problems import TUBES, random_tube, woodward_colella
+from .runner import Runner
+
+DEGREES = range(1, 8)
+
+
+def densities(runner: Runner) -> None:
+    rows = []
+    for name, tube in TUBES.items():
+        ends = (runner.run("sod", tube.settings(800, degree)).series()[-1] for degree in DEGREES)
+        rows.append([name, *(f"{tube.density_error(fields):.4f}" for fields in ends)])
+    for degree in DEGREES:
+        runner.run("sod", woodward_colella(800, degree))
+    rows.append(["Woodward–Colella", *["runs"] * len(DEGREES)])
+    write_table("validation.md", "hard tubes", ["problem", *(f"p = {p}" for p in DEGREES)], rows)
+
+
+def derivatives(runner: Runner) -> None:
+    rows = []
+    for name, tube in TUBES.items():
+        is_sharp = tube.shock_window is not None
+        nodes, names = (2400, ["x0", "p_left"]) if is_sharp else (2000, ["x0"])
+        errors = []
+        for share in (0, 1 / 3, 2 / 3):
+            moved = replace(tube, jump=tube.jump + share * 4 / nodes)
+            settings = moved.settings(nodes) | {"output.fields": []}
+            found = runner.run("sod", settings, "gradient").summary()["gradient"]
+            exact = moved.exact_derivatives()
+            errors.append([100 * (found[key] / exact[key] - 1) for key in names])
+        spans = [f"{min(column):+.1f}% to {max(column):+.1f}%" for column in zip(*errors)]
+        rows.append([name, nodes, f"`{tube.window.integrand}`", *spans, ""][:5])
+    write_table("validation.md", "hard derivatives",
+                ["problem", "nodes", "integrand", "by the diaphragm", "by the left pressure"], rows)
+
+
+def sweep(runner: Runner) -> None:
+    summaries = []
+    for seed in range(300):
+        settings = random_tube(seed) | {"output.fields": []}
+        summaries.append(runner.run("sod", settings, "gradient").summary())
+        if not all(map(math.isfinite, summaries[-1]["gradient"].values())):
+            raise SolverError(f"the gradient of random problem {seed} is not finite")
+    counts = [sum(summary["robust"][key] > 0 for summary in summaries)
+              for key in ("floored_cells", "capped_nodes", "halvings")]
+    write_table("validation.md", "random tubes",
+                ["problems, all with a finite gradient", "the floor acted in", "the cap in",
+                 "steps were halved in"], [[len(summaries), *counts]])
