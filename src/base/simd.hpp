@@ -69,9 +69,13 @@ AnyPack permute(AnyPack first, AnyPack second, IndexPack indices) {
     return _mm256_castps256_ps128(_mm256_permutevar8x32_ps(_mm256_set_m128(second, first), narrow));
   }
 #elif defined(__clang__)
-#if defined(__AVX512F__)
-  if constexpr (sizeof(AnyPack) == sizeof(Pack))
-    return _mm512_permutex2var_pd(first, reinterpret_cast<__m512i>(indices), second);
+#if defined(__AVX512VL__)
+  const auto wide = reinterpret_cast<__m512i>(indices);
+  if constexpr (sizeof(AnyPack) == sizeof(Pack)) {
+    return _mm512_permutex2var_pd(first, wide, second);
+  } else {
+    return _mm256_permutex2var_ps(first, _mm512_cvtepi64_epi32(wide), second);
+  }
 #endif
   AnyPack result = {};
   for (int lane = 0; lane < lane_count; ++lane) {
@@ -116,7 +120,10 @@ inline Pack abs(Pack pack) { return max(pack, -pack); }
 
 /// Of the result of a comparison.
 inline bool any_lane(auto condition) {
-#if defined(__AVX__) && !defined(__AVX512F__)
+#if defined(__AVX512F__)
+  const auto bits = reinterpret_cast<__m512i>(condition);
+  return _mm512_test_epi64_mask(bits, bits) != 0;
+#elif defined(__AVX__)
   return _mm256_movemask_pd(reinterpret_cast<__m256d>(condition)) != 0;
 #else
   std::int64_t bits = 0;
