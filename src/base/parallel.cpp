@@ -1,7 +1,10 @@
 #include "base/parallel.hpp"
 
+#include <cmath>
+#include <complex>
 #include <new>
 #include <optional>
+#include <vector>
 
 #include "base/error.hpp"
 
@@ -11,6 +14,17 @@ namespace {
 double reduce(MPI_Comm comm, double value, MPI_Op operation) {
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm);
   return value;
+}
+
+/// Combines pairs of a sum and a maximum.
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI's signature
+void sum_and_max(void* given, void* combined, int* count, MPI_Datatype* /*type*/) {
+  const auto* from = static_cast<const double*>(given);
+  auto* to = static_cast<double*>(combined);
+  for (int i = 0; i < 2 * *count; i += 2) {
+    to[i] += from[i];
+    to[i + 1] = std::fmax(to[i + 1], from[i + 1]);
+  }
 }
 
 }  // namespace
@@ -36,6 +50,19 @@ void sum_over_ranks(MPI_Comm comm, std::span<double> values) {
 double sum_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_SUM); }
 double max_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_MAX); }
 double min_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, MPI_MIN); }
+
+void sum_and_max_over_ranks(MPI_Comm comm, std::span<double> sums, std::span<double> maxima) {
+  std::vector<std::complex<double>> pairs(std::max(sums.size(), maxima.size()));
+  for (std::size_t i = 0; i < sums.size(); ++i) pairs[i].real(sums[i]);
+  for (std::size_t i = 0; i < maxima.size(); ++i) pairs[i].imag(maxima[i]);
+  MPI_Op operation = MPI_OP_NULL;
+  MPI_Op_create(sum_and_max, 1, &operation);
+  MPI_Allreduce(MPI_IN_PLACE, pairs.data(), static_cast<int>(pairs.size()), MPI_C_DOUBLE_COMPLEX,
+                operation, comm);
+  MPI_Op_free(&operation);
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = pairs[i].real();
+  for (std::size_t i = 0; i < maxima.size(); ++i) maxima[i] = pairs[i].imag();
+}
 
 std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value) {
   std::int64_t with_own = 0;

@@ -16,6 +16,8 @@ void sum_over_ranks(MPI_Comm comm, std::span<double> values);
 [[nodiscard]] double sum_over_ranks(MPI_Comm comm, double value);
 [[nodiscard]] double max_over_ranks(MPI_Comm comm, double value);
 [[nodiscard]] double min_over_ranks(MPI_Comm comm, double value);
+/// Both in one reduction, of a few values.
+void sum_and_max_over_ranks(MPI_Comm comm, std::span<double> sums, std::span<double> maxima);
 
 /// Of the values of the ranks before this one.
 [[nodiscard]] std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value);

@@ -53,54 +53,58 @@ class FusedCg : public KrylovMethod {
     progress.iterations = 0;
     progress.reason = KSP_CONVERGED_ITERATING;
     while (progress.reason == KSP_CONVERGED_ITERATING) {
-      compute_true_residual(progress.iterations == 0);
-      cycle(progress);
+      cycle(true_residual(progress.iterations == 0), progress);
     }
   }
 
  private:
-  void compute_true_residual(bool may_drop_guess) {
+  [[nodiscard]] TwoLevel& preconditioner() const {
+    PC pc = nullptr;
+    check(KSPGetPC(ksp_, &pc));
+    return TwoLevel::in(pc);
+  }
+
+  /// Returns this rank's share of r . M^-1 r.
+  double descend(double step) {
+    return preconditioner().descend(CellBlocks::Descent<FloatPack>{
+        vectors_->residual.view(), std::as_const(vectors_->work).view(), step,
+        vectors_->work.view()});
+  }
+
+  /// Returns r . M^-1 r. That is seldom in vain, and so shares the reduction that tells if it was.
+  double true_residual(bool may_drop_guess) {
     const auto own = sip_->residual({x_.data, x_.batch_size}, b_, scale_, vectors_->residual);
-    std::array<double, 3> sums = {own.x_b, own.x_r, own.b_density_b};
+    std::array<double, 4> sums = {own.x_b, own.x_r, own.b_density_b, descend(0)};
     sum(sums);
     energy_ = sums[0] + sums[1];
     const double scale = std::isnormal(sums[2]) ? storage_scale(sums[2]) : scale_;
     // The squared error exceeds that of a zero guess by -energy_. The guess may have overflowed.
     const bool zero_is_better = may_drop_guess && !(energy_ >= 0 && std::isfinite(energy_));
     if (zero_is_better) std::fill_n(x_.data, vectors_->residual.packs().size(), Pack{});
-    if (std::exchange(scale_, scale) != scale || zero_is_better) compute_true_residual(false);
+    return std::exchange(scale_, scale) != scale || zero_is_better ? true_residual(false) : sums[3];
   }
 
   /// Iterates until the solve ends or the residual has to be computed afresh.
-  void cycle(const Progress& progress) {
-    PC pc = nullptr;
-    check(KSPGetPC(ksp_, &pc));
-    TwoLevel& preconditioner = TwoLevel::in(pc);
+  void cycle(double first_rz, const Progress& progress) {
     const FloatField& work = vectors_->work;
-    const auto descend = [&](double step) {
-      return sum(preconditioner.descend(CellBlocks::Descent<FloatPack>{
-          vectors_->residual.view(), work.view(), step, vectors_->work.view()}));
-    };
-
-    const double first_rz = descend(0);
     if (progress.iterations == 0) monitor_iteration(ksp_, 0, norm_of(first_rz));
     double rz = first_rz;
     CellBlocks::Ascent<FloatPack> ascent{work.view(), vectors_->direction.view(), 0, x_};
     while (!is_over(rz, progress) && rz > trusted_reduction * first_rz) {
-      preconditioner.ascend(ascent);
+      preconditioner().ascend(ascent);
       const double step = rz / sum(sip_->apply(vectors_->direction, vectors_->work));
       if (step < 0) {
         progress.reason = KSP_DIVERGED_INDEFINITE_MAT;
         return;
       }
       energy_ += step * (rz / scale_) / scale_;
-      const double next_rz = descend(step);
+      const double next_rz = sum(descend(step));
       ascent.step = step / scale_;
       ascent.beta = next_rz / std::exchange(rz, next_rz);
       monitor_iteration(ksp_, ++progress.iterations, norm_of(rz));
     }
     ascent.last_step = blind_step / scale_;
-    preconditioner.ascend(ascent);
+    preconditioner().ascend(ascent);
   }
 
   [[nodiscard]] double norm_of(double rz) const { return std::sqrt(rz) / scale_; }

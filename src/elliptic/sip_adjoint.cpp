@@ -19,7 +19,8 @@ class DensityAdjointKernel {
 
   DensityAdjointKernel(const SipOperator& sip, const Field& sigma, const Field& pi, double weight,
                        Field& adjoint)
-      : basis_(sip.space().basis()),
+      : space_(sip.space()),
+        basis_(sip.space().basis()),
         alpha_(sip.alpha()),
         weight_(weight),
         inverse_density_(sip.inverse_density().view()),
@@ -46,7 +47,12 @@ class DensityAdjointKernel {
   }
 
   void begin(int batch) {
-    for (int node = 0; node < S::nodes; ++node) sum_[node] = sigma_[batch][node] * pi_[batch][node];
+    Pack integral = {};
+    for (int node = 0; node < S::nodes; ++node) {
+      sum_[node] = sigma_[batch][node] * pi_[batch][node];
+      integral += space_.node_weights()[node] * coefficient_[batch][node] * sum_[node];
+    }
+    integral_ += space_.relative_mass(batch) * integral;
   }
 
   void add_line(const Line<S>& line, const FaceTerm& lower, const FaceTerm& upper) {
@@ -71,7 +77,10 @@ class DensityAdjointKernel {
     }
   }
 
+  [[nodiscard]] double integral() const { return space_.unit_mass() * sum_of_lanes(integral_); }
+
  private:
+  const Space& space_;
   LineBasis<S::n> basis_;
   double alpha_;
   double weight_;
@@ -81,17 +90,21 @@ class DensityAdjointKernel {
   FieldView<const Pack> pi_;
   FieldView<Pack> adjoint_;
   std::array<Pack, S::nodes> sum_;
+  Pack integral_ = {};
 };
 
 }  // namespace
 
-void SipOperator::add_density_adjoint(const Field& sigma, const Field& pi, double weight,
-                                      Field& adjoint) const {
+double SipOperator::add_density_adjoint(const Field& sigma, const Field& pi, double weight,
+                                        Field& adjoint) const {
   const ScopedPhase phase(Phase::linearisation);
+  double integral = 0;
   dispatch(*space_, [&]<class S>(S /*shape*/) {
     DensityAdjointKernel<S> kernel(*this, sigma, pi, weight, adjoint);
     for_each_line<S>(*space_, kernel);
+    integral = kernel.integral();
   });
+  return integral;
 }
 
 }  // namespace igrad

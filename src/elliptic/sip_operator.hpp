@@ -47,8 +47,9 @@ class SipOperator {
   void diagonal(FieldView<Pack> result) const;
 
   /// Adds weight times the L2 gradient of  -pi . A sigma  by the density to the first component.
-  void add_density_adjoint(const Field& sigma, const Field& pi, double weight,
-                           Field& adjoint) const;
+  /// Returns this rank's share of the integral of  pi sigma / rho,  which has the same factors.
+  double add_density_adjoint(const Field& sigma, const Field& pi, double weight,
+                             Field& adjoint) const;
 
  private:
   const Space* space_;

@@ -1,6 +1,7 @@
 #include "expression/program.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 
 namespace igrad {
@@ -10,6 +11,13 @@ using Part = Tape::Part;
 
 bool is_parameter_below(const Tape::Input& input, std::size_t count) {
   return input.kind == Opcode::parameter && static_cast<std::size_t>(input.index) < count;
+}
+
+double value_of(const Tape::Input& uniform, const Points& points) {
+  if (uniform.kind == Opcode::time) return points.time;
+  if (!is_parameter_below(uniform, points.parameters.size()))
+    throw std::logic_error("Program: a parameter has no value");
+  return points.parameters[uniform.index];
 }
 
 /// Padding repeats the last point, which keeps it off the slow paths of the mathematical functions.
@@ -29,11 +37,24 @@ Program::Chunk Program::chunk_at(const Points& points, std::size_t first) const 
   return {first, count, blocks * Tape::lane_multiple};
 }
 
+void Program::clear_marks() {
+  evaluated_.reset();
+  tape_.clear_marks();
+}
+
+// A part that is differentiated needs the values within it.
+void Program::mark_given(std::size_t steady_parts) {
+  for (const int part : tape_.steady_parts().first(steady_parts))
+    tape_.slot(part).given = !tape_.slot(part).active;
+}
+
 template <class Pointer>
-void Program::mark_needed(std::span<Pointer const> outputs, bool only_active) {
+void Program::mark_needed(const Points& points, std::span<Pointer const> outputs,
+                          bool only_active) {
   if (outputs.size() != tape_.outputs().size()) {
     throw std::logic_error("Program: expected one array per expression");
   }
+  if (points.count > 0) mark_given(points.steady_parts.size() / points.count);
   for (std::size_t k = 0; k < outputs.size(); ++k) {
     Tape::Slot& slot = tape_.slot(tape_.outputs()[k]);
     if (outputs[k] != nullptr && (slot.active || !only_active)) slot.needed = true;
@@ -41,16 +62,16 @@ void Program::mark_needed(std::span<Pointer const> outputs, bool only_active) {
   tape_.mark_needed();
 }
 
+bool Program::has_uniform_values(const Points& points) {
+  return std::ranges::all_of(tape_.inputs(Part::uniform), [&](const Tape::Input& input) {
+    return std::bit_cast<std::uint64_t>(*tape_.values(input.slot)) ==
+           std::bit_cast<std::uint64_t>(value_of(input, points));
+  });
+}
+
 void Program::compute_uniform_values(const Points& points) {
-  for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
-    if (input.kind == Opcode::time) {
-      *tape_.values(input.slot) = points.time;
-    } else if (is_parameter_below(input, points.parameters.size())) {
-      *tape_.values(input.slot) = points.parameters[input.index];
-    } else {
-      throw std::logic_error("Program: a parameter has no value");
-    }
-  }
+  for (const Tape::Input& input : tape_.inputs(Part::uniform))
+    *tape_.values(input.slot) = value_of(input, points);
   tape_.sweep_values(Part::uniform, chunk_at(points, 0).lanes);
 }
 
@@ -61,13 +82,25 @@ void Program::compute_values(const Points& points, const Chunk& chunk) {
     if (source == nullptr) throw std::logic_error("Program: a variable has no values");
     copy_padded(source + chunk.first, chunk.count, chunk.lanes, tape_.values(input.slot));
   }
+  for (std::size_t k = 0; k * points.count < points.steady_parts.size(); ++k) {
+    const int part = tape_.steady_parts()[k];
+    if (!tape_.slot(part).given || !tape_.slot(part).needed) continue;
+    copy_padded(&points.steady_parts[k * points.count + chunk.first], chunk.count, chunk.lanes,
+                tape_.values(part));
+  }
   tape_.sweep_values(Part::varying, chunk.lanes);
 }
 
 void Program::evaluate(const Points& points, std::span<double* const> outputs) {
-  tape_.clear_marks();
-  mark_needed(outputs, false);
-  compute_uniform_values(points);
+  const std::pair sizes(points.count, points.steady_parts.size());
+  const bool wants_all =
+      std::ssize(tape_.outputs()) == std::ranges::count_if(outputs, std::identity());
+  if (!wants_all || evaluated_ != sizes || !has_uniform_values(points)) {
+    clear_marks();
+    mark_needed(points, outputs, false);
+    compute_uniform_values(points);
+    if (wants_all) evaluated_ = sizes;
+  }
   for (std::size_t first = 0; first < points.count; first += tape_.chunk_size()) {
     const Chunk chunk = chunk_at(points, first);
     compute_values(points, chunk);
@@ -78,10 +111,37 @@ void Program::evaluate(const Points& points, std::span<double* const> outputs) {
   }
 }
 
+void Program::evaluate_steady_parts(const Points& points, std::span<double> values) {
+  clear_marks();
+  const auto parts = tape_.steady_parts().first(values.size() / points.count);
+  for (const int part : parts) tape_.slot(part).needed = true;
+  tape_.mark_needed();
+  compute_uniform_values(points);
+  for (std::size_t first = 0; first < points.count; first += tape_.chunk_size()) {
+    const Chunk chunk = chunk_at(points, first);
+    compute_values(points, chunk);
+    for (std::size_t k = 0; k < parts.size(); ++k)
+      std::copy_n(tape_.values(parts[k]), chunk.count, &values[k * points.count + first]);
+  }
+}
+
+bool Program::needs_coordinates(std::size_t given_parts) {
+  clear_marks();
+  for (const Tape::Input& input : tape_.inputs(Part::uniform))
+    tape_.slot(input.slot).active = input.kind == Opcode::parameter;
+  tape_.mark_active();
+  mark_given(given_parts);
+  for (const int output : tape_.outputs()) tape_.slot(output).needed = true;
+  tape_.mark_needed();
+  return std::ranges::any_of(tape_.inputs(Part::varying), [&](const Tape::Input& input) {
+    return static_cast<Variable>(input.index) <= Variable::z && tape_.slot(input.slot).needed;
+  });
+}
+
 void Program::push_forward(const Points& points, std::span<const double> parameter_tangents,
                            const VariableArrays<const double>& variable_tangents,
                            std::span<double* const> output_tangents) {
-  tape_.clear_marks();
+  clear_marks();
   for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     if (!is_parameter_below(input, parameter_tangents.size())) continue;
     *tape_.derivatives(input.slot) = parameter_tangents[input.index];
@@ -91,7 +151,7 @@ void Program::push_forward(const Points& points, std::span<const double> paramet
     tape_.slot(input.slot).active = variable_tangents[input.index] != nullptr;
   }
   tape_.mark_active();
-  mark_needed(output_tangents, true);
+  mark_needed(points, output_tangents, true);
   compute_uniform_values(points);
   tape_.sweep_tangents(Part::uniform, chunk_at(points, 0).lanes);
 
@@ -119,7 +179,7 @@ void Program::push_forward(const Points& points, std::span<const double> paramet
 void Program::pull_back(const Points& points, std::span<const double* const> seeds,
                         std::span<double> parameter_gradient,
                         const VariableArrays<double>& variable_gradients) {
-  tape_.clear_marks();
+  clear_marks();
   for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     tape_.slot(input.slot).active = is_parameter_below(input, parameter_gradient.size());
   }
@@ -127,7 +187,7 @@ void Program::pull_back(const Points& points, std::span<const double* const> see
     tape_.slot(input.slot).active = variable_gradients[input.index] != nullptr;
   }
   tape_.mark_active();
-  mark_needed(seeds, true);
+  mark_needed(points, seeds, true);
   compute_uniform_values(points);
   const std::size_t most_lanes = chunk_at(points, 0).lanes;
   tape_.clear_adjoints(Part::uniform, most_lanes);

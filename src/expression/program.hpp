@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct Points {
   double time = 0;
   VariableArrays<const double> variables = {};
   std::size_t count = 1;
+  /// Optional: what Program::evaluate_steady_parts() gave for these points and parameters.
+  std::span<const double> steady_parts = {};
 };
 
 /// Expressions compiled together, for evaluation and differentiation at many points at once.
@@ -30,6 +33,14 @@ class Program {
   explicit Program(const std::vector<Expression>& outputs);
 
   void evaluate(const Points& points, std::span<double* const> outputs);
+
+  /// Of the parts that depend on position and parameters alone.
+  [[nodiscard]] std::size_t steady_part_count() const { return tape_.steady_parts().size(); }
+  /// Fills `values` with the costliest of them, one after the other. Results are the same with
+  /// them as without.
+  void evaluate_steady_parts(const Points& points, std::span<double> values);
+  /// Whether values or derivatives still need the coordinates, given so many of those parts.
+  bool needs_coordinates(std::size_t given_parts);
 
   /// Forward mode: the outputs' derivatives along a direction. A null variable tangent is zero.
   void push_forward(const Points& points, std::span<const double> parameter_tangents,
@@ -51,12 +62,18 @@ class Program {
   };
 
   [[nodiscard]] Chunk chunk_at(const Points& points, std::size_t first) const;
+  void clear_marks();
+  void mark_given(std::size_t steady_parts);
   template <class Pointer>
-  void mark_needed(std::span<Pointer const> outputs, bool only_active);
+  void mark_needed(const Points& points, std::span<Pointer const> outputs, bool only_active);
+  [[nodiscard]] bool has_uniform_values(const Points& points);
   void compute_uniform_values(const Points& points);
   void compute_values(const Points& points, const Chunk& chunk);
 
   Tape tape_;
+  /// The sizes of the last call's points and steady parts, if it evaluated all outputs. A like call
+  /// at the same time and parameters finds the marks and the uniform values ready.
+  std::optional<std::pair<std::size_t, std::size_t>> evaluated_;
 };
 
 }  // namespace igrad

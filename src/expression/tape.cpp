@@ -11,6 +11,8 @@ namespace {
 /// Chunks shrink as expressions grow, to keep this many values (256 KiB) within the cache.
 constexpr std::size_t cached_values = 32768;
 constexpr std::size_t largest_chunk = 256;
+/// Roughly, in additions.
+constexpr double function_cost = 10;
 
 std::size_t length(Tape::Part part, std::size_t lanes) {
   return part == Tape::Part::uniform ? 1 : lanes;
@@ -53,8 +55,35 @@ Tape::Tape(const std::vector<Expression>& expressions) {
   }
   for (int& output : outputs_) output = as_varying(output);
 
+  find_steady_parts();
   allocate();
   for (int i = 0; i < static_cast<int>(nodes.size()); ++i) *values(i) = nodes[i].value;
+}
+
+void Tape::find_steady_parts() {
+  std::vector<bool> changes(slots_.size());
+  std::vector<double> costs(slots_.size());
+  const auto consider = [&](int slot) {
+    if (!changes[slot] && costs[slot] > 0 && std::ranges::count(steady_parts_, slot) == 0)
+      steady_parts_.push_back(slot);
+  };
+  for (const Section* part : {&uniform_, &varying_}) {
+    for (const auto& [slot, kind, index] : part->inputs) {
+      changes[slot] = kind == Opcode::time ||
+                      (kind == Opcode::variable && static_cast<Variable>(index) > Variable::z);
+    }
+    for (const auto& [action, operands, result, series] : part->instructions) {
+      const auto used = std::span(operands).first(action->arity);
+      changes[result] = std::ranges::any_of(used, [&](int slot) { return changes[slot]; });
+      if (part == &uniform_) continue;
+      costs[result] = action->function_name.empty() ? 1 : function_cost;
+      for (const int slot : used) costs[result] += costs[slot];
+      if (changes[result]) std::ranges::for_each(used, consider);
+    }
+    for (const auto& [uniform, varying] : broadcasts_) changes[varying] = changes[uniform];
+  }
+  std::ranges::for_each(outputs_, consider);
+  std::ranges::sort(steady_parts_, {}, [&](int slot) { return std::pair(-costs[slot], slot); });
 }
 
 void Tape::allocate() {
@@ -77,7 +106,7 @@ void Tape::allocate() {
 }
 
 void Tape::clear_marks() {
-  for (Slot& entry : slots_) entry.active = entry.needed = false;
+  for (Slot& entry : slots_) entry.active = entry.needed = entry.given = false;
 }
 
 void Tape::mark_active() {
@@ -98,7 +127,7 @@ void Tape::mark_needed() {
   const auto mark = [&](const Section& part) {
     for (std::size_t i = part.instructions.size(); i-- > 0;) {
       const Instruction& step = part.instructions[i];
-      if (!slots_[step.result].needed) continue;
+      if (!slots_[step.result].needed || slots_[step.result].given) continue;
       for (const int operand : step.operands) slots_[operand].needed = true;
     }
   };
@@ -115,7 +144,7 @@ OperandArrays Tape::operand_values(const Instruction& instruction) {
 
 void Tape::sweep_values(Part part, std::size_t lanes) {
   for (const Instruction& step : section(part).instructions) {
-    if (!slots_[step.result].needed) continue;
+    if (!slots_[step.result].needed || slots_[step.result].given) continue;
     step.operation->value(length(part, lanes), operand_values(step), values(step.result));
   }
   if (part == Part::varying) return;

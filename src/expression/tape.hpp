@@ -20,6 +20,7 @@ class Tape {
     bool varying = false;
     bool active = false;  ///< Its derivative may differ from zero in this call.
     bool needed = false;  ///< An output of this call depends on it.
+    bool given = false;   ///< Its values come from the caller.
   };
   struct Input {
     int slot;
@@ -34,6 +35,8 @@ class Tape {
   [[nodiscard]] std::span<const Input> inputs(Part part) const { return section(part).inputs; }
   /// One varying slot per expression.
   [[nodiscard]] std::span<const int> outputs() const { return outputs_; }
+  /// The largest parts that depend on position and parameters alone, the costliest first.
+  [[nodiscard]] std::span<const int> steady_parts() const { return steady_parts_; }
 
   Slot& slot(int index) { return slots_[index]; }
   [[nodiscard]] bool differentiated(int index) const {
@@ -76,11 +79,13 @@ class Tape {
   }
   OperandArrays operand_values(const Instruction& instruction);
   void allocate();
+  void find_steady_parts();
 
   Section uniform_;
   std::vector<Broadcast> broadcasts_;
   Section varying_;
   std::vector<int> outputs_;
+  std::vector<int> steady_parts_;
 
   std::size_t chunk_size_ = 0;
   std::vector<Slot> slots_;

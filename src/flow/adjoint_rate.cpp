@@ -37,8 +37,8 @@ void AdjointRate::apply(const Snapshot& flow, const Field& adjoint, const Update
                                                  *update.result));
   }
   if (equations_->elliptic) {
-    add_nonlocal_source(flow, update, *guess, counts);
-    gradient.coefficients.alpha += gradient_weight * by_alpha(flow);
+    gradient.coefficients.alpha +=
+        gradient_weight * add_nonlocal_source(flow, update, *guess, counts);
   }
   if (equations_->forcing) {
     equations_->forcing->add_adjoint(flow, adjoint, update.rate_weight, *update.result,
@@ -46,17 +46,18 @@ void AdjointRate::apply(const Snapshot& flow, const Field& adjoint, const Update
   }
 }
 
-void AdjointRate::add_nonlocal_source(const Snapshot& flow, const Update& update, Guess& guess,
-                                      SolveCounts& counts) {
+double AdjointRate::add_nonlocal_source(const Snapshot& flow, const Update& update, Guess& guess,
+                                        SolveCounts& counts) {
   EllipticSystem& elliptic = *equations_->elliptic;
   const IgrSource source = equations_->source_at(*flow.state);
   elliptic.solve(guess, pi_, &counts);
   if (method_ == Method::discrete) {
     source.add_adjoint(pi_, update.rate_weight, fluxes_, *update.result);
-    elliptic.sip.add_density_adjoint(*flow.sigma, pi_, update.rate_weight, *update.result);
-  } else {
-    source.add_continuous_adjoint(*flow.sigma, pi_, update.rate_weight, fluxes_, *update.result);
+    return elliptic.sip.add_density_adjoint(*flow.sigma, pi_, update.rate_weight, *update.result) /
+           elliptic.sip.alpha();
   }
+  source.add_continuous_adjoint(*flow.sigma, pi_, update.rate_weight, fluxes_, *update.result);
+  return by_alpha(flow);
 }
 
 double AdjointRate::by_alpha(const Snapshot& flow) const {

@@ -18,8 +18,9 @@ class AdjointRate {
              SolveCounts& counts, double gradient_weight, ParameterVector& gradient);
 
  private:
-  void add_nonlocal_source(const Snapshot& flow, const Update& update, Guess& guess,
-                           SolveCounts& counts);
+  /// Returns the derivative by alpha.
+  double add_nonlocal_source(const Snapshot& flow, const Update& update, Guess& guess,
+                             SolveCounts& counts);
   [[nodiscard]] double by_alpha(const Snapshot& flow) const;
 
   Equations* equations_;

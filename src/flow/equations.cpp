@@ -1,9 +1,5 @@
 #include "flow/equations.hpp"
 
-#include "base/parallel.hpp"
-#include "base/timer.hpp"
-#include "flow/hyperbolic/hyperbolic.hpp"
-
 namespace igrad {
 
 void EllipticSystem::solve(Guess& guess, Field& x, SolveCounts* stage_counts) {
@@ -23,6 +19,8 @@ Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
       running(setup, setup.objective.value_or(ObjectiveSettings()).running, space),
       peak(setup, setup.objective.value_or(ObjectiveSettings()).peak, space),
       gauges(setup, setup.gauges, space) {
+  running.keep_steady_parts();
+  peak.keep_steady_parts();
   if (coefficients.alpha > 0) elliptic.emplace(space, coefficients.alpha, setup.elliptic_tolerance);
   if (!setup.forcing.empty()) forcing.emplace(setup, space);
   if (setup.box.has_boundary()) boundary.emplace(setup, space);
@@ -72,32 +70,37 @@ Snapshot Equations::between_steps(const Snapshot& flow) {
   return boundary->with_tractions(capped(flow, beyond_any_rate));
 }
 
-bool Equations::apply_rate(const Snapshot& flow, Update update,
-                           const std::function<void(int)>& after_batch) {
-  if (forcing) update.add(update.rate_weight, forcing->source(flow));
+bool Equations::apply_rate(const Snapshot& flow, Update update, const BatchWork& work) {
+  BatchWork with_forcing = work;
+  if (forcing) {
+    with_forcing.before = [&](int batch) {
+      if (work.before) work.before(batch);
+      forcing->find_source(flow, batch);
+    };
+    update.add(update.rate_weight, forcing->sources());
+  }
   if (radial) update.add(update.rate_weight, radial->source(flow));
   return apply_hyperbolic(flow, coefficients.gas, update,
-                          boundary ? boundary->terms(flow) : nullptr, after_batch);
+                          boundary ? boundary->terms(flow) : nullptr, with_forcing);
 }
 
 bool Equations::apply_stage(Snapshot flow, double crossing_limit, const Update& update,
-                            Interventions& interventions) {
+                            Interventions& interventions,
+                            const std::function<void(int)>& before_batch) {
   const double capped_nodes = cap ? cap->apply(flow, crossing_limit) : 0;
   Stabiliser::Tally tally;
   if (stabiliser) {
-    apply_rate(flow, update, [&](int batch) {
+    const auto stabilise = [&](int batch) {
       stabiliser->apply(*update.result, batch, update.rate_weight, tally);
-    });
+    };
+    apply_rate(flow, update, {before_batch, stabilise});
   } else {
-    tally.is_admissible = apply_rate(flow, update);
+    tally.is_admissible = apply_rate(flow, update, {before_batch, {}});
   }
 
-  const ScopedPhase phase(Phase::reductions);
-  std::array<double, 3> sums = {tally.is_admissible ? 0.0 : 1.0, tally.floored_cells, capped_nodes};
-  sum_over_ranks(space.comm(), sums);
-  interventions.floored_cells += static_cast<std::int64_t>(sums[1]);
-  interventions.capped_nodes += static_cast<std::int64_t>(sums[2]);
-  return sums[0] == 0;
+  interventions.floored_cells += static_cast<std::int64_t>(tally.floored_cells);
+  interventions.capped_nodes += static_cast<std::int64_t>(capped_nodes);
+  return tally.is_admissible;
 }
 
 }  // namespace igrad

@@ -8,6 +8,7 @@
 #include "elliptic/sip_solver.hpp"
 #include "flow/forcing.hpp"
 #include "flow/hyperbolic/boundary_flux.hpp"
+#include "flow/hyperbolic/hyperbolic.hpp"
 #include "flow/hyperbolic/radial_flux.hpp"
 #include "flow/igr/igr_source.hpp"
 #include "flow/stabilisation/sigma_cap.hpp"
@@ -32,7 +33,7 @@ struct EllipticSystem {
   Field b;
 };
 
-/// How often the robust scheme has stepped in, over all ranks and summed over stages.
+/// How often the robust scheme has stepped in, summed over stages.
 struct Interventions {
   std::int64_t floored_cells = 0;
   std::int64_t capped_nodes = 0;
@@ -72,13 +73,13 @@ class Equations {
   /// A flow between steps, with its tractions. The cap belongs to a step, and is lifted.
   Snapshot between_steps(const Snapshot& flow);
   /// Applies the update with the rate of such a flow. See apply_hyperbolic() for the rest.
-  bool apply_rate(const Snapshot& flow, Update update,
-                  const std::function<void(int)>& after_batch = {});
+  bool apply_rate(const Snapshot& flow, Update update, const BatchWork& work = {});
 
-  /// A whole stage: cap, rate and stabilisation. Returns whether the result is admissible on all
-  /// ranks.
+  /// A whole stage: cap, rate and stabilisation. Adds this rank's interventions, and returns
+  /// whether its share of the result is admissible.
   [[nodiscard]] bool apply_stage(Snapshot flow, double crossing_limit, const Update& update,
-                                 Interventions& interventions);
+                                 Interventions& interventions,
+                                 const std::function<void(int)>& before_batch);
 
   const Case& setup;
   const Coefficients coefficients;

@@ -12,25 +12,16 @@ Forcing::Forcing(const Case& setup, const Space& space)
       uses_parameters_(
           std::any_of(setup.forcing.begin(), setup.forcing.end(),
                       [](const Expression& term) { return !term.parameters().empty(); })),
+      does_work_(std::ranges::any_of(
+          std::span(setup.forcing).subspan(momentum_component(0), space.dimension()),
+          [](const Expression& force) { return force.constant() != 0.0; })),
       program_(setup.forcing),
       points_(space, setup.parameter_values),
       forces_(space, component_count(space.dimension())),
-      derivatives_(space, component_count(space.dimension())),
-      source_(space, component_count(space.dimension())) {
+      derivatives_(space, component_count(space.dimension())) {
   if (std::ranges::any_of(setup.forcing, &Expression::uses_state))
     variables_.emplace(space.nodes_per_cell(), coefficients_of(setup).gas);
-  if (!is_steady(setup)) return;
-  Field steady(space, component_count(space.dimension()));
-  for (int batch = 0; batch < space.batch_count(); ++batch) {
-    evaluate(points_.at(batch, 0), batch);
-    std::copy_n(forces_.data(), steady.view().batch_size, steady[batch]);
-  }
-  steady_forces_ = std::move(steady);
-}
-
-bool Forcing::is_steady(const Case& setup) {
-  return std::ranges::none_of(
-      setup.forcing, [](const Expression& term) { return term.uses_time() || term.uses_state(); });
+  points_.keep_steady_parts(program_);
 }
 
 Points Forcing::points_of(const Snapshot& flow, int batch) {
@@ -40,29 +31,27 @@ Points Forcing::points_of(const Snapshot& flow, int batch) {
 }
 
 void Forcing::evaluate(const Points& points, int batch) {
-  if (steady_forces_) return;
   program_.evaluate(points, forces_.addresses());
   const Pack occupied = space_->occupied(batch);
-  for (Pack& force : std::span(forces_.data(), source_.view().batch_size)) {
+  if (!any_lane(occupied == 0)) return;
+  for (Pack& force :
+       std::span(forces_.data(), forces_.addresses().size() * space_->nodes_per_cell()))
     force = occupied > 0 ? force : Pack{};
-  }
 }
 
-Padded Forcing::force_at(int batch, int node) {
-  if (steady_forces_) return read_padded(*steady_forces_, batch, node);
+Padded Forcing::force_at(int node) {
   return read_padded(forces_.data(), space_->dimension(), space_->nodes_per_cell(), node);
 }
 
-const Field& Forcing::source(const Snapshot& flow) {
-  const ScopedPhase phase(Phase::expressions);
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    if (!steady_forces_) evaluate(points_of(flow, batch), batch);
-    for (int node = 0; node < space_->nodes_per_cell(); ++node) {
-      write_padded(source_, batch, node,
-                   source_from(force_at(batch, node), read_padded(*flow.state, batch, node)));
-    }
+void Forcing::find_source(const Snapshot& flow, int batch) {
+  evaluate(points_of(flow, batch), batch);
+  const int dimension = space_->dimension();
+  const int nodes = space_->nodes_per_cell();
+  for (int node = 0; does_work_ && node < nodes; ++node) {
+    write_padded(
+        forces_.data(), dimension, nodes, node,
+        source_from(force_at(node), read_padded((*flow.state)[batch], dimension, nodes, node)));
   }
-  return source_;
 }
 
 void Forcing::add_tangent(const Snapshot& flow, const Field& tangent,
@@ -80,9 +69,8 @@ void Forcing::add_tangent(const Snapshot& flow, const Field& tangent,
                    : VariableArrays<const double>{},
         derivatives_.addresses());
     for (int node = 0; node < nodes; ++node) {
-      const auto force =
-          with_tangents(force_at(batch, node),
-                        read_padded(derivatives_.data(), space_->dimension(), nodes, node));
+      const auto force = with_tangents(
+          force_at(node), read_padded(derivatives_.data(), space_->dimension(), nodes, node));
       const auto state =
           with_tangents(read_padded(*flow.state, batch, node), read_padded(tangent, batch, node));
       add_padded(result, batch, node, weight, tangents_of(source_from(force, state)));
@@ -98,10 +86,10 @@ void Forcing::add_adjoint(const Snapshot& flow, const Field& adjoint, double wei
   std::vector<double> by_parameters(gradient.parameters.size());
   GasParameters<Pack> by_gas = {};
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    const Points points = pulls_back || !steady_forces_ ? points_of(flow, batch) : Points();
+    const Points points = points_of(flow, batch);
     evaluate(points, batch);
     for (int node = 0; node < nodes; ++node) {
-      SourceAdjoint source(force_at(batch, node), read_padded(*flow.state, batch, node),
+      SourceAdjoint source(force_at(node), read_padded(*flow.state, batch, node),
                            read_padded(adjoint, batch, node));
       add_padded(result, batch, node, weight, source.by_state);
       for (Pack& entry : source.by_force) entry *= space_->mass(batch, node);

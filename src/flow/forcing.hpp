@@ -11,11 +11,10 @@ class Forcing {
  public:
   Forcing(const Case& setup, const Space& space);
 
-  /// Whether the case's forces depend on neither time nor state, and are therefore stored.
-  static bool is_steady(const Case& setup);
-
-  /// Valid until the next call.
-  const Field& source(const Snapshot& flow);
+  /// Puts the source of one batch into sources().
+  void find_source(const Snapshot& flow, int batch);
+  /// Gives that batch, whichever is asked for. So the source makes no pass over memory.
+  [[nodiscard]] FieldView<const Pack> sources() { return {forces_.data(), 0}; }
 
   void add_tangent(const Snapshot& flow, const Field& tangent, const ParameterVector& direction,
                    double weight, Field& result);
@@ -32,18 +31,16 @@ class Forcing {
   Points points_of(const Snapshot& flow, int batch);
   /// Before force_at() in a batch.
   void evaluate(const Points& points, int batch);
-  [[nodiscard]] Padded force_at(int batch, int node);
+  [[nodiscard]] Padded force_at(int node);
 
   const Space* space_;
   bool uses_parameters_;
+  bool does_work_;
   Program program_;
   BatchPoints points_;
   std::optional<StateVariables> variables_;  ///< If the forces depend on the state.
   BatchRows forces_;
   BatchRows derivatives_;
-  /// Other forces are used as soon as they are evaluated, which spares a pass over memory.
-  std::optional<Field> steady_forces_;
-  Field source_;
 };
 
 }  // namespace igrad

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -81,6 +82,11 @@ class BatchPoints {
   BatchPoints(const Space& space, std::span<const double> parameters)
       : space_(&space), parameters_(parameters), coordinates_(space, space.dimension()) {}
 
+  /// How many of a program's steady parts are worth their memory.
+  static int parts_to_keep(const Program& program, int dimension);
+  /// Evaluates them once for all. The points then serve that program alone.
+  void keep_steady_parts(Program& program);
+
   /// Valid until the next call.
   Points at(int batch, double time);
 
@@ -88,6 +94,8 @@ class BatchPoints {
   const Space* space_;
   std::span<const double> parameters_;
   BatchRows coordinates_;
+  bool needs_coordinates_ = true;
+  std::optional<Field> steady_parts_;
 };
 
 }  // namespace igrad

@@ -81,11 +81,10 @@ StateStatistics statistics_of(const Field& state, const GasParameters<double>& g
   });
 
   const ScopedPhase waiting(Phase::reductions);
-  sum_over_ranks(state.space().comm(), statistics.totals);
+
   std::array<double, 4> extremes = {-statistics.least_density, -statistics.least_pressure,
                                     std::max(statistics.crossing_rate, least_rate), added_rate};
-  MPI_Allreduce(MPI_IN_PLACE, extremes.data(), extremes.size(), MPI_DOUBLE, MPI_MAX,
-                state.space().comm());
+  sum_and_max_over_ranks(state.space().comm(), statistics.totals, extremes);
   return {statistics.totals, -extremes[0], -extremes[1], extremes[2] + extremes[3]};
 }
 

@@ -51,7 +51,11 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   const double coarse_space = 120 * std::pow(3, dimension) * cells;
   const double seams = 14.0 * seam_mode_count(dimension, setup.degree + 1) * cells;
   const double solver = scalar > 0 ? 5 * scalar + coarse_space + seams : 0;
-  const double forcing = setup.forcing.empty() ? 0 : (Forcing::is_steady(setup) ? 2 : 1) * state;
+  const ObjectiveSettings objective = setup.objective.value_or(ObjectiveSettings());
+  const double steady_parts = 8 * padded_nodes *
+                              (BatchPoints::parts_to_keep(Program(setup.forcing), dimension) +
+                               Integrals::parts_to_keep(objective.running, dimension) +
+                               Integrals::parts_to_keep(objective.peak, dimension));
   const double output = state;
 
   const double robust = setup.is_robust() ? state : 0;
@@ -59,12 +63,11 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   const double stabilising = (may_halve ? state : 0) + (setup.is_robust() ? scalar : 0);
 
   const double radial = setup.box.radial_power > 0 ? state + 8 * padded_nodes + scalar : 0;
-  flow = stepping + radial + stabilising + guesses + solver + forcing + output + 300 * cells +
+  flow = stepping + radial + stabilising + guesses + solver + steady_parts + output + 300 * cells +
          ranks * replicated_bytes(setup.box);
   slot = state + guesses;
   // Writing a restart file sets one state aside.
-  const double adjoints =
-      1 + static_cast<double>(setup.objective ? setup.objective->outputs.size() : 0);
+  const double adjoints = 1 + static_cast<double>(objective.outputs.size());
   adjoint = adjoints * (stepping + robust + guesses + (1 + dimension * dimension) * scalar) + slot;
   tangent = state + guesses;
   tape_entry = scheme.stage_count() * (state + scalar);
@@ -72,7 +75,7 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
     // A tape keeps the equations of each mesh that it spans.
     const auto interval = regrid_interval(setup, stability_limit(scheme, setup.degree));
     const double mesh = 300 * cells + ranks * forest_bytes(setup.box);
-    tape_entry += (solver + forcing + mesh + robust) / static_cast<double>(interval);
+    tape_entry += (solver + steady_parts + mesh + robust) / static_cast<double>(interval);
   }
 }
 

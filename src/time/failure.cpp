@@ -34,9 +34,10 @@ std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& f
                                          double duration) {
   if (!equations.forcing) return std::nullopt;
   const Space& space = equations.space;
-  const Field& source = equations.forcing->source(flow);
+
   Field forced = equations.make_state();
   for (int batch = 0; batch < space.batch_count(); ++batch) {
+    equations.forcing->find_source(flow, batch);
     Padded mean = {};
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       const Padded q = read_padded(*flow.state, batch, node);
@@ -45,7 +46,8 @@ std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& f
     }
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       const Padded q = read_padded(*flow.state, batch, node);
-      const Padded rate = read_padded(source, batch, node);
+      const Padded rate = read_padded(equations.forcing->sources()[batch], space.dimension(),
+                                      space.nodes_per_cell(), node);
       Padded result = mean;
       result.front() += duration * rate.front();
       result.back() +=
@@ -58,22 +60,27 @@ std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& f
 
 }  // namespace
 
-void report_lost_positivity(Equations& equations, const Snapshot& flow, const Field& state,
-                            const Integrator::Step& step, double cfl) {
+LostPositivity::LostPositivity(Equations& equations, const Snapshot& flow, const Field& result,
+                               const Integrator::Step& step)
+    : node(find_bad_node(result, equations.coefficients.gas)),
+      // For as long again as it has acted.
+      by_forcing(ruined_by_forcing(
+          equations, flow, std::min(step.time + step.size, equations.setup.time.end - step.time))) {
+}
+
+void report_lost_positivity(Equations& equations, const std::optional<LostPositivity>& loss,
+                            double time, const Integrator::Step& step, double cfl) {
   MPI_Comm comm = equations.space.comm();
   const Case& setup = equations.setup;
-  if (equations.boundary)
-    collectively(comm, [&] { equations.boundary->require_admissible(flow.time); });
-  // For as long again as it has acted.
-  const double duration = std::min(step.time + step.size, setup.time.end - step.time);
-  const auto forced = ruined_by_forcing(equations, flow, duration);
+  if (equations.boundary) collectively(comm, [&] { equations.boundary->require_admissible(time); });
+  const std::optional<BadNode> forced = loss ? loss->by_forcing : std::nullopt;
   const bool is_finite = !forced || std::isfinite(forced->density + forced->pressure);
   const double blame = max_over_ranks(comm, !forced ? 0 : is_finite ? 1 : 2);
   const std::string remedy = blame == 0   ? remedy_for(setup)
                              : blame == 1 ? "weaken the forcing, which takes more than the gas has"
                                           : "make the forcing finite there";
   collectively(comm, [&] {
-    const std::optional<BadNode> bad = find_bad_node(state, equations.coefficients.gas);
+    const std::optional<BadNode> bad = loss ? loss->node : std::nullopt;
     if (!bad) return;
     fail(ErrorKind::solver,
          "the flow lost positivity at time t = {:.6g} (step {}): {} at {}. The step was {:.2g} of "

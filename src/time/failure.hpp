@@ -6,11 +6,21 @@
 
 namespace igrad {
 
-/// Throws a solver Error on all ranks that says when and where the state failed, and what to try.
-/// `flow` is what the stage began with, and `cfl` the step's size as a fraction of the stable one.
-[[noreturn]] void report_lost_positivity(Equations& equations, const Snapshot& flow,
-                                         const Field& state, const Integrator::Step& step,
-                                         double cfl);
+/// What a rank knows of a stage that has lost positivity there.
+struct LostPositivity {
+  /// `flow` is what the stage began with.
+  LostPositivity(Equations& equations, const Snapshot& flow, const Field& result,
+                 const Integrator::Step& step);
+
+  std::optional<BadNode> node;
+  std::optional<BadNode> by_forcing;  ///< Where the forcing alone would have lost it.
+};
+
+/// Throws a solver Error on all ranks that says when and where the stage at this time failed, and
+/// what to try. `cfl` is the step's size as a fraction of the stable one.
+[[noreturn]] void report_lost_positivity(Equations& equations,
+                                         const std::optional<LostPositivity>& loss, double time,
+                                         const Integrator::Step& step, double cfl);
 
 /// Does the same if a state that has just come from another mesh is not admissible.
 void require_admissible_transfer(const Equations& equations, const Field& state, double time);

@@ -1,6 +1,7 @@
 #include "time/flow_stepper.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
@@ -18,6 +19,17 @@ constexpr double shortest_step = 1e-12;
 /// A step in which forcing or an inflow speeds the waves up by more than this, as heating does in
 /// cold gas, is too long.
 constexpr double most_speed_up = 1.5;
+
+/// Sums the interventions, and returns the first stage that failed on any rank.
+int compare_ranks(MPI_Comm comm, int failed_stage, Interventions& interventions) {
+  const ScopedPhase phase(Phase::reductions);
+  std::array sums = {static_cast<double>(interventions.floored_cells),
+                     static_cast<double>(interventions.capped_nodes)};
+  double negated_stage = -failed_stage;
+  sum_and_max_over_ranks(comm, sums, {&negated_stage, 1});
+  interventions = {std::llround(sums[0]), std::llround(sums[1])};
+  return static_cast<int>(-negated_stage);
+}
 
 }  // namespace
 
@@ -169,34 +181,46 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   }
 
   std::vector<double> integrals = running_integrals_;
-  Interventions interventions = interventions_;
-  bool has_failed = false;
+  Interventions interventions;
+  // The ranks compare once in a step. Until then, one that has failed goes on with a sound state.
+  int failed_stage = scheme().stage_count();
+  std::optional<LostPositivity> loss;
   const auto apply_stage = [&](int stage, const Field& state, const Update& update) {
-    if (has_failed) return;
     Snapshot flow{step.time + scheme().abscissa(stage) * step.size, &state, nullptr};
     if (sigma_) {
       Field& sigma = record != nullptr ? record->sigmas[stage] : *sigma_;
       equations_->solve_sigma(state, guesses_[stage], sigma, &counts_);
       flow.sigma = &sigma;
     }
-    if (is_new) {
+    const double weight = scheme().weight(stage) * step.size;
+    std::function<void(int)> integrate;
+    if (is_new && !integrals.empty()) {
       const Snapshot seen =
           equations_->running.uses_traction()
               ? equations_->with_tractions(equations_->capped(flow, crossing_limit))
               : flow;
-      equations_->running.add_values(seen, scheme().weight(stage) * step.size, integrals);
+      equations_->running.add_probed_values(seen, weight, integrals);
+      integrate = [&](int batch) {
+        equations_->running.add_values_in(batch, flow, weight, integrals);
+      };
     }
-    has_failed = !equations_->apply_stage(flow, crossing_limit, update, interventions);
-    if (has_failed && !may_halve) {
-      report_lost_positivity(*equations_, flow, *update.result, step, step.size / stable);
-    }
+    if (equations_->apply_stage(flow, crossing_limit, update, interventions, integrate)) return;
+    if (!may_halve && !loss) loss.emplace(*equations_, flow, *update.result, step);
+    failed_stage = std::min(failed_stage, stage);
+    update.result->copy_from(state);
   };
   if (may_halve && !trial_state_) trial_state_ = equations_->make_state();
   has_own_sigma_ = false;
   integrator_.advance(step, state_, apply_stage,
                       record != nullptr ? std::span(record->states) : std::span<Field>(),
                       may_halve ? &*trial_state_ : nullptr);
-  if (has_failed) return false;
+  const int first_failure = compare_ranks(state_.space().comm(), failed_stage, interventions);
+  if (first_failure < scheme().stage_count()) {
+    if (may_halve) return false;
+    report_lost_positivity(*equations_, failed_stage == first_failure ? loss : std::nullopt,
+                           step.time + scheme().abscissa(first_failure) * step.size, step,
+                           step.size / stable);
+  }
 
   std::optional<StateStatistics> after;
   if (may_halve && setup().is_driven()) {
@@ -209,7 +233,8 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   if (is_new) {
     furthest_step_ = step_;
     running_integrals_ = std::move(integrals);
-    interventions_ = interventions;
+    interventions_.floored_cells += interventions.floored_cells;
+    interventions_.capped_nodes += interventions.capped_nodes;
     look_for_peaks();
   }
   return true;

@@ -88,6 +88,56 @@ TEST(Derivatives, FollowTheConventionsAtSingularPoints) {
   EXPECT_EQ(reverse_gradient(compile("x^A"), {2, 0, -3, 0})[2], -6);
 }
 
+TEST(Program, SteadyPartsChangeNoResult) {
+  constexpr std::size_t count = 300;
+  std::mt19937 generator(3);
+  std::vector<double> x(count);
+  std::vector<double> rho(count);
+  for (double& value : x) value = std::uniform_real_distribution(0.1, 1.0)(generator);
+  std::ranges::transform(x, rho.begin(), [](double value) { return 2 - value; });
+  const std::array<double, 2> parameters = {0.7, -1.2};
+  struct Example {
+    const char* text;
+    std::size_t parts;
+    bool needs_coordinates;
+  };
+  for (const auto& [text, parts, needs_coordinates] :
+       {Example{"sin(A*t)*exp(-x^2)", 1, false}, Example{"rho*cos(x) + t*log(B^2 + x)", 2, true},
+        Example{"sqrt(x)", 1, false}, Example{"sin(x - t)*rho", 0, true}, Example{"A*t", 0, false},
+        Example{"exp(x)*t + sin(exp(x))*rho*B", 2, false}}) {
+    Program program({compile(text)});
+    ASSERT_EQ(program.steady_part_count(), parts) << text;
+    EXPECT_EQ(program.needs_coordinates(parts), needs_coordinates) << text;
+    Points plain{parameters, 0, {x.data(), nullptr, nullptr, rho.data()}, count};
+    const auto results_of = [&](Program& own, const Points& points) {
+      std::vector<double> all(3 * count + 2);
+      own.push_forward(points, parameters, {}, std::array{all.data()});
+      own.pull_back(points, std::array<const double*, 1>{x.data()}, {&all[3 * count], 2},
+                    {nullptr, nullptr, nullptr, &all[count]});
+      for (const double time : {9.0, points.time, points.time}) {
+        Points moved = points;
+        moved.time = time;
+        own.evaluate(moved, std::array{&all[2 * count]});
+      }
+      return all;
+    };
+    for (std::size_t given = 0; given <= parts; ++given) {
+      std::vector<double> steady(given * count);
+      program.evaluate_steady_parts(plain, steady);
+      plain.time += 0.3;
+      Points kept = plain;
+      kept.steady_parts = steady;
+      if (!program.needs_coordinates(given)) kept.variables[0] = nullptr;
+      Program fresh({compile(text)});
+      const std::vector<double> results = results_of(program, kept);
+      std::vector<double> values(count);
+      fresh.evaluate(plain, std::array{values.data()});
+      EXPECT_TRUE(std::equal(values.begin(), values.end(), &results[2 * count])) << text;
+      EXPECT_EQ(results, results_of(fresh, plain)) << text;
+    }
+  }
+}
+
 TEST(Program, BatchesAgreeWithSinglePoints) {
   const std::vector<Expression> expressions = {compile("sin(A*x)*exp(B*t*y) + A^2"), compile("A*B"),
                                                compile("x"), compile("x")};

@@ -17,8 +17,9 @@ struct Update {
 
   Update(Field& target, double weight) : result(&target), rate_weight(weight) {}
 
-  Update& add(double weight, const Field& field) {
-    terms.at(term_count++) = {weight, field.view()};
+  Update& add(double weight, const Field& field) { return add(weight, field.view()); }
+  Update& add(double weight, FieldView<const Pack> field) {
+    terms.at(term_count++) = {weight, field};
     return *this;
   }
 
@@ -28,7 +29,8 @@ struct Update {
     ahead.template cells<Components>(result->view());
 #pragma GCC unroll 1
     for (int k = 0; k < term_count; ++k) {
-      if (terms[k].field.data != skipped.data) ahead.template cells<Components>(terms[k].field);
+      if (terms[k].field.data != skipped.data && terms[k].field.batch_size > 0)
+        ahead.template cells<Components>(terms[k].field);
     }
   }
 

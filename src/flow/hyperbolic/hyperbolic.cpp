@@ -17,7 +17,7 @@ struct PrimalFlow {
   FieldView<const Pack> sigmas;
   bool speed_knows_sigma;
   Update update;
-  const std::function<void(int)>& after_batch;
+  const BatchWork& work;
   const Pack* boundary_terms;
   Pack failures = {};
 
@@ -35,19 +35,22 @@ struct PrimalFlow {
 
   void deliver(int batch, Index node, const Conserved<Pack, dim>& rate) {
     const auto result = update.apply(batch, S::nodes, node, space.occupied(batch), rate);
-    if (after_batch) return;
+    if (work.after) return;
     failures = is_admissible(FlowPoint<Pack, dim>(result, gas), gas) ? failures : broadcast(1);
   }
 
+  void begin(int batch) const {
+    if (work.before) work.before(batch);
+  }
   void finish(int batch) const {
-    if (after_batch) after_batch(batch);
+    if (work.after) work.after(batch);
   }
 };
 
 }  // namespace
 
 bool apply_hyperbolic(const Snapshot& flow, const GasParameters<double>& gas, const Update& update,
-                      const Pack* boundary_terms, const std::function<void(int)>& after_batch) {
+                      const Pack* boundary_terms, const BatchWork& work) {
   const ScopedPhase phase(Phase::hyperbolic);
   const Space& space = flow.state->space();
   bool admissible = true;
@@ -58,7 +61,7 @@ bool apply_hyperbolic(const Snapshot& flow, const GasParameters<double>& gas, co
                          view_or_zero(flow.sigma_in_flux()),
                          flow.capped_sigma != nullptr,
                          update,
-                         after_batch,
+                         work,
                          boundary_terms};
     HyperbolicKernel<S, Pack, PrimalFlow<S>> kernel(space, primal);
     for_each_line<S>(space, kernel);

@@ -8,13 +8,17 @@
 
 namespace igrad {
 
+/// What else is done to each batch while it is in cache. Either may be empty.
+struct BatchWork {
+  std::function<void(int)> before;
+  std::function<void(int)> after;
+};
+
 /// Applies the update with the rate  -div F(q, sigma),  by collocated DG with the Rusanov flux.
-/// Returns whether the result is admissible at all of this rank's nodes; or leaves that to
-/// after_batch(batch), which it calls while that batch's result is in cache. See BoundaryFlux for
-/// its terms.
+/// Returns whether the result is admissible at all of this rank's nodes, or leaves that to
+/// work.after. See BoundaryFlux for its terms.
 bool apply_hyperbolic(const Snapshot& flow, const GasParameters<double>& gas, const Update& update,
-                      const Pack* boundary_terms = nullptr,
-                      const std::function<void(int)>& after_batch = {});
+                      const Pack* boundary_terms = nullptr, const BatchWork& work = {});
 
 /// A direction in which to differentiate that rate.
 struct HyperbolicTangent {

@@ -45,7 +45,7 @@ struct RusanovTrace {
 /// The rate -div F in the strong form, which on Gauss-Lobatto nodes equals the weak one. For dual
 /// numbers it is the rate's derivative. The Flow gives the state and takes the result:
 ///   gas, state(batch, node), sigma(batch, node), wave_speed(speed), deliver(batch, node, rate),
-///   speed_knows_sigma, boundary_terms, finish(batch), prefetch(look_ahead)
+///   speed_knows_sigma, boundary_terms, begin(batch), finish(batch), prefetch(look_ahead)
 template <class S, class Number, class Flow>
 class HyperbolicKernel {
   static constexpr int dim = S::dimension;
@@ -80,7 +80,7 @@ class HyperbolicKernel {
 
   void prefetch(const LookAhead<S>& ahead) const { flow_.prefetch(ahead); }
 
-  void begin(int /*batch*/) {}
+  void begin(int batch) { flow_.begin(batch); }
 
   void add_line(const Line<S>& line, const Rate& lower, const Rate& upper) {
     std::array<std::array<Pack, S::n>, components> fluxes;

@@ -44,6 +44,7 @@ struct TangentFlow {
     update.apply(batch, S::nodes, node, space.occupied(batch), rate);
   }
 
+  void begin(int /*batch*/) const {}
   void finish(int /*batch*/) const {}
 };
 

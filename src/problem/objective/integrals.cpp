@@ -33,6 +33,10 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       outputs_(space, count_),
       by_parameters_(setup.parameter_values.size()) {}
 
+int Integrals::parts_to_keep(const std::vector<Integral>& integrals, int dimension) {
+  return BatchPoints::parts_to_keep(Program(integrands_of(integrals)), dimension);
+}
+
 Points Integrals::points_of(const Snapshot& flow, int batch) {
   Points points = points_.at(batch, flow.time);
   variables_.provide(nodes_in(*flow.state, batch), points);
@@ -51,14 +55,24 @@ void Integrals::add_outputs(int batch, double weight, std::span<double> sums) {
 }
 
 void Integrals::add_values(const Snapshot& flow, double weight, std::span<double> sums) {
+  add_probed_values(flow, weight, sums);
+  if (!has_any_over_gas_) return;
+  const ScopedPhase phase(Phase::expressions);
+  for (int batch = 0; batch < space_->batch_count(); ++batch)
+    add_values_in(batch, flow, weight, sums);
+}
+
+void Integrals::add_probed_values(const Snapshot& flow, double weight, std::span<double> sums) {
   if (count_ == 0) return;
   const ScopedPhase phase(Phase::expressions);
   probes_.add_values(flow, weight, sums);
+}
+
+void Integrals::add_values_in(int batch, const Snapshot& flow, double weight,
+                              std::span<double> sums) {
   if (!has_any_over_gas_) return;
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    program_.evaluate(points_of(flow, batch), outputs_.addresses());
-    add_outputs(batch, weight, sums);
-  }
+  program_.evaluate(points_of(flow, batch), outputs_.addresses());
+  add_outputs(batch, weight, sums);
 }
 
 void Integrals::add_tangents(const Snapshot& flow, const Field& tangent,

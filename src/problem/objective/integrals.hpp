@@ -16,8 +16,15 @@ class Integrals {
   Integrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
 
   [[nodiscard]] int count() const { return count_; }
+  /// For integrals that are taken again and again.
+  void keep_steady_parts() { points_.keep_steady_parts(program_); }
+  /// The values that this takes for each node.
+  static int parts_to_keep(const std::vector<Integral>& integrals, int dimension);
 
   void add_values(const Snapshot& flow, double weight, std::span<double> sums);
+  /// Its two parts, for a caller that has each batch in cache anyway.
+  void add_probed_values(const Snapshot& flow, double weight, std::span<double> sums);
+  void add_values_in(int batch, const Snapshot& flow, double weight, std::span<double> sums);
 
   void add_tangents(const Snapshot& flow, const Field& tangent, const ParameterVector& direction,
                     double weight, std::span<double> sums, const Pack* traction_tangents = nullptr);
