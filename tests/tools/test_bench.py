@@ -62,6 +62,7 @@ def test_stages_beside_both_baselines(tmp_path, monkeypatch):
     stages = runs["stages"]
     assert stages["step-67"][COST] == pytest.approx(100)
     assert targets["stage"] == pytest.approx(100 / stages["IGR"][COST])
+    assert targets["stage_triads"] == stages["IGR"][COST] / stages["kernels"]["triad"]
     assert targets["euler_stage"] == pytest.approx(100 / stages["alpha = 0"][COST])
     assert targets["odd_cells"] == stages["IGR, 5²"][COST] / stages["IGR"][COST]
     assert targets["three_dimensions"] == stages["IGR, 4³"][COST] / stages["IGR"][COST]
@@ -75,6 +76,14 @@ def test_stages_beside_both_baselines(tmp_path, monkeypatch):
     monkeypatch.setenv("PEER_PROGRAM", "absent, so that a second build would fail")
     assert step67.built(tmp_path, tmp_path / "cache").exists()
     assert "--force" in bench(tmp_path, "stages", status=2).stderr
+
+
+def test_gradients_of_both_schemes(tmp_path):
+    assert "linearised terms" in bench(tmp_path, "schemes").stdout
+    runs, targets = read_report(tmp_path)
+    run, gradient = (runs["schemes"][f"robust, {kind}"] for kind in ("run", "gradient"))
+    assert "robust" in gradient["summary"] and gradient["derivatives"] == 2
+    assert targets["robust_gradient"] == gradient["wall_seconds"] / run["wall_seconds"]
 
 
 def test_accuracy_and_extras(tmp_path):

@@ -5,16 +5,19 @@ import json
 import math
 import os
 import random
-import re
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from program import IGRAD, MPIEXEC, ROOT, read_summary, solve
+from program import IGRAD, MPIEXEC, ROOT, read_summary
 
 from benchmark.model import Layout, Machine
+from benchmark.runner import Runner
 from benchmark.study import weak_cells
+from benchmark.traffic import counted_and_modelled
+from benchmark.workload import Workload
 
 CASE = """
 parameters.A = 0.1
@@ -142,50 +145,20 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, options, mess
     assert os.listdir(tmp_path) == ["case.toml"]
 
 
-def counted_traffic(tmp_path, monkeypatch, steps):
-    """Totals over 4 ranks. Open MPI misses PETSc's persistent sends, and PETSc the faces."""
-    prefix = tmp_path / f"monitor-{steps}"
-    for name, value in {"pml": "ob1,monitoring", "pml_monitoring_enable": "2",
-                        "pml_monitoring_enable_output": "3",
-                        "pml_monitoring_filename": str(prefix)}.items():
-        monkeypatch.setenv("OMPI_MCA_" + name, value)
-    # A guess makes one more reduction while its history fills, which at order 0 takes one step.
-    summary = solve("run", "case.toml", f"steps-{steps}", "--", "-log_view", ":petsc.log",
-                    "-sigma_guess_order", 0, ranks=4,
-                    settings={"time.steps": steps, "time.end": 0.01 * steps, "output.fields": []})
-    profiles = "".join(path.read_text() for path in tmp_path.glob(prefix.name + ".*.prof"))
-    sent = re.findall(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", profiles, re.MULTILINE)
-    log = (tmp_path / "petsc.log").read_text()
-
-    def logged(pattern):
-        return float(re.search(pattern, log, re.MULTILINE)[1])
-
-    return {"iterations": summary["elliptic"]["iterations"],
-            "face messages": sum(int(number) for _, number in sent),
-            "face bytes": sum(int(size) for size, _ in sent),
-            "coarse messages": logged(r"^MPI Msg Count:.* (\S+)$"),
-            "coarse exchanges": logged(r"^VecScatterBegin +(\d+)"),
-            "reductions": int(re.search(r"MPI_COMM_WORLD.*\n.*\n.*\nA2A\t0\t\d+ bytes\t(\d+)",
-                                        profiles)[1])}
-
-
-def test_model_counts_what_a_run_sends(tmp_path, monkeypatch):
-    short, long = (counted_traffic(tmp_path, monkeypatch, steps) for steps in (1, 2))
-    stage = {key: (long[key] - short[key]) / 3 for key in short}
-    layout = Layout(2, 2, cells=4, ranks=4, alpha=0.04, iterations=stage["iterations"])
-    assert layout.coarsenings() == 1
-    assert stage["face messages"] / 4 == pytest.approx(layout.faces().messages)
-    assert stage["face bytes"] / 4 == pytest.approx(layout.faces().volume)
-    assert stage["reductions"] == pytest.approx(layout.reductions())
-    assert stage["coarse exchanges"] == pytest.approx(layout.coarse_solves().exchanges)
-    assert 0 < stage["coarse messages"] / 4 <= layout.coarse_solves().messages
+def test_model_counts_what_a_run_sends():
+    runner = Runner(Path(IGRAD).parents[1], [MPIEXEC, "-n"])
+    counted, model = counted_and_modelled(runner, Workload(2, 4, degree=2, ranks=4), alpha=0.04)
+    assert counted.iterations > 0
+    for name in ("face_messages", "face_bytes", "reductions", "coarse_exchanges"):
+        assert getattr(counted, name) == pytest.approx(getattr(model, name)), name
+    assert 0 < counted.coarse_messages <= model.coarse_messages
 
 
 def test_model_adds_up_by_hand():
     layout = Layout(3, 4, cells=40, ranks=64, alpha=1e-9, iterations=2)
     assert layout.seconds(Machine(latency=1, overhead=0.5, bandwidth=8, compute=2)) == (
         pytest.approx([2 * 50**3, 11 + 33 + 23 * 6 * 50**2 + 3 * 21 * 6 * 10**2,
-                       6 * (1 + 3.5 + 331), 8 * 6]))
+                       6 * (1 + 3.5 + 331), 6 * 6]))
     assert "above 0" in scaling("model", "--bandwidth", 0, status=2).stderr
 
 

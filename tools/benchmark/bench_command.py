@@ -20,11 +20,13 @@ from .programs import Json, launcher_words
 from .runner import SETTLING_STEPS, Runner
 from .sections import UNIFORM_SECTIONS, Section
 from .targets import Measured, target_records, target_table
+from .traffic import traffic
 
-SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive, "accuracy": accuracy, "extras": extras}
+SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive, "accuracy": accuracy, "extras": extras,
+                               "traffic": traffic}
 QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size", "robust"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
-        "size", "robust", "headline", "adaptive", "accuracy", "extras"]
+        "size", "robust", "schemes:whole", "headline", "adaptive", "accuracy", "extras", "traffic"]
 
 HELP = f"""sections:
   kernels     each kernel beside a triad, in 2D and 3D at each degree
@@ -35,13 +37,15 @@ HELP = f"""sections:
   ranks       2 ranks against two one-rank runs side by side
   size        memory per node, and ten times the nodes
   robust      a stage of the robust scheme against the paper's, at one iteration per solve
+  schemes     a run and its discrete gradient under each scheme, by phase
   headline    the whole gradient on 2 ranks
   adaptive    a compact blast on an adaptive mesh and on its finest level, in 2D and 3D
   accuracy    the time to the Euler equations' derivative, on several meshes
   extras      what forcing, an inflow, gauges and a running objective add
+  traffic     messages, bytes and reductions on up to 64 ranks, beside the scaling model
 
 A section times windows of the run; NAME:whole times whole runs. The default is every section but
-the last four. --full stands for
+the last six. --full stands for
   {' '.join(FULL)}"""
 
 METHOD = f"""The case is the triple blast, without field output, on one core unless stated. Figures
@@ -152,8 +156,8 @@ def main(words: list[str]) -> None:
     options = parse(words)
     if (options.folder / "bench.json").exists() and not options.force:
         raise BadInput(f"{options.folder} holds results. Choose another -o, or add --force")
-    build = build_folder(options.build, chosen(options, "kernels")
-                         or chosen(options, "accuracy"))
+    build = build_folder(options.build, any(chosen(options, name)
+                                            for name in ("kernels", "stages", "accuracy")))
     peer = peer_program(options)
     options.folder.mkdir(parents=True, exist_ok=True)
     report = Report(options.folder, describe_machine(build, options.launcher[0]))

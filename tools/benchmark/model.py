@@ -8,7 +8,7 @@ from .markdown import paragraphs, table
 DOUBLE = 8
 LANES = 8
 SIP_TRACE = 3
-REDUCTIONS_PER_STEP = 3  # Totals, extremes, and whether to stop or save.
+REDUCTIONS_PER_STEP = 3  # Positivity, totals and extremes, and whether to stop or save.
 STAGES = 3
 
 
@@ -94,8 +94,8 @@ class Layout:
                        passes * DOUBLE * values)
 
     def reductions(self) -> float:
-        """The residual's sums, the first r.z, two per iteration, and the test of positivity."""
-        return 2 * self.iterations + 3 + REDUCTIONS_PER_STEP / STAGES
+        """One for the first residual, and two per iteration."""
+        return 2 * self.iterations + 1 + REDUCTIONS_PER_STEP / STAGES
 
     def seconds(self, machine: Machine) -> list[float]:
         """Computing, faces, coarse solves and reductions, with no overlap."""

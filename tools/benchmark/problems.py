@@ -12,8 +12,7 @@ from .targets import Measured
 from .workload import Workload
 
 TRUE_DERIVATIVE = 0.00802  # Extrapolated from runs of the finite-volume code Athena++.
-DEFAULTS: dict[str, object] = {"igr.alpha": "(2*h/4)^2", "elliptic.tolerance": 1e-6,
-                               "time.scheme": "ssprk3", "time.cfl": 0.5}
+DEFAULT_DEGREE = 3
 OPEN_BOX: dict[str, object] = {
     "igr.scheme": "robust", "boundary.y": "wall", "boundary.x_high": "outflow",
     "boundary.x_low": {"type": "inflow", "density": 1, "velocity": [0, 0], "pressure": 1}}
@@ -35,25 +34,52 @@ class EulerBlast(Workload):
                 "checkpoint.memory": "4 GB"} | self.overrides
 
 
+@dataclass(frozen=True)
+class Accuracy:
+    settings: str
+    cells: int
+    error: float  # Of dJ/dA1, in percent.
+    seconds: float
+    triads: float
+
+
+def defaults_at(degree: int) -> dict[str, object]:
+    """Undoes the case's own settings."""
+    return {"mesh.degree": degree, "igr.alpha": f"(2*h/{degree + 1})^2",
+            "elliptic.tolerance": 1e-6, "time.scheme": "ssprk3", "time.cfl": 0.5}
+
+
+def accuracies(section: Section, degrees: list[int]) -> list[Accuracy]:
+    """The case's own settings, then the defaults at like node counts. With the usual --cells, the
+    third mesh is the case's own."""
+    choices = {"its own": (DEFAULT_DEGREE, dict[str, object]())} | {
+        f"defaults, degree {degree}": (degree, defaults_at(degree)) for degree in degrees}
+    works = {}
+    for name, (degree, overrides) in choices.items():
+        for share in (0.7, 1, 1.4, 2):
+            cells = max(2 * round(section.cells * share / (degree + 1) / 2), 4)
+            works[f"{name}, {cells}²"] = name, EulerBlast(2, cells, command="gradient",
+                                                          overrides=overrides)
+    results = section.measure({**{key: work for key, (_, work) in works.items()},
+                               "kernels": partial(section.runner.kernels, section.base())})
+    triad = 1e-9 * results["kernels"]["triad"]
+    slopes = {key: results[key].runs[0]["summary"]["gradient"]["A1"] for key in works}
+    return [Accuracy(name, work.cells, 100 * (slopes[key] / TRUE_DERIVATIVE - 1),
+                     results[key][WALL], results[key][WALL] / triad)
+            for key, (name, work) in works.items()]
+
+
 def accuracy(section: Section) -> str:
-    """With the usual --cells, the third mesh is the case's own."""
-    counts = [max(2 * round(section.cells * share / 2), 4) for share in (0.175, 0.25, 0.35, 0.5)]
-    works = {f"its own, {count}²": EulerBlast(2, count, command="gradient") for count in counts}
-    works |= {f"defaults, {count}²": EulerBlast(2, count, command="gradient", overrides=DEFAULTS)
-              for count in counts[:3]}
-    results = section.measure({**works, "kernels": partial(section.runner.kernels, section.base())})
-    triad = 1e-9 * results.pop("kernels")["triad"]
-    errors = {name: 100 * (series.runs[0]["summary"]["gradient"]["A1"] / TRUE_DERIVATIVE - 1)
-              for name, series in results.items()}
-    own, finer = f"its own, {counts[2]}²", f"its own, {counts[3]}²"
-    basis = f"input/euler_blast.toml, {counts[2]}²"
-    section.measured["accurate_time"] = Measured(results[own][WALL] / triad / 1e10, basis)
-    section.measured["accurate_error"] = Measured(max(abs(errors[own]), abs(errors[finer])), basis)
+    found = accuracies(section, [DEFAULT_DEGREE])
+    own, finer = ([one for one in found if one.settings == "its own"] * 2)[-2:]
+    basis = f"input/euler_blast.toml, {own.cells}²"
+    section.measured["accurate_time"] = Measured(own.triads / 1e10, basis)
+    section.measured["accurate_error"] = Measured(max(abs(own.error), abs(finer.error)), basis)
     return paragraphs(
         "The gradient of input/euler_blast.toml, with its own settings and with the defaults.",
-        table(["settings", "error of dJ/dA1, %", "seconds", "1e10 triads"],
-              [[name, errors[name], series[WALL], series[WALL] / triad / 1e10]
-               for name, series in results.items()]))
+        table(["settings", "cells", "error of dJ/dA1, %", "seconds", "1e10 triads"],
+              [[one.settings, f"{one.cells}²", one.error, one.seconds, one.triads / 1e10]
+               for one in found]))
 
 
 def extras(section: Section) -> str:

@@ -98,10 +98,12 @@ def stages(section: Section) -> str:
     section.runner.interleave(short if section.whole else {}, 1)
     results = section.measure(jobs, rounds=3)
     results |= section.runner.interleave(short if section.whole else {}, 1)
+    triad = section.runner.interleave({"kernels": partial(section.runner.kernels, base)}, 1)
     results |= section.runner.interleave({"paper's solver": paper}, 1)
     jobs["paper's solver"] = paper
 
     cost = {name: series[COST] for name, series in results.items()}
+    section.record("stage_triads", cost["IGR"] / triad["kernels"]["triad"], base)
     section.record("odd_cells", cost[f"IGR, {odd.mesh}"] / cost["IGR"], odd)
     section.record("three_dimensions", cost[f"IGR, {cube.mesh}"] / cost["IGR"], cube)
     about_peer = "step-67 was not run: it needs libdeal.ii-dev and libdeal.ii-doc, or --step-67."
@@ -169,6 +171,26 @@ def gradients(section: Section) -> str:
         "and the amplitudes of 48 more blasts in the initial pressure.",
         table(["method", "nonzero derivatives", "forward run, s", "gradient, s", "in forward runs",
                "forward sweeps", "peak memory, MB"], rows))
+
+
+def schemes(section: Section) -> str:
+    base = section.base(2)
+    jobs: Jobs = {}
+    for scheme in ("paper", "robust"):
+        work = replace(base, overrides={"igr.scheme": scheme})
+        jobs |= {f"{scheme}, run": work, f"{scheme}, gradient": work.gradient()}
+    results = section.measure(jobs)
+    for scheme in ("paper", "robust"):
+        section.record(f"{scheme}_gradient",
+                       results[f"{scheme}, gradient"][WALL] / results[f"{scheme}, run"][WALL], base)
+    runs = [series.runs[0] for series in results.values()]
+    per_stage = 1e9 / (runs[0]["nodes"] * runs[0]["summary"]["elliptic"]["solves"])
+    phases = dict.fromkeys(phase for run in runs for phase in run["phases"])
+    rows = [[phase, *(per_stage * run["phases"].get(phase, {"mean": 0})["mean"] for run in runs)]
+            for phase in phases]
+    return paragraphs(
+        f"{base.mesh}, {length_of(base)}. Nanoseconds per node and stage of the flow.",
+        table(["phase", *jobs], [*rows, ["all", *(per_stage * run[WALL] for run in runs)]]))
 
 
 def iterations(section: Section) -> str:
@@ -266,4 +288,4 @@ def robust(section: Section) -> str:
 
 
 UNIFORM_SECTIONS = {function.__name__: function for function in (
-    kernels, stages, degrees, gradients, iterations, ranks, size, headline, robust)}
+    kernels, stages, degrees, gradients, schemes, iterations, ranks, size, headline, robust)}

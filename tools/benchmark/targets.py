@@ -30,6 +30,7 @@ class Target:
 NO_GROWTH = 1.05
 TARGETS = {
     "stage": Target("IGR stage: times faster than step-67's Euler stage", 8, at_least=True),
+    "stage_triads": Target("IGR stage, in triads", 75),
     "euler_stage": Target("stage with alpha = 0: times faster than step-67's", 15, at_least=True),
     "robust_stage": Target("robust stage / the paper's, the larger of 2D and 3D", 1.2),
     "sip_apply": Target("SIP apply, in triads", 6),
@@ -42,6 +43,8 @@ TARGETS = {
     "iterations_by_ranks": Target("iterations: the most on 2 to 4 ranks / 1 rank", NO_GROWTH),
     "three_dimensions": Target("cost per node, 3D / 2D", 1.6),
     "robust_3d": Target("robust stage at equal iterations, 3D / 2D", 1.6),
+    "paper_gradient": Target("discrete gradient of the paper's scheme, in forward runs", 3.5),
+    "robust_gradient": Target("discrete gradient of the robust scheme, in forward runs", 3.5),
     "discrete_1": Target("discrete gradient, 1 parameter, in forward runs", 3.5),
     "discrete_50": Target("discrete gradient, 50 parameters, in forward runs", 3.5),
     "continuous_1": Target("continuous gradient, 1 parameter, in forward runs", 3.5),

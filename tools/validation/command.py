@@ -8,7 +8,7 @@ from pathlib import Path
 from checkout import ROOT
 from igrad import Error
 
-from . import estimates, flows, gallery, robust, settings, tubes
+from . import estimates, flows, gallery, robust, settings, speed, tubes
 from .runner import Runner
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
@@ -16,7 +16,7 @@ STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "taylor-green": flows.taylor_green, "settings": settings.survey,
            "hard-tubes": robust.densities, "hard-derivatives": robust.derivatives,
            "random-tubes": robust.sweep, "gallery": gallery.gallery,
-           "estimates": estimates.record}
+           "estimates": estimates.record, "speed": speed.error_against_time}
 
 
 def main() -> int:
