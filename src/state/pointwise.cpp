@@ -13,7 +13,7 @@ int BatchPoints::parts_to_keep(const Program& program, int dimension) {
 
 void BatchPoints::keep_steady_parts(Program& program) {
   Field parts(*space_, parts_to_keep(program, space_->dimension()));
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
+  for (int batch = 0; parts.components() > 0 && batch < space_->batch_count(); ++batch) {
     const Points points = at(batch, 0);
     program.evaluate_steady_parts(points,
                                   {lanes_of(parts[batch]), parts.components() * points.count});
