@@ -71,10 +71,10 @@ def accuracies(section: Section, degrees: list[int]) -> list[Accuracy]:
 
 def accuracy(section: Section) -> str:
     found = accuracies(section, [DEFAULT_DEGREE])
-    own, finer = ([one for one in found if one.settings == "its own"] * 2)[-2:]
-    basis = f"input/euler_blast.toml, {own.cells}²"
-    section.measured["accurate_time"] = Measured(own.triads / 1e10, basis)
-    section.measured["accurate_error"] = Measured(max(abs(own.error), abs(finer.error)), basis)
+    finest = [one for one in found if one.settings == "its own"][-2:]
+    basis = f"input/euler_blast.toml, {finest[0].cells}²"
+    section.measured["accurate_time"] = Measured(finest[0].triads / 1e10, basis)
+    section.measured["accurate_error"] = Measured(max(abs(one.error) for one in finest), basis)
     return paragraphs(
         "The gradient of input/euler_blast.toml, with its own settings and with the defaults.",
         table(["settings", "cells", "error of dJ/dA1, %", "seconds", "1e10 triads"],
