@@ -21,6 +21,10 @@ class FieldSource;
 enum class Derivatives { lifted, cell };
 enum class IgrScheme { paper, robust };
 
+/// The value of igr.revision for today's method. Older ones remain so that stopped jobs resume to
+/// their own answers; docs/method.md lists the differences.
+inline constexpr int latest_revision = 2;
+
 struct TimeSettings {
   double end = 0;
   std::optional<std::int64_t> steps;  ///< Without it, steps follow `cfl`.
@@ -56,6 +60,7 @@ struct Integral {
   Expression integrand;
   std::optional<Point> at = {};
   std::optional<int> on = {};  ///< A side, as 2 * axis + side, or `solid`.
+  double width = 0;            ///< Of the window around `at`; 0 for a bare point.
 
   [[nodiscard]] bool is_over_gas() const { return !at && !on; }
 };
@@ -168,7 +173,9 @@ struct Case {
   Expression gamma = 1.4;
   Expression p_inf;
   IgrScheme scheme = IgrScheme::paper;
+  int revision = latest_revision;
   Expression alpha;
+  double filter = 1;  ///< The elliptic operator's alpha over the source's.
   Derivatives derivatives = Derivatives::lifted;
   double elliptic_tolerance = 1e-6;
   TimeSettings time;
@@ -199,6 +206,10 @@ struct Case {
   std::vector<FixedUse> fixed_uses;
 
   [[nodiscard]] bool is_robust() const { return scheme == IgrScheme::robust; }
+  /// Whether it takes what revision 2 changed in both schemes.
+  [[nodiscard]] bool is_revised() const { return revision >= 2; }
+  /// Whether it takes what revision 2 changed in the robust scheme alone.
+  [[nodiscard]] bool is_revised_robust() const { return is_revised() && is_robust(); }
   /// Whether anything but the flow itself can speed its waves up.
   [[nodiscard]] bool is_driven() const {
     const auto has_state = [](const BoundaryCondition& condition) {

@@ -128,6 +128,8 @@ void read_model(Reader& reader, Case& result) {
   if (const auto setting = reader.find({"gas", "p_inf"}))
     result.p_inf = reader.constant(*setting, not_negative);
   result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
+  if (const auto setting = reader.find({"igr", "filter"}))
+    result.filter = reader.number(*setting, {.above = 0.01, .below = 100, .includes_above = true});
   if (const auto setting = reader.find({"igr", "derivatives"})) {
     result.derivatives =
         setting->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
@@ -169,6 +171,8 @@ Case load(const std::string& bytes, const std::string& file_name,
   for (const Entry& entry : document) result.origins.emplace(entry.key(), entry.origin());
   add_default(document, {"mesh", "degree"}, {Value::Kind::number, 3, "3"}, result);
   Reader reader(document, result);
+  if (const auto setting = reader.find({"igr", "revision"}))
+    result.revision = static_cast<int>(reader.count(*setting, latest_revision));
   read_mesh(reader, remeshing, result);
   read_refinement(reader, result);
   read_time(reader, result);
@@ -182,6 +186,8 @@ Case load(const std::string& bytes, const std::string& file_name,
       document, {"igr", "alpha"},
       formula_value(result.is_robust() ? fmt::format("({})^2", spacings(2, result)) : "h^2"),
       result);
+  if (result.is_revised_robust())
+    add_default(document, {"igr", "filter"}, {Value::Kind::number, 0.25, "0.25"}, result);
   read_model(reader, result);
   for (std::string& warning : check_sides(result)) result.warnings.push_back(std::move(warning));
   read_problem(reader, result);
