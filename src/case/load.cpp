@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"
 #include "case/geometry.hpp"
+#include "case/initial_jumps.hpp"
 #include "case/job_settings.hpp"
 #include "case/keys.hpp"
 #include "case/paths.hpp"
@@ -14,7 +15,6 @@
 #include "case/reader.hpp"
 #include "case/series/case_series.hpp"
 #include "case/toml_input.hpp"
-#include "expression/jumps.hpp"
 
 #include "case/solid.hpp"
 
@@ -51,17 +51,6 @@ Value formula_value(std::string text) {
 /// So many mean spacings of the nodes.
 std::string spacings(double count, const Case& setup) {
   return fmt::format("{}*h/{}", count, setup.degree + 1);
-}
-
-/// At the parameters' values or beside them, where a derivative looks.
-bool has_initial_jump(const Case& setup) {
-  std::vector<double> beside = setup.parameter_values;
-  for (std::size_t i = 0; i < beside.size(); ++i)
-    beside[i] += 1e-4 * std::sqrt(static_cast<double>(i) + 2) * (beside[i] == 0 ? 1 : beside[i]);
-  return std::ranges::any_of(setup.initial, [&](const Expression& expression) {
-    return has_jump(expression, {setup.box}, setup.parameter_values) ||
-           (!expression.parameters().empty() && has_jump(expression, {setup.box}, beside));
-  });
 }
 
 void read_levels(Reader& reader, Case& result) {
