@@ -67,6 +67,12 @@ struct Convergence {
   std::map<std::string, ErrorEstimate> gradient;
 };
 
+/// Whether the derivatives describe the objective's trend, as far as the adjoint's growth tells.
+struct Trust {
+  double amplification = 0;  ///< The adjoint's largest size, over what the objective fed into it.
+  std::string verdict;       ///< "ok", or "unstable", which also adds a warning.
+};
+
 struct Solution {
   double objective = 0;  ///< The case's own, if any, plus the terminal objective, if any.
   std::map<std::string, double> integrals;
@@ -92,6 +98,7 @@ struct Solution {
   std::optional<double> shock_error_estimate = std::nullopt;
 
   std::optional<Convergence> convergence = std::nullopt;  ///< Only from converge().
+  std::optional<Trust> trust = std::nullopt;              ///< From gradient() and converge().
 };
 
 /// Makes the objective a weighted sum of a solution's numbers. With a loss's partial derivatives

@@ -63,6 +63,7 @@ struct Integral {
   double width = 0;            ///< Of the window around `at`; 0 for a bare point.
 
   [[nodiscard]] bool is_over_gas() const { return !at && !on; }
+  [[nodiscard]] bool is_bare_point() const { return at && width == 0; }
 };
 
 /// A further function of the parameters and the integrals, which is differentiated with the
@@ -221,7 +222,7 @@ struct Case {
   }
   /// Whether the continuous method applies.
   [[nodiscard]] bool is_papers_problem() const {
-    return !is_robust() && !box.has_boundary() &&
+    return !is_robust() && filter == 1 && !box.has_boundary() &&
            (!objective || objective->has_only_integrals_over_gas());
   }
   /// Whether the initial state is integrated across its jumps, so that it has a derivative by their

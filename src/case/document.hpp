@@ -34,7 +34,7 @@ inline bool is_within(const KeyPath& path, const KeyPath& table) {
 
 /// Whether the key may hold a table, whose keys its reader checks.
 inline bool takes_table(const KeyPath& path) {
-  if (path.size() == 2) return path[0] == "boundary";
+  if (path.size() == 2) return path[0] == "boundary" || path[0] == "gauges";
   if (path.size() != 3) return false;
   if (path[0] == "objective")
     return path[1] == "terminal" || path[1] == "running" || path[1] == "peak";

@@ -156,7 +156,7 @@ void reshape_for(Document& document, const KeyPath& path) {
   }
   for (Entry& entry : document) {
     if (!takes_table(entry.path) || !is_within(path, entry.path)) continue;
-    if (entry.value.kind == Value::Kind::list) {
+    if (entry.value.kind == Value::Kind::list && path[0] != "gauges") {
       fail(ErrorKind::bad_input, "--set {}: {} is a list; set the whole of it", dotted(path),
            entry.key());
     }
@@ -165,6 +165,7 @@ void reshape_for(Document& document, const KeyPath& path) {
     } else {
       entry.path.emplace_back(path[0] == "boundary" ? "type"
                               : path[0] == "data"   ? "file"
+                              : path[0] == "gauges" ? "at"
                                                     : "value");
     }
   }

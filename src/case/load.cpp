@@ -159,9 +159,11 @@ Case load(const std::string& bytes, const std::string& file_name,
   result.file_name = file_name;
   for (const Entry& entry : document) result.origins.emplace(entry.key(), entry.origin());
   add_default(document, {"mesh", "degree"}, {Value::Kind::number, 3, "3"}, result);
+  add_default(document, {"igr", "revision"},
+              {Value::Kind::number, latest_revision, std::to_string(latest_revision)}, result);
   Reader reader(document, result);
-  if (const auto setting = reader.find({"igr", "revision"}))
-    result.revision = static_cast<int>(reader.count(*setting, latest_revision));
+  result.revision =
+      static_cast<int>(reader.count(*reader.find({"igr", "revision"}), latest_revision));
   read_mesh(reader, remeshing, result);
   read_refinement(reader, result);
   read_time(reader, result);

@@ -25,6 +25,21 @@ Point read_point(Reader& reader, const Setting& setting, const Box& box) {
   return point;
 }
 
+/// The keys `at` and `width` of a table, where it has them.
+void read_place(Reader& reader, const std::map<std::string, Setting>& fields, const Box& box,
+                Integral& integral) {
+  if (fields.contains("at")) integral.at = read_point(reader, fields.at("at"), box);
+  if (!fields.contains("width")) return;
+  const Setting& width = fields.at("width");
+  if (!integral.at) width.reject("a width belongs to a point; add at, or remove it");
+  integral.width = reader.number(width, not_negative);
+  if (integral.width > box.longest_edge()) {
+    width.reject(fmt::format(
+        R"(a width of {} exceeds the box; it is a length, such as "2*h", not a number of cells)",
+        integral.width));
+  }
+}
+
 int read_surface(const Setting& setting, const Box& box) {
   std::vector<std::string> names = {"solid"};
   for (int face = 0; face < 2 * box.dimension; ++face) names.push_back(side_name(face));
@@ -40,13 +55,13 @@ int read_surface(const Setting& setting, const Box& box) {
 Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
   const Setting setting(entry);
   const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"value", setting}});
-  setting.require_fields_among({"value", "at", "on"}, "a measurement");
-  if (!fields.contains("value") || fields.size() > 2) {
+  setting.require_fields_among({"value", "at", "width", "on"}, "a measurement");
+  if (!fields.contains("value") || (fields.contains("at") && fields.contains("on"))) {
     setting.reject(
         R"(expected a value with either at or on, such as { value = "p", on = "x_high" })");
   }
   Integral integral{entry.path.back(), {}};
-  if (fields.contains("at")) integral.at = read_point(reader, fields.at("at"), setup.box);
+  read_place(reader, fields, setup.box, integral);
   if (fields.contains("on")) integral.on = read_surface(fields.at("on"), setup.box);
   integral.integrand =
       reader.expression(fields.at("value"), {.space = true,
@@ -123,14 +138,20 @@ void read_constraints(Reader& reader, Case& result) {
 void read_gauges(Reader& reader, Case& result) {
   for (const Entry* entry : reader.entries({"gauges"})) {
     const std::string& name = entry->path.back();
+    const Setting setting(*entry);
     if (!is_name(name))
-      Setting(*entry).reject(
-          "a gauge's name has ASCII letters, digits and '_', and begins with a letter");
-    const Point point = read_point(reader, Setting(*entry), result.box);
+      setting.reject("a gauge's name has ASCII letters, digits and '_', and begins with a letter");
+    const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"at", setting}});
+    setting.require_fields_among({"at", "width"}, "a gauge");
+    if (!fields.contains("at"))
+      setting.reject(R"(expected a point, or a table such as { at = [0.5, 0.5], width = "2*h" })");
+    Integral column;
+    read_place(reader, fields, result.box, column);
     const auto add = [&](const std::string& quantity, int variable) {
       Graph graph;
-      result.gauges.push_back(
-          {name + "_" + quantity, graph.extract(graph.leaf(Opcode::variable, variable)), point});
+      column.name = name + "_" + quantity;
+      column.integrand = graph.extract(graph.leaf(Opcode::variable, variable));
+      result.gauges.push_back(column);
     };
     add("density", static_cast<int>(Variable::rho));
     for (int axis = 0; axis < result.box.dimension; ++axis)

@@ -132,6 +132,13 @@ bool uses_axis(const Expression& expression, int axis) {
   return axis == time_axis ? expression.uses_time() : expression.uses(static_cast<Variable>(axis));
 }
 
+bool varies_in_space(const Expression& expression, const Region& region) {
+  for (int axis = 0; axis < time_axis; ++axis) {
+    if (region[axis].width() > 0 && uses_axis(expression, axis)) return true;
+  }
+  return false;
+}
+
 Bounds BoundsOf::operator()(const Region& region) {
   of_nodes_.resize(expression_.nodes().size());
   auto own = of_nodes_.begin();

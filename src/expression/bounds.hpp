@@ -25,6 +25,8 @@ Region region_of(const Box& box, Bounds time = {});
 
 /// Whether an expression changes along an axis of a Region.
 bool uses_axis(const Expression& expression, int axis);
+/// Whether it changes along an axis of space in which the region has a width.
+bool varies_in_space(const Expression& expression, const Region& region);
 
 /// Bounds an expression of position and time over whole regions, by interval arithmetic. They hold
 /// up to rounding, and may be far too wide in a large region. What is not defined is not bounded.

@@ -8,7 +8,7 @@ namespace igrad {
 namespace {
 
 constexpr std::size_t most_pieces = 4096;
-constexpr std::size_t most_operations = 500'000'000;
+constexpr double most_operations = 5e8;
 /// Bounds stay infinite at a pole, even one that cancels, as in sin(r)/r.
 constexpr int most_unbounded_pieces = 256;
 
@@ -135,7 +135,8 @@ void Cubature::add_hidden_error(Piece& piece, Bounds sampled) {
   }
 }
 
-std::vector<Cubature::Piece> Cubature::divide(const Region& region, const Tolerance& tolerance) {
+std::vector<Cubature::Piece> Cubature::divide(const Region& region, const Tolerance& tolerance,
+                                              std::span<const Bounds> gaps) {
   whole_region_ = region;
   unbounded_pieces_ = 0;
   std::vector<Piece> settled;
@@ -147,16 +148,24 @@ std::vector<Cubature::Piece> Cubature::divide(const Region& region, const Tolera
     open.push_back(piece);
     std::ranges::push_heap(open, {}, &Piece::error);
   };
-  Piece root = examine(region, tolerance.spatial_weight);
-  if (varies(region, time_axis)) {  // The whole span may hold whole periods too.
-    root.error = std::numeric_limits<double>::infinity();
-    root.worst_axis = time_axis;
-    root.is_error_sampled = false;
+  for (std::size_t i = 0; i <= gaps.size(); ++i) {
+    Region part = region;
+    if (i > 0) part[time_axis].low = gaps[i - 1].high;
+    if (i < gaps.size()) part[time_axis].high = gaps[i].low;
+    if (!gaps.empty() && part[time_axis].width() <= 0) continue;
+    Piece root = examine(part, tolerance.spatial_weight);
+    if (varies(part, time_axis)) {  // The whole span may hold whole periods too.
+      root.error = std::numeric_limits<double>::infinity();
+      root.worst_axis = time_axis;
+      root.is_error_sampled = false;
+    }
+    add(root);
   }
-  add(root);
   // A piece costs its samples, and as much as 100 more for its bounds.
-  const std::size_t affordable = std::min(
-      most_pieces, most_operations / (expression_.nodes().size() * (values_.size() + 100)));
+  const std::size_t cost = expression_.nodes().size() * (values_.size() + 100);
+  const std::size_t affordable =
+      std::min(most_pieces, static_cast<std::size_t>(tolerance.effort * most_operations) / cost) +
+      2 * gaps.size();
   while (!open.empty() && open.size() + settled.size() < affordable &&
          open.front().error > std::max(tolerance.absolute, tolerance.of_whole * magnitude)) {
     std::ranges::pop_heap(open, {}, &Piece::error);

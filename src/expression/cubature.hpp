@@ -32,13 +32,16 @@ class Cubature {
     double of_whole = 0;  ///< Times the magnitude of all pieces.
     double of_piece = 0;
     double spatial_weight = 1;  ///< Of the errors along x, y and z.
+    double effort = 1;          ///< The share that it may take of the usual limit on operations.
   };
 
   /// The parameters must outlive it.
   Cubature(const Expression& expression, std::span<const double> parameters);
 
-  /// An axis of no width is no part of the measure.
-  std::vector<Piece> divide(const Region& region, const Tolerance& tolerance);
+  /// An axis of no width is no part of the measure. No piece reaches into the `gaps`, which are
+  /// spans of time in order.
+  std::vector<Piece> divide(const Region& region, const Tolerance& tolerance,
+                            std::span<const Bounds> gaps = {});
   /// The sum of those pieces' integrals, magnitudes and errors.
   Piece whole(const Region& region, const Tolerance& tolerance);
 

@@ -54,7 +54,7 @@ double AdjointRate::add_nonlocal_source(const Snapshot& flow, const Update& upda
   if (method_ == Method::discrete) {
     source.add_adjoint(pi_, update.rate_weight, fluxes_, *update.result);
     return elliptic.sip.add_density_adjoint(*flow.sigma, pi_, update.rate_weight, *update.result) /
-           elliptic.sip.alpha();
+           source.alpha;
   }
   source.add_continuous_adjoint(*flow.sigma, pi_, update.rate_weight, fluxes_, *update.result);
   return by_alpha(flow);
@@ -71,7 +71,7 @@ double AdjointRate::by_alpha(const Snapshot& flow) const {
              sip.coefficient()[batch][node];
     }
   }
-  return sum_of_lanes(sum) / sip.alpha();
+  return sum_of_lanes(sum) / equations_->coefficients.alpha;
 }
 
 }  // namespace igrad

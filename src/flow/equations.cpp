@@ -1,5 +1,10 @@
 #include "flow/equations.hpp"
 
+#include <cmath>
+
+#include "base/parallel.hpp"
+#include "base/timer.hpp"
+
 namespace igrad {
 
 void EllipticSystem::solve(Guess& guess, Field& x, SolveCounts* stage_counts) {
@@ -21,13 +26,14 @@ Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
       gauges(setup, setup.gauges, space) {
   running.keep_steady_parts();
   peak.keep_steady_parts();
-  if (coefficients.alpha > 0) elliptic.emplace(space, coefficients.alpha, setup.elliptic_tolerance);
+  if (coefficients.alpha > 0)
+    elliptic.emplace(space, setup.filter * coefficients.alpha, setup.elliptic_tolerance);
   if (!setup.forcing.empty()) forcing.emplace(setup, space);
   if (setup.box.has_boundary()) boundary.emplace(setup, space);
   if (space.is_radial()) radial.emplace(space, coefficients.gas);
   if (!setup.is_robust()) return;
   if (elliptic) cap.emplace(space, coefficients.gas);
-  stabiliser.emplace(space, coefficients.gas, Stabiliser::Interpolated::on_hanging_faces);
+  stabiliser.emplace(setup, space, Stabiliser::Interpolated::on_hanging_faces);
 }
 
 std::vector<Guess> Equations::make_guesses(int stages) const {
@@ -44,10 +50,25 @@ StateStatistics Equations::statistics(const Field& state, double time, double st
                        forcing ? stability_limit * forcing->stiffness(flow) : 0);
 }
 
+// A change of the velocity with the wave number k changes sigma as a viscosity of
+// 4 alpha |div u| / (1 + filter alpha k^2) would. The shortest waves decay fastest.
+double Equations::sigma_stiffness(const Field& state) {
+  if (!elliptic) return 0;
+  const ScopedPhase phase(Phase::statistics);
+  const double compression = max_over_ranks(space.comm(), source_at(state).strongest_compression());
+  double reach = 0;
+  for (int axis = 0; axis < space.dimension(); ++axis) {
+    const double width = std::ldexp(setup.box.cell_width(axis), -space.mesh().finest_level());
+    reach += coefficients.alpha * std::pow(space.degree() * (space.degree() + 1) / width, 2);
+  }
+  return 4 * compression * reach / (1 + setup.filter * reach);
+}
+
 IgrSource Equations::source_at(const Field& state) {
   elliptic->sip.set_density(state);
-  return {elliptic->sip, state, setup.derivatives == Derivatives::lifted, setup.is_robust(),
-          boundary ? boundary->walls() : nullptr};
+  return {elliptic->sip,      state,
+          coefficients.alpha, setup.derivatives == Derivatives::lifted,
+          setup.is_robust(),  boundary ? boundary->walls() : nullptr};
 }
 
 void Equations::solve_sigma(const Field& state, Guess& guess, Field& sigma,

@@ -59,6 +59,9 @@ class Equations {
   /// that gives the same step under this stability limit. Collective.
   StateStatistics statistics(const Field& state, double time, double stability_limit);
 
+  /// A bound on the rate at which the robust scheme's sigma damps the velocity. Collective.
+  double sigma_stiffness(const Field& state);
+
   /// Sets the operator to the state's density, and gives the source for that state.
   IgrSource source_at(const Field& state);
 

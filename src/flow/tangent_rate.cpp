@@ -47,7 +47,7 @@ void TangentRate::add_alpha_variation(const Snapshot& flow, double alpha_tangent
   const Space& space = equations_->space;
   EllipticSystem& elliptic = *equations_->elliptic;
   for (int batch = 0; batch < space.batch_count(); ++batch) {
-    const Pack factor = alpha_tangent / elliptic.sip.alpha() * space.relative_mass(batch);
+    const Pack factor = alpha_tangent / equations_->coefficients.alpha * space.relative_mass(batch);
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       elliptic.b[batch][node] += factor * space.node_weights()[node] * (*flow.sigma)[batch][node] *
                                  elliptic.sip.coefficient()[batch][node];

@@ -44,6 +44,13 @@ auto pushes_faster_than_sound(const FlowPoint<Pack, Dim>& point, Pack sigma, con
   return push * push > 2.0 * gas.bulk_modulus(point.q[0], point.pressure) * point.heat(gas);
 }
 
+/// 1 - exp(-decay), to second order.
+template <class Number>
+Number share_lost_in(const Number& decay) {
+  const Number growth = decay + 0.5 * decay * decay;
+  return growth / (1.0 + growth);
+}
+
 /// The components whose top modes tell that a cell is rough.
 constexpr std::array<int, 2> sensed_components(int dimension) {
   return {density_component, energy_component(dimension)};
@@ -58,16 +65,16 @@ Number damped_share(const FlowPoint<Number, Dim>& mean, const std::array<Number,
   const Number energy = mean.q[energy_component(Dim)] - gas.stiffness();
   const Number roughness =
       tails[0] * mean.inverse_density * mean.inverse_density + tails[1] / energy / energy;
-  const Number decay =
-      mean.wave_speed(axis, gas) * reach * roughness / (roughness + half_on * half_on);
-  // 1 - exp(-decay), to second order.
-  const Number growth = decay + 0.5 * decay * decay;
-  return growth / (1.0 + growth);
+  return share_lost_in(mean.wave_speed(axis, gas) * reach * roughness /
+                       (roughness + half_on * half_on));
 }
 
-/// Density and heat stay above this share of the mean state's. With a much lower floor the flow
+/// Density and heat stay above these shares of the mean state's. With much lower floors the flow
 /// survives, but its derivatives explode.
-inline constexpr double floor_share = 0.1;
+struct FloorShares {
+  double density = 0.1;
+  double heat = 0.1;
+};
 
 /// Whether a state is above the floors. It takes no quotient.
 template <int Dim>
@@ -79,7 +86,7 @@ auto is_above_floor(const Conserved<Pack, Dim>& q, Pack least_density, Pack leas
 
 /// The factor on a cell's departure from its mean that lifts the least value to the floor.
 template <class Number>
-Number lifting_factor(const Number& mean, const Number& least) {
+Number lifting_factor(const Number& mean, const Number& least, double floor_share) {
   return choose(value_of(least) < floor_share * value_of(mean),
                 (1 - floor_share) * mean / (mean - least), Number{} + 1.0);
 }
@@ -96,10 +103,22 @@ std::array<Number, Size> scaled_about(const std::array<Number, Size>& mean, cons
 /// lifting it as if it were linear is enough.
 template <int Dim, class Number>
 Number floor_factor(const Conserved<Number, Dim>& mean, const Number& least_density,
-                    const Conserved<Number, Dim>& coldest, const Gas<Number>& gas) {
-  const Number first = lifting_factor(mean[0], least_density);
+                    const Conserved<Number, Dim>& coldest, const Gas<Number>& gas,
+                    const FloorShares& shares = {}) {
+  const Number first = lifting_factor(mean[0], least_density, shares.density);
   const FlowPoint<Number, Dim> lifted(scaled_about(mean, first, coldest), gas);
-  return first * lifting_factor(FlowPoint<Number, Dim>(mean, gas).heat(gas), lifted.heat(gas));
+  return first *
+         lifting_factor(FlowPoint<Number, Dim>(mean, gas).heat(gas), lifted.heat(gas), shares.heat);
+}
+
+/// The state, moved towards an admissible one until it is above that one's floors.
+template <int Dim, class Number>
+Conserved<Number, Dim> lifted_towards(const Conserved<Number, Dim>& admissible,
+                                      Conserved<Number, Dim> q, const Gas<Number>& gas) {
+  const Number factor = floor_factor<Dim>(admissible, q[0], q, gas);
+  const auto lifted = scaled_about(admissible, factor, q);
+  for (std::size_t c = 0; c < q.size(); ++c) q[c] = choose(value_of(factor) < 1, lifted[c], q[c]);
+  return q;
 }
 
 }  // namespace igrad

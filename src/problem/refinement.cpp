@@ -6,11 +6,17 @@
 #include "base/parallel.hpp"
 #include "base/sorting.hpp"
 #include "dg/modal_tail.hpp"
+#include "problem/entering_waves.hpp"
 #include "state/coefficients.hpp"
 #include "state/pointwise.hpp"
 
 namespace igrad {
 namespace {
+
+/// The least tail that a jump leaves in a cell that it has entered, over its size.
+constexpr double tail_per_jump = 0.1;
+/// A weaker one is about as fast as the gas's own waves.
+constexpr double strong_wave = 0.1;
 
 /// A low degree cannot afford the accuracy that a high one gets cheaply.
 double default_threshold(int degree) {
@@ -87,8 +93,8 @@ std::vector<Quadrant> splits_for_region(const Case& setup, const Space& space) {
   return splits;
 }
 
-std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, double duration,
-                                       std::vector<Quadrant> for_fronts) {
+std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, double time,
+                                       double duration, std::vector<Quadrant> for_fronts) {
   const Space& space = state.space();
   const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
   const ModalTail modal_tail(space.basis(), space.dimension());
@@ -97,6 +103,7 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
   const double coarsening_threshold = std::ldexp(threshold, -space.degree() - 1);
 
   std::vector<Quadrant> for_smooth_cells;
+  const std::vector<EnteringWave> entering = entering_waves(setup, state, time);
   Point speeds = {};
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     const BatchIndicators indicators = indicators_of(state, batch, gas, modal_tail);
@@ -106,13 +113,23 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
       const int number = space.batching().cells[batch][lane];
       if (number == Batching::vacant) continue;
       const Quadrant& cell = space.mesh().cells()[number];
-      if (indicators.tail[lane] > threshold && cell.level < setup.refine.levels) {
+      const double tail = std::max(indicators.tail[lane], tail_per_jump * entering[number].size);
+      if (tail > threshold && cell.level < setup.refine.levels) {
         for_fronts.push_back(cell);
-      } else if (indicators.tail[lane] > coarsening_threshold && cell.level > 0) {
+      } else if (tail > coarsening_threshold && cell.level > 0) {
         for_fronts.push_back(cell.parent());
       } else if (cell.level > 1) {
         for_smooth_cells.push_back(cell.ancestor(cell.level - 2));
       }
+    }
+  }
+
+  // Steps that follow the waves shorten as a fast one enters, so it crosses no more cells.
+  for (int quarter = 0; setup.time.steps && quarter <= 4; ++quarter) {
+    const double later = std::min(time + quarter * duration / 4, setup.time.end);
+    for (const EnteringWave& wave : entering_waves(setup, state, later)) {
+      for (double& speed : speeds)
+        speed = std::max(speed, wave.size > strong_wave ? wave.speed : 0);
     }
   }
 

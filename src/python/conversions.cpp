@@ -31,6 +31,11 @@ py::object to_python(const std::optional<Convergence>& found) {
                   "gradient"_a = by_name(found->gradient));
 }
 
+py::object to_python(const std::optional<Trust>& trust) {
+  if (!trust) return py::none();
+  return py::dict("amplification"_a = trust->amplification, "verdict"_a = trust->verdict);
+}
+
 }  // namespace
 
 std::vector<double> numbers_from(const py::handle& buffer) {
@@ -89,18 +94,18 @@ py::dict to_python(const Design& design) {
 }
 
 py::dict to_python(const Solution& solution) {
-  return py::dict("objective"_a = solution.objective, "integrals"_a = solution.integrals,
-                  "steps"_a = solution.steps, "final_nodes"_a = to_python(solution.final_nodes),
-                  "final_state"_a = to_python(solution.final_state),
-                  "gradient"_a = solution.gradient,
-                  "initial_nodes"_a = to_python(solution.initial_nodes),
-                  "by_initial_state"_a = to_python(solution.by_initial_state),
-                  "gauges"_a = by_name(solution.gauges), "constraints"_a = solution.constraints,
-                  "robust"_a = solution.robust, "warnings"_a = solution.warnings,
-                  "jacobian"_a = by_name(solution.jacobian),
-                  "constraint_jacobian"_a = by_name(solution.constraint_jacobian),
-                  "shock_error_estimate"_a = solution.shock_error_estimate,
-                  "convergence"_a = to_python(solution.convergence));
+  return py::dict(
+      "objective"_a = solution.objective, "integrals"_a = solution.integrals,
+      "steps"_a = solution.steps, "final_nodes"_a = to_python(solution.final_nodes),
+      "final_state"_a = to_python(solution.final_state), "gradient"_a = solution.gradient,
+      "initial_nodes"_a = to_python(solution.initial_nodes),
+      "by_initial_state"_a = to_python(solution.by_initial_state),
+      "gauges"_a = by_name(solution.gauges), "constraints"_a = solution.constraints,
+      "robust"_a = solution.robust, "warnings"_a = solution.warnings,
+      "jacobian"_a = by_name(solution.jacobian),
+      "constraint_jacobian"_a = by_name(solution.constraint_jacobian),
+      "shock_error_estimate"_a = solution.shock_error_estimate,
+      "trust"_a = to_python(solution.trust), "convergence"_a = to_python(solution.convergence));
 }
 
 }  // namespace igrad::python

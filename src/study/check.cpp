@@ -59,7 +59,7 @@ double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter)
   const double stiffness =
       sample.forcing.empty() ? 0 : max_over_ranks(comm, Forcing(sample, space).stiffness(start));
   // On a coarser mesh, what is merely steep would pass for a jump.
-  if (refinement == 1) warn_of_resolution(sample, state, ForcingScales(sample), false, reporter);
+  if (refinement == 1) warn_of_resolution(sample, state, SignalScales(sample), false, reporter);
   if (sample.objective) {
     for (const auto& kind : sample.objective->kinds())
       const Observations tried(sample, *kind.second, space);

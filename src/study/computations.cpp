@@ -2,6 +2,7 @@
 
 #include "study/first_sweep.hpp"
 #include "study/reversible_flow.hpp"
+#include "study/trust.hpp"
 #include "time/failure.hpp"
 
 namespace igrad {
@@ -75,13 +76,22 @@ Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method met
   TangentStepper tangents(flow, wrt, method);
   Summary summary = ForwardComputation(flow, &tangents, observers).run_to_end(restarts);
   summary.method = name_of(method);
-  if (!setup.objective) return summary;
-  const Objective objective = flow.objective();
-  summary.gradient = named(setup, wrt, tangents.derivatives(objective), false);
-  for (const Output& output : setup.objective->outputs) {
-    summary.jacobian.emplace_back(
-        output.name, named(setup, wrt, tangents.derivatives(objective.of(setup, output)), false));
+  Summary::Trust& trust = summary.trust.emplace();
+  for (const TangentStepper::Sensitivity& own : tangents.sensitivities()) {
+    judge_tangent(setup, own.parameter, own.growth.amplification(flow.state().space().comm()),
+                  trust);
   }
+  if (!setup.objective) return summary;
+  const std::vector<double> noise = flow.point_noise();
+  const auto derivatives_of = [&](const Objective& function) {
+    NamedValues derivatives = named(setup, wrt, tangents.derivatives(function), false);
+    judge_points(setup, function, noise, derivatives, trust);
+    return derivatives;
+  };
+  const Objective objective = flow.objective();
+  summary.gradient = derivatives_of(objective);
+  for (const Output& output : setup.objective->outputs)
+    summary.jacobian.emplace_back(output.name, derivatives_of(objective.of(setup, output)));
   return summary;
 }
 
@@ -96,11 +106,19 @@ Summary gradient_summary(ReversibleFlow& reversible, const Case& setup, std::spa
                          Method method) {
   Summary summary = reversible.summary_so_far();
   summary.method = name_of(method);
-  summary.gradient = named(setup, wrt, reversible.adjoint().gradient(), true);
+  Summary::Trust& trust = summary.trust.emplace();
+  const auto derivatives_from = [&](const AdjointStepper& adjoint, const std::string& subject) {
+    NamedValues derivatives = named(setup, wrt, adjoint.gradient(), true);
+    judge_adjoint(setup, subject, adjoint.amplification(), trust);
+    judge_points(setup, adjoint.objective(), reversible.point_noise(), derivatives, trust);
+    return derivatives;
+  };
+  summary.gradient = derivatives_from(reversible.adjoint(), "the adjoint");
   for (const auto& [function, adjoint] : reversible.outputs()) {
-    summary.jacobian.emplace_back(
-        setup.objective->outputs[summary.jacobian.size()].name,
-        named(setup, wrt, adjoint ? adjoint->gradient() : function.by_parameters, true));
+    const std::string& name = setup.objective->outputs[summary.jacobian.size()].name;
+    summary.jacobian.emplace_back(name, adjoint
+                                            ? derivatives_from(*adjoint, "the adjoint of " + name)
+                                            : named(setup, wrt, function.by_parameters, true));
   }
   // A shock's width, and so the error that it causes, goes with the root of alpha.
   if (const auto slope = reversible.adjoint().by_log_alpha();

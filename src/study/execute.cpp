@@ -13,6 +13,7 @@
 #include "study/optimize/journal.hpp"
 #include "study/output/closing_report.hpp"
 #include "study/preflight.hpp"
+#include "study/restart/earlier_revision.hpp"
 
 namespace igrad {
 namespace {
@@ -75,7 +76,7 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const double start = MPI_Wtime();
   reset_phase_times();
   if (is_resumable(request.command)) catch_stop_signals();
-  const Case setup = load_requested_case(comm, request, reporter);
+  const Case setup = load_requested_case(comm, with_earlier_revision(comm, request), reporter);
   const std::vector<int> wrt = parameters_to_differentiate(setup, request);
   require_supported(setup);
   const IoHints tried(comm);

@@ -9,6 +9,7 @@
 #include "study/output/output_set.hpp"
 #include "study/preflight.hpp"
 #include "study/restart/restarts.hpp"
+#include "study/trust.hpp"
 #include "study/verify/verify.hpp"
 
 namespace igrad {
@@ -31,7 +32,7 @@ Job::Job(MPI_Comm comm, const Request& request, const Case& setup, std::vector<i
                  "Use more nodes, or fewer mesh.cells");
 
   flow_.emplace(comm, setup);
-  warn_of_resolution(setup, flow_->state(), flow_->forcing_scales(), true, reporter);
+  warn_of_resolution(setup, flow_->state(), flow_->signal_scales(), true, reporter);
   steps_ = expected_steps(setup, flow_->stable_step(), reporter);
   if (request.command != Command::run && request.command != Command::tangent) {
     plan_ = plan_gradient(*flow_, steps_, request.folder);
@@ -64,6 +65,7 @@ Summary Job::converge() {
 Summary Job::compute(const Identity& identity, Resumption resumption) {
   unused_options_.foresee(request_.command, *flow_);
   Summary summary = carry_out(identity, std::move(resumption));
+  report_trust(summary, reporter_);
   if (summary.status == Summary::Status::completed) unused_options_.conclude();
   return summary;
 }

@@ -140,7 +140,7 @@ SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
   return plan;
 }
 
-void warn_of_resolution(const Case& setup, const Field& initial_state, const ForcingScales& forcing,
+void warn_of_resolution(const Case& setup, const Field& initial_state, const SignalScales& scales,
                         bool is_refined, Reporter& reporter) {
   const Space& space = initial_state.space();
   auto warning = jump_warning(setup, space);
@@ -148,7 +148,7 @@ void warn_of_resolution(const Case& setup, const Field& initial_state, const For
   if (!warning && is_final_mesh) warning = totals_warning(setup, initial_state);
   if (warning) reporter.warn(*warning);
   if (!is_final_mesh && setup.refine.where) return;
-  for (const std::string& text : forcing.warnings(space)) reporter.warn(text);
+  for (const std::string& text : scales.warnings(space)) reporter.warn(text);
 }
 
 void require_method(const Case& setup, Method method) {
@@ -158,6 +158,12 @@ void require_method(const Case& setup, Method method) {
          "{}: the continuous method is for periodic boxes, and does not apply with [boundary], "
          "mesh.solid or mesh.symmetry. Use --method discrete, which is exact",
          setup.file_name);
+  }
+  if (!setup.is_robust() && setup.filter != 1) {
+    fail(ErrorKind::bad_input,
+         "{}: the continuous method solves the paper's equations, whose filter is 1. Use --method "
+         "discrete, which is exact",
+         setup.where("igr.filter"));
   }
   if (!setup.is_robust()) {
     fail(ErrorKind::bad_input,

@@ -13,7 +13,7 @@ namespace igrad {
 
 class Field;
 class FlowStepper;
-class ForcingScales;
+class SignalScales;
 
 // What is settled before any work starts. Each refusal is a bad_input Error on all ranks.
 
@@ -41,7 +41,7 @@ SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
 
 /// Of what the mesh or the steps miss, from the state at the start. If its mesh has not had
 /// the case's refinement, some cannot be told. Collective.
-void warn_of_resolution(const Case& setup, const Field& initial_state, const ForcingScales& forcing,
+void warn_of_resolution(const Case& setup, const Field& initial_state, const SignalScales& scales,
                         bool is_refined, Reporter& reporter);
 
 void require_method(const Case& setup, Method method);

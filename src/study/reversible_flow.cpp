@@ -48,6 +48,7 @@ void ReversibleFlow::repeat_step(StepRecord* record) {
 
 void ReversibleFlow::turn_around() {
   first_summary_ = first_sweep_.summary();
+  point_noise_ = flow_.point_noise();
   const Objective objective = flow_.objective();
   adjoint_.emplace(flow_, objective, method_);
   for (const Output& output : flow_.setup().objective->outputs) {

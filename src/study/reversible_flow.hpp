@@ -22,6 +22,8 @@ class ReversibleFlow : private Reversible, private Resumable {
 
   Summary summary_so_far() override;
   [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
+  /// As FlowStepper::point_noise() was at the end.
+  [[nodiscard]] std::span<const double> point_noise() const { return point_noise_; }
 
   /// One of the case's outputs. It has an adjoint if it depends on the flow.
   struct OutputAdjoint {
@@ -64,6 +66,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   std::optional<AdjointStepper> adjoint_;
   std::deque<OutputAdjoint> outputs_;
   Summary first_summary_;
+  std::vector<double> point_noise_;
   Position position_;
   std::int64_t forward_steps_ = 0;
   std::vector<std::int64_t> steps_to_keep_;

@@ -5,6 +5,7 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "problem/initial/initial_state.hpp"
+#include "state/response.hpp"
 
 namespace igrad {
 
@@ -15,7 +16,7 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
       mesh_step_(flow.step() - 1),
       equations_(flow.equations()),
       objective_(std::move(objective)),
-      peaks_(flow.peaks()),
+      peaks_(flow.peaks().found()),
       flow_scheme_(flow.scheme()),
       integrator_(equations_->space,
                   method == Method::discrete ? flow_scheme_.transposed() : flow_scheme_,
@@ -27,6 +28,7 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
       gradient_(flow.setup()) {
   add_instant(equations_->terminal, objective_.by_terminal, {flow.time(), &flow.state()});
   add_state_terms(flow.step(), {flow.time(), &flow.state()});
+  measure_growth({flow.time(), &flow.state()});
   if (method == Method::continuous) dense_flow_.emplace(*equations_, flow_scheme_);
 }
 
@@ -34,7 +36,7 @@ void AdjointStepper::add_instant(Integrals& integrals, std::span<const double> f
                                  Snapshot flow) {
   if (std::ranges::count(factors, 0.0) == std::ssize(factors)) return;
   if (!integrals.uses_traction())
-    return integrals.pull_back(flow, factors, 1, adjoint_, 1, gradient_);
+    return growth_.feed(integrals.pull_back(flow, factors, 1, adjoint_, 1, gradient_));
 
   std::vector<Guess> guesses = equations_->make_guesses(2);
   Field sigma(equations_->space, 1);
@@ -43,11 +45,11 @@ void AdjointStepper::add_instant(Integrals& integrals, std::span<const double> f
     flow.sigma = &sigma;
   }
   flow = equations_->between_steps(flow);
-  integrals.pull_back(flow, factors, 1, adjoint_, 1, gradient_);
+  growth_.feed(integrals.pull_back(flow, factors, 1, adjoint_, 1, gradient_));
   // The rate of an adjoint that is 0 holds nothing but the derivatives through the tractions.
   const std::span<Pack> seeds = equations_->boundary->by_tractions();
   std::ranges::fill(seeds, Pack{});
-  integrals.add_by_tractions(flow, factors, 1, seeds);
+  growth_.feed(integrals.add_by_tractions(flow, factors, 1, seeds));
   rate_.apply(flow, equations_->make_state(), Update(adjoint_, 1).add(1, adjoint_),
               guess_for(guesses, 0), counts_, 1, gradient_);
   std::ranges::fill(seeds, Pack{});
@@ -56,15 +58,23 @@ void AdjointStepper::add_instant(Integrals& integrals, std::span<const double> f
 void AdjointStepper::add_state_terms(std::int64_t step, const Snapshot& flow) {
   std::vector<double> factors = objective_.by_peak;
   for (std::size_t i = 0; i < factors.size(); ++i) {
-    if (!peaks_.is_at(i, step)) factors[i] = 0;
+    const double weight = peaks_[i].weight_at(step);
+    factors[i] = weight != 0 ? weight * factors[i] : 0;
   }
   add_instant(equations_->peak, factors, flow);
   if (step < std::ssize(objective_.by_gauges))
     add_instant(equations_->gauges, objective_.by_gauges[step], flow);
 }
 
-void AdjointStepper::add_terminal(const Field& by_state, const GasParameters<double>& by_gas) {
+void AdjointStepper::measure_growth(const Snapshot& flow) {
+  const ScopedPhase phase(Phase::statistics);
+  growth_.see(flow.time, equations_->space, responses_of(adjoint_, *flow.state));
+}
+
+void AdjointStepper::add_terminal(const Field& state, const Field& by_state,
+                                  const GasParameters<double>& by_gas) {
   adjoint_.add(1, by_state);
+  growth_.feed(sum_over_nodes(state.space(), responses_of(by_state, state)));
   gradient_.add_to_gas(1, by_gas);
 }
 
@@ -108,8 +118,9 @@ void AdjointStepper::step_back(const StepRecord& record) {
       // They go the way of the rate, which is scaled by its weight.
       const std::span<Pack> seeds = equations_->boundary->by_tractions();
       std::ranges::fill(seeds, Pack{});
-      equations_->running.add_by_tractions(flow, objective_.by_running,
-                                           quadrature_weight / update.rate_weight, seeds);
+      growth_.feed(quadrature_weight *
+                   equations_->running.add_by_tractions(
+                       flow, objective_.by_running, quadrature_weight / update.rate_weight, seeds));
     }
     if (unstabilised_) {
       gradient_.add_to_gas(
@@ -119,9 +130,10 @@ void AdjointStepper::step_back(const StepRecord& record) {
                 integrator_.scheme().weight(stage) * size, gradient_);
 
     // The loss is a source of the continuous equation, but a quadrature of the discrete stages.
-    equations_->running.pull_back(flow, objective_.by_running,
-                                  dense_flow_ ? update.rate_weight : quadrature_weight,
-                                  *update.result, quadrature_weight, gradient_);
+    const double response = equations_->running.pull_back(
+        flow, objective_.by_running, dense_flow_ ? update.rate_weight : quadrature_weight,
+        *update.result, quadrature_weight, gradient_);
+    growth_.feed(quadrature_weight * response);
   };
   // PETSc sees the time that remains, which grows.
   const double time_left = equations_->setup.time.end - (record.step.time + size);
@@ -131,7 +143,9 @@ void AdjointStepper::step_back(const StepRecord& record) {
     move_to(record.regrid->from, record.regrid.get());
     --mesh_step_;
   }
-  add_state_terms(record.step.number, {record.step.time, &record.first_state()});
+  const Snapshot start = {record.step.time, &record.first_state()};
+  add_state_terms(record.step.number, start);
+  if (record.step.number % Growth::steps_between_looks == 0) measure_growth(start);
 }
 
 void AdjointStepper::persist(Archive& archive) {
@@ -149,6 +163,7 @@ void AdjointStepper::persist(Archive& archive) {
       archive.shares("gas", gradient_.coefficients.gas);
       archive.shares("alpha", {&gradient_.coefficients.alpha, 1});
     });
+    growth_.persist(archive);
     if (dense_flow_) dense_flow_->persist(archive);
   });
   // Files of version 0.1.0 hold that derivative only if alpha has parameters.

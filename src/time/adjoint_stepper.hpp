@@ -6,6 +6,7 @@
 #include "flow/adjoint_rate.hpp"
 #include "time/continuous/dense_flow.hpp"
 #include "time/flow_stepper.hpp"
+#include "time/growth.hpp"
 
 namespace igrad {
 
@@ -16,11 +17,12 @@ class AdjointStepper {
   AdjointStepper(FlowStepper& flow, Objective objective, Method method);
 
   [[nodiscard]] const Field& adjoint() const { return adjoint_; }
+  [[nodiscard]] const Objective& objective() const { return objective_; }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   /// Before the first step_back: adds the derivatives of a further function of the final state.
   /// They are its L2 gradient by the state, and this rank's share of those by the gas.
-  void add_terminal(const Field& by_state, const GasParameters<double>& by_gas);
+  void add_terminal(const Field& state, const Field& by_state, const GasParameters<double>& by_gas);
 
   void step_back(const StepRecord& record);
   /// All that step_back() changes.
@@ -30,6 +32,10 @@ class AdjointStepper {
   [[nodiscard]] std::vector<double> gradient() const;
   /// Likewise by the logarithm of alpha; nothing if an earlier job's file did not hold its part.
   [[nodiscard]] std::optional<double> by_log_alpha() const;
+  /// Of the steps so far, over what the objective has fed into the adjoint.
+  [[nodiscard]] Amplification amplification() const {
+    return growth_.amplification(equations_->space.comm());
+  }
 
  private:
   /// Carries the adjoint back through the regrid, if there is one.
@@ -39,6 +45,7 @@ class AdjointStepper {
   /// Adds the derivatives of the peaks and gauges at the state after so many steps, on the present
   /// mesh.
   void add_state_terms(std::int64_t step, const Snapshot& flow);
+  void measure_growth(const Snapshot& flow);
   Snapshot flow_at(const StepRecord& record, int stage);
 
   MeshSequence* meshes_;
@@ -47,7 +54,7 @@ class AdjointStepper {
   std::int64_t mesh_step_;  ///< A step on whose mesh the adjoint stands.
   std::shared_ptr<Equations> equations_;
   Objective objective_;
-  Peaks peaks_;
+  std::vector<Peak> peaks_;
   Scheme flow_scheme_;
   Integrator integrator_;
   AdjointRate rate_;
@@ -58,6 +65,7 @@ class AdjointStepper {
   std::vector<Guess> guesses_;
   ParameterVector gradient_;  ///< This rank's share, from the steps so far.
   SolveCounts counts_;
+  Growth growth_;
 };
 
 }  // namespace igrad

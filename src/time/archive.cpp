@@ -24,6 +24,14 @@ void Archive::guesses(std::vector<Guess>& of_stages) {
   }
 }
 
+void Archive::samples(std::string_view name, Samples& values) {
+  if (is_reading() ? lacks(name) : values.times.empty()) return;
+  group(name, [&] {
+    numbers("times", values.times);
+    numbers("values", values.values);
+  });
+}
+
 void Archive::counts(SolveCounts& solve_counts) {
   integer("solves", solve_counts.solves);
   integer("iterations", solve_counts.iterations);

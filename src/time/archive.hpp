@@ -7,6 +7,7 @@
 
 #include "elliptic/guess.hpp"
 #include "elliptic/sip_solver.hpp"
+#include "problem/objective/samples.hpp"
 
 namespace igrad {
 
@@ -19,6 +20,8 @@ class Archive {
 
   /// Whether the parts get their values from the archive.
   [[nodiscard]] virtual bool is_reading() const = 0;
+  /// Whether it is read, and was written without this part.
+  [[nodiscard]] virtual bool lacks(std::string_view /*name*/) const { return false; }
 
   // The same on all ranks.
   virtual void integer(std::string_view name, std::int64_t& value) = 0;
@@ -47,6 +50,7 @@ class Archive {
   }
 
   void guesses(std::vector<Guess>& of_stages);
+  void samples(std::string_view name, Samples& values);
   void counts(SolveCounts& solve_counts);
 
  protected:

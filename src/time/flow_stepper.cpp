@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "problem/initial/initial_state.hpp"
+#include "problem/objective/ripple.hpp"
 #include "time/failure.hpp"
 #include "time/slot_archive.hpp"
 #include "time/stability.hpp"
@@ -19,6 +20,8 @@ constexpr double shortest_step = 1e-12;
 /// A step in which forcing or an inflow speeds the waves up by more than this, as heating does in
 /// cold gas, is too long.
 constexpr double most_speed_up = 1.5;
+/// The ripple at a point is taken over the time in which the fastest wave crosses so many cells.
+constexpr double cells_of_ripple = 4;
 
 /// Sums the interventions, and returns the first stage that failed on any rank.
 int compare_ranks(MPI_Comm comm, int failed_stage, Interventions& interventions) {
@@ -35,8 +38,9 @@ int compare_ranks(MPI_Comm comm, int failed_stage, Interventions& interventions)
 
 FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
     : stability_limit_(stability_limit(Scheme::named(setup.time.scheme), setup.degree)),
-      forcing_scales_(setup),
-      meshes_(comm, setup, forcing_scales_, stability_limit_, std::move(choices.meshes)),
+      decay_limit_(decay_limit(Scheme::named(setup.time.scheme))),
+      signal_scales_(setup),
+      meshes_(comm, setup, signal_scales_, stability_limit_, std::move(choices.meshes)),
       times_(std::move(choices.times)),
       halved_steps_(std::move(choices.halved_steps)),
       equations_(meshes_.equations(0)),
@@ -44,7 +48,7 @@ FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
       state_(initial_state(setup, equations_->space)),
       guesses_(equations_->make_guesses(scheme().stage_count())),
       running_integrals_(equations_->running.count()),
-      peaks_(equations_->peak.count()) {
+      peaks_(equations_->peak.count(), setup.is_revised_robust()) {
   if (equations_->elliptic) sigma_.emplace(equations_->space, 1);
   look_for_peaks();
 }
@@ -54,7 +58,33 @@ void FlowStepper::look_for_peaks() {
   std::vector<double> values(peaks_.values.size());
   equations_->peak.add_values(snapshot_for(equations_->peak), 1, values);
   sum_over_ranks(state_.space().comm(), values);
-  peaks_.see(step_, values);
+  peaks_.see(step_, time(), values);
+}
+
+double FlowStepper::crossing_time() { return setup().box.dimension / statistics().crossing_rate; }
+
+void FlowStepper::sample_final_points() {
+  if (!setup().objective ||
+      std::ranges::none_of(setup().objective->terminal, &Integral::is_bare_point) ||
+      time() + 2 * cells_of_ripple * crossing_time() < setup().time.end)
+    return;
+  std::vector<double> values(equations_->terminal.count());
+  equations_->terminal.add_point_values({setup().time.end, &state_}, values);
+  sum_over_ranks(state_.space().comm(), values);
+  final_points_.add(time(), values);
+}
+
+std::vector<double> FlowStepper::point_noise() {
+  const std::vector<double>& times = final_points_.times;
+  const auto first =
+      std::ranges::lower_bound(times, time() - cells_of_ripple * crossing_time()) - times.begin();
+  std::vector<double> noise(equations_->terminal.count());
+  for (std::size_t i = 0; i < noise.size(); ++i) {
+    const std::vector<double> values = final_points_.column(i);
+    noise[i] = ripple_of(std::span(times).subspan(first), std::span(values).subspan(first)) *
+               time() / crossing_time();
+  }
+  return noise;
 }
 
 std::vector<double> FlowStepper::gauge_values() {
@@ -139,14 +169,22 @@ void FlowStepper::start_empty_at(std::int64_t step) {
   move_to(own);
 }
 
+double FlowStepper::allowed_step() {
+  const double for_waves = setup().time.cfl * stable_step();
+  if (!setup().is_revised_robust()) return for_waves;
+  const double for_both =
+      1 / (1 / stable_step() + equations_->sigma_stiffness(state_) / decay_limit_);
+  return std::min(for_waves, for_both);
+}
+
 bool FlowStepper::choose_next_time() {
   const TimeSettings& settings = setup().time;
   if (settings.steps || step_ < std::ssize(times_)) return false;
-  const double stable = settings.cfl * stable_step();
+  const double stable = allowed_step();
   if (stable < shortest_step * settings.end) {
     report_vanishing_step(*equations_, time(), stable, statistics());
   }
-  const double size = forcing_scales_.step_from(time(), std::min(stable, settings.end));
+  const double size = signal_scales_.step_from(time(), std::min(stable, settings.end));
   // Rounding must not leave a sliver of a last step.
   const bool is_last = time() + size * (1 + 1e-6) >= settings.end;
   times_.push_back(is_last ? settings.end : time() + size);
@@ -167,7 +205,9 @@ void FlowStepper::advance(StepRecord* record) {
 }
 
 bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
-  const Integrator::Step step{step_, time(), time_after(step_ + 1) - time()};
+  const Integrator::Step step{step_, time(), time_after(step_ + 1) - time(),
+                              signal_scales_.after_jump_at(time()),
+                              signal_scales_.before_jump_at(time_after(step_ + 1))};
   const double crossing_limit = stability_limit_ / step.size;
   const bool is_new = step_ == furthest_step_;
   const double stable = is_new ? stable_step() : step.size;
@@ -186,7 +226,7 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   int failed_stage = scheme().stage_count();
   std::optional<LostPositivity> loss;
   const auto apply_stage = [&](int stage, const Field& state, const Update& update) {
-    Snapshot flow{step.time + scheme().abscissa(stage) * step.size, &state, nullptr};
+    Snapshot flow{step.time_at(scheme().abscissa(stage)), &state, nullptr};
     if (sigma_) {
       Field& sigma = record != nullptr ? record->sigmas[stage] : *sigma_;
       equations_->solve_sigma(state, guesses_[stage], sigma, &counts_);
@@ -236,6 +276,7 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
     interventions_.floored_cells += interventions.floored_cells;
     interventions_.capped_nodes += interventions.capped_nodes;
     look_for_peaks();
+    sample_final_points();
   }
   return true;
 }
@@ -246,7 +287,9 @@ Objective FlowStepper::objective() {
   equations_->terminal.add_values(snapshot_for(equations_->terminal), 1, terminal);
   sum_over_ranks(state_.space().comm(), terminal);
   sum_over_ranks(state_.space().comm(), running);
-  return {setup(), terminal, running, peaks_.values};
+  std::vector<double> peaks;
+  for (const Peak& peak : peaks_.found()) peaks.push_back(peak.value);
+  return {setup(), terminal, running, peaks};
 }
 
 void FlowStepper::persist_state(Archive& archive) {
@@ -276,6 +319,8 @@ void FlowStepper::persist(Archive& archive) {
       archive.numbers("peaks", peaks_.values);
       archive.numbers("peak_steps", peaks_.steps);
     }
+    archive.samples("peak_samples", peaks_.samples);
+    archive.samples("final_points", final_points_);
     meshes_.persist(archive);
   });
   persist_state(archive);

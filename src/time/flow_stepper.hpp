@@ -35,7 +35,10 @@ class FlowStepper {
   [[nodiscard]] const Interventions& interventions() const { return interventions_; }
   [[nodiscard]] std::int64_t halvings() const;
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }
-  [[nodiscard]] const ForcingScales& forcing_scales() const { return forcing_scales_; }
+  /// For each terminal value at a bare point, once the flow is at its end: the ripple of its last
+  /// stretch of time, times the number of cells that waves have crossed since the start.
+  [[nodiscard]] std::vector<double> point_noise();
+  [[nodiscard]] const SignalScales& signal_scales() const { return signal_scales_; }
 
   [[nodiscard]] std::int64_t step() const { return step_; }
   [[nodiscard]] double time() const { return time_after(step_); }
@@ -44,7 +47,7 @@ class FlowStepper {
   [[nodiscard]] const Field& state() const { return state_; }
 
   const StateStatistics& statistics();
-  /// The longest step that is linearly stable at the current state.
+  /// The longest step that is linearly stable for the waves and the forcing at the current state.
   double stable_step() { return stability_limit_ / statistics().crossing_rate; }
   /// The current state with its sigma, valid until the state changes. It changes no later result.
   Snapshot snapshot();
@@ -76,6 +79,10 @@ class FlowStepper {
  private:
   void forget_derived_values();
   void look_for_peaks();
+  void sample_final_points();
+  [[nodiscard]] double crossing_time();
+  /// What time.cfl and the stiffness of sigma allow.
+  double allowed_step();
   void move_to(const std::shared_ptr<Equations>& equations);
   std::unique_ptr<Regrid> change_mesh_if_due();
   void start_empty_at(std::int64_t step);
@@ -86,7 +93,8 @@ class FlowStepper {
   std::size_t write_slot(std::byte* bytes) const;
 
   double stability_limit_;
-  ForcingScales forcing_scales_;
+  double decay_limit_;
+  SignalScales signal_scales_;
   MeshSequence meshes_;
   std::vector<double> times_;
   std::vector<double> halved_steps_;
@@ -104,6 +112,7 @@ class FlowStepper {
   std::int64_t furthest_step_ = 0;
   std::vector<double> running_integrals_;  ///< This rank's share.
   Peaks peaks_;
+  Samples final_points_;  ///< The terminal values at bare points, over the last steps.
   SolveCounts counts_;
   Interventions interventions_;
 };

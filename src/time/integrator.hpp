@@ -3,6 +3,7 @@
 #include <petscts.h>
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -30,6 +31,16 @@ class Integrator {
     std::int64_t number = 0;
     double time = 0;
     double size = 0;
+    /// Where an input jumps at one of its ends, the nearest time on the step's own side.
+    std::optional<double> earliest = {};
+    std::optional<double> latest = {};
+
+    /// The time at which a stage at this fraction of the step evaluates expressions.
+    [[nodiscard]] double time_at(double fraction) const {
+      const double plain = time + fraction * size;
+      if (earliest && plain < *earliest) return *earliest;
+      return latest && plain > *latest ? *latest : plain;
+    }
   };
 
   /// Collective.

@@ -18,11 +18,11 @@ std::int64_t regrid_interval(const Case& setup, double stability_limit) {
       std::llround(std::ceil(4 * setup.box.dimension / stability_limit)));
 }
 
-MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const ForcingScales& forcing,
+MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const SignalScales& scales,
                            double stability_limit, MeshHistory history)
     : comm_(comm),
       setup_(&setup),
-      forcing_(&forcing),
+      scales_(&scales),
       stability_limit_(stability_limit),
       interval_(regrid_interval(setup, stability_limit)),
       history_(std::move(history)),
@@ -54,8 +54,8 @@ std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double no
   // A mesh that stays coarse takes longer steps, and a source must not come and go within them.
   const int unused_levels = setup_->refine.levels - state.space().mesh().finest_level();
   const double horizon = time.steps ? duration : std::ldexp(2 * duration, unused_levels);
-  return mesh_with(splits_for_state(*setup_, state, duration,
-                                    forcing_->splits(state.space(), now, now + horizon)),
+  return mesh_with(splits_for_state(*setup_, state, now, duration,
+                                    scales_->splits(state.space(), now, now + horizon)),
                    state.space().mesh());
 }
 

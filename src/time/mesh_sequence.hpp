@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "flow/equations.hpp"
-#include "problem/forcing_scales.hpp"
+#include "problem/signals/signal_scales.hpp"
 #include "time/archive.hpp"
 #include "time/run_choices.hpp"
 
@@ -15,8 +15,8 @@ namespace igrad {
 class MeshSequence {
  public:
   /// Adapts the first mesh to the initial state, unless the history has one already.
-  MeshSequence(MPI_Comm comm, const Case& setup, const ForcingScales& forcing,
-               double stability_limit, MeshHistory history);
+  MeshSequence(MPI_Comm comm, const Case& setup, const SignalScales& scales, double stability_limit,
+               MeshHistory history);
 
   [[nodiscard]] const MeshHistory& history() const { return history_; }
   /// Of the largest mesh so far, vacant lanes included.
@@ -40,7 +40,7 @@ class MeshSequence {
 
   MPI_Comm comm_;
   const Case* setup_;
-  const ForcingScales* forcing_;
+  const SignalScales* scales_;
   double stability_limit_;
   std::int64_t interval_;
   MeshHistory history_;

@@ -4,8 +4,7 @@ namespace igrad {
 namespace {
 
 Stabiliser floor_before(const Equations& from) {
-  return {from.space, from.coefficients.gas, Stabiliser::Interpolated::below_finest_level,
-          from.setup.refine.levels};
+  return {from.setup, from.space, Stabiliser::Interpolated::below_finest_level};
 }
 
 /// What the second floor is given.

@@ -60,7 +60,24 @@ bool is_stable(const Scheme& scheme, const std::vector<Complex>& eigenvalues, do
   });
 }
 
+/// Few digits, so that the result is the same whatever LAPACK a rank has.
+double longest_stable_step(const Scheme& scheme, const std::vector<Complex>& eigenvalues) {
+  double stable = 0;
+  for (int halvings = 0; halvings < 18; ++halvings) {
+    const double step = stable + std::ldexp(8.0, -halvings);
+    if (is_stable(scheme, eigenvalues, step)) stable = step;
+  }
+  return stable;
+}
+
 }  // namespace
+
+double decay_limit(const Scheme& scheme) {
+  constexpr int rates = 16;
+  std::vector<Complex> eigenvalues;
+  for (int rate = 1; rate <= rates; ++rate) eigenvalues.emplace_back(-1.0 * rate / rates);
+  return longest_stable_step(scheme, eigenvalues);
+}
 
 double stability_limit(const Scheme& scheme, int degree) {
   const Basis basis(degree);
@@ -72,13 +89,7 @@ double stability_limit(const Scheme& scheme, int degree) {
       append_spectrum(basis, 1.0 * speed / speeds, std::numbers::pi * phase / phases, eigenvalues);
     }
   }
-  // Few digits, so that the result is the same whatever LAPACK a rank has.
-  double stable = 0;
-  for (int halvings = 0; halvings < 18; ++halvings) {
-    const double step = stable + std::ldexp(8.0, -halvings);
-    if (is_stable(scheme, eigenvalues, step)) stable = step;
-  }
-  return stable;
+  return longest_stable_step(scheme, eigenvalues);
 }
 
 }  // namespace igrad

@@ -8,4 +8,7 @@ namespace igrad {
 /// flux, over waves of every speed from 0 to the flux's own.
 double stability_limit(const Scheme& scheme, int degree);
 
+/// The largest stable value of dt times a rate of decay.
+double decay_limit(const Scheme& scheme);
+
 }  // namespace igrad

@@ -15,8 +15,7 @@ struct StepRecord {
   void prepare(const std::shared_ptr<Equations>& for_equations, int stages);
 
   [[nodiscard]] Snapshot stage(const Scheme& scheme, int i) const {
-    return {step.time + scheme.abscissa(i) * step.size, &states[i],
-            sigmas.empty() ? nullptr : &sigmas[i]};
+    return {step.time_at(scheme.abscissa(i)), &states[i], sigmas.empty() ? nullptr : &sigmas[i]};
   }
 
   /// Computes into `result` what a stage gave before its stabilisation. That costs less than to

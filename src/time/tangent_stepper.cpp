@@ -5,9 +5,28 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "problem/initial/initial_state.hpp"
+#include "state/response.hpp"
 #include "time/failure.hpp"
 
 namespace igrad {
+namespace {
+
+/// How often the direct effect of a parameter on the rate must be measured, in steps; 0 if it has
+/// none.
+int steps_between_feeds(const Case& setup, const TangentStepper::Sensitivity& own) {
+  std::vector<Expression> drivers = setup.forcing;
+  drivers.insert(drivers.end(), {setup.gamma, setup.p_inf, setup.alpha});
+  for (const auto& side : setup.sides) {
+    for (const BoundaryCondition& condition : side)
+      drivers.insert(drivers.end(), condition.state.begin(), condition.state.end());
+  }
+  std::erase_if(drivers,
+                [&](const Expression& driver) { return !driver.uses_parameter(own.parameter); });
+  if (drivers.empty()) return 0;
+  return std::ranges::any_of(drivers, &Expression::uses_time) ? 1 : Growth::steps_between_looks;
+}
+
+}  // namespace
 
 TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method)
     : flow_(&flow),
@@ -23,8 +42,12 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
                               equations_->make_guesses(flow.scheme().stage_count()),
                               std::vector<double>(equations_->running.count()),
                               std::vector<double>(equations_->peak.count())});
-    follow_peaks(sensitivities_.back());
-    require_finite(sensitivities_.back());
+    Sensitivity& own = sensitivities_.back();
+    follow_peaks(own);
+    require_finite(own);
+    own.growth.feed(sum_over_nodes(
+        equations_->space, relative_sizes_of(own.state, flow.state(), flow.statistics().totals)));
+    measure_growth(own);
   }
 }
 
@@ -46,11 +69,36 @@ std::vector<double> TangentStepper::tangents_now(Integrals& integrals, Sensitivi
 
 void TangentStepper::follow_peaks(Sensitivity& own) {
   std::vector<double> now;
+  if (flow_->peaks().interpolates) {
+    now = tangents_now(equations_->peak, own);
+    sum_over_ranks(equations_->space.comm(), now);
+    return own.peak_samples.add(flow_->time(), now);
+  }
   for (std::size_t i = 0; i < own.peaks.size(); ++i) {
-    if (!flow_->peaks().is_at(i, flow_->step())) continue;
+    if (!flow_->peaks().is_largest_at(i, flow_->step())) continue;
     if (now.empty()) now = tangents_now(equations_->peak, own);
     own.peaks[i] = now[i];
   }
+}
+
+void TangentStepper::measure_growth(Sensitivity& own) {
+  const auto sizes = sizes_of(own.state, flow_->statistics().totals);
+  const ScopedPhase phase(Phase::statistics);
+  own.growth.see(flow_->time(), equations_->space, sizes);
+}
+
+void TangentStepper::measure_feed(const StepRecord& record, Sensitivity& own) {
+  const int stride = steps_between_feeds(equations_->setup, own);
+  if (stride == 0 || record.step.number % stride != 0) return;
+  const Snapshot flow =
+      equations_->capped(record.stage(integrator_.scheme(), 0), record.crossing_limit);
+  const Field zero = equations_->make_state();
+  Field rate = equations_->make_state();
+  const Field* sigma =
+      rate_.solve_sigma(flow, zero, own.direction, guess_for(own.guesses, 0), nullptr);
+  rate_.apply(flow, zero, sigma, own.direction, Update(rate, stride * record.step.size));
+  own.growth.feed(sum_over_nodes(equations_->space,
+                                 relative_sizes_of(rate, *flow.state, flow_->statistics().totals)));
 }
 
 void TangentStepper::require_finite(const Sensitivity& sensitivity) const {
@@ -99,6 +147,8 @@ void TangentStepper::advance(const StepRecord& record) {
     integrator_.advance(record.step, own.state, apply_stage);
     require_finite(own);
     follow_peaks(own);
+    measure_feed(record, own);
+    if (flow_->step() % Growth::steps_between_looks == 0 || flow_->at_end()) measure_growth(own);
   }
 }
 
@@ -112,6 +162,8 @@ void TangentStepper::persist(Archive& archive) {
         archive.guesses(own.guesses);
         archive.shares("running_integrals", own.running_integrals);
         if (!own.peaks.empty()) archive.shares("peaks", own.peaks);
+        archive.samples("peak_samples", own.peak_samples);
+        own.growth.persist(archive);
       };
       archive.group("parameter", list, own.parameter);
     }
@@ -127,6 +179,7 @@ std::vector<double> TangentStepper::derivatives(const Objective& objective) {
   const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
+  const std::vector<Peak> peaks = flow_->peaks().found();
   std::vector<double> result;
   for (Sensitivity& own : sensitivities_) {
     const std::vector<double> terminal = tangents_now(equations_->terminal, own);
@@ -135,6 +188,13 @@ std::vector<double> TangentStepper::derivatives(const Objective& objective) {
                          dot(objective.by_peak, own.peaks);
     result.push_back(objective.by_parameters[own.parameter] +
                      sum_over_ranks(equations_->space.comm(), share));
+    for (std::size_t i = 0; i < peaks.size(); ++i) {
+      std::int64_t step = 0;
+      for (const double sample : own.peak_samples.column(i)) {
+        const double weight = objective.by_peak[i] * peaks[i].weight_at(step++);
+        if (weight != 0) result.back() += weight * sample;
+      }
+    }
   }
   return result;
 }

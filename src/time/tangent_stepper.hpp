@@ -5,6 +5,7 @@
 
 #include "flow/tangent_rate.hpp"
 #include "time/flow_stepper.hpp"
+#include "time/growth.hpp"
 
 namespace igrad {
 
@@ -17,7 +18,9 @@ class TangentStepper {
     Field state;
     std::vector<Guess> guesses;
     std::vector<double> running_integrals;  ///< This rank's share.
-    std::vector<double> peaks;              ///< Likewise, at the peaks so far.
+    std::vector<double> peaks;              ///< Likewise, at the largest samples so far.
+    Samples peak_samples = {};              ///< In their place, if the peaks are interpolated.
+    Growth growth = {};
   };
 
   /// The flow must be at its initial state, and outlive it.
@@ -36,10 +39,13 @@ class TangentStepper {
   std::vector<double> derivatives(const Objective& objective);
 
  private:
-  // These two need the flow at the same step.
+  // These need the flow at the same step.
   /// This rank's share.
   std::vector<double> tangents_now(Integrals& integrals, Sensitivity& own);
   void follow_peaks(Sensitivity& own);
+  void measure_growth(Sensitivity& own);
+  /// Tells the growth what the parameter adds to the tangent in this step, by itself.
+  void measure_feed(const StepRecord& record, Sensitivity& own);
   void move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid);
   void require_finite(const Sensitivity& sensitivity) const;
 

@@ -61,6 +61,18 @@ double same_objective(const NodeSet& nodes, const FlowValues& state, FlowValues&
   return sum;
 }
 
+TEST(Simulation, AGradientHasAVerdict) {
+  Simulation calm = small();
+  EXPECT_FALSE(calm.run().trust);
+  EXPECT_EQ(calm.gradient().trust.value_or(Trust{}).verdict, "ok");
+
+  Simulation driven = Simulation::from_file(
+      MPI_COMM_WORLD, IGRAD_SOURCE_DIR "/tests/trust/cases/unstable_patch.toml");
+  const Solution found = driven.gradient();
+  EXPECT_EQ(found.trust.value_or(Trust{}).verdict, "unstable");
+  EXPECT_THAT(found.warnings, testing::Contains(HasSubstr("unstable")));
+}
+
 TEST(Simulation, GradientsAtOnePointAfterAnotherEqualFreshOnes) {
   Simulation reused = small();
   for (const double value : {0.3, 0.1, 0.3}) {

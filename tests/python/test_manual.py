@@ -46,7 +46,7 @@ def test_readme(tmp_path):
     assert set(re.findall(r"^\S+", first, re.M)) <= set((ROOT / ".ci/run").read_text().split("\n"))
     path = f"{BUILD / 'bin'}:{os.environ['PATH']}"
     output = follow(blocks, tmp_path, ENVIRONMENT | {"PATH": path})
-    assert "dJ/ddriver" in output and "{'driver': 0.278" in output
+    assert "dJ/ddriver" in output and "{'driver': 0.279" in output
 
 
 def test_tutorial(tmp_path):

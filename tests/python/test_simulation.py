@@ -12,10 +12,12 @@ import igrad
 from cases import compute
 from program import SUPPORT, read_table
 from scripts import TUBE
+from trust import CASES
 
 BOX = {"mesh": {"cells": [3, 2], "size": [1.5, 1], "degree": 3, "solid": "x > 1 and y < 0.5"},
        "boundary": {"x": "wall", "y": "wall"}, "time": {"end": 0.01, "steps": 1},
-       "initial": {"density": "1 + x*y^2", "velocity": ["x", "2*y"], "pressure": 1}}
+       "initial": {"density": "1 + x*y^2", "velocity": ["x", "2*y"], "pressure": 1,
+                   "smoothing": 0}}
 
 
 def test_it_gives_the_programs_numbers(tmp_path):
@@ -119,6 +121,16 @@ def test_the_call_after_a_failure_is_right():
 def test_warnings_are_pythons():
     with pytest.warns(igrad.Warning, match="narrow"):
         igrad.Simulation(SUPPORT / "faults/narrow_window.toml").run()
+
+
+def test_the_verdict_is_passed_on():
+    simulation = igrad.Simulation(CASES / "unstable_patch.toml")
+    assert simulation.run().trust is None
+    for call in (simulation.gradient, simulation.converge):
+        with pytest.warns(igrad.Warning, match="unstable"):
+            trust = call().trust
+        assert trust.verdict == trust["verdict"] == "unstable" and trust.amplification > 300
+    assert igrad.Simulation(CASES / "start_load.toml").gradient().trust.verdict == "ok"
 
 
 def test_memory_is_flat_over_200_gradients():

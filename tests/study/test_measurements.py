@@ -49,7 +49,11 @@ def test_gauges_and_peaks_are_whole_across_resumes(tmp_path, command):
                                  "front_pressure")
     assert len(table) == whole["steps"] + 1
     np.testing.assert_allclose(parts.tolist(), table.tolist(), rtol=1e-10)
-    assert 1.4 * table["front_pressure"].max() == pytest.approx(whole["integrals"]["highest"])
+    highest = table["front_pressure"].argmax()
+    times, values = (table[name][highest - 1:highest + 2] for name in ("time", "front_pressure"))
+    a, b, c = np.polyfit(times - times[1], values, 2)
+    assert whole["integrals"]["highest"] == pytest.approx(1.4 * (c - b**2 / (4 * a)), rel=1e-5)
+    assert last["integrals"] == pytest.approx(whole["integrals"], rel=1e-9)
 
 
 @pytest.mark.parametrize("scheme", ["paper", "robust"])

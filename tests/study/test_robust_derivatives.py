@@ -5,23 +5,29 @@ from program import SUPPORT, solve
 from restarting import assert_identical
 
 CASE = SUPPORT / "cold_blast.toml"
+ADAPTIVE = {"refine.levels": 2, "refine.every": 2, "refine.threshold": 0.3, "mesh.cells": [5, 4],
+            "time.end": 0.04}
 VARIANTS = {
     "2D": {},
-    "adaptive": {"refine.levels": 2, "refine.every": 2, "refine.threshold": 0.3,
-                 "mesh.cells": [5, 4], "time.end": 0.04},
+    "adaptive": ADAPTIVE,
+    "adaptive, revision 1": ADAPTIVE | {"igr.revision": 1},
     "hanging": {"refine.levels": 1, "refine.where": "0.4 - x", "time.end": 0.05},
     "3D": {"mesh.cells": [9, 3, 2], "mesh.size": [1, 1, 0.5],
            "initial.velocity": ["if(x > 0.1 and x < 0.6, 2, -2)", 0.1, "0.02*sin(2*pi*z)"]},
 }
+# In the others, the limit that sigma's stiffness sets leaves no step to halve.
+HALVING = {"hanging", "adaptive, revision 1"}
 SETTINGS = {"mesh.degree": 2}
 
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_adjoint_equals_tangent_with_few_slots_and_a_resume(tmp_path, name):
     settings = SETTINGS | VARIANTS[name]
-    for ranks in (1, 2, 3) if name == "adaptive" else (1 + len(name) % 3,):
+    for ranks in (1, 2, 3) if name == "adaptive, revision 1" else (1 + len(name) % 3,):
         tangent = solve("tangent", CASE, tmp_path / f"t{ranks}", ranks=ranks, settings=settings)
-        assert all(count > 0 for count in tangent["robust"].values()), tangent["robust"]
+        counts = tangent["robust"]
+        assert counts["floored_cells"] > 0 and counts["capped_nodes"] > 0, counts
+        assert counts["halvings"] > 0 or name not in HALVING, counts
         arguments = dict(ranks=ranks, settings=settings | {"checkpoint.slots": 3})
         whole = solve("gradient", CASE, tmp_path / f"whole{ranks}", **arguments)
         assert whole["gradient"] == pytest.approx(tangent["gradient"], rel=1e-9)
@@ -35,7 +41,8 @@ def test_adjoint_equals_tangent_with_few_slots_and_a_resume(tmp_path, name):
 @pytest.mark.parametrize("name", ["2D", "adaptive"])
 def test_they_agree_with_differences(tmp_path, name):
     # In the colliding streams, the objective curves too sharply for differences.
-    settings = SETTINGS | VARIANTS[name] | {"initial.velocity": ["0.6*sin(2*pi*x + 0.3)", 0.1]}
+    settings = SETTINGS | VARIANTS[name] | {"initial.velocity": ["0.6*sin(2*pi*x + 0.3)", 0.1],
+                                            "parameters.spread": 0.5}
     rows = solve("verify", CASE, tmp_path, "--wrt", "R,g", settings=settings)
     assert rows["robust"]["floored_cells"] > 0 and rows["robust"]["capped_nodes"] > 0
     for row in rows["verify"].values():

@@ -43,10 +43,11 @@ bool is_bounded(const Box& box, int axis) { return !box.periodic[axis] || box.so
 /// the later ones: the tile's along those, at one place along the earlier ones. z runs fastest.
 class Smoother::Sweep {
  public:
-  Sweep(const Smoother& smoother, const Tile& tile, int components)
-      : space_(*smoother.space_),
+  Sweep(const Smoother& smoother, const Tile& tile, int components, unsigned slope_axes)
+      : smoother_(smoother),
+        slope_axes_(slope_axes),
+        space_(*smoother.space_),
         box_(space_.mesh().box()),
-        is_wall_(smoother.is_wall_),
         components_(components),
         tile_(tile),
         stencils_(smoother.stencils_.at(tile.first.level)),
@@ -133,16 +134,40 @@ class Smoother::Sweep {
           continue;
         }
         lengths[side] = length;
-        walls[side] = !is_on_side(last, box_, face) || is_wall_(last, face);
+        walls[side] = !is_on_side(last, box_, face) || smoother_.is_wall_(last, face);
         break;
       }
     }
     return {{cell.index[axis] - lengths[0], cell.index[axis] + lengths[1] + 1}, walls};
   }
 
-  /// Calls visit(entry of the stencil, image, a cell of the next axis's block, a cell of this
-  /// axis's) for all that place_ reaches.
-  void for_each_target(int axis, const auto& visit) {
+  /// For a target at that place in the run's endless row of images.
+  const std::vector<Matrix>& matrices_for(int axis, bool by_width, int target,
+                                          const MirroredRun& run) {
+    if ((slope_axes_ >> axis) % 2 == 0)
+      return by_width ? stencils_[axis].by_width : stencils_[axis].weights;
+    const SlopeStencil& stencil = smoother_.slope_stencils_.at(place_.level)[axis];
+    if (axis > 0 || !space_.is_radial()) return by_width ? stencil.by_width : stencil.weights;
+
+    // Sources ascend, so targets that they have left behind do not come again.
+    const int reach = -stencils_[0].first_offset;
+    radial_slopes_.erase(radial_slopes_.begin(),
+                         radial_slopes_.lower_bound({place_.index[0] - reach, 0, 0}));
+    const int cell = run.fold(target).first;
+    std::vector<Matrix>& matrices = radial_slopes_[{target, std::max(run.first, cell - reach),
+                                                    std::min(run.end, cell + reach + 1)}];
+    if (!matrices.empty()) return matrices;
+    const RadialWeights& weights = smoother_.radial_weights_.at(place_.level);
+    matrices = stencil.weighted([&](int entry, int point) {
+      const auto [from, mirrors] = run.fold(target - reach + entry);
+      return weights.at(from, mirrors % 2 == 0 ? point : source_points_ - 1 - point);
+    });
+    return matrices;
+  }
+
+  /// Calls visit(matrix, image, a cell of the next axis's block, a cell of this axis's) for all
+  /// that place_ reaches.
+  void for_each_target(int axis, bool by_width, const auto& visit) {
     const int period = cells_along(place_, box_, axis);
     const SmoothingStencil& stencil = stencils_[axis];
     int lines = 1;
@@ -157,14 +182,16 @@ class Smoother::Sweep {
       if (!holds_gas(cell, box_)) continue;
       const auto [run, walls] = run_around(cell, axis);
       for (int entry = 0; entry < std::ssize(stencil.weights); ++entry) {
-        const auto [index, mirrors] = run.fold(cell.index[axis] - stencil.first_offset - entry);
+        const int unfolded = cell.index[axis] - stencil.first_offset - entry;
+        const auto [index, mirrors] = run.fold(unfolded);
         const int target = (index % period + period) % period - tile_.first.index[axis];
         if (target < 0 || target >= extent(axis)) continue;
         // The way there meets the nearer end first, and then each in turn.
         const int nearer = mirrors > 0 ? 1 : 0;
         const int reversals = (walls[nearer] ? (std::abs(mirrors) + 1) / 2 : 0) +
                               (walls[1 - nearer] ? std::abs(mirrors) / 2 : 0);
-        visit(entry, Image{mirrors % 2 != 0, reversals % 2 == 1 ? momentum_component(axis) : -1},
+        visit(matrices_for(axis, by_width, unfolded, run)[entry],
+              Image{mirrors % 2 != 0, reversals % 2 == 1 ? momentum_component(axis) : -1},
               std::span(blocks_[axis + 1]).subspan(line * from_size, from_size),
               std::span(blocks_[axis]).subspan((target * lines + line) * size, size));
       }
@@ -176,15 +203,15 @@ class Smoother::Sweep {
       if (holds_gas(place_, box_)) read(place_, blocks_[axis]);
       return;
     }
-    const auto& matrices = axis == varied ? stencils_[axis].by_width : stencils_[axis].weights;
     std::fill(blocks_[axis].begin(), blocks_[axis].end(), 0.0);
     for_each_source(axis, [&] {
       gather(axis + 1, read, varied);
-      for_each_target(axis, [&](int entry, const Image& image, std::span<double> from,
-                                std::span<double> target) {
-        add_product(matrices[entry], false, image, stride_of(axis), components_, from,
-                    target.data());
-      });
+      for_each_target(axis, axis == varied,
+                      [&](const Matrix& matrix, const Image& image, std::span<double> from,
+                          std::span<double> target) {
+                        add_product(matrix, false, image, stride_of(axis), components_, from,
+                                    target.data());
+                      });
     });
   }
 
@@ -196,18 +223,20 @@ class Smoother::Sweep {
     std::vector<double>& source = blocks_[axis + 1];
     for_each_source(axis, [&] {
       std::fill(source.begin(), source.end(), 0.0);
-      for_each_target(axis, [&](int entry, const Image& image, std::span<double> from,
-                                std::span<double> target) {
-        add_product(stencils_[axis].weights[entry], true, image, stride_of(axis), components_,
-                    target, from.data());
-      });
+      for_each_target(axis, false,
+                      [&](const Matrix& matrix, const Image& image, std::span<double> from,
+                          std::span<double> target) {
+                        add_product(matrix, true, image, stride_of(axis), components_, target,
+                                    from.data());
+                      });
       scatter(axis + 1, take);
     });
   }
 
+  const Smoother& smoother_;
+  unsigned slope_axes_;
   const Space& space_;
   const Box& box_;
-  const IsWall& is_wall_;
   int components_;
   const Tile& tile_;
   const std::vector<SmoothingStencil>& stencils_;
@@ -215,9 +244,12 @@ class Smoother::Sweep {
   int source_points_;
   std::size_t cell_size_;
   std::vector<std::vector<double>> blocks_;
+  /// By target and the ends of the gas within its reach.
+  std::map<std::array<int, 3>, std::vector<Matrix>> radial_slopes_;
 };
 
-Smoother::Smoother(const Space& space, double width, int lattice_parts, IsWall is_wall)
+Smoother::Smoother(const Space& space, double width, int lattice_parts, bool takes_slopes,
+                   IsWall is_wall)
     : space_(&space), source_(space.basis(), lattice_parts), is_wall_(std::move(is_wall)) {
   // Large tiles evaluate fewer cells twice; these hold up to about two million nodes.
   const int edge = space.dimension() < 3 ? 1 << (24 - 8 * space.dimension())
@@ -240,9 +272,11 @@ Smoother::Smoother(const Space& space, double width, int lattice_parts, IsWall i
     std::vector<SmoothingStencil>& stencils = stencils_[tile.first.level];
     for (auto axis = static_cast<int>(stencils.size()); axis < space.dimension(); ++axis) {
       const int count = cells_along(tile.first, box, axis);
-      stencils.emplace_back(space.basis(), source_,
-                            is_bounded(box, axis) ? std::nullopt : std::optional(count),
-                            width * count / box.size[axis]);
+      const auto period = is_bounded(box, axis) ? std::nullopt : std::optional(count);
+      const double in_cells = width * count / box.size[axis];
+      stencils.emplace_back(space.basis(), source_, period, in_cells);
+      if (takes_slopes)
+        slope_stencils_[tile.first.level].emplace_back(space.basis(), source_, period, in_cells);
     }
     if (space.is_radial())
       radial_weights_.try_emplace(tile.first.level, box, tile.first.level, space.basis(), source_,
@@ -253,18 +287,19 @@ Smoother::Smoother(const Space& space, double width, int lattice_parts, IsWall i
   convolve(
       [&](const Quadrant& place, std::span<double> values) {
         std::ranges::fill(values, 1.0);
-        weigh(place, values);
+        weigh(place, 0, values);
       },
-      smoothed_weights_.emplace(space, 1));
+      0, smoothed_weights_.emplace(space, 1));
   smoothed_weights_->fill_vacant_lanes();
 }
 
-void Smoother::convolve(const Read& read, Field& field) const {
+void Smoother::convolve(const Read& read, unsigned slope_axes, Field& field) const {
   for (const Tile& tile : tiles_)
-    Sweep(*this, tile, field.components()).add_to(field, 1, read, no_axis);
+    Sweep(*this, tile, field.components(), slope_axes).add_to(field, 1, read, no_axis);
 }
 
-void Smoother::weigh(const Quadrant& place, std::span<double> values) const {
+void Smoother::weigh(const Quadrant& place, unsigned slope_axes, std::span<double> values) const {
+  if (slope_axes % 2 == 1) return;
   const RadialWeights& weights = radial_weights_.at(place.level);
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] *= weights.at(place.index[0], i % source_.positions.size());
@@ -277,33 +312,34 @@ void Smoother::normalise(Field& field) const {
   }
 }
 
-void Smoother::add_smoothed(const Read& read, Field& field) const {
-  if (!smoothed_weights_) return convolve(read, field);
+void Smoother::add_smoothed(const Read& read, unsigned slope_axes, Field& field) const {
+  if (!smoothed_weights_) return convolve(read, slope_axes, field);
   Field weighted(*space_, field.components());
   convolve(
       [&](const Quadrant& place, std::span<double> values) {
         read(place, values);
-        weigh(place, values);
+        weigh(place, slope_axes, values);
       },
-      weighted);
+      slope_axes, weighted);
   normalise(weighted);
   field.add(1, weighted);
 }
 
-void Smoother::add_width_derivative(const Read& read, double weight, Field& field) const {
+void Smoother::add_width_derivative(const Read& read, unsigned slope_axes, double weight,
+                                    Field& field) const {
   const Box& box = space_->mesh().box();
   for (const Tile& tile : tiles_) {
-    Sweep sweep(*this, tile, field.components());
+    Sweep sweep(*this, tile, field.components(), slope_axes);
     for (int axis = 0; axis < box.dimension; ++axis) {
       sweep.add_to(field, weight * cells_along(tile.first, box, axis) / box.size[axis], read, axis);
     }
   }
 }
 
-void Smoother::pull_back(const Field& seeds, const Take& take) const {
+void Smoother::pull_back(const Field& seeds, unsigned slope_axes, const Take& take) const {
   const auto transpose = [&](const Field& field, const Take& receive) {
     for (const Tile& tile : tiles_)
-      Sweep(*this, tile, field.components()).pull_back(field, receive);
+      Sweep(*this, tile, field.components(), slope_axes).pull_back(field, receive);
   };
   if (!smoothed_weights_) return transpose(seeds, take);
   Field normalised(*space_, seeds.components());
@@ -311,7 +347,7 @@ void Smoother::pull_back(const Field& seeds, const Take& take) const {
   normalise(normalised);
   transpose(normalised, [&](const Quadrant& place, std::span<const double> own) {
     std::vector<double> weighted(own.begin(), own.end());
-    weigh(place, weighted);
+    weigh(place, slope_axes, weighted);
     take(place, weighted);
   });
 }

@@ -5,7 +5,7 @@
 
 #include "dg/field.hpp"
 #include "dg/smoothing/radial_weights.hpp"
-#include "dg/smoothing/smoothing_stencil.hpp"
+#include "dg/smoothing/slope_stencil.hpp"
 
 namespace igrad {
 
@@ -16,6 +16,10 @@ namespace igrad {
 /// kept to round-off unless cells of several levels meet where the function varies.
 ///
 /// Beyond the boundary lies the mirror image. At a wall, that of a state has the opposite momentum.
+///
+/// Along the `slope_axes`, which have a bit each, the values read are a function's slopes, and a
+/// SlopeStencil takes the smoothing's place. The sum over all sets of axes is then the function
+/// with only its jumps smoothed.
 class Smoother {
  public:
   /// A cell's values are ordered by component, then source point.
@@ -25,16 +29,17 @@ class Smoother {
   /// Whether that face of a cell, on a side of the box, is a wall.
   using IsWall = std::function<bool(const Quadrant&, int)>;
 
-  /// See SourcePoints for the lattice.
-  Smoother(const Space& space, double width, int lattice_parts, IsWall is_wall);
+  /// See SourcePoints for the lattice, which slopes need.
+  Smoother(const Space& space, double width, int lattice_parts, bool takes_slopes, IsWall is_wall);
 
   /// These add to the field, and leave its vacant lanes alone. The second is for a plane space.
-  void add_smoothed(const Read& read, Field& field) const;
-  void add_width_derivative(const Read& read, double weight, Field& field) const;
+  void add_smoothed(const Read& read, unsigned slope_axes, Field& field) const;
+  void add_width_derivative(const Read& read, unsigned slope_axes, double weight,
+                            Field& field) const;
 
   /// Hands out this rank's share of the derivatives of the sum of `seeds` times the smoothed values
   /// by the cells' values. A cell may come more than once.
-  void pull_back(const Field& seeds, const Take& take) const;
+  void pull_back(const Field& seeds, unsigned slope_axes, const Take& take) const;
 
  private:
   /// Cells of one level that lie close together, and their bounding block.
@@ -45,9 +50,9 @@ class Smoother {
   };
   class Sweep;
 
-  void convolve(const Read& read, Field& field) const;
-  /// Multiplies a cell's values by their radial weights.
-  void weigh(const Quadrant& place, std::span<double> values) const;
+  void convolve(const Read& read, unsigned slope_axes, Field& field) const;
+  /// Multiplies a cell's values by their radial weights, unless the stencil holds those.
+  void weigh(const Quadrant& place, unsigned slope_axes, std::span<double> values) const;
   void normalise(Field& field) const;
 
   const Space* space_;
@@ -55,7 +60,8 @@ class Smoother {
   IsWall is_wall_;
   std::vector<Tile> tiles_;
   std::map<int, std::vector<SmoothingStencil>> stencils_;  ///< By level, then axis.
-  std::map<int, RadialWeights> radial_weights_;            ///< By level, under a symmetry.
+  std::map<int, std::vector<SlopeStencil>> slope_stencils_;
+  std::map<int, RadialWeights> radial_weights_;  ///< By level, under a symmetry.
   std::optional<Field> smoothed_weights_;
 };
 

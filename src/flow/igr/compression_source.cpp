@@ -9,12 +9,25 @@ void IgrSource::evaluate_compression(Field& b) const {
     const NodalVelocity<S> velocity(*this);
     velocity.for_each_divergence(
         [result = b.view()](const auto& ahead) { ahead.cells(result); },
-        [&space, velocity, alpha = sip.alpha(), result = b.view()](int batch, Index node,
-                                                                   Pack divergence) {
-          result[batch][node] = alpha * space.node_weights()[node] * space.relative_mass(batch) *
+        [&space, velocity, factor = alpha, result = b.view()](int batch, Index node,
+                                                              Pack divergence) {
+          result[batch][node] = factor * space.node_weights()[node] * space.relative_mass(batch) *
                                 velocity.times_area(batch, node, compression_source(divergence));
         });
   });
+}
+
+double IgrSource::strongest_compression() const {
+  const Space& space = sip.space();
+  Pack strongest = {};
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    NodalVelocity<S>(*this).for_each_divergence(
+        [](const auto& /*ahead*/) {},
+        [&](int batch, Index /*node*/, Pack divergence) {
+          strongest = max(-divergence * space.occupied(batch), strongest);
+        });
+  });
+  return max_of_lanes(strongest);
 }
 
 void IgrSource::compression_tangent(const Field& direction, Field& b) const {
@@ -33,12 +46,12 @@ void IgrSource::compression_tangent(const Field& direction, Field& b) const {
       return std::array{
           u, (momentum - u * change[batch][node]) * velocity.inverse_density[batch][node]};
     };
-    const auto consume = [=, &space, alpha = sip.alpha(), result = b.view()](
+    const auto consume = [=, &space, factor = alpha, result = b.view()](
                              int batch, Index node, std::array<Pack, 2> divergence) {
       for (int k = 0; k < 2 && velocity.has_hoop(); ++k)
         divergence[k] += velocity.hoop_part(batch, node, with_tangent(batch, node, 0)[k]);
       result[batch][node] =
-          alpha * space.node_weights()[node] * space.relative_mass(batch) *
+          factor * space.node_weights()[node] * space.relative_mass(batch) *
           velocity.times_area(batch, node,
                               compression_source(Dual{divergence[0], divergence[1]}).derivative);
     };
@@ -59,8 +72,8 @@ void IgrSource::add_compression_adjoint(const Field& pi, double weight, Field& f
           ahead.cells(seeds);
           ahead.cells(potential);
         },
-        [potential, velocity, seeds = pi.view(), factor = -weight * sip.alpha()](
-            int batch, Index node, Pack divergence) {
+        [potential, velocity, seeds = pi.view(), factor = -weight * alpha](int batch, Index node,
+                                                                           Pack divergence) {
           potential[batch][node] = factor * velocity.times_area(batch, node, seeds[batch][node]) *
                                    partials(compression_source, std::array{divergence})[0];
         });

@@ -19,14 +19,14 @@ void IgrSource::evaluate(Field& b) const {
           ahead.cells(result);
         },
         [velocity](int batch, Index node) { return velocity.at(batch, node); },
-        [&space, velocity, alpha = sip.alpha(), result = b.view()](int batch, Index node,
-                                                                   const auto& du) {
+        [&space, velocity, factor = alpha, result = b.view()](int batch, Index node,
+                                                              const auto& du) {
           Pack source = igr_source<Pack, dim>(du);
           if (velocity.has_hoop()) {
             const Pack hoop = velocity.along(batch, node, 0) / space.radius(batch, node);
             source += hoop_source(trace_of<Pack, dim>(du), hoop, velocity.power());
           }
-          result[batch][node] = alpha * space.node_weights()[node] * space.relative_mass(batch) *
+          result[batch][node] = factor * space.node_weights()[node] * space.relative_mass(batch) *
                                 velocity.times_area(batch, node, source);
         });
   });

@@ -11,11 +11,15 @@ namespace igrad {
 struct IgrSource {
   const SipOperator& sip;
   const Field& state;
+  double alpha;  ///< The operator's is igr.filter times this.
   bool lifted;
   bool only_compression;
   const Pack* walls = nullptr;  ///< As in DerivativeKind.
 
   void evaluate(Field& b) const;
+
+  /// This rank's largest value of -div u, or 0.
+  [[nodiscard]] double strongest_compression() const;
 
   /// The derivative of b along a tangent of the state.
   void tangent(const Field& direction, Field& b) const;

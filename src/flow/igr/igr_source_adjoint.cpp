@@ -21,7 +21,7 @@ void add_source_adjoint(const IgrSource& source, const AdjointFields& fields) {
   constexpr int count = Continuous ? dim + 1 : dim;
   const Space& space = source.sip.space();
   const NodalVelocity<S> velocity(source);
-  const double factor = fields.weight * source.sip.alpha();
+  const double factor = fields.weight * source.alpha;
 
   const auto functions = [=](int batch, Index node) {
     auto values = velocity.template at<count>(batch, node);

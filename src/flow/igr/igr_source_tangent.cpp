@@ -29,8 +29,8 @@ void source_tangent(const IgrSource& source, FieldView<const Pack> sigma,
     return values;
   };
 
-  const auto consume = [=, &space, alpha = source.sip.alpha()](int batch, Index node,
-                                                               const auto& gradient) {
+  const auto consume = [=, &space, alpha = source.alpha](int batch, Index node,
+                                                         const auto& gradient) {
     const auto du = velocity.gradient_in(gradient);
     const auto du_tangent = velocity.gradient_in(gradient, dim);
     VelocityGradient<Dual<Pack>, dim> dual;

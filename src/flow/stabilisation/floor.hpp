@@ -23,17 +23,18 @@ class Floor {
         nodes_(space_.nodes_per_cell()),
         is_interpolated_(tables.is_interpolated[batch]),
         gas_(broadcast(tables.gas)),
+        shares_(tables.floor_shares),
         mean_(mean) {
     const Pack* points = points_of(z);
     thinnest_ = place_of_least([&](Index i) { return points[i]; });
     least_density_ = pick(points, thinnest_)[0];
-    const Pack first = lifting_factor(mean[0], least_density_);
+    const Pack first = lifting_factor(mean[0], least_density_, shares_.density);
     coldest_ = place_of_least([&](Index i) {
       const State q = scaled_about(mean, first, read_node<components>(points, nodes_, i));
       return FlowPoint<Pack, Dim>(q, gas_).internal_energy;
     });
     coldest_state_ = pick(points, coldest_);
-    const Pack factor = floor_factor<Dim>(mean, least_density_, coldest_state_, gas_);
+    const Pack factor = floor_factor<Dim>(mean, least_density_, coldest_state_, gas_, shares_);
     factor_ = space_.occupied(batch) > 0 ? factor : broadcast(1);
   }
 
@@ -92,9 +93,9 @@ class Floor {
   static Pack index_of(Index point) { return broadcast(static_cast<double>(point)); }
 
   [[nodiscard]] auto slopes() const {
-    const auto factor = [](const auto& mean, const auto& density, const auto& coldest,
-                           const auto& parameters) {
-      return floor_factor<Dim>(mean, density[0], coldest, Gas<Dual<Pack>>{parameters});
+    const auto factor = [this](const auto& mean, const auto& density, const auto& coldest,
+                               const auto& parameters) {
+      return floor_factor<Dim>(mean, density[0], coldest, Gas<Dual<Pack>>{parameters}, shares_);
     };
     return gradient_of(factor, mean_, std::array{least_density_}, coldest_state_, gas_.parameters);
   }
@@ -150,6 +151,7 @@ class Floor {
   Index nodes_;
   Pack is_interpolated_;
   Gas<Pack> gas_;
+  FloorShares shares_;
   State mean_;
   std::vector<Pack> points_;
   Pack thinnest_;  ///< The number of a point, in each lane.

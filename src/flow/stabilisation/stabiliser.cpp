@@ -7,11 +7,23 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "dg/modal_tail.hpp"
+#include "flow/stabilisation/corner_damping.hpp"
 #include "flow/stabilisation/damping.hpp"
 #include "flow/stabilisation/floor.hpp"
+#include "mesh/convex_corners.hpp"
+#include "state/coefficients.hpp"
 
 namespace igrad {
 namespace {
+
+/// Nothing for the many batches that touch no corner.
+template <int Dim>
+std::optional<CornerDamping<Dim>> corner_damping_for(const Stabiliser::Tables& tables, int batch,
+                                                     double duration,
+                                                     const FlowPoint<Pack, Dim>& mean) {
+  if (tables.corner_numbers[batch] < 0) return std::nullopt;
+  return CornerDamping<Dim>(tables, batch, duration, mean.q);
+}
 
 /// Nothing for the many batches that are above the floors.
 template <class S>
@@ -19,8 +31,8 @@ std::optional<Floor<S::dimension>> floor_for(const Stabiliser::Tables& tables, i
                                              const FlowPoint<Pack, S::dimension>& mean,
                                              const Pack* values) {
   const Gas<Pack> gas = broadcast(tables.gas);
-  const Pack least_density = floor_share * mean.q[0];
-  const Pack least_energy = floor_share * mean.heat(gas) + gas.stiffness();
+  const Pack least_density = tables.floor_shares.density * mean.q[0];
+  const Pack least_energy = tables.floor_shares.heat * mean.heat(gas) + gas.stiffness();
   auto is_above = tables.is_interpolated[batch] == 0;
 #pragma GCC unroll 1
   for (Index node = 0; node < S::nodes; ++node) {
@@ -43,6 +55,7 @@ template <class S>
   const FlowPoint<Pack, dim> mean(body.of(values), gas);
   if (any_lane(~is_admissible(mean, gas))) return require(mean);
 
+  if (const auto corner = corner_damping_for(tables, batch, duration, mean)) corner->apply(values);
   Damping<S>(tables, batch, duration, mean, values).apply(values);
   body.restore(mean.q, values);
   const auto floor = floor_for<S>(tables, batch, mean, values);
@@ -63,8 +76,10 @@ struct Retraced {
                              const Pack* before)
       : body(*tables.space, batch),
         mean(body.of(before), broadcast(tables.gas)),
-        damping(tables, batch, duration, mean, before),
-        damped(damped_copy(before)),
+        corner(corner_damping_for(tables, batch, duration, mean)),
+        before_damping(damp_corner(before)),
+        damping(tables, batch, duration, mean, before_damping),
+        damped(damped_copy(before_damping)),
         floor(floor_for<S>(tables, batch, mean, restore())) {
     if (floor && !any_lane(floor->acts() > 0)) floor.reset();
   }
@@ -72,6 +87,13 @@ struct Retraced {
   /// What the floor is given.
   [[nodiscard]] const Pack* before_floor() const {
     return (body.is_weighted() ? restored : damped).data();
+  }
+
+  const Pack* damp_corner(const Pack* before) {
+    if (!corner) return before;
+    std::copy_n(before, after_corner.size(), after_corner.begin());
+    corner->apply(after_corner.data());
+    return after_corner.data();
   }
 
   const Pack* restore() {
@@ -89,6 +111,9 @@ struct Retraced {
 
   BodyMean<S> body;
   FlowPoint<Pack, S::dimension> mean;
+  std::optional<CornerDamping<S::dimension>> corner;
+  CellValues<S> after_corner;
+  const Pack* before_damping;
   Damping<S> damping;
   CellValues<S> damped;
   CellValues<S> restored;
@@ -113,18 +138,53 @@ std::vector<Pack> interpolated_lanes(const Space& space, Stabiliser::Interpolate
   return lanes;
 }
 
+/// A cell of high degree spans so much of a front's tail that its density falls far below a tenth
+/// of the mean. Lifting that would move mass, by an amount that depends on the front's place.
+FloorShares floor_shares_of(const Case& setup) {
+  FloorShares shares;
+  if (setup.is_revised() && setup.degree > 5) shares.density = 0.01;
+  return shares;
+}
+
+/// Of the slope and of the higher modes, in units of (|u| + c) over the nodes' spacing. A lone
+/// corner needs a high rate to keep the flow attached. Along a staircase that rate would thicken
+/// the slow layer on the wall until it rolls up, which a little damping of the slope prevents.
+std::array<double, 2> damping_rates_at(ConvexEdge edge) {
+  if (edge == ConvexEdge::lone) return {0, 4};
+  if (edge == ConvexEdge::stair) return {0.04, 0.4};
+  return {};
+}
+
 }  // namespace
 
-Stabiliser::Stabiliser(const Space& space, const GasParameters<double>& gas,
-                       Interpolated interpolated, int finest_level)
+Stabiliser::Stabiliser(const Case& setup, const Space& space, Interpolated interpolated)
     : tables_{&space,
-              gas,
+              coefficients_of(setup).gas,
+              floor_shares_of(setup),
               {},
               coefficient_row(space.basis(), space.degree()),
               to_control_points(space.basis()),
-              interpolated_lanes(space, interpolated, finest_level)} {
+              interpolated_lanes(space, interpolated, setup.refine.levels),
+              std::vector<int>(space.batch_count(), -1)} {
   for (const double node : space.basis().nodes)
     tables_.top_mode.push_back(std::legendre(space.degree(), node));
+  if (setup.is_revised()) find_convex_corners();
+}
+
+void Stabiliser::find_convex_corners() {
+  const Space& space = *tables_.space;
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    const auto edges = convex_edges_at(space.mesh().cells()[cell], space.mesh().box());
+    if (edges == std::array<ConvexEdge, 3>{}) continue;
+    const auto [batch, lane] = space.batching().batch_lanes[cell];
+    int& number = tables_.corner_numbers[batch];
+    if (number < 0) {
+      number = static_cast<int>(tables_.corner_rates.size());
+      tables_.corner_rates.emplace_back();
+    }
+    for (int band = 0; band < 6; ++band)
+      tables_.corner_rates[number][band][lane] = damping_rates_at(edges[band / 2])[band % 2];
+  }
 }
 
 void Stabiliser::apply(Field& state, int batch, double duration, Tally& tally) const {
@@ -149,7 +209,9 @@ void Stabiliser::tangent(const Field& before, double duration,
       Retraced<S> primal(tables_, batch, duration, before[batch]);
       const Pack* damped = primal.damped.data();
       const auto mean = primal.body.of(tangent[batch]);
-      primal.damping.tangent(before[batch], damped, mean, gas_tangent, tangent[batch]);
+      if (primal.corner)
+        primal.corner->tangent(primal.before_damping, mean, gas_tangent, tangent[batch]);
+      primal.damping.tangent(primal.before_damping, damped, mean, gas_tangent, tangent[batch]);
       primal.body.restore(mean, tangent[batch]);
       if (primal.floor)
         primal.floor->tangent(primal.before_floor(), mean, gas_tangent, tangent[batch]);
@@ -175,7 +237,8 @@ GasParameters<double> Stabiliser::adjoint(const Field& before, double duration,
         sums.add(broadcast(1), by_shift, {});
         primal.body.spread(-1, by_shift, values);
       }
-      primal.damping.adjoint(before[batch], damped, values, sums);
+      primal.damping.adjoint(primal.before_damping, damped, values, sums);
+      if (primal.corner) primal.corner->adjoint(primal.before_damping, values, sums);
       primal.body.spread(1, sums.mean, values);
       const Pack volume = space.unit_mass() * power(2, S::dimension) * space.relative_mass(batch);
       for (std::size_t i = 0; i < by_gas.size(); ++i)

@@ -99,6 +99,8 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
   put(json, "integrals", summary.integrals);
   put(json, "gradient", summary.gradient);
   for (const auto& [name, row] : summary.jacobian) put(json["jacobian"], name.c_str(), row);
+  if (const auto& trust = summary.trust)
+    json["trust"] = {{"amplification", trust->amplification}, {"verdict", trust->verdict()}};
   put(json, "shock_error_estimate", summary.shock_error);
   if (summary.convergence) json["convergence"] = json_of(*summary.convergence);
   put(json, "time", summary.time);

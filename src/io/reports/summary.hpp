@@ -36,6 +36,13 @@ struct Summary {
     std::int64_t capped_nodes = 0;
     std::int64_t halvings = 0;
   };
+  struct Trust {
+    double amplification = 0;
+    bool is_unstable = false;
+    std::vector<std::string> warnings = {};  ///< For the user; they are not written.
+
+    [[nodiscard]] const char* verdict() const { return is_unstable ? "unstable" : "ok"; }
+  };
   struct Checkpoint {
     std::int64_t slots = 0;
     std::int64_t forward_steps = 0;
@@ -80,6 +87,7 @@ struct Summary {
   NamedValues outputs;  ///< The values of the case's outputs, which are written under other keys.
   std::vector<std::pair<std::string, NamedValues>> jacobian;  ///< Their derivatives.
   std::optional<double> shock_error;  ///< A rough estimate of the objective's.
+  std::optional<Trust> trust;         ///< Of the derivatives.
   std::optional<double> time;
   std::optional<std::int64_t> steps;
   std::optional<std::int64_t> adjoint_step;  ///< Where a backward sweep was stopped.

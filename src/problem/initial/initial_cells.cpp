@@ -58,14 +58,16 @@ void flatten(const std::vector<double>& weights, double contrast, std::span<doub
 
 }  // namespace
 
-InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampling)
+InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampling,
+                           const std::vector<Expression>& plain)
     : setup_(setup),
       space_(space),
       source_(source_of(setup, setup.initial_fields, "initial.file")),
       is_conserved_(source_ != nullptr && source_->has_all(conserved_quantities)),
+      is_plain_(!plain.empty()),
       sampling_(sampling),
       gas_(coefficients_of(setup).gas),
-      program_(setup.initial),
+      program_(is_plain_ ? plain : setup.initial),
       samples_(samples_of(space, sampling)),
       samples_per_node_(sampling == Sampling::lattice
                             ? 1
@@ -204,6 +206,7 @@ Points InitialCells::evaluate(const Quadrant& place) {
     points.variables[axis] = row;
   }
   program_.evaluate(points, given_.addresses());
+  if (is_plain_) return points;
   if (source_ == nullptr) {
     convert();
   } else {
@@ -216,7 +219,7 @@ Points InitialCells::evaluate(const Quadrant& place) {
 
 void InitialCells::values(const Quadrant& place, std::span<double> result) {
   evaluate(place);
-  average(state_, result);
+  average(is_plain_ ? given_ : state_, result);
 }
 
 void InitialCells::tangents(const Quadrant& place, const ParameterVector& direction,
@@ -225,7 +228,7 @@ void InitialCells::tangents(const Quadrant& place, const ParameterVector& direct
   std::fill_n(derivatives_.data(), packs_ * derivatives_.addresses().size(), Pack{});
   program_.push_forward(evaluate(place), direction.parameters, {}, expression_derivatives_);
   const auto gas = broadcast(gas_, direction.coefficients.gas);
-  for (int pack = 0; pack < packs_; ++pack) {
+  for (int pack = 0; !is_plain_ && pack < packs_; ++pack) {
     const auto dual = with_tangents(read(given_, pack), read(derivatives_, pack));
     write_padded(derivatives_.data(), space_.dimension(), packs_, pack,
                  tangents_of(conserved_from(dual, gas)));
@@ -243,7 +246,7 @@ void InitialCells::pull_back(const Quadrant& place, std::span<const double> seed
   }
   const Gas<Pack> gas = broadcast(gas_);
   GasParameters<Pack> by_gas = {};
-  for (int pack = 0; pack < packs_; ++pack) {
+  for (int pack = 0; !is_plain_ && pack < packs_; ++pack) {
     write_padded(derivatives_.data(), space_.dimension(), packs_, pack,
                  primitive_adjoint(read(given_, pack), gas, read(derivatives_, pack), by_gas));
   }

@@ -31,7 +31,9 @@ class InitialCells : public InitialValues {
     lattice
   };
 
-  InitialCells(const Case& setup, const Space& space, Sampling sampling);
+  /// Given `plain` expressions, one for each component, it samples those as they are instead.
+  InitialCells(const Case& setup, const Space& space, Sampling sampling,
+               const std::vector<Expression>& plain = {});
 
   static int lattice_parts(const Space& space);
 
@@ -65,6 +67,7 @@ class InitialCells : public InitialValues {
   const Space& space_;
   const FieldSource* source_;
   bool is_conserved_;  ///< Whether the source gives all of the state, whatever the gas.
+  bool is_plain_;
   Sampling sampling_;
   GasParameters<double> gas_;
   Program program_;

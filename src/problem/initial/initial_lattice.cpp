@@ -10,14 +10,16 @@
 
 namespace igrad {
 
-InitialLattice::InitialLattice(const Case& setup, const Space& space)
+InitialLattice::InitialLattice(const Case& setup, const Space& space,
+                               const std::vector<Expression>& plain)
     : setup_(setup),
+      is_plain_(!plain.empty()),
       dimension_(space.dimension()),
       parts_(InitialCells::lattice_parts(space)),
       gas_{coefficients_of(setup).gas},
-      centres_(setup, space, InitialCells::Sampling::lattice),
+      centres_(setup, space, InitialCells::Sampling::lattice, plain),
       of_parts_(static_cast<std::size_t>(component_count(dimension_)) * power(parts_, dimension_)),
-      cuts_(setup.initial, setup.box, setup.parameter_values),
+      cuts_(is_plain_ ? plain : setup.initial, setup.box, setup.parameter_values),
       program_(cuts_.expressions()) {
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
 }
@@ -92,6 +94,7 @@ InitialLattice::State InitialLattice::evaluate(const Cuts::Portion& portion) {
     State primitives = {};
     const auto rows = rows_of(primitives);
     program_.evaluate(points_, std::span(rows).first(component_count(dimension_)));
+    if (is_plain_) return primitives;
     const State q = conserved_from(primitives, gas_);
     // Where x < a and x >= a meet on a face, both or neither hold in portions that cancel.
     const bool is_void = volume == 0 && std::isfinite(std::reduce(q.begin(), q.end()));
@@ -106,7 +109,7 @@ InitialLattice::State InitialLattice::evaluate(const Cuts::Portion& portion) {
 void InitialLattice::deposit_portions(std::span<const double> direction, std::span<double> result) {
   for (const CutPart& part : cut_parts_) {
     cuts_.divide(part.box, part.jumps, direction, [&](const Cuts::Portion& portion) {
-      const State q = conserved_from(evaluate(portion), gas_);
+      const State q = converted(evaluate(portion), gas_);
       for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
         const auto [value, derivative] = portion.shares[corner];
         result[entry] += inverse_mass * (direction.empty() ? value : derivative) *
@@ -140,7 +143,7 @@ void InitialLattice::tangents(const Quadrant& place, const ParameterVector& dire
                             std::span(rows).first(component_count(dimension_)));
       Conserved<Dual<double>, 3> dual;
       for (std::size_t c = 0; c < dual.size(); ++c) dual[c] = {primitives[c], changes[c]};
-      const auto q = conserved_from(dual, gas);
+      const auto q = converted(dual, gas);
       for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
         result[entry] +=
             inverse_mass * (portion.shares[corner] * q[padded_component(c, dimension_)]).derivative;
@@ -169,8 +172,10 @@ void InitialLattice::pull_back(const Quadrant& place, std::span<const double> se
         by_state[padded_component(c, dimension_)] +=
             inverse_mass * portion.shares[corner].value * seeds[entry];
       });
+      const State given = evaluate(portion);
       State by_primitives =
-          primitive_adjoint(evaluate(portion), gas_, by_state, gradient.coefficients.gas);
+          is_plain_ ? by_state
+                    : primitive_adjoint(given, gas_, by_state, gradient.coefficients.gas);
       const auto rows = rows_of(by_primitives);
       program_.pull_back(points_,
                          std::span<const double* const>(rows.data(), component_count(dimension_)),

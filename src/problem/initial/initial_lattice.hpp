@@ -11,7 +11,8 @@ namespace igrad {
 /// Nothing communicates.
 class InitialLattice : public InitialValues {
  public:
-  InitialLattice(const Case& setup, const Space& space);
+  /// Given `plain` expressions, one for each component, it takes the means of those instead.
+  InitialLattice(const Case& setup, const Space& space, const std::vector<Expression>& plain = {});
 
   void values(const Quadrant& place, std::span<double> result) override;
   void tangents(const Quadrant& place, const ParameterVector& direction,
@@ -37,9 +38,15 @@ class InitialLattice : public InitialValues {
   void deposit_portions(std::span<const double> direction, std::span<double> result);
   /// Gives the primitive variables, and leaves in points_ where they were taken.
   State evaluate(const Cuts::Portion& portion);
+  template <class Number>
+  [[nodiscard]] Conserved<Number, 3> converted(const Conserved<Number, 3>& given,
+                                               const Gas<Number>& gas) const {
+    return is_plain_ ? given : conserved_from(given, gas);
+  }
   [[nodiscard]] std::array<double*, 5> rows_of(State& padded) const;
 
   const Case& setup_;
+  bool is_plain_;
   int dimension_;
   int parts_;  ///< Along an edge.
   Gas<double> gas_;

@@ -3,121 +3,176 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
+#include "case/initial_jumps.hpp"
 #include "dg/smoothing/smoother.hpp"
 #include "physics/layout.hpp"
-#include "problem/initial/initial_lattice.hpp"
+#include "problem/initial/admissible_sum.hpp"
+#include "problem/initial/initial_slopes.hpp"
 
 namespace igrad {
 namespace {
 
-/// The initial state's two steps: the cells' own values, and their smoothing if there is any.
-struct Recipe {
-  Recipe(const Case& setup, const Space& space)
-      : width(setup.smoothing.value(setup.parameter_values)), sides(setup) {
+/// The axes along which the smoothing must give the state's smooth parts back. On a state without
+/// any jump, it can only have been asked for to blur those.
+unsigned axes_to_restore(const Case& setup) {
+  if (!setup.is_revised_robust() || !setup.follows_initial_jumps()) return 0;
+  const unsigned axes = InitialSlopes::sloping_axes(setup);
+  return axes != 0 && has_initial_jump(setup) ? axes : 0;
+}
+
+/// The initial state's steps: the cells' own values, their smoothing if there is any, and the
+/// return of what that took from the smooth parts.
+class Recipe {
+ public:
+  Recipe(const Case& setup, const Space& space) : setup_(setup), space_(space), sides_(setup) {
+    const double width = setup.smoothing.value(setup.parameter_values);
     const auto is_wall = [this](const Quadrant& place, int face) {
-      return sides.at(place.ancestor(0).index, face).type == BoundaryCondition::Type::wall;
+      return sides_.at(place.ancestor(0).index, face).type == BoundaryCondition::Type::wall;
     };
     using Sampling = InitialCells::Sampling;
-    if (setup.follows_initial_jumps()) {
-      cells = std::make_unique<InitialLattice>(setup, space);
-      smoother.emplace(space, width, InitialCells::lattice_parts(space), is_wall);
+    if (!setup.follows_initial_jumps()) {
+      values_[0] = std::make_unique<InitialCells>(setup, space,
+                                                  width > 0 ? Sampling::means : Sampling::nodes);
+      if (width > 0) smoother_.emplace(space, width, 0, false, is_wall);
       return;
     }
-    cells =
-        std::make_unique<InitialCells>(setup, space, width > 0 ? Sampling::means : Sampling::nodes);
-    if (width > 0) smoother.emplace(space, width, 0, is_wall);
+    values_[0] = std::make_unique<InitialLattice>(setup, space);
+    const unsigned restored = axes_to_restore(setup);
+    for (unsigned axes = 1; axes <= restored; ++axes) {
+      if ((axes & ~restored) == 0)
+        slopes_[axes] = std::make_unique<InitialSlopes>(setup, space, axes);
+    }
+    smoother_.emplace(space, width, InitialCells::lattice_parts(space), restored != 0, is_wall);
   }
 
-  /// The field must be zero.
-  void fill(Field& field, const Smoother::Read& read) const {
-    if (smoother) return smoother->add_smoothed(read, field);
-    const Space& space = field.space();
+  [[nodiscard]] Field state() const {
+    return slopes_.empty() ? sum_of(values_) : restoration().value();
+  }
+
+  [[nodiscard]] Field tangent(const ParameterVector& direction) const {
+    Field smoothed = tangent_of(values_, direction);
+    if (slopes_.empty()) return smoothed;
+    return restoration().tangent(smoothed, tangent_of(slopes_, direction),
+                                 direction.coefficients.gas);
+  }
+
+  void pull_back(Field& seeds, ParameterVector& gradient) const {
+    if (!slopes_.empty()) pull_back(slopes_, restoration().pull_back(seeds, gradient), gradient);
+    pull_back(values_, seeds, gradient);
+  }
+
+ private:
+  /// By the axes along which each is a slope.
+  using Terms = std::map<unsigned, std::unique_ptr<InitialValues>>;
+
+  [[nodiscard]] Field zeros() const { return {space_, component_count(space_.dimension())}; }
+
+  [[nodiscard]] AdmissibleSum restoration() const {
+    return {sum_of(values_), sum_of(slopes_), coefficients_of(setup_).gas};
+  }
+
+  static Smoother::Read values_of(InitialValues& cells) {
+    return
+        [&cells](const Quadrant& place, std::span<double> result) { cells.values(place, result); };
+  }
+
+  /// Without smoothing there is one term only, and the field must be zero.
+  void add(const Smoother::Read& read, unsigned axes, Field& field) const {
+    if (smoother_) return smoother_->add_smoothed(read, axes, field);
     std::vector<double> buffer(field.view().batch_size);
-    for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
-      read(space.mesh().cells()[cell], buffer);
+    for (int cell = 0; cell < std::ssize(space_.mesh().cells()); ++cell) {
+      read(space_.mesh().cells()[cell], buffer);
       field.write_cell(cell, buffer);
     }
   }
 
-  void pull_back(const Field& seeds, const Smoother::Take& take) const {
-    if (smoother) return smoother->pull_back(seeds, take);
-    const Space& space = seeds.space();
+  void add_transposed(const Field& seeds, unsigned axes, const Smoother::Take& take) const {
+    if (smoother_) return smoother_->pull_back(seeds, axes, take);
     std::vector<double> buffer(seeds.view().batch_size);
-    for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    for (int cell = 0; cell < std::ssize(space_.mesh().cells()); ++cell) {
       seeds.read_cell(cell, buffer);
-      take(space.mesh().cells()[cell], buffer);
+      take(space_.mesh().cells()[cell], buffer);
     }
   }
 
-  Smoother::Read values() {
-    return
-        [this](const Quadrant& place, std::span<double> result) { cells->values(place, result); };
+  void add_width_derivative(const Terms& terms, double weight, Field& field) const {
+    if (!smoother_ || weight == 0) return;
+    for (const auto& [axes, cells] : terms)
+      smoother_->add_width_derivative(values_of(*cells), axes, weight, field);
   }
 
-  double width;
-  BoundaryMap sides;
-  std::unique_ptr<InitialValues> cells;
-  std::optional<Smoother> smoother;
-};
+  [[nodiscard]] Field sum_of(const Terms& terms) const {
+    Field sum = zeros();
+    for (const auto& [axes, cells] : terms) add(values_of(*cells), axes, sum);
+    return sum;
+  }
 
-void pull_back_width(const Case& setup, Recipe& recipe, const Field& seeds,
-                     ParameterVector& gradient) {
-  // Under a symmetry, a derivative by the width has been refused.
-  if (!recipe.smoother || setup.smoothing.parameters().empty() || seeds.space().is_radial()) return;
-  Field by_width(seeds.space(), seeds.components());
-  recipe.smoother->add_width_derivative(recipe.values(), 1, by_width);
-  Pack sum = {};
-  for (std::size_t i = 0; i < seeds.packs().size(); ++i)
-    sum += seeds.packs()[i] * by_width.packs()[i];
-  const double seed = sum_of_lanes(sum);
-  Program({setup.smoothing})
-      .pull_back({.parameters = setup.parameter_values}, std::array{&seed}, gradient.parameters,
-                 {});
-}
+  [[nodiscard]] Field tangent_of(const Terms& terms, const ParameterVector& direction) const {
+    Field sum = zeros();
+    for (const auto& term : terms) {
+      add([&](const Quadrant& place,
+              std::span<double> result) { term.second->tangents(place, direction, result); },
+          term.first, sum);
+    }
+    double widening = 0;
+    Program({setup_.smoothing})
+        .push_forward({.parameters = setup_.parameter_values}, direction.parameters, {},
+                      std::array{&widening});
+    add_width_derivative(terms, widening, sum);
+    return sum;
+  }
+
+  void pull_back(const Terms& terms, const Field& seeds, ParameterVector& gradient) const {
+    for (const auto& term : terms) {
+      add_transposed(seeds, term.first, [&](const Quadrant& place, std::span<const double> own) {
+        term.second->pull_back(place, own, gradient);
+      });
+    }
+    // Under a symmetry, a derivative by the width has been refused.
+    if (!smoother_ || setup_.smoothing.parameters().empty() || space_.is_radial()) return;
+    Field by_width = zeros();
+    add_width_derivative(terms, 1, by_width);
+    Pack sum = {};
+    for (std::size_t i = 0; i < seeds.packs().size(); ++i)
+      sum += seeds.packs()[i] * by_width.packs()[i];
+    const double seed = sum_of_lanes(sum);
+    Program({setup_.smoothing})
+        .pull_back({.parameters = setup_.parameter_values}, std::array{&seed}, gradient.parameters,
+                   {});
+  }
+
+  const Case& setup_;
+  const Space& space_;
+  BoundaryMap sides_;
+  Terms values_;
+  Terms slopes_;
+  std::optional<Smoother> smoother_;
+};
 
 }  // namespace
 
 Field initial_state(const Case& setup, const Space& space) {
   const ScopedPhase phase(Phase::expressions);
   Field state(space, component_count(space.dimension()));
-  collectively(space.comm(), [&] {
-    Recipe recipe(setup, space);
-    recipe.fill(state, recipe.values());
-  });
+  collectively(space.comm(), [&] { state = Recipe(setup, space).state(); });
   state.fill_vacant_lanes();
   return state;
 }
 
 Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction) {
   const ScopedPhase phase(Phase::expressions);
-  double widening = 0;
-  Program({setup.smoothing})
-      .push_forward({.parameters = setup.parameter_values}, direction.parameters, {},
-                    std::array{&widening});
   Field tangent(space, component_count(space.dimension()));
-  collectively(space.comm(), [&] {
-    Recipe recipe(setup, space);
-    recipe.fill(tangent, [&](const Quadrant& place, std::span<double> result) {
-      recipe.cells->tangents(place, direction, result);
-    });
-    if (recipe.smoother && widening != 0) {
-      recipe.smoother->add_width_derivative(recipe.values(), widening, tangent);
-    }
-  });
+  collectively(space.comm(), [&] { tangent = Recipe(setup, space).tangent(direction); });
   return tangent;
 }
 
 void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterVector& gradient) {
   const ScopedPhase phase(Phase::expressions);
   collectively(adjoint.space().comm(), [&] {
-    Recipe recipe(setup, adjoint.space());
     Field seeds(adjoint.space(), adjoint.components());
     seeds.copy_from(adjoint);
     seeds.multiply_by_masses();
-    recipe.pull_back(seeds, [&](const Quadrant& place, std::span<const double> own) {
-      recipe.cells->pull_back(place, own, gradient);
-    });
-    pull_back_width(setup, recipe, seeds, gradient);
+    Recipe(setup, adjoint.space()).pull_back(seeds, gradient);
   });
 }
 

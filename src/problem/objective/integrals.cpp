@@ -4,6 +4,7 @@
 
 #include "base/timer.hpp"
 #include "physics/model.hpp"
+#include "state/response.hpp"
 
 namespace igrad {
 namespace {
@@ -25,10 +26,10 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       uses_traction_(std::ranges::any_of(
           integrals, [](const Integral& own) { return own.integrand.uses(Variable::traction); })),
       probes_(setup, integrals, space),
-
+      windows_(setup, integrals, space),
       program_(integrands_of(integrals)),
       points_(space, setup.parameter_values),
-      observations_(setup, integrals, space),
+      observations_(setup, those_with(integrals, &Integral::is_over_gas), space),
       variables_(space.nodes_per_cell(), coefficients_of(setup).gas),
       outputs_(space, count_),
       by_parameters_(setup.parameter_values.size()) {}
@@ -66,6 +67,7 @@ void Integrals::add_probed_values(const Snapshot& flow, double weight, std::span
   if (count_ == 0) return;
   const ScopedPhase phase(Phase::expressions);
   probes_.add_values(flow, weight, sums);
+  windows_.add_values(flow, weight, sums);
 }
 
 void Integrals::add_values_in(int batch, const Snapshot& flow, double weight,
@@ -81,6 +83,7 @@ void Integrals::add_tangents(const Snapshot& flow, const Field& tangent,
   if (count_ == 0) return;
   const ScopedPhase phase(Phase::expressions);
   probes_.add_tangents(flow, tangent, traction_tangents, direction, weight, sums);
+  windows_.add_tangents(flow, tangent, direction, weight, sums);
   if (!has_any_over_gas_) return;
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     program_.push_forward(points_of(flow, batch), direction.parameters,
@@ -91,13 +94,15 @@ void Integrals::add_tangents(const Snapshot& flow, const Field& tangent,
   }
 }
 
-void Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
-                          double adjoint_weight, Field& adjoint, double gradient_weight,
-                          ParameterVector& gradient) {
-  if (count_ == 0) return;
+double Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
+                            double adjoint_weight, Field& adjoint, double gradient_weight,
+                            ParameterVector& gradient) {
+  if (count_ == 0) return 0;
   const ScopedPhase phase(Phase::expressions);
-  probes_.pull_back(flow, factors, adjoint_weight, adjoint, gradient_weight, gradient);
-  if (!has_any_over_gas_) return;
+  double response =
+      probes_.pull_back(flow, factors, adjoint_weight, adjoint, gradient_weight, gradient);
+  response += windows_.pull_back(flow, factors, adjoint_weight, adjoint, gradient_weight, gradient);
+  if (!has_any_over_gas_) return response;
   const int nodes = space_->nodes_per_cell();
   GasParameters<Pack> by_gas = {};
   std::fill(by_parameters_.begin(), by_parameters_.end(), 0.0);
@@ -110,18 +115,23 @@ void Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
     program_.pull_back(points_of(flow, batch), outputs_.inputs(), by_parameters_,
                        variables_.gradients());
 
+    Pack responses = {};
     for (int node = 0; node < nodes; ++node) {
       const double mass =
           space_->unit_mass() * space_->node_weights()[node] * space_->geometry(batch).volume;
-      add_padded(adjoint, batch, node, adjoint_weight / mass,
-                 variables_.pull_back(read_padded(*flow.state, batch, node), node, by_gas));
+      const Padded q = read_padded(*flow.state, batch, node);
+      const Padded by_state = variables_.pull_back(q, node, by_gas);
+      responses += response_to(q, by_state);
+      add_padded(adjoint, batch, node, adjoint_weight / mass, by_state);
     }
+    response += sum_of_lanes(space_->occupied(batch) > 0 ? responses : Pack{});
   }
   for (Pack& derivative : by_gas) derivative *= gradient_weight;
   gradient.add_to_gas(by_gas);
   for (std::size_t i = 0; i < by_parameters_.size(); ++i) {
     gradient.parameters[i] += gradient_weight * by_parameters_[i];
   }
+  return response;
 }
 
 }  // namespace igrad

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "case/case.hpp"
@@ -7,6 +8,12 @@
 #include "expression/program.hpp"
 
 namespace igrad {
+
+/// The integrals for which a condition holds.
+inline std::vector<Integral> those_with(std::vector<Integral> integrals, const auto& condition) {
+  std::erase_if(integrals, std::not_fn(condition));
+  return integrals;
+}
 
 /// The observed fields that some integrands use, on one mesh.
 class Observations {

@@ -1,33 +1,48 @@
 #pragma once
 
-#include <cmath>
+#include <array>
 #include <cstdint>
-#include <limits>
 #include <span>
 #include <vector>
 
+#include "problem/objective/samples.hpp"
+
 namespace igrad {
 
-/// The largest values so far, and the steps after which they were first taken.
-struct Peaks {
-  explicit Peaks(std::size_t count)
-      : values(count, -std::numeric_limits<double>::infinity()), steps(count) {}
+/// The largest value of a measurement, and its derivatives by the samples that it comes from.
+struct Peak {
+  double value = 0;
+  std::int64_t first_step = 0;
+  std::array<double, 4> weights = {1};  ///< Of the samples from that step on.
 
-  /// A value that is not a number stays, so that it is reported.
-  void see(std::int64_t step, std::span<const double> now) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      if (now[i] <= values[i] || std::isnan(values[i])) continue;
-      values[i] = now[i];
-      steps[i] = static_cast<double>(step);
-    }
+  [[nodiscard]] double weight_at(std::int64_t step) const {
+    const std::int64_t place = step - first_step;
+    return place >= 0 && place < std::ssize(weights) ? weights[place] : 0;
   }
+};
 
-  [[nodiscard]] bool is_at(std::size_t peak, std::int64_t step) const {
+/// The largest value of a curve through the samples. Between two of them it is the cubic through
+/// the nearest four, which gives way to the straight line where they show a jump or a kink.
+Peak peak_between_samples(std::span<const double> times, std::span<const double> values);
+
+/// The peaks of a run's measurements so far.
+struct Peaks {
+  Peaks(std::size_t count, bool looks_between_samples);
+
+  /// For the initial state and after each step. A value that is not a number stays, so that it is
+  /// reported.
+  void see(std::int64_t step, double time, std::span<const double> now);
+
+  [[nodiscard]] std::vector<Peak> found() const;
+
+  [[nodiscard]] bool is_largest_at(std::size_t peak, std::int64_t step) const {
     return steps[peak] == static_cast<double>(step);
   }
 
-  std::vector<double> values;
-  std::vector<double> steps;
+  bool interpolates;
+  std::vector<double> values;  ///< The largest samples.
+  std::vector<double> steps;   ///< After which they were first taken.
+  Samples samples;             ///< All of them, if it interpolates.
 };
 
 }  // namespace igrad

@@ -2,6 +2,8 @@
 
 #include "base/parallel.hpp"
 #include "dg/kernels/shape.hpp"
+#include "dg/line_weights.hpp"
+#include "state/response.hpp"
 
 namespace igrad {
 namespace {
@@ -12,22 +14,23 @@ double weighted_sum(Pack measure, Pack values) {
   return sum_of_lanes(measure > 0 ? measure * values : Pack{});
 }
 
+bool is_probed(const Integral& integral) { return integral.is_bare_point() || integral.on; }
+
 }  // namespace
 
 Probes::Probes(const Case& setup, const std::vector<Integral>& integrals, const Space& space)
     : space_(&space),
       parameters_(setup.parameter_values),
-      observations_(setup,
-                    std::ranges::all_of(integrals, &Integral::is_over_gas) ? std::vector<Integral>()
-                                                                           : integrals,
-                    space),
-      variables_(1, coefficients_of(setup).gas),
+      gas_(coefficients_of(setup).gas),
+      lifts_points_(setup.is_revised_robust()),
+      observations_(setup, those_with(integrals, is_probed), space),
+      variables_(1, gas_),
       observed_(1, variable_count),
       result_(1, 1) {
   for (const Integral& integral : integrals) {
     const auto number = static_cast<int>(programs_.size());
-    programs_.emplace_back(std::vector{integral.is_over_gas() ? Expression() : integral.integrand});
-    if (integral.at) add_point(number, *integral.at);
+    programs_.emplace_back(std::vector{is_probed(integral) ? integral.integrand : Expression()});
+    if (integral.is_bare_point()) add_point(number, *integral.at);
     if (integral.on) add_surface(number, *integral.on);
   }
 }
@@ -44,19 +47,23 @@ void Probes::add_point(int integral, const Point& point) {
     const auto [batch, lane] = space_->batching().batch_lanes[cell - mesh.cells().begin()];
     Sample sample{.integral = integral, .batch = batch};
     sample.measure[lane] = 1 / static_cast<double>(around.size());
-    sample.shares = {Share{1, 0}};
+    sample.shares = sample.linear_shares = {Share{1, 0}};
     const Basis& basis = space_->basis();
     for (int axis = 0; axis < space_->dimension(); ++axis) {
       sample.position[axis] = broadcast(point[axis]);
       const int parts = 1 << (finest - cell->level);
-      const Matrix row = interpolation_between(
-          basis.nodes, std::array{2 * (index[axis] % parts + fractions[axis]) / parts - 1});
-      for (const Share& share : std::exchange(sample.shares, {})) {
-        for (int i = 0; i < basis.size(); ++i)
-          sample.shares.push_back(
-              Share{row(0, i) * share.weight, share.node + i * power(basis.size(), axis)});
-      }
+      const std::array place_in_cell = {2 * (index[axis] % parts + fractions[axis]) / parts - 1};
+      const auto extend = [&](std::vector<Share>& shares, const Matrix& row) {
+        for (const Share& share : std::exchange(shares, {})) {
+          for (int i = 0; i < basis.size(); ++i)
+            shares.push_back(
+                {row(0, i) * share.weight, share.node + i * power(basis.size(), axis)});
+        }
+      };
+      extend(sample.shares, interpolation_between(basis.nodes, place_in_cell));
+      extend(sample.linear_shares, linear_interpolation_between(basis.nodes, place_in_cell));
     }
+    std::erase_if(sample.linear_shares, [](const Share& share) { return share.weight == 0; });
     samples_.push_back(std::move(sample));
   }
 }
@@ -92,13 +99,62 @@ void Probes::add_surface(int integral, int surface) {
   }
 }
 
-Padded Probes::state_at(const Sample& sample, const Field& field) {
+Padded Probes::interpolate(const Field& field, int batch, const std::vector<Share>& shares) {
   const Space& space = field.space();
   Padded sum = {};
-  for (const auto& [weight, node] : sample.shares)
+  for (const auto& [weight, node] : shares)
     add_to_node(sum.data(), 1, 0, weight,
-                read_padded(field[sample.batch], space.dimension(), space.nodes_per_cell(), node));
+                read_padded(field[batch], space.dimension(), space.nodes_per_cell(), node));
   return sum;
+}
+
+bool Probes::is_lifted(const Sample& sample, const Field& state) const {
+  if (!lifts_points_ || sample.linear_shares.empty()) return false;
+  const Padded q = interpolate(state, sample.batch, sample.shares);
+  const Pack factor = floor_factor<3>(interpolate(state, sample.batch, sample.linear_shares), q[0],
+                                      q, broadcast(gas_));
+  return any_lane((factor < 1) & (sample.measure > 0));
+}
+
+Padded Probes::state_at(const Sample& sample, const Field& state) const {
+  const Padded q = interpolate(state, sample.batch, sample.shares);
+  if (!is_lifted(sample, state)) return q;
+  return lifted_towards<3>(interpolate(state, sample.batch, sample.linear_shares), q,
+                           broadcast(gas_));
+}
+
+Padded Probes::tangent_at(const Sample& sample, const Field& state, const Field& tangent,
+                          const GasParameters<double>& gas_tangent) const {
+  if (!is_lifted(sample, state)) return interpolate(tangent, sample.batch, sample.shares);
+  const auto duals = [&](const std::vector<Share>& shares) {
+    return with_tangents(interpolate(state, sample.batch, shares),
+                         interpolate(tangent, sample.batch, shares));
+  };
+  return tangents_of(lifted_towards<3>(duals(sample.linear_shares), duals(sample.shares),
+                                       broadcast(gas_, gas_tangent)));
+}
+
+void Probes::spread(const Sample& sample, const Field& state, Padded by_state, double weight,
+                    Field& adjoint, GasParameters<Pack>& by_gas) const {
+  const auto add = [&](const std::vector<Share>& shares, const Padded& derivatives) {
+    for (const Share& share : shares)
+      add_padded(adjoint, sample.batch, share.node,
+                 weight * share.weight / max_of_lanes(space_->mass(sample.batch, share.node)),
+                 derivatives);
+  };
+  if (!is_lifted(sample, state)) return add(sample.shares, by_state);
+  const auto product = [&](const auto& linear, const auto& q, const auto& parameters) {
+    const auto lifted = lifted_towards<3>(linear, q, Gas<Dual<Pack>>{parameters});
+    Dual<Pack> sum = {};
+    for (std::size_t c = 0; c < lifted.size(); ++c) sum += lifted[c] * by_state[c];
+    return choose(sample.measure > 0, sum, Dual<Pack>{});
+  };
+  const auto [by_linear, by_polynomial, by_parameters] =
+      gradient_of(product, interpolate(state, sample.batch, sample.linear_shares),
+                  interpolate(state, sample.batch, sample.shares), broadcast(gas_).parameters);
+  add(sample.linear_shares, by_linear);
+  add(sample.shares, by_polynomial);
+  add_to_node(by_gas.data(), 1, 0, 1.0, by_parameters);
 }
 
 Points Probes::points_of(const Sample& sample, const Snapshot& flow) {
@@ -121,10 +177,18 @@ Points Probes::points_of(const Sample& sample, const Snapshot& flow) {
   return points;
 }
 
+double Probes::value_of(const Sample& sample, const Snapshot& flow) {
+  programs_[sample.integral].evaluate(points_of(sample, flow), result_.addresses());
+  return weighted_sum(sample.measure, result_(0, 0));
+}
+
 void Probes::add_values(const Snapshot& flow, double weight, std::span<double> sums) {
+  for (const Sample& sample : samples_) sums[sample.integral] += weight * value_of(sample, flow);
+}
+
+void Probes::add_point_values(const Snapshot& flow, std::span<double> sums) {
   for (const Sample& sample : samples_) {
-    programs_[sample.integral].evaluate(points_of(sample, flow), result_.addresses());
-    sums[sample.integral] += weight * weighted_sum(sample.measure, result_(0, 0));
+    if (!sample.linear_shares.empty()) sums[sample.integral] += value_of(sample, flow);
   }
 }
 
@@ -132,7 +196,10 @@ void Probes::add_tangents(const Snapshot& flow, const Field& tangent, const Pack
                           const ParameterVector& direction, double weight, std::span<double> sums) {
   for (const Sample& sample : samples_) {
     auto changes = variables_.tangents([&](int /*node*/) { return state_at(sample, *flow.state); },
-                                       [&](int /*node*/) { return state_at(sample, tangent); },
+                                       [&](int /*node*/) {
+                                         return tangent_at(sample, *flow.state, tangent,
+                                                           direction.coefficients.gas);
+                                       },
                                        direction.coefficients.gas);
     if (traction_tangents != nullptr)
       changes[traction_variable] = lanes_of(traction_tangents + sample.traction);
@@ -142,35 +209,43 @@ void Probes::add_tangents(const Snapshot& flow, const Field& tangent, const Pack
   }
 }
 
-void Probes::pull_back(const Snapshot& flow, std::span<const double> factors, double adjoint_weight,
-                       Field& adjoint, double gradient_weight, ParameterVector& gradient) {
+double Probes::pull_back(const Snapshot& flow, std::span<const double> factors,
+                         double adjoint_weight, Field& adjoint, double gradient_weight,
+                         ParameterVector& gradient) {
   std::vector<double> by_parameters(parameters_.size());
+  double response = 0;
   for (const Sample& sample : samples_) {
     result_(0, 0) = factors[sample.integral] * sample.measure;
     programs_[sample.integral].pull_back(points_of(sample, flow), result_.inputs(), by_parameters,
                                          variables_.gradients());
     GasParameters<Pack> by_gas = {};
-    const Padded by_state = variables_.pull_back(state_at(sample, *flow.state), 0, by_gas);
+    const Padded q = state_at(sample, *flow.state);
+    const Padded by_state = variables_.pull_back(q, 0, by_gas);
+    response += sum_of_lanes(sample.measure > 0 ? response_to(q, by_state) : Pack{});
+    spread(sample, *flow.state, by_state, adjoint_weight, adjoint, by_gas);
     for (Pack& derivative : by_gas) derivative *= gradient_weight;
     gradient.add_to_gas(by_gas);
-    for (const auto& [weight, node] : sample.shares)
-      add_padded(adjoint, sample.batch, node,
-                 adjoint_weight * weight / max_of_lanes(space_->mass(sample.batch, node)),
-                 by_state);
   }
   for (std::size_t i = 0; i < by_parameters.size(); ++i)
     gradient.parameters[i] += gradient_weight * by_parameters[i];
+  return response;
 }
 
-void Probes::add_by_tractions(const Snapshot& flow, std::span<const double> factors, double weight,
-                              std::span<Pack> derivatives) {
+double Probes::add_by_tractions(const Snapshot& flow, std::span<const double> factors,
+                                double weight, std::span<Pack> derivatives) {
   VariableArrays<double> wanted = {};
   wanted[traction_variable] = observed_.addresses()[traction_variable];
+  double response = 0;
   for (const Sample& sample : samples_) {
     result_(0, 0) = weight * factors[sample.integral] * sample.measure;
     programs_[sample.integral].pull_back(points_of(sample, flow), result_.inputs(), {}, wanted);
-    if (!derivatives.empty()) derivatives[sample.traction] += observed_(traction_variable, 0);
+    if (derivatives.empty()) continue;
+    derivatives[sample.traction] += observed_(traction_variable, 0);
+    // A traction is a flux of momentum, whose size is that of the energy.
+    const Pack size = abs(observed_(traction_variable, 0)) * state_at(sample, *flow.state).back();
+    response += sum_of_lanes(sample.measure > 0 ? size : Pack{});
   }
+  return response / weight;
 }
 
 }  // namespace igrad

@@ -21,18 +21,18 @@ if TYPE_CHECKING:
     from .nodes import FlowValues, Nodes
     from .results import Results, Series, open
     from .simulation import Simulation
-    from .solution import Convergence, Estimate, Solution, Weights
+    from .solution import Convergence, Estimate, Solution, Trust, Weights
 
 __version__ = "0.1.0"
 __all__ = ["BadRequest", "Convergence", "Error", "Estimate", "Fields", "FileError", "FlowValues",
-           "Nodes", "Results", "Series", "Simulation", "Solution", "SolverError", "Warning",
-           "Weights", "launch", "open"]
+           "Nodes", "Results", "Series", "Simulation", "Solution", "SolverError", "Trust",
+           "Warning", "Weights", "launch", "open"]
 
 # Loaded on first use: reading results needs no MPI, solving no h5py, and launching neither.
 _MODULES = {"Fields": "fields", "FlowValues": "nodes", "Nodes": "nodes", "Results": "results",
             "Series": "results", "open": "results", "Simulation": "simulation",
             "Convergence": "solution", "Estimate": "solution", "Solution": "solution",
-            "Weights": "solution"}
+            "Trust": "solution", "Weights": "solution"}
 
 if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:

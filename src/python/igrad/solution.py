@@ -43,11 +43,23 @@ class Convergence:
     gradient: dict[str, Estimate]
 
 
+@dataclass
+class Trust:
+    """Whether the derivatives describe the objective's trend. `verdict` is "ok" or "unstable", by
+    how much the adjoint was amplified. `trust["verdict"]` works too, as in a summary."""
+
+    amplification: float
+    verdict: str
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+
 class Solution:
     """The result of a call. Numbers are the same on all ranks, and arrays by node are this rank's.
 
     Every call gives `objective`, `integrals`, `constraints`, `steps`, `robust`, `final_state`, and
-    `gauges`: the columns of gauges.csv. A gradient adds `gradient`, `by_initial_state` and
+    `gauges`: the columns of gauges.csv. A gradient adds `gradient`, `trust`, `by_initial_state` and
     `shock_error_estimate`; and if asked, `jacobian[INTEGRAL][PARAMETER]`, `constraint_jacobian`
     likewise, and the same two with the ending `_by_initial_state`. `converge` adds `convergence`.
     """
@@ -65,6 +77,7 @@ class Solution:
         self.final_state = FlowValues(final_nodes, parts["final_state"])
 
         self.gradient: dict[str, float] = parts["gradient"]
+        self.trust: Trust | None = Trust(**parts["trust"]) if parts["trust"] else None
         self.shock_error_estimate: float | None = parts["shock_error_estimate"]
         self._by_initial_state = None if initial_nodes is None else FlowValues(
             initial_nodes, parts["by_initial_state"])

@@ -27,6 +27,10 @@ struct MeshResult {
   Summary summary;
 };
 
+bool is_unstable(const MeshResult& mesh) {
+  return mesh.summary.trust && mesh.summary.trust->is_unstable;
+}
+
 std::vector<int> counts_of(const CellIndex& cells, const Box& box) {
   return {cells.begin(), cells.begin() + box.dimension};
 }
@@ -66,6 +70,10 @@ class Repetitions {
     try {
       const Case other = remeshed(setup_, rung.cells, rung.widening);
       results_.push_back({rung.widening, cells, coefficients_of(other).alpha, solve(other, name)});
+      if (is_unstable(results_.back())) {
+        reporter_.warn(fmt::format("on the mesh of {}, {}", name,
+                                   results_.back().summary.trust->warnings.front()));
+      }
       return true;
     } catch (const Error& error) {
       if (error.kind() == ErrorKind::file) throw;
@@ -120,24 +128,27 @@ Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, const Req
   }
 
   std::vector<std::string> unsettled;
-  const auto estimate = [&](const std::string& name, double size, const auto& value_in) {
+  const auto estimate = [&](const std::string& name, double size, bool may_settle,
+                            const auto& value_in) {
     std::vector<double> values;
     values.reserve(meshes.size());
     for (const MeshResult& mesh : meshes) values.push_back(value_in(mesh.summary));
     // Rounding, and what the elliptic solves leave.
     const double noise = 1e-12 * size + setup.elliptic_tolerance * std::abs(value_in(own));
     Summary::Estimate found = extrapolate(widths, values, noise);
+    found.is_settled = found.is_settled && may_settle;
     if (!found.is_settled) unsettled.push_back(name);
     return found;
   };
   const double size = std::abs(*own.objective);
   convergence.objective =
-      estimate("J", size, [](const Summary& summary) { return *summary.objective; });
+      estimate("J", size, true, [](const Summary& summary) { return *summary.objective; });
   for (std::size_t i = 0; i < wrt.size(); ++i) {
     const std::string& name = own.gradient[i].first;
     const double parameter = std::abs(setup.parameter_values[wrt[i]]);
     convergence.gradient.emplace_back(
         name, estimate("dJ/d" + name, parameter > 0 ? size / parameter : size,
+                       std::ranges::none_of(meshes, is_unstable),
                        [&](const Summary& summary) { return summary.gradient[i].second; }));
   }
   if (!unsettled.empty()) {

@@ -14,7 +14,7 @@ CallWatch::CallWatch(MPI_Comm comm, const ProgressCallback& callback, Solution& 
       has_callback_(max_over_ranks(comm, callback ? 1 : 0) > 0) {}
 
 Observers CallWatch::start(FlowStepper& flow, std::string task, double forward_share) {
-  warn_of_resolution(flow.setup(), flow.state(), flow.forcing_scales(), true, *this);
+  warn_of_resolution(flow.setup(), flow.state(), flow.signal_scales(), true, *this);
   expected_steps(flow.setup(), flow.stable_step(), *this);
   progress_.start(std::move(task), forward_share);
   return observers_;

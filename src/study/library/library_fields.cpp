@@ -72,7 +72,7 @@ void add_to_adjoint(const FlowStepper& flow, const Field& by_primitives, Adjoint
       std::copy_n(product[batch], nodes, by_state[batch] + first);
     }
   }
-  adjoint.add_terminal(by_state, by_gas);
+  adjoint.add_terminal(state, by_state, by_gas);
 }
 
 double call(const TerminalObjective& objective, const Solution& solution, FlowValues& derivatives) {

@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
+#include "case/initial_jumps.hpp"
 #include "case/load.hpp"
 #include "expression/suggestion.hpp"
 #include "igrad/igrad.hpp"
@@ -44,8 +45,13 @@ struct Simulation::Parts : Reporter {
     const Space space(std::make_shared<Mesh>(comm, changed.box), changed.degree);
     const std::vector<Quantity> given = fill_absent_fields(space, state);
     if (given.empty()) fail(ErrorKind::bad_input, "{} holds no field", given_state_name);
+    // A smoothing that only the walls call for does not stand in the way of single fields.
+    const auto needs_smoothing = [&] {
+      return changed.smoothing.value(changed.parameter_values) > 0 &&
+             (!has_wall_jump(changed) || has_inner_jump(changed));
+    };
     if (given.size() < primitive_quantities.size() &&
-        (changed.initial_fields.path || changed.smoothing.value(changed.parameter_values) > 0)) {
+        (changed.initial_fields.path || needs_smoothing())) {
       fail(ErrorKind::bad_input,
            "{}: this key acts on all fields together, so give density, velocity and pressure, or "
            "remove it. initial_state() has the case's own",

@@ -12,6 +12,7 @@
 #include "study/library/library_fields.hpp"
 #include "study/library/library_runtime.hpp"
 #include "study/library/weights.hpp"
+#include "study/trust.hpp"
 
 namespace igrad {
 namespace {
@@ -22,6 +23,7 @@ void add_results(const Summary& summary, Solution& solution) {
   solution.gradient = {summary.gradient.begin(), summary.gradient.end()};
   solution.steps = *summary.steps;
   solution.shock_error_estimate = summary.shock_error;
+  if (const auto& trust = summary.trust) solution.trust = {trust->amplification, trust->verdict()};
   if (const auto& robust = summary.robust) {
     solution.robust = {{"floored_cells", robust->floored_cells},
                        {"capped_nodes", robust->capped_nodes},
@@ -99,6 +101,7 @@ Solution Solving::gradient(const GradientOptions& options) const {
       evaluate_gradient(flow, wrt, chosen_method(options), ".",
                         watch.start(flow, "gradient", TaskProgress::first_sweep_share), at_end);
   add_results(found.summary, solution);
+  report_trust(found.summary, watch);
   solution.initial_nodes = nodes_of(first->space);
   solution.by_initial_state = flow_values_of(first->space, found.by_initial_state);
   for (std::size_t i = 0; i < found.summary.jacobian.size(); ++i) {
@@ -119,6 +122,7 @@ Solution Solving::converge(const GradientOptions& options) const {
   const std::vector<int> wrt = chosen_parameters(setup, options);
   Summary own;
   own.objective = solution.objective;
+  own.trust = trust_after(solution.trust->amplification);
   for (const int parameter : wrt) {
     const std::string& name = setup.parameter_names[parameter];
     own.gradient.emplace_back(name, solution.gradient.at(name));

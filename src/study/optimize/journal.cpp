@@ -48,6 +48,8 @@ void Journal::keep(std::int64_t number, const Sample& sample) const {
     const std::string group = group_of_term(i);
     const double* gradient = (*sample.terms)[i].gradient.data();
     file.add_attribute({group, "value", (*sample.terms)[i].value});
+    if (const auto amplification = (*sample.terms)[i].amplification)
+      file.add_attribute({group + "/trust", "amplification", *amplification});
     file.add_dataset<double>(group + "/by_parameters", parameters, {},
                              [=](auto row, auto entry) { entry[0] = gradient[row]; });
     if (!field) continue;
@@ -87,6 +89,8 @@ std::optional<Sample> Journal::recall(std::int64_t number, const std::vector<dou
       terms[i] = {file->numbers(group, "value").front(),
                   file->rows(group + "/by_parameters", 0,
                              static_cast<std::int64_t>(controls_.own_parameters()))};
+      if (file->has(group + "/trust"))
+        terms[i].amplification = file->numbers(group + "/trust", "amplification").front();
       if (!field) continue;
       const std::vector<double> rows =
           file->rows(group + "/by_field", first_cell, field->cell_count());

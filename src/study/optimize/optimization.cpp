@@ -4,6 +4,7 @@
 #include "study/computations.hpp"
 #include "study/optimize/optimum_case.hpp"
 #include "study/output/output_set.hpp"
+#include "study/trust.hpp"
 
 namespace igrad {
 namespace {
@@ -42,8 +43,9 @@ Sample Optimization::compute(const std::vector<double>& point) {
       evaluate_gradient(flow, wrt_, request_.method, request_.folder, watch_.as_observers());
   const Summary& summary = found.summary;
   std::vector<Sample::Term> terms = {
-      {sign_ * *summary.objective,
-       controls_.gradient_of(summary.gradient, found.by_initial_state)}};
+      {sign_ * *summary.objective, controls_.gradient_of(summary.gradient, found.by_initial_state),
+       summary.trust->amplification}};
+  pass_on(*summary.trust);
   for (double& derivative : terms.front().gradient) derivative *= sign_;
   for (std::size_t i = 0; i < summary.outputs.size(); ++i) {
     terms.push_back(
@@ -58,6 +60,14 @@ Sample Optimization::compute(const std::vector<double>& point) {
   }
   return {.point = point,
           .terms = std::make_shared<const std::vector<Sample::Term>>(std::move(terms))};
+}
+
+// Each kind of warning is given once, since the next evaluations are likely to repeat it.
+void Optimization::pass_on(const Summary::Trust& trust) {
+  for (const std::string& warning : trust.warnings) {
+    if (given_warnings_.insert(warning.substr(0, warning.find(": "))).second)
+      reporter_.warn(fmt::format("in evaluation {}, {}", record_.evaluations + 1, warning));
+  }
 }
 
 Sample Optimization::evaluate(std::vector<double> point) {
@@ -199,6 +209,14 @@ void Optimization::describe(Summary& summary) const {
   summary.optimum = controls_.parameters_at(current.point);
   summary.gradient = controls_.parameter_gradient(terms.front().gradient);
   for (auto& [name, derivative] : summary.gradient) derivative *= sign_;
+  if (const auto amplification = terms.front().amplification) {
+    summary.trust = trust_after(*amplification);
+    if (summary.trust->is_unstable) {
+      summary.trust->warnings = {
+          "the derivatives are unstable at the best point so far, so it may be no optimum. `igrad "
+          "gradient` on the optimum.toml in the result folder says where they grow"};
+    }
+  }
   summary.optimization = record_;
   summary.optimization->iterations = minimizer_->iterations();
   summary.optimization->relative_gradient = minimizer_->relative_gradient();

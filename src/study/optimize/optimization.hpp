@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "study/optimize/job_watch.hpp"
@@ -27,6 +29,7 @@ class Optimization {
   Minimizer::Ending meet_constraints();
   void conclude(Minimizer::Ending ending);
   Sample compute(const std::vector<double>& point);
+  void pass_on(const Summary::Trust& trust);
   Sample evaluate(std::vector<double> point);
   void hold_choices();
   void find_held_choices();
@@ -47,6 +50,7 @@ class Optimization {
   Lagrangian lagrangian_;
   std::optional<Minimizer> minimizer_;
   Summary::Optimization record_;
+  std::set<std::string> given_warnings_;  ///< By their first words.
 
   /// The point whose steps and meshes all trials follow, if any; and those, once they are needed.
   std::optional<std::vector<double>> held_point_;

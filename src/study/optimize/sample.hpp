@@ -22,6 +22,7 @@ struct Sample {
   struct Term {
     double value = 0;
     std::vector<double> gradient = {};
+    std::optional<double> amplification = std::nullopt;  ///< The objective's term has that of all.
   };
   /// The objective to minimise and then each constraint, of which the function is made.
   std::shared_ptr<const std::vector<Term>> terms = nullptr;

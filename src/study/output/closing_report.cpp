@@ -61,6 +61,10 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
   }
   for (const auto& [name, row] : summary.constraints)
     text += fmt::format("constraint {} = {:.12g}\n", name, row.front().second);
+  if (const auto& trust = summary.trust) {
+    text += fmt::format("verdict on the derivatives: {} (amplification {:.3g})\n", trust->verdict(),
+                        trust->amplification);
+  }
   if (summary.convergence) {
     text += table_of_errors(*summary.convergence);
   } else if (summary.shock_error) {

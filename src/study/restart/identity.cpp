@@ -111,6 +111,8 @@ Identity::Identity(const std::string& text) {
     if (end == std::string::npos) continue;
     values_[line.substr(0, end)] = line.substr(end + separator.size());
   }
+  // The first releases did not write it.
+  values_.try_emplace(revision_key, "1");
 }
 
 std::string Identity::text() const {

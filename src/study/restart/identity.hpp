@@ -21,6 +21,9 @@ class Identity {
   /// A line "NAME = VALUE" for each.
   [[nodiscard]] std::string text() const;
 
+  static constexpr const char* revision_key = "igr.revision";
+  [[nodiscard]] const std::string& revision() const { return values_.at(revision_key); }
+
   /// Replaces a value, if there is one of that name.
   void replace(const std::string& name, const std::string& value);
   /// The names after --of.

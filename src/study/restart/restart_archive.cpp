@@ -87,6 +87,11 @@ class ReadingArchive : public NamingArchive {
   explicit ReadingArchive(const RestartReader& file) : comm_(file.comm()), file_(file) {}
 
   [[nodiscard]] bool is_reading() const override { return true; }
+  [[nodiscard]] bool lacks(std::string_view name) const override {
+    bool is_held = false;
+    collectively(comm_, [&] { is_held = file_.has(path_of(name)); });
+    return !is_held;
+  }
   void integer(std::string_view name, std::int64_t& value) override {
     collectively(comm_, [&] { value = file_.integer(group_path(), std::string(name)); });
   }

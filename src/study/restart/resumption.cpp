@@ -10,6 +10,7 @@
 #include "io/restart/restart_folder.hpp"
 #include "study/data_files.hpp"
 #include "study/restart/damage.hpp"
+#include "study/restart/earlier_revision.hpp"
 
 namespace igrad {
 namespace {
@@ -18,7 +19,10 @@ namespace {
 Identity identity_in_results(MPI_Comm comm, const Request& request, const Summary& summary) {
   const std::filesystem::path path = request.folder / "case.toml";
   const std::string bytes = from_first_rank(comm, [&] { return read_case_file(path); });
-  const Case setup = load_case(bytes, path.string(), {}, series_reader(comm));
+  Request saved = request;
+  saved.overrides.clear();
+  const Case setup = load_case(bytes, path.string(), with_earlier_revision(comm, saved).overrides,
+                               series_reader(comm));
   Identity identity(comm, setup, request, {});
   std::vector<std::string> wrt = request.wrt.empty() ? setup.parameter_names : request.wrt;
   if (setup.objective) wrt.clear();

@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
+#include "state/response.hpp"
 #include "study/checkpoint_budget.hpp"
 #include "study/computations.hpp"
 #include "study/task_progress.hpp"
@@ -15,6 +16,8 @@ namespace igrad {
 namespace {
 
 constexpr double tight_tolerance = 1e-12;
+/// Runs that take other steps differ by far more than rounding: by about 1e-6 of the objective.
+constexpr double precision_over_wide_step = 1e8;
 
 /// What rounding and the solver's tolerance leave uncertain in the objective.
 double precision_of(FlowStepper& flow) {
@@ -35,21 +38,11 @@ double precision_of(FlowStepper& flow) {
   equations.terminal.pull_back(end, objective.by_terminal, 1, by_state, 0, unused);
   equations.running.pull_back(end, objective.by_running, flow.time(), by_state, 0, unused);
   equations.peak.pull_back(end, objective.by_peak, 1, by_state, 0, unused);
-  Pack felt = {};
-  for (int batch = 0; batch < equations.space.batch_count(); ++batch) {
-    for (int node = 0; node < equations.space.nodes_per_cell(); ++node) {
-      const Padded q = read_padded(flow.state(), batch, node);
-      const Padded by = read_padded(by_state, batch, node);
-      const Pack term = abs(by[0]) * q[0] +
-                        (abs(by[1]) + abs(by[2]) + abs(by[3])) * sqrt(q[0] * q.back()) +
-                        abs(by.back()) * q.back();
-      felt += max(equations.space.mass(batch, node) * term, Pack{});
-    }
-  }
-  return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), sum_of_lanes(felt));
+  const double felt = sum_over_nodes(equations.space, responses_of(by_state, flow.state()));
+  return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt);
 }
 
-/// The objective with one parameter moved, on the same steps and meshes; nothing if the flow fails.
+/// The objective with one parameter moved, under these choices; nothing if the flow fails.
 std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoices& choices,
                                       int parameter, double offset) {
   const bool is_regularised = coefficients_of(setup).alpha > 0;
@@ -121,9 +114,14 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
            "at another value, or leave it out with --wrt",
            name);
     }
+    const double derivative = verification.summary.gradient[i].second;
+    const std::optional<WideSlope> wide = WideSlope::take(
+        [&](double offset) { return moved_objective(comm, setup, {}, wrt[i], offset); },
+        setup.parameter_values[wrt[i]], *verification.summary.objective);
     verification.comparisons.push_back(
-        {name, discrete_tangents[i].second, verification.summary.gradient[i].second,
-         entry(continuous_tangents, i), entry(continuous_adjoints, i), *differences});
+        {name, discrete_tangents[i].second, derivative, entry(continuous_tangents, i),
+         entry(continuous_adjoints, i), *differences, wide,
+         wide && wide->differs_from(derivative, precision_over_wide_step * precision)});
   }
   reporter.progress("differences", 1, setup.time.end);
   return verification;
@@ -132,6 +130,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
 int report_verification(Verification& verification, Reporter& reporter) {
   std::vector<std::string> mismatches;
   std::vector<std::string> untested;
+  std::vector<std::string> off_trend;
   for (const Comparison& row : verification.comparisons) {
     const Differences& differences = row.differences;
     const double reference = differences.derivative();
@@ -153,6 +152,15 @@ int report_verification(Verification& verification, Reporter& reporter) {
     }
     text += fmt::format("  {:<21}{:>20}\n", "Taylor test's order",
                         order ? fmt::format("{:.2f}", *order) : "linear within noise");
+    if (row.wide) {
+      text += fmt::format("  {:<21}{:>20.12e}   {}step {:.1e}\n", "wide slope", row.wide->slope(),
+                          row.misses_trend ? "the exact derivative DIFFERS, " : "", row.wide->step);
+      values.insert(values.end(),
+                    {{"wide_slope", row.wide->slope()}, {"wide_step", row.wide->step}});
+    } else {
+      text += fmt::format("  {:<21}{:>20}\n", "wide slope", "the case fails there");
+    }
+    if (row.misses_trend) off_trend.push_back(row.parameter);
     reporter.print(text);
 
     values.insert(values.end(),
@@ -168,6 +176,13 @@ int report_verification(Verification& verification, Reporter& reporter) {
         "central differences cannot test the derivative for {}: it is 0, or lost in the "
         "objective's noise. Verify at another value, or with an objective that feels it more",
         fmt::join(untested, ", ")));
+  }
+  if (!off_trend.empty()) {
+    reporter.warn(fmt::format(
+        "the exact derivative for {} differs from the slope over a wide step by more than 10%. The "
+        "objective is rough or strongly curved there, so trust the derivative for very small "
+        "changes only. Give point values a width, or average over more space or time",
+        fmt::join(off_trend, ", ")));
   }
   if (mismatches.empty()) {
     if (untested.size() < verification.comparisons.size())

@@ -10,6 +10,7 @@
 #include "io/reports/summary.hpp"
 #include "study/reporter.hpp"
 #include "study/verify/differences.hpp"
+#include "study/verify/wide_slope.hpp"
 
 namespace igrad {
 
@@ -21,6 +22,9 @@ struct Comparison {
   std::optional<double> continuous_tangent;  ///< Where that method applies.
   std::optional<double> continuous_adjoint;
   Differences differences;
+  /// From runs that choose their own steps and meshes; nothing if they fail.
+  std::optional<WideSlope> wide = std::nullopt;
+  bool misses_trend = false;  ///< Whether the exact derivative differs from that slope.
 
   /// Whether both discrete methods lie within the differences' estimated error. The continuous
   /// ones differ by their discretisation error, and are not judged.

@@ -25,14 +25,18 @@ void DenseFlow::enter(const StepRecord& record) {
 }
 
 Snapshot DenseFlow::at_end(const StepRecord& record) const {
-  return {record.step.time + record.step.size, &end_state_, end_sigma_ ? &*end_sigma_ : nullptr};
+  return {record.step.time_at(1), &end_state_, end_sigma_ ? &*end_sigma_ : nullptr};
 }
 
 Snapshot DenseFlow::at(const StepRecord& record, int stage, SolveCounts& counts) {
   const double fraction = 1 - scheme_.abscissa(stage);
-  const double time = record.step.time + fraction * record.step.size;
+  const double time = record.step.time_at(fraction);
   if (std::abs(fraction) < 1e-12) return record.stage(scheme_, 0);
-  if (stage == 0) return at_end(record);
+  if (stage == 0) {
+    // The rate that the following step left is that beyond the jump.
+    if (record.step.latest) equations_->apply_rate(at_end(record), Update(end_rate_, 1));
+    return at_end(record);
+  }
 
   interpolate(record, fraction);
   if (!sigma_) return {time, &state_, nullptr};

@@ -1,0 +1,107 @@
+#include "problem/entering_waves.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "case/boundary_map.hpp"
+#include "dg/kernels/shape.hpp"
+#include "state/coefficients.hpp"
+#include "state/pointwise.hpp"
+
+namespace igrad {
+namespace {
+
+struct SideState {
+  double density = 0;
+  Point velocity = {};
+  double pressure = 0;
+};
+
+SideState side_state_of(const Padded& conserved, int lane, const Gas<double>& gas) {
+  Conserved<double, 3> own = {};
+  for (std::size_t c = 0; c < own.size(); ++c) own[c] = conserved[c][lane];
+  const FlowPoint<double, 3> point(own, gas);
+  return {own[0], {point.velocity[0], point.velocity[1], point.velocity[2]}, point.pressure};
+}
+
+SideState given_state_at(Program& program, Points points, const Point& position, int dimension) {
+  for (int axis = 0; axis < dimension; ++axis) points.variables[axis] = &position[axis];
+  SideState given;
+  std::vector<double*> outputs = {&given.density};
+  for (int axis = 0; axis < dimension; ++axis) outputs.push_back(&given.velocity[axis]);
+  outputs.push_back(&given.pressure);
+  program.evaluate(points, outputs);
+  return given;
+}
+
+/// Splits the difference into sound, entropy and shear waves. Those that leave do not count: a far
+/// field differs from the gas by them for good.
+EnteringWave wave_between(const SideState& outer, const SideState& inner, int face,
+                          const Gas<double>& gas) {
+  const int axis = face / 2;
+  const double inward = face % 2 == 0 ? 1 : -1;
+  const double density = (outer.density + inner.density) / 2;
+  const double modulus = gas.bulk_modulus(density, (outer.pressure + inner.pressure) / 2);
+  const double sound = std::sqrt(modulus / density);
+  const double flow = std::max(inward * outer.velocity[axis], inward * inner.velocity[axis]);
+  const double compression = (outer.pressure - inner.pressure) / modulus;
+  const double push = inward * (outer.velocity[axis] - inner.velocity[axis]) / sound;
+
+  EnteringWave wave;
+  const auto count = [&](double speed, double size) {
+    if (speed > 0) wave.size = std::max(wave.size, std::abs(size));
+  };
+  count(flow + sound, (compression + push) / 2);
+  count(flow - sound, (compression - push) / 2);
+  count(flow, (outer.density - inner.density) / density - compression);
+  for (const int along : {(axis + 1) % 3, (axis + 2) % 3})
+    count(flow, (outer.velocity[along] - inner.velocity[along]) / sound);
+  wave.speed = std::hypot(outer.velocity[0], outer.velocity[1], outer.velocity[2]) +
+               std::sqrt(gas.bulk_modulus(outer.density, outer.pressure) / outer.density);
+  return wave;
+}
+
+}  // namespace
+
+std::vector<EnteringWave> entering_waves(const Case& setup, const Field& state, double time) {
+  const Space& space = state.space();
+  std::vector<EnteringWave> waves(space.mesh().cells().size());
+  if (!setup.is_revised()) return waves;
+  const Gas<double> gas = {coefficients_of(setup).gas};
+  const Points now = {.parameters = setup.parameter_values, .time = time};
+  const int n = space.basis().size();
+  BoundaryMap map(setup);
+  std::map<const BoundaryCondition*, Program> programs;
+  const auto look_across = [&](const BoundaryFace& face, int lane) {
+    const int number = space.batching().cells[face.batch][lane];
+    const Quadrant& cell = space.mesh().cells()[number];
+    if (!is_on_side(cell, setup.box, face.face)) return;
+    const BoundaryCondition& condition = map.at(cell.ancestor(0).index, face.face);
+    if (condition.state.empty()) return;
+    Program& program = programs.try_emplace(&condition, condition.state).first->second;
+    for (int node = 0; node < space.nodes_per_cell(); ++node) {
+      if (node / power(n, face.axis()) % n != face.side() * space.degree()) continue;
+      const SideState inner = side_state_of(read_padded(state, face.batch, node), lane, gas);
+      SideState outer =
+          given_state_at(program, now, space.position(number, node), space.dimension());
+      if (condition.type == BoundaryCondition::Type::outflow)
+        outer = {inner.density, inner.velocity, outer.pressure};
+      const EnteringWave wave = wave_between(outer, inner, face.face, gas);
+      waves[number] = {std::max(waves[number].size, wave.size),
+                       std::max(waves[number].speed, wave.speed)};
+    }
+  };
+  collectively(space.comm(), [&] {
+    for (const BoundaryFace& face : space.links().boundary) {
+      for (int lane = 0; lane < lane_count; ++lane) {
+        if (space.lanes_on(face)[lane] != 0) look_across(face, lane);
+      }
+    }
+  });
+  return waves;
+}
+
+}  // namespace igrad

@@ -1,0 +1,166 @@
+#include "problem/initial/initial_slopes.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "expression/symbol.hpp"
+
+namespace igrad {
+namespace {
+
+/// Relative changes over one width, between which a slope fades out. Their product with the share
+/// that is kept stays well below 1, so that restoring it seldom comes near a vacuum.
+constexpr double gentle_change = 0.5;
+constexpr double steep_change = 1.2;
+
+using SymbolicState = Conserved<Symbol, 3>;
+
+/// A comparison, floor, round, or a sign that is written as a/abs(a).
+bool is_piecewise_constant(const ExpressionNode& node, const Graph& graph) {
+  const auto is_magnitude = [&](int operand) {
+    const ExpressionNode& own = graph.nodes()[node.operands[operand]];
+    return own.opcode == Opcode::abs && own.operands[0] == node.operands[1 - operand];
+  };
+  return is_comparison(node.opcode) || node.opcode == Opcode::floor ||
+         node.opcode == Opcode::round ||
+         (node.opcode == Opcode::divide && (is_magnitude(0) || is_magnitude(1)));
+}
+
+/// The expression at a shifted position, by the formula that holds at the position itself.
+Symbol continued(const Expression& expression, const Point& shift, Graph& graph) {
+  std::vector<int> unshifted;
+  graph.insert(expression, [&](int node) { return unshifted.emplace_back(node); });
+  auto next = unshifted.begin();
+  const auto shift_or_hold = [&](int node) {
+    const ExpressionNode original = graph.nodes()[*next++];
+    if (is_piecewise_constant(original, graph)) return next[-1];
+    const bool moves = original.opcode == Opcode::variable && shift.at(original.index) != 0;
+    return moves ? (Symbol{&graph, node} + shift[original.index]).node : node;
+  };
+  return {&graph, graph.insert(expression, shift_or_hold)};
+}
+
+/// Builds differences over the corners of one part of the lattice. Unlike derivatives at a point,
+/// they add up to the whole change across a kink, wherever a parameter puts that.
+class PartDifferences {
+ public:
+  PartDifferences(const Case& setup, const Space& space, unsigned axes, int level)
+      : setup_(setup),
+        axes_(axes),
+        parts_(InitialCells::lattice_parts(space)),
+        gas_{{symbol(setup.gamma), symbol(setup.p_inf)}} {
+    for (int axis = 0; axis < space.dimension(); ++axis)
+      part_[axis] = std::ldexp(setup.box.cell_width(axis), -level) / parts_;
+    for (unsigned corner = 0; corner <= axes; ++corner) {
+      if ((corner & ~axes) == 0) corners_.emplace(corner, primitives_at(corner));
+    }
+  }
+
+  std::vector<Expression> slopes() {
+    const Symbol steepness = squared_steepness();
+    const Symbol fading = (steepness - gentle_change * gentle_change) /
+                          (steep_change * steep_change - gentle_change * gentle_change);
+    const Symbol t = combine(Opcode::min, combine(Opcode::max, fading, 0.0), 1.0);
+    const Symbol share = 1.0 - t * t * (3.0 - 2.0 * t);
+    // A formula need not hold beyond its jump.
+    const Symbol is_finite = combine(Opcode::equal, 0.0 * steepness, 0.0);
+    std::vector<Expression> result;
+    for (int c = 0; c < component_count(setup_.box.dimension); ++c) {
+      const Symbol slope =
+          share * sum(axes_, [&](const SymbolicState& primitives) {
+            return conserved_from(primitives, gas_)[padded_component(c, setup_.box.dimension)];
+          });
+      result.push_back(graph_.extract(
+          graph_.apply(Opcode::select, {is_finite.node, slope.node, graph_.constant(0)})));
+    }
+    return result;
+  }
+
+ private:
+  Symbol symbol(const Expression& value) { return {&graph_, graph_.insert(value)}; }
+
+  SymbolicState primitives_at(unsigned corner) {
+    Point shift = {};
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      if ((axes_ >> axis) % 2 == 1) shift[axis] = ((corner >> axis) % 2 - 0.5) * part_[axis];
+    }
+    SymbolicState primitives;
+    primitives.fill(symbol(0.0));
+    for (int c = 0; c < std::ssize(setup_.initial); ++c) {
+      primitives[padded_component(c, setup_.box.dimension)] =
+          continued(setup_.initial[c], shift, graph_);
+    }
+    return primitives;
+  }
+
+  /// Of a function of the primitive variables over the corners, as a difference along
+  /// `signed_axes`.
+  Symbol sum(unsigned signed_axes, const auto& function) {
+    Symbol total = symbol(0.0);
+    for (const auto& [corner, primitives] : corners_) {
+      const bool is_negative = std::popcount(signed_axes & ~corner) % 2 == 1;
+      total = is_negative ? total - function(primitives) : total + function(primitives);
+    }
+    return total;
+  }
+
+  /// The relative changes of density and bulk modulus, and that of the Mach number, over the width.
+  Symbol squared_steepness() {
+    const auto density = [](const SymbolicState& primitives) { return primitives.front(); };
+    const auto modulus = [&](const SymbolicState& primitives) {
+      return gas_.bulk_modulus(primitives.front(), primitives.back());
+    };
+    const auto square = [](const Symbol& value) { return value * value; };
+    const Symbol slowness = sum(0, density) / sum(0, modulus) / std::pow(corners_.size(), 2);
+    Symbol total = symbol(0.0);
+    for (unsigned axis = 0; axis < 3; ++axis) {
+      const unsigned bit = axes_ & 1U << axis;
+      if (bit == 0) continue;
+      Symbol change =
+          square(sum(bit, density) / sum(0, density)) + square(sum(bit, modulus) / sum(0, modulus));
+      for (int i = 0; i < setup_.box.dimension; ++i) {
+        const auto velocity = [i](const SymbolicState& primitives) {
+          return primitives[momentum_component(i)];
+        };
+        change += combine(Opcode::max, slowness, 0.0 - slowness) * square(sum(bit, velocity));
+      }
+      // A coarse cell cannot hold what changes faster than its nodes are spaced.
+      const Symbol width_in_parts = combine(Opcode::max, symbol(setup_.smoothing) / part_[axis],
+                                            parts_ / (setup_.degree + 1.0));
+      total += change * square(2.0 * width_in_parts);
+    }
+    return total;
+  }
+
+  const Case& setup_;
+  unsigned axes_;
+  int parts_;
+  Graph graph_;
+  Gas<Symbol> gas_;
+  Point part_ = {};
+  std::map<unsigned, SymbolicState> corners_;  ///< Their primitive variables.
+};
+
+}  // namespace
+
+unsigned InitialSlopes::sloping_axes(const Case& setup) {
+  Graph graph;
+  unsigned axes = 0;
+  for (int axis = 0; axis < setup.box.dimension; ++axis) {
+    Point shift = {};
+    shift[axis] = 1;
+    for (const Expression& expression : setup.initial) {
+      if (continued(expression, shift, graph).node != graph.insert(expression)) axes |= 1U << axis;
+    }
+  }
+  return axes;
+}
+
+InitialLattice& InitialSlopes::on_level(int level) {
+  if (!lattices_.contains(level))
+    lattices_.try_emplace(level, setup_, space_,
+                          PartDifferences(setup_, space_, axes_, level).slopes());
+  return lattices_.at(level);
+}
+
+}  // namespace igrad

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "dg/space.hpp"
+
+namespace igrad {
+
+/// By batch, where it has any, and then by node.
+using NodeWeights = std::map<int, std::vector<Pack>>;
+
+/// This rank's weights for the mean over the gas under the window exp(-(r / width)^2). They are not
+/// negative, and sum to 1 over the ranks. Collective.
+NodeWeights window_weights(const Space& space, const Point& centre, double width);
+
+}  // namespace igrad

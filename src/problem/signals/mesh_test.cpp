@@ -1,0 +1,65 @@
+#include "problem/signals/mesh_test.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace igrad {
+
+std::optional<Region> region_in(const Quadrant& place, const Signal& signal, const Box& box) {
+  if (signal.role == Signal::Role::side && !is_on_side(place, box, signal.face))
+    return std::nullopt;
+  Region region = signal.region;
+  for (int axis = 0; axis < time_axis; ++axis) {
+    const Bounds whole = signal.region[axis];
+    const double width = whole.width() / cells_along(place, box, axis);
+    region[axis] = {whole.low + place.index[axis] * width,
+                    whole.low + (place.index[axis] + 1) * width};
+  }
+  return region;
+}
+
+MeshTest::MeshTest(const Signal& signal, std::span<const double> parameters, const Space& space,
+                   double time)
+    : signal_(signal), space_(space), time_(time), cubature_(signal.expression, parameters) {
+  Region instant = signal.region;
+  instant[time_axis] = {time, time};
+  magnitude_ = std::max(signal.magnitude / signal.region[time_axis].width(),
+                        cubature_.whole(instant, {.of_whole = 1e-2}).magnitude);
+}
+
+double MeshTest::error_in(const Quadrant& place) {
+  const std::optional<Region> own = region_in(place, signal_, space_.mesh().box());
+  const double negligible = 1e-4 * magnitude_;
+  if (!own || !(negligible > 0)) return 0;
+  Region region = *own;
+  region[time_axis] = {time_, time_};
+  if (cubature_.bounds(region).width() * measure_of(region) <= negligible) return 0;
+  const Cubature::Piece truth = cubature_.whole(region, {.absolute = negligible / 4});
+  const double error =
+      cubature_.by_rule(region, space_.basis().nodes, space_.basis().weights) - truth.integral;
+  // A low degree has such errors in any smooth function, and they cancel from cell to cell.
+  const double usual = std::pow(0.1, std::min(space_.degree(), 3)) * truth.magnitude;
+  return std::abs(error) > std::max(negligible, usual) ? error / magnitude_ : 0;
+}
+
+void MeshTest::add_lasting_errors(const Quadrant& place, int finest_level,
+                                  std::array<double, 2>& sums) {
+  const double error = error_in(place);
+  if (error == 0 || place.level >= finest_level) {
+    sums = {sums[0] + error, sums[1] + std::abs(error)};
+    return;
+  }
+  for (const Quadrant& child : children_of(place, space_.dimension()))
+    add_lasting_errors(child, finest_level, sums);
+}
+
+std::vector<Quadrant> children_of(const Quadrant& place, int dimension) {
+  std::vector<Quadrant> children(std::size_t{1} << dimension, {.level = place.level + 1});
+  for (int number = 0; number < std::ssize(children); ++number) {
+    for (int axis = 0; axis < 3; ++axis)
+      children[number].index[axis] = 2 * place.index[axis] + (number >> axis) % 2;
+  }
+  return children;
+}
+
+}  // namespace igrad

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "dg/space.hpp"
+#include "problem/signals/signal.hpp"
+
+namespace igrad {
+
+/// The part of a signal's region that lies in a quadrant, or on its face; none if they are apart.
+std::optional<Region> region_in(const Quadrant& place, const Signal& signal, const Box& box);
+
+/// Compares what the nodes of a cell see of one signal, at one time, with its true integral there.
+class MeshTest {
+ public:
+  /// All must outlive it.
+  MeshTest(const Signal& signal, std::span<const double> parameters, const Space& space,
+           double time);
+
+  /// As a share of the signal over its whole region; 0 if the cell resolves it.
+  double error_in(const Quadrant& place);
+  /// The errors that stay after refinement up to a level: their sum, and that of their sizes.
+  void add_lasting_errors(const Quadrant& place, int finest_level, std::array<double, 2>& sums);
+
+ private:
+  const Signal& signal_;
+  const Space& space_;
+  double time_;
+  Cubature cubature_;
+  double magnitude_ = 0;
+};
+
+std::vector<Quadrant> children_of(const Quadrant& place, int dimension);
+
+}  // namespace igrad

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <mpi.h>
+
+#include "study/request.hpp"
+
+namespace igrad {
+
+/// The request, with the igr.revision under which the job in its folder was started, so that a
+/// resumed job keeps its answer. The request's own overrides still prevail. Collective.
+Request with_earlier_revision(MPI_Comm comm, Request request);
+
+}  // namespace igrad
