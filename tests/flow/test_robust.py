@@ -1,6 +1,5 @@
 """The robust scheme on its defaults, against exact solutions."""
 
-import math
 import tomllib
 from dataclasses import replace
 
@@ -62,8 +61,10 @@ def test_the_euler_blast_meets_a_finite_volume_codes_limit(tmp_path):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_random_riemann_problem(tmp_path, seed):
-    summary = solve("gradient", SOD, tmp_path, settings=random_tube(seed))
-    assert all(map(math.isfinite, summary["gradient"].values()))
+    problem = random_tube(seed)
+    summary = solve("gradient", SOD, tmp_path, settings=problem.settings())
+    exact = problem.derivative_of(problem.window)
+    assert summary["gradient"]["x0"] == pytest.approx(exact, rel=0.1)
     assert_conserves(summary)
 
 

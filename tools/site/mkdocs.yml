@@ -12,6 +12,7 @@ nav:
       - boundaries.md
       - measurements.md
       - choosing-settings.md
+      - trust.md
       - convergence.md
       - refinement.md
       - optimization.md

@@ -8,14 +8,15 @@ from pathlib import Path
 from checkout import ROOT
 from igrad import Error
 
-from . import estimates, flows, gallery, robust, settings, speed, tubes
+from . import estimates, flows, gallery, robust, settings, speed, survey, tubes
 from .runner import Runner
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
            "taylor-green": flows.taylor_green, "settings": settings.survey,
            "hard-tubes": robust.densities, "hard-derivatives": robust.derivatives,
-           "random-tubes": robust.sweep, "gallery": gallery.gallery,
+           "random-tubes": robust.sweep, "survey": survey.record, "step": survey.step_on_meshes,
+           "gallery": gallery.gallery,
            "estimates": estimates.record, "speed": speed.error_against_time}
 
 
@@ -26,7 +27,8 @@ def main() -> int:
     parser.add_argument("studies", nargs="*", metavar="STUDY",
                         help=f"any of {', '.join(STUDIES)} (all)")
     parser.add_argument("--igrad", type=Path, default=ROOT / "build/bin/igrad", help="the program")
-    parser.add_argument("--ranks", type=int, default=1, help="for the 2D and 3D cases (1)")
+    parser.add_argument("--ranks", type=int, default=1,
+                        help="for the 2D and 3D cases, or for several small ones at once (1)")
     options = parser.parse_args()
     for name in options.studies:
         if name not in STUDIES:

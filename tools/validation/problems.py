@@ -119,20 +119,52 @@ def woodward_colella(nodes: int, degree: int = 3) -> Settings:
             "initial.pressure": "if(abs(x) < x0, p_left, if(abs(x) < 0.9, 0.01, 100))"}
 
 
-def random_tube(seed: int) -> Settings:
+@dataclass(frozen=True)
+class RandomTube:
+    """A periodic unit tube, whose seam holds the opposite problem. The waves of the two do not
+    meet. The pressures of `tube` include the stiffness, which makes its gas an ideal one."""
+
+    tube: Tube
+    stiffness: float
+    degree: int
+
+    def derivative_of(self, window: Window) -> float:
+        """The exact one, by the diaphragm's place, on which the seam's waves do not depend."""
+        ahead, behind = (replace(self.tube, jump=self.tube.jump + step) for step in (1e-5, -1e-5))
+        return (window.of(ahead.exact) - window.of(behind.exact)) / 2e-5
+
+    @property
+    def window(self) -> Window:
+        """On that side of the diaphragm on which the waves' effects cancel least."""
+        return max((Window(1, round(self.tube.jump + offset, 2), 0.12) for offset in (-0.1, 0.1)),
+                   key=lambda window: abs(self.derivative_of(window)))
+
+    def settings(self) -> Settings:
+        tube = self.tube
+        left, right = (side._replace(pressure=side.pressure - self.stiffness)
+                       for side in (tube.left, tube.right))
+        return jump_settings(left, right, tube.jump) | {
+            "mesh.cells": 300 // (self.degree + 1), "mesh.size": 1, "mesh.origin": 0,
+            "mesh.degree": self.degree, "gas.gamma": tube.gamma, "gas.p_inf": self.stiffness,
+            "time.end": tube.end, "objective.terminal.window": self.window.integrand}
+
+
+def random_tube(seed: int) -> RandomTube:
     """Ratios of density and pressure up to 1e6, Mach numbers up to 50, any degree, and in one of
-    three a stiffened gas. The seam holds the opposite problem."""
+    three a stiffened gas."""
     draw = random.Random(seed)
     stiffness = 10 ** draw.uniform(-2, 2) if seed % 3 == 0 else 0
     gamma = draw.uniform(1.1, 7 if stiffness else 3)
-    sides, fastest = [], 0.0
+    sides, speeds = [], []
     for _ in range(2):
         density, pressure = (10 ** draw.uniform(-3, 3) for _ in range(2))
         sound = math.sqrt(gamma * (pressure + stiffness) / density)
         velocity = sound * draw.choice([0, 1, 5, 50]) * draw.uniform(-1, 1)
-        sides.append(State(density, velocity, pressure))
-        fastest = max(fastest, abs(velocity) + sound)
+        sides.append(State(density, velocity, pressure + stiffness))
+        speeds.append(abs(velocity) + sound)
+    for left, right in (sides, sides[::-1]):
+        exact = Riemann(left, right, 1, gamma)
+        speeds += [abs(exact.left.head), abs(exact.right.head)]
     degree = draw.randint(1, 7)
-    return jump_settings(sides[0], sides[1], draw.uniform(0.4, 0.6)) | {
-        "mesh.cells": 300 // (degree + 1), "mesh.size": 1, "mesh.origin": 0, "mesh.degree": degree,
-        "gas.gamma": gamma, "gas.p_inf": stiffness, "time.end": 0.2 / fastest}
+    return RandomTube(Tube(sides[0], sides[1], draw.uniform(0.4, 0.6), 0.2 / max(speeds), gamma),
+                      stiffness, degree)

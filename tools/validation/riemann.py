@@ -46,8 +46,8 @@ class Wave:
         """Density, velocity and pressure where x/t has these values."""
         ahead, gamma = self.ahead, self.gamma
         fan = np.clip(speed, min(self.head, self.tail), max(self.head, self.tail))
-        sound = (2 * self.sound
-                 + self.side * (gamma - 1) * (fan - ahead.velocity)) / (gamma + 1)
+        sound = np.maximum(2 * self.sound + self.side * (gamma - 1) * (fan - ahead.velocity),
+                           0) / (gamma + 1)
         compression = (sound / self.sound) ** (2 / (gamma - 1))
         inside = [ahead.density * compression, fan - self.side * sound,
                   ahead.pressure * compression**gamma]
@@ -57,12 +57,12 @@ class Wave:
 
 
 class Riemann:
-    """The states must not open a vacuum."""
+    """A vacuum comes out as a gas of next to no pressure."""
 
     def __init__(self, left: State, right: State, time: float, gamma: float = GAMMA,
                  jump: float = 0.5) -> None:
         self.time, self.jump = time, jump
-        low, high = 1e-12, 1e12
+        low, high = 1e-150, 1e20
         for _ in range(100):
             pressure = math.sqrt(low * high)
             self.left, self.right = Wave(left, -1, pressure, gamma), Wave(right, 1, pressure, gamma)

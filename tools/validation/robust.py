@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-
-from igrad import SolverError
 
 from .pages import write_table
 from .problems import TUBES, random_tube, woodward_colella
 from .runner import Runner
+from .trials import Trial, write_record
 
 DEGREES = range(1, 8)
 
@@ -43,15 +41,12 @@ def derivatives(runner: Runner) -> None:
                 ["problem", "nodes", "integrand", "by the diaphragm", "by the left pressure"], rows)
 
 
+def random_trial(runner: Runner, seed: int) -> Trial:
+    problem = random_tube(seed)
+    summary = runner.run("sod", problem.settings() | {"output.fields": []}, "gradient").summary()
+    return Trial(f"seed {seed}, degree {problem.degree}", summary["gradient"]["x0"],
+                 problem.derivative_of(problem.window), summary["trust"])
+
+
 def sweep(runner: Runner) -> None:
-    summaries = []
-    for seed in range(300):
-        settings = random_tube(seed) | {"output.fields": []}
-        summaries.append(runner.run("sod", settings, "gradient").summary())
-        if not all(map(math.isfinite, summaries[-1]["gradient"].values())):
-            raise SolverError(f"the gradient of random problem {seed} is not finite")
-    counts = [sum(summary["robust"][key] > 0 for summary in summaries)
-              for key in ("floored_cells", "capped_nodes", "halvings")]
-    write_table("validation.md", "random tubes",
-                ["problems, all with a finite gradient", "the floor acted in", "the cap in",
-                 "steps were halved in"], [[len(summaries), *counts]])
+    write_record("random tubes", {"Random tubes": runner.each(random_trial, range(300))})

@@ -1,0 +1,114 @@
+"""Derivatives of many flows and measurements, beside the objective's slope over a wide step."""
+
+from __future__ import annotations
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .pages import write_table
+from .problems import Settings
+from .runner import Runner
+from .trials import Trial, write_record
+
+WIDE_STEP = 0.03
+# A slope is near 0 if doubling the parameter would change the objective by less than this share.
+NEAR_ZERO = 0.03
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Each measurement of the case is an objective, and is differentiated by each parameter."""
+
+    family: str
+    case: str
+    settings: Settings = field(default_factory=dict)
+    only: str | None = None  # The one measurement to take.
+
+    @property
+    def path(self) -> Path:
+        return Path(__file__).parent / "survey_cases" / f"{self.case}.toml"
+
+
+def finer(*cells: int) -> Settings:
+    """Half as many cells again along each axis, at degree 2 in place of 3."""
+    return {"mesh.cells": list(cells), "mesh.degree": 2}
+
+
+FLOWS = [
+    Flow("Mach 3 past a block", "block", {"mesh.cells": [32, 16]}),
+    Flow("Mach 3 past a block", "block"),
+    Flow("Mach 3 step", "step", {"mesh.cells": [60, 20]}),
+    Flow("Mach 3 step", "step", {"mesh.cells": [45, 15]}),
+    Flow("Mach 3 step", "step"),
+    Flow("Mach 3 step", "step", finer(45, 15)),
+    Flow("Mach 3 step", "step", {"mesh.degree": 4}),
+    Flow("Staircase wedge", "wedge"),
+    Flow("Staircase wedge", "wedge", finer(36, 18)),
+    Flow("Double Mach reflection", "double_mach"),
+    Flow("Double Mach reflection", "double_mach", {"mesh.degree": 2, "refine.levels": 1}),
+    Flow("Oblique reflection", "oblique"),
+    Flow("Oblique reflection", "oblique", finer(48, 12)),
+    Flow("Oblique reflection", "oblique", {"mesh.degree": 4}),
+    Flow("Sedov's blast", "sedov"),
+    Flow("Sedov's blast", "sedov", finer(24, 24)),
+    Flow("Sedov's blast", "sedov", {"mesh.degree": 4}),
+    Flow("Blast among blocks", "blocks"),
+    Flow("Blast among blocks", "blocks", {"mesh.cells": [16, 8], "mesh.degree": 2,
+                                          "refine.levels": 1}),
+    Flow("Shear layer", "shear_layer"),
+    Flow("Shear layer", "shear_layer", finer(24, 24)),
+    Flow("Spherical charge", "spherical_charge"),
+    Flow("Spherical charge", "spherical_charge", finer(120)),
+    Flow("Axisymmetric burst over a plate", "air_burst"),
+    Flow("Axisymmetric burst over a plate", "air_burst", finer(30, 30)),
+    Flow("Blast at a building, 3D", "building_3d"),
+    Flow("Blast at a building, 3D", "building_3d", {"mesh.degree": 3}),
+    Flow("Mach 2 past a cube, 3D", "cube_3d"),
+    Flow("Mach 2 past a cube, 3D", "cube_3d", {"mesh.degree": 3}),
+    Flow("Shock tube", "tube"),
+    Flow("Shock tube", "tube", finer(150)),
+    Flow("Two blasts, the paper's scheme", "paper_blasts"),
+    Flow("Two blasts, the paper's scheme", "paper_blasts", finer(36, 36)),
+]
+
+
+def trials_of(runner: Runner, flow: Flow) -> list[Trial]:
+    def summary_of(command: str, more: Settings) -> dict[str, Any]:
+        return runner.run(flow.path, flow.settings | more | {"output.fields": []},
+                          command).summary()
+
+    parameters = tomllib.loads(flow.path.read_text(encoding="utf-8"))["parameters"]
+    beside = {parameter: [summary_of("run", {f"parameters.{parameter}": value * factor})
+                          for factor in (1 - WIDE_STEP, 1 + WIDE_STEP)]
+              for parameter, value in parameters.items()}
+    trials = []
+    for name in [flow.only] if flow.only else next(iter(beside.values()))[0]["integrals"]:
+        found = summary_of("gradient", {"objective.value": name})
+        for parameter, (below, above) in beside.items():
+            change = (above["integrals"][name] - below["integrals"][name]) / (2 * WIDE_STEP)
+            trials.append(Trial(
+                f"{flow.case} {flow.settings}, {name} by {parameter}", found["gradient"][parameter],
+                change / parameters[parameter], found["trust"],
+                abs(change) < NEAR_ZERO * abs(found["objective"])))
+    return trials
+
+
+def record(runner: Runner) -> None:
+    families: dict[str, list[Trial]] = {}
+    for flow, trials in zip(FLOWS, runner.each(trials_of, FLOWS)):
+        families.setdefault(flow.family, []).extend(trials)
+    write_record("derivatives", families)
+
+
+def step_on_meshes(runner: Runner) -> None:
+    meshes, degrees = (20, 15, 10), (4, 3, 2)
+    flows = [Flow("", "step", {"mesh.cells": [3 * cells, cells], "mesh.degree": degree}, "load")
+             for cells in meshes for degree in degrees]
+    cells = [", ".join(f"{trial.derivative:.4f} ({trial.ratio - 1:+.1%})" for trial in trials)
+             for trials in runner.each(trials_of, flows)]
+    rows = [[f"{3 * count} × {count}", *cells[3 * i:3 * i + 3][::-1]]
+            for i, count in enumerate(meshes)]
+    write_table("validation.md", "step", ["cells", *(f"degree {p}" for p in degrees[::-1])],
+                rows[::-1])
