@@ -135,7 +135,7 @@ Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, const Req
     for (const MeshResult& mesh : meshes) values.push_back(value_in(mesh.summary));
     // Rounding, and what the elliptic solves leave.
     const double noise = 1e-12 * size + setup.elliptic_tolerance * std::abs(value_in(own));
-    Summary::Estimate found = extrapolate(widths, values, noise);
+    Summary::Estimate found = extrapolate(widths, values, noise, setup.is_revised_robust());
     found.is_settled = found.is_settled && may_settle;
     if (!found.is_settled) unsettled.push_back(name);
     return found;

@@ -18,6 +18,8 @@ constexpr Rule monotone_rule{2, 1.25, 0.5}, scattered_rule{0, 0.8, 1};
 
 /// Shocks make errors of first order. Scatter would mislead a fit that was free to leave it.
 constexpr double lowest_order = 0.7, highest_order_with_shocks = 1.2;
+/// The filter removes most of the scatter, and leaves errors of first and second order together.
+constexpr double highest_order_with_filter = 1.4;
 /// Only a sequence that is this fast throughout is taken for smooth flow.
 constexpr double smooth_order = 3, highest_order = 8;
 
@@ -82,7 +84,7 @@ bool have_settled(std::span<const double> values, std::span<const double> change
 }  // namespace
 
 Summary::Estimate extrapolate(std::span<const double> widths, std::span<const double> values,
-                              double noise) {
+                              double noise, bool is_filtered) {
   const double own =
       values[static_cast<std::size_t>(std::ranges::find(widths, 1.0) - widths.begin())];
   Summary::Estimate estimate{{values.begin(), values.end()}, own, values[0], noise, true};
@@ -103,10 +105,16 @@ Summary::Estimate extrapolate(std::span<const double> widths, std::span<const do
     estimate.error = std::max(noise, 2 * std::abs(own - estimate.extrapolated));
     return estimate;
   }
-  const Fit fit = best_fit(widths, values, highest_order_with_shocks, rule.weight_power);
+  const double highest = is_filtered ? highest_order_with_filter : highest_order_with_shocks;
+  const Fit fit = best_fit(widths, values, highest, rule.weight_power);
   estimate.extrapolated = fit.limit;
   estimate.error = std::max(
       noise, rule.correction_factor * std::abs(own - fit.limit) + rule.misfit_factor * fit.misfit);
+  if (is_filtered) {
+    // The two orders may cancel on the coarse meshes, and then hide what the finest two show.
+    const double at_first_order = std::abs(changes[0]) / (widths[1] - widths[0]);
+    estimate.error = std::max(estimate.error, monotone_rule.correction_factor * at_first_order);
+  }
   estimate.is_settled = have_settled(values, changes, is_monotone);
   return estimate;
 }
