@@ -76,7 +76,7 @@ Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method met
   TangentStepper tangents(flow, wrt, method);
   Summary summary = ForwardComputation(flow, &tangents, observers).run_to_end(restarts);
   summary.method = name_of(method);
-  Summary::Trust& trust = summary.trust.emplace();
+  Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
   for (const TangentStepper::Sensitivity& own : tangents.sensitivities()) {
     judge_tangent(setup, own.parameter, own.growth.amplification(flow.state().space().comm()),
                   trust);
@@ -106,7 +106,7 @@ Summary gradient_summary(ReversibleFlow& reversible, const Case& setup, std::spa
                          Method method) {
   Summary summary = reversible.summary_so_far();
   summary.method = name_of(method);
-  Summary::Trust& trust = summary.trust.emplace();
+  Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
   const auto derivatives_from = [&](const AdjointStepper& adjoint, const std::string& subject) {
     NamedValues derivatives = named(setup, wrt, adjoint.gradient(), true);
     judge_adjoint(setup, subject, adjoint.amplification(), trust);
