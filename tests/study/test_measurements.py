@@ -49,10 +49,14 @@ def test_gauges_and_peaks_are_whole_across_resumes(tmp_path, command):
                                  "front_pressure")
     assert len(table) == whole["steps"] + 1
     np.testing.assert_allclose(parts.tolist(), table.tolist(), rtol=1e-10)
-    highest = table["front_pressure"].argmax()
-    times, values = (table[name][highest - 1:highest + 2] for name in ("time", "front_pressure"))
-    a, b, c = np.polyfit(times - times[1], values, 2)
-    assert whole["integrals"]["highest"] == pytest.approx(1.4 * (c - b**2 / (4 * a)), rel=1e-5)
+    pressure = table["front_pressure"]
+    highest = pressure.argmax()
+    first = highest - (1 if pressure[highest + 1] > pressure[highest - 1] else 2)
+    around = slice(first, first + 4)
+    cubic = np.polynomial.Polynomial.fit(table["time"][around], pressure[around], 3)
+    top = cubic(min(cubic.deriv().roots(), key=lambda time: abs(time - table["time"][highest])))
+    assert top > pressure[highest]
+    assert whole["integrals"]["highest"] == pytest.approx(1.4 * top, rel=1e-10)
     assert last["integrals"] == pytest.approx(whole["integrals"], rel=1e-9)
 
 

@@ -17,13 +17,15 @@ VARIANTS = {
 }
 # In the others, the limit that sigma's stiffness sets leaves no step to halve.
 HALVING = {"hanging", "adaptive, revision 1"}
+# The cases with many steps would take minutes on more ranks than a small machine has cores.
+RANKS = {"2D": [1], "adaptive": [2], "adaptive, revision 1": [1, 2, 3], "hanging": [3], "3D": [2]}
 SETTINGS = {"mesh.degree": 2}
 
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_adjoint_equals_tangent_with_few_slots_and_a_resume(tmp_path, name):
     settings = SETTINGS | VARIANTS[name]
-    for ranks in (1, 2, 3) if name == "adaptive, revision 1" else (1 + len(name) % 3,):
+    for ranks in RANKS[name]:
         tangent = solve("tangent", CASE, tmp_path / f"t{ranks}", ranks=ranks, settings=settings)
         counts = tangent["robust"]
         assert counts["floored_cells"] > 0 and counts["capped_nodes"] > 0, counts
