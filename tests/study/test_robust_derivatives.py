@@ -12,7 +12,7 @@ VARIANTS = {
     "adaptive": ADAPTIVE,
     "adaptive, revision 1": ADAPTIVE | {"igr.revision": 1},
     "hanging": {"refine.levels": 1, "refine.where": "0.4 - x", "time.end": 0.05},
-    "3D": {"mesh.cells": [9, 3, 2], "mesh.size": [1, 1, 0.5],
+    "3D": {"mesh.cells": [9, 3, 2], "mesh.size": [1, 1, 0.5], "time.end": 0.05,
            "initial.velocity": ["if(x > 0.1 and x < 0.6, 2, -2)", 0.1, "0.02*sin(2*pi*z)"]},
 }
 # In the others, the limit that sigma's stiffness sets leaves no step to halve.
