@@ -11,8 +11,8 @@ SMALL = SUPPORT / "uniform.toml"
 
 
 @pytest.mark.parametrize("variables, ranks, remedy", [
-    ({"SLURM_NTASKS": "64"}, 1, "srun"),
-    ({"SLURM_NTASKS": "64", "SLURM_STEP_NUM_TASKS": "8"}, 1, "srun"),
+    ({"SLURM_NTASKS": "64"}, 1, "started without srun"),
+    ({"SLURM_NTASKS": "64", "SLURM_STEP_NUM_TASKS": "8"}, 1, "--mpi=pmi2 for MPICH"),
     ({"PMI_SIZE": "4"}, 1, "mpirun"),
     ({"SLURM_NTASKS": "1"}, 1, None),
     ({"SLURM_NTASKS": "64"}, 2, None),
@@ -24,6 +24,7 @@ def test_separate_jobs_of_one_rank_are_named_first(tmp_path, monkeypatch, variab
     assert process.returncode == 0, process.stderr
     assert ("MPI sees one rank" in process.stderr) == (remedy is not None)
     assert remedy is None or remedy in process.stderr.splitlines()[0]
+    assert ("separate job" in process.stderr) == ("mpi" in (remedy or ""))
 
 
 @pytest.fixture(scope="module")

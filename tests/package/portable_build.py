@@ -154,10 +154,18 @@ def test_installed_with_apt(build, tmp_path):
         call(*apt, "purge", "igrad")
 
 
-def test_installed_with_pip(origin, tmp_path):
+def test_installed_with_pip_and_then_as_editable(origin, tmp_path):
     call(sys.executable, "-m", "venv", "--system-site-packages", tmp_path / "venv")
     programs = tmp_path / "venv/bin"
-    call(programs / "pip", "install", "--no-index", "--no-deps", f"git+{origin.as_uri()}",
-         env=os.environ | {"CMAKE_ARGS": "-DIGRAD_ARCH=x86-64 -DIGRAD_DEGREES=3 "
-                                         "-DCMAKE_CXX_FLAGS_RELEASE=-O0"})
-    check_installation(programs, programs / "python", tmp_path)
+    install = [programs / "pip", "install", "--no-index", "--no-deps", "--config-settings",
+               f"build-dir={tmp_path / 'venv/build'}"]
+    environment = os.environ | {"CMAKE_ARGS": "-DIGRAD_ARCH=x86-64 -DIGRAD_DEGREES=3 "
+                                              "-DCMAKE_CXX_FLAGS_RELEASE=-O0"}
+    for options in ([], ["--editable"]):
+        call(*install, *options, origin, env=environment)
+        folder = tmp_path / f"with{len(options)}"
+        folder.mkdir()
+        check_installation(programs, programs / "python", folder)
+    with open(origin / "src/python/igrad/__init__.py", "a") as module:
+        module.write("EDITED = True\n")
+    call(programs / "python", "-B", "-c", "from igrad import EDITED", cwd=tmp_path)

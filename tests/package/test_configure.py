@@ -105,7 +105,8 @@ def test_unfit_libraries(tmp_path, variable, make, changes, words):
 
 def test_a_library_of_another_mpi(tmp_path):
     library = p4est(tmp_path / "it") / "lib/libp4est.so"
-    foreign = library.read_bytes().replace(b"ompi_mpi_", b"MPIR_mpi_")
+    # A PETSc for any MPI has the last name.
+    foreign = library.read_bytes().replace(b"ompi_mpi_", b"MPIR_mpi_") + b"\0ompi_mpi_init\0"
     library.unlink()
     library.write_bytes(foreign)
     assert_refused(configure(tmp_path, P4EST_ROOT=tmp_path / "it"), "The MPIs are mixed: p4est")
@@ -118,3 +119,38 @@ def test_fast_math_by_a_flag_and_by_a_wrapper(tmp_path):
     wrapper.write_text('#!/bin/sh\nexec c++ -ffast-math "$@"\n')
     wrapper.chmod(0o755)
     assert_refused(configure(tmp_path, CXX=wrapper), "turns on fast-math")
+
+
+@pytest.mark.parametrize("ending", ["-9.5", ""])
+def test_a_paraview_with_an_external_vtk(tmp_path, ending):
+    prefix = tmp_path / "it"
+    for header in ("paraview-6.0/vtkCPProcessor.h", f"vtk{ending}/vtkObject.h"):
+        (prefix / "include" / header).parent.mkdir(parents=True)
+        (prefix / "include" / header).touch()
+    names = ["PythonInterpreter", "ParallelMPI", "ParallelCore", "CommonCore", "sys"]
+    libraries = ["libvtkPVCatalyst-pv6.0.so", *(f"libvtk{name}{ending}.so" for name in names)]
+    (prefix / "lib").mkdir()
+    for library in libraries:
+        (prefix / "lib" / library).touch()
+    status, errors = configure(tmp_path, "-DIGRAD_CATALYST=ON", CMAKE_PREFIX_PATH=prefix)
+    assert status == 0, errors
+    rules = (tmp_path / "build/build.ninja").read_text()
+    for path in [f"include/vtk{ending}", *(f"lib/{library}" for library in libraries)]:
+        assert str(prefix / path) in rules
+
+
+def test_pip_fetches_a_cmake_or_pybind11_that_would_not_serve(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "tools/pip_build")
+    import wheel_backend
+    assert wheel_backend.get_requires_for_build_wheel() == []
+    (tmp_path / "cmake").write_text("#!/usr/bin/python3\nfrom hidden_by_isolation import cmake\n")
+    (tmp_path / "cmake").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    header = tmp_path / "include/pybind11/detail/common.h"
+    header.parent.mkdir(parents=True)
+    header.write_text("#define PYBIND11_VERSION_MAJOR 2\n#define PYBIND11_VERSION_MINOR 9\n")
+    monkeypatch.setenv("CMAKE_PREFIX_PATH", str(tmp_path))
+    monkeypatch.setattr(wheel_backend, "SYSTEM_PREFIXES", ())
+    assert wheel_backend.get_requires_for_build_wheel() == ["cmake", "pybind11>=2.10"]
+    with pytest.raises(SystemExit, match="`cmake --version` fails"):
+        wheel_backend.cmake("--build", tmp_path)

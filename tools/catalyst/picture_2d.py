@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from paraview import catalyst, simple
+from paraview import catalyst, servermanager, simple
 
 from live_data import global_bounds, global_range, series_of
 
@@ -25,7 +25,10 @@ view.CameraPosition = centre + [4 * half_height]
 view.CameraParallelScale = half_height
 
 colours = simple.GetColorTransferFunction(f"{series}_{FIELD}")
-colours.ApplyPreset("Cool to Warm" if signed else "Viridis (matplotlib)", True)
+presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+# ParaView 6.1 shortened the name.
+viridis = "Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)"
+colours.ApplyPreset("Cool to Warm" if signed else viridis, True)
 colours.AutomaticRescaleRangeMode = "Never"
 simple.Show(source, view, ColorArrayName=["POINTS", FIELD], LookupTable=colours,
             NonlinearSubdivisionLevel=2, Ambient=1, Diffuse=0)

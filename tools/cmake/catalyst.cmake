@@ -33,13 +33,34 @@ if(NOT PARAVIEW_INCLUDE_DIR)
 elseif(PARAVIEW_INCLUDE_DIR MATCHES "paraview-([0-9.]+)/?$")
   set(IGRAD_PARAVIEW_VERSION ${CMAKE_MATCH_1})
 endif()
+# A ParaView that was built with an external VTK has that beside it, under VTK's own version.
+set(vtk_endings -pv${IGRAD_PARAVIEW_VERSION})
+set(vtk_include_folder)
+if(PARAVIEW_INCLUDE_DIR AND NOT EXISTS ${PARAVIEW_INCLUDE_DIR}/vtkObject.h)
+  set(suffixes vtk)
+  foreach(minor RANGE 1 9)
+    list(PREPEND suffixes vtk-9.${minor})
+  endforeach()
+  find_path(PARAVIEW_VTK_INCLUDE_DIR vtkObject.h HINTS ${PARAVIEW_INCLUDE_DIR}/..
+            PATH_SUFFIXES ${suffixes})
+  if(NOT PARAVIEW_VTK_INCLUDE_DIR)
+    list(APPEND missing vtkObject.h)
+  endif()
+  set(vtk_include_folder ${PARAVIEW_VTK_INCLUDE_DIR})
+  string(REGEX MATCH "-[0-9]+\\.[0-9]+$" own_ending "${vtk_include_folder}")
+  list(APPEND vtk_endings "${own_ending}")
+endif()
 set(paraview_libraries)
 # A build with kits has the library after the colon in place of the one before it.
 foreach(names PVCatalyst:PVClientKit PythonInterpreter ParallelMPI:Parallel ParallelCore:Parallel
               CommonCore:Common sys)
   string(REPLACE ":" ";" names ${names})
   list(GET names 0 name)
-  list(TRANSFORM names REPLACE "^(.+)$" "vtk\\1-pv${IGRAD_PARAVIEW_VERSION}" OUTPUT_VARIABLE files)
+  set(files)
+  foreach(ending IN LISTS vtk_endings)
+    list(TRANSFORM names REPLACE "^(.+)$" "vtk\\1${ending}" OUTPUT_VARIABLE candidates)
+    list(APPEND files ${candidates})
+  endforeach()
   find_library(PARAVIEW_${name}_LIBRARY NAMES ${files})
   list(APPEND paraview_libraries ${PARAVIEW_${name}_LIBRARY})
   if(NOT PARAVIEW_${name}_LIBRARY)
@@ -72,7 +93,8 @@ endforeach()
 
 add_library(igrad_catalyst_paraview MODULE
   src/io/catalyst/plugin/lockstep.cpp src/io/catalyst/plugin/paraview_backend.cpp)
-target_include_directories(igrad_catalyst_paraview SYSTEM PRIVATE ${PARAVIEW_INCLUDE_DIR})
+target_include_directories(igrad_catalyst_paraview SYSTEM PRIVATE
+  ${PARAVIEW_INCLUDE_DIR} ${vtk_include_folder})
 target_link_libraries(igrad_catalyst_paraview PRIVATE
   igrad_options MPI::MPI_C ${paraview_libraries} PkgConfig::PARAVIEW_PYTHON ${CMAKE_DL_LIBS})
 set_target_properties(igrad_catalyst_paraview PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden

@@ -24,14 +24,14 @@ function(igrad_require target header condition)
     "one compiler and one MPI.")
 endfunction()
 
-# Only code that was compiled for Open MPI refers to objects called ompi_*.
+# Only code that was compiled for Open MPI refers to these objects. Every PETSc has ompi_mpi_init.
 function(igrad_require_same_mpi name libraries)
   file(STRINGS ${MPI_C_HEADER_DIR}/mpi.h own REGEX "define OPEN_MPI" LIMIT_COUNT 1)
   list(GET libraries 0 library)
   if(NOT EXISTS ${library})
     return()
   endif()
-  file(STRINGS ${library} theirs REGEX "ompi_mpi_" LIMIT_COUNT 1)
+  file(STRINGS ${library} theirs REGEX "^ompi_mpi_(byte|comm_null|comm_world)$" LIMIT_COUNT 1)
   if(own AND NOT theirs)
     set(conflict "was not built with Open MPI, but the MPI in ${MPI_C_HEADER_DIR} is Open MPI")
   elseif(theirs AND NOT own)

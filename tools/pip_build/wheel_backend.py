@@ -18,10 +18,11 @@ import tempfile
 import tomllib
 import zipfile
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any
 
 SOURCES = ("CMakeLists.txt", "README.md", "pyproject.toml", "docs", "include", "input", "src",
            "tools")
+SYSTEM_PREFIXES = ("/usr/local", "/usr")
 Settings = dict[str, Any] | None
 
 
@@ -55,11 +56,29 @@ def wheel_tag() -> str:
     return f"{python}-{python}{sys.abiflags}-{re.sub('[-.]', '_', sysconfig.get_platform())}"
 
 
+def has_working_cmake() -> bool:
+    """A CMake that came from pip is a script, which fails under pip's build isolation."""
+    return shutil.which("cmake") is not None and subprocess.run(
+        ["cmake", "--version"], capture_output=True).returncode == 0
+
+
+def has_recent_pybind11() -> bool:
+    prefixes = [*os.environ.get("CMAKE_PREFIX_PATH", "").split(os.pathsep), *SYSTEM_PREFIXES]
+    for prefix in filter(None, prefixes):
+        headers = "".join(path.read_text() for path in
+                          Path(prefix, "include/pybind11/detail").glob("common.h"))
+        numbers = re.findall(r"#define PYBIND11_VERSION_(?:MAJOR|MINOR) (\d+)", headers)
+        if tuple(map(int, numbers)) >= (2, 10):
+            return True
+    return False
+
+
 def get_requires_for_build_wheel(config_settings: Settings = None) -> list[str]:
     """Only what the system lacks."""
-    prefixes = [*os.environ.get("CMAKE_PREFIX_PATH", "").split(os.pathsep), "/usr", "/usr/local"]
-    has_pybind11 = any(Path(prefix, "include/pybind11").is_dir() for prefix in prefixes if prefix)
-    return ["cmake"] * (shutil.which("cmake") is None) + ["pybind11"] * (not has_pybind11)
+    return ["cmake"] * (not has_working_cmake()) + ["pybind11>=2.10"] * (not has_recent_pybind11())
+
+
+get_requires_for_build_editable = get_requires_for_build_wheel
 
 
 def prepare_metadata_for_build_wheel(metadata_directory: str,
@@ -73,6 +92,9 @@ def prepare_metadata_for_build_wheel(metadata_directory: str,
 
 
 def cmake(*words: object) -> None:
+    if not has_working_cmake():
+        sys.exit("igrad could not be built, because `cmake --version` fails. Install CMake 3.22 or "
+                 "later, or put one that works first on the PATH")
     if subprocess.run(["cmake", *map(str, words)]).returncode != 0:
         sys.exit("igrad could not be built; see CMake's message above. On Debian, "
                  "`tools/setup/install build python` installs the libraries that it needs")
@@ -97,12 +119,28 @@ def build_into(prefix: Path, build: Path) -> None:
     cmake("--install", build, "--prefix", prefix, "--component", "program", "--strip")
 
 
-def built_files(prefix: Path) -> Iterator[tuple[str, bytes]]:
-    packages = prefix / "lib/python3/dist-packages"
-    for path in sorted(packages.rglob("*.*")):
-        yield str(path.relative_to(packages)), path.read_bytes()
-    for path in [prefix / "bin/igrad", *prefix.glob("bin/igrad-x86-64-*")]:
-        yield f"igrad-{version()}.data/scripts/{path.name}", path.read_bytes()
+def program_files(prefix: Path) -> dict[str, bytes]:
+    return {f"igrad-{version()}.data/scripts/{path.name}": path.read_bytes()
+            for path in [prefix / "bin/igrad", *prefix.glob("bin/igrad-x86-64-*")]}
+
+
+def write_wheel(folder: str, files: dict[str, bytes]) -> str:
+    about = f"igrad-{version()}.dist-info"
+    files = files | {f"{about}/{name}": text.encode()
+                     for name, text in description_files(wheel_tag()).items()}
+    record = ""
+    for name, content in files.items():
+        digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
+        record += f"{name},sha256={digest},{len(content)}\n"
+    files[f"{about}/RECORD"] = f"{record}{about}/RECORD,,\n".encode()
+
+    path = Path(folder, f"igrad-{version()}-{wheel_tag()}.whl")
+    with zipfile.ZipFile(path, "w") as wheel:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = (0o100755 if "/scripts/" in name else 0o100644) << 16
+            wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return path.name
 
 
 def build_wheel(wheel_directory: str, config_settings: Settings = None,
@@ -111,23 +149,22 @@ def build_wheel(wheel_directory: str, config_settings: Settings = None,
     with tempfile.TemporaryDirectory() as scratch:
         prefix = Path(scratch, "prefix")
         build_into(prefix, Path((config_settings or {}).get("build-dir", f"{scratch}/build")))
-        files = dict(built_files(prefix))
-    about = f"igrad-{version()}.dist-info"
-    files |= {f"{about}/{name}": text.encode()
-              for name, text in description_files(wheel_tag()).items()}
-    record = ""
-    for name, content in files.items():
-        digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
-        record += f"{name},sha256={digest},{len(content)}\n"
-    files[f"{about}/RECORD"] = f"{record}{about}/RECORD,,\n".encode()
+        packages = prefix / "lib/python3/dist-packages"
+        files = {str(path.relative_to(packages)): path.read_bytes()
+                 for path in sorted(packages.rglob("*.*"))}
+        return write_wheel(wheel_directory, files | program_files(prefix))
 
-    path = Path(wheel_directory, f"igrad-{version()}-{wheel_tag()}.whl")
-    with zipfile.ZipFile(path, "w") as wheel:
-        for name, content in files.items():
-            entry = zipfile.ZipInfo(name)
-            entry.external_attr = (0o100755 if "/scripts/" in name else 0o100644) << 16
-            wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
-    return path.name
+
+def build_editable(wheel_directory: str, config_settings: Settings = None,
+                   metadata_directory: str | None = None) -> str:
+    """Builds for this CPU in `build-dir`, and points the environment there. The package in that
+    folder is made of links to the checkout's Python files."""
+    build = Path((config_settings or {}).get("build-dir", "build-editable")).resolve()
+    compile_in(build, *shlex.split(os.environ.get("CMAKE_ARGS", "")))
+    starter = f'#!/bin/sh\nexec {shlex.quote(str(build / "bin/igrad"))} "$@"\n'
+    return write_wheel(wheel_directory, {
+        "igrad.pth": os.fsencode(f"{build / 'python'}\n"),
+        f"igrad-{version()}.data/scripts/igrad": os.fsencode(starter)})
 
 
 def build_sdist(sdist_directory: str, config_settings: Settings = None) -> str:

@@ -9,6 +9,11 @@ core_count() {
   env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc
 }
 
+debian_mirror() {
+  # shellcheck disable=SC2016 # apt expands it.
+  apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p
+}
+
 # One compiler per core, as far as free memory and a container's limit give each 1.5 GB.
 job_count() {
   if [[ -n ${CMAKE_BUILD_PARALLEL_LEVEL:-} ]]; then
