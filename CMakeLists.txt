@@ -42,7 +42,7 @@ igrad_layer(time USES igrad_flow)
 igrad_layer(checkpoint USES igrad_base)
 igrad_layer(io USES igrad_dg OWNS igrad::hdf5 nlohmann_json::nlohmann_json)
 igrad_layer(study USES igrad_time igrad_checkpoint igrad_io)
-igrad_layer(app USES igrad_study OWNS CLI11::CLI11)
+igrad_layer(app USES igrad_study Threads::Threads OWNS CLI11::CLI11)
 
 add_executable(igrad src/app/main.cpp)
 target_link_libraries(igrad PRIVATE igrad_app)

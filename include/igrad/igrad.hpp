@@ -156,12 +156,18 @@ class Simulation {
   /// One that can be changed without changing this one. It costs no communication.
   [[nodiscard]] Simulation copy() const;
 
-  /// What the program would have warned of when it loaded the case.
+  /// What the program would have warned of when it loaded the case, and then whatever further
+  /// warnings the parameters that are set now draw.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
   [[nodiscard]] std::map<std::string, double> parameters() const;
+  /// In the order of the case's [parameters].
+  [[nodiscard]] const std::vector<std::string>& parameter_names() const;
   /// Leaves the others as they are.
   void set_parameters(const std::map<std::string, double>& values);
+
+  /// TOML that gives this case, with its overrides and present parameters, and absolute paths.
+  [[nodiscard]] const std::string& text() const;
 
   [[nodiscard]] Design design() const;
   [[nodiscard]] int dimension() const;

@@ -5,17 +5,20 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <condition_variable>
 #include <fstream>
 #include <iostream>
 #include <utility>
 
 #include "app/terminal.hpp"
+#include "base/activity.hpp"
 #include "base/parallel.hpp"
 
 namespace igrad {
 namespace {
 
 constexpr double seconds_between_draws = 0.1;
+constexpr double seconds_of_silent_set_up = 1;
 constexpr double fewest_seconds_between_lines = 5;
 constexpr double most_seconds_between_lines = 120;
 constexpr int bar_width = 24;
@@ -47,10 +50,40 @@ Console::Console(MPI_Comm comm) : clock_(steady_seconds) {
 
 Console::Console(Streams streams, Clock clock) : streams_(streams), clock_(std::move(clock)) {}
 
-Console::~Console() { erase_bar(); }
+Console::~Console() {
+  watch_ = {};
+  erase_bar();
+}
+
+void Console::watch_set_up() {
+  if (streams_.messages == nullptr) return;
+  watch_ = std::jthread([this](const std::stop_token& stop) { show_set_up(stop); });
+}
+
+void Console::show_set_up(const std::stop_token& stop) {
+  const double start = clock_();
+  double next_line_time = start + seconds_of_silent_set_up;
+  std::condition_variable_any pause;
+  std::unique_lock lock(writing_);
+  while (!pause.wait_for(lock, stop, std::chrono::duration<double>(seconds_between_draws),
+                         [&] { return stop.stop_requested(); })) {
+    const double now = clock_();
+    if (now < next_line_time) continue;
+    const std::string line =
+        fmt::format("set-up: {}, {} so far", ScopedActivity::current(), duration_text(now - start));
+    if (streams_.terminal == nullptr) {
+      write_lines(streams_.messages, line);
+      next_line_time =
+          now + std::clamp(now - start, fewest_seconds_between_lines, most_seconds_between_lines);
+    } else if (now >= next_draw_time_) {
+      draw(line);
+    }
+  }
+}
 
 void Console::progress(std::string_view task, double fraction_done, double flow_time) {
   if (streams_.messages == nullptr) return;
+  if (watch_.joinable()) watch_ = {};
   const double now = clock_();
   const double fraction = fraction_done > 0 ? std::min(fraction_done, 1.0) : 0;
   // An estimated fraction may slip back a little without starting anything.
@@ -70,12 +103,17 @@ void Console::progress(std::string_view task, double fraction_done, double flow_
 }
 
 void Console::warn(const std::string& message) {
+  const std::scoped_lock lock(writing_);
   write_lines(streams_.messages, "igrad: warning: " + message);
 }
 
-void Console::print(const std::string& text) { write_lines(streams_.results, text); }
+void Console::print(const std::string& text) {
+  const std::scoped_lock lock(writing_);
+  write_lines(streams_.results, text);
+}
 
 void Console::error(const std::string& message) {
+  watch_ = {};
   write_lines(streams_.messages, "igrad: error: " + message);
 }
 
@@ -97,13 +135,16 @@ bool Console::line_is_due(double now) const {
 
 void Console::draw_bar(double now, double flow_time) {
   const int filled = static_cast<int>(bar_width * task_.fraction);
-  std::string line = fmt::format("{} [{:<{}}] {}", task_.name, std::string(filled, '#'), bar_width,
-                                 status(now, flow_time));
+  draw(fmt::format("{} [{:<{}}] {}", task_.name, std::string(filled, '#'), bar_width,
+                   status(now, flow_time)));
+  next_draw_time_ = now + seconds_between_draws;
+}
+
+void Console::draw(std::string line) {
   // A line that wrapped could not be erased.
   line.resize(std::min<std::size_t>(line.size(), streams_.terminal_width - 1));
   *streams_.terminal << clear_line << line << std::flush;
   bar_is_shown_ = true;
-  next_draw_time_ = now + seconds_between_draws;
 }
 
 void Console::erase_bar() {

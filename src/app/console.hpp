@@ -4,9 +4,11 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <ostream>
 #include <string>
 #include <string_view>
+#include <thread>
 
 #include "study/reporter.hpp"
 
@@ -32,6 +34,10 @@ class Console : public Reporter {
   Console& operator=(const Console&) = delete;
   ~Console() override;
 
+  /// From one second on, shows what the set-up is doing, until a task reports its progress. A
+  /// thread does that, so no part of the set-up has to report for itself.
+  void watch_set_up();
+
   /// A fraction of 1 ends the task.
   void progress(std::string_view task, double fraction_done, double flow_time) override;
   void warn(const std::string& message) override;
@@ -52,6 +58,8 @@ class Console : public Reporter {
   [[nodiscard]] std::string status(double now, double flow_time) const;
   [[nodiscard]] bool line_is_due(double now) const;
   void draw_bar(double now, double flow_time);
+  void draw(std::string line);
+  void show_set_up(const std::stop_token& stop);
   void erase_bar();
   void write_lines(std::ostream* stream, const std::string& text);
 
@@ -61,6 +69,8 @@ class Console : public Reporter {
   Task task_;
   bool bar_is_shown_ = false;
   double next_draw_time_ = 0;
+  std::mutex writing_;  ///< Between the set-up's watch and the messages.
+  std::jthread watch_;
 };
 
 }  // namespace igrad

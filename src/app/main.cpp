@@ -29,6 +29,7 @@ int run_program(const std::vector<std::string>& arguments,
     if (if_alone && size_of(MPI_COMM_WORLD) == 1 && invocation.request->command != Command::check) {
       console.warn(*if_alone);
     }
+    console.watch_set_up();
     const PetscRuntime petsc(invocation.petsc_options);
     try {
       return execute(MPI_COMM_WORLD, *invocation.request, console);

@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 #include "base/error.hpp"
+#include "case/solid.hpp"
+#include "expression/symbol.hpp"
 
 namespace igrad {
 namespace {
@@ -44,6 +46,46 @@ void check_state(const Case& setup, const BoundaryCondition& condition,
       require_admissible(setup, condition, state, places[i], sample.back());
     }
   }
+}
+
+/// A point of a side that an entry's `where` covers, although it does not hold for the face there,
+/// or the other way round. What earlier entries or the solid cover does not count.
+std::optional<Point> find_edge_within_face(const Case& setup, int face, std::size_t entry) {
+  const std::vector<BoundaryCondition>& side = setup.sides[face];
+  if (!side[entry].where || setup.box.dimension == 1) return std::nullopt;
+  const int axis = face / 2;
+  Box flat = setup.box;
+  flat.origin[axis] += face % 2 * flat.size[axis];
+  flat.size[axis] = 0;
+  flat.cells[axis] = 1;
+
+  Graph graph;
+  const auto holds = [&](int node) { return combine(Opcode::less, 0.0, Symbol{&graph, node}); };
+  Symbol applies = holds(graph.insert(*side[entry].where));
+  const auto exclude = [&](int node) { applies = applies * (1.0 - holds(node)); };
+  for (std::size_t i = 0; i < entry; ++i) exclude(graph.insert(side[i].where.value_or(1.0)));
+  if (setup.solid) {
+    const int normal = graph.leaf(Opcode::variable, axis);
+    const int inside =
+        graph.constant(flat.origin[axis] + (0.5 - face % 2) * setup.box.cell_width(axis));
+    exclude(graph.insert(by_whole_cells(setup.box, *setup.solid, axis),
+                         [&](int node) { return node == normal ? inside : node; }));
+  }
+  return find_staircase(flat, applies.expression(), setup.parameter_values);
+}
+
+std::optional<std::string> edge_warning(const Case& setup, int face) {
+  for (std::size_t entry = 0; entry < setup.sides[face].size(); ++entry) {
+    const std::optional<Point> place = find_edge_within_face(setup, face, entry);
+    if (!place) continue;
+    return fmt::format(
+        "{}: the grid cannot follow the 'where' of entry {} near {}, so that entry covers whole "
+        "faces of {}, and its area is not the one given. Let it begin and end on the cells' faces, "
+        "or raise mesh.cells",
+        setup.sides[face][entry].origin, entry + 1, describe(*place, setup.box.dimension),
+        side_name(face));
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -106,6 +148,7 @@ std::vector<std::string> check_sides(const Case& setup) {
     for_each_cell_along(setup.box, face, most_faces, [&](const CellIndex& cell) {
       places[&map.at(cell, face)].push_back(map.centre_of(cell, face));
     });
+    const std::size_t earlier_warnings = warnings.size();
     for (const BoundaryCondition& condition : setup.sides[face]) {
       check_state(setup, condition, places[&condition]);
       const bool is_plain_wall =
@@ -116,8 +159,28 @@ std::vector<std::string> check_sides(const Case& setup) {
           "'where', the entries before it and mesh.solid, or raise mesh.cells",
           condition.origin, &condition - setup.sides[face].data() + 1, side_name(face)));
     }
+    if (warnings.size() > earlier_warnings) continue;
+    if (auto warning = edge_warning(setup, face)) warnings.push_back(std::move(*warning));
   }
   return warnings;
+}
+
+int fewest_cells_for_sides(const Case& setup, int axis) {
+  const Box& box = setup.box;
+  BoundaryMap map(setup);
+  int common = box.cells[axis];
+  for (int face = 0; face < 2 * box.dimension; ++face) {
+    if (face / 2 == axis || setup.sides[face].size() < 2) continue;
+    for_each_cell_along(box, face, std::numeric_limits<std::int64_t>::max(),
+                        [&](const CellIndex& cell) {
+                          CellIndex before = cell;
+                          if (before[axis]-- == 0 || (box.solid && box.solid->fills(before)))
+                            return;
+                          if (&map.at(before, face) != &map.at(cell, face))
+                            common = std::gcd(common, cell[axis]);
+                        });
+  }
+  return box.cells[axis] / common;
 }
 
 }  // namespace igrad

@@ -36,4 +36,8 @@ void require_admissible(const Case& setup, const BoundaryCondition& condition,
 /// Refuses a side with a gap or with such a state, as far as samples show. Returns warnings.
 std::vector<std::string> check_sides(const Case& setup);
 
+/// Into how many equal parts, at the fewest, an axis can be cut so that every change of condition
+/// on the sides lies between two of them.
+int fewest_cells_for_sides(const Case& setup, int axis);
+
 }  // namespace igrad

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <map>
 #include <string_view>
 
 namespace igrad {
@@ -53,6 +54,23 @@ std::string dotted(const KeyPath& path) {
     key += toml_key(part);
   }
   return key;
+}
+
+void sort_like(const std::vector<KeyPath>& order, Document& document) {
+  if (order.empty()) return;
+  std::map<KeyPath, std::size_t> ranks;
+  for (const KeyPath& path : order) {
+    for (auto end = path.begin(); end++ != path.end();)
+      ranks.try_emplace({path.begin(), end}, ranks.size());
+  }
+  std::ranges::stable_sort(document, {}, [&](const Entry& entry) {
+    std::vector<std::size_t> own;
+    for (auto end = entry.path.begin(); end++ != entry.path.end();) {
+      const auto found = ranks.find({entry.path.begin(), end});
+      own.push_back(found != ranks.end() ? found->second : ranks.size());
+    }
+    return own;
+  });
 }
 
 std::string to_toml(const Document& document) {

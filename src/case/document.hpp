@@ -52,6 +52,9 @@ struct Entry {
 /// A case file's keys with their values, in the order in which they were written.
 using Document = std::vector<Entry>;
 
+/// Puts the keys, and the tables that hold them, in this order. Others follow as they stand.
+void sort_like(const std::vector<KeyPath>& order, Document& document);
+
 /// TOML for a document whose keys all lie in tables and hold numbers, strings or lists.
 std::string to_toml(const Document& document);
 

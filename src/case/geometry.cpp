@@ -35,14 +35,14 @@ void read_symmetry(Reader& reader, Box& box) {
   }
 }
 
-void read_solid(Reader& reader, const std::optional<Expression>& given, Case& result) {
+void read_solid(Reader& reader, const Box* original, Case& result) {
   const auto setting = reader.find({"mesh", "solid"});
   if (!setting) return;
   Box& box = result.box;
   if (box.cell_count() >> (box.dimension * box.block_level()) > 1'000'000'000)
     setting->reject("this many cells need counts that share a larger power of two");
   result.solid = reader.region(*setting);
-  if (given) result.solid = given;
+  if (original != nullptr) result.solid = by_whole_cells(*original, *result.solid);
   box.solid = solid_in(box, *result.solid, result.parameter_values);
   if (box.cell_count() == 0)
     setting->reject(
@@ -148,7 +148,7 @@ void read_axis(Reader& reader, int axis, Case& result) {
 
 }  // namespace
 
-bool read_geometry(Reader& reader, const std::optional<Expression>& solid, Case& result) {
+bool read_geometry(Reader& reader, const Box* original, Case& result) {
   read_symmetry(reader, result.box);
   if (result.box.radial_power > 0 && result.refine.levels > 0 && result.degree == 1) {
     fail(ErrorKind::bad_input,
@@ -156,8 +156,13 @@ bool read_geometry(Reader& reader, const std::optional<Expression>& solid, Case&
          "mesh.degree",
          result.where("refine.levels"));
   }
-  read_solid(reader, solid, result);
+  read_solid(reader, original, result);
   for (int axis = 0; axis < 3; ++axis) read_axis(reader, axis, result);
+  for (int face = 0; original != nullptr && face < std::ssize(result.sides); ++face) {
+    for (BoundaryCondition& condition : result.sides[face]) {
+      if (condition.where) condition.where = by_whole_cells(*original, *condition.where, face / 2);
+    }
+  }
   return result.box.has_boundary() || result.solid;
 }
 

@@ -108,8 +108,9 @@ class WallSearch {
 bool has_inner_jump(const Case& setup) {
   const std::vector<double> beside = nudged_parameters(setup);
   return std::ranges::any_of(setup.initial, [&](const Expression& expression) {
-    return has_jump(expression, {setup.box}, setup.parameter_values) ||
-           (!expression.parameters().empty() && has_jump(expression, {setup.box}, beside));
+    // Stripes of equal values differ once they are nudged, which ends the search at once.
+    return (!expression.parameters().empty() && has_jump(expression, {setup.box}, beside)) ||
+           has_jump(expression, {setup.box}, setup.parameter_values);
   });
 }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "base/error.hpp"
 #include "expression/suggestion.hpp"
@@ -178,8 +179,6 @@ KeyPath identity(KeyPath path) {
   return path;
 }
 
-}  // namespace
-
 void apply_override(Document& document, const Entry& replacement) {
   const KeyPath steps = {"time", "steps"};
   const KeyPath cfl = {"time", "cfl"};
@@ -195,6 +194,25 @@ void apply_override(Document& document, const Entry& replacement) {
     return;
   }
   document.push_back(replacement);
+}
+
+}  // namespace
+
+// An optimiser sets thousands of parameters at a time, so those are looked up and not searched for.
+void apply_overrides(Document& document, const Document& replacements) {
+  std::map<KeyPath, const Entry*> parameters;
+  for (const Entry& entry : document) {
+    if (entry.path.front() == "parameters") parameters[entry.path] = nullptr;
+  }
+  for (const Entry& replacement : replacements) {
+    const auto known = parameters.find(replacement.path);
+    if (known != parameters.end()) known->second = &replacement;
+    if (known == parameters.end()) apply_override(document, replacement);
+  }
+  for (Entry& entry : document) {
+    const auto known = parameters.find(entry.path);
+    if (known != parameters.end() && known->second != nullptr) entry = *known->second;
+  }
 }
 
 void check_keys(Document& document) {

@@ -4,8 +4,8 @@
 
 namespace igrad {
 
-/// Applies one override. It replaces the entry of the same key, in place, or else is appended.
-void apply_override(Document& document, const Entry& replacement);
+/// Each replaces the entry of the same key, in place, or else is appended.
+void apply_overrides(Document& document, const Document& replacements);
 
 /// Refuses keys that are unknown or not available, and drops known tables that are empty.
 void check_keys(Document& document);

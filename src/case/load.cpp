@@ -16,8 +16,6 @@
 #include "case/series/case_series.hpp"
 #include "case/toml_input.hpp"
 
-#include "case/solid.hpp"
-
 namespace igrad {
 namespace {
 
@@ -32,7 +30,7 @@ constexpr Context region_context = {.space = true,
 /// What a case on other cell counts takes from the original.
 struct Remeshing {
   double finest_width;
-  std::optional<Expression> solid;
+  const Box* box;
 };
 
 /// A default joins the case's text, so that a saved case keeps its answer in every version.
@@ -145,13 +143,8 @@ void read_time(Reader& reader, Case& result) {
   }
 }
 
-Case load(const std::string& bytes, const std::string& file_name,
-          const std::vector<std::string>& overrides, const SeriesReader& read_file,
+Case load(Document document, const std::string& file_name, const SeriesReader& read_file,
           const Remeshing* remeshing) {
-  Document document = parse_document(bytes, file_name);
-  for (const std::string& assignment : overrides) {
-    for (const Entry& entry : parse_override(assignment)) apply_override(document, entry);
-  }
   check_keys(document);
   make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 
@@ -168,7 +161,7 @@ Case load(const std::string& bytes, const std::string& file_name,
   read_refinement(reader, result);
   read_time(reader, result);
   read_series(reader, read_file, result);
-  if (read_geometry(reader, remeshing != nullptr ? remeshing->solid : std::nullopt, result))
+  if (read_geometry(reader, remeshing != nullptr ? remeshing->box : nullptr, result))
     add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
   if (const auto setting = reader.find({"igr", "scheme"})) {
     if (setting->choice({"robust", "paper"}) == "robust") result.scheme = IgrScheme::robust;
@@ -195,14 +188,37 @@ Case load(const std::string& bytes, const std::string& file_name,
   return result;
 }
 
+Document with_overrides(Document document, const std::vector<std::string>& overrides) {
+  Document replacements;
+  for (const std::string& assignment : overrides)
+    std::ranges::move(parse_override(assignment), std::back_inserter(replacements));
+  apply_overrides(document, replacements);
+  return document;
+}
+
+void move_to(const std::string& place, Value& value) {
+  value.place = place;
+  for (Value& item : value.items) move_to(place, item);
+}
+
+/// The case's text, in which messages still point to the lines of the user's own file.
+Document document_of(const Case& setup) {
+  Document document = parse_document(setup.text, setup.file_name);
+  for (Entry& entry : document) {
+    KeyPath path = entry.path;
+    if (!setup.origins.contains(dotted(path))) path.pop_back();  // The key of an inline table.
+    const std::string origin = setup.where(dotted(path));
+    move_to(origin.substr(0, origin.size() - dotted(path).size() - 1), entry.value);
+  }
+  return document;
+}
+
 Case reload(const Case& setup, const std::vector<std::string>& overrides,
             const Remeshing* remeshing) {
   auto trace = setup.series.begin();
-  // Lines would be those of the rewritten text, not of the user's file.
   Case result = load(
-      setup.text, "the changed case", overrides,
+      with_overrides(document_of(setup), overrides), setup.file_name,
       [&](const SeriesRequest& /*next*/) { return *trace++; }, remeshing);
-  result.file_name = setup.file_name;
   result.origins = setup.origins;
   result.initial_fields = setup.initial_fields;
   result.observed = setup.observed;
@@ -214,11 +230,14 @@ Case reload(const Case& setup, const std::vector<std::string>& overrides,
 }  // namespace
 
 Case load_case(const std::string& bytes, const std::string& file_name,
-               const std::vector<std::string>& overrides, const SeriesReader& read_file) {
+               const std::vector<std::string>& overrides, const SeriesReader& read_file,
+               const std::vector<KeyPath>& order) {
   const SeriesReader on_this_rank = [](const SeriesRequest& request) {
     return parse_series(request, read_series_file(request));
   };
-  return load(bytes, file_name, overrides, read_file ? read_file : on_this_rank, nullptr);
+  Document document = with_overrides(parse_document(bytes, file_name), overrides);
+  sort_like(order, document);
+  return load(std::move(document), file_name, read_file ? read_file : on_this_rank, nullptr);
 }
 
 Case overridden(const Case& setup, const std::vector<std::string>& overrides) {
@@ -238,8 +257,7 @@ Case remeshed(const Case& setup, const CellIndex& cells, double widening) {
         "time.steps={:.0f}",
         std::ceil(static_cast<double>(*setup.time.steps) * crossings[1] / crossings[0] - 1e-6)));
   }
-  Remeshing remeshing{widening * setup.finest_width, std::nullopt};
-  if (setup.solid) remeshing.solid = by_whole_cells(box, *setup.solid);
+  const Remeshing remeshing{widening * setup.finest_width, &box};
   return reload(setup, overrides, &remeshing);
 }
 

@@ -126,9 +126,15 @@ std::int64_t Reader::count(const Setting& setting, std::int64_t largest, std::in
   return static_cast<std::int64_t>(whole);
 }
 
+double Reader::fixed_number(const Setting& setting, const Range& range) {
+  const double value = expression(setting, independent_context).value({});
+  check_range(setting, value, range);
+  return value;
+}
+
 double Reader::limit(const Setting& setting) {
-  if (const auto infinity = setting.infinity()) return *infinity;
-  return expression(setting, independent_context).value({});
+  const std::optional<double> infinity = setting.infinity();
+  return infinity ? *infinity : fixed_number(setting, {});
 }
 
 void Reader::warn_of_unused_parameters() {

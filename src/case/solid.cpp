@@ -135,11 +135,12 @@ std::shared_ptr<const Solid> solid_in(const Box& box, const Expression& inside,
   return std::find(filled.begin(), filled.end(), true) != filled.end() ? solid : nullptr;
 }
 
-Expression by_whole_cells(const Box& box, const Expression& inside) {
+Expression by_whole_cells(const Box& box, const Expression& inside, int kept_axis) {
   Graph graph;
   return graph.extract(graph.insert(inside, [&](int node) {
     if (graph.nodes()[node].opcode != Opcode::variable) return node;
     const int axis = graph.nodes()[node].index;
+    if (axis == kept_axis) return node;
     const Symbol cells = (Symbol{&graph, node} - box.origin[axis]) / box.cell_width(axis);
     const Symbol whole = {&graph, graph.apply(Opcode::floor, {cells.node})};
     return (box.origin[axis] + (whole + 0.5) * box.cell_width(axis)).node;

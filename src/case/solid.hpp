@@ -12,8 +12,9 @@ namespace igrad {
 std::shared_ptr<const Solid> solid_in(const Box& box, const Expression& inside,
                                       std::span<const double> parameters);
 
-/// The expression at the centre of whichever of the box's cells a point lies in.
-Expression by_whole_cells(const Box& box, const Expression& inside);
+/// The expression at the centre of whichever of the box's cells a point lies in. On a side of the
+/// box, `kept_axis` names the coordinate that stays as it is.
+Expression by_whole_cells(const Box& box, const Expression& inside, int kept_axis = -1);
 
 /// Into how many equal parts, at the fewest, an axis can be cut without cutting across the solid's
 /// shape: cells that keep it come in multiples of this.

@@ -15,6 +15,7 @@ class Matrix {
   [[nodiscard]] int columns() const { return columns_; }
   double& operator()(int row, int column) { return entries_[row * columns_ + column]; }
   double operator()(int row, int column) const { return entries_[row * columns_ + column]; }
+  [[nodiscard]] const double* data() const { return entries_.data(); }
 
  private:
   int rows_;

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "base/sorting.hpp"
+#include "expression/folding.hpp"
 #include "expression/graph.hpp"
 #include "expression/simplices.hpp"
 
@@ -205,7 +206,10 @@ Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
 }
 
 bool Cuts::crosses(Step& step, const LatticeBox& box) {
-  const Bounds range = step.bounds(box.region(domain_));
+  return crosses(step, step.bounds(box.region(domain_)));
+}
+
+bool Cuts::crosses(const Step& step, Bounds range) {
   // The bounds are rounded otherwise than the values are.
   const double margin = 1e-6 * range.width();
   if (!std::isfinite(margin)) return true;
@@ -214,10 +218,41 @@ bool Cuts::crosses(Step& step, const LatticeBox& box) {
   return std::floor(range.high + margin) >= range.low - margin;
 }
 
-std::vector<int> Cuts::jumps_in(const LatticeBox& box) {
+Cuts::Survey Cuts::survey(const LatticeBox& box) {
   std::vector<int> all(steps_.size());
   std::iota(all.begin(), all.end(), 0);
-  return jumps_in(box, all);
+  return survey(box, all);
+}
+
+Cuts::Survey Cuts::survey(const LatticeBox& box, const std::vector<int>& among) {
+  const Region region = box.region(domain_);
+  Survey found;
+  for (const int number : among) {
+    Step& step = steps_[number];
+    const Bounds range = step.bounds(region);
+    if (crosses(step, range)) {
+      found.crossing.push_back(number);
+    } else if (is_comparison(step.kind)) {
+      found.settled.emplace_back(number, (range.low > 0) == (step.kind == Opcode::less) ? 1 : 0);
+    } else if (step.kind == Opcode::floor || range.width() > 0) {
+      found.settled.emplace_back(number, std::floor(range.low));
+    }
+  }
+  return found;
+}
+
+std::vector<Expression> Cuts::within(const Survey& survey,
+                                     const std::vector<Expression>& expressions) const {
+  std::map<int, double> holds;
+  for (const auto& [number, value] : survey.settled) {
+    const int first = static_cast<int>(parameter_count_) + 2 * number;
+    holds.insert(holds.end(), {first, 1});
+    holds.insert(holds.end(), {first + 1, value});
+  }
+  std::vector<Expression> local;
+  local.reserve(expressions.size());
+  for (const Expression& expression : expressions) local.push_back(with_fixed(expression, holds));
+  return local;
 }
 
 std::vector<int> Cuts::jumps_in(const LatticeBox& box, const std::vector<int>& among) {

@@ -37,7 +37,7 @@ class Cuts {
   struct Portion {
     Point centre;  ///< Of the leaf that holds it, so it may lie just beyond a jump.
     Point inside;  ///< A corner of that leaf on the right side of all jumps, if it has one.
-    /// For expressions(): the case's, and then those that hold each condition to this side.
+    /// For the expressions: the case's, and then those that hold each condition to this side.
     std::span<const double> parameters;
     /// The integrals over it of the box's multilinear corner functions, x fastest, over the box's
     /// volume.
@@ -50,12 +50,25 @@ class Cuts {
   Cuts(const Cuts&) = delete;
   Cuts& operator=(const Cuts&) = delete;
 
+  /// What the jumps are like in one box. Both lists go by the jumps' numbers.
+  struct Survey {
+    std::vector<int> crossing;
+    /// The value throughout the box of each comparison, floor or round that does not cross it.
+    std::vector<std::pair<int, double>> settled = {};
+  };
+
   [[nodiscard]] const std::vector<Expression>& expressions() const { return expressions_; }
   /// With which expressions() are the given ones.
   [[nodiscard]] std::span<const double> free_parameters() const { return free_parameters_; }
 
+  Survey survey(const LatticeBox& box);
+  Survey survey(const LatticeBox& box, const std::vector<int>& among);
+  /// Any of expressions(), or of what this gave for a larger box, as it is in the surveyed box. Of
+  /// many stripes or patches, only those are left that the box touches.
+  [[nodiscard]] std::vector<Expression> within(const Survey& survey,
+                                               const std::vector<Expression>& expressions) const;
+
   /// The numbers of the jumps that may cross the box.
-  std::vector<int> jumps_in(const LatticeBox& box);
   std::vector<int> jumps_in(const LatticeBox& box, const std::vector<int>& among);
   /// The parameters that move them.
   [[nodiscard]] std::vector<int> movers_of(const std::vector<int>& jumps) const;
@@ -76,6 +89,7 @@ class Cuts {
   };
   class Leaf;
 
+  static bool crosses(const Step& step, Bounds range);
   bool crosses(Step& step, const LatticeBox& box);
   std::int64_t leaf_count_for(Step& step);
   void descend(const LatticeBox& box, const LatticeBox& part, const std::vector<int>& jumps,

@@ -1,5 +1,6 @@
 #include "expression/derivative.hpp"
 
+#include <algorithm>
 #include <numbers>
 
 #include "expression/symbol.hpp"
@@ -67,28 +68,38 @@ std::optional<Symbol> partial_of(Symbol result, int operand) {
 
 }  // namespace
 
-Expression derivative_of(const Expression& expression, int parameter) {
-  Graph graph;
-  const int root = graph.insert(expression);
-  std::vector<std::optional<Symbol>> slopes(graph.nodes().size());
-  for (int position = 0; position < std::ssize(slopes); ++position) {
-    const ExpressionNode node = graph.nodes()[position];
-    std::optional<Symbol>& slope = slopes[position];
-    if (node.opcode == Opcode::parameter && node.index == parameter)
-      slope = {&graph, graph.constant(1)};
-    for (int k = 0; k < operation(node.opcode).arity; ++k) {
-      const std::optional<Symbol> inner = slopes[node.operands[k]];
-      const std::optional<Symbol> outer = inner ? partial_of({&graph, position}, k) : std::nullopt;
-      if (!inner || !outer) continue;
-      Symbol term = *outer * *inner;
-      // The branch that is not taken may have no value, and 0 times that is not 0.
-      if (node.opcode == Opcode::select)
-        term.node = graph.apply(Opcode::select, {outer->node, inner->node, graph.constant(0)});
-      slope = slope ? *slope + term : term;
+Differentiation::Differentiation(const Expression& expression) : root_(graph_.insert(expression)) {}
+
+Expression Differentiation::by(std::span<const int> parameters) {
+  constexpr int none = -1;
+  std::vector<int> slopes(root_ + 1, none);
+  int first = root_ + 1;
+  for (const int parameter : parameters) {
+    const int leaf = graph_.leaf(Opcode::parameter, parameter);
+    if (leaf <= root_) slopes[leaf] = graph_.constant(1);
+    first = std::min(first, leaf);
+  }
+  for (int position = first; position <= root_; ++position) {
+    const Opcode opcode = graph_.nodes()[position].opcode;
+    const std::array operands = graph_.nodes()[position].operands;
+    for (int k = 0, arity = operation(opcode).arity; k < arity; ++k) {
+      const int inner = slopes[operands[k]];
+      if (inner == none) continue;
+      int term = inner;
+      // Long sums are what makes an expression large, so they take no look-up.
+      if (opcode != Opcode::add) {
+        const std::optional<Symbol> outer = partial_of({&graph_, position}, k);
+        if (!outer) continue;
+        // The branch that is not taken may have no value, and 0 times that is not 0.
+        term = opcode == Opcode::select
+                   ? graph_.apply(Opcode::select, {outer->node, inner, graph_.constant(0)})
+                   : graph_.apply(Opcode::multiply, {outer->node, inner});
+      }
+      int& slope = slopes[position];
+      slope = slope == none ? term : graph_.apply(Opcode::add, {slope, term});
     }
   }
-  const std::optional<Symbol> slope = slopes[root];
-  return slope ? slope->expression() : Expression(0);
+  return slopes[root_] == none ? Expression(0) : graph_.extract(slopes[root_]);
 }
 
 }  // namespace igrad

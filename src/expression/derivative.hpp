@@ -1,11 +1,23 @@
 #pragma once
 
-#include "expression/expression.hpp"
+#include <span>
+
+#include "expression/graph.hpp"
 
 namespace igrad {
 
-/// The derivative by a parameter, as an expression that can be bounded and searched. A series has
-/// no slope here, so take the values of derivatives from a Program.
-Expression derivative_of(const Expression& expression, int parameter);
+/// An expression's derivatives by its parameters, as expressions that can be bounded and searched.
+/// A series has no slope here, so take the values of derivatives from a Program.
+class Differentiation {
+ public:
+  explicit Differentiation(const Expression& expression);
+
+  /// The sum of those by these parameters.
+  Expression by(std::span<const int> parameters);
+
+ private:
+  Graph graph_;
+  int root_;
+};
 
 }  // namespace igrad

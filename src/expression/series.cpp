@@ -59,4 +59,37 @@ std::pair<double, double> Series::extremes(double from, double to) const {
   return found;
 }
 
+std::size_t Series::rows_between(double a, double b) const {
+  const auto [first, last] = std::minmax({row_of(a), row_of(b)});
+  return last - first;
+}
+
+Series Series::averaged(double width) const {
+  // The integral up to each row. It leaves out the first value, which would cost digits.
+  const double level = values_.front();
+  std::vector<double> integrals = {0};
+  for (std::size_t row = 1; row < times_.size(); ++row) {
+    integrals.push_back(integrals.back() + (times_[row] - times_[row - 1]) *
+                                               ((values_[row] + values_[row - 1]) / 2 - level));
+  }
+  std::vector<double> means;
+  for (const double time : times_) {
+    const double from = std::max(time - width / 2, first_time());
+    const double to = std::min(time + width / 2, last_time());
+    const auto since_row = [&](double end) {
+      const std::size_t row = row_of(end);
+      return (end - times_[row]) * ((values_[row] + at(end)) / 2 - level);
+    };
+    const bool is_wide = to - from > 1e-9 * (last_time() - first_time());
+    const double integral =
+        integrals[row_of(to)] - integrals[row_of(from)] + since_row(to) - since_row(from);
+    means.push_back(is_wide ? level + integral / (to - from) : at(time));
+  }
+  return {times_, std::move(means)};
+}
+
+Series Series::smoothed(double width) const {
+  return averaged(width).averaged(width).averaged(width);
+}
+
 }  // namespace igrad

@@ -22,8 +22,15 @@ class Series {
   [[nodiscard]] double slope(double time) const;
   /// The least and the largest value between two times, as far as it covers them.
   [[nodiscard]] std::pair<double, double> extremes(double from, double to) const;
+  /// How many rows lie after the earlier of two times, up to the later.
+  [[nodiscard]] std::size_t rows_between(double a, double b) const;
+
+  /// With each value replaced, three times over, by the mean in a window of this width around it.
+  /// The window is cut off at the first and last rows.
+  [[nodiscard]] Series smoothed(double width) const;
 
  private:
+  [[nodiscard]] Series averaged(double width) const;
   /// The row at or before a time, but not the last.
   [[nodiscard]] std::size_t row_of(double time) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/sorting.hpp"
 #include "expression/graph.hpp"
 
 namespace igrad {
@@ -11,6 +12,8 @@ namespace {
 /// Chunks shrink as expressions grow, to keep this many values (256 KiB) within the cache.
 constexpr std::size_t cached_values = 32768;
 constexpr std::size_t largest_chunk = 256;
+/// In a smaller one, calling an operation would cost more than missing the cache does.
+constexpr std::size_t smallest_chunk = 64;
 /// Roughly, in additions.
 constexpr double function_cost = 10;
 
@@ -64,8 +67,7 @@ void Tape::find_steady_parts() {
   std::vector<bool> changes(slots_.size());
   std::vector<double> costs(slots_.size());
   const auto consider = [&](int slot) {
-    if (!changes[slot] && costs[slot] > 0 && std::ranges::count(steady_parts_, slot) == 0)
-      steady_parts_.push_back(slot);
+    if (!changes[slot] && costs[slot] > 0) steady_parts_.push_back(slot);
   };
   for (const Section* part : {&uniform_, &varying_}) {
     for (const auto& [slot, kind, index] : part->inputs) {
@@ -83,6 +85,7 @@ void Tape::find_steady_parts() {
     for (const auto& [uniform, varying] : broadcasts_) changes[varying] = changes[uniform];
   }
   std::ranges::for_each(outputs_, consider);
+  sort_uniquely(steady_parts_);
   std::ranges::sort(steady_parts_, {}, [&](int slot) { return std::pair(-costs[slot], slot); });
 }
 
@@ -90,7 +93,7 @@ void Tape::allocate() {
   const std::size_t varying_slots =
       varying_.inputs.size() + varying_.instructions.size() + broadcasts_.size();
   chunk_size_ = std::clamp(cached_values / (varying_slots + 1) / lane_multiple * lane_multiple,
-                           lane_multiple, largest_chunk);
+                           smallest_chunk, largest_chunk);
   // The gap keeps slots from lying a power of two apart, where they would share cache sets.
   const std::size_t stride = chunk_size_ + lane_multiple;
   std::size_t size = 0;

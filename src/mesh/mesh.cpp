@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/activity.hpp"
 #include "base/exchange.hpp"
 #include "base/parallel.hpp"
 #include "mesh/forest.hpp"
@@ -24,6 +25,7 @@ std::vector<Quadrant> own_splits(MPI_Comm comm, const Forest& forest,
 
 Mesh::Mesh(MPI_Comm comm, const Box& box, std::span<const Quadrant> splits)
     : comm_(comm), box_(box), forest_(Forest::create(comm, box)) {
+  const ScopedActivity activity("building the mesh");
   for (const Quadrant& split : splits) finest_level_ = std::max(finest_level_, split.level + 1);
   finest_level_ = static_cast<int>(max_over_ranks(comm, finest_level_));
   // Level by level, so that no rank ever holds much more than its share.

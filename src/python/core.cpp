@@ -97,13 +97,13 @@ struct LockedDeletion {
 using Held = std::unique_ptr<Simulation, LockedDeletion>;
 
 py::tuple load(const std::string& source, bool is_text, const std::vector<std::string>& overrides,
-               std::optional<MPI_Fint> handle) {
+               std::optional<MPI_Fint> handle, bool is_alone) {
   if (handle && !mpi_runs()) {
     throw Error(ErrorKind::bad_input,
                 "the communicator is not of igrad's MPI library, or that has ended. Build mpi4py "
                 "and igrad with the same MPI");
   }
-  MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_WORLD;
+  MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : is_alone ? MPI_COMM_SELF : MPI_COMM_WORLD;
   std::optional<PlainStart> start;
   if (!mpi_runs()) start.emplace();
   Held simulation(exclusively([&] {
@@ -190,6 +190,8 @@ void define(py::module_& module) {
   py::class_<Simulation, Held>(module, "Simulation")
       .def("warnings", &Simulation::warnings)
       .def("parameters", &Simulation::parameters)
+      .def("parameter_names", &Simulation::parameter_names)
+      .def("text", [](const Simulation& own) { return py::bytes(own.text()); })
       .def("dimension", &Simulation::dimension)
       .def("design", [](const Simulation& own) { return to_python(own.design()); })
       .def(

@@ -2,6 +2,7 @@
 
 #include "study/first_sweep.hpp"
 #include "study/reversible_flow.hpp"
+#include "study/trace_noise.hpp"
 #include "study/trust.hpp"
 #include "time/failure.hpp"
 
@@ -77,6 +78,7 @@ Summary compute_tangents(FlowStepper& flow, std::span<const int> wrt, Method met
   Summary summary = ForwardComputation(flow, &tangents, observers).run_to_end(restarts);
   summary.method = name_of(method);
   Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
+  trust.warnings = trace_noise_warnings(flow, *summary.steps, wrt);
   for (const TangentStepper::Sensitivity& own : tangents.sensitivities()) {
     judge_tangent(setup, own.parameter, own.growth.amplification(flow.state().space().comm()),
                   trust);
@@ -107,6 +109,7 @@ Summary gradient_summary(ReversibleFlow& reversible, const Case& setup, std::spa
   Summary summary = reversible.summary_so_far();
   summary.method = name_of(method);
   Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
+  trust.warnings = trace_noise_warnings(reversible.flow(), *summary.steps, wrt);
   const auto derivatives_from = [&](const AdjointStepper& adjoint, const std::string& subject) {
     NamedValues derivatives = named(setup, wrt, adjoint.gradient(), true);
     judge_adjoint(setup, subject, adjoint.amplification(), trust);

@@ -31,10 +31,13 @@ SeriesReader series_reader(MPI_Comm comm) {
 void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
                      Reporter& reporter) {
   setup.data_files.clear();
+  // Revision 1 projected fields without regard to a symmetry.
+  Box box = setup.box;
+  if (!setup.is_revised()) box.radial_power = 0;
   const auto open = [&](ExternalFields& fields, const std::string& key, bool needs_state) {
     if (!fields.path) return;
     const OpenedFields opened =
-        open_fields(comm, *fields.path, setup.box, needs_state, setup.where(key), fields.axes);
+        open_fields(comm, *fields.path, box, needs_state, setup.where(key), fields.axes);
     for (const std::string& warning : opened.warnings) reporter.warn(warning);
     on_first_rank(comm, [&] {
       if (result_folder.empty() || !is_result_in(result_folder, opened.file)) return;

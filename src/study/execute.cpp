@@ -1,5 +1,6 @@
 #include "study/execute.hpp"
 
+#include "base/activity.hpp"
 #include "base/error.hpp"
 #include "base/folder.hpp"
 #include "base/memory.hpp"
@@ -13,7 +14,7 @@
 #include "study/optimize/journal.hpp"
 #include "study/output/closing_report.hpp"
 #include "study/preflight.hpp"
-#include "study/restart/earlier_revision.hpp"
+#include "study/restart/as_started.hpp"
 
 namespace igrad {
 namespace {
@@ -50,6 +51,7 @@ void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& s
 /// Takes the folder back to where the job goes on, unless it is completed.
 Resumption resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
                   const Identity& identity, Reporter& reporter) {
+  const ScopedActivity activity("reading the restart files");
   folder.require_readable_lists();
   Resumption resumption;
   if (request.command == Command::optimize) {
@@ -76,7 +78,7 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const double start = MPI_Wtime();
   reset_phase_times();
   if (is_resumable(request.command)) catch_stop_signals();
-  const Case setup = load_requested_case(comm, with_earlier_revision(comm, request), reporter);
+  const Case setup = load_requested_case(comm, as_started(comm, request), reporter);
   const std::vector<int> wrt = parameters_to_differentiate(setup, request);
   require_supported(setup);
   const IoHints tried(comm);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/activity.hpp"
 #include "base/disk.hpp"
 #include "base/error.hpp"
 #include "base/format_bytes.hpp"
@@ -10,6 +11,7 @@
 #include "case/differentiable.hpp"
 #include "case/load.hpp"
 #include "case/measurements.hpp"
+#include "case/reader.hpp"
 #include "dg/kernels/shape.hpp"
 #include "mesh/brick.hpp"
 #include "problem/initial/initial_warnings.hpp"
@@ -43,6 +45,15 @@ void require_same_kernels(MPI_Comm comm) {
 
 }  // namespace
 
+std::vector<std::string> warnings_of(const Case& setup) {
+  std::vector<std::string> warnings = setup.warnings;
+  for (const std::optional<std::string>& warning :
+       {costly_trees_warning(setup.box), flat_cells_warning(setup), seam_warning(setup)}) {
+    if (warning) warnings.push_back(*warning);
+  }
+  return warnings;
+}
+
 Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const std::string bytes =
       from_first_rank(comm, [&] { return read_case_file(request.case_file); });
@@ -51,17 +62,16 @@ Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& report
 
 Case load_requested_case(MPI_Comm comm, const std::string& bytes, const Request& request,
                          Reporter& reporter) {
+  const ScopedActivity activity("reading the case");
   require_same_kernels(comm);
-  Case setup = load_case(bytes, request.case_file.string(), request.overrides, series_reader(comm));
+  Case setup = load_case(bytes, request.case_file.string(), request.overrides, series_reader(comm),
+                         request.key_order);
   select_outputs(setup, request.of);
   if (request.command == Command::optimize && setup.objective) {
     for (const Constraint& constraint : setup.optimize.constraints)
       setup.objective->outputs.push_back(constraint.output);
   }
-  for (const std::string& warning : setup.warnings) reporter.warn(warning);
-  if (const auto warning = costly_trees_warning(setup.box)) reporter.warn(*warning);
-  if (const auto warning = flat_cells_warning(setup)) reporter.warn(*warning);
-  if (const auto warning = seam_warning(setup)) reporter.warn(*warning);
+  for (const std::string& warning : warnings_of(setup)) reporter.warn(warning);
   open_data_files(comm, setup, request.command == Command::check ? "" : request.folder, reporter);
   return setup;
 }
@@ -85,6 +95,7 @@ std::vector<int> parameters_to_differentiate(const Case& setup, const Request& r
          setup.file_name);
   }
   require_method(setup, request.method);
+  const ScopedActivity activity("checking that the case has derivatives");
   require_differentiable(setup, wrt);
   return wrt;
 }
@@ -142,6 +153,7 @@ SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
 
 void warn_of_resolution(const Case& setup, const Field& initial_state, const SignalScales& scales,
                         bool is_refined, Reporter& reporter) {
+  const ScopedActivity activity("checking that the mesh resolves the case");
   const Space& space = initial_state.space();
   auto warning = jump_warning(setup, space);
   const bool is_final_mesh = setup.refine.levels == 0 || is_refined;
@@ -179,7 +191,17 @@ void require_method(const Case& setup, Method method) {
 
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter) {
   const double least = setup.time.end / initial_stable_step;
-  if (!setup.time.steps) return std::llround(std::min(std::ceil(least / setup.time.cfl), 1e15));
+  if (!setup.time.steps) {
+    const double steps = std::ceil(least / setup.time.cfl);
+    if (steps > max_steps) {
+      reporter.warn(fmt::format(
+          "{}: reaching it takes about {:.2g} steps of {:.2g}, so this run will hardly end. Check "
+          "the units of time.end, mesh.size and the initial state{}",
+          setup.where("time.end"), steps, setup.time.end / steps,
+          setup.origins.contains("time.cfl") ? ", and time.cfl" : ""));
+    }
+    return std::llround(std::min(steps, 1e15));
+  }
 
   const double cfl = least / static_cast<double>(*setup.time.steps);
   const std::string message = fmt::format(

@@ -11,6 +11,9 @@
 
 namespace igrad {
 
+/// Those that need neither a mesh nor the data files.
+std::vector<std::string> warnings_of(const Case& setup);
+
 class Field;
 class FlowStepper;
 class SignalScales;

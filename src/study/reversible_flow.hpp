@@ -21,6 +21,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   void sweep_to_start(AtEnd at_end = {});
 
   Summary summary_so_far() override;
+  [[nodiscard]] const FlowStepper& flow() const { return flow_; }
   [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
   /// As FlowStepper::point_noise() was at the end.
   [[nodiscard]] std::span<const double> point_noise() const { return point_noise_; }

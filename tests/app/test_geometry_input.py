@@ -58,10 +58,33 @@ def test_an_inflow_that_fails_between_the_samples_is_named(tmp_path):
     ({"mesh.solid": "x < 0.25 or abs(y - 0.6) < 0.001"}, "staircase"),
     ({"mesh.solid": "x < 0.01"}, "there is no solid"),
     ({"boundary.x": [INFLOW | {"where": "y < 0.01"}, "wall"]}, "entry 1 holds at the centre of no"),
+    ({"boundary.x": [INFLOW | {"where": "y < 0.3"}, "wall"]}, "cannot follow the 'where' of entry 1"),
+    ({"mesh.cells": [2, 4, 4], "boundary.x_low": "wall", "boundary.x_high": [
+        {"type": "wall", "where": "y < 0.25"}, INFLOW | {"where": "y^2 + z^2 < x/2"}, "wall"]},
+     "of entry 2 near (x, y, z) = (1, "),
 ])
 def test_warned_of(tmp_path, keys, message):
     process = attempt(tmp_path / "out", CASE | keys)
     assert process.returncode == 0 and message in process.stderr
+
+
+@pytest.mark.parametrize("keys", [
+    {"boundary.x": [INFLOW | {"where": "abs(y - 0.5) <= 0.25"}, "wall"]},
+    {"boundary.x": [{"type": "wall", "where": "y < 0.5"}, INFLOW | {"where": "y > 0.3"}]},
+    {"boundary.x": [INFLOW | {"where": "y > 0.3"}, "wall"], "mesh.solid": "abs(y - 0.375) < 0.125"}])
+def test_an_edge_on_the_faces_or_out_of_sight_draws_no_warning(tmp_path, keys):
+    compute(tmp_path / "out", CASE | keys)
+
+
+def test_converge_keeps_the_width_of_an_inlet(tmp_path):
+    on_a_face, beside_it = (compute(tmp_path / f"out{number}", {
+        "mesh": {"cells": [20, 10], "degree": 2, "size": [1, 0.5]}, "time.end": 0.1,
+        "boundary": {"x": "wall", "y_high": "wall", "y_low": [
+            INFLOW | {"density": 1.4, "velocity": [0, 3], "where": f"x < {edge}"}, "wall"]},
+        "initial": {"density": 1.4, "pressure": 1}, "objective.terminal.added": "rho - 1.4"},
+        "converge", warns=True)["convergence"] for number, edge in enumerate([0.1, 0.124]))
+    assert on_a_face == beside_it and all(cells[0] % 10 == 0 for cells in on_a_face["cells"])
+    assert on_a_face["objective"]["extrapolated"] == pytest.approx(1.4 * 3 * 0.1 * 0.1, rel=5e-3)
 
 
 def test_overrides_reshape_a_side_and_the_saved_case_repeats_them(tmp_path):

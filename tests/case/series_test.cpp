@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <random>
 
 #include "case/series/series_file.hpp"
@@ -16,9 +17,12 @@ struct SavedTable {
   std::string text;
   ColumnChoice time = {};
   ColumnChoice column = {};
+  std::optional<double> increment = {};
+  std::optional<char> delimiter = {};
 
   [[nodiscard]] SeriesFile parsed() const {
-    return parse_series({"key", "a.csv", time, column}, text);
+    return parse_series(
+        {"key", "a.csv", time, column, increment, increment ? -1.0 : 0.0, delimiter}, text);
   }
 };
 
@@ -27,6 +31,18 @@ std::string in_utf16(const std::string& ascii) {
   for (const char letter : ascii) bytes += {letter, '\0'};
   return bytes;
 }
+
+/// As LabVIEW writes a measurement file, up to the names of its columns.
+const std::string labview =
+    "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n\t\n"
+    "Channels\t2\t\t\nSamples\t3\t3\t3\nX0\t0.0E+0\t0.0E+0\t0.0E+0\nDelta_X\t0.5\t0.5\t0.5\n"
+    "***End_of_Header***\t\t\t\n";
+const std::string labview_two_times =
+    labview +
+    "X_Value\tback\tX_Value\tfront\tComment\n0\t7\t0\t1000\n1\t8\t0.5\t1250.5\n3\t9\t2\t-3\n";
+const std::string labview_no_times =
+    labview + "X_Value\tback\tfront\tComment\n\t7\t4\n\t8\t1.5\n\t9\t-3\n";
+const std::string rigol = "X,CH1,Start,Increment,\nSequence,Volt,-1,0.5,\n0,4,\n1,1.5,\n2,-3,\n";
 
 TEST(SeriesFile, ReadsTablesAsProgramsSaveThem) {
   const std::vector<SavedTable> tables = {
@@ -44,15 +60,41 @@ TEST(SeriesFile, ReadsTablesAsProgramsSaveThem) {
       {"p,Time [s],note\n1000,0,start\n1250.5,0.5\np,Time [s],note\n-3,2,\"a, b\"\n"},
       {"Gain,1,1\n\"Time\n(s)\",a,b\n0,7,1000\n0.5,7,1250.5\n2,7,-3\n3,7,\n", 1, 3},
       {"t;a;\xB5 in \xB0\n0;7;1000\n0.5;7;1250.5\n2;7;-3\n", {}, "\u00B5 in \u00B0"},
+      {labview_two_times, 3, "front"},
+      {labview + "X_Value\tp\n0\t1000\n0.5\t1250.5\n\t\nSamples\t1\nX0\t2\nX_Value\tp\n2\t-3\n"},
+      {"Sample,Zeit,p\n1,0,1000\n2,0.5,1250.5\n3,2,-3\n", {}, "p"},
+      {"Time,a,Time,p\n0,1,0,1000\n0.5,1,0.5,1250.5\n2,1,2,-3\n", {}, "p"},
+      {"Record Length,3,,0,1000\nSample Interval,0.5,,0.5,1250.5\n,,,2,-3\n,,,,\n", 4, 5},
+      {"x,p,time,version\n0,1000,7,1\n0.5,1250,7,1\n0.5,1251,7,1\n2,-3,7,1\n", {}, "p"},
       {in_utf16("t\tp\r0\t1000\r0.5\t1250.5\r2\t-3\r")}};
   for (const SavedTable& table : tables) {
     SCOPED_TRACE(table.text);
     const SeriesFile file = table.parsed();
-    EXPECT_EQ(file.warning, "");
+    EXPECT_THAT(file.warnings, testing::IsEmpty());
     EXPECT_EQ(file.series->last_time(), 2);
     EXPECT_EQ(file.series->at(0), 1000);
     EXPECT_EQ(file.series->at(0.25), 1125.25);
     EXPECT_EQ(file.series->at(2), -3);
+  }
+}
+
+TEST(SeriesFile, AnIncrementGivesTheTimes) {
+  const std::vector<SavedTable> tables = {
+      {rigol, {}, {}, 0.5},
+      {labview_no_times, {}, "front", 0.5},
+      {"4\n1.5\n-3\n", {}, {}, 0.5},
+      {"Rate,2\r\r\np\r\r\n4\r\r\n1.5\r\r\n-3\r\r\nEnd", {}, {}, 0.5},
+      {"4,0\n1,5\n-3,0\n", {}, {}, 0.5, ';'},
+      {"12:00:01;4\n12:00:01;1,5\n12:00:02;-3\n", {}, {}, 0.5},
+      {"n,p\n10,4\n12,1.5\n13,-0.75\n14,-3\n", "n", {}, 0.25}};
+  for (const SavedTable& table : tables) {
+    SCOPED_TRACE(table.text);
+    const SeriesFile file = table.parsed();
+    EXPECT_THAT(file.warnings, testing::IsEmpty());
+    EXPECT_EQ(file.series->last_time(), 0);
+    EXPECT_EQ(file.series->at(-1), 4);
+    EXPECT_EQ(file.series->at(-0.5), 1.5);
+    EXPECT_EQ(file.series->at(0), -3);
   }
 }
 
@@ -73,6 +115,25 @@ TEST(SeriesFile, RefusesWhatCouldBeMisread) {
       {{"t,a\n7,0,1\n8,1,2\n", "t", "a"}, "no column named"},
       {{"0,1\n1,2\n", {}, 3}, "no column 3"},
       {{"12:00:00,1\n12:00:01,2\n"}, "clock times"},
+      {{rigol}, "counts its samples in column 1 'X'"},
+      {{"Sample No.,p\n10,4\n20,5\n"}, "increment = "},
+      {{",0\n0,4.5\n1,5.5\n"}, "counts its samples"},
+      {{"Sample rate;1000\n1;4\n2;5\n"}, "counts its samples"},
+      {{"TIMESTAMP,RECORD,p\n2020-01-01,7,4\n2020-01-02,8,5\n"}, "counts its samples"},
+      {{labview_two_times, {}, "front"}, "any of the columns 1 'X_Value', 3 'X_Value'"},
+      {{"t1,a,t2,b\n0,1,0,1\n1,1,2,1\n", {}, "b"}, "time = 3"},
+      {{"Time (s),a,Time (ms),b\n0,1,0,1\n1,1,2,1\n", {}, "b"}, "any of the columns"},
+      {{labview_no_times, {}, "front"}, "no times in its column 1 'X_Value'"},
+      {{"a,b\n4,1\n3,2\n"}, "increment = "},
+      {{"p\n4\n5\n"}, "increment = "},
+      {{"t,p\n0,n/a\n1,2\n2,3\n"}, "row 2: the value, 'n/a'"},
+      {{"0,broken\n1,2\n2,3\n"}, "row 1: the value, 'broken'"},
+      {{"t,p\nNaN,1\n1,2\n2,3\n"}, "row 2: the time, 'NaN'"},
+      {{"p\n-inf\n2\n3\n", {}, {}, 1.0}, "row 2: the value, '-inf'"},
+      {{"1\n2\n\n3\n", {}, {}, 1.0}, "row 4: the samples are interrupted"},
+      {{"1\n2\nERR\n3\n", {}, {}, 1.0}, "row 3: the value, 'ERR'"},
+      {{"4,5\n7,25\n", {}, 1, 1.0}, "delimiter = "},
+      {{"4.5,1\n7.5,0\n", {}, {}, 1.0}, "column = 2"},
       {{""}, "no two columns"},
       {{"0,1\n"}, "at least two rows"},
       {{"PK\3\4\0\0"s}, "binary"}};
@@ -80,8 +141,39 @@ TEST(SeriesFile, RefusesWhatCouldBeMisread) {
     EXPECT_THAT([&] { std::ignore = entry.first.parsed(); },
                 testing::ThrowsMessage<Error>(testing::HasSubstr(entry.second)));
   }
-  EXPECT_THAT(SavedTable{"0,1\n1,\n2,3\n"}.parsed().warning,
-              testing::HasSubstr("row 2: it has no value"));
+}
+
+TEST(SeriesFile, WarnsOfWhatIsDoubtful) {
+  const std::vector<std::pair<SavedTable, std::string>> tables = {
+      {{"0,1\n1,\n2,3\n"}, "row 2: it has no value"},
+      {{"0,1\n1,9.9e37\n2,3\n"}, "row 2: the value 9.9e+37 looks like"},
+      {{"0,101325\n1,-9999\n2,101300\n"}, "row 2: the value -9999 looks like"},
+      {{"0,1\n1,1\n2,4\n3,2\n4,1\n"}, "may only count the samples"},
+      {{"0,1,0,1\n2,1,1,1\n4,1,3,1\n6,1,5,1\n8,1,7,1\n", {}, 4}, "column 3 could be it too"}};
+  for (const auto& [table, words] : tables)
+    EXPECT_THAT(table.parsed().warnings, testing::ElementsAre(testing::HasSubstr(words)));
+  for (const SavedTable& table :
+       {SavedTable{"0,998\n1,999\n2,1003\n"}, SavedTable{"Time (s),p\n0,1\n1,1\n2,4\n3,2\n4,1\n"},
+        SavedTable{"0,1\n1,1\n2,4\n3,2\n4,1\n", 1}})
+    EXPECT_THAT(table.parsed().warnings, testing::IsEmpty());
+
+  const SeriesFile guessed =
+      parse_series({.origin = "key", .file = "a.csv", .keeps_guess = true}, rigol);
+  EXPECT_EQ(guessed.series->last_time(), 2);
+  EXPECT_THAT(guessed.warnings, testing::ElementsAre(testing::HasSubstr("counts its samples")));
+}
+
+TEST(SeriesFile, SmoothingKeepsALineAndDampsAWaveAsThreeWindowsDo) {
+  std::vector<double> times;
+  std::vector<double> values;
+  for (int row = 0; row <= 4000; ++row) {
+    times.push_back(std::pow(row / 4000.0, 1.2));
+    values.push_back(1e5 + 3 * times.back() + std::sin(40 * times.back()));
+  }
+  const Series smooth = Series(times, values).smoothed(0.05);
+  for (const double time : {0.1, 0.37, 0.9})
+    EXPECT_NEAR(smooth.at(time), 1e5 + 3 * time + std::pow(std::sin(1), 3) * std::sin(40 * time),
+                1e-4);
 }
 
 TEST(SeriesFile, ValuesSlopesAndExtremesAreThoseOfTheRows) {

@@ -27,7 +27,7 @@ TEST(Derivative, OfEveryOperationIsThatOfItsProgram) {
           .pull_back({.parameters = values}, std::array{seed.data()}, gradient, {});
       for (int k = 0; k < 3; ++k) {
         if (std::isnan(gradient[k])) continue;
-        EXPECT_NEAR(derivative_of(expression, k).value(values), gradient[k], 1e-13)
+        EXPECT_NEAR(Differentiation(expression).by(std::array{k}).value(values), gradient[k], 1e-13)
             << "operation " << code << ", operand " << k;
       }
     }

@@ -113,3 +113,44 @@ def test_a_missing_filter_is_named(tmp_path):
         file.create_dataset("density", data=np.ones((24, 12)), compression="lzf")
         file["velocity"] = grid()[1]
     assert "the filter lzf" in only_error(attempt(tmp_path / "out", KEYS), 2)
+
+
+def write_named(path, names):
+    with write_transposed(path) as file:
+        for dimension, name in zip(file["density"].dims, names):
+            dimension.label = name
+
+
+@pytest.mark.parametrize("names", [("x2", "x1"), ("nx2", "nx1"), ("x_1", "x_0"), ("x3v", "x1v"),
+                                   ("y1", "x2")])
+def test_numbered_axes(tmp_path, names):
+    write_named(tmp_path / "arrays", names)
+    assert_arrives(tmp_path)
+
+
+def test_names_for_one_axis_are_settled_by_the_key(tmp_path):
+    write_named(tmp_path / "arrays", ("x", "r"))
+    assert 'axes = "yx"' in only_error(attempt(tmp_path / "refused", KEYS), 2)
+    assert_arrives(tmp_path, **{"initial.axes": "yx"})
+
+
+def write_unsigned(path, **attributes):
+    density, velocity = grid()
+    with h5py.File(path, "w") as file:
+        file["density"] = np.rint(density / 6e-5).astype(np.uint16).view(np.int16)
+        file["velocity"] = velocity
+        file["density"].attrs.update({"_Unsigned": "true", "scale_factor": 6e-5} | attributes)
+
+
+@pytest.mark.parametrize("limits", [{}, {"valid_range": np.array([1, -2], np.int16)},
+                                    {"valid_min": 1.0, "valid_max": 3.6}])
+def test_unsigned_numbers_within_their_range(tmp_path, limits):
+    write_unsigned(tmp_path / "arrays", **limits)
+    assert_arrives(tmp_path, 2e-3)
+
+
+@pytest.mark.parametrize("limits", [{"valid_range": np.array([1, -20000], np.int16)},
+                                    {"valid_min": 1.1}])
+def test_numbers_outside_their_range_are_missing(tmp_path, limits):
+    write_unsigned(tmp_path / "arrays", **limits)
+    assert "outside its valid_range" in only_error(attempt(tmp_path / "out", KEYS), 2)

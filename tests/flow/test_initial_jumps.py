@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from cases import compute
 from program import SUPPORT, launch, only_error, read_summary
 from starts import attempt
 
@@ -98,3 +99,15 @@ def test_a_jump_across_the_seam_is_named(tmp_path, keys, axis):
     keys = ROBUST | {"mesh.cells": [12, 12], "initial.pressure": 1} | keys
     warnings = attempt(tmp_path / "out", keys, "check").stderr
     assert f"both ends of {axis}" in warnings if axis else "seam" not in warnings
+
+
+@pytest.mark.parametrize("switch", ["(x > {0}/60 and x < {1}/60)", "(floor(60*x) == {0})"])
+def test_many_stripes_each_have_their_share(tmp_path, switch):
+    heights = {f"a{i}": 0.01 * (i % 7) for i in range(60)}
+    stripes = " + ".join(f"a{i}*{switch.format(i, i + 1)}" for i in range(60))
+    summary = compute(tmp_path / "out", {
+        "parameters": heights | {"edge": 0.37}, "mesh.cells": [5, 2], "time.end": 1e-6,
+        "boundary": {"x": "wall", "y": "wall"}, "objective.terminal.mass": "rho",
+        "initial": {"density": f"1 + if(y < edge, {stripes}, 0)", "pressure": 1}}, "gradient")
+    assert summary["gradient"] == pytest.approx(
+        dict.fromkeys(heights, 0.37 / 60) | {"edge": sum(heights.values()) / 60}, rel=1e-9)

@@ -5,6 +5,7 @@ import pytest
 import scipy.optimize
 import torch
 from pytest import approx
+from torch.autograd import forward_ad, functional
 
 import igrad
 from program import ROOT
@@ -72,3 +73,41 @@ def test_a_network_learns_through_the_solver():
     output = run_script((ROOT / "tools/examples/train_network.py").read_text()).stdout
     losses = np.loadtxt(output.splitlines())[:, 1]
     assert losses[-1] < losses[0] / 20
+
+
+def objective_of(amplitude):
+    return igrad.torch.solve(igrad.Simulation(TUBE), {"A": amplitude}).objective
+
+
+def in_forward_mode(amplitude):
+    with forward_ad.dual_level():
+        objective_of(forward_ad.make_dual(amplitude, torch.ones_like(amplitude)))
+
+
+def forward_over_reverse(amplitude):
+    with forward_ad.dual_level():
+        weight = forward_ad.make_dual(tensor(2.0), tensor(1.0))
+        torch.autograd.grad(weight * objective_of(amplitude), amplitude)
+
+
+def penalised(amplitude):
+    (slope,) = torch.autograd.grad(objective_of(amplitude), amplitude, create_graph=True)
+    (slope**2 + amplitude).backward()
+
+
+@pytest.mark.parametrize("attempt", [
+    lambda a: functional.hessian(objective_of, a),
+    lambda a: functional.hvp(lambda b: objective_of(b)**2 + b**3, a, torch.ones_like(a)),
+    lambda a: functional.jvp(objective_of, a, torch.ones_like(a)),
+    in_forward_mode, forward_over_reverse, penalised])
+def test_derivatives_that_it_lacks_are_refused(attempt):
+    with pytest.raises(igrad.BadRequest, match="no second derivatives|none in forward mode"):
+        attempt(tensor(0.5))
+
+
+def test_first_derivatives_with_a_graph_of_one_element_and_in_a_list():
+    expected = igrad.Simulation(TUBE).gradient().gradient["A"]
+    amplitude = tensor([0.5])
+    for given in (amplitude, [amplitude[0]]):
+        (slope,) = torch.autograd.grad(objective_of(given), amplitude, create_graph=True)
+        assert slope.tolist() == approx([expected])

@@ -12,7 +12,7 @@ def toml_of(value):
         return "{" + ", ".join(f"{key} = {toml_of(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_of, value)) + "]"
-    return json.dumps(value)
+    return json.dumps(value).replace("Infinity", "inf")
 
 
 def attempt(folder, keys, command="run", *options, **keywords):

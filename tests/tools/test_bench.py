@@ -98,6 +98,16 @@ def test_accuracy_and_extras(tmp_path):
         100 * (loaded["wall_seconds"] / plain["wall_seconds"] - 1))
 
 
+def test_growth(tmp_path):
+    bench(tmp_path, "growth")
+    runs, targets = read_report(tmp_path)
+    few, many = (runs["growth"][f"{count} stripes"] for count in (5, 50))
+    assert (few["derivatives"], many["derivatives"]) == (5, 50)
+    assert targets["many_stripes"] == many["wall_seconds"] / few["wall_seconds"]
+    assert runs["growth"]["50 parameters in a forcing"]["derivatives"] == 50
+    assert None not in (targets[key] for key in ("many_files", "jump_2", "jump_3"))
+
+
 def test_kernels_are_counted_in_triads(tmp_path):
     bench(tmp_path, "kernels")
     runs, targets = read_report(tmp_path)

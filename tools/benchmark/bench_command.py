@@ -13,6 +13,7 @@ from checkout import ROOT
 from . import step67
 from .adaptive import adaptive
 from .command import BadInput, Parser, RunFailed, count, counts, note
+from .growth import growth
 from .machine import describe_machine
 from .markdown import paragraphs, table
 from .problems import accuracy, extras
@@ -23,10 +24,11 @@ from .targets import Measured, target_records, target_table
 from .traffic import traffic
 
 SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive, "accuracy": accuracy, "extras": extras,
-                               "traffic": traffic}
+                               "traffic": traffic, "growth": growth}
 QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size", "robust"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
-        "size", "robust", "schemes:whole", "headline", "adaptive", "accuracy", "extras", "traffic"]
+        "size", "robust", "schemes:whole", "headline", "adaptive", "accuracy", "extras", "traffic",
+        "growth"]
 
 HELP = f"""sections:
   kernels     each kernel beside a triad, in 2D and 3D at each degree
@@ -43,9 +45,10 @@ HELP = f"""sections:
   accuracy    the time to the Euler equations' derivative, on several meshes
   extras      what forcing, an inflow, gauges and a running objective add
   traffic     messages, bytes and reductions on up to 64 ranks, beside the scaling model
+  growth      ten times the parameters, stripes and field files, and a start with a jump
 
 A section times windows of the run; NAME:whole times whole runs. The default is every section but
-the last six. --full stands for
+the last seven. --full stands for
   {' '.join(FULL)}"""
 
 METHOD = f"""The case is the triple blast, without field output, on one core unless stated. Figures

@@ -1,15 +1,17 @@
 #include "case/series/case_series.hpp"
 
 #include "base/error.hpp"
+#include "case/series/rows.hpp"
 #include "expression/graph.hpp"
 #include "expression/sampler.hpp"
 
 namespace igrad {
 namespace {
 
-SeriesRequest request_in(Reader& reader, const Setting& setting) {
+SeriesRequest request_in(Reader& reader, const Setting& setting, const Case& setup) {
   const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"file", setting}});
-  setting.require_fields_among({"file", "time", "column"}, "a series");
+  setting.require_fields_among(
+      {"file", "time", "column", "start", "increment", "delimiter", "smoothing"}, "a series");
   if (!fields.contains("file"))
     setting.reject(
         R"(file is missing; write a table such as { file = "trace.csv", column = "p" })");
@@ -18,7 +20,29 @@ SeriesRequest request_in(Reader& reader, const Setting& setting) {
     if (auto header = fields.at(key).text()) return *header;
     return reader.count(fields.at(key), 1'000'000);
   };
-  return {setting.origin(), fields.at("file").path(), choice("time"), choice("column")};
+  // The table is read once, so nothing in it can follow a parameter.
+  const auto number = [&](const char* key, const Range& range) {
+    return fields.contains(key) ? std::optional(reader.fixed_number(fields.at(key), range))
+                                : std::nullopt;
+  };
+  SeriesRequest request{setting.origin(), fields.at("file").path(), choice("time"),
+                        choice("column")};
+  request.increment = number("increment", positive);
+  request.start = number("start", {}).value_or(0);
+  if (fields.contains("start") && !request.increment) {
+    fields.at("start").reject(
+        "it is for a file without times, and needs increment beside it. To shift a file's own "
+        "times, shift the argument, as in front(t - 0.1)");
+  }
+  request.smoothing = number("smoothing", not_negative).value_or(0);
+  if (fields.contains("delimiter")) {
+    const std::string text = fields.at("delimiter").text().value_or("");
+    if (text.size() != 1 || delimiters.find(text) == std::string_view::npos)
+      fields.at("delimiter").reject(R"(expected one of ",", ";", "|", " " and "\t")");
+    request.delimiter = text.front();
+  }
+  request.keeps_guess = !setup.is_revised();
+  return request;
 }
 
 void require_covered(const SeriesFile& trace, const Expression& argument, const Setting& user,
@@ -54,11 +78,11 @@ void require_covered(const SeriesFile& trace, const Expression& argument, const 
 
 void read_series(Reader& reader, const SeriesReader& read_file, Case& result) {
   for (const Entry* entry : reader.entries({"data", "series"})) {
-    const SeriesRequest request = request_in(reader, Setting(*entry));
-    const SeriesFile& trace = result.series.emplace_back(read_file(request));
-
+    SeriesFile& trace =
+        result.series.emplace_back(read_file(request_in(reader, Setting(*entry), result)));
+    trace.key = entry->key();
     reader.add_series(trace.series);
-    if (!trace.warning.empty()) result.warnings.push_back(trace.warning);
+    std::ranges::copy(trace.warnings, std::back_inserter(result.warnings));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <string>
@@ -60,6 +61,22 @@ CellNumber number_in(std::string_view cell) {
   }
   const std::string text = simplified(cell);
   return {number_with(text, '.'), number_with(text, ',')};
+}
+
+bool stands_for_no_number(std::string_view cell) {
+  constexpr std::array<std::string_view, 12> marks = {"nan",  "inf", "infinity", "\u221E",
+                                                      "n/a",  "na",  "#n/a",     "null",
+                                                      "none", "ol",  "over",     "overload"};
+  if (cell.size() > 1 && cell.find_first_not_of('-') == std::string_view::npos) return true;
+  if (cell.starts_with('+') || cell.starts_with('-')) cell.remove_prefix(1);
+  return std::ranges::count(marks, in_lower_case(cell)) > 0;
+}
+
+std::string in_lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return lower;
 }
 
 std::string_view trimmed_cell(std::string_view cell) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace igrad {
@@ -16,6 +17,11 @@ struct CellNumber {
 
 /// Only finite numbers count.
 CellNumber number_in(std::string_view cell);
+
+/// Whether it is what programs write where they have no finite number, such as NaN or n/a.
+bool stands_for_no_number(std::string_view cell);
+
+std::string in_lower_case(std::string_view text);
 
 /// Without the spaces around it, no-break ones too.
 std::string_view trimmed_cell(std::string_view cell);

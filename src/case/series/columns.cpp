@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <map>
+#include <utility>
 
 #include "base/error.hpp"
 #include "case/series/cell_number.hpp"
@@ -14,63 +15,164 @@
 namespace igrad {
 namespace {
 
+using Cells = Columns::Cells;
+
 /// In lower case, and without a unit in brackets or after a slash.
 std::string stem_of(std::string_view header) {
-  std::string stem(trimmed_cell(header.substr(0, header.find_first_of("([/"))));
-  for (char& letter : stem)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return stem;
+  return in_lower_case(trimmed_cell(header.substr(0, header.find_first_of("([/"))));
+}
+
+std::string_view cell_of(const Cells& cells, std::size_t column) {
+  return column < cells.size() ? cells[column] : std::string_view();
+}
+
+bool is_word(std::string_view cell) { return !cell.empty() && !number_in(cell).is_number(); }
+
+/// Rows that each begin with a name of their own are more likely settings than data.
+double weight_of(const std::vector<Cells>& run) {
+  double weight = 0;
+  std::string_view before;
+  for (const Cells& cells : run) {
+    const std::string_view first = cells.front();
+    const bool is_name = !first.empty() && std::isalpha(static_cast<unsigned char>(first[0])) != 0;
+    weight += is_name && first != std::exchange(before, first) ? 0.1 : 1;
+  }
+  return weight;
+}
+
+/// The longest run of rows with so many numbers that no line of words alone interrupts. An
+/// instrument's settings are such a run too, above the line that names the columns.
+std::vector<Cells> longest_run(std::string_view text, char delimiter, std::size_t least_numbers) {
+  constexpr int most_rows = 5000;
+  std::vector<Cells> longest;
+  std::vector<Cells> run;
+  const auto end_run = [&] {
+    if (!run.empty() && weight_of(run) >= weight_of(longest)) longest.swap(run);
+    run.clear();
+  };
+  int sampled = 0;
+  for (Rows rows(text, delimiter); sampled < most_rows && rows.advance();) {
+    const std::size_t numbers = rows.count_of_numbers();
+    if (numbers == 0 && !rows.is_comment()) end_run();
+    if (numbers < least_numbers) continue;
+    run.push_back(rows.cells());
+    ++sampled;
+  }
+  end_run();
+  return longest;
 }
 
 }  // namespace
 
-Columns::Columns(std::string_view text, char delimiter, std::string subject)
-    : subject_(std::move(subject)) {
-  constexpr int most_rows = 5000;
-  std::map<std::size_t, int> numbers;
-  std::map<std::size_t, int> widths;
-  int sampled = 0;
-  for (Rows rows(text, delimiter); sampled < most_rows && rows.advance();) {
-    if (rows.count_of_numbers() < 2) continue;
-    ++sampled;
-    ++widths[rows.cells().size()];
-    for (std::size_t i = 0; i < rows.cells().size(); ++i)
-      numbers[i] += number_in(rows.cell(i)).is_number() ? 1 : 0;
-  }
-  for (const auto& [column, count] : numbers) {
-    if (2 * count > sampled) with_numbers_.push_back(column);
-  }
-  if (with_numbers_.size() < 2) {
-    fail(ErrorKind::bad_input,
-         "{} has no two columns of numbers. Part time and value by commas, semicolons, tabs or "
-         "spaces, and write both as plain numbers, without units, dates or clock times",
-         subject_);
-  }
-  count_ =
-      std::ranges::max_element(widths, {}, [](const auto& entry) { return entry.second; })->first;
+Columns::Columns(std::string_view text, char delimiter, std::size_t least_numbers,
+                 std::string subject)
+    : least_numbers_(least_numbers), subject_(std::move(subject)) {
+  survey(longest_run(text, delimiter, least_numbers));
 
-  Rows rows(text, delimiter);
-  while (rows.advance() &&
-         (rows.count_of_numbers() < 2 || !number_in(rows.cell(with_numbers_[0])).is_number()))
+  // Rows that are spoilt by a bad value belong to the data, if nothing else comes between.
+  std::size_t spoilt = 0;
+  for (Rows rows(text, delimiter); rows.advance();) {
+    if (spoilt == 0) first_row_ = rows.number();
+    if (rows.count_of_numbers() >= least_numbers && is_data(rows.cells())) break;
     headings_.push_back(rows.cells());
-  first_row_ = rows.number();
-  for (const auto& heading : headings_) {
+    spoilt = !rows.is_comment() && is_spoilt_data(rows.cells()) ? spoilt + 1 : 0;
+  }
+  headings_.resize(headings_.size() - spoilt);
+  for (const Cells& heading : headings_) {
     if (delimiter == ' ' ? heading.size() == count_ : heading.size() > with_numbers_.back())
       headers_.push_back(heading);
   }
-  for (const auto& header : headers_) count_ = std::max(count_, header.size());
+  for (const Cells& header : headers_) count_ = std::max(count_, header.size());
 }
 
-bool Columns::is_heading(const std::vector<std::string_view>& cells) const {
-  return std::ranges::count(headings_, cells) > 0;
+void Columns::survey(const std::vector<Cells>& rows) {
+  constexpr std::size_t most_sampled = 300;
+  std::map<std::size_t, std::size_t> numbers;
+  std::map<std::size_t, int> widths;
+  for (const Cells& cells : rows) {
+    ++widths[cells.size()];
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      numbers[i] += number_in(cells[i]).is_number() ? 1 : 0;
+  }
+  for (const auto& [column, count] : numbers) {
+    if (2 * count > rows.size()) with_numbers_.push_back(column);
+  }
+  if (with_numbers_.size() < least_numbers_) {
+    fail(ErrorKind::bad_input,
+         "{} has {} of numbers. Part the columns by commas, semicolons, tabs or spaces, and write "
+         "plain numbers, without units, dates or clock times{}",
+         subject_, least_numbers_ == 1 ? "no column" : "no two columns",
+         least_numbers_ == 1 ? "" : fmt::format(". {}", remedy_without_times));
+  }
+  count_ =
+      std::ranges::max_element(widths, {}, [](const auto& entry) { return entry.second; })->first;
+  for (std::size_t column = 0; column < with_numbers_.front(); ++column) {
+    has_words_.push_back(std::ranges::any_of(
+        rows, [&](const Cells& cells) { return is_word(cell_of(cells, column)); }));
+  }
+  for (const Cells& cells : rows) {
+    if (sample_.size() < most_sampled && is_data(cells)) sample_.push_back(cells);
+  }
 }
 
-std::string Columns::list() const {
+bool Columns::is_labelled(const Cells& cells) const {
+  for (std::size_t column = 0; column < has_words_.size(); ++column) {
+    if (!has_words_[column] && is_word(cell_of(cells, column))) return true;
+  }
+  const std::string_view first = cell_of(cells, with_numbers_.front());
+  return is_word(first) && !stands_for_no_number(first);
+}
+
+bool Columns::is_data(const Cells& cells) const {
+  return !is_labelled(cells) && number_in(cell_of(cells, with_numbers_.front())).is_number();
+}
+
+bool Columns::is_spoilt_data(const Cells& cells) const {
+  const auto marks = std::ranges::count_if(with_numbers_, [&](std::size_t column) {
+    return stands_for_no_number(cell_of(cells, column));
+  });
+  const auto numbers = std::ranges::count_if(with_numbers_, [&](std::size_t column) {
+    return number_in(cell_of(cells, column)).is_number();
+  });
+  if (marks > 0 && marks + numbers >= std::min<std::ptrdiff_t>(2, std::ssize(with_numbers_)))
+    return true;
+  // Any word spoils a row whose first number leads up to those below.
+  const auto first_number = [&](const Cells& row) {
+    const CellNumber number = number_in(cell_of(row, with_numbers_.front()));
+    return number.with_point ? number.with_point : number.with_comma;
+  };
+  return with_numbers_.size() > 1 && !sample_.empty() && is_data(cells) &&
+         is_word(cell_of(cells, with_numbers_[1])) &&
+         first_number(cells) < first_number(sample_.front());
+}
+
+bool Columns::is_heading(const Cells& cells) const {
+  return std::ranges::any_of(headings_, [&](const Cells& heading) {
+    return heading == cells || (heading.front() == cells.front() && is_word(cells.front()));
+  });
+}
+
+Cells Columns::sample(std::size_t column) const {
+  Cells cells;
+  for (const Cells& row : sample_) {
+    if (!cell_of(row, column).empty()) cells.push_back(row[column]);
+  }
+  return cells;
+}
+
+std::string Columns::list(const std::vector<std::size_t>& columns) const {
   std::vector<std::string> entries;
-  for (const std::size_t column : with_numbers_) {
+  // Settings may stand above the names, and units below them.
+  const auto names = std::ranges::find_if(headers_, [&](const Cells& header) {
+    return std::ranges::none_of(
+               with_numbers_,
+               [&](std::size_t column) { return number_in(header[column]).is_number(); }) &&
+           header.size() >= headers_.back().size();
+  });
+  for (const std::size_t column : columns) {
     entries.push_back(std::to_string(column + 1));
-    if (!headers_.empty() && !headers_.front()[column].empty())
-      entries.back() += fmt::format(" {}", in_quotes(headers_.front()[column]));
+    if (names != headers_.end() && !cell_of(*names, column).empty())
+      entries.back() += fmt::format(" {}", in_quotes((*names)[column]));
   }
   return fmt::format("{}", fmt::join(entries, ", "));
 }
@@ -93,13 +195,14 @@ std::size_t Columns::chosen(const ColumnChoice& choice) const {
   if (const auto* number = std::get_if<std::int64_t>(&choice)) {
     if (*number <= static_cast<std::int64_t>(count_)) return *number - 1;
     fail(ErrorKind::bad_input, "{} has no column {}; those with numbers are {}", subject_, *number,
-         list());
+         list(with_numbers_));
   }
   const auto& name = std::get<std::string>(choice);
   const std::vector<std::size_t> found = named(name);
   if (found.size() == 1) return found.front();
   fail(ErrorKind::bad_input, "{} has {} named {}; give the header or the number of one of {}",
-       subject_, found.empty() ? "no column" : "several columns", in_quotes(name), list());
+       subject_, found.empty() ? "no column" : "several columns", in_quotes(name),
+       list(with_numbers_));
 }
 
 std::vector<std::size_t> Columns::candidates() const {
@@ -107,27 +210,6 @@ std::vector<std::size_t> Columns::candidates() const {
   const bool has_index =
       with_numbers_.size() > 2 && !headers_.empty() && std::ranges::all_of(headers_, lacks_name);
   return {with_numbers_.begin() + (has_index ? 1 : 0), with_numbers_.end()};
-}
-
-std::size_t Columns::of_time(const ColumnChoice& choice) const {
-  if (choice.index() > 0) return chosen(choice);
-  for (const char* name : {"time", "time_s", "t"}) {
-    const std::vector<std::size_t> found = named(name);
-    // T may be a temperature.
-    if (found.size() != 1 || std::ranges::count(with_numbers_, found[0]) == 0) continue;
-    if (name[1] != '\0' || !headers_.back()[found[0]].starts_with('T')) return found[0];
-  }
-  return candidates().front();
-}
-
-std::size_t Columns::of_value(const ColumnChoice& choice, std::size_t time) const {
-  std::vector<std::size_t> others = choice.index() > 0 ? std::vector{chosen(choice)} : candidates();
-  std::erase(others, time);
-  if (others.size() == 1) return others.front();
-  fail(
-      ErrorKind::bad_input,
-      R"({} has numbers in the columns {}, and column {} is taken for the time. Say which is which, as in {{ file = "...", time = 1, column = 2 }})",
-      subject_, list(), time + 1);
 }
 
 }  // namespace igrad

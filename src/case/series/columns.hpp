@@ -11,37 +11,58 @@ namespace igrad {
 /// A column as a user gives it: not at all, by its header, or by its number from 1.
 using ColumnChoice = std::variant<std::monostate, std::string, std::int64_t>;
 
-/// What stands above the numbers of a table in text, and which columns hold those.
+/// What stands above the numbers of a table in text, and which columns hold those. Columns count
+/// from 0.
 class Columns {
  public:
-  /// Errors begin with the `subject`.
-  Columns(std::string_view text, char delimiter, std::string subject);
+  using Cells = std::vector<std::string_view>;
 
-  /// The line of the first row of numbers.
+  /// A row of data holds at least `least_numbers`. Errors begin with the `subject`.
+  Columns(std::string_view text, char delimiter, std::size_t least_numbers, std::string subject);
+
+  /// The line of the first row of data.
   [[nodiscard]] std::int64_t first_row() const { return first_row_; }
   /// Of the cells in most rows of numbers, or in the widest header.
   [[nodiscard]] std::size_t count() const { return count_; }
-  /// Whether these cells are those of a row above the numbers.
-  [[nodiscard]] bool is_heading(const std::vector<std::string_view>& cells) const;
-
-  // These count from 0.
-  [[nodiscard]] std::size_t of_time(const ColumnChoice& choice) const;
-  [[nodiscard]] std::size_t of_value(const ColumnChoice& choice, std::size_t time) const;
-
- private:
-  [[nodiscard]] std::size_t chosen(const ColumnChoice& choice) const;
-  [[nodiscard]] std::vector<std::size_t> named(std::string_view name) const;
+  [[nodiscard]] const std::vector<std::size_t>& with_numbers() const { return with_numbers_; }
   /// Those with numbers, but for a row index: one that has no header, before others that have.
   [[nodiscard]] std::vector<std::size_t> candidates() const;
-  [[nodiscard]] std::string list() const;
 
+  /// The rows above the data.
+  [[nodiscard]] const std::vector<Cells>& headings() const { return headings_; }
+  /// Those of the headings that have a cell for each column, and so can name them.
+  [[nodiscard]] const std::vector<Cells>& headers() const { return headers_; }
+  /// Whether a row repeats one of the headings, or at least its label.
+  [[nodiscard]] bool is_heading(const Cells& cells) const;
+  /// Whether a row begins with a word where the data have none, as a setting or a sum does.
+  [[nodiscard]] bool is_labelled(const Cells& cells) const;
+  /// A column's cells in the first few hundred rows of data, without the empty ones.
+  [[nodiscard]] Cells sample(std::size_t column) const;
+
+  [[nodiscard]] std::vector<std::size_t> named(std::string_view name) const;
+  /// The choice must be given.
+  [[nodiscard]] std::size_t chosen(const ColumnChoice& choice) const;
+  /// For messages: their numbers from 1, with their headers.
+  [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
+
+ private:
+  void survey(const std::vector<Cells>& rows);
+  [[nodiscard]] bool is_data(const Cells& cells) const;
+  [[nodiscard]] bool is_spoilt_data(const Cells& cells) const;
+
+  std::size_t least_numbers_;
   std::string subject_;
   std::int64_t first_row_ = 0;
   std::size_t count_ = 0;
   std::vector<std::size_t> with_numbers_;
-  std::vector<std::vector<std::string_view>> headings_;
-  /// Those of the headings that have a cell for each column, and so can name them.
-  std::vector<std::vector<std::string_view>> headers_;
+  std::vector<bool> has_words_;  ///< In the rows of data, for each column before the numbers.
+  std::vector<Cells> sample_;
+  std::vector<Cells> headings_;
+  std::vector<Cells> headers_;
 };
+
+/// Ends a message about a file that seems to have no times.
+inline constexpr const char* remedy_without_times =
+    R"(If the samples are evenly spaced, give their times, as in { file = "...", start = 0, increment = 1e-6 })";
 
 }  // namespace igrad

@@ -61,15 +61,18 @@ std::size_t Rows::count_of_numbers() const {
   });
 }
 
-char delimiter_of(std::string_view text) {
+namespace {
+
+/// With the count of rows that it gives so many numbers.
+std::pair<char, std::int64_t> best_delimiter(std::string_view text, std::int64_t least_numbers) {
   constexpr std::int64_t most_rows = 5000;
   char best = ',';
   std::pair<std::int64_t, std::int64_t> best_score = {0, 0};
-  for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
+  for (const char delimiter : delimiters) {
     std::pair<std::int64_t, std::int64_t> score = {0, 0};
     for (Rows rows(text, delimiter); rows.advance() && rows.number() <= most_rows;) {
       const auto numbers = static_cast<std::int64_t>(rows.count_of_numbers());
-      if (numbers < 2) continue;
+      if (numbers < least_numbers) continue;
       ++score.first;
       score.second -= std::ssize(rows.cells()) - std::ranges::count(rows.cells(), "") - numbers;
     }
@@ -80,7 +83,16 @@ char delimiter_of(std::string_view text) {
       best_score = score;
     }
   }
-  return best;
+  return {best, best_score.first};
+}
+
+}  // namespace
+
+char delimiter_of(std::string_view text, bool may_have_one_column) {
+  const auto [for_two, rows_of_two] = best_delimiter(text, 2);
+  if (!may_have_one_column) return for_two;
+  const auto [for_one, rows_of_one] = best_delimiter(text, 1);
+  return 2 * rows_of_two > rows_of_one ? for_two : for_one;
 }
 
 }  // namespace igrad

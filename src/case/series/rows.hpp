@@ -39,7 +39,10 @@ class Rows {
   std::vector<std::string_view> cells_;
 };
 
-/// The one that makes the most rows hold two numbers, and leaves the fewest other cells in them.
-char delimiter_of(std::string_view text);
+inline constexpr std::string_view delimiters = "\t;|, ";
+
+/// The one that makes the most rows hold two numbers, or else one, and leaves the fewest other
+/// cells in them.
+char delimiter_of(std::string_view text, bool may_have_one_column);
 
 }  // namespace igrad

@@ -1,13 +1,15 @@
 #include "case/series/series_file.hpp"
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "case/series/cell_number.hpp"
+#include "case/series/overload.hpp"
 #include "case/series/rows.hpp"
+#include "case/series/time_column.hpp"
 #include "case/source_text.hpp"
 #include "expression/suggestion.hpp"
 
@@ -66,62 +68,171 @@ class NumberColumn {
   Example doubtful_;
 };
 
-/// The time and the value of each row of numbers.
-struct SeriesRows {
-  std::vector<std::int64_t> rows;
-  NumberColumn times;
-  NumberColumn values;
-  std::int64_t first_gap = 0;  ///< A row without a value, between rows that have one.
-};
+/// Collects the time and the value of each row of data.
+class SeriesRows {
+ public:
+  SeriesRows(const std::string& text, const SeriesRequest& request, const std::string& subject)
+      : request_(request),
+        subject_(subject),
+        delimiter_(request.delimiter ? *request.delimiter
+                                     : delimiter_of(text, request.increment.has_value())),
+        columns_(text, delimiter_, request.increment ? 1 : 2, subject),
+        chosen_(choose_columns(columns_, request, subject)) {
+    for (Rows rows(text, delimiter_); rows.advance();) {
+      if (rows.number() >= columns_.first_row() && !rows.is_comment() && is_data(rows)) add(rows);
+    }
+    if (rows_.size() < 2)
+      fail(ErrorKind::bad_input, "{} needs at least two rows with a time and a value", subject);
+  }
 
-SeriesRows rows_of(const std::string& text, const SeriesRequest& request,
-                   const std::string& subject) {
-  const char delimiter = delimiter_of(text);
-  const Columns columns(text, delimiter, subject);
-  const std::size_t time_column = columns.of_time(request.time);
-  const std::size_t value_column = columns.of_value(request.column, time_column);
-  SeriesRows found;
-  std::int64_t gap = 0;
-  // Words are a footer, unless numbers follow.
-  std::pair<std::int64_t, std::string_view> words = {0, {}};
-  for (Rows rows(text, delimiter); rows.advance();) {
+  [[nodiscard]] SeriesFile finish() {
+    std::vector<double> times = read_times();
+    std::vector<double> values = values_.values(times_, subject_);
+    SeriesFile trace{nullptr,       request_.file, subject_,
+                     rows_.front(), rows_.back(),  warnings(values)};
+    if (chosen_.is_profile) join_sides_of_faces(times, values);
+    require_increasing(times);
+    Series series(std::move(times), std::move(values));
+    if (request_.smoothing > 0) series = series.smoothed(request_.smoothing);
+    trace.series = std::make_shared<Series>(std::move(series));
+    return trace;
+  }
+
+ private:
+  /// Words are a footer, unless data follow.
+  bool is_data(const Rows& rows) {
+    const std::string_view cell = rows.cell(chosen_.time.value_or(chosen_.value));
+    const bool is_numeric = chosen_.time
+                                ? number_in(cell).is_number()
+                                : rows.count_of_numbers() > 0 || stands_for_no_number(cell);
+    const bool is_footer = !chosen_.time && columns_.is_labelled(rows.cells());
+    if (is_numeric && !is_footer) {
+      if (words_.first == 0) return true;
+      reject_row(subject_, words_.first,
+                 fmt::format("the {}, {}, is not a number", chosen_.time ? "time" : "value",
+                             in_quotes(words_.second)));
+    }
+    const bool is_unused = cell.empty() && rows.cell(chosen_.value).empty();
+    if (words_.first == 0 && !is_unused && !columns_.is_heading(rows.cells()))
+      words_ = {rows.number(), cell};
+    return false;
+  }
+
+  void add(const Rows& rows) {
     const std::int64_t row = rows.number();
-    if (row < columns.first_row() || rows.is_comment()) continue;
-    const CellNumber time = number_in(rows.cell(time_column));
-    if (!time.is_number()) {
-      const bool is_unused = rows.cell(time_column).empty() && rows.cell(value_column).empty();
-      if (words.first == 0 && !is_unused && !columns.is_heading(rows.cells()))
-        words = {row, rows.cell(time_column)};
-      continue;
-    }
-    if (words.first > 0)
-      reject_row(subject, words.first,
-                 fmt::format("the time, {}, is not a number", in_quotes(words.second)));
     const std::size_t width = rows.cells().size();
-    if (width > columns.count() ? number_in(rows.cell(columns.count())).is_number()
-                                : delimiter == ' ' && width < columns.count()) {
+    if (width > columns_.count() ? number_in(rows.cell(columns_.count())).is_number()
+                                 : delimiter_ == ' ' && width < columns_.count()) {
       reject_row(
-          subject, row,
+          subject_, row,
           fmt::format("it has {} cells, but other rows have {}, so its columns cannot be told",
-                      width, columns.count()));
+                      width, columns_.count()));
     }
-    const std::string_view cell = rows.cell(value_column);
+    const CellNumber time = chosen_.time ? number_in(rows.cell(*chosen_.time)) : count_row(row);
+    if (!first_time_) first_time_ = time.with_comma ? time.with_comma : time.with_point;
+    const std::string_view cell = rows.cell(chosen_.value);
     if (cell.empty()) {
-      if (gap == 0 && !found.rows.empty()) gap = row;
-      continue;
+      if (gap_ == 0 && !rows_.empty()) gap_ = row;
+      return;
     }
     const CellNumber value = number_in(cell);
-    if (!value.is_number())
-      reject_row(subject, row,
-                 fmt::format("the value, {}, is not a finite number. Correct it, or remove the row",
-                             in_quotes(cell)));
-    found.first_gap = gap;
-    found.rows.push_back(row);
-    found.times.add(row, rows.cell(time_column), time);
-    found.values.add(row, cell, value);
+    if (!value.is_number()) {
+      reject_row(subject_, row,
+                 fmt::format("the value, {}, is not a finite number. Correct it, or {}",
+                             in_quotes(cell), chosen_.time ? "remove the row" : "replace it"));
+    }
+    first_gap_ = gap_;
+    rows_.push_back(row);
+    times_.add(row, chosen_.time ? rows.cell(*chosen_.time) : "", time);
+    values_.add(row, cell, value);
   }
-  return found;
-}
+
+  /// Without times, a line that is left out would shift all later samples.
+  CellNumber count_row(std::int64_t row) {
+    const std::int64_t lines = row - columns_.first_row();
+    if (counted_ == 1) lines_per_row_ = lines;
+    if (lines != counted_ * lines_per_row_) {
+      reject_row(subject_, row,
+                 "the samples are interrupted above it, so its time cannot be told from the "
+                 "increment. Remove the lines in between, or fill in the missing values");
+    }
+    const auto number = static_cast<double>(counted_++);
+    return {number, number};
+  }
+
+  [[nodiscard]] std::vector<double> read_times() const {
+    std::vector<double> times = times_.values(values_, subject_);
+    if (!request_.increment) return times;
+    for (double& time : times) time = request_.start + (time - *first_time_) * *request_.increment;
+    return times;
+  }
+
+  /// The value on a face is the mean of those on its sides, as for a gauge.
+  void join_sides_of_faces(std::vector<double>& places, std::vector<double>& values) {
+    const double rounding = 1e-14 * std::max(std::abs(places.front()), std::abs(places.back()));
+    std::size_t kept = 0;
+    for (std::size_t i = 1; i < places.size(); ++i) {
+      if (std::abs(places[i] - places[kept]) <= rounding) {
+        values[kept] = (values[kept] + values[i]) / 2;
+        continue;
+      }
+      ++kept;
+      std::tie(places[kept], values[kept], rows_[kept]) =
+          std::tuple(places[i], values[i], rows_[i]);
+    }
+    if (kept == 0) return;
+    places.resize(kept + 1);
+    values.resize(kept + 1);
+  }
+
+  void require_increasing(const std::vector<double>& times) const {
+    const auto stall = std::ranges::adjacent_find(times, std::greater_equal());
+    if (stall == times.end()) return;
+    const auto before = stall - times.begin();
+    reject_row(subject_, rows_[before + 1],
+               fmt::format("the time, {}, does not increase from {} in row {}. Sort the rows, and "
+                           "keep one for each time{}",
+                           stall[1], stall[0], rows_[before],
+                           chosen_.is_guess
+                               ? fmt::format(". If column {} is not the time, name the right one "
+                                             "with the key time. {}",
+                                             *chosen_.time + 1, remedy_without_times)
+                               : ""));
+  }
+
+  [[nodiscard]] std::vector<std::string> warnings(const std::vector<double>& values) const {
+    std::vector<std::string> found;
+    if (!chosen_.warning.empty()) found.push_back(chosen_.warning);
+    if (first_gap_ > 0) {
+      found.push_back(fmt::format(
+          "{}, row {}: it has no value, so the series is linear across it and all such rows",
+          subject_, first_gap_));
+    }
+    if (const auto marker = find_overload_marker(values)) {
+      found.push_back(fmt::format(
+          "{}, row {}: the value {:g} looks like an instrument's mark for an overload or a missing "
+          "reading, but it is used as it stands. Empty such cells, and the series will bridge them",
+          subject_, rows_[*marker], values[*marker]));
+    }
+    return found;
+  }
+
+  const SeriesRequest& request_;
+  const std::string& subject_;
+  char delimiter_;
+  Columns columns_;
+  SeriesColumns chosen_;
+
+  std::vector<std::int64_t> rows_;
+  NumberColumn times_;
+  NumberColumn values_;
+  std::optional<double> first_time_;  ///< Even of a row without a value.
+  std::int64_t counted_ = 0;
+  std::int64_t lines_per_row_ = 1;
+  std::int64_t gap_ = 0;
+  std::int64_t first_gap_ = 0;  ///< A row without a value, between rows that have one.
+  std::pair<std::int64_t, std::string_view> words_ = {0, {}};
+};
 
 }  // namespace
 
@@ -142,28 +253,8 @@ std::string read_series_file(const SeriesRequest& request) {
 
 SeriesFile parse_series(const SeriesRequest& request, const std::string& bytes) {
   const std::string subject = fmt::format("{}: {}", request.origin, request.file.string());
-  const SeriesRows found =
-      rows_of(from_legacy_code_page(decode_text(bytes, subject)), request, subject);
-  if (found.rows.size() < 2)
-    fail(ErrorKind::bad_input, "{} needs at least two rows with a time and a value", subject);
-  std::vector<double> times = found.times.values(found.values, subject);
-  if (const auto stall = std::ranges::adjacent_find(times, std::greater_equal());
-      stall != times.end()) {
-    const auto before = stall - times.begin();
-    reject_row(subject, found.rows[before + 1],
-               fmt::format("the time, {}, does not increase from {} in row {}. Sort the rows, and "
-                           "keep one for each time",
-                           stall[1], stall[0], found.rows[before]));
-  }
-  SeriesFile trace{
-      std::make_shared<Series>(std::move(times), found.values.values(found.times, subject)),
-      request.file, subject, found.rows.front(), found.rows.back()};
-  if (found.first_gap > 0) {
-    trace.warning = fmt::format(
-        "{}, row {}: it has no value, so the series is linear across it and all such rows", subject,
-        found.first_gap);
-  }
-  return trace;
+  const std::string text = from_legacy_code_page(decode_text(bytes, subject));
+  return SeriesRows(text, request, subject).finish();
 }
 
 }  // namespace igrad

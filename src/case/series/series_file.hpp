@@ -3,7 +3,9 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "case/series/columns.hpp"
 #include "expression/series.hpp"
@@ -16,6 +18,14 @@ struct SeriesRequest {
   std::filesystem::path file;
   ColumnChoice time = {};
   ColumnChoice column = {};
+  /// The time between samples, and that of the first, for a file without times.
+  std::optional<double> increment = {};
+  double start = 0;
+  std::optional<char> delimiter = {};
+  double smoothing = 0;
+  /// Whether a doubtful column of times draws only a warning, so that a job of igr.revision 1 can
+  /// go on with the one that it started with.
+  bool keeps_guess = false;
 };
 
 /// A series, and what messages say of it.
@@ -25,7 +35,8 @@ struct SeriesFile {
   std::string subject;  ///< Its key and its file.
   std::int64_t first_row = 0;
   std::int64_t last_row = 0;
-  std::string warning = {};
+  std::vector<std::string> warnings = {};
+  std::string key = {};  ///< As in "data.series.front".
 };
 
 using SeriesReader = std::function<SeriesFile(const SeriesRequest&)>;

@@ -1,37 +1,19 @@
 #include "dg/smoothing/smoother.hpp"
-#include "physics/layout.hpp"
 
 #include <algorithm>
+#include <numeric>
+
+#include "dg/kernels/shape.hpp"
+#include "dg/smoothing/lines.hpp"
+#include "physics/layout.hpp"
 
 namespace igrad {
 namespace {
 
 constexpr int no_axis = -1;
 
-/// How a cell's values reach another.
-struct Image {
-  bool is_mirrored = false;
-  int negated_component = -1;
-};
-
-/// Adds the matrix, or its transpose, applied along the axis whose nodes are `stride` apart.
-void add_product(const Matrix& matrix, bool transposed, const Image& image, int stride,
-                 int components, std::span<const double> from, double* to) {
-  const int rows = transposed ? matrix.columns() : matrix.rows();
-  const int columns = transposed ? matrix.rows() : matrix.columns();
-  const std::size_t lines = from.size() / columns;
-  const auto node = [&](int i) { return image.is_mirrored ? matrix.rows() - 1 - i : i; };
-  for (std::size_t line = 0; line < lines; line += stride) {
-    const double sign =
-        static_cast<int>(line * components / lines) == image.negated_component ? -1 : 1;
-    for (int i = 0; i < rows; ++i) {
-      for (int j = 0; j < columns; ++j) {
-        const double weight = sign * (transposed ? matrix(node(j), i) : matrix(node(i), j));
-        for (int k = 0; k < stride; ++k)
-          to[line * rows + i * stride + k] += weight * from[line * columns + j * stride + k];
-      }
-    }
-  }
+std::span<double> doubles_of(std::span<Pack> packs) {
+  return {reinterpret_cast<double*>(packs.data()), packs.size() * lane_count};
 }
 
 /// Whether a row of cells along an axis may have an end.
@@ -53,39 +35,69 @@ class Smoother::Sweep {
         stencils_(smoother.stencils_.at(tile.first.level)),
         place_(tile.first),
         source_points_(static_cast<int>(smoother.source_.positions.size())),
-        cell_size_(static_cast<std::size_t>(components) * space_.nodes_per_cell()),
-        blocks_(space_.dimension() + 1) {
-    blocks_.back().resize(static_cast<std::size_t>(components) * stride_of(space_.dimension()));
+        source_(static_cast<std::size_t>(components) * power(source_points_, space_.dimension())) {
+    const int nodes = space_.basis().size();
+    std::size_t cells = 1;
     for (int axis = space_.dimension() - 1; axis >= 0; --axis) {
-      blocks_[axis].resize(slice_size(axis) * extent(axis));
+      // The earlier axes are not smoothed yet.
+      const int stride = power(source_points_, axis);
+      const int lines = components * stride * power(nodes, space_.dimension() - 1 - axis);
+      Stage stage{{lines, source_points_, stride}, {lines, nodes, stride}};
+      cells *= extent(axis);
+      stage.block.resize(cells * stage.smoothed.size());
+      stage.cell.resize(stage.unsmoothed.size());
+      stage.reversed.resize(stage.unsmoothed.size());
+      stages_.insert(stages_.begin(), std::move(stage));
     }
   }
 
   /// The stencil of the `varied` axis is differentiated.
   void add_to(Field& field, double weight, const Read& read, int varied) {
     gather(0, read, varied);
-    std::vector<double> values(cell_size_);
+    const std::span<const int> places = stages_[0].smoothed.places();
+    std::vector<double> values(places.size());
     for (const int cell : tile_.cells) {
       field.read_cell(cell, values);
       const std::span<const double> smoothed = result_of(cell);
-      for (std::size_t i = 0; i < values.size(); ++i) values[i] += weight * smoothed[i];
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] += weight * smoothed[places[i]];
       field.write_cell(cell, values);
     }
   }
 
   void pull_back(const Field& seeds, const Take& take) {
-    for (const int cell : tile_.cells) seeds.read_cell(cell, result_of(cell));
+    const std::span<const int> places = stages_[0].smoothed.places();
+    std::vector<double> values(places.size());
+    for (const int cell : tile_.cells) {
+      seeds.read_cell(cell, values);
+      const std::span<double> smoothed = result_of(cell);
+      for (std::size_t i = 0; i < values.size(); ++i) smoothed[places[i]] = values[i];
+    }
     scatter(0, take);
   }
 
  private:
+  /// The smoothing along one axis.
+  struct Stage {
+    Lines unsmoothed;
+    Lines smoothed;
+    std::vector<Pack> block = {};
+    std::vector<Pack> cell = {};      ///< The one that is being smoothed.
+    std::vector<Pack> reversed = {};  ///< Likewise, with the opposite momentum along the axis.
+
+    std::span<Pack> cell_in_block(std::size_t number) {
+      return std::span(block).subspan(number * smoothed.size(), smoothed.size());
+    }
+  };
+  /// A cell of an axis's block, and how another reaches it.
+  struct Target {
+    const Matrix* matrix;
+    bool is_mirrored;
+    bool reverses_momentum;
+    Pack* values;
+  };
+
   [[nodiscard]] int extent(int axis) const {
     return tile_.last[axis] - tile_.first.index[axis] + 1;
-  }
-
-  /// The part of an axis's block for one place along that axis.
-  [[nodiscard]] std::size_t slice_size(int axis) const {
-    return blocks_[axis + 1].size() / source_points_ * space_.basis().size();
   }
 
   std::span<double> result_of(int cell) {
@@ -94,12 +106,28 @@ class Smoother::Sweep {
     for (int axis = 0; axis < space_.dimension(); ++axis) {
       start = start * extent(axis) + place.index[axis] - tile_.first.index[axis];
     }
-    return {&blocks_[0][start * cell_size_], cell_size_};
+    return doubles_of(stages_[0].cell_in_block(start));
   }
 
-  /// The earlier axes are not smoothed yet.
-  [[nodiscard]] int stride_of(int axis) const {
-    return axis == 0 ? 1 : source_points_ * stride_of(axis - 1);
+  /// Calls visit(a value as the next axis holds it, its place in this axis's cell) for one of the
+  /// cells of the next axis's block.
+  void for_each_value(int axis, int line, const auto& visit) {
+    const std::span<const int> places = stages_[axis].unsmoothed.places();
+    if (axis + 1 == space_.dimension()) {
+      for (std::size_t i = 0; i < places.size(); ++i) visit(source_[i], places[i]);
+      return;
+    }
+    const std::span<double> values = doubles_of(stages_[axis + 1].cell_in_block(line));
+    const std::span<const int> theirs = stages_[axis + 1].smoothed.places();
+    for (std::size_t i = 0; i < places.size(); ++i) visit(values[theirs[i]], places[i]);
+  }
+
+  void reverse_momentum(int axis, std::span<Pack> cell) const {
+    if (momentum_component(axis) >= components_) return;
+    const std::span<const int> places = stages_[axis].unsmoothed.places();
+    const std::size_t count = places.size() / components_;
+    for (const int place : places.subspan(momentum_component(axis) * count, count))
+      doubles_of(cell)[place] *= -1;
   }
 
   /// Moves place_ through the cells within reach along an axis. Their order does not depend on the
@@ -165,15 +193,13 @@ class Smoother::Sweep {
     return matrices;
   }
 
-  /// Calls visit(matrix, image, a cell of the next axis's block, a cell of this axis's) for all
-  /// that place_ reaches.
-  void for_each_target(int axis, bool by_width, const auto& visit) {
+  /// Calls visit(line) for each cell of gas in the next axis's block, with targets_ set to all that
+  /// it reaches from place_.
+  void for_each_line(int axis, bool by_width, const auto& visit) {
     const int period = cells_along(place_, box_, axis);
     const SmoothingStencil& stencil = stencils_[axis];
     int lines = 1;
     for (int later = axis + 1; later < box_.dimension; ++later) lines *= extent(later);
-    const std::size_t from_size = blocks_[axis + 1].size() / lines;
-    const std::size_t size = slice_size(axis) / lines;
 
     for (int line = 0; line < lines; ++line) {
       Quadrant cell = place_;
@@ -181,6 +207,7 @@ class Smoother::Sweep {
         cell.index[later] = tile_.first.index[later] + rest % extent(later);
       if (!holds_gas(cell, box_)) continue;
       const auto [run, walls] = run_around(cell, axis);
+      targets_.clear();
       for (int entry = 0; entry < std::ssize(stencil.weights); ++entry) {
         const int unfolded = cell.index[axis] - stencil.first_offset - entry;
         const auto [index, mirrors] = run.fold(unfolded);
@@ -190,45 +217,84 @@ class Smoother::Sweep {
         const int nearer = mirrors > 0 ? 1 : 0;
         const int reversals = (walls[nearer] ? (std::abs(mirrors) + 1) / 2 : 0) +
                               (walls[1 - nearer] ? std::abs(mirrors) / 2 : 0);
-        visit(matrices_for(axis, by_width, unfolded, run)[entry],
-              Image{mirrors % 2 != 0, reversals % 2 == 1 ? momentum_component(axis) : -1},
-              std::span(blocks_[axis + 1]).subspan(line * from_size, from_size),
-              std::span(blocks_[axis]).subspan((target * lines + line) * size, size));
+        targets_.push_back({&matrices_for(axis, by_width, unfolded, run)[entry], mirrors % 2 != 0,
+                            reversals % 2 == 1,
+                            stages_[axis].cell_in_block(target * lines + line).data()});
       }
+      visit(line);
+    }
+  }
+
+  [[nodiscard]] bool meets_wall() const {
+    return std::ranges::any_of(targets_,
+                               [](const Target& target) { return target.reverses_momentum; });
+  }
+
+  /// Leaves out the packs that are 0 along the whole line, as those of a gas at rest are.
+  void find_active_packs(const Stage& stage) {
+    const int count = stage.unsmoothed.packs_per_point();
+    active_packs_.clear();
+    for (int pack = 0; pack < count; ++pack) {
+      IndexPack differs = {};
+      for (int point = 0; point < source_points_; ++point)
+        differs |= stage.cell[point * count + pack] != 0;
+      bool is_active = false;
+      for (int lane = 0; lane < lane_count; ++lane) is_active = is_active || differs[lane] != 0;
+      if (is_active) active_packs_.push_back(pack);
     }
   }
 
   void gather(int axis, const Read& read, int varied) {
     if (axis == space_.dimension()) {
-      if (holds_gas(place_, box_)) read(place_, blocks_[axis]);
+      if (holds_gas(place_, box_)) read(place_, source_);
       return;
     }
-    std::fill(blocks_[axis].begin(), blocks_[axis].end(), 0.0);
+    Stage& stage = stages_[axis];
+    std::ranges::fill(stage.block, Pack{});
+    const std::span<double> cell = doubles_of(stage.cell);
     for_each_source(axis, [&] {
       gather(axis + 1, read, varied);
-      for_each_target(axis, axis == varied,
-                      [&](const Matrix& matrix, const Image& image, std::span<double> from,
-                          std::span<double> target) {
-                        add_product(matrix, false, image, stride_of(axis), components_, from,
-                                    target.data());
-                      });
+      for_each_line(axis, axis == varied, [&](int line) {
+        for_each_value(axis, line, [&](double value, int place) { cell[place] = value; });
+        find_active_packs(stage);
+        if (meets_wall()) reverse_momentum(axis, stage.reversed = stage.cell);
+        for (const Target& target : targets_) {
+          add_along_lines(*target.matrix, false, target.is_mirrored,
+                          stage.smoothed.packs_per_point(), active_packs_,
+                          (target.reverses_momentum ? stage.reversed : stage.cell).data(),
+                          target.values);
+        }
+      });
     });
   }
 
   void scatter(int axis, const Take& take) {
     if (axis == space_.dimension()) {
-      if (holds_gas(place_, box_)) take(place_, blocks_[axis]);
+      if (holds_gas(place_, box_)) take(place_, source_);
       return;
     }
-    std::vector<double>& source = blocks_[axis + 1];
+    Stage& stage = stages_[axis];
+    std::vector<int> all_packs(stage.smoothed.packs_per_point());
+    std::iota(all_packs.begin(), all_packs.end(), 0);
+    const std::span<double> cell = doubles_of(stage.cell);
+    const auto add_from_targets = [&](bool reverses_momentum) {
+      for (const Target& target : targets_) {
+        if (target.reverses_momentum != reverses_momentum) continue;
+        add_along_lines(*target.matrix, true, target.is_mirrored, stage.smoothed.packs_per_point(),
+                        all_packs, target.values, stage.cell.data());
+      }
+    };
     for_each_source(axis, [&] {
-      std::fill(source.begin(), source.end(), 0.0);
-      for_each_target(axis, false,
-                      [&](const Matrix& matrix, const Image& image, std::span<double> from,
-                          std::span<double> target) {
-                        add_product(matrix, true, image, stride_of(axis), components_, target,
-                                    from.data());
-                      });
+      if (axis + 1 < space_.dimension()) std::ranges::fill(stages_[axis + 1].block, Pack{});
+      for_each_line(axis, false, [&](int line) {
+        std::ranges::fill(stage.cell, Pack{});
+        if (meets_wall()) {
+          add_from_targets(true);
+          reverse_momentum(axis, stage.cell);
+        }
+        add_from_targets(false);
+        for_each_value(axis, line, [&](double& value, int place) { value = cell[place]; });
+      });
       scatter(axis + 1, take);
     });
   }
@@ -242,8 +308,10 @@ class Smoother::Sweep {
   const std::vector<SmoothingStencil>& stencils_;
   Quadrant place_;
   int source_points_;
-  std::size_t cell_size_;
-  std::vector<std::vector<double>> blocks_;
+  std::vector<double> source_;  ///< The values of the cell at place_.
+  std::vector<Stage> stages_;   ///< By axis.
+  std::vector<Target> targets_;
+  std::vector<int> active_packs_;
   /// By target and the ends of the gas within its reach.
   std::map<std::array<int, 3>, std::vector<Matrix>> radial_slopes_;
 };

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -38,8 +37,10 @@ ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axe
   std::iota(order.begin(), order.end(), 0);
   bool is_stated = !axes.empty();
   if (is_stated) order = axes;
+  std::optional<Quantity> ambiguous;
   for (const Quantity quantity : held) {
     const auto layouts = layouts_of(file_, dataset_of(quantity), is_vector(quantity), order);
+    if (!layouts.empty() && layouts.front().is_ambiguous) ambiguous = quantity;
     if (layouts.empty() || !layouts.front().is_named) continue;
     if (!axes.empty() && layouts.front().axes != axes) {
       file_.reject(fmt::format(
@@ -47,6 +48,12 @@ ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axe
           name_of(quantity), letters_of(layouts.front().axes), letters_of(axes)));
     }
     if (!std::exchange(is_stated, true)) order = layouts.front().axes;
+  }
+  if (ambiguous && !is_stated) {
+    const std::string usual = letters_of(order);
+    file_.reject(fmt::format(
+        R"(has names for the axes of '{}' that do not tell them apart. Beside the file's key, give their order, as axes = "{}" or axes = "{}")",
+        name_of(*ambiguous), usual, std::string(usual.rbegin(), usual.rend())));
   }
   for (const Quantity quantity : held) add_array(quantity, order);
   for (int axis = 0; axis < dimension_; ++axis) place_axis(axis, box);
@@ -62,16 +69,7 @@ void ArrayFile::add_array(Quantity quantity, const std::vector<int>& order) {
     for (int axis = 0; axis < dimension_; ++axis) shape[axis] = stored[layout.index_of_axis[axis]];
     if (is_first) shape_ = shape;
     if (shape != shape_) continue;
-    Array& array = arrays_[quantity] = {layout, stored.size()};
-    for (const double factor : file_.numbers(name, "scale_factor")) array.scale = factor;
-    for (const double shift : file_.numbers(name, "add_offset")) array.shift = shift;
-    array.missing = file_.numbers(name, "_FillValue");
-    // netCDF has a fill value of its own for each type.
-    if (array.missing.empty() && file_.has_attribute("/", "_NCProperties") &&
-        file_.fill_value(name) != 0)
-      array.missing = {file_.fill_value(name)};
-    for (const double mark : file_.numbers(name, "missing_value"))
-      array.missing.insert(array.missing.end(), {mark, static_cast<float>(mark)});
+    arrays_.emplace(quantity, Array{layout, stored.size(), Packing(file_, name)});
     return;
   }
 
@@ -180,10 +178,8 @@ std::vector<double> ArrayFile::read(Quantity quantity, int component, const Inde
   for (std::int64_t i = 0; i < counts[0]; ++i) {
     for (std::int64_t j = 0; j < counts[1]; ++j) {
       for (std::int64_t k = 0; k < counts[2]; ++k) {
-        const double packed = stored[corner + i * strides[0] + j * strides[1] + k * strides[2]];
-        values.push_back(std::ranges::count(array.missing, packed) > 0
-                             ? std::numeric_limits<double>::quiet_NaN()
-                             : array.scale * packed + array.shift);
+        values.push_back(array.packing.value_of(
+            stored[corner + i * strides[0] + j * strides[1] + k * strides[2]]));
       }
     }
   }
@@ -195,9 +191,9 @@ void ArrayFile::reject_entry(Quantity quantity, int component, const Index& inde
   const Hdf5Input::Extents place = start_of(array, component, index, {1, 1, 1});
   const double stored =
       file_.raw_block(dataset_of(quantity), place, Hdf5Input::Extents(array.rank, 1)).front();
-  file_.reject(fmt::format("has {}{} in {}[{}]; every value in the gas must be given, and finite",
-                           std::ranges::count(array.missing, stored) > 0 ? "the fill value " : "",
-                           stored, name_of(quantity), fmt::join(place, ", ")));
+  file_.reject(fmt::format("has {} in {}[{}]; every value in the gas must be given, and finite",
+                           array.packing.describe(stored), name_of(quantity),
+                           fmt::join(place, ", ")));
 }
 
 }  // namespace igrad

@@ -6,6 +6,7 @@
 #include "base/box.hpp"
 #include "dg/field_source.hpp"
 #include "io/fields/array_layout.hpp"
+#include "io/fields/packing.hpp"
 
 namespace igrad {
 
@@ -41,9 +42,7 @@ class ArrayFile {
   struct Array {
     ArrayLayout layout;
     std::size_t rank = 0;
-    double scale = 1;
-    double shift = 0;
-    std::vector<double> missing = {};
+    Packing packing;
   };
 
   void add_array(Quantity quantity, const std::vector<int>& order);

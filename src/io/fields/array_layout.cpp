@@ -4,13 +4,14 @@
 #include <cctype>
 #include <iterator>
 #include <numeric>
+#include <set>
 
 namespace igrad {
 namespace {
 
 constexpr int unnamed = -1;
 
-/// 0, 1 or 2 for such as x, nx, X_centre, lon and r.
+/// 0, 1 or 2 for such as x, nx, X_centre, x1v, lon and r.
 int axis_called(std::string name) {
   for (char& letter : name)
     letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
@@ -31,13 +32,14 @@ int axis_called(std::string name) {
   return unnamed;
 }
 
-/// For each index, by its label, or by its scale's attribute `axis`, title or path.
-std::vector<int> named_axes(const Hdf5Input& file, const std::string& dataset) {
+/// For each index, the first that means an axis of its label, and its scale's attribute `axis`,
+/// title and path; or else "".
+std::vector<std::string> axis_names(const Hdf5Input& file, const std::string& dataset) {
   const std::vector<std::string> labels = file.texts(dataset, "DIMENSION_LABELS");
-  std::vector<int> axes;
+  std::vector<std::string> found;
   for (const std::string& scale : file.scales(dataset)) {
     std::vector<std::string> names;
-    if (axes.size() < labels.size()) names.push_back(labels[axes.size()]);
+    if (found.size() < labels.size()) names.push_back(labels[found.size()]);
     if (!scale.empty()) {
       for (const char* attribute : {"axis", "NAME"})
         std::ranges::copy(file.texts(scale, attribute), std::back_inserter(names));
@@ -45,9 +47,46 @@ std::vector<int> named_axes(const Hdf5Input& file, const std::string& dataset) {
     }
     const auto telling = std::ranges::find_if(
         names, [](const std::string& name) { return axis_called(name) != unnamed; });
-    axes.push_back(telling == names.end() ? unnamed : axis_called(*telling));
+    found.push_back(telling == names.end() ? "" : *telling);
   }
-  return axes;
+  return found;
+}
+
+struct NamedAxes {
+  std::vector<int> axes;  ///< For each index.
+  bool is_ambiguous = false;
+};
+
+/// Names that all mean x, such as x1, nx2 and x_3, count the axes by their numbers.
+NamedAxes named_axes(const Hdf5Input& file, const std::string& dataset) {
+  const std::vector<std::string> names = axis_names(file, dataset);
+  NamedAxes named;
+  std::set<std::string> distinct;
+  std::set<char> digits;
+  const auto digit_of = [](const std::string& name) {
+    const std::size_t place = name.find_first_of("0123456789");
+    return place == std::string::npos ? '\0' : name[place];
+  };
+  for (const std::string& name : names) {
+    named.axes.push_back(axis_called(name));
+    if (name.empty()) continue;
+    distinct.insert(name);
+    digits.insert(digit_of(name));
+  }
+  std::multiset<int> meant(named.axes.begin(), named.axes.end());
+  meant.erase(unnamed);
+  if (std::ranges::adjacent_find(meant) == meant.end()) return named;
+
+  const bool are_numbered = *meant.rbegin() == 0 && digits.size() == meant.size() &&
+                            digits.size() <= 3 && !digits.contains('\0');
+  named.is_ambiguous = !are_numbered && distinct.size() > 1;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    named.axes[i] =
+        are_numbered && !names[i].empty()
+            ? static_cast<int>(std::distance(digits.begin(), digits.find(digit_of(names[i]))))
+            : unnamed;
+  }
+  return named;
 }
 
 /// If all have names, only their order counts, so that a plane of x and z serves in 2D.
@@ -71,14 +110,15 @@ std::vector<int> axes_from(std::vector<int> names, std::vector<int> usual) {
 std::vector<ArrayLayout> layouts_of(const Hdf5Input& file, const std::string& dataset,
                                     bool is_vector, const std::vector<int>& usual) {
   const Hdf5Input::Extents extents = file.extents(dataset);
-  const std::vector<int> names = named_axes(file, dataset);
+  const NamedAxes named = named_axes(file, dataset);
+  const std::vector<int>& names = named.axes;
   const std::size_t dimension = usual.size();
   const bool has_components = is_vector && dimension > 1;
   std::vector<int> indices(extents.size());
   std::iota(indices.begin(), indices.end(), 0);
   // MATLAB's first index runs fastest.
   if (file.has_attribute(dataset, "MATLAB_class")) std::ranges::reverse(indices);
-  for (const int name : {unnamed, 2, 1}) {
+  for (const int name : {unnamed, 2, 1, 0}) {
     while (indices.size() > dimension + (has_components ? 1 : 0)) {
       const auto idle =
           std::ranges::find_if(indices, [&](int i) { return extents[i] == 1 && names[i] == name; });
@@ -102,7 +142,8 @@ std::vector<ArrayLayout> layouts_of(const Hdf5Input& file, const std::string& da
     ArrayLayout& layout =
         layouts.emplace_back(ArrayLayout{.component_index = component,
                                          .axes = axes_from(own_names, usual),
-                                         .is_named = std::ranges::max(own_names) != unnamed});
+                                         .is_named = std::ranges::max(own_names) != unnamed,
+                                         .is_ambiguous = named.is_ambiguous && dimension > 1});
     for (std::size_t i = 0; i < dimension; ++i) layout.index_of_axis[layout.axes[i]] = spatial[i];
   }
   return layouts;

@@ -14,7 +14,8 @@ struct ArrayLayout {
   int component_index = -1;
   /// The axis of each of those indices, in the order in which the program that wrote them counts.
   std::vector<int> axes = {};
-  bool is_named = false;  ///< Whether the file tells them.
+  bool is_named = false;      ///< Whether the file tells them.
+  bool is_ambiguous = false;  ///< Whether it has different names that mean the same axis.
 };
 
 /// The ways to read a dataset, the likeliest first; none if its shape rules all out. Further

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <set>
 #include <utility>
 
 #include "base/build_config.hpp"
@@ -13,9 +14,17 @@
 #include "io/text_file.hpp"
 
 namespace igrad {
+namespace {
+
+constexpr std::int64_t listed_per_unlisted = 32;
+
+}  // namespace
 
 FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name)
-    : comm_(comm), folder_(std::move(folder)), name_(std::move(name)) {}
+    : comm_(comm),
+      folder_(std::move(folder)),
+      name_(std::move(name)),
+      is_first_rank_(rank_in(comm) == 0) {}
 
 void FieldSeries::write(std::int64_t step, double time, std::span<const NamedField> fields) {
   if (fields.empty()) return;
@@ -25,20 +34,45 @@ void FieldSeries::write(std::int64_t step, double time, std::span<const NamedFie
   write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields);
   if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
   time_of_step_[step] = time;
-  write_listing();
+  ++unlisted_;
+  // The whole list is written anew, so a long one waits for several files, or for a pause.
+  on_first_rank(comm_, [&] {
+    if (unlisted_ * listed_per_unlisted > std::ssize(time_of_step_) || Clock::now() > list_by_)
+      write_listing();
+  });
+}
+
+void FieldSeries::complete_listing() {
+  on_first_rank(comm_, [&] {
+    if (unlisted_ > 0) write_listing();
+  });
+}
+
+FieldSeries::~FieldSeries() {
+  try {
+    if (unlisted_ > 0 && is_first_rank_) write_listing();
+  } catch (const std::exception&) {  // The failure that ends the job is the one to report.
+  }
 }
 
 std::string FieldSeries::resume(std::int64_t first, std::int64_t last) {
   const auto is_unwanted = [&](std::int64_t step) { return step < first || step > last; };
-  std::string damage = from_first_rank(comm_, [&] {
-    std::string found = read_listing();
+  return from_first_rank(comm_, [&] {
+    std::string warning = read_listing();
     std::erase_if(time_of_step_, [&](const auto& entry) { return is_unwanted(entry.first); });
     if (time_of_step_.empty()) remove_file(folder_ / (name_ + ".hdf.series"));
-    return found;
+    if (!time_of_step_.empty()) write_listing();
+    std::set<std::int64_t> kept;
+    remove_field_files(folder_, name_, [&](std::int64_t step) {
+      if (!is_unwanted(step)) kept.insert(step);
+      return is_unwanted(step);
+    });
+    if (!warning.empty() || kept.size() == time_of_step_.size()) return warning;
+    return fmt::format(
+        "{}.hdf.series lists {} files up to step {}, but the folder holds {}. A resumed job does "
+        "not write or list the missing ones again",
+        (folder_ / name_).string(), time_of_step_.size(), last, kept.size());
   });
-  if (max_over_ranks(comm_, time_of_step_.empty() ? 0 : 1) > 0) write_listing();
-  on_first_rank(comm_, [&] { remove_field_files(folder_, name_, is_unwanted); });
-  return damage;
 }
 
 std::string FieldSeries::read_listing() {
@@ -57,9 +91,10 @@ std::string FieldSeries::read_listing() {
   }
 }
 
-void FieldSeries::write_listing() const {
-  write_text_file(comm_, folder_ / (name_ + ".hdf.series"), rank_in(comm_) == 0 ? listing() : "",
-                  Durability::cached);
+void FieldSeries::write_listing() {
+  write_text_file(MPI_COMM_SELF, folder_ / (name_ + ".hdf.series"), listing(), Durability::cached);
+  unlisted_ = 0;
+  list_by_ = Clock::now() + std::chrono::seconds(1);
 }
 
 std::string FieldSeries::relative_stem(std::int64_t step) const {

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <chrono>
 #include <cstdint>
 #include <filesystem>
 #include <map>
@@ -18,25 +19,37 @@ class FieldSeries {
  public:
   /// ResultFolder knows the names "flow", "adjoint" and "tangent_PARAMETER" as igrad's own.
   FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name);
+  FieldSeries(const FieldSeries&) = delete;
+  FieldSeries& operator=(const FieldSeries&) = delete;
+  /// Completes the list if it can, without communicating or throwing.
+  ~FieldSeries();
 
   /// Steps may come in any order, and one that comes again is replaced. The fields share one
   /// space; if there are none, nothing is written. Collective.
   void write(std::int64_t step, double time, std::span<const NamedField> fields);
+  /// Until then, a long list may lack the files of the last second. Collective.
+  void complete_listing();
 
   /// Takes over an earlier job's files from step `first` to `last`, and removes its others.
-  /// Returns a warning if their list is damaged. Collective.
+  /// Returns a warning if their list is damaged, or does not match them. Collective.
   std::string resume(std::int64_t first, std::int64_t last);
 
  private:
+  using Clock = std::chrono::steady_clock;
+
+  // These two are for rank 0.
   std::string read_listing();
-  void write_listing() const;
+  void write_listing();
   [[nodiscard]] std::string relative_stem(std::int64_t step) const;
   [[nodiscard]] std::string listing() const;
 
   MPI_Comm comm_;
   std::filesystem::path folder_;
   std::string name_;
+  bool is_first_rank_;
   std::map<std::int64_t, double> time_of_step_;  ///< Only rank 0's is complete.
+  std::int64_t unlisted_ = 0;
+  Clock::time_point list_by_;
 };
 
 }  // namespace igrad

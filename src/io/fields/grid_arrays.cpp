@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "dg/overlap.hpp"
+#include "dg/radial_overlap.hpp"
 
 namespace igrad {
 namespace {
@@ -33,6 +33,48 @@ GridArrays::Window GridArrays::make_window(const Basis& basis, int axis, int cel
                                      : means_of_piece(basis, piece, halves);
     for (int node = 0; node < share.rows(); ++node) {
       for (int j = 0; j < share.columns(); ++j) window.matrix(node, k + j) += share(node, j);
+    }
+  }
+  return window;
+}
+
+// The weighted means take the place of the plain ones, as far as usable points cover the volume.
+GridArrays::Window GridArrays::weighed_by_radius(const Window& plain, const Space& space,
+                                                 const Quadrant& place, Span usable,
+                                                 Resampling resampling) const {
+  const Box& box = space.mesh().box();
+  const RadialPiece own(box, space.basis(), place.level, place.index[0]);
+  const double spacing = box.size[0] / static_cast<double>(file_.axis(0).intervals);
+  const double start = box.origin[0] + file_.axis(0).offset * spacing;
+  const bool is_accurate = resampling == Resampling::accurate;
+  const int before = is_accurate ? 2 : 0;
+  const int plain_pieces = plain.matrix.columns() - 2 * before - 1;
+  const int pieces = std::max(
+      plain_pieces,
+      static_cast<int>(std::min(std::llround(std::ceil((own.reach().high - start) / spacing)),
+                                static_cast<long long>(usable[1] - 1)) -
+                       plain.first - before));
+
+  const int nodes = space.basis().size();
+  Window window{plain.first, Matrix(nodes, pieces + 2 * before + 1)};
+  std::vector<double> covered(nodes);
+  for (int k = 0; k < pieces; ++k) {
+    const double low = start + static_cast<double>(plain.first + before + k) * spacing;
+    const Matrix means = own.means_of({box, {low, low + spacing}}, quintic_points, resampling);
+    for (int node = 0; node < nodes; ++node) {
+      for (int j = 0; j < means.columns(); ++j) {
+        window.matrix(node, k + j) += means(node, j);
+        covered[node] += means(node, j);
+      }
+    }
+  }
+  const std::vector<double> shares = own.shares();
+  for (int j = 0; j < plain.matrix.columns(); ++j) {
+    double mean = 0;
+    for (int node = 0; node < nodes; ++node) mean += shares[node] * plain.matrix(node, j);
+    for (int node = 0; node < nodes; ++node) {
+      window.matrix(node, j) +=
+          plain.matrix(node, j) - covered[node] * (is_accurate ? mean : plain.matrix(node, j));
     }
   }
   return window;
@@ -151,7 +193,10 @@ std::vector<double> GridArrays::values(Quantity quantity, const Space& space, co
     const int cells = cells_along(place, space.mesh().box(), axis);
     windows[axis] =
         windows_.get({space.degree(), axis, cell, cells, resampling, usable[axis]}, [&] {
-          return confined(make_window(space.basis(), axis, cell, cells, resampling), usable[axis],
+          Window window = make_window(space.basis(), axis, cell, cells, resampling);
+          if (axis == 0 && is_radial_)
+            window = weighed_by_radius(window, space, place, usable[0], resampling);
+          return confined(std::move(window), usable[axis],
                           resampling == Resampling::accurate ? 6 : 1);
         });
     matrices.push_back(&windows[axis]->matrix);

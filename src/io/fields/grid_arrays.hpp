@@ -10,8 +10,11 @@ namespace igrad {
 /// asked for are read.
 class GridArrays : public FieldSource {
  public:
-  GridArrays(ArrayFile file, int dimension)
-      : file_(std::move(file)), dimension_(dimension), tile_edge_(1 << (12 / dimension)) {}
+  GridArrays(ArrayFile file, const Box& box)
+      : file_(std::move(file)),
+        dimension_(box.dimension),
+        is_radial_(box.radial_power > 0),
+        tile_edge_(1 << (12 / dimension_)) {}
 
   [[nodiscard]] bool has(Quantity quantity) const override { return file_.has(quantity); }
   [[nodiscard]] std::vector<double> values(Quantity quantity, const Space& space,
@@ -36,12 +39,17 @@ class GridArrays : public FieldSource {
   static Window confined(Window window, Span usable, int order);
   [[nodiscard]] Window make_window(const Basis& basis, int axis, int cell, int cells,
                                    Resampling resampling) const;
+  /// The window along x, corrected for the volumes that a symmetry gives to the nodes.
+  [[nodiscard]] Window weighed_by_radius(const Window& plain, const Space& space,
+                                         const Quadrant& place, Span usable,
+                                         Resampling resampling) const;
   /// With x fastest.
   [[nodiscard]] std::vector<double> gather(Quantity quantity, int component, const Index& first,
                                            const Index& counts) const;
 
   ArrayFile file_;
   int dimension_;
+  bool is_radial_;
   int tile_edge_;
   mutable BoundedCache<std::tuple<Quantity, int, Index>, std::vector<double>> tiles_{512};
   mutable BoundedCache<std::tuple<int, int, int, int, Resampling, Span>, Window> windows_{4096};

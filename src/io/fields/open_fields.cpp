@@ -71,7 +71,7 @@ OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bo
       const ArrayFile arrays(*file, box, axes);
       for (const std::string& warning : arrays.warnings())
         opened.warnings.push_back(fmt::format("{}: {} {}", origin, name, warning));
-      opened.source = std::make_shared<GridArrays>(arrays, box.dimension);
+      opened.source = std::make_shared<GridArrays>(arrays, box);
     }
   });
   return opened;

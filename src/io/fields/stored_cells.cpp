@@ -95,6 +95,7 @@ void StoredCells::read_box(const Box& wanted) {
     file_.reject(fmt::format("holds a {}D flow, but mesh.cells makes the case {}D", box_.dimension,
                              wanted.dimension));
   }
+  box_.radial_power = wanted.radial_power;
   bool is_same = true;
   for (int axis = 0; axis < box_.dimension; ++axis) {
     box_.cells[axis] = read_count("cells", axis, 1e9);
@@ -143,7 +144,7 @@ Quadrant StoredCells::place_at(std::int64_t row) const {
   return (*places_.get(first, [&] { return read_places(first); }))[row - first];
 }
 
-StoredCells::Found StoredCells::find(const Quadrant& place) const {
+std::optional<StoredCells::Found> StoredCells::find(const Quadrant& place) const {
   std::int64_t row = 0;
   for (auto step = static_cast<std::int64_t>(std::bit_floor<std::uint64_t>(cell_count_)); step > 0;
        step /= 2) {
@@ -151,18 +152,21 @@ StoredCells::Found StoredCells::find(const Quadrant& place) const {
   }
   const Quadrant found = place_at(row);
   for (int axis = 0; axis < 3; ++axis) {
-    if (((corner_of(place, axis) ^ corner_of(found, axis)) >> (deepest_level - found.level)) != 0) {
-      Point corner = {};
-      for (int i = 0; i < 3; ++i)
-        corner[i] =
-            box_.origin[i] + std::ldexp(place.index[i] + 0.5, -place.level) * box_.cell_width(i);
-      file_.reject(
-          fmt::format("has no cell at {}, where the case has gas. Either it has a solid there, and "
-                      "needs the same mesh.solid on cells that follow it alike, or it is damaged",
-                      describe(corner, box_.dimension)));
-    }
+    if (((corner_of(place, axis) ^ corner_of(found, axis)) >> (deepest_level - found.level)) != 0)
+      return std::nullopt;
   }
-  return {row, found};
+  return Found{row, found};
+}
+
+void StoredCells::reject_absent(const Quadrant& place) const {
+  Point centre = {};
+  for (int i = 0; i < 3; ++i)
+    centre[i] =
+        box_.origin[i] + std::ldexp(place.index[i] + 0.5, -place.level) * box_.cell_width(i);
+  file_.reject(
+      fmt::format("has no cell at {}, where the case has gas. Either it has a solid there, and "
+                  "needs the same mesh.solid on cells that follow it alike, or it is damaged",
+                  describe(centre, box_.dimension)));
 }
 
 std::vector<double> StoredCells::read_values(std::int64_t first, Quantity quantity,

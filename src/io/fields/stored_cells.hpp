@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <set>
 
 #include "dg/field_source.hpp"
@@ -30,8 +31,10 @@ class StoredCells {
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] bool has(Quantity quantity) const { return quantities_.contains(quantity); }
 
-  /// The stored cell that holds the lowest corner of a cell of the stored box.
-  [[nodiscard]] Found find(const Quadrant& place) const;
+  /// The stored cell that holds the lowest corner of a cell of the stored box, if there is one.
+  [[nodiscard]] std::optional<Found> find(const Quadrant& place) const;
+  /// For a place that is needed, and has none.
+  [[noreturn]] void reject_absent(const Quadrant& place) const;
   /// One component at the Lobatto nodes, x fastest.
   [[nodiscard]] std::vector<double> values(std::int64_t row, Quantity quantity,
                                            int component) const;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "io/fields/stored_cells.hpp"
 
 namespace igrad {
@@ -17,8 +19,19 @@ class StoredFields : public FieldSource {
  private:
   struct Target;
 
-  /// Adds the shares of the stored cells in a region of the stored box.
-  void add_region(const Quadrant& region, Target& target) const;
+  using Visit = std::function<void(const Quadrant& region, const StoredCells::Found& cell)>;
+
+  /// Those that overlap the target, or lie within `margin` of its width beside it along x.
+  void for_each_cell(const Target& target, double margin, const Visit& visit) const;
+  void for_each_cell_in(const Quadrant& region, const Target& target, double margin,
+                        const Visit& visit) const;
+  /// Along each axis, from a stored cell's nodes to the target's.
+  [[nodiscard]] std::shared_ptr<const Matrix> shares_of(const Quadrant& region,
+                                                        const Target& target, int axis) const;
+  /// Corrects the target's values for the volumes that a symmetry gives to the nodes.
+  void weigh_by_radius(const Target& target, std::vector<double>& values) const;
+  void add_shares(const StoredCells::Found& cell, std::span<const Matrix* const> matrices,
+                  Quantity quantity, std::vector<double>& values) const;
 
   StoredCells cells_;
   mutable BoundedCache<std::tuple<int, Resampling, double, double>, Matrix> shares_{4096};

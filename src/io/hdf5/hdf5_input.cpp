@@ -113,6 +113,16 @@ double Hdf5Input::fill_value(const std::string& dataset) const {
   });
 }
 
+int Hdf5Input::integer_bits(const std::string& dataset, const std::string& name) const {
+  return guarded(dataset, [&] {
+    const Hdf5Handle data(H5Dopen2(*file_, dataset.c_str(), H5P_DEFAULT));
+    const Hdf5Handle type(name.empty()
+                              ? H5Dget_type(data)
+                              : H5Aget_type(Hdf5Handle(H5Aopen(data, name.c_str(), H5P_DEFAULT))));
+    return H5Tget_class(type) == H5T_INTEGER ? 8 * static_cast<int>(H5Tget_size(type)) : 0;
+  });
+}
+
 Hdf5Input::Extents Hdf5Input::extents(const std::string& dataset) const {
   return guarded(dataset, [&] {
     const Hdf5Handle data(H5Oopen(*file_, dataset.c_str(), H5P_DEFAULT));

@@ -36,6 +36,9 @@ class Hdf5Input {
   /// What its entries hold until they are written.
   [[nodiscard]] double fill_value(const std::string& dataset) const;
 
+  /// The width of a dataset's integers, or of those in one of its attributes; 0 for other types.
+  [[nodiscard]] int integer_bits(const std::string& dataset, const std::string& name = "") const;
+
   [[nodiscard]] Extents extents(const std::string& dataset) const;
   /// The last index runs fastest. A number that is not finite is bad input.
   [[nodiscard]] std::vector<double> block(const std::string& dataset, const Extents& start,

@@ -1,6 +1,8 @@
 #include "io/reports/history.hpp"
 
+#include <algorithm>
 #include <charconv>
+#include <sstream>
 #include <stdexcept>
 
 #include "base/folder.hpp"
@@ -12,57 +14,106 @@ namespace {
 
 /// What a resumed job can keep of a history.
 struct Prefix {
+  bool is_present = false;
   std::int64_t bytes = 0;  ///< Of the header and of the whole rows up to its step.
+  std::int64_t rows = 0;
+  std::vector<std::size_t> order = {};  ///< For each of the file's columns, its place among ours.
   bool is_damaged = false;
 };
 
+/// A spreadsheet may have saved it, with a byte order mark, quotes and other line ends.
+std::vector<std::string> cells_in(std::string line) {
+  if (line.starts_with("\uFEFF")) line.erase(0, 3);
+  std::erase_if(line,
+                [](char letter) { return letter == '"' || letter == '\r' || letter == '\n'; });
+  std::vector<std::string> cells;
+  std::istringstream stream(line);
+  for (std::string cell; std::getline(stream, cell, ',');) cells.push_back(cell);
+  return cells;
+}
+
+/// Empty unless the file has the same columns, and the same first one.
+std::vector<std::size_t> order_of_columns(const std::string& line, const std::string& header) {
+  const std::vector<std::string> stored = cells_in(line);
+  const std::vector<std::string> own = cells_in(header);
+  if (!std::ranges::is_permutation(stored, own) || stored.front() != own.front()) return {};
+  std::vector<std::size_t> order;
+  order.reserve(stored.size());
+  for (const std::string& name : stored)
+    order.push_back(std::ranges::find(own, name) - own.begin());
+  return order;
+}
+
+std::string reordered(const std::string& row, const std::vector<std::size_t>& order) {
+  const std::vector<std::string> cells = cells_in(row);
+  std::string result;
+  for (const std::size_t place : order) result += cells[place] + ',';
+  result.back() = '\n';
+  return result;
+}
+
 Prefix prefix_up_to(const std::filesystem::path& path, const std::string& header, double last) {
   Prefix prefix;
-  double step = -1;
+  double first_value = -1;
   std::string line;
-  const bool is_present = read_in_pieces(path, [&](std::string_view piece) {
+  prefix.is_present = read_in_pieces(path, [&](std::string_view piece) {
     for (const char character : piece) {
       line += character;
       if (character != '\n') continue;
+      const bool is_header = prefix.bytes == 0;
+      if (is_header) prefix.order = order_of_columns(line, header);
       const bool is_whole =
-          prefix.bytes == 0
-              ? line == header
-              : std::from_chars(line.data(), line.data() + line.size(), step).ec == std::errc();
-      if (!is_whole || step > last) return false;
+          is_header ? !prefix.order.empty()
+                    : std::from_chars(line.data(), line.data() + line.size(), first_value).ec ==
+                          std::errc();
+      if (!is_whole || first_value > last) return false;
       prefix.bytes += std::ssize(line);
+      prefix.rows += is_header ? 0 : 1;
       line.clear();
-      if (step == last) return false;
+      if (first_value == last) return false;
     }
     return true;
   });
-  prefix.is_damaged = is_present && step < last;
+  prefix.is_damaged = !line.empty() && first_value < last;
   return prefix;
+}
+
+std::string warning_of(const Prefix& prefix, const std::filesystem::path& path, std::int64_t step) {
+  const std::int64_t missing = step + 1 - prefix.rows;
+  if (prefix.is_damaged) {
+    return fmt::format(
+        "{} {}. It is set aside, and the new one lacks {} of the rows up to step {}", path.string(),
+        prefix.bytes > 0 ? "is damaged" : "does not begin with this case's header", missing, step);
+  }
+  if (missing <= 0) return "";
+  return fmt::format(
+      "{} {} {} of the rows up to step {}. A resumed job does not compute them again; to have them "
+      "all, start afresh with --force",
+      path.string(), prefix.is_present ? "lacks" : "is gone, so the new one lacks", missing, step);
 }
 
 }  // namespace
 
 History::History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns,
-                 std::optional<double> resumed_at, Form form)
+                 std::optional<Resumed> resumed, Form form)
     : comm_(comm), column_count_(columns.size()), is_numbered_(form == Form::numbered) {
   warning_ = from_first_rank(comm_, [&]() -> std::string {
     if (is_numbered_) columns.insert(columns.begin(), "step");
     const std::string header = csv_header(columns, is_numbered_);
-    const Prefix prefix = resumed_at ? prefix_up_to(path, header, *resumed_at) : Prefix();
+    const Prefix prefix = resumed ? prefix_up_to(path, header, resumed->first_value) : Prefix();
+    if (!std::ranges::is_sorted(prefix.order)) order_ = prefix.order;
     if (prefix.bytes > 0 && !prefix.is_damaged) {
       file_size_ = prefix.bytes;
       file_.emplace(path, File::Mode::existing);
       if (!file_->try_to_cut(file_size_)) fail_on_file("shorten", path, last_system_error());
-      return "";
+    } else {
+      pending_ = prefix.bytes > 0 ? read_if_present(path).value_or(header).substr(0, prefix.bytes)
+                                  : header;
+      if (prefix.is_damaged) set_aside(path);
+      file_.emplace(path, File::Mode::replace);
+      flush();
     }
-    pending_ =
-        prefix.bytes > 0 ? read_if_present(path).value_or(header).substr(0, prefix.bytes) : header;
-    if (prefix.is_damaged) set_aside(path);
-    file_.emplace(path, File::Mode::replace);
-    flush();
-    if (!prefix.is_damaged) return "";
-    return fmt::format(
-        "{} is damaged before {} {}. It is set aside, and the new one lacks those rows",
-        path.string(), columns.front(), *resumed_at);
+    return resumed ? warning_of(prefix, path, resumed->step) : "";
   });
   throw_any_failure();
 }
@@ -74,8 +125,9 @@ void History::append(std::int64_t step, std::span<const double> values) {
     throw std::invalid_argument("a row of the history needs one value per column");
   }
   if (file_) {
-    if (is_numbered_) pending_ += std::to_string(step) + ',';
-    append_csv_row(pending_, values, is_numbered_);
+    std::string row = is_numbered_ ? std::to_string(step) + ',' : "";
+    append_csv_row(row, values, is_numbered_);
+    pending_ += order_.empty() ? row : reordered(row, order_);
     const auto now = std::chrono::steady_clock::now();
     if (now >= next_flush_) {
       flush();

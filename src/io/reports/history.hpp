@@ -22,10 +22,15 @@ class History {
   /// A plain one has the columns given alone, of which the first must grow from row to row.
   enum class Form { numbered, plain };
 
-  /// Given `resumed_at`, it keeps the file's rows up to that step, or that value of the first
-  /// column.
+  /// The last row that an earlier job has left.
+  struct Resumed {
+    std::int64_t step;
+    double first_value;  ///< Its step again, or the first column of a plain one.
+  };
+
+  /// If it is `resumed`, it keeps the file's rows up to there, and the order of its columns.
   History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns,
-          std::optional<double> resumed_at = std::nullopt, Form form = Form::numbered);
+          std::optional<Resumed> resumed = std::nullopt, Form form = Form::numbered);
   History(const History&) = delete;
   History& operator=(const History&) = delete;
   /// Saves what it can of the remaining rows, without communicating or throwing.
@@ -38,7 +43,7 @@ class History {
   void save(Durability durability);
   void close();
 
-  /// Not empty if the earlier file was damaged.
+  /// Not empty if rows of the earlier job are missing.
   [[nodiscard]] const std::string& warning() const { return warning_; }
 
   static constexpr int rows_between_checks = 64;
@@ -50,6 +55,7 @@ class History {
   MPI_Comm comm_;
   std::size_t column_count_;
   bool is_numbered_;
+  std::vector<std::size_t> order_;  ///< Of the file's columns, unless it is the one given.
   std::int64_t row_count_ = 0;
   std::optional<File> file_;
   std::int64_t file_size_ = 0;

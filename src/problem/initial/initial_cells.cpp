@@ -5,7 +5,7 @@
 
 #include "base/error.hpp"
 #include "dg/kernels/shape.hpp"
-#include "dg/overlap.hpp"
+#include "dg/radial_overlap.hpp"
 #include "physics/model.hpp"
 #include "problem/external_fields.hpp"
 #include "state/statistics.hpp"
@@ -97,7 +97,9 @@ Padded InitialCells::read(BatchRows& rows, int pack) const {
 void InitialCells::average(const BatchRows& rows, std::span<double> result) const {
   auto next = result.begin();
   for (const double* row : rows.inputs()) {
-    for (int node = 0; node < result_points_; ++node, row += samples_per_node_) {
+    if (samples_per_node_ == 1) next = std::copy_n(row, result_points_, next);
+    for (int node = 0; samples_per_node_ > 1 && node < result_points_;
+         ++node, row += samples_per_node_) {
       *next++ = std::accumulate(row, row + samples_per_node_, 0.0) / samples_per_node_;
     }
   }
@@ -109,12 +111,23 @@ void InitialCells::spread(std::span<const double> nodal, double factor, double p
   for (const double value : nodal) row = std::fill_n(row, samples_per_node_, factor * value);
 }
 
+std::vector<double> InitialCells::node_volumes(const Quadrant& place) const {
+  std::vector<double> volumes = space_.node_weights();
+  if (!space_.is_radial() || !setup_.is_revised()) return volumes;
+  const Basis& basis = space_.basis();
+  const std::vector<double> shares =
+      RadialPiece(setup_.box, basis, place.level, place.index[0]).shares();
+  for (std::size_t node = 0; node < volumes.size(); ++node)
+    volumes[node] *= shares[node % shares.size()] / basis.weights[node % shares.size()];
+  return volumes;
+}
+
 void InitialCells::take_from_source(const Quadrant& place, Resampling resampling, double contrast) {
   const std::size_t nodes = space_.nodes_per_cell();
   for (const Quantity quantity : is_conserved_ ? conserved_quantities : primitive_quantities) {
     if (!source_->has(quantity)) continue;
     std::vector<double> values = source_->values(quantity, space_, place, resampling);
-    if (contrast < 1) flatten(space_.node_weights(), contrast, values);
+    if (contrast < 1) flatten(node_volumes(place), contrast, values);
     int row = first_component_of(quantity, space_.dimension());
     for (std::size_t first = 0; first < values.size(); first += nodes) {
       const auto own = std::span(values).subspan(first, nodes);

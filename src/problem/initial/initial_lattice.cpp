@@ -9,6 +9,36 @@
 #include "state/statistics.hpp"
 
 namespace igrad {
+namespace {
+
+constexpr std::size_t most_local_bytes = 64'000'000;
+constexpr std::size_t program_bytes = 200'000;
+
+/// Takes the values of parts to the points between them, along an axis whose parts are `stride`
+/// apart: each point gets the mean of its neighbours, and an end that of its only one.
+void to_points(int parts, int stride, std::span<const double> from, double* to) {
+  const int length = parts * stride;
+  for (const double* line = from.data(); line != from.data() + from.size(); line += length) {
+    std::copy_n(line, stride, to);
+    for (int i = stride; i < length; ++i) to[i] = (line[i - stride] + line[i]) / 2;
+    to = std::copy_n(line + length - stride, stride, to + length);
+  }
+}
+
+/// Its transpose.
+void from_points(int parts, int stride, const double* from, std::span<double> to) {
+  const int length = parts * stride;
+  for (double* line = to.data(); line != to.data() + to.size(); line += length) {
+    for (int i = 0; i < length; ++i) line[i] = (from[i] + from[i + stride]) / 2;
+    for (int i = 0; i < stride; ++i) {
+      line[i] += from[i] / 2;
+      line[length - stride + i] += from[length + i] / 2;
+    }
+    from += length + stride;
+  }
+}
+
+}  // namespace
 
 InitialLattice::InitialLattice(const Case& setup, const Space& space,
                                const std::vector<Expression>& plain)
@@ -20,7 +50,7 @@ InitialLattice::InitialLattice(const Case& setup, const Space& space,
       centres_(setup, space, InitialCells::Sampling::lattice, plain),
       of_parts_(static_cast<std::size_t>(component_count(dimension_)) * power(parts_, dimension_)),
       cuts_(is_plain_ ? plain : setup.initial, setup.box, setup.parameter_values),
-      program_(cuts_.expressions()) {
+      direction_(setup.parameter_values.size()) {
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
 }
 
@@ -30,16 +60,50 @@ void InitialLattice::find_cut_parts(const Quadrant& place) {
     cell.index[axis] = place.index[axis];
     cell.count[axis] = cells_along(place, setup_.box, axis);
   }
-  const std::vector<int> in_cell = cuts_.jumps_in(cell);
   cut_parts_.clear();
-  for (int number = 0; !in_cell.empty() && number < power(parts_, dimension_); ++number) {
-    LatticeBox box = cell;
-    for (int axis = 0, rest = number; axis < dimension_; ++axis, rest /= parts_) {
-      box.index[axis] = cell.index[axis] * parts_ + rest % parts_;
-      box.count[axis] *= parts_;
+  const Cuts::Survey in_cell = cuts_.survey(cell);
+  if (in_cell.crossing.empty()) return;
+  if (local_bytes_ > most_local_bytes) {
+    locals_.clear();
+    local_bytes_ = 0;
+  }
+  const auto [entry, is_new] = locals_.try_emplace(in_cell.settled);
+  if (is_new) {
+    entry->second.expressions = cuts_.within(in_cell, cuts_.expressions());
+    local_bytes_ += in_cell.settled.size() * sizeof(Settled::value_type);
+  }
+  find_cut_parts(cell, parts_, in_cell.crossing, in_cell.crossing, entry->second);
+}
+
+// Most of a cut cell is whole, so its blocks of parts are halved only where jumps cross them.
+void InitialLattice::find_cut_parts(const LatticeBox& block, int parts,
+                                    const std::vector<int>& jumps, const std::vector<int>& in_cell,
+                                    Local& local) {
+  if (parts % 2 == 0) {
+    for (const LatticeBox& half : block.parts((1U << dimension_) - 1)) {
+      const std::vector<int> own = cuts_.jumps_in(half, jumps);
+      if (!own.empty()) find_cut_parts(half, parts / 2, own, in_cell, local);
     }
-    std::vector<int> jumps = cuts_.jumps_in(box, in_cell);
-    if (!jumps.empty()) cut_parts_.push_back({number, box, std::move(jumps)});
+    return;
+  }
+  for (int within = 0; within < power(parts, dimension_); ++within) {
+    LatticeBox box = block;
+    int number = 0;
+    for (int axis = 0, rest = within; axis < dimension_; ++axis, rest /= parts) {
+      box.index[axis] = block.index[axis] * parts + rest % parts;
+      box.count[axis] *= parts;
+      number += static_cast<int>(box.index[axis] % parts_) * power(parts_, axis);
+    }
+    Cuts::Survey in_part = cuts_.survey(box, in_cell);
+    if (in_part.crossing.empty()) continue;
+    auto program = local.programs.find(in_part.settled);
+    if (program == local.programs.end()) {
+      program =
+          local.programs.try_emplace(in_part.settled, cuts_.within(in_part, local.expressions))
+              .first;
+      local_bytes_ += program_bytes;
+    }
+    cut_parts_.push_back({number, box, std::move(in_part.crossing), &program->second});
   }
 }
 
@@ -59,19 +123,34 @@ void InitialLattice::for_each_corner(int part, const auto& visit) const {
   }
 }
 
-void InitialLattice::deposit_parts(std::span<double> result) const {
-  std::ranges::fill(result, 0.0);
+void InitialLattice::clear_cut_parts() {
   const int count = power(parts_, dimension_);
-  auto next_cut = cut_parts_.begin();
-  for (int part = 0; part < count; ++part) {
-    if (next_cut != cut_parts_.end() && next_cut->number == part) {
-      ++next_cut;
-      continue;
-    }
-    for_each_corner(part, [&](int entry, int c, int /*corner*/, double inverse_mass) {
-      result[entry] += inverse_mass / (1 << dimension_) * of_parts_[c * count + part];
-    });
+  for (const CutPart& part : cut_parts_) {
+    for (int c = 0; c < component_count(dimension_); ++c) of_parts_[c * count + part.number] = 0;
   }
+}
+
+void InitialLattice::deposit_parts(std::span<double> result) {
+  clear_cut_parts();
+  scratch_.resize(result.size());
+  std::span<const double> values = of_parts_;
+  for (int axis = 0; axis < dimension_; ++axis) {
+    double* next = (dimension_ - axis) % 2 == 1 ? result.data() : scratch_.data();
+    to_points(parts_, power(parts_ + 1, axis), values, next);
+    values = {next, values.size() / parts_ * (parts_ + 1)};
+  }
+}
+
+void InitialLattice::collect_parts(std::span<const double> seeds) {
+  const std::size_t size = seeds.size();
+  scratch_.resize(2 * size);
+  for (int axis = dimension_ - 1; axis >= 0; --axis) {
+    const std::span<double> next(axis == 0 ? of_parts_.data() : &scratch_[axis % 2 * size],
+                                 seeds.size() / (parts_ + 1) * parts_);
+    from_points(parts_, power(parts_ + 1, axis), seeds.data(), next);
+    seeds = next;
+  }
+  clear_cut_parts();
 }
 
 std::array<double*, 5> InitialLattice::rows_of(State& padded) const {
@@ -81,7 +160,7 @@ std::array<double*, 5> InitialLattice::rows_of(State& padded) const {
   return rows;
 }
 
-InitialLattice::State InitialLattice::evaluate(const Cuts::Portion& portion) {
+InitialLattice::State InitialLattice::evaluate(const CutPart& part, const Cuts::Portion& portion) {
   const double volume = std::transform_reduce(portion.shares.begin(), portion.shares.end(), 0.0,
                                               std::plus(), [](auto share) { return share.value; });
   // A formula need not hold beyond its jump, as sqrt(R^2 - r^2) does not.
@@ -93,7 +172,7 @@ InitialLattice::State InitialLattice::evaluate(const Cuts::Portion& portion) {
     std::tie(position_, points_.parameters) = choice;
     State primitives = {};
     const auto rows = rows_of(primitives);
-    program_.evaluate(points_, std::span(rows).first(component_count(dimension_)));
+    part.program->evaluate(points_, std::span(rows).first(component_count(dimension_)));
     if (is_plain_) return primitives;
     const State q = conserved_from(primitives, gas_);
     // Where x < a and x >= a meet on a face, both or neither hold in portions that cancel.
@@ -106,24 +185,24 @@ InitialLattice::State InitialLattice::evaluate(const Cuts::Portion& portion) {
        setup_.file_name, describe(position_, dimension_));
 }
 
-void InitialLattice::deposit_portions(std::span<const double> direction, std::span<double> result) {
-  for (const CutPart& part : cut_parts_) {
-    cuts_.divide(part.box, part.jumps, direction, [&](const Cuts::Portion& portion) {
-      const State q = converted(evaluate(portion), gas_);
-      for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
-        const auto [value, derivative] = portion.shares[corner];
-        result[entry] += inverse_mass * (direction.empty() ? value : derivative) *
-                         q[padded_component(c, dimension_)];
-      });
+void InitialLattice::deposit_portions(const CutPart& part, std::span<const double> direction,
+                                      const auto& add) {
+  cuts_.divide(part.box, part.jumps, direction, [&](const Cuts::Portion& portion) {
+    const State q = converted(evaluate(part, portion), gas_);
+    for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
+      const auto [value, derivative] = portion.shares[corner];
+      add(entry, inverse_mass * (direction.empty() ? value : derivative) *
+                     q[padded_component(c, dimension_)]);
     });
-  }
+  });
 }
 
 void InitialLattice::values(const Quadrant& place, std::span<double> result) {
   find_cut_parts(place);
   centres_.values(place, of_parts_);
   deposit_parts(result);
-  deposit_portions({}, result);
+  for (const CutPart& part : cut_parts_)
+    deposit_portions(part, {}, [&](int entry, double amount) { result[entry] += amount; });
 }
 
 void InitialLattice::tangents(const Quadrant& place, const ParameterVector& direction,
@@ -136,11 +215,11 @@ void InitialLattice::tangents(const Quadrant& place, const ParameterVector& dire
     gas.parameters[i] = {gas_.parameters[i], direction.coefficients.gas[i]};
   for (const CutPart& part : cut_parts_) {
     cuts_.divide(part.box, part.jumps, direction.parameters, [&](const Cuts::Portion& portion) {
-      const State primitives = evaluate(portion);
+      const State primitives = evaluate(part, portion);
       State changes = {};
       const auto rows = rows_of(changes);
-      program_.push_forward(points_, direction.parameters, {},
-                            std::span(rows).first(component_count(dimension_)));
+      part.program->push_forward(points_, direction.parameters, {},
+                                 std::span(rows).first(component_count(dimension_)));
       Conserved<Dual<double>, 3> dual;
       for (std::size_t c = 0; c < dual.size(); ++c) dual[c] = {primitives[c], changes[c]};
       const auto q = converted(dual, gas);
@@ -155,43 +234,32 @@ void InitialLattice::tangents(const Quadrant& place, const ParameterVector& dire
 void InitialLattice::pull_back(const Quadrant& place, std::span<const double> seeds,
                                ParameterVector& gradient) {
   find_cut_parts(place);
-  const int count = power(parts_, dimension_);
-  std::ranges::fill(of_parts_, 0.0);
-  for (int part = 0; part < count; ++part) {
-    for_each_corner(part, [&](int entry, int c, int /*corner*/, double inverse_mass) {
-      of_parts_[c * count + part] += inverse_mass / (1 << dimension_) * seeds[entry];
-    });
-  }
-  std::vector<int> jumps;
+  collect_parts(seeds);
+  centres_.pull_back(place, of_parts_, gradient);
   for (const CutPart& part : cut_parts_) {
-    for (int c = 0; c < component_count(dimension_); ++c) of_parts_[c * count + part.number] = 0;
-    jumps.insert(jumps.end(), part.jumps.begin(), part.jumps.end());
     cuts_.divide(part.box, part.jumps, {}, [&](const Cuts::Portion& portion) {
       State by_state = {};
       for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
         by_state[padded_component(c, dimension_)] +=
             inverse_mass * portion.shares[corner].value * seeds[entry];
       });
-      const State given = evaluate(portion);
+      const State given = evaluate(part, portion);
       State by_primitives =
           is_plain_ ? by_state
                     : primitive_adjoint(given, gas_, by_state, gradient.coefficients.gas);
       const auto rows = rows_of(by_primitives);
-      program_.pull_back(points_,
-                         std::span<const double* const>(rows.data(), component_count(dimension_)),
-                         gradient.parameters, {});
+      part.program->pull_back(
+          points_, std::span<const double* const>(rows.data(), component_count(dimension_)),
+          gradient.parameters, {});
     });
-  }
-  centres_.pull_back(place, of_parts_, gradient);
-
-  // Few parameters move the jumps in any one cell, so these go forward.
-  for (const int parameter : cuts_.movers_of(jumps)) {
-    std::vector<double> direction(gradient.parameters.size());
-    direction[parameter] = 1;
-    std::vector<double> motion(seeds.size());
-    deposit_portions(direction, motion);
-    gradient.parameters[parameter] +=
-        std::inner_product(motion.begin(), motion.end(), seeds.begin(), 0.0);
+    // Few parameters move the jumps in any one part, so these go forward.
+    for (const int parameter : cuts_.movers_of(part.jumps)) {
+      direction_[parameter] = 1;
+      deposit_portions(part, direction_, [&](int entry, double amount) {
+        gradient.parameters[parameter] += amount * seeds[entry];
+      });
+      direction_[parameter] = 0;
+    }
   }
 }
 

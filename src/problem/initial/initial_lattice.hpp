@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "expression/cuts.hpp"
 #include "problem/initial/initial_cells.hpp"
 
@@ -26,18 +28,32 @@ class InitialLattice : public InitialValues {
     int number;
     LatticeBox box;
     std::vector<int> jumps;
+    Program* program;  ///< Of the expressions as they are in it.
+  };
+  using Settled = decltype(Cuts::Survey::settled);
+  /// The expressions as they are in cells with the same survey, and then in their parts.
+  struct Local {
+    std::vector<Expression> expressions;
+    std::map<Settled, Program> programs = {};
   };
   using State = Conserved<double, 3>;
 
   void find_cut_parts(const Quadrant& place);
+  /// In a block of so many parts along each edge, which these of the cell's jumps may cross.
+  void find_cut_parts(const LatticeBox& block, int parts, const std::vector<int>& jumps,
+                      const std::vector<int>& in_cell, Local& local);
   /// Calls visit(place in the result, component of a padded state, corner, 1 / the point's mass).
   void for_each_corner(int part, const auto& visit) const;
   /// The result is the uncut parts' share.
-  void deposit_parts(std::span<double> result) const;
-  /// Adds the cut parts' values, or with a direction their derivatives by the jumps' motion.
-  void deposit_portions(std::span<const double> direction, std::span<double> result);
+  void deposit_parts(std::span<double> result);
+  /// Its transpose, which fills of_parts_.
+  void collect_parts(std::span<const double> seeds);
+  void clear_cut_parts();
+  /// Calls add(place in the result, amount) for a cut part's values, or with a direction for their
+  /// derivatives by the jumps' motion.
+  void deposit_portions(const CutPart& part, std::span<const double> direction, const auto& add);
   /// Gives the primitive variables, and leaves in points_ where they were taken.
-  State evaluate(const Cuts::Portion& portion);
+  State evaluate(const CutPart& part, const Cuts::Portion& portion);
   template <class Number>
   [[nodiscard]] Conserved<Number, 3> converted(const Conserved<Number, 3>& given,
                                                const Gas<Number>& gas) const {
@@ -53,7 +69,10 @@ class InitialLattice : public InitialValues {
   InitialCells centres_;
   std::vector<double> of_parts_;  ///< By component and part.
   Cuts cuts_;
-  Program program_;
+  std::map<Settled, Local> locals_;
+  std::size_t local_bytes_ = 0;  ///< Roughly.
+  std::vector<double> scratch_;
+  std::vector<double> direction_;  ///< All 0 between calls.
   std::vector<CutPart> cut_parts_;
   Point position_ = {};
   Points points_;

@@ -1,5 +1,6 @@
 #include "problem/initial/initial_state.hpp"
 
+#include "base/activity.hpp"
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
@@ -152,6 +153,7 @@ class Recipe {
 }  // namespace
 
 Field initial_state(const Case& setup, const Space& space) {
+  const ScopedActivity activity("computing the initial state");
   const ScopedPhase phase(Phase::expressions);
   Field state(space, component_count(space.dimension()));
   collectively(space.comm(), [&] { state = Recipe(setup, space).state(); });

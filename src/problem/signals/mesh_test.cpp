@@ -34,12 +34,31 @@ double MeshTest::error_in(const Quadrant& place) {
   Region region = *own;
   region[time_axis] = {time_, time_};
   if (cubature_.bounds(region).width() * measure_of(region) <= negligible) return 0;
-  const Cubature::Piece truth = cubature_.whole(region, {.absolute = negligible / 4});
+  // The bounds of a long sum are so loose that every cell would use up a larger effort.
+  const Cubature::Piece truth =
+      cubature_.whole(region, {.absolute = negligible / 4, .effort = 0.01});
   const double error =
       cubature_.by_rule(region, space_.basis().nodes, space_.basis().weights) - truth.integral;
   // A low degree has such errors in any smooth function, and they cancel from cell to cell.
   const double usual = std::pow(0.1, std::min(space_.degree(), 3)) * truth.magnitude;
   return std::abs(error) > std::max(negligible, usual) ? error / magnitude_ : 0;
+}
+
+bool MeshTest::is_broad() {
+  // Its errors are those of Simpson's rule, which the nodes of degree 1 do not reach.
+  if (space_.degree() < 2) return false;
+  Region instant = signal_.region;
+  instant[time_axis] = {time_, time_};
+  const Box& box = space_.mesh().box();
+  const double tolerance = 2e-3 * magnitude_;
+  return std::ranges::all_of(cubature_.divide(instant, {.absolute = tolerance}),
+                             [&](const Cubature::Piece& piece) {
+                               for (int axis = 0; axis < box.dimension; ++axis) {
+                                 const double width = piece.region[axis].width();
+                                 if (width > 0 && width < 0.8 * box.cell_width(axis)) return false;
+                               }
+                               return piece.error <= tolerance;
+                             });
 }
 
 void MeshTest::add_lasting_errors(const Quadrant& place, int finest_level,

@@ -17,6 +17,9 @@ class MeshTest {
 
   /// As a share of the signal over its whole region; 0 if the cell resolves it.
   double error_in(const Quadrant& place);
+  /// Whether cubature resolves the signal on pieces that are no smaller than the coarsest cells.
+  /// That is quick to see, and spares a test of each cell.
+  [[nodiscard]] bool is_broad();
   /// The errors that stay after refinement up to a level: their sum, and that of their sizes.
   void add_lasting_errors(const Quadrant& place, int finest_level, std::array<double, 2>& sums);
 

@@ -80,6 +80,18 @@ bool is_resolved(const Signal& signal, const auto& step_in) {
   return error <= signal.tolerance * signal.magnitude;
 }
 
+/// The derivative of a signal by one parameter, or the sum of those by several.
+struct Variation {
+  std::span<const int> parameters;
+  Expression derivative;
+
+  [[nodiscard]] bool moves(const Expression& expression) const {
+    return std::ranges::any_of(expression.parameters(), [&](int parameter) {
+      return std::ranges::binary_search(parameters, parameter);
+    });
+  }
+};
+
 class SignalSearch {
  public:
   SignalSearch(const Case& setup, std::span<const double> parameters)
@@ -91,12 +103,13 @@ class SignalSearch {
 
  private:
   void outline(Signal& signal, const Expression& expression) const;
-  void find_jumps(Signal& signal, std::optional<int> parameter) const;
+  void find_jumps(Signal& signal, const Variation* variation) const;
   [[nodiscard]] bool closes_window(const Signal& signal, Bounds flip) const;
-  void find_pieces(Signal& signal, std::optional<int> parameter) const;
+  void find_pieces(Signal& signal, const Variation* variation) const;
   void find_steps(Signal& signal, std::size_t leaders) const;
   [[nodiscard]] double magnitude_of(const Signal& signal) const;
-  void add_derivative(Signal signal, int parameter, std::size_t leaders);
+  void add_derivatives(Signal signal, std::size_t leaders);
+  void add_derivative(Signal signal, const Variation& variation, double whole, std::size_t leaders);
 
   const Case& setup_;
   std::span<const double> parameters_;
@@ -131,12 +144,13 @@ bool SignalSearch::closes_window(const Signal& signal, Bounds flip) const {
   return response_at(flip.low) > response_at(flip.high);
 }
 
-void SignalSearch::find_jumps(Signal& signal, std::optional<int> parameter) const {
+void SignalSearch::find_jumps(Signal& signal, const Variation* variation) const {
   std::vector<Bounds> flips;
-  for (TimeCondition& condition : time_conditions(signal.source, parameters_)) {
+  const Expression& searched = variation != nullptr ? variation->derivative : signal.source;
+  for (TimeCondition& condition : time_conditions(searched, parameters_)) {
     // A derivative jumps at a kink that its parameter moves. A step that ended there would leave
     // the objective with a kink at the parameter's very value.
-    if (parameter && condition.argument.uses_parameter(*parameter)) continue;
+    if (variation != nullptr && variation->moves(condition.argument)) continue;
     if (varies_in_space(condition.argument, signal.region)) continue;
     const bool is_measured = !signal.drives_flow() && uses_trace(condition.argument);
     const auto own =
@@ -154,17 +168,21 @@ void SignalSearch::find_jumps(Signal& signal, std::optional<int> parameter) cons
   }
 }
 
-void SignalSearch::find_pieces(Signal& signal, std::optional<int> parameter) const {
+void SignalSearch::find_pieces(Signal& signal, const Variation* variation) const {
   if (!signal.expression.uses_time()) return;
-  if (setup_.is_revised()) find_jumps(signal, parameter);
+  if (setup_.is_revised()) find_jumps(signal, variation);
   std::vector<Bounds> gaps(signal.jumps.size());
   std::ranges::transform(signal.jumps, gaps.begin(), &Signal::Jump::times);
   // What drives the flow is followed in full, noise and all.
-  const bool skips_noise = (parameter || !signal.drives_flow()) && uses_trace(signal.expression);
+  const bool skips_noise =
+      (variation != nullptr || !signal.drives_flow()) && uses_trace(signal.expression);
   Cubature::Tolerance tolerance = for_steps;
   if (signal.role == Signal::Role::peak) tolerance = for_peaks;
   if (skips_noise) tolerance = for_traces;
-  if (parameter) tolerance.effort = 1 / static_cast<double>(signal.source.parameters().size());
+  if (variation != nullptr) {
+    tolerance.effort = static_cast<double>(variation->parameters.size()) /
+                       static_cast<double>(signal.source.parameters().size());
+  }
   signal.pieces = Cubature(signal.expression, parameters_).divide(signal.region, tolerance, gaps);
   for (const Cubature::Piece& piece : signal.pieces) signal.magnitude += piece.magnitude;
   if (skips_noise) drop_noise(signal.pieces, signal.region);
@@ -197,28 +215,46 @@ void SignalSearch::add(Signal signal) {
   outline(signal, signal.source);
   if (signal.expression.constant()) return;
   if (signal.role == Signal::Role::peak && !uses_trace(signal.source)) signal.tolerance = 1e-4;
-  if (signal.role != Signal::Role::final_integrand) find_pieces(signal, std::nullopt);
+  if (signal.role != Signal::Role::final_integrand) find_pieces(signal, nullptr);
   find_steps(signal, signal.drives_flow() ? 0 : signals_.size());
   signals_.push_back(std::move(signal));
 }
 
-void SignalSearch::add_derivative(Signal signal, int parameter, std::size_t leaders) {
-  const Expression derivative = derivative_of(signal.source, parameter);
-  const bool is_amplitude = !derivative.uses_parameter(parameter);
+// Where every derivative is about as large as the whole, as under a tanh of a long sum, the search
+// would cost the square of that size. The parameters beyond a budget are then varied together.
+void SignalSearch::add_derivatives(Signal signal, std::size_t leaders) {
+  const std::span<const int> parameters = signal.source.parameters();
+  if (signal.role == Signal::Role::final_integrand || parameters.empty()) return;
+  const double whole = magnitude_of(signal);
+  signal.jumps = {};
+  signal.pieces = {};
+  signal.magnitude = 0;
+  signal.covered_from = std::numeric_limits<double>::infinity();
+  Differentiation differentiation(signal.source);
+  std::ptrdiff_t budget = 10'000 + 30 * std::ssize(signal.source.nodes());
+  for (std::size_t first = 0; first < parameters.size();) {
+    const std::span<const int> own =
+        parameters.subspan(first, budget > 0 ? 1 : std::dynamic_extent);
+    const Variation variation{own, differentiation.by(own)};
+    add_derivative(signal, variation, whole, leaders);
+    budget -= std::ssize(variation.derivative.nodes());
+    first += own.size();
+  }
+}
+
+void SignalSearch::add_derivative(Signal signal, const Variation& variation, double whole,
+                                  std::size_t leaders) {
+  const Expression& derivative = variation.derivative;
+  const bool is_amplitude = !variation.moves(derivative);
   const bool may_shape_mesh = is_amplitude && signal.role == Signal::Role::forcing;
   if (!derivative.uses_time() && !(may_shape_mesh && varies_in_space(derivative, signal.region)))
     return;
-  const double whole = magnitude_of(signal);
-  signal.jumps.clear();
-  signal.pieces.clear();
-  signal.magnitude = 0;
-  signal.covered_from = std::numeric_limits<double>::infinity();
   outline(signal, derivative);
-  find_pieces(signal, parameter);
+  find_pieces(signal, &variation);
 
   // What resolves a signal resolves the parts that matter in it. Their derivatives are rougher, and
   // are only kept from being missed.
-  const double part = std::abs(parameters_[parameter]) * magnitude_of(signal);
+  const double part = std::abs(parameters_[variation.parameters.front()]) * magnitude_of(signal);
   const bool is_hidden = whole == 0 || part < 0.01 * whole;
   if (!is_hidden && !(is_amplitude && part < 0.5 * whole)) signal.tolerance *= 100;
   signal.concerns_mesh = signal.concerns_mesh && is_amplitude && is_hidden;
@@ -228,11 +264,7 @@ void SignalSearch::add_derivative(Signal signal, int parameter, std::size_t lead
 
 std::vector<Signal> SignalSearch::finish() {
   const std::size_t count = setup_.is_revised() ? signals_.size() : 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    if (signals_[i].role == Signal::Role::final_integrand) continue;
-    const Expression source = signals_[i].source;
-    for (const int parameter : source.parameters()) add_derivative(signals_[i], parameter, count);
-  }
+  for (std::size_t i = 0; i < count; ++i) add_derivatives(signals_[i], count);
   return std::move(signals_);
 }
 

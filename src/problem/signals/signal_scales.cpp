@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "base/activity.hpp"
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/sorting.hpp"
@@ -20,6 +21,8 @@ namespace {
 
 /// A step may grow by this share, so that rounding leaves no sliver before a jump or the end.
 constexpr double most_stretch = 1e-6;
+/// With more parameters than this, the derivatives that are plainly broad are not tested further.
+constexpr std::size_t most_tested_derivatives = 10;
 
 bool overlap(const Region& a, const Region& b) {
   return std::ranges::equal(a, b,
@@ -30,6 +33,7 @@ bool overlap(const Region& a, const Region& b) {
 
 SignalScales::SignalScales(const Case& setup)
     : setup_(&setup), parameters_(setup.parameter_values) {
+  const ScopedActivity activity("finding the steps that the forcing, inflows and integrands need");
   const ScopedPhase phase(Phase::set_up);
   // A product of amplitudes that are 0 keeps its shape.
   std::ranges::replace(parameters_, 0.0, 1e-30);
@@ -194,6 +198,8 @@ std::optional<std::string> SignalScales::mesh_warning(const Signal& signal,
   const double end = setup_->time.end;
   MeshTest test(signal, parameters_, space,
                 signal.role == Signal::Role::final_integrand ? end : signal.peak_time(0, end));
+  if (signal.source.parameters().size() > most_tested_derivatives && test.is_broad())
+    return std::nullopt;
   const bool is_refined = setup_->refine.is_dynamic() && signal.drives_flow();
   std::array<double, 2> errors = {};
   for (const Quadrant& cell : space.mesh().cells())

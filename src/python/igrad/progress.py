@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+import threading
 import time
 from typing import Callable
 
@@ -15,23 +16,45 @@ class ProgressLine:
 
     def __init__(self, is_shown: bool) -> None:
         self._start = time.monotonic()
-        self._next = self._start + (1 if is_shown else math.inf)
+        self._next = self._start + (1 if is_shown and sys.stderr is not None else math.inf)
         self._rewrites = sys.stderr is not None and (
             sys.stderr.isatty() or "ipykernel" in sys.modules)
         self._width = 0
+        self._is_set_up = threading.Event()
+        # The library makes no call before its first step, so a thread shows the time until then.
+        self._watch = threading.Thread(target=self._watch_set_up, daemon=True)
+
+    def __enter__(self) -> ProgressLine:
+        if math.isfinite(self._next):
+            self._watch.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._end_set_up()
+        if self._width:
+            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
 
     def __call__(self, task: str, fraction: float, flow_time: float) -> None:
+        self._end_set_up()
+        self._show(f"{task}: {fraction:.0%}, t = {flow_time:.4g}")
+
+    def _watch_set_up(self) -> None:
+        while not self._is_set_up.wait(0.25):
+            self._show("set-up")
+
+    def _end_set_up(self) -> None:
+        self._is_set_up.set()
+        if self._watch.is_alive():
+            self._watch.join()
+
+    def _show(self, status: str) -> None:
         now = time.monotonic()
-        if now < self._next or sys.stderr is None:
+        if now < self._next:
             return
         elapsed = now - self._start
         self._next = now + (0.25 if self._rewrites else min(max(elapsed, 5), 60))
-        text = f"igrad: {task}: {fraction:.0%}, t = {flow_time:.4g}, after {elapsed:.0f} s"
+        text = f"igrad: {status}, after {elapsed:.0f} s"
         if self._rewrites:
             self._width = max(self._width, len(text))
             text = "\r" + text.ljust(self._width)
         print(text, end="" if self._rewrites else "\n", file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        if self._width:
-            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from abc import ABC, abstractmethod
 from typing import Any, Mapping, Sequence
 
@@ -57,7 +58,8 @@ class Polynomials(ABC):
 
     def sample(self, name: str, points: ArrayLike) -> Array:
         """The polynomials' values at points whose last index is the axis. Periodic axes wrap,
-        but a point on the upper face belongs to the cell below. Where no gas is, they are NaN."""
+        but a point on the upper face belongs to the cell below. A point on a solid's face belongs
+        to the gas. Where no gas is, the values are NaN."""
         positions = np.asarray(points, dtype=float)
         if positions.shape[-1:] != (self.dimension,) or not np.isfinite(positions).all():
             raise BadRequest(f"a point in {self.subject} needs {self.dimension} finite coordinates")
@@ -65,7 +67,8 @@ class Polynomials(ABC):
         offsets = positions.reshape(-1, self.dimension) - self.origin
         outside = np.abs(offsets / self.size - 0.5) > 0.5 + 1e-12
         offsets = np.where(outside, offsets % self.size, offsets)
-        cells = np.where((outside & ~self.periodic).any(axis=1), -1, self._cells_at(offsets))
+        cells, offsets = self._nearest_gas(offsets)
+        cells[(outside & ~self.periodic).any(axis=1)] = -1
         result = np.full(len(cells), np.nan)
         count = BLOCK // self._cell_points
         for first in np.unique(cells[cells >= 0] // count) * count:
@@ -115,6 +118,21 @@ class Polynomials(ABC):
     def _scalar(values: Array) -> Array:
         is_vector = values.shape[-1] > 1
         return np.asarray(np.linalg.norm(values, axis=-1) if is_vector else values[..., 0])
+
+    def _nearest_gas(self, offsets: Array) -> tuple[Indices, Array]:
+        """The cell of each point. One that has none may lie on a solid's face, edge or corner, so
+        it looks just beside itself. Across a periodic seam, it gets the offset on that side."""
+        cells, offsets = self._cells_at(offsets), offsets.copy()
+        rounding = 1e-12 * self.size + 1e-15 * np.abs(self.origin)
+        for signs in itertools.product((-1, 1), repeat=self.dimension):
+            lost = np.flatnonzero(cells < 0)
+            if len(lost) == 0:
+                break
+            beside = offsets[lost] + np.array(signs) * rounding
+            wraps = np.where(self.periodic, np.floor(beside / self.size) * self.size, 0)
+            cells[lost] = self._cells_at(beside - wraps)
+            offsets[lost] -= np.where(cells[lost, None] >= 0, wraps, 0)
+        return cells, offsets
 
     def _cells_at(self, offsets: Array) -> Indices:
         """Cells of one size lie on one lattice, so a point is looked up once for each size."""

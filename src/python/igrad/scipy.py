@@ -9,6 +9,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, Iterable
 
 import numpy as np
@@ -22,8 +23,9 @@ from .solution import Solution
 
 class Problem:
     """The objective and its gradient as a function of a vector, which holds the parameters in
-    `names`: by default those of the case's optimize.bounds, or else all. The objective is negated
-    if the case maximises. One gradient serves the objective and all constraints at a point.
+    `names`. By default these are in the case's order: that of its optimize.bounds, or without
+    those, that of its [parameters]. The objective is negated if the case maximises. One gradient
+    serves the objective and all constraints at a point. It can be copied and pickled.
 
     `x0`, `bounds` and `constraints` are the arguments of those names, from the case.
     """
@@ -45,6 +47,12 @@ class Problem:
                                  if math.isfinite(side[1])]
         self._sign = -1 if simulation.maximizes else 1
         self._last: tuple[dict[str, float], Solution] | None = None
+
+    def __repr__(self) -> str:
+        return f"<igrad.scipy.Problem of x = [{', '.join(self.names)}]>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_last": None}
 
     def __call__(self, x: ArrayLike) -> tuple[float, Array]:
         solution = self.solution(x)
@@ -68,6 +76,11 @@ class Problem:
         return np.array([derivatives[name] for name in self.names])
 
     def _constraint(self, name: str, kind: str, limit: float, sign: int) -> dict[str, Any]:
-        return {"type": kind,
-                "fun": lambda x: sign * (self.solution(x).constraints[name] - limit),
-                "jac": lambda x: sign * self._vector(self.solution(x).constraint_jacobian[name])}
+        return {"type": kind, "fun": partial(self._margin, name, limit, sign),
+                "jac": partial(self._margin_gradient, name, sign)}
+
+    def _margin(self, name: str, limit: float, sign: int, x: ArrayLike) -> float:
+        return sign * (self.solution(x).constraints[name] - limit)
+
+    def _margin_gradient(self, name: str, sign: int, x: ArrayLike) -> Array:
+        return sign * self._vector(self.solution(x).constraint_jacobian[name])

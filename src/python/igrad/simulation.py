@@ -26,6 +26,11 @@ def names_in(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
+def as_number(value: Any) -> float:
+    """Takes arrays and tensors of one element too, which float() does not from NumPy 2.4 on."""
+    return float(np.reshape(value, ()) if isinstance(value, np.ndarray) else value)
+
+
 class Simulation:
     """A case, from a file's path or from a dict shaped like the file. `overrides` maps dotted keys
     to values, as --set does. It writes no results.
@@ -35,6 +40,8 @@ class Simulation:
 
     `progress` is True for a line on stderr during long calls, False for none, or a function of the
     task's name, the fraction done and the flow's time.
+
+    It can be copied, and on one rank pickled. Unpickling reads the case's data files again.
     """
 
     def __init__(self, case: str | os.PathLike[str] | Mapping[str, object],
@@ -45,20 +52,52 @@ class Simulation:
         if comm is not None and not hasattr(comm, "py2f"):
             raise errors.BadRequest("comm must be a communicator of mpi4py")
         source: str | bytes = case_text(case) if isinstance(case, Mapping) else os.fsencode(case)
-        self._core, ranks = _core.load(source, isinstance(case, Mapping),
-                                       assignments(overrides or {}),
-                                       None if comm is None else comm.py2f())
+        self.progress = progress
+        self._load(source, isinstance(case, Mapping), assignments(overrides or {}),
+                   None if comm is None else comm.py2f(), is_alone=False)
+        self._warn(self._core.warnings(), stacklevel=3)
+
+    def _load(self, source: str | bytes, is_text: bool, overrides: list[str], handle: int | None,
+              is_alone: bool) -> None:
+        self._core, ranks = _core.load(source, is_text, overrides, handle, is_alone)
         self._ranks = ranks if ranks.size > 1 else None
         self._terminal: TerminalObjective | None = None
+        self._given_fields: Mapping[str, Any] | None = None
         self.rank = ranks.rank
-        self.progress = progress
         self.dimension = self._core.dimension()
-        self._warn(self._core.warnings(), stacklevel=3)
+
+    def __copy__(self) -> Simulation:
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Simulation:
+        # The compiled part is replaced, and never changed, so copies share it.
+        other = memo[id(self)] = copy.copy(self)
+        vars(other).update(copy.deepcopy(self._python_part(), memo))
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._ranks is not None:
+            raise errors.BadRequest(
+                "a Simulation on several ranks cannot be pickled, since its communicator cannot "
+                "leave this job. Give it comm=MPI.COMM_SELF, or send its case and parameters")
+        return self._python_part() | {"_text": self._core.text()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._load(state["_text"], True, [], None, is_alone=True)
+        vars(self).update({name: value for name, value in state.items() if name != "_text"})
+        self._core = self._core.changed({}, self._given_fields)
+
+    def _python_part(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items()
+                if name not in ("_core", "_ranks")}
 
     @property
     def parameters(self) -> dict[str, float]:
-        """A copy of their values, by name."""
-        return self._core.parameters()
+        """A copy of their values, by name and in the case's order."""
+        values = self._core.parameters()
+        return {name: values[name] for name in self._core.parameter_names()}
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
@@ -81,12 +120,13 @@ class Simulation:
 
     def set_parameters(self, values: Parameters) -> None:
         """For all later calls. The others stay as they are."""
-        self._core = self._changed(values, None)
+        self._core = self._changed(values, None, stacklevel=4)
 
     def set_initial_state(self, state: State) -> None:
         """For all later calls: arrays at `nodes()` in place of the case's initial fields. A dict
         may leave fields to the case, unless that smooths them. The mesh must be uniform."""
-        self._core = self._changed(None, state)
+        self._core = self._changed(None, state, stacklevel=4)
+        self._given_fields = copy.deepcopy(flat_fields(state, self.dimension))
 
     def set_terminal_objective(self, function: TerminalObjective | None) -> None:
         """Adds a function of the final state to the objective. It returns this rank's share of its
@@ -95,11 +135,14 @@ class Simulation:
 
     def nodes(self) -> Nodes:
         """Of the mesh at the start."""
-        return Nodes(self._core.nodes(), self._ranks)
+        with self._progress_line():
+            return Nodes(self._core.nodes(), self._ranks)
 
     def initial_state(self) -> FlowValues:
         """At `nodes()`, after any smoothing."""
-        return FlowValues(self.nodes(), self._core.initial_state())
+        nodes = self.nodes()
+        with self._progress_line():
+            return FlowValues(nodes, self._core.initial_state())
 
     def run(self, parameters: Parameters | None = None, *,
             initial_state: State | None = None) -> Solution:
@@ -120,6 +163,9 @@ class Simulation:
                  wrt: str | Iterable[str] | None = None, method: str = "discrete") -> Solution:
         """As `gradient`, with errors estimated from coarser meshes, in `convergence`."""
         return self._solve("converge", parameters, None, wrt, method=method)
+
+    def _progress_line(self) -> ProgressLine:
+        return ProgressLine(is_shown=self.progress is True and self.rank == 0)
 
     def _warn(self, messages: Iterable[str], stacklevel: int) -> None:
         # On every rank, since a filter may make them errors.
@@ -143,16 +189,20 @@ class Simulation:
             raise errors.BadRequest("another rank has given bad arguments")
         return value
 
-    def _changed(self, parameters: Parameters | None, state: State | None) -> _core.Simulation:
+    def _changed(self, parameters: Parameters | None, state: State | None,
+                 stacklevel: int) -> _core.Simulation:
         values, fields = self._agreed(lambda: (
             {} if parameters is None else {
-                str(name): float(value) for name, value in parameters.items()},
+                str(name): as_number(value) for name, value in parameters.items()},
             None if state is None else flat_fields(state, self.dimension)))
-        return self._core.changed(values, fields)
+        core = self._core.changed(values, fields)
+        known = set(self._core.warnings())
+        self._warn([message for message in core.warnings() if message not in known], stacklevel)
+        return core
 
     def _plain_weights(self, weights: Weights) -> dict[str, Any]:
-        return {"objective": float(weights.objective),
-                "integrals": {name: float(value) for name, value in weights.integrals.items()},
+        return {"objective": as_number(weights.objective),
+                "integrals": {name: as_number(value) for name, value in weights.integrals.items()},
                 "gauges": {name: np.asarray(trace, dtype=float).ravel()
                            for name, trace in weights.gauges.items()},
                 "final_state": flat_fields(weights.final_state, self.dimension)}
@@ -162,25 +212,21 @@ class Simulation:
                constraints: bool = False, weights: Weights | None = None,
                method: str = "discrete") -> Solution:
         errors.require_known("method", method, ("discrete", "continuous"), "igrad")
-        core = self._changed(parameters, state)
+        core = self._changed(parameters, state, stacklevel=5)
         options = {"parameters": None if wrt is None else names_in(wrt),
                    "continuous": method == "continuous", "of": list(dict.fromkeys(names_in(of))),
                    "constraints": bool(constraints),
                    "weights": weights and self._agreed(partial(self._plain_weights, weights))}
         terminal = self._terminal and TerminalCall(self._terminal, self._ranks)
-        line = ProgressLine(is_shown=self.progress is True and self.rank == 0)
-        show: Progress = line
-        if callable(self.progress):
-            show = self.progress
         try:
-            parts = core.solve(command, options, terminal, show)
+            with self._progress_line() as line:
+                parts = core.solve(command, options, terminal,
+                                   self.progress if callable(self.progress) else line)
         except errors.Error as error:
             cause = terminal.failure if terminal else None
             if isinstance(cause, KeyboardInterrupt):
                 raise cause from None
             raise error from cause
-        finally:
-            line.close()
         self._warn(parts["warnings"], stacklevel=4)
         first = None if command == "run" else Nodes(parts["initial_nodes"], self._ranks)
         return Solution(parts, Nodes(parts["final_nodes"], self._ranks), first)
@@ -198,8 +244,8 @@ class TerminalCall:
             state = FlowValues(Nodes(parts, self._ranks), buffers)
             value, derivatives = self._function(state)
             flat = flat_fields(derivatives, state.dimension)
-            return float(value), {name: flat[name] if flat[name].size
-                                  else np.zeros(state[name].size) for name in FIELDS}
+            return as_number(value), {name: flat[name] if flat[name].size
+                                      else np.zeros(state[name].size) for name in FIELDS}
         except BaseException as failure:
             self.failure = failure
             raise

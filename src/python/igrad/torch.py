@@ -12,8 +12,8 @@ from typing import Any, Mapping
 
 import torch
 from torch import Tensor
-from torch.autograd.function import once_differentiable
 
+from .errors import BadRequest
 from .nodes import FIELDS, Nodes
 from .sampling import Array
 from .simulation import Simulation
@@ -62,6 +62,35 @@ def of_kind(kind: str, labels: list[Label], values: Any) -> dict[str, Any]:
             if own == kind and value is not None}
 
 
+def as_tensor(value: Any) -> Tensor:
+    """torch.tensor would cut the tensors in a list from their graph."""
+    if isinstance(value, (list, tuple)) and any(isinstance(item, (Tensor, list, tuple))
+                                                for item in value):
+        return torch.stack([as_tensor(item).to(torch.float64) for item in value])
+    return value if isinstance(value, Tensor) else torch.tensor(value, dtype=torch.float64)
+
+
+def refuse_forward_mode(*_: Any) -> Any:
+    raise BadRequest("igrad.torch has first derivatives in reverse mode only, and none in forward "
+                     "mode. Use backward() or torch.autograd.grad")
+
+
+class FirstDerivatives(torch.autograd.Function):
+    """Passes a list of derivatives on, and ties them to the tensors that follow it. Any attempt to
+    differentiate them by those then fails, where PyTorch would take them for constants."""
+
+    @staticmethod
+    def forward(ctx: Any, *arguments: Any, **_: Any) -> Any:
+        return tuple(arguments[0])
+
+    @staticmethod
+    def backward(ctx: Any, *seeds: Any) -> Any:
+        raise BadRequest("igrad.torch has no second derivatives, and so no hessian, and no jvp by "
+                         "a double backward. Take differences of two gradients instead")
+
+    jvp = staticmethod(refuse_forward_mode)
+
+
 class Flow(torch.autograd.Function):
     """From parameters and initial fields to all outputs. `solve` gives them their names."""
 
@@ -79,12 +108,11 @@ class Flow(torch.autograd.Function):
                    if name != "time"}
         values |= {("field", name): solution.final_state[name] for name in FIELDS}
         call.outputs = list(values)
-        ctx.call, ctx.forms = call, [(each.shape, each.dtype, each.device) for each in inputs]
+        ctx.call, ctx.inputs = call, inputs
         ctx.set_materialize_grads(False)
         return tuple(torch.tensor(value, dtype=torch.float64) for value in values.values())
 
     @staticmethod
-    @once_differentiable  # type: ignore[misc]
     def backward(ctx: Any, *seeds: Tensor | None) -> tuple[Tensor | None, ...]:
         call = ctx.call
         arrays = [None if seed is None else as_array(seed) for seed in seeds]
@@ -94,11 +122,15 @@ class Flow(torch.autograd.Function):
         needs = [need or None for need in ctx.needs_input_grad[1:]]
         found = call.simulation.gradient(wrt=of_kind("parameter", call.inputs, needs),
                                          weights=weights)
-        return None, *(
-            need and torch.as_tensor(
+        derivatives = [
+            torch.as_tensor(
                 found.gradient[name] if kind == "parameter" else found.by_initial_state[name],
-                dtype=dtype, device=device).reshape(shape)
-            for (kind, name), (shape, dtype, device), need in zip(call.inputs, ctx.forms, needs))
+                dtype=given.dtype, device=given.device).reshape(given.shape)
+            for (kind, name), given, need in zip(call.inputs, ctx.inputs, needs) if need]
+        tied = iter(FirstDerivatives.apply(derivatives, *ctx.inputs, *seeds))
+        return None, *(need and next(tied) for need in needs)
+
+    jvp = staticmethod(refuse_forward_mode)
 
 
 def solve(simulation: Simulation, parameters: Mapping[str, Tensor | float] | None = None,
@@ -110,8 +142,7 @@ def solve(simulation: Simulation, parameters: Mapping[str, Tensor | float] | Non
     then those of the whole.
     """
     fields = vars(initial_state) if isinstance(initial_state, State) else initial_state
-    inputs = {(kind, name): value if isinstance(value, Tensor)
-              else torch.tensor(value, dtype=torch.float64)
+    inputs = {(kind, name): as_tensor(value)
               for kind, given in (("parameter", parameters), ("field", fields))
               for name, value in (given or {}).items()}
     call = Call(simulation.copy(), list(inputs))

@@ -44,7 +44,7 @@ class Repetitions {
   /// With the case's own, the finest first.
   std::vector<MeshResult> run(const Summary& own) {
     results_ = {{1, counts_of(setup_.box.cells, setup_.box), coefficients_of(setup_).alpha, own}};
-    const Ladder ladder(setup_.box);
+    const Ladder ladder(setup_);
     for (const Ladder::Rung& rung : ladder.coarser()) {
       if (!try_on(rung)) break;
     }
@@ -52,12 +52,15 @@ class Repetitions {
       if (number == 0) {
         reporter_.warn(fmt::format(
             "too few coarser meshes {}, so converge goes on to finer ones, which cost more",
-            setup_.box.solid ? "run and keep the solid's shape" : "run"));
+            ladder.keeps_shapes() ? "run and keep the shapes of the solid and the sides' parts"
+                                  : "run"));
       }
       if (try_on(ladder.finer(number))) continue;
       fail(ErrorKind::solver,
            "the errors cannot be estimated, since too few meshes run. Use gradient{}",
-           setup_.box.solid ? ", or let the solid's faces lie on those of a coarser mesh" : "");
+           ladder.keeps_shapes()
+               ? ", or let the solid and each 'where' end on the faces of a coarser mesh"
+               : "");
     }
     std::ranges::sort(results_, {}, &MeshResult::width);
     return results_;

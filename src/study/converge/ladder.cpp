@@ -3,16 +3,20 @@
 #include <cmath>
 #include <numeric>
 
+#include "case/boundary_map.hpp"
 #include "case/solid.hpp"
 
 namespace igrad {
 
-Ladder::Ladder(const Box& box) : box_(box) {
-  for (int axis = 0; axis < box.dimension; ++axis) {
-    fewest_[axis] = fewest_cells_along(box, axis);
-    if (fewest_[axis] > 1) parts_ = std::gcd(parts_, box.cells[axis] / fewest_[axis]);
+Ladder::Ladder(const Case& setup) : box_(setup.box) {
+  for (int axis = 0; axis < box_.dimension; ++axis) {
+    // Cells that keep the solid and the parts of the sides come in multiples of this.
+    const int fewest =
+        std::lcm(fewest_cells_along(box_, axis), fewest_cells_for_sides(setup, axis));
+    if (fewest > 1) parts_ = std::gcd(parts_, box_.cells[axis] / fewest);
   }
-  if (parts_ == 0) parts_ = std::ranges::max(box.cells);
+  keeps_shapes_ = parts_ > 0;
+  if (!keeps_shapes_) parts_ = std::ranges::max(box_.cells);
 }
 
 Ladder::Rung Ladder::rung(int parts) const {

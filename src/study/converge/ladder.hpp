@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/box.hpp"
+#include "case/case.hpp"
 
 namespace igrad {
 
@@ -14,19 +14,21 @@ class Ladder {
     double widening;  ///< Of its cells, over the case's own.
   };
 
-  explicit Ladder(const Box& box);
+  explicit Ladder(const Case& setup);
 
   /// The finest first. In 2D they cost less than half as much as the case's own, all together.
   [[nodiscard]] std::vector<Rung> coarser() const;
   /// Each finer than the one before, from number 0.
   [[nodiscard]] Rung finer(int number) const;
+  /// Whether a solid, or a side of several parts, limits the choice.
+  [[nodiscard]] bool keeps_shapes() const { return keeps_shapes_; }
 
  private:
   [[nodiscard]] Rung rung(int parts) const;
 
   Box box_;
-  CellIndex fewest_ = {1, 1, 1};  ///< Cells come in multiples of these, for the solid's sake.
-  int parts_ = 0;                 ///< A rung has a whole number of such parts of the case's cells.
+  bool keeps_shapes_ = false;
+  int parts_ = 0;  ///< A rung has a whole number of such parts of the case's cells.
 };
 
 }  // namespace igrad

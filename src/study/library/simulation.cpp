@@ -32,7 +32,22 @@ constexpr const char* cases_differ =
 struct Simulation::Parts : Reporter {
   explicit Parts(MPI_Comm callers) : comm(callers) {}
 
-  void warn(const std::string& message) override { warnings.push_back(message); }
+  void warn(const std::string& message) override {
+    warnings.push_back(message);
+    first_warning_count = warnings.size();
+  }
+
+  void warn_of_change() {
+    warnings.resize(first_warning_count);
+    // A key within a list may have been given another line.
+    const auto without_line = [](const std::string& text) {
+      return text.substr(text.find(": ") + 1);
+    };
+    for (std::string& warning : warnings_of(setup)) {
+      if (std::ranges::count(warnings, without_line(warning), without_line) == 0)
+        warnings.push_back(std::move(warning));
+    }
+  }
 
   void accept(Case changed) {
     require_supported(changed);
@@ -73,6 +88,7 @@ struct Simulation::Parts : Reporter {
   LibraryCommunicator comm;
   Case setup;
   std::vector<std::string> warnings;
+  std::size_t first_warning_count = 0;  ///< Of those from loading the case.
   std::shared_ptr<const FlowValues> given_state;
   std::optional<Case> started;  ///< The case with that state.
   TerminalObjective terminal;
@@ -155,7 +171,14 @@ void Simulation::set_parameters(const std::map<std::string, double>& values) {
   if (parts_->given_state) started = parts_->starting_from(*parts_->given_state, changed);
   parts_->accept(std::move(changed));
   parts_->started = std::move(started);
+  parts_->warn_of_change();
 }
+
+const std::vector<std::string>& Simulation::parameter_names() const {
+  return parts_->setup.parameter_names;
+}
+
+const std::string& Simulation::text() const { return parts_->setup.text; }
 
 int Simulation::dimension() const { return parts_->setup.box.dimension; }
 

@@ -12,8 +12,10 @@ namespace igrad {
 /// constraints it is the objective. Calls are collective.
 class Lagrangian {
  public:
-  /// The constraints must outlive it.
-  Lagrangian(MPI_Comm comm, const std::vector<Constraint>& constraints);
+  /// The case must outlive it.
+  Lagrangian(MPI_Comm comm, const Case& setup);
+  /// Forgets the multipliers, the penalties and the constraints' scales.
+  void start_again();
 
   /// Gives a sample its value and gradient, from its terms.
   [[nodiscard]] Sample combined(Sample sample) const;
@@ -26,10 +28,15 @@ class Lagrangian {
 
   /// The first of those two distances.
   [[nodiscard]] double violation(const Sample& sample) const;
+  /// The sum of the squares of each constraint's, in the present scales.
+  [[nodiscard]] double squared_violation(const Sample& sample) const;
+  /// The direction in which that falls fastest.
+  [[nodiscard]] std::vector<double> towards_constraints(const Sample& sample) const;
   /// Whether penalties so large have not helped that no larger ones will.
   [[nodiscard]] bool is_exhausted() const;
-  /// The largest norm that the objective's gradient has had when weighed.
-  [[nodiscard]] double largest_slope() const { return largest_slope_; }
+  /// What a descent's tolerance refers to: mostly the largest norm that the objective's gradient
+  /// has had when weighed.
+  [[nodiscard]] double reference_slope() const;
   /// What the minimum gains for each unit by which the constraint's range moves up.
   [[nodiscard]] double multiplier(std::size_t constraint) const {
     return penalties_[constraint].multiplier;
@@ -38,20 +45,28 @@ class Lagrangian {
  private:
   struct Penalty {
     double multiplier = 0;
-    double slope = 0;  ///< The norm of the constraint's gradient.
+    double slope = 0;
     double weight = 0;
   };
 
+  [[nodiscard]] double norm_of(const Sample::Term& term) const;
+  /// By how much the constraint changes over a unit of the optimiser's variables.
+  [[nodiscard]] double slope_of(std::size_t constraint, const Sample& sample) const;
+  /// Of the value over the range.
+  [[nodiscard]] double overshoot(std::size_t constraint, const Sample& sample) const;
   /// Of the shifted value, over the range.
   [[nodiscard]] double excess(std::size_t constraint, double value) const;
 
   MPI_Comm comm_;
   const std::vector<Constraint>& constraints_;
+  /// A stopped search of igr.revision 1 goes on only along the path that it took then.
+  bool is_revised_;
   std::vector<Penalty> penalties_;
   double slope_ = 0;
   double largest_slope_ = 0;
-  double stiffness_;
-  double last_distance_;
+  double stiffness_ = 0;
+  bool has_stiffened_ = false;  ///< After the last round.
+  double last_distance_ = 0;
 };
 
 }  // namespace igrad

@@ -211,6 +211,7 @@ Minimizer::Ending Minimizer::solve(Tao tao) {
     return free_norm(current_) <= goal_ * scale_ ? Ending::converged : Ending::limit;
   }
   has_tried_ = false;
+  const std::int64_t before = iterations_;
   try {
     check(TaoSolve(tao));
   } catch (const Stalled&) {
@@ -225,8 +226,9 @@ Minimizer::Ending Minimizer::solve(Tao tao) {
   TaoConvergedReason reason = TAO_CONTINUE_ITERATING;
   check(TaoGetConvergedReason(tao, &reason));
   if (reason > 0) return Ending::converged;
-  return reason == TAO_DIVERGED_MAXITS || reason == TAO_DIVERGED_MAXFCN ? Ending::limit
-                                                                        : Ending::stalled;
+  // TAO also counts the iterations that do not move.
+  const bool is_used_up = reason == TAO_DIVERGED_MAXITS && iterations_ - before >= iterations_left_;
+  return is_used_up || reason == TAO_DIVERGED_MAXFCN ? Ending::limit : Ending::stalled;
 }
 
 // From a steep start, the gradient falls by the tolerance long before the minimum is near.

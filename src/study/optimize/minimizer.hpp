@@ -41,6 +41,8 @@ class Minimizer {
 
   [[nodiscard]] const Sample& current() const { return current_; }
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+  /// To the minimum, by the curvature along the last step.
+  [[nodiscard]] double distance_left() const { return distance_left_; }
   /// The norm of the current gradient, less what pushes against bounds, relative to the first.
   [[nodiscard]] double relative_gradient() const { return free_norm(current_) / first_norm_; }
 
@@ -68,7 +70,7 @@ class Minimizer {
   double first_norm_ = 1;
   double goal_ = 0;  ///< For the gradient's norm, over the scale.
   std::vector<double> start_;
-  double distance_left_ = 0;  ///< To the minimum, by the curvature along the last step.
+  double distance_left_ = 0;
   std::int64_t iterations_ = 0;
   std::int64_t iterations_left_ = 0;
   int patience_ = 0;

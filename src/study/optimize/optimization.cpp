@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "study/computations.hpp"
 #include "study/optimize/optimum_case.hpp"
+#include "study/optimize/restoration.hpp"
 #include "study/output/output_set.hpp"
 #include "study/trust.hpp"
 
@@ -12,6 +13,7 @@ namespace {
 using Ending = Minimizer::Ending;
 
 constexpr int most_rounds = 30;
+constexpr int most_restorations = 4;
 constexpr int most_descents = 10;
 // Values that a line search may take: if changing steps or meshes may be to blame, and if not.
 constexpr int short_patience = 5;
@@ -34,7 +36,7 @@ Optimization::Optimization(MPI_Comm comm, const Request& request, const Case& se
       journal_(comm, request.folder, identity, controls_, reporter),
       watch_(comm, request, reporter),
       log_(comm, request.folder, reporter),
-      lagrangian_(comm, setup.optimize.constraints) {}
+      lagrangian_(comm, setup) {}
 
 Sample Optimization::compute(const std::vector<double>& point) {
   const Case trial = controls_.case_at(point);
@@ -130,8 +132,30 @@ void Optimization::search() {
   conclude(setup.optimize.constraints.empty() ? descend() : meet_constraints());
 }
 
-// Each round minimises the Lagrangian as closely as the constraints are met so far.
 Minimizer::Ending Optimization::meet_constraints() {
+  const double tolerable = std::max(tolerable_violation, 2 * controls_.setup().optimize.tolerance);
+  bool has_stepped_aside = false;
+  for (int restorations = 0;; ++restorations) {
+    const Ending ending = follow_penalties();
+    const Sample stuck = minimizer_->current();
+    if (ending == Ending::limit || lagrangian_.violation(stuck) <= tolerable) return ending;
+    if (restorations == most_restorations) return Ending::stalled;
+    std::optional<Sample> next = find_less_violation(
+        comm_, controls_, stuck, lagrangian_.towards_constraints(stuck),
+        [this](std::vector<double> point) { return evaluate(std::move(point)); },
+        [this](const Sample& sample) { return lagrangian_.squared_violation(sample); });
+    if (!next && !std::exchange(has_stepped_aside, true))
+      next = evaluate(point_beside(comm_, controls_, stuck.point));
+    is_infeasible_ = !next || !next->terms;
+    if (is_infeasible_) return Ending::stalled;
+    reporter_.print("the constraints are not met here, so the search starts again nearby");
+    lagrangian_.start_again();
+    minimizer_->replace_current(*next);
+  }
+}
+
+// Each round minimises the Lagrangian as closely as the constraints are met so far.
+Minimizer::Ending Optimization::follow_penalties() {
   const double tolerance = controls_.setup().optimize.tolerance;
   double distance = 1;
   for (int round = 0; round < most_rounds && !lagrangian_.is_exhausted(); ++round) {
@@ -139,11 +163,15 @@ Minimizer::Ending Optimization::meet_constraints() {
     lagrangian_.weigh(minimizer_->current());
     minimizer_->restart(lagrangian_.combined(minimizer_->current()),
                         std::max(distance, own_tolerance), own_tolerance,
-                        lagrangian_.largest_slope());
+                        lagrangian_.reference_slope());
     const Ending ending = descend();
     distance = lagrangian_.update(minimizer_->current());
-    if (ending == Ending::limit || (distance <= tolerance && own_tolerance == tolerance))
-      return ending;
+    if (ending == Ending::limit) return ending;
+    if (distance > tolerance || own_tolerance > tolerance) continue;
+    // Across a stiff penalty, the last of the gradient asks for steps that rounding hides.
+    const bool is_near = minimizer_->distance_left() <= tolerance &&
+                         minimizer_->relative_gradient() <= 100 * tolerance;
+    return is_near ? Ending::converged : ending;
   }
   return Ending::stalled;
 }
@@ -169,16 +197,15 @@ Minimizer::Ending Optimization::descend() {
 void Optimization::conclude(Ending ending) {
   constexpr std::array names = {"converged", "limit", "stalled"};
   record_.ending = names.at(static_cast<std::size_t>(ending));
-  if (ending != Ending::converged &&
-      lagrangian_.violation(minimizer_->current()) > tolerable_violation) {
-    if (ending == Ending::stalled) record_.ending = "infeasible";
-    reporter_.warn(fmt::format("the result VIOLATES optimize.constraints{}",
-                               ending == Ending::limit
-                                   ? ""
-                                   : ", and no point nearby meets them. Check that they can all "
-                                     "hold within optimize.bounds, or start elsewhere"));
-    if (ending == Ending::stalled) return;
+  if (is_infeasible_) {
+    record_.ending = "infeasible";
+    return reporter_.warn(
+        "the result VIOLATES optimize.constraints, and no point nearby meets them. Check that they "
+        "can all hold within optimize.bounds, or start elsewhere");
   }
+  if (ending != Ending::converged &&
+      lagrangian_.violation(minimizer_->current()) > tolerable_violation)
+    reporter_.warn("the result VIOLATES optimize.constraints");
   if (ending == Ending::limit) {
     reporter_.warn(
         "the search has not converged within optimize.iterations, or TAO's limits. To go on, "

@@ -27,6 +27,7 @@ class Optimization {
   void search();
   Minimizer::Ending descend();
   Minimizer::Ending meet_constraints();
+  Minimizer::Ending follow_penalties();
   void conclude(Minimizer::Ending ending);
   Sample compute(const std::vector<double>& point);
   void pass_on(const Summary::Trust& trust);
@@ -50,6 +51,7 @@ class Optimization {
   Lagrangian lagrangian_;
   std::optional<Minimizer> minimizer_;
   Summary::Optimization record_;
+  bool is_infeasible_ = false;
   std::set<std::string> given_warnings_;  ///< By their first words.
 
   /// The point whose steps and meshes all trials follow, if any; and those, once they are needed.

@@ -4,11 +4,11 @@
 
 namespace igrad {
 
-void GaugeOutput::open(const FlowStepper& flow, std::optional<double> resumed_time) {
+void GaugeOutput::open(const FlowStepper& flow, std::optional<History::Resumed> resumed) {
   if (flow.setup().gauges.empty()) return;
   std::vector<std::string> columns = {"time"};
   for (const Integral& gauge : flow.setup().gauges) columns.push_back(gauge.name);
-  file_.emplace(flow.state().space().comm(), path_, std::move(columns), resumed_time,
+  file_.emplace(flow.state().space().comm(), path_, std::move(columns), resumed,
                 History::Form::plain);
   if (!file_->warning().empty()) reporter_.warn(file_->warning());
 }

@@ -13,7 +13,7 @@ class GaugeOutput : public Observer {
       : path_(folder / "gauges.csv"), reporter_(reporter) {}
 
   void flow_step(FlowStepper& flow) override;
-  void flow_resumed(FlowStepper& flow) override { open(flow, flow.time()); }
+  void flow_resumed(FlowStepper& flow) override { open(flow, {{flow.step(), flow.time()}}); }
   void flush(Durability durability) override {
     if (file_) file_->save(durability);
   }
@@ -22,7 +22,7 @@ class GaugeOutput : public Observer {
   }
 
  private:
-  void open(const FlowStepper& flow, std::optional<double> resumed_time);
+  void open(const FlowStepper& flow, std::optional<History::Resumed> resumed);
 
   std::filesystem::path path_;
   Reporter& reporter_;

@@ -24,6 +24,7 @@ struct OutputSet {
   void close() {
     history.close();
     gauges.close();
+    fields.flush(Durability::cached);
   }
 
   HistoryOutput history;

@@ -17,6 +17,11 @@ std::vector<std::string> history_columns(const Case& setup) {
   return columns;
 }
 
+std::optional<History::Resumed> last_row(std::optional<std::int64_t> step) {
+  if (!step) return std::nullopt;
+  return History::Resumed{*step, static_cast<double>(*step)};
+}
+
 }  // namespace
 
 FieldSeries& FieldOutput::series_named(const std::string& name) {
@@ -48,7 +53,7 @@ void FieldOutput::frame(Frame& frame) {
 
 HistoryOutput::HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, const Case& setup,
                              std::optional<std::int64_t> resumed_step, Reporter& reporter)
-    : history_(comm, folder / "history.csv", history_columns(setup), resumed_step) {
+    : history_(comm, folder / "history.csv", history_columns(setup), last_row(resumed_step)) {
   if (!history_.warning().empty()) reporter.warn(history_.warning());
 }
 

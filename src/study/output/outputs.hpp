@@ -21,6 +21,9 @@ class FieldOutput : public Observer {
               Reporter& reporter);
 
   void frame(Frame& frame) override;
+  void flush(Durability /*durability*/) override {
+    for (auto& [name, series] : series_) series.complete_listing();
+  }
 
  private:
   FieldSeries& series_named(const std::string& name);

@@ -87,7 +87,7 @@ Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
     set_outputs(request.of);
   }
 
-  // Sums are stored in these orders.
+  // Sums are stored in these orders, which only a folder that has lost its case.toml can change.
   values_["the order of parameters"] = fmt::format("{}", fmt::join(setup.parameter_names, ","));
   for (const Integral& integral : setup.objective.value_or(ObjectiveSettings()).running) {
     values_["the order of running integrals"] += integral.name + ',';
@@ -98,8 +98,11 @@ Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
     for (const Constraint& constraint : setup.optimize.constraints)
       values_["the order of constraints"] += constraint.output.name + ',';
   }
+  if (setup.initial_fields.path) file_keys_.emplace_back("initial.file");
+  if (setup.observed.path) file_keys_.emplace_back("data.observed");
+  for (const SeriesFile& trace : setup.series) file_keys_.push_back(trace.key);
   for (std::size_t i = 0; i < setup.data_files.size(); ++i) {
-    values_[fmt::format("the checksum of data file {}", i + 1)] =
+    values_["the checksum of " + file_keys_[i]] =
         from_first_rank(comm, [&] { return checksum_of_file(setup.data_files[i]); });
   }
 }
@@ -132,6 +135,11 @@ void Identity::set_outputs(const std::vector<std::string>& names) {
 }
 
 bool Identity::extends(Identity earlier, const std::string& source) const {
+  // The first releases numbered the files. A resumed case has its keys in the earlier order.
+  for (std::size_t i = 0; i < file_keys_.size(); ++i) {
+    auto numbered = earlier.values_.extract(fmt::format("the checksum of data file {}", i + 1));
+    if (numbered) earlier.values_["the checksum of " + file_keys_[i]] = numbered.mapped();
+  }
   const auto number = [](const Identity& identity, const char* name) {
     const auto found = identity.values_.find(name);
     return found == identity.values_.end() ? 0 : std::strtod(found->second.c_str(), nullptr);

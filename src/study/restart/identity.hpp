@@ -5,6 +5,7 @@
 #include <map>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "case/case.hpp"
 #include "study/request.hpp"
@@ -35,6 +36,7 @@ class Identity {
 
  private:
   std::map<std::string, std::string> values_;
+  std::vector<std::string> file_keys_;  ///< Of the case's data files, in their order.
 };
 
 }  // namespace igrad

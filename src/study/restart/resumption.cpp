@@ -9,8 +9,8 @@
 #include "io/reports/summary.hpp"
 #include "io/restart/restart_folder.hpp"
 #include "study/data_files.hpp"
+#include "study/restart/as_started.hpp"
 #include "study/restart/damage.hpp"
-#include "study/restart/earlier_revision.hpp"
 
 namespace igrad {
 namespace {
@@ -21,8 +21,10 @@ Identity identity_in_results(MPI_Comm comm, const Request& request, const Summar
   const std::string bytes = from_first_rank(comm, [&] { return read_case_file(path); });
   Request saved = request;
   saved.overrides.clear();
-  const Case setup = load_case(bytes, path.string(), with_earlier_revision(comm, saved).overrides,
-                               series_reader(comm));
+  Case setup =
+      load_case(bytes, path.string(), as_started(comm, saved).overrides, series_reader(comm));
+  Reporter silent;
+  open_data_files(comm, setup, "", silent);
   Identity identity(comm, setup, request, {});
   std::vector<std::string> wrt = request.wrt.empty() ? setup.parameter_names : request.wrt;
   if (setup.objective) wrt.clear();

@@ -1,4 +1,4 @@
-#include "study/restart/earlier_revision.hpp"
+#include "study/restart/as_started.hpp"
 
 #include "base/error.hpp"
 #include "base/folder.hpp"
@@ -12,24 +12,21 @@
 namespace igrad {
 namespace {
 
-/// Empty if the saved case has none, or is damaged.
-std::string revision_in_saved_case(const std::filesystem::path& path) {
-  if (!is_present(path)) return {};
-  const std::string bytes = read_case_file(path);
+/// Empty if there is none, or it is damaged.
+Document saved_case(MPI_Comm comm, const std::filesystem::path& path) {
+  const std::string bytes =
+      from_first_rank(comm, [&] { return is_present(path) ? read_case_file(path) : ""; });
   try {
-    for (const Entry& entry : parse_document(bytes, path.string())) {
-      if (entry.key() == Identity::revision_key) return entry.value.text;
-    }
+    return parse_document(bytes, path.string());
   } catch (const Error&) {  // The resumed job writes the file anew.
+    return {};
   }
-  return {};
 }
 
-std::string revision_in_folder(MPI_Comm comm, const Request& request) {
+/// For a folder whose saved case does not say.
+std::string revision_in_results(MPI_Comm comm, const Request& request) {
   const std::filesystem::path saved = request.folder / "case.toml";
-  // Opening a restart file reads all of it, so the saved case comes first.
-  std::string revision = from_first_rank(comm, [&] { return revision_in_saved_case(saved); });
-  if (!revision.empty()) return revision;
+  std::string revision;
   Damage damage(comm);
   for (const NumberedFiles& files :
        {restart_files(comm, request.folder), evaluation_files(comm, request.folder)}) {
@@ -47,9 +44,17 @@ std::string revision_in_folder(MPI_Comm comm, const Request& request) {
 
 }  // namespace
 
-Request with_earlier_revision(MPI_Comm comm, Request request) {
-  if (!request.resume || revision_in_folder(comm, request) != "1") return request;
-  request.overrides.insert(request.overrides.begin(), std::string(Identity::revision_key) + "=1");
+Request as_started(MPI_Comm comm, Request request) {
+  if (!request.resume) return request;
+  std::string revision;
+  for (const Entry& entry : saved_case(comm, request.folder / "case.toml")) {
+    request.key_order.push_back(entry.path);
+    if (entry.key() == Identity::revision_key) revision = entry.value.text;
+  }
+  // Opening a restart file reads all of it, so the saved case comes first.
+  if (revision.empty()) revision = revision_in_results(comm, request);
+  if (revision == "1")
+    request.overrides.insert(request.overrides.begin(), std::string(Identity::revision_key) + "=1");
   return request;
 }
 

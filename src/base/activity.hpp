@@ -1,0 +1,28 @@
+#pragma once
+
+#include <atomic>
+
+namespace igrad {
+
+/// Says, for its scope, what a long piece of the set-up is doing, as in "building the mesh".
+class ScopedActivity {
+ public:
+  /// The text must be a literal.
+  explicit ScopedActivity(const char* text) : enclosing_(shared().exchange(text)) {}
+  ScopedActivity(const ScopedActivity&) = delete;
+  ScopedActivity& operator=(const ScopedActivity&) = delete;
+  ~ScopedActivity() { shared() = enclosing_; }
+
+  /// The innermost. Any thread may ask.
+  static const char* current() { return shared(); }
+
+ private:
+  static std::atomic<const char*>& shared() {
+    static std::atomic<const char*> text = "preparing the job";
+    return text;
+  }
+
+  const char* enclosing_;
+};
+
+}  // namespace igrad
