@@ -30,7 +30,7 @@ include(tools/cmake/layers.cmake)
 
 igrad_layer(base USES igrad::petsc fmt::fmt)
 igrad_layer(expression USES igrad_base)
-igrad_layer(case USES igrad_expression OWNS tomlplusplus::tomlplusplus)
+igrad_layer(case USES igrad_expression OWNS tomlplusplus::tomlplusplus ${iconv_libraries})
 igrad_layer(physics USES igrad_base)
 igrad_layer(mesh USES igrad_base OWNS igrad::p4est)
 igrad_layer(dg USES igrad_mesh igrad_physics)

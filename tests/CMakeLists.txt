@@ -11,11 +11,13 @@ add_library(test_support STATIC support/fields.cpp support/meshes.cpp)
 target_link_libraries(test_support PUBLIC igrad_dg test_main)
 
 # Open MPI: allow containers and small machines, and skip the search for network hardware.
+# MPICH: let a waiting rank give up its core, or three ranks on two cores take ten times as long.
 set(mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
+  MPIR_CVAR_CH4_PROGRESS_THROTTLE=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=20
   OPENBLAS_NUM_THREADS=1)
 
 # Jobs that start together race to create Open MPI's folder, so each test gets its own.

@@ -172,7 +172,7 @@ class Cuts::Leaf {
 };
 
 Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
-           std::span<const double> parameters)
+           std::span<const double> parameters, bool shares_work)
     : domain_(domain),
       parameter_count_(parameters.size()),
       free_parameters_(parameters.begin(), parameters.end()) {
@@ -203,6 +203,8 @@ Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
         Step{kind, argument, BoundsOf(argument, free_parameters_), Program({argument})});
     for (int axis = 0; axis < 3; ++axis) step.axes |= uses_axis(argument, axis) ? 1U << axis : 0;
   }
+  if (shares_work && steps_.size() > 16)
+    most_flat_leaves_ = std::max<std::int64_t>(most_leaves / std::ssize(steps_), 1024);
 }
 
 bool Cuts::crosses(Step& step, const LatticeBox& box) {
@@ -279,8 +281,9 @@ std::int64_t Cuts::leaf_count_for(Step& step) {
   if (step.leaf_count) return *step.leaf_count;
   const std::size_t ample = std::popcount(step.axes) == 3 ? 16384 : 1024;
   const std::size_t enough = std::max(4 * ample / (3 + steps_.size()), ample / 8);
+  const std::int64_t most = std::has_single_bit(step.axes) ? most_flat_leaves_ : most_leaves;
   std::int64_t count = 1;
-  for (std::vector<LatticeBox> crossed(1); crossed.size() < enough && count < 1 << 20; count *= 2) {
+  for (std::vector<LatticeBox> crossed(1); crossed.size() < enough && count < most; count *= 2) {
     std::vector<LatticeBox> next;
     for (const LatticeBox& box : crossed) {
       std::ranges::copy_if(box.parts(step.axes), std::back_inserter(next),

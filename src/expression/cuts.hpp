@@ -45,8 +45,10 @@ class Cuts {
   };
   using Visit = std::function<void(const Portion&)>;
 
+  /// If `shares_work`, each of many flat jumps gets larger leaves, as each of many curved ones
+  /// does.
   Cuts(const std::vector<Expression>& expressions, const Box& domain,
-       std::span<const double> parameters);
+       std::span<const double> parameters, bool shares_work);
   Cuts(const Cuts&) = delete;
   Cuts& operator=(const Cuts&) = delete;
 
@@ -88,6 +90,7 @@ class Cuts {
     std::optional<std::int64_t> leaf_count = std::nullopt;  ///< Along an edge of the domain.
   };
   class Leaf;
+  static constexpr std::int64_t most_leaves = 1 << 20;  ///< Along an edge of the domain.
 
   static bool crosses(const Step& step, Bounds range);
   bool crosses(Step& step, const LatticeBox& box);
@@ -97,6 +100,7 @@ class Cuts {
 
   Box domain_;
   std::size_t parameter_count_;
+  std::int64_t most_flat_leaves_ = most_leaves;  ///< For a jump that depends on one axis.
   std::vector<double> free_parameters_;
   std::vector<double> held_parameters_;
   std::vector<Step> steps_;  ///< Each after those that it depends on.

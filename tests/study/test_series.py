@@ -76,7 +76,7 @@ def test_a_table_of_a_1d_field_is_read_back(tmp_path):
     steps = compute(tmp_path / "first", keys)["steps"]
     summary = compute(tmp_path / "out", keys | {
         "data.series.trace": {"file": f"first/flow/flow_{steps:06}.csv", "column": "pressure"},
-        "objective.terminal.misfit": "(p - trace(x))^2"})
+        "objective.terminal.misfit": "(p - trace(x))^2"}, warns=True)
     assert summary["objective"] < 1e-7
 
 

@@ -18,7 +18,7 @@ target_compile_definitions(igrad_library INTERFACE
 target_link_libraries(igrad_library
   INTERFACE $<BUILD_INTERFACE:MPI::MPI_C> $<INSTALL_INTERFACE:MPI::MPI_CXX>
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${petsc_libraries} ${hdf5_libraries}
-          ${p4est_libraries} ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
+          ${p4est_libraries} ${iconv_libraries} ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
 
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(generated/igrad-config-version.cmake

@@ -49,7 +49,8 @@ InitialLattice::InitialLattice(const Case& setup, const Space& space,
       gas_{coefficients_of(setup).gas},
       centres_(setup, space, InitialCells::Sampling::lattice, plain),
       of_parts_(static_cast<std::size_t>(component_count(dimension_)) * power(parts_, dimension_)),
-      cuts_(is_plain_ ? plain : setup.initial, setup.box, setup.parameter_values),
+      cuts_(is_plain_ ? plain : setup.initial, setup.box, setup.parameter_values,
+            setup.is_revised()),
       direction_(setup.parameter_values.size()) {
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
 }
