@@ -46,7 +46,9 @@ def test_monitors_and_log(default, tmp_path):
     assert summary["gradient"] == default["gradient"]
     counts = summary["elliptic"]
     assert process.stdout.count("KSP Residual norm") == sum(counts.values())
-    assert re.findall(r"^(\d+) TS dt", process.stdout, re.MULTILINE) == list("123321")
+    # Newer releases of PETSc name the prefix.
+    steps = re.findall(r"^(\d+) TS (?:\(\w+\) )?dt", process.stdout, re.MULTILINE)
+    assert steps == list("123321")
     calls = dict(re.findall(r"^(KSPSolve|TSStep) +(\d+)", process.stdout, re.MULTILINE))
     assert calls == {"KSPSolve": str(counts["solves"] + counts["adjoint_solves"]), "TSStep": "6"}
 

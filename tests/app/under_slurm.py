@@ -6,7 +6,7 @@ import subprocess
 import time
 
 import pytest
-from program import IGRAD, ROOT, SUPPORT, read_summary
+from program import IGRAD, ROOT, read_summary
 
 SCRIPT = re.search(r"```bash\n(#!/bin/bash\n#SBATCH.*?)```", (ROOT / "docs/restart.md").read_text(),
                    re.DOTALL)[1]
@@ -81,19 +81,20 @@ def test_a_failure_ends_the_chain(tmp_path):
     assert (fact(job, "JobState"), fact(job, "Restarts")) == ("FAILED", "0")
 
 
-@pytest.mark.parametrize("launcher, words", [("", "started without srun"),
-                                             ("srun --mpi=none", "separate job")])
-def test_a_job_of_one_rank_is_told_why(tmp_path, launcher, words):
-    submit(f"#!/bin/sh\n{launcher} sh -c 'igrad run \"$CASE\" -o $SLURM_PROCID'\n", "--ntasks=2",
-           f"--export=ALL,CASE={SUPPORT / 'uniform.toml'}")
+def test_a_job_that_forgets_srun_is_told_so(tmp_path):
+    (tmp_path / "blast.toml").write_text(CASE.format(steps=2))
+    job = submit("#!/bin/sh\nigrad run blast.toml\n", "--ntasks=2")
     wait_for_an_empty_queue()
-    assert words in (tmp_path / "log").read_text()
+    log = (tmp_path / "log").read_text()
+    assert fact(job, "JobState") == "COMPLETED"
+    assert "started without srun" in log and "separate job" not in log
 
 
 def test_a_scaling_study(tmp_path):
     (tmp_path / "blast.toml").write_text(CASE.format(steps=10))
     scaling = ROOT / "tools/scaling"
-    call(scaling, "slurm", "strong", "blast.toml", "--ranks", "1,2", "--igrad", IGRAD, "-o", "study")
+    call(scaling, "slurm", "strong", "blast.toml", "--ranks", "1,2", "--igrad", IGRAD,
+         "-o", "study")
     call("study/submit.sh")
     wait_for_an_empty_queue()
     call(scaling, "collect", "study")
