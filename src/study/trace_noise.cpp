@@ -82,6 +82,7 @@ std::vector<std::string> trace_noise_warnings(const FlowStepper& flow, std::int6
         setup.where(setup.series[node.index].key), *step, setup.parameter_names[*shift], 2 * *step);
   }
   std::vector<std::string> warnings;
+  warnings.reserve(by_series.size());
   for (const auto& entry : by_series) warnings.push_back(entry.second);
   return warnings;
 }

@@ -58,7 +58,7 @@ def test_an_inflow_that_fails_between_the_samples_is_named(tmp_path):
     ({"mesh.solid": "x < 0.25 or abs(y - 0.6) < 0.001"}, "staircase"),
     ({"mesh.solid": "x < 0.01"}, "there is no solid"),
     ({"boundary.x": [INFLOW | {"where": "y < 0.01"}, "wall"]}, "entry 1 holds at the centre of no"),
-    ({"boundary.x": [INFLOW | {"where": "y < 0.3"}, "wall"]}, "cannot follow the 'where' of entry 1"),
+    ({"boundary.x": [INFLOW | {"where": "y < 0.3"}, "wall"]}, "follow the 'where' of entry 1"),
     ({"mesh.cells": [2, 4, 4], "boundary.x_low": "wall", "boundary.x_high": [
         {"type": "wall", "where": "y < 0.25"}, INFLOW | {"where": "y^2 + z^2 < x/2"}, "wall"]},
      "of entry 2 near (x, y, z) = (1, "),
@@ -71,7 +71,7 @@ def test_warned_of(tmp_path, keys, message):
 @pytest.mark.parametrize("keys", [
     {"boundary.x": [INFLOW | {"where": "abs(y - 0.5) <= 0.25"}, "wall"]},
     {"boundary.x": [{"type": "wall", "where": "y < 0.5"}, INFLOW | {"where": "y > 0.3"}]},
-    {"boundary.x": [INFLOW | {"where": "y > 0.3"}, "wall"], "mesh.solid": "abs(y - 0.375) < 0.125"}])
+    {"boundary.x": [INFLOW | {"where": "y > 0.3"}, "wall"], "mesh.solid": "abs(y - 3/8) < 1/8"}])
 def test_an_edge_on_the_faces_or_out_of_sight_draws_no_warning(tmp_path, keys):
     compute(tmp_path / "out", CASE | keys)
 

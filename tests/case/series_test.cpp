@@ -35,7 +35,8 @@ std::string in_utf16(const std::string& ascii) {
 /// As LabVIEW writes a measurement file, up to the names of its columns.
 const std::string labview =
     "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n\t\n"
-    "Channels\t2\t\t\nSamples\t3\t3\t3\nX0\t0.0E+0\t0.0E+0\t0.0E+0\nDelta_X\t0.5\t0.5\t0.5\n"
+    "Channels\t2\t\t\nX_Dimension\tTime\nSamples\t3\t3\t3\nX0\t0.0E+0\t0.0E+0\t0.0E+0\nDelta_X\t0."
+    "5\t0.5\t0.5\n"
     "***End_of_Header***\t\t\t\n";
 const std::string labview_two_times =
     labview +
@@ -62,6 +63,7 @@ TEST(SeriesFile, ReadsTablesAsProgramsSaveThem) {
       {"t;a;\xB5 in \xB0\n0;7;1000\n0.5;7;1250.5\n2;7;-3\n", {}, "\u00B5 in \u00B0"},
       {labview_two_times, 3, "front"},
       {labview + "X_Value\tp\n0\t1000\n0.5\t1250.5\n\t\nSamples\t1\nX0\t2\nX_Value\tp\n2\t-3\n"},
+      {"Horizontal Units,s\n\nTIME,CH1\n0,1000\n0.5,1250.5\n2,-3\n"},
       {"Sample,Zeit,p\n1,0,1000\n2,0.5,1250.5\n3,2,-3\n", {}, "p"},
       {"Time,a,Time,p\n0,1,0,1000\n0.5,1,0.5,1250.5\n2,1,2,-3\n", {}, "p"},
       {"Record Length,3,,0,1000\nSample Interval,0.5,,0.5,1250.5\n,,,2,-3\n,,,,\n", 4, 5},
@@ -83,6 +85,8 @@ TEST(SeriesFile, AnIncrementGivesTheTimes) {
       {rigol, {}, {}, 0.5},
       {labview_no_times, {}, "front", 0.5},
       {"4\n1.5\n-3\n", {}, {}, 0.5},
+      {"BlockSize,3\nHResolution,0.5\n,4\n,1.5\n,-3\n", {}, {}, 0.5},
+      {labview + "X_Value\tp\n\t4,0\n\t1,5\n\t-3,0\n", {}, {}, 0.5},
       {"Rate,2\r\r\np\r\r\n4\r\r\n1.5\r\r\n-3\r\r\nEnd", {}, {}, 0.5},
       {"4,0\n1,5\n-3,0\n", {}, {}, 0.5, ';'},
       {"12:00:01;4\n12:00:01;1,5\n12:00:02;-3\n", {}, {}, 0.5},
@@ -129,6 +133,10 @@ TEST(SeriesFile, RefusesWhatCouldBeMisread) {
       {{"t,p\n0,n/a\n1,2\n2,3\n"}, "row 2: the value, 'n/a'"},
       {{"0,broken\n1,2\n2,3\n"}, "row 1: the value, 'broken'"},
       {{"t,p\nNaN,1\n1,2\n2,3\n"}, "row 2: the time, 'NaN'"},
+      {{"t,p\n#REF!,1\n1,2\n2,3\n"}, "row 2: the time, '#REF!'"},
+      {{"t,p\n0s,1\n1,2\n2,3\n"}, "row 2: the time, '0s'"},
+      {{"t,p\n,1\n1,2\n2,3\n"}, "row 2: the time, ''"},
+      {{"p\n1.5V\n2\n3\n", {}, {}, 1.0}, "row 2: the value, '1.5V'"},
       {{"p\n-inf\n2\n3\n", {}, {}, 1.0}, "row 2: the value, '-inf'"},
       {{"1\n2\n\n3\n", {}, {}, 1.0}, "row 4: the samples are interrupted"},
       {{"1\n2\nERR\n3\n", {}, {}, 1.0}, "row 3: the value, 'ERR'"},

@@ -21,8 +21,8 @@ def blast(request, tmp_path_factory):
     return request.param, str(folder), compute(folder, keys)["integrals"]
 
 
-@pytest.mark.parametrize("cells, degree, smoothing", [(25, 3, 0), (10, 3, 0), (13, 2, 0), (31, 1, 0),
-                                                      (170, 4, 0), (25, 3, "h")])
+@pytest.mark.parametrize("cells, degree, smoothing", [
+    (25, 3, 0), (10, 3, 0), (13, 2, 0), (31, 1, 0), (170, 4, 0), (25, 3, "h")])
 def test_a_blast_keeps_its_energy(tmp_path, blast, cells, degree, smoothing):
     symmetry, fine, totals = blast
     summary = compute(tmp_path / "out", KEYS | mesh(symmetry, cells, degree) | {

@@ -103,7 +103,8 @@ def test_parameters_that_change_the_geometry_draw_its_warnings(keys, value, word
     with pytest.warns(igrad.Warning, match="not used"):
         simulation = igrad.Simulation({
             "parameters": {"H": 0.5, "unused": 1}, "mesh.cells": [4, 4], "time.end": 0.01,
-            "boundary": {"x": "wall", "y": "wall"}, "initial": {"density": 1, "pressure": 1}} | keys)
+            "boundary": {"x": "wall", "y": "wall"}, "initial.density": 1,
+            "initial.pressure": 1} | keys)
     with pytest.warns(igrad.Warning, match=words) as caught:
         simulation.run({"H": value})
     assert [warning.filename for warning in caught] == [__file__]

@@ -46,7 +46,8 @@ def test_noise_that_spoils_the_derivative_by_a_delay_is_named_and_cured(tmp_path
     pulse = 0.1 * np.exp(-((times - 0.5) / 0.1)**2)
     keys = REST | {"parameters.delay": 0.05003, "mesh.cells": 20, "time.end": 1,
                    "objective.running.misfit": {
-                       "value": "(p + 0.1*exp(-((t - 0.5)/0.1)^2) - trace(t - delay))^2", "at": 0.5}}
+                       "value": "(p + 0.1*exp(-((t - 0.5)/0.1)^2) - trace(t - delay))^2",
+                       "at": 0.5}}
     exact = 0.02 * np.sqrt(np.pi / 2) * 0.5003 * np.exp(-0.5003**2 / 2)
     save(tmp_path, times, 1 + pulse)
     clean = compute(tmp_path / "clean", keys, "gradient")

@@ -1,5 +1,5 @@
 """Problems by their numbers in W. Hock and K. Schittkowski, Test Examples for Nonlinear Programming
-Codes (Springer, 1981), with the published starts and least values. The variables are a, b, c, ..."""
+Codes (Springer, 1981), with the published starts and least values. The variables are a to g."""
 
 from dataclasses import dataclass, field
 from math import inf, log, pi, sqrt

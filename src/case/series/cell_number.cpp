@@ -63,10 +63,17 @@ CellNumber number_in(std::string_view cell) {
   return {number_with(text, '.'), number_with(text, ',')};
 }
 
+bool starts_with_spreadsheet_error(std::string_view text) {
+  constexpr std::array<std::string_view, 6> errors = {"#N/A",  "#DIV/0!", "#VALUE!",
+                                                      "#NUM!", "#REF!",   "#NAME?"};
+  return std::ranges::any_of(errors,
+                             [&](std::string_view error) { return text.starts_with(error); });
+}
+
 bool stands_for_no_number(std::string_view cell) {
-  constexpr std::array<std::string_view, 12> marks = {"nan",  "inf", "infinity", "\u221E",
-                                                      "n/a",  "na",  "#n/a",     "null",
-                                                      "none", "ol",  "over",     "overload"};
+  if (starts_with_spreadsheet_error(cell)) return true;
+  constexpr std::array<std::string_view, 11> marks = {
+      "nan", "inf", "infinity", "\u221E", "n/a", "na", "null", "none", "ol", "over", "overload"};
   if (cell.size() > 1 && cell.find_first_not_of('-') == std::string_view::npos) return true;
   if (cell.starts_with('+') || cell.starts_with('-')) cell.remove_prefix(1);
   return std::ranges::count(marks, in_lower_case(cell)) > 0;

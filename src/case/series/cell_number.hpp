@@ -21,6 +21,9 @@ CellNumber number_in(std::string_view cell);
 /// Whether it is what programs write where they have no finite number, such as NaN or n/a.
 bool stands_for_no_number(std::string_view cell);
 
+/// Such as #DIV/0!, which is no comment.
+bool starts_with_spreadsheet_error(std::string_view text);
+
 std::string in_lower_case(std::string_view text);
 
 /// Without the spaces around it, no-break ones too.

@@ -71,16 +71,21 @@ Columns::Columns(std::string_view text, char delimiter, std::size_t least_number
 
   // Rows that are spoilt by a bad value belong to the data, if nothing else comes between.
   std::size_t spoilt = 0;
+  std::vector<std::int64_t> lines;
   for (Rows rows(text, delimiter); rows.advance();) {
     if (spoilt == 0) first_row_ = rows.number();
     if (rows.count_of_numbers() >= least_numbers && is_data(rows.cells())) break;
     headings_.push_back(rows.cells());
+    lines.push_back(rows.number());
     spoilt = !rows.is_comment() && is_spoilt_data(rows.cells()) ? spoilt + 1 : 0;
   }
   headings_.resize(headings_.size() - spoilt);
-  for (const Cells& heading : headings_) {
-    if (delimiter == ' ' ? heading.size() == count_ : heading.size() > with_numbers_.back())
-      headers_.push_back(heading);
+  std::int64_t last_line = 0;
+  for (std::size_t i = 0; i < headings_.size(); ++i) {
+    const std::size_t width = headings_[i].size();
+    if (delimiter == ' ' ? width != count_ : width <= with_numbers_.back()) continue;
+    if (lines[i] > std::exchange(last_line, lines[i]) + 1) first_of_last_headers_ = headers_.size();
+    headers_.push_back(headings_[i]);
   }
   for (const Cells& header : headers_) count_ = std::max(count_, header.size());
 }
@@ -107,8 +112,11 @@ void Columns::survey(const std::vector<Cells>& rows) {
   count_ =
       std::ranges::max_element(widths, {}, [](const auto& entry) { return entry.second; })->first;
   for (std::size_t column = 0; column < with_numbers_.front(); ++column) {
-    has_words_.push_back(std::ranges::any_of(
-        rows, [&](const Cells& cells) { return is_word(cell_of(cells, column)); }));
+    // Settings may stand beside a table's first rows. Where one number makes a row, they could
+    // as well stand above it, so there the words must go on through most rows.
+    const std::size_t words = std::ranges::count_if(
+        rows, [&](const Cells& cells) { return is_word(cell_of(cells, column)); });
+    has_words_.push_back(least_numbers_ > 1 ? words > 0 : 2 * words > rows.size());
   }
   for (const Cells& cells : rows) {
     if (sample_.size() < most_sampled && is_data(cells)) sample_.push_back(cells);
@@ -136,6 +144,14 @@ bool Columns::is_spoilt_data(const Cells& cells) const {
   });
   if (marks > 0 && marks + numbers >= std::min<std::ptrdiff_t>(2, std::ssize(with_numbers_)))
     return true;
+  // Below the names of the columns, a first cell that is empty or a misspelt number spoils a row.
+  const std::string_view first = cell_of(cells, with_numbers_.front());
+  const bool is_below_names = headings_.size() > 1 && headings_.end()[-2].size() == cells.size() &&
+                              std::ranges::all_of(headings_.end()[-2], is_word);
+  if (is_below_names && numbers + 1 == std::ssize(with_numbers_) &&
+      (first.empty() ||
+       (is_word(first) && std::isdigit(static_cast<unsigned char>(first[0])) != 0)))
+    return true;
   // Any word spoils a row whose first number leads up to those below.
   const auto first_number = [&](const Cells& row) {
     const CellNumber number = number_in(cell_of(row, with_numbers_.front()));
@@ -162,17 +178,10 @@ Cells Columns::sample(std::size_t column) const {
 
 std::string Columns::list(const std::vector<std::size_t>& columns) const {
   std::vector<std::string> entries;
-  // Settings may stand above the names, and units below them.
-  const auto names = std::ranges::find_if(headers_, [&](const Cells& header) {
-    return std::ranges::none_of(
-               with_numbers_,
-               [&](std::size_t column) { return number_in(header[column]).is_number(); }) &&
-           header.size() >= headers_.back().size();
-  });
   for (const std::size_t column : columns) {
     entries.push_back(std::to_string(column + 1));
-    if (names != headers_.end() && !cell_of(*names, column).empty())
-      entries.back() += fmt::format(" {}", in_quotes((*names)[column]));
+    if (!headers_.empty() && !cell_of(last_headers().front(), column).empty())
+      entries.back() += fmt::format(" {}", in_quotes(last_headers().front()[column]));
   }
   return fmt::format("{}", fmt::join(entries, ", "));
 }

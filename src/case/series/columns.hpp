@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -32,6 +33,10 @@ class Columns {
   [[nodiscard]] const std::vector<Cells>& headings() const { return headings_; }
   /// Those of the headings that have a cell for each column, and so can name them.
   [[nodiscard]] const std::vector<Cells>& headers() const { return headers_; }
+  /// The last of them that stand together: names and units, without an instrument's settings.
+  [[nodiscard]] std::span<const Cells> last_headers() const {
+    return std::span(headers_).subspan(first_of_last_headers_);
+  }
   /// Whether a row repeats one of the headings, or at least its label.
   [[nodiscard]] bool is_heading(const Cells& cells) const;
   /// Whether a row begins with a word where the data have none, as a setting or a sum does.
@@ -59,6 +64,7 @@ class Columns {
   std::vector<Cells> sample_;
   std::vector<Cells> headings_;
   std::vector<Cells> headers_;
+  std::size_t first_of_last_headers_ = 0;
 };
 
 /// Ends a message about a file that seems to have no times.

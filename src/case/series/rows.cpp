@@ -43,7 +43,8 @@ bool Rows::advance() {
   cells_.clear();
   while (cells_.empty() && !rest_.empty()) {
     number_ = next_line_++;
-    is_comment_ = rest_.starts_with('#') || rest_.starts_with('%');
+    is_comment_ =
+        (rest_.starts_with('#') && !starts_with_spreadsheet_error(rest_)) || rest_.starts_with('%');
     if (is_comment_) rest_.remove_prefix(1);
     for (bool has_more = true; has_more;) {
       cells_.push_back(take_cell());
@@ -89,6 +90,8 @@ std::pair<char, std::int64_t> best_delimiter(std::string_view text, std::int64_t
 }  // namespace
 
 char delimiter_of(std::string_view text, bool may_have_one_column) {
+  // LabVIEW's first line ends in its delimiter.
+  if (text.starts_with("LabVIEW Measurement\t")) return '\t';
   const auto [for_two, rows_of_two] = best_delimiter(text, 2);
   if (!may_have_one_column) return for_two;
   const auto [for_one, rows_of_one] = best_delimiter(text, 1);

@@ -120,7 +120,7 @@ class TimeSearch {
   }
 
   [[nodiscard]] bool has_header(std::size_t column, const auto& is_such) const {
-    return std::ranges::any_of(columns_.headers(), [&](const Columns::Cells& header) {
+    return std::ranges::any_of(columns_.last_headers(), [&](const Columns::Cells& header) {
       return column < header.size() && is_such(header[column]);
     });
   }
@@ -140,9 +140,14 @@ class TimeSearch {
 
   /// The column named time or t, or else the first.
   [[nodiscard]] std::size_t usual_time() const {
+    bool has_called_time = false;
+    for (std::size_t column = 0; column < columns_.count(); ++column)
+      has_called_time = has_called_time || is_called_time(column);
     for (const char* name : {"time", "time_s", "t"}) {
       const std::vector<std::size_t> named = columns_.named(name);
       if (named.size() != 1 || std::ranges::count(columns_.with_numbers(), named[0]) == 0) continue;
+      // The word may stand among the settings too.
+      if (has_called_time && !is_called_time(named[0])) continue;
       if (name[1] != '\0' || !columns_.headers().back()[named[0]].starts_with('T')) return named[0];
     }
     return columns_.candidates().front();
@@ -150,6 +155,7 @@ class TimeSearch {
 
   std::size_t time_by_headers() {
     const std::size_t usual = usual_time();
+    if (columns_.with_numbers().size() == 2 && is_called_time(usual)) return usual;
     std::vector<std::size_t> times = rivals_of(usual);
     std::erase_if(times, [&](std::size_t column) { return !is_called_time(column); });
     const bool is_ruled_out = !is_called_time(usual) && (!rises(usual) || counts(usual));

@@ -220,8 +220,10 @@ class Simulation:
         terminal = self._terminal and TerminalCall(self._terminal, self._ranks)
         try:
             with self._progress_line() as line:
-                parts = core.solve(command, options, terminal,
-                                   self.progress if callable(self.progress) else line)
+                show: Progress = line
+                if callable(self.progress):
+                    show = self.progress
+                parts = core.solve(command, options, terminal, show)
         except errors.Error as error:
             cause = terminal.failure if terminal else None
             if isinstance(cause, KeyboardInterrupt):
