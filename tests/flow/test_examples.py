@@ -14,12 +14,14 @@ from program import ROOT, launch, read_summary, read_table, solve
 INPUT = ROOT / "input"
 RECORD = Path(__file__).with_name("examples.json")
 MOST_NODES = 40_000
+# Halving these meshes would put the end of an inlet within a face.
+FEWER_CELLS = {"double_mach.toml": [72, 18]}
 
 
 def run_shortened(case, folder):
     keys = tomllib.loads(case.read_text())
     cells, degree = keys["mesh"]["cells"], keys["mesh"].get("degree", 3)
-    cells = cells if isinstance(cells, list) else [cells]
+    cells = FEWER_CELLS.get(case.name, cells if isinstance(cells, list) else [cells])
     while math.prod(count * (degree + 1) for count in cells) > MOST_NODES:
         cells = [(count + 1) // 2 for count in cells]
     settings = {"mesh.cells": cells, "time.end": f"({keys['time']['end']})/100", "time.cfl": 0.5,

@@ -123,3 +123,14 @@ def test_sample_works_on_every_face_edge_and_corner_of_a_solid():
     expected = 1 + points[:, 0] + 2 * points[:, 1]
     expected[13] = np.nan
     assert state.sample("density", points) == pytest.approx(expected, nan_ok=True)
+
+
+def test_sample_finds_the_gas_across_a_seam_and_counts_it_once_on_several_ranks():
+    run_script("""
+        import igrad, pytest
+        state = igrad.Simulation({
+            "mesh": {"cells": 6, "solid": "x < 1/6"}, "time.end": 0.01,
+            "initial": {"density": "1 + x", "pressure": 1}}).initial_state()
+        assert state.sample("density", [[face / 6] for face in range(7)]) == pytest.approx(
+            [2, *(1 + face / 6 for face in range(1, 7))])
+        """, ranks=2)

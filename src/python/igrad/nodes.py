@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import BadRequest
-from .sampling import AXES, Array, Polynomials
+from .sampling import AXES, Array, Indices, Polynomials
 
 if TYPE_CHECKING:
     from ._core import Ranks
@@ -79,8 +79,8 @@ class NodeFields(Polynomials):
     def widths(self) -> Array:
         return self.nodes.positions[self._cell_points - 1::self._cell_points] - self.corners
 
-    def sample(self, name: str, points: ArrayLike) -> Array:
-        own = super().sample(name, points)
+    def _values_in(self, name: str, cells: Indices, offsets: Array) -> Array:
+        own = super()._values_in(name, cells, offsets)
         is_own = ~np.isnan(own)
         values, owners = self.nodes.sum([np.where(is_own, own, 0), is_own])
         return np.where(owners > 0, values, np.nan)

@@ -67,8 +67,23 @@ class Polynomials(ABC):
         offsets = positions.reshape(-1, self.dimension) - self.origin
         outside = np.abs(offsets / self.size - 0.5) > 0.5 + 1e-12
         offsets = np.where(outside, offsets % self.size, offsets)
-        cells, offsets = self._nearest_gas(offsets)
-        cells[(outside & ~self.periodic).any(axis=1)] = -1
+        result = np.full(len(offsets), np.nan)
+        lost = np.flatnonzero(~(outside & ~self.periodic).any(axis=1))
+        # A point that has no cell may lie on a solid's face, edge or corner, so it looks just
+        # beside itself, across a periodic seam too.
+        rounding = 1e-12 * self.size + 1e-15 * np.abs(self.origin)
+        for signs in [0, *itertools.product((-1, 1), repeat=self.dimension)]:
+            if len(lost) == 0:
+                break
+            beside = offsets[lost] + np.array(signs) * rounding
+            wraps = np.where(self.periodic & (signs != 0), beside // self.size * self.size, 0)
+            result[lost] = self._values_in(name, self._cells_at(beside - wraps),
+                                           offsets[lost] - wraps)
+            lost = lost[np.isnan(result[lost])]
+        return result.reshape(positions.shape[:-1])
+
+    def _values_in(self, name: str, cells: Indices, offsets: Array) -> Array:
+        """NaN for a point whose cell is -1."""
         result = np.full(len(cells), np.nan)
         count = BLOCK // self._cell_points
         for first in np.unique(cells[cells >= 0] // count) * count:
@@ -82,7 +97,7 @@ class Polynomials(ABC):
                     basis = lagrange_basis(self._knots, local[:, axis])
                     values = np.einsum("pi,pi...->p...", basis, values)
                 result[chosen] = self._scalar(values)
-        return result.reshape(positions.shape[:-1])
+        return result
 
     def grid(self, name: str, counts: int | Sequence[int],
              at: Mapping[str, float] | None = None) -> tuple[list[Array], Array]:
@@ -118,21 +133,6 @@ class Polynomials(ABC):
     def _scalar(values: Array) -> Array:
         is_vector = values.shape[-1] > 1
         return np.asarray(np.linalg.norm(values, axis=-1) if is_vector else values[..., 0])
-
-    def _nearest_gas(self, offsets: Array) -> tuple[Indices, Array]:
-        """The cell of each point. One that has none may lie on a solid's face, edge or corner, so
-        it looks just beside itself. Across a periodic seam, it gets the offset on that side."""
-        cells, offsets = self._cells_at(offsets), offsets.copy()
-        rounding = 1e-12 * self.size + 1e-15 * np.abs(self.origin)
-        for signs in itertools.product((-1, 1), repeat=self.dimension):
-            lost = np.flatnonzero(cells < 0)
-            if len(lost) == 0:
-                break
-            beside = offsets[lost] + np.array(signs) * rounding
-            wraps = np.where(self.periodic, np.floor(beside / self.size) * self.size, 0)
-            cells[lost] = self._cells_at(beside - wraps)
-            offsets[lost] -= np.where(cells[lost, None] >= 0, wraps, 0)
-        return cells, offsets
 
     def _cells_at(self, offsets: Array) -> Indices:
         """Cells of one size lie on one lattice, so a point is looked up once for each size."""
