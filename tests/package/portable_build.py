@@ -168,4 +168,4 @@ def test_installed_with_pip_and_then_as_editable(origin, tmp_path):
         check_installation(programs, programs / "python", folder)
     with open(origin / "src/python/igrad/__init__.py", "a") as module:
         module.write("EDITED = True\n")
-    call(programs / "python", "-B", "-c", "from igrad import EDITED", cwd=tmp_path)
+    call(programs / "python", "-E", "-B", "-c", "from igrad import EDITED", cwd=tmp_path)
