@@ -48,8 +48,8 @@ void check_state(const Case& setup, const BoundaryCondition& condition,
   }
 }
 
-/// A point of a side that an entry's `where` covers, although it does not hold for the face there,
-/// or the other way round. What earlier entries or the solid cover does not count.
+/// A point of a side at which an entry's `where` gives another answer than at the centre of the
+/// point's face. Points that earlier entries or the solid cover do not count.
 std::optional<Point> find_edge_within_face(const Case& setup, int face, std::size_t entry) {
   const std::vector<BoundaryCondition>& side = setup.sides[face];
   if (!side[entry].where || setup.box.dimension == 1) return std::nullopt;

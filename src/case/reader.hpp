@@ -44,7 +44,7 @@ class Reader {
   /// Not differentiated.
   double number(const Setting& setting, const Range& range = {});
   std::int64_t count(const Setting& setting, std::int64_t largest, std::int64_t smallest = 1);
-  /// One that may not depend on the parameters.
+  /// A finite number that may not depend on the parameters.
   double fixed_number(const Setting& setting, const Range& range);
   /// A number that may be infinite, and may not depend on the parameters.
   double limit(const Setting& setting);

@@ -18,7 +18,7 @@ class RadialPiece {
   /// Two halves, with their true volumes. What lies beyond the axis has none.
   RadialPiece(const Box& box, Interval radii);
 
-  /// The radii of its own, widened to those that truly enclose its volume.
+  /// The piece's radii, widened to include those whose true volumes match the piece's edges.
   [[nodiscard]] Interval reach() const;
   [[nodiscard]] bool meets(const RadialPiece& other) const {
     return edges_.front() < other.edges_.back() && other.edges_.front() < edges_.back();
@@ -35,7 +35,8 @@ class RadialPiece {
  private:
   [[nodiscard]] double volume_within(double radius) const;
   [[nodiscard]] double radius_around(double volume) const;
-  /// Takes a polynomial's values to its integral between two shares of the true volume, over that.
+  /// Weights that take a polynomial's values at the `points` to its integral between two shares of
+  /// the piece's true volume, divided by that volume.
   [[nodiscard]] std::vector<double> integrals(std::span<const double> points, double from,
                                               double to) const;
 

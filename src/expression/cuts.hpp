@@ -65,8 +65,9 @@ class Cuts {
 
   Survey survey(const LatticeBox& box);
   Survey survey(const LatticeBox& box, const std::vector<int>& among);
-  /// Any of expressions(), or of what this gave for a larger box, as it is in the surveyed box. Of
-  /// many stripes or patches, only those are left that the box touches.
+  /// Simplifies the expressions for the surveyed box, so that only the stripes or patches that
+  /// touch it are left. They come from expressions(), or from a call for a box that encloses this
+  /// one.
   [[nodiscard]] std::vector<Expression> within(const Survey& survey,
                                                const std::vector<Expression>& expressions) const;
 

@@ -11,7 +11,7 @@
 
 namespace igrad {
 
-/// Those that need neither a mesh nor the data files.
+/// The case's warnings that need neither a mesh nor the files of its fields.
 std::vector<std::string> warnings_of(const Case& setup);
 
 class Field;

@@ -37,7 +37,8 @@ struct Request {
   std::optional<double> wall_limit_seconds = std::nullopt;
   bool shows_phases = false;
   std::vector<std::string> of = {};
-  /// Of the case's keys when a resumed job was started, since its sums are stored in that order.
+  /// The order that the case's keys had when a resumed job first started. Restart files store their
+  /// sums in that order.
   std::vector<std::vector<std::string>> key_order = {};
 };
 

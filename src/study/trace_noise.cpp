@@ -11,7 +11,7 @@
 namespace igrad {
 namespace {
 
-/// Of the sum of the series' changes over the steps.
+/// As a share of the sum of the series' absolute changes over the steps.
 constexpr double most_slope_error = 0.01;
 
 /// All that is evaluated at every step.

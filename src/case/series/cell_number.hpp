@@ -21,7 +21,7 @@ CellNumber number_in(std::string_view cell);
 /// Whether it is what programs write where they have no finite number, such as NaN or n/a.
 bool stands_for_no_number(std::string_view cell);
 
-/// Such as #DIV/0!, which is no comment.
+/// A spreadsheet's error value, such as #DIV/0!, begins as a comment does but is a cell.
 bool starts_with_spreadsheet_error(std::string_view text);
 
 std::string in_lower_case(std::string_view text);

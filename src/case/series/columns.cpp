@@ -40,8 +40,8 @@ double weight_of(const std::vector<Cells>& run) {
   return weight;
 }
 
-/// The longest run of rows with so many numbers that no line of words alone interrupts. An
-/// instrument's settings are such a run too, above the line that names the columns.
+/// The run of rows that is most likely the data. Each row holds at least `least_numbers`, and a
+/// line without numbers ends a run. An instrument's settings form such a run too.
 std::vector<Cells> longest_run(std::string_view text, char delimiter, std::size_t least_numbers) {
   constexpr int most_rows = 5000;
   std::vector<Cells> longest;
@@ -112,8 +112,8 @@ void Columns::survey(const std::vector<Cells>& rows) {
   count_ =
       std::ranges::max_element(widths, {}, [](const auto& entry) { return entry.second; })->first;
   for (std::size_t column = 0; column < with_numbers_.front(); ++column) {
-    // Settings may stand beside a table's first rows. Where one number makes a row, they could
-    // as well stand above it, so there the words must go on through most rows.
+    // An instrument may write its settings to the left of the first rows of data. If a row needs
+    // only one number, a setting looks like such a row, so most rows must then have words here.
     const std::size_t words = std::ranges::count_if(
         rows, [&](const Cells& cells) { return is_word(cell_of(cells, column)); });
     has_words_.push_back(least_numbers_ > 1 ? words > 0 : 2 * words > rows.size());

@@ -64,7 +64,7 @@ std::size_t Rows::count_of_numbers() const {
 
 namespace {
 
-/// With the count of rows that it gives so many numbers.
+/// The delimiter, and the count of rows in which it finds at least `least_numbers`.
 std::pair<char, std::int64_t> best_delimiter(std::string_view text, std::int64_t least_numbers) {
   constexpr std::int64_t most_rows = 5000;
   char best = ',';

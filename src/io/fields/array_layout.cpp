@@ -32,8 +32,8 @@ int axis_called(std::string name) {
   return unnamed;
 }
 
-/// For each index, the first that means an axis of its label, and its scale's attribute `axis`,
-/// title and path; or else "".
+/// For each index, the first name that means an axis, or else "". The candidates are the index's
+/// label, and then its scale's attribute `axis`, title and path.
 std::vector<std::string> axis_names(const Hdf5Input& file, const std::string& dataset) {
   const std::vector<std::string> labels = file.texts(dataset, "DIMENSION_LABELS");
   std::vector<std::string> found;

@@ -27,7 +27,7 @@ class FieldSeries {
   /// Steps may come in any order, and one that comes again is replaced. The fields share one
   /// space; if there are none, nothing is written. Collective.
   void write(std::int64_t step, double time, std::span<const NamedField> fields);
-  /// Until then, a long list may lack the files of the last second. Collective.
+  /// Writes the list if it lacks any file, as a long one may after write(). Collective.
   void complete_listing();
 
   /// Takes over an earlier job's files from step `first` to `last`, and removes its others.

@@ -17,7 +17,7 @@ Packing::Packing(const Hdf5Input& file, const std::string& dataset) {
   for (const double factor : file.numbers(dataset, "scale_factor")) scale_ = factor;
   for (const double shift : file.numbers(dataset, "add_offset")) shift_ = shift;
   missing_ = file.numbers(dataset, "_FillValue");
-  // netCDF has a fill value of its own for each type. Without a sign, it would be a usual number.
+  // netCDF has a fill value of its own for each type. Under `_Unsigned` that is a valid number.
   if (missing_.empty() && file.has_attribute("/", "_NCProperties") && integer_count_ == 0 &&
       file.fill_value(dataset) != 0)
     missing_ = {file.fill_value(dataset)};

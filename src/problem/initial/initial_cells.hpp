@@ -52,7 +52,7 @@ class InitialCells : public InitialValues {
 
   /// Fills given_ and state_.
   Points evaluate(const Quadrant& place);
-  /// Up to a factor.
+  /// The volumes that a cell's nodes stand for, up to a common factor.
   [[nodiscard]] std::vector<double> node_volumes(const Quadrant& place) const;
   void take_from_source(const Quadrant& place, Resampling resampling, double contrast);
   void take_accurately(const Quadrant& place);

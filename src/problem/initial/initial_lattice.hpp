@@ -46,7 +46,7 @@ class InitialLattice : public InitialValues {
   void for_each_corner(int part, const auto& visit) const;
   /// The result is the uncut parts' share.
   void deposit_parts(std::span<double> result);
-  /// Its transpose, which fills of_parts_.
+  /// The transpose of deposit_parts(). It fills of_parts_.
   void collect_parts(std::span<const double> seeds);
   void clear_cut_parts();
   /// Calls add(place in the result, amount) for a cut part's values, or with a direction for their

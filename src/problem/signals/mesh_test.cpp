@@ -45,7 +45,7 @@ double MeshTest::error_in(const Quadrant& place) {
 }
 
 bool MeshTest::is_broad() {
-  // Its errors are those of Simpson's rule, which the nodes of degree 1 do not reach.
+  // The cubature estimates the error of Simpson's rule, and degree 1 is less accurate than that.
   if (space_.degree() < 2) return false;
   Region instant = signal_.region;
   instant[time_axis] = {time_, time_};

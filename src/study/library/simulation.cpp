@@ -39,7 +39,7 @@ struct Simulation::Parts : Reporter {
 
   void warn_of_change() {
     warnings.resize(first_warning_count);
-    // A key within a list may have been given another line.
+    // Loading the changed case may give an entry of a list another line number.
     const auto without_line = [](const std::string& text) {
       return text.substr(text.find(": ") + 1);
     };

@@ -28,9 +28,9 @@ class Lagrangian {
 
   /// The first of those two distances.
   [[nodiscard]] double violation(const Sample& sample) const;
-  /// The sum of the squares of each constraint's, in the present scales.
+  /// The sum of the squares of the constraints' violations, in the present scales.
   [[nodiscard]] double squared_violation(const Sample& sample) const;
-  /// The direction in which that falls fastest.
+  /// The direction in which squared_violation() falls fastest.
   [[nodiscard]] std::vector<double> towards_constraints(const Sample& sample) const;
   /// Whether penalties so large have not helped that no larger ones will.
   [[nodiscard]] bool is_exhausted() const;
@@ -52,7 +52,7 @@ class Lagrangian {
   [[nodiscard]] double norm_of(const Sample::Term& term) const;
   /// By how much the constraint changes over a unit of the optimiser's variables.
   [[nodiscard]] double slope_of(std::size_t constraint, const Sample& sample) const;
-  /// Of the value over the range.
+  /// By how much the constraint's value lies above its range, or if negative, below.
   [[nodiscard]] double overshoot(std::size_t constraint, const Sample& sample) const;
   /// Of the shifted value, over the range.
   [[nodiscard]] double excess(std::size_t constraint, double value) const;

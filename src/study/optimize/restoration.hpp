@@ -17,7 +17,7 @@ std::optional<Sample> find_less_violation(
     const std::function<double(const Sample&)>& violation);
 
 /// A point a short way off, in a direction that has no symmetry. A descent from there slides off a
-/// saddle that is too narrow for those probes.
+/// saddle that is too narrow for the probes of find_less_violation().
 std::vector<double> point_beside(MPI_Comm comm, const Controls& controls,
                                  const std::vector<double>& point);
 
