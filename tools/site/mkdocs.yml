@@ -17,6 +17,10 @@ nav:
       - refinement.md
       - optimization.md
       - python.md
+      - time-averages.md
+      - real-charge.md
+      - control-history.md
+      - learned-source.md
       - visualisation.md
       - clusters.md
       - restart.md
