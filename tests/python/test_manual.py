@@ -18,15 +18,16 @@ def blocks_of(page):
 
 
 def as_one_script(blocks):
-    """A case is saved under the name in its first line, and the Python blocks are one session."""
+    """A case is saved under the name in its first line, and the Python blocks are one session.
+    A text block quotes output, and is not run."""
     script, session = "set -e\n", ""
     for language, text in blocks:
-        assert language in ("sh", "toml", "python")
+        assert language in ("sh", "toml", "python", "text")
         if language == "toml":
             script += f"cat >{text.split()[1]} <<'END'\n{text}END\n"
         elif language == "sh":
             script += text
-        else:
+        elif language == "python":
             session += text
     return script + f"{sys.executable} - <<'END'\n{session}END\n"
 
