@@ -30,19 +30,18 @@ void for_each_cell_along(const Box& box, int face, std::int64_t most, const auto
 void check_state(const Case& setup, const BoundaryCondition& condition,
                  const std::vector<Point>& places) {
   if (condition.state.empty()) return;
-  std::int64_t work = 0;
-  std::vector<Probe> probes;
+  std::vector<PointEvaluator> evaluators;
   for (const Expression& value : condition.state)
-    probes.emplace_back(value, setup.parameter_values, work);
+    evaluators.emplace_back(value, setup.parameter_values);
   const bool is_steady = std::ranges::none_of(condition.state, &Expression::uses_time);
   const int intervals = is_steady ? 0 : 200;
   const std::size_t stride = 1 + places.size() / (is_steady ? 10000 : 200);
-  std::vector<double> state(probes.size());
+  std::vector<double> state(evaluators.size());
   for (int instant = 0; instant <= intervals; ++instant) {
     for (std::size_t i = 0; i < places.size(); i += stride) {
-      Sample sample = {places[i][0], places[i][1], places[i][2]};
+      InputPoint sample = {places[i][0], places[i][1], places[i][2]};
       sample.back() = setup.time.end * instant / std::max(intervals, 1);
-      for (std::size_t c = 0; c < probes.size(); ++c) state[c] = probes[c](sample);
+      for (std::size_t c = 0; c < evaluators.size(); ++c) state[c] = evaluators[c](sample);
       require_admissible(setup, condition, state, places[i], sample.back());
     }
   }
@@ -97,7 +96,7 @@ std::string side_name(int face) {
 BoundaryMap::BoundaryMap(const Case& setup) : setup_(setup) {
   for (std::size_t face = 0; face < regions_.size(); ++face) {
     for (const BoundaryCondition& condition : setup.sides[face])
-      regions_[face].emplace_back(condition.where.value_or(1.0), setup.parameter_values, work_);
+      regions_[face].emplace_back(condition.where.value_or(1.0), setup.parameter_values);
   }
 }
 

@@ -25,8 +25,7 @@ class BoundaryMap {
 
  private:
   const Case& setup_;
-  std::int64_t work_ = 0;
-  std::array<std::vector<Probe>, 6> regions_;
+  std::array<std::vector<PointEvaluator>, 6> regions_;
 };
 
 /// Refuses given primitive variables, in a condition's order, that no gas can have.

@@ -39,7 +39,8 @@ std::string way_to_follow(const Case& setup, const Expression& expression,
                           const std::vector<bool>& requested) {
   if (setup.initial_fields.path || setup.initial_fields.source) return "";
   if (setup.follows_initial_jumps()) return "write the jump with if; ";
-  if (find_jump(expression, {setup.box}, setup.parameter_values, requested, Steps::followed))
+  if (find_jump(expression, {setup.box}, setup.parameter_values, requested,
+                StepFunctions::followed))
     return "";
   if (setup.is_robust()) return "make initial.smoothing positive; ";
   const bool is_sharp = setup.origins.contains("initial.smoothing") &&
@@ -86,8 +87,9 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   const auto check = [&](const std::string& key, const Expression& expression,
                          const Domain& domain) {
     const bool is_initial = key.starts_with("initial.") && key != "initial.smoothing";
-    const Steps steps =
-        is_initial && setup.follows_initial_jumps() ? Steps::followed : Steps::sampled;
+    const StepFunctions steps = is_initial && setup.follows_initial_jumps()
+                                    ? StepFunctions::followed
+                                    : StepFunctions::sampled;
     if (const auto jump = find_jump(expression, domain, values, requested, steps)) {
       fail(ErrorKind::bad_input, "{}: {}", setup.where(key),
            explain(*jump, setup, is_initial ? way_to_follow(setup, expression, requested) : ""));

@@ -33,10 +33,10 @@ class WallSearch {
         beside_(nudged_parameters(setup)),
         sides_(setup),
         sampler_({box_}),
-        density_(setup.initial.front(), setup.parameter_values, work_),
-        pressure_(setup.initial.back(), setup.parameter_values, work_),
-        velocity_(setup.initial[1 + axis], setup.parameter_values, work_),
-        velocity_beside_(setup.initial[1 + axis], beside_, work_) {}
+        density_(setup.initial.front(), setup.parameter_values),
+        pressure_(setup.initial.back(), setup.parameter_values),
+        velocity_(setup.initial[1 + axis], setup.parameter_values),
+        velocity_beside_(setup.initial[1 + axis], beside_) {}
 
   bool finds_flow() {
     const std::int64_t count = std::int64_t{blocks_[0]} * blocks_[1] * blocks_[2];
@@ -66,7 +66,7 @@ class WallSearch {
     const int trials = box_.dimension == 1 ? 1 : static_cast<int>(std::min(16 * faces, 1e5));
     for (int trial = 0; trial < trials; ++trial) {
       CellIndex cell = {};
-      Sample sample = {};
+      InputPoint sample = {};
       for (int axis = 0; axis < box_.dimension; ++axis) {
         // Just inside, since a formula may switch or be singular on the wall itself.
         const double within = axis == axis_ ? std::abs(side * extent(axis) - 1e-9)
@@ -82,7 +82,7 @@ class WallSearch {
     return false;
   }
 
-  bool moves_at(const Sample& sample) {
+  bool moves_at(const InputPoint& sample) {
     const double velocity = velocity_(sample);
     const double change = (velocity_beside_(sample) - velocity) / parameter_nudge;
     return std::abs(velocity) + std::abs(change) >
@@ -96,11 +96,10 @@ class WallSearch {
   std::vector<double> beside_;
   BoundaryMap sides_;
   Sampler sampler_;
-  std::int64_t work_ = 0;
-  Probe density_;
-  Probe pressure_;
-  Probe velocity_;
-  Probe velocity_beside_;
+  PointEvaluator density_;
+  PointEvaluator pressure_;
+  PointEvaluator velocity_;
+  PointEvaluator velocity_beside_;
 };
 
 }  // namespace

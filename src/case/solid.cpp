@@ -23,7 +23,7 @@ void for_each_index(const CellIndex& counts, const auto& visit) {
 class SolidSurvey {
  public:
   SolidSurvey(const Box& box, const Expression& inside, std::span<const double> parameters)
-      : box_(box), bounds_(inside, parameters), probe_(inside, parameters, work_) {}
+      : box_(box), bounds_(inside, parameters), evaluator_(inside, parameters) {}
 
   [[nodiscard]] CellIndex blocks(int level) const {
     CellIndex counts = {1, 1, 1};
@@ -89,8 +89,9 @@ class SolidSurvey {
   }
 
   Filling filling_at(const Region& region) {
-    return probe_({region[0].middle(), region[1].middle(), region[2].middle()}) > 0 ? Filling::solid
-                                                                                    : Filling::gas;
+    return evaluator_({region[0].middle(), region[1].middle(), region[2].middle()}) > 0
+               ? Filling::solid
+               : Filling::gas;
   }
 
   std::optional<Point> find_misfit_in_cell(const Region& cell) {
@@ -111,9 +112,8 @@ class SolidSurvey {
   }
 
   const Box& box_;
-  std::int64_t work_ = 0;
   BoundsOf bounds_;
-  Probe probe_;
+  PointEvaluator evaluator_;
 };
 
 }  // namespace

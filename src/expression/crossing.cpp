@@ -11,17 +11,18 @@ constexpr int random_attempts = 16;
 constexpr int descent_attempts = 200;
 
 /// Tries points at random, then descends towards the flip, which finds small regions too.
-std::optional<Sample> find_other_side(const Switch& target, Probe& argument, const Sample& start,
-                                      std::span<const int> coordinates, Sampler& sampler) {
+std::optional<InputPoint> find_other_side(const Switch& target, PointEvaluator& argument,
+                                          const InputPoint& start, std::span<const int> coordinates,
+                                          Sampler& sampler) {
   const double start_value = argument(start);
   if (std::isnan(start_value)) return std::nullopt;
-  Sample nearest = start;
+  InputPoint nearest = start;
   double least = target.distance(start_value);
   double reach = 0.25;
   for (int attempt = 0; attempt < random_attempts + descent_attempts; ++attempt) {
     const bool descending = attempt >= random_attempts;
-    const Sample trial = descending ? sampler.displace(nearest, coordinates, reach)
-                                    : sampler.redraw(start, coordinates);
+    const InputPoint trial = descending ? sampler.displace(nearest, coordinates, reach)
+                                        : sampler.redraw(start, coordinates);
     const double value = argument(trial);
     if (!std::isnan(value) && target.side(value) != target.side(start_value)) return trial;
     const bool is_nearer = target.distance(value) < least;
@@ -35,7 +36,7 @@ std::optional<Sample> find_other_side(const Switch& target, Probe& argument, con
   return std::nullopt;
 }
 
-double resolution_of(const Sample& from, const Sample& to) {
+double resolution_of(const InputPoint& from, const InputPoint& to) {
   double worst = 1;
   for (std::size_t i = 0; i < from.size(); ++i) {
     if (from[i] == to[i]) continue;
@@ -47,8 +48,9 @@ double resolution_of(const Sample& from, const Sample& to) {
 
 }  // namespace
 
-std::optional<Crossing> find_crossing(const Switch& target, Probe& argument, const Sample& start,
-                                      std::span<const int> coordinates, Sampler& sampler) {
+std::optional<Crossing> find_crossing(const Switch& target, PointEvaluator& argument,
+                                      const InputPoint& start, std::span<const int> coordinates,
+                                      Sampler& sampler) {
   const auto end = find_other_side(target, argument, start, coordinates, sampler);
   if (!end) return std::nullopt;
   Crossing crossing{.from = start, .to = *end, .resolution = resolution_of(start, *end)};

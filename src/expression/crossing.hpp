@@ -9,17 +9,18 @@ namespace igrad {
 
 /// A segment along which a switch flips, between the fractions `before` and `after` of its length.
 struct Crossing {
-  Sample from;
-  Sample to;
+  InputPoint from;
+  InputPoint to;
   double before = 0;
   double after = 1;
   double resolution = 0;  ///< The least change of fraction that rounding does not swallow.
 
-  [[nodiscard]] Sample at(double fraction) const { return between(from, to, fraction); }
+  [[nodiscard]] InputPoint at(double fraction) const { return between(from, to, fraction); }
 };
 
 /// Looks for a flip of a switch, from `start` and along the given coordinates only.
-std::optional<Crossing> find_crossing(const Switch& target, Probe& argument, const Sample& start,
-                                      std::span<const int> coordinates, Sampler& sampler);
+std::optional<Crossing> find_crossing(const Switch& target, PointEvaluator& argument,
+                                      const InputPoint& start, std::span<const int> coordinates,
+                                      Sampler& sampler);
 
 }  // namespace igrad

@@ -30,7 +30,7 @@ int argument_of(ExpressionNode node, Graph& graph) {
 
 }  // namespace
 
-Point LatticeBox::point(const Box& domain, const Point& fractions) const {
+Point GridBox::point(const Box& domain, const Point& fractions) const {
   Point position = {};
   for (int axis = 0; axis < domain.dimension; ++axis) {
     const double share =
@@ -40,30 +40,30 @@ Point LatticeBox::point(const Box& domain, const Point& fractions) const {
   return position;
 }
 
-Region LatticeBox::region(const Box& domain) const {
+Region GridBox::region(const Box& domain) const {
   const Point low = point(domain, {0, 0, 0});
   const Point high = point(domain, {1, 1, 1});
   return {{{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}, {}}};
 }
 
-std::vector<LatticeBox> LatticeBox::parts(unsigned axes) const {
-  std::vector<LatticeBox> halves;
+std::vector<GridBox> GridBox::halves(unsigned axes) const {
+  std::vector<GridBox> result;
   for (unsigned number = 0; number <= axes; ++number) {
     if ((number & ~axes) != 0) continue;
-    LatticeBox& half = halves.emplace_back(*this);
+    GridBox& half = result.emplace_back(*this);
     for (unsigned axis = 0; axis < 3; ++axis) {
       if ((axes >> axis) % 2 == 0) continue;
       half.index[axis] = 2 * index[axis] + (number >> axis) % 2;
       half.count[axis] *= 2;
     }
   }
-  return halves;
+  return result;
 }
 
 /// Cuts one small box along its jumps, one after the other.
 class Cuts::Leaf {
  public:
-  Leaf(Cuts& cuts, const LatticeBox& box, const LatticeBox& part, std::span<const double> direction,
+  Leaf(Cuts& cuts, const GridBox& box, const GridBox& part, std::span<const double> direction,
        const Visit& visit)
       : cuts_(cuts),
         dimension_(cuts.domain_.dimension),
@@ -101,7 +101,7 @@ class Cuts::Leaf {
   void cut_along(std::span<const int> jumps, const std::vector<Simplex>& simplices,
                  unsigned inside) {
     if (jumps.empty()) return hand_out(simplices, inside);
-    Step& step = cuts_.steps_[jumps.front()];
+    StepFunction& step = cuts_.steps_[jumps.front()];
     Points points{.parameters = cuts_.held_parameters_, .count = std::size_t{1} << dimension_};
     for (int axis = 0; axis < dimension_; ++axis) points.variables[axis] = corners_[axis].data();
     std::array<double, 8> values = {};
@@ -163,7 +163,7 @@ class Cuts::Leaf {
 
   Cuts& cuts_;
   int dimension_;
-  LatticeBox part_;
+  GridBox part_;
   std::span<const double> direction_;
   const Visit& visit_;
   Point start_ = {};  ///< The leaf's place in the box, in fractions of that.
@@ -199,19 +199,19 @@ Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
 
   held_parameters_ = free_parameters_;
   for (const auto& [kind, argument] : found) {
-    Step& step = steps_.emplace_back(
-        Step{kind, argument, BoundsOf(argument, free_parameters_), Program({argument})});
+    StepFunction& step = steps_.emplace_back(
+        StepFunction{kind, argument, BoundsOf(argument, free_parameters_), Program({argument})});
     for (int axis = 0; axis < 3; ++axis) step.axes |= uses_axis(argument, axis) ? 1U << axis : 0;
   }
   if (shares_work && steps_.size() > 16)
     most_flat_leaves_ = std::max<std::int64_t>(most_leaves / std::ssize(steps_), 1024);
 }
 
-bool Cuts::crosses(Step& step, const LatticeBox& box) {
+bool Cuts::crosses(StepFunction& step, const GridBox& box) {
   return crosses(step, step.bounds(box.region(domain_)));
 }
 
-bool Cuts::crosses(const Step& step, Bounds range) {
+bool Cuts::crosses(const StepFunction& step, Bounds range) {
   // The bounds are rounded otherwise than the values are.
   const double margin = 1e-6 * range.width();
   if (!std::isfinite(margin)) return true;
@@ -220,17 +220,17 @@ bool Cuts::crosses(const Step& step, Bounds range) {
   return std::floor(range.high + margin) >= range.low - margin;
 }
 
-Cuts::Survey Cuts::survey(const LatticeBox& box) {
+Cuts::Survey Cuts::survey(const GridBox& box) {
   std::vector<int> all(steps_.size());
   std::iota(all.begin(), all.end(), 0);
   return survey(box, all);
 }
 
-Cuts::Survey Cuts::survey(const LatticeBox& box, const std::vector<int>& among) {
+Cuts::Survey Cuts::survey(const GridBox& box, const std::vector<int>& among) {
   const Region region = box.region(domain_);
   Survey found;
   for (const int number : among) {
-    Step& step = steps_[number];
+    StepFunction& step = steps_[number];
     const Bounds range = step.bounds(region);
     if (crosses(step, range)) {
       found.crossing.push_back(number);
@@ -243,8 +243,8 @@ Cuts::Survey Cuts::survey(const LatticeBox& box, const std::vector<int>& among) 
   return found;
 }
 
-std::vector<Expression> Cuts::within(const Survey& survey,
-                                     const std::vector<Expression>& expressions) const {
+std::vector<Expression> Cuts::simplified_for(const Survey& survey,
+                                             const std::vector<Expression>& expressions) const {
   std::map<int, double> holds;
   for (const auto& [number, value] : survey.settled) {
     const int first = static_cast<int>(parameter_count_) + 2 * number;
@@ -257,14 +257,14 @@ std::vector<Expression> Cuts::within(const Survey& survey,
   return local;
 }
 
-std::vector<int> Cuts::jumps_in(const LatticeBox& box, const std::vector<int>& among) {
+std::vector<int> Cuts::jumps_in(const GridBox& box, const std::vector<int>& among) {
   std::vector<int> jumps;
   std::ranges::copy_if(among, std::back_inserter(jumps),
                        [&](int number) { return crosses(steps_[number], box); });
   return jumps;
 }
 
-std::vector<int> Cuts::movers_of(const std::vector<int>& jumps) const {
+std::vector<int> Cuts::parameters_moving(const std::vector<int>& jumps) const {
   std::vector<int> movers;
   for (const int number : jumps) {
     std::ranges::copy_if(steps_[number].argument.parameters(), std::back_inserter(movers),
@@ -277,24 +277,24 @@ std::vector<int> Cuts::movers_of(const std::vector<int>& jumps) const {
 // Leaves of one size, so that none is split or merged as a parameter moves the jump a little. They
 // are as small as gives a jump some thousands of them, whatever its own size. A ball's volume is
 // then right to 0.1%.
-std::int64_t Cuts::leaf_count_for(Step& step) {
+std::int64_t Cuts::leaf_count_for(StepFunction& step) {
   if (step.leaf_count) return *step.leaf_count;
   const std::size_t ample = std::popcount(step.axes) == 3 ? 16384 : 1024;
   const std::size_t enough = std::max(4 * ample / (3 + steps_.size()), ample / 8);
   const std::int64_t most = std::has_single_bit(step.axes) ? most_flat_leaves_ : most_leaves;
   std::int64_t count = 1;
-  for (std::vector<LatticeBox> crossed(1); crossed.size() < enough && count < most; count *= 2) {
-    std::vector<LatticeBox> next;
-    for (const LatticeBox& box : crossed) {
-      std::ranges::copy_if(box.parts(step.axes), std::back_inserter(next),
-                           [&](const LatticeBox& part) { return crosses(step, part); });
+  for (std::vector<GridBox> crossed(1); crossed.size() < enough && count < most; count *= 2) {
+    std::vector<GridBox> next;
+    for (const GridBox& box : crossed) {
+      std::ranges::copy_if(box.halves(step.axes), std::back_inserter(next),
+                           [&](const GridBox& part) { return crosses(step, part); });
     }
     crossed = std::move(next);
   }
   return step.leaf_count.emplace(count);
 }
 
-void Cuts::descend(const LatticeBox& box, const LatticeBox& part, const std::vector<int>& jumps,
+void Cuts::descend(const GridBox& box, const GridBox& part, const std::vector<int>& jumps,
                    std::span<const double> direction, const Visit& visit) {
   unsigned axes = 0;
   for (const int number : jumps) {
@@ -304,11 +304,11 @@ void Cuts::descend(const LatticeBox& box, const LatticeBox& part, const std::vec
     }
   }
   if (axes == 0) return Leaf(*this, box, part, direction, visit).cut_along(jumps);
-  for (const LatticeBox& half : part.parts(axes))
+  for (const GridBox& half : part.halves(axes))
     descend(box, half, jumps_in(half, jumps), direction, visit);
 }
 
-void Cuts::divide(const LatticeBox& box, const std::vector<int>& jumps,
+void Cuts::divide(const GridBox& box, const std::vector<int>& jumps,
                   std::span<const double> direction, const Visit& visit) {
   descend(box, box, jumps, direction, visit);
 }

@@ -13,7 +13,7 @@ namespace igrad {
 
 /// A box among equal ones that tile the domain. Neighbours agree on their corners to the last bit,
 /// so a jump on a face belongs to exactly one of them.
-struct LatticeBox {
+struct GridBox {
   std::array<std::int64_t, 3> index = {0, 0, 0};
   std::array<std::int64_t, 3> count = {1, 1, 1};
 
@@ -21,7 +21,7 @@ struct LatticeBox {
   [[nodiscard]] Point point(const Box& domain, const Point& fractions) const;
   [[nodiscard]] Region region(const Box& domain) const;
   /// Its halves along the axes that have a bit set.
-  [[nodiscard]] std::vector<LatticeBox> parts(unsigned axes) const;
+  [[nodiscard]] std::vector<GridBox> halves(unsigned axes) const;
 };
 
 /// Divides boxes along the jumps that comparisons, floor and round make in expressions of position,
@@ -63,26 +63,26 @@ class Cuts {
   /// With which expressions() are the given ones.
   [[nodiscard]] std::span<const double> free_parameters() const { return free_parameters_; }
 
-  Survey survey(const LatticeBox& box);
-  Survey survey(const LatticeBox& box, const std::vector<int>& among);
+  Survey survey(const GridBox& box);
+  Survey survey(const GridBox& box, const std::vector<int>& among);
   /// Simplifies the expressions for the surveyed box, so that only the stripes or patches that
   /// touch it are left. They come from expressions(), or from a call for a box that encloses this
   /// one.
-  [[nodiscard]] std::vector<Expression> within(const Survey& survey,
-                                               const std::vector<Expression>& expressions) const;
+  [[nodiscard]] std::vector<Expression> simplified_for(
+      const Survey& survey, const std::vector<Expression>& expressions) const;
 
   /// The numbers of the jumps that may cross the box.
-  std::vector<int> jumps_in(const LatticeBox& box, const std::vector<int>& among);
+  std::vector<int> jumps_in(const GridBox& box, const std::vector<int>& among);
   /// The parameters that move them.
-  [[nodiscard]] std::vector<int> movers_of(const std::vector<int>& jumps) const;
+  [[nodiscard]] std::vector<int> parameters_moving(const std::vector<int>& jumps) const;
 
   /// The shares' derivatives are along `direction`, which may be empty.
-  void divide(const LatticeBox& box, const std::vector<int>& jumps,
-              std::span<const double> direction, const Visit& visit);
+  void divide(const GridBox& box, const std::vector<int>& jumps, std::span<const double> direction,
+              const Visit& visit);
 
  private:
   /// A comparison jumps where its argument crosses 0, and floor where it crosses a whole number.
-  struct Step {
+  struct StepFunction {
     Opcode kind;
     Expression argument;
     BoundsOf bounds;
@@ -93,10 +93,10 @@ class Cuts {
   class Leaf;
   static constexpr std::int64_t most_leaves = 1 << 20;  ///< Along an edge of the domain.
 
-  static bool crosses(const Step& step, Bounds range);
-  bool crosses(Step& step, const LatticeBox& box);
-  std::int64_t leaf_count_for(Step& step);
-  void descend(const LatticeBox& box, const LatticeBox& part, const std::vector<int>& jumps,
+  static bool crosses(const StepFunction& step, Bounds range);
+  bool crosses(StepFunction& step, const GridBox& box);
+  std::int64_t leaf_count_for(StepFunction& step);
+  void descend(const GridBox& box, const GridBox& part, const std::vector<int>& jumps,
                std::span<const double> direction, const Visit& visit);
 
   Box domain_;
@@ -104,7 +104,7 @@ class Cuts {
   std::int64_t most_flat_leaves_ = most_leaves;  ///< For a jump that depends on one axis.
   std::vector<double> free_parameters_;
   std::vector<double> held_parameters_;
-  std::vector<Step> steps_;  ///< Each after those that it depends on.
+  std::vector<StepFunction> steps_;  ///< Each after those that it depends on.
   std::vector<Expression> expressions_;
 };
 

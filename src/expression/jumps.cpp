@@ -27,12 +27,12 @@ constexpr std::int64_t most_work = 2'000'000'000;
 class Search {
  public:
   Search(const Expression& expression, const Domain& domain, std::span<const double> parameters,
-         const std::vector<bool>& requested, Steps steps)
+         const std::vector<bool>& requested, StepFunctions steps)
       : parameters_(parameters.begin(), parameters.end()),
         requested_(requested),
         steps_(steps),
         sampler_(domain),
-        output_(expression, parameters_, work_) {
+        output_(expression, parameters_, &work_) {
     graph_.insert(expression);
     switches_ = find_switches(graph_, requested);
   }
@@ -59,7 +59,7 @@ class Search {
  private:
   std::optional<Jump> visit(const Switch& target) {
     const Expression expression = graph_.extract(target.argument);
-    Probe argument(expression, parameters_, work_);
+    PointEvaluator argument(expression, parameters_, &work_);
     std::vector<int> movers;
     for (const int index : expression.parameters()) {
       if (index < std::ssize(requested_) && requested_[index]) movers.push_back(index);
@@ -77,7 +77,7 @@ class Search {
       coordinates = std::vector(1, coordinates[sampler_.index_below(coordinates.size())]);
     const auto crossing = find_crossing(target, argument, position_, coordinates, sampler_);
     if (!crossing) return {};
-    const bool is_followed = steps_ == Steps::followed && target.role == Role::step;
+    const bool is_followed = steps_ == StepFunctions::followed && target.role == Role::step;
     if (target.moves() && !is_followed && jumps_across(target, argument, *crossing)) {
       return target.follows_state ? Jump{Cause::state} : Jump{Cause::parameter, movers};
     }
@@ -99,9 +99,9 @@ class Search {
   }
 
   /// Towards a kink the gap between the two sides closes; towards a jump it stays.
-  bool jumps_across(const Switch& target, Probe& argument, const Crossing& crossing) {
+  bool jumps_across(const Switch& target, PointEvaluator& argument, const Crossing& crossing) {
     // The flow can rest exactly on a switch, so the value there counts too.
-    const Sample flip = crossing.at(crossing.after);
+    const InputPoint flip = crossing.at(crossing.after);
     const bool rests = target.role == Role::step && target.follows_state && argument(flip) == 0;
     const auto gap_at = [&](double margin) {
       const double before = output_(crossing.at(crossing.before - margin));
@@ -128,7 +128,7 @@ class Search {
   }
 
   /// The mean magnitude of the expression over the domain, in the state of `sample`.
-  double mean_size(const Sample& sample) {
+  double mean_size(const InputPoint& sample) {
     constexpr int count = 64;
     double sum = 0;
     for (int i = 0; i < count; ++i) {
@@ -138,16 +138,16 @@ class Search {
     return sum / count;
   }
 
-  bool sits_on_jump(const Switch& target, Probe& argument, int parameter) {
+  bool sits_on_jump(const Switch& target, PointEvaluator& argument, int parameter) {
     const double value = parameters_[parameter];
-    const auto nudged = [&](Probe& probe, const Sample& sample, double step) {
+    const auto nudged = [&](PointEvaluator& evaluator, const InputPoint& sample, double step) {
       parameters_[parameter] = value + step * (value == 0 ? 1 : value);
-      const double result = probe(sample);
+      const double result = evaluator(sample);
       parameters_[parameter] = value;
       return result;
     };
     // Not at the walk's position, which may lie on a switch that is only passing through.
-    const Sample anywhere = sampler_.draw();
+    const InputPoint anywhere = sampler_.draw();
     const auto side_at = [&](double step) { return target.side(nudged(argument, anywhere, step)); };
     // At the larger step, an argument such as A^2 or cos(A) - 1 leaves zero too.
     const double step = argument(anywhere) == 0 ? 1e-7 : 1e-14;
@@ -163,13 +163,13 @@ class Search {
 
   std::vector<double> parameters_;
   const std::vector<bool>& requested_;
-  Steps steps_;
+  StepFunctions steps_;
   std::int64_t work_ = 0;
   Sampler sampler_;
-  Probe output_;
+  PointEvaluator output_;
   Graph graph_;
   std::vector<Switch> switches_;
-  Sample position_ = {};
+  InputPoint position_ = {};
   std::set<int> examined_;  ///< The arguments of the steps that were seen from both sides.
 };
 
@@ -177,7 +177,7 @@ class Search {
 
 std::optional<Jump> find_jump(const Expression& expression, const Domain& domain,
                               std::span<const double> parameters,
-                              const std::vector<bool>& requested, Steps steps) {
+                              const std::vector<bool>& requested, StepFunctions steps) {
   return Search(expression, domain, parameters, requested, steps).run();
 }
 

@@ -23,8 +23,8 @@ double from_scale(double coordinate) { return smallest_state * std::sinh(coordin
 
 }  // namespace
 
-Sample between(const Sample& from, const Sample& to, double fraction) {
-  Sample sample;
+InputPoint between(const InputPoint& from, const InputPoint& to, double fraction) {
+  InputPoint sample;
   for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = std::lerp(from[i], to[i], fraction);
   return sample;
 }
@@ -64,20 +64,20 @@ double Sampler::draw_coordinate(int coordinate) {
   return coordinate != density_coordinate && uniform() < 0.3 ? -magnitude : magnitude;
 }
 
-Sample Sampler::draw() {
-  Sample sample;
+InputPoint Sampler::draw() {
+  InputPoint sample;
   for (int i = 0; i <= time_coordinate; ++i) sample[i] = draw_coordinate(i);
   return sample;
 }
 
-Sample Sampler::redraw_place_and_time(Sample sample) {
+InputPoint Sampler::redraw_place_and_time(InputPoint sample) {
   for (int i = 0; i <= time_coordinate; ++i) {
     if (!is_quantity(i)) sample[i] = draw_coordinate(i);
   }
   return sample;
 }
 
-Sample Sampler::redraw(Sample sample, std::span<const int> coordinates) {
+InputPoint Sampler::redraw(InputPoint sample, std::span<const int> coordinates) {
   const bool special = uniform() < 0.1;
   for (const int i : coordinates) {
     if (!special || i == density_coordinate) {
@@ -89,7 +89,7 @@ Sample Sampler::redraw(Sample sample, std::span<const int> coordinates) {
   return sample;
 }
 
-Sample Sampler::displace(Sample sample, std::span<const int> coordinates, double reach) {
+InputPoint Sampler::displace(InputPoint sample, std::span<const int> coordinates, double reach) {
   for (const int i : coordinates) {
     const double step = reach * (2 * uniform() - 1) * (high_[i] - low_[i]);
     sample[i] = std::clamp(sample[i] + step, low_[i], high_[i]);
@@ -97,7 +97,8 @@ Sample Sampler::displace(Sample sample, std::span<const int> coordinates, double
   return sample;
 }
 
-Probe::Probe(const Expression& expression, std::span<const double> parameters, std::int64_t& work)
+PointEvaluator::PointEvaluator(const Expression& expression, std::span<const double> parameters,
+                               std::int64_t* work)
     : program_({expression}),
       parameters_(parameters),
       size_(std::ssize(expression.nodes())),
@@ -106,18 +107,18 @@ Probe::Probe(const Expression& expression, std::span<const double> parameters, s
     if (expression.uses(static_cast<Variable>(i))) variables_.push_back(i);
   }
   // Compiling costs about as much as this many evaluations.
-  work_ += 50 * size_;
+  if (work_ != nullptr) *work_ += 50 * size_;
 }
 
-double Probe::operator()(const Sample& sample) {
-  Sample values = sample;
+double PointEvaluator::operator()(const InputPoint& sample) {
+  InputPoint values = sample;
   Points point{.parameters = parameters_, .time = sample[time_coordinate]};
   for (const int i : variables_) {
     if (is_quantity(i)) values[i] = from_scale(sample[i]);
     point.variables[i] = &values[i];
   }
   program_.evaluate(point, std::array{result_.data()});
-  work_ += size_;
+  if (work_ != nullptr) *work_ += size_;
   return result_.front();
 }
 

@@ -20,10 +20,10 @@ struct Domain {
 
 /// The Variables, then time. The state is on a logarithmic scale, so that one straight segment can
 /// pass through many orders of magnitude.
-using Sample = std::array<double, variable_count + 1>;
+using InputPoint = std::array<double, variable_count + 1>;
 
 /// The point at `fraction` of the way from `from` to `to`.
-Sample between(const Sample& from, const Sample& to, double fraction);
+InputPoint between(const InputPoint& from, const InputPoint& to, double fraction);
 
 /// Draws samples of a domain, in the same sequence on every run.
 class Sampler {
@@ -37,33 +37,34 @@ class Sampler {
   /// The coordinates along which an expression can change.
   [[nodiscard]] std::vector<int> coordinates(const Expression& expression) const;
 
-  Sample draw();
-  Sample redraw_place_and_time(Sample sample);
+  InputPoint draw();
+  InputPoint redraw_place_and_time(InputPoint sample);
   /// Also draws the values at which expressions often switch: the domain's faces, and gas at rest.
-  Sample redraw(Sample sample, std::span<const int> coordinates);
+  InputPoint redraw(InputPoint sample, std::span<const int> coordinates);
   /// Moves by up to `reach` times the domain's extent.
-  Sample displace(Sample sample, std::span<const int> coordinates, double reach);
+  InputPoint displace(InputPoint sample, std::span<const int> coordinates, double reach);
 
  private:
   double draw_coordinate(int coordinate);
 
-  Sample low_ = {};
-  Sample high_ = {};
+  InputPoint low_ = {};
+  InputPoint high_ = {};
   std::mt19937_64 generator_;  // NOLINT(cert-msc32-c,cert-msc51-cpp): all ranks must agree
 };
 
 /// Evaluates an expression at single samples, and adds the operations spent to `work`.
-class Probe {
+class PointEvaluator {
  public:
-  Probe(const Expression& expression, std::span<const double> parameters, std::int64_t& work);
+  PointEvaluator(const Expression& expression, std::span<const double> parameters,
+                 std::int64_t* work = nullptr);
 
-  double operator()(const Sample& sample);
+  double operator()(const InputPoint& sample);
 
  private:
   Program program_;
   std::span<const double> parameters_;
   std::int64_t size_;
-  std::int64_t& work_;
+  std::int64_t* work_;
   std::vector<int> variables_;
   /// Not on the stack, where g++ 14 fears that a whole chunk is written to it.
   std::vector<double> result_ = {0};

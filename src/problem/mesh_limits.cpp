@@ -16,8 +16,7 @@ double least_cells(const Case& setup) {
   const auto cells = static_cast<double>(setup.box.cell_count());
   if (!setup.refine.where || setup.box.solid) return cells;
   constexpr int samples = 10000;
-  std::int64_t work = 0;
-  Probe region(*setup.refine.where, setup.parameter_values, work);
+  PointEvaluator region(*setup.refine.where, setup.parameter_values);
   Sampler sampler({setup.box});
   double hits = 0;
   for (int i = 0; i < samples; ++i) hits += region(sampler.draw()) > 0 ? 1 : 0;

@@ -49,16 +49,15 @@ void require_covered(const SeriesFile& trace, const Expression& argument, const 
                      const Case& setup) {
   constexpr int intervals = 256;
   const Box& box = setup.box;
-  std::int64_t work = 0;
-  Probe probe(argument, setup.parameter_values, work);
+  PointEvaluator evaluator(argument, setup.parameter_values);
   std::vector<double> times;
   for (int corner = -1; corner < 1 << box.dimension; ++corner) {
-    Sample sample = {};
+    InputPoint sample = {};
     for (int axis = 0; axis < box.dimension; ++axis)
       sample[axis] = box.origin[axis] + box.size[axis] * (corner < 0 ? 0.5 : (corner >> axis) % 2);
     for (int i = 0; i <= intervals; ++i) {
       sample.back() = setup.time.end * i / intervals;
-      times.push_back(probe(sample));
+      times.push_back(evaluator(sample));
     }
   }
   const auto [earliest, latest] = std::ranges::minmax(times);

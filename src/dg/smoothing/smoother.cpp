@@ -316,9 +316,9 @@ class Smoother::Sweep {
   std::map<std::array<int, 3>, std::vector<Matrix>> radial_slopes_;
 };
 
-Smoother::Smoother(const Space& space, double width, int lattice_parts, bool takes_slopes,
+Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes,
                    IsWall is_wall)
-    : space_(&space), source_(space.basis(), lattice_parts), is_wall_(std::move(is_wall)) {
+    : space_(&space), source_(space.basis(), parts_per_edge), is_wall_(std::move(is_wall)) {
   // Large tiles evaluate fewer cells twice; these hold up to about two million nodes.
   const int edge = space.dimension() < 3 ? 1 << (24 - 8 * space.dimension())
                    : space.degree() < 4  ? 32

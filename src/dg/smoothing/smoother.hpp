@@ -30,7 +30,7 @@ class Smoother {
   using IsWall = std::function<bool(const Quadrant&, int)>;
 
   /// See SourcePoints for the lattice, which slopes need.
-  Smoother(const Space& space, double width, int lattice_parts, bool takes_slopes, IsWall is_wall);
+  Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes, IsWall is_wall);
 
   /// These add to the field, and leave its vacant lanes alone. The second is for a plane space.
   void add_smoothed(const Read& read, unsigned slope_axes, Field& field) const;

@@ -55,12 +55,12 @@ std::array<std::vector<Number>, 2> balance(const std::vector<Number>& totals,
 
 }  // namespace
 
-SourcePoints::SourcePoints(const Basis& basis, int lattice_parts)
+SourcePoints::SourcePoints(const Basis& basis, int parts_per_edge)
     : positions(basis.nodes), weights(basis.weights) {
-  if (lattice_parts == 0) return;
-  positions = equispaced_points(lattice_parts);
-  weights.assign(lattice_parts + 1, 2.0 / lattice_parts);
-  weights.front() = weights.back() = 1.0 / lattice_parts;
+  if (parts_per_edge == 0) return;
+  positions = equispaced_points(parts_per_edge);
+  weights.assign(parts_per_edge + 1, 2.0 / parts_per_edge);
+  weights.front() = weights.back() = 1.0 / parts_per_edge;
   least_width = 0.5 / basis.size();
 }
 

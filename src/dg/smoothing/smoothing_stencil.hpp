@@ -10,7 +10,7 @@ namespace igrad {
 /// Where along a cell the values stand that are to be smoothed, and their weights, for [-1, 1].
 struct SourcePoints {
   /// The nodes, for 0; or else the ends of so many equal parts.
-  SourcePoints(const Basis& basis, int lattice_parts);
+  SourcePoints(const Basis& basis, int parts_per_edge);
 
   std::vector<double> positions;
   std::vector<double> weights;

@@ -13,8 +13,8 @@
 namespace igrad {
 namespace {
 
-std::vector<Point> lattice_centres(const Space& space) {
-  const int parts = InitialCells::lattice_parts(space);
+std::vector<Point> centres_of_parts(const Space& space) {
+  const int parts = InitialCells::parts_per_edge(space);
   std::vector<Point> centres(power(parts, space.dimension()));
   for (int number = 0; number < std::ssize(centres); ++number) {
     for (int axis = 0, rest = number; axis < space.dimension(); ++axis, rest /= parts)
@@ -24,7 +24,7 @@ std::vector<Point> lattice_centres(const Space& space) {
 }
 
 std::vector<Point> samples_of(const Space& space, InitialCells::Sampling sampling) {
-  if (sampling == InitialCells::Sampling::lattice) return lattice_centres(space);
+  if (sampling == InitialCells::Sampling::part_centres) return centres_of_parts(space);
   // Even, so that a jump through a cell's centre keeps its place too.
   constexpr std::array parts_by_dimension = {32, 4, 2};
   const bool at_nodes = sampling == InitialCells::Sampling::nodes;
@@ -59,17 +59,17 @@ void flatten(const std::vector<double>& weights, double contrast, std::span<doub
 }  // namespace
 
 InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampling,
-                           const std::vector<Expression>& plain)
+                           const std::vector<Expression>& substitutes)
     : setup_(setup),
       space_(space),
       source_(source_of(setup, setup.initial_fields, "initial.file")),
       is_conserved_(source_ != nullptr && source_->has_all(conserved_quantities)),
-      is_plain_(!plain.empty()),
+      has_substitutes_(!substitutes.empty()),
       sampling_(sampling),
       gas_(coefficients_of(setup).gas),
-      program_(is_plain_ ? plain : setup.initial),
+      program_(has_substitutes_ ? substitutes : setup.initial),
       samples_(samples_of(space, sampling)),
-      samples_per_node_(sampling == Sampling::lattice
+      samples_per_node_(sampling == Sampling::part_centres
                             ? 1
                             : static_cast<int>(samples_.size()) / space.nodes_per_cell()),
       result_points_(static_cast<int>(samples_.size()) / samples_per_node_),
@@ -85,7 +85,7 @@ InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampl
   }
 }
 
-int InitialCells::lattice_parts(const Space& space) {
+int InitialCells::parts_per_edge(const Space& space) {
   constexpr std::array per_node = {16, 4, 2};
   return per_node.at(space.dimension() - 1) * space.basis().size();
 }
@@ -219,7 +219,7 @@ Points InitialCells::evaluate(const Quadrant& place) {
     points.variables[axis] = row;
   }
   program_.evaluate(points, given_.addresses());
-  if (is_plain_) return points;
+  if (has_substitutes_) return points;
   if (source_ == nullptr) {
     convert();
   } else {
@@ -232,7 +232,7 @@ Points InitialCells::evaluate(const Quadrant& place) {
 
 void InitialCells::values(const Quadrant& place, std::span<double> result) {
   evaluate(place);
-  average(is_plain_ ? given_ : state_, result);
+  average(has_substitutes_ ? given_ : state_, result);
 }
 
 void InitialCells::tangents(const Quadrant& place, const ParameterVector& direction,
@@ -241,7 +241,7 @@ void InitialCells::tangents(const Quadrant& place, const ParameterVector& direct
   std::fill_n(derivatives_.data(), packs_ * derivatives_.addresses().size(), Pack{});
   program_.push_forward(evaluate(place), direction.parameters, {}, expression_derivatives_);
   const auto gas = broadcast(gas_, direction.coefficients.gas);
-  for (int pack = 0; !is_plain_ && pack < packs_; ++pack) {
+  for (int pack = 0; !has_substitutes_ && pack < packs_; ++pack) {
     const auto dual = with_tangents(read(given_, pack), read(derivatives_, pack));
     write_padded(derivatives_.data(), space_.dimension(), packs_, pack,
                  tangents_of(conserved_from(dual, gas)));
@@ -259,7 +259,7 @@ void InitialCells::pull_back(const Quadrant& place, std::span<const double> seed
   }
   const Gas<Pack> gas = broadcast(gas_);
   GasParameters<Pack> by_gas = {};
-  for (int pack = 0; !is_plain_ && pack < packs_; ++pack) {
+  for (int pack = 0; !has_substitutes_ && pack < packs_; ++pack) {
     write_padded(derivatives_.data(), space_.dimension(), packs_, pack,
                  primitive_adjoint(read(given_, pack), gas, read(derivatives_, pack), by_gas));
   }

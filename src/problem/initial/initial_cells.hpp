@@ -26,16 +26,16 @@ class InitialCells : public InitialValues {
   enum class Sampling {
     nodes,
     /// Means around the nodes, from points inside the cell: a jump on a face keeps its place.
-    means,
-    /// Not by node, but at the centres of lattice_parts() equal parts along each axis.
-    lattice
+    node_means,
+    /// Not by node, but at the centres of parts_per_edge() equal parts along each axis.
+    part_centres
   };
 
-  /// Given `plain` expressions, one for each component, it samples those as they are instead.
+  /// Given `substitutes` expressions, one for each component, it samples those as they are instead.
   InitialCells(const Case& setup, const Space& space, Sampling sampling,
-               const std::vector<Expression>& plain = {});
+               const std::vector<Expression>& substitutes = {});
 
-  static int lattice_parts(const Space& space);
+  static int parts_per_edge(const Space& space);
 
   void values(const Quadrant& place, std::span<double> result) override;
   void tangents(const Quadrant& place, const ParameterVector& direction,
@@ -69,7 +69,7 @@ class InitialCells : public InitialValues {
   const Space& space_;
   const FieldSource* source_;
   bool is_conserved_;  ///< Whether the source gives all of the state, whatever the gas.
-  bool is_plain_;
+  bool has_substitutes_;
   Sampling sampling_;
   GasParameters<double> gas_;
   Program program_;

@@ -47,7 +47,7 @@ class PartDifferences {
   PartDifferences(const Case& setup, const Space& space, unsigned axes, int level)
       : setup_(setup),
         axes_(axes),
-        parts_(InitialCells::lattice_parts(space)),
+        parts_(InitialCells::parts_per_edge(space)),
         gas_{{symbol(setup.gamma), symbol(setup.p_inf)}} {
     for (int axis = 0; axis < space.dimension(); ++axis)
       part_[axis] = std::ldexp(setup.box.cell_width(axis), -level) / parts_;
@@ -156,11 +156,11 @@ unsigned InitialSlopes::sloping_axes(const Case& setup) {
   return axes;
 }
 
-InitialLattice& InitialSlopes::on_level(int level) {
-  if (!lattices_.contains(level))
-    lattices_.try_emplace(level, setup_, space_,
-                          PartDifferences(setup_, space_, axes_, level).slopes());
-  return lattices_.at(level);
+InitialMeans& InitialSlopes::on_level(int level) {
+  if (!means_by_level_.contains(level))
+    means_by_level_.try_emplace(level, setup_, space_,
+                                PartDifferences(setup_, space_, axes_, level).slopes());
+  return means_by_level_.at(level);
 }
 
 }  // namespace igrad

@@ -2,12 +2,12 @@
 
 #include <map>
 
-#include "problem/initial/initial_lattice.hpp"
+#include "problem/initial/initial_means.hpp"
 
 namespace igrad {
 
 /// The derivative of the initial conserved variables along one or more axes, without their jumps,
-/// as means around the points of the InitialLattice. It fades to 0 where the state changes by a
+/// as means around the points of the InitialMeans. It fades to 0 where the state changes by a
 /// large factor within the smoothing's width, so that such a place counts as a jump.
 class InitialSlopes : public InitialValues {
  public:
@@ -31,12 +31,12 @@ class InitialSlopes : public InitialValues {
   }
 
  private:
-  InitialLattice& on_level(int level);
+  InitialMeans& on_level(int level);
 
   const Case& setup_;
   const Space& space_;
   unsigned axes_;
-  std::map<int, InitialLattice> lattices_;
+  std::map<int, InitialMeans> means_by_level_;
 };
 
 }  // namespace igrad

@@ -23,27 +23,28 @@ unsigned axes_to_restore(const Case& setup) {
 
 /// The initial state's steps: the cells' own values, their smoothing if there is any, and the
 /// return of what that took from the smooth parts.
-class Recipe {
+class InitialStateBuilder {
  public:
-  Recipe(const Case& setup, const Space& space) : setup_(setup), space_(space), sides_(setup) {
+  InitialStateBuilder(const Case& setup, const Space& space)
+      : setup_(setup), space_(space), sides_(setup) {
     const double width = setup.smoothing.value(setup.parameter_values);
     const auto is_wall = [this](const Quadrant& place, int face) {
       return sides_.at(place.ancestor(0).index, face).type == BoundaryCondition::Type::wall;
     };
     using Sampling = InitialCells::Sampling;
     if (!setup.follows_initial_jumps()) {
-      values_[0] = std::make_unique<InitialCells>(setup, space,
-                                                  width > 0 ? Sampling::means : Sampling::nodes);
+      values_[0] = std::make_unique<InitialCells>(
+          setup, space, width > 0 ? Sampling::node_means : Sampling::nodes);
       if (width > 0) smoother_.emplace(space, width, 0, false, is_wall);
       return;
     }
-    values_[0] = std::make_unique<InitialLattice>(setup, space);
+    values_[0] = std::make_unique<InitialMeans>(setup, space);
     const unsigned restored = axes_to_restore(setup);
     for (unsigned axes = 1; axes <= restored; ++axes) {
       if ((axes & ~restored) == 0)
         slopes_[axes] = std::make_unique<InitialSlopes>(setup, space, axes);
     }
-    smoother_.emplace(space, width, InitialCells::lattice_parts(space), restored != 0, is_wall);
+    smoother_.emplace(space, width, InitialCells::parts_per_edge(space), restored != 0, is_wall);
   }
 
   [[nodiscard]] Field state() const {
@@ -156,7 +157,7 @@ Field initial_state(const Case& setup, const Space& space) {
   const ScopedActivity activity("computing the initial state");
   const ScopedPhase phase(Phase::expressions);
   Field state(space, component_count(space.dimension()));
-  collectively(space.comm(), [&] { state = Recipe(setup, space).state(); });
+  collectively(space.comm(), [&] { state = InitialStateBuilder(setup, space).state(); });
   state.fill_vacant_lanes();
   return state;
 }
@@ -164,7 +165,8 @@ Field initial_state(const Case& setup, const Space& space) {
 Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction) {
   const ScopedPhase phase(Phase::expressions);
   Field tangent(space, component_count(space.dimension()));
-  collectively(space.comm(), [&] { tangent = Recipe(setup, space).tangent(direction); });
+  collectively(space.comm(),
+               [&] { tangent = InitialStateBuilder(setup, space).tangent(direction); });
   return tangent;
 }
 
@@ -174,7 +176,7 @@ void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterV
     Field seeds(adjoint.space(), adjoint.components());
     seeds.copy_from(adjoint);
     seeds.multiply_by_masses();
-    Recipe(setup, adjoint.space()).pull_back(seeds, gradient);
+    InitialStateBuilder(setup, adjoint.space()).pull_back(seeds, gradient);
   });
 }
 

@@ -65,21 +65,21 @@ double most_in_solid(const Case& setup, const Expression& integrand) {
 
 }  // namespace
 
-std::optional<std::string> seam_warning(const Case& setup) {
+std::optional<std::string> periodic_jump_warning(const Case& setup) {
   if (!is_from_expressions(setup)) return std::nullopt;
   const Box& box = setup.box;
   const Gas<double> gas = {coefficients_of(setup).gas};
   Graph graph;
   std::int64_t work = 0;
-  std::vector<Probe> probes;
+  std::vector<PointEvaluator> evaluators;
   for (const Symbol& component : conserved_expressions(setup, graph))
-    probes.emplace_back(component.expression(), setup.parameter_values, work);
+    evaluators.emplace_back(component.expression(), setup.parameter_values, &work);
 
   Sampler sampler({box});
   for (int axis = 0; axis < box.dimension; ++axis) {
     if (!box.periodic[axis]) continue;
     for (int trial = 0; trial < (box.dimension == 1 ? 1 : 500) && work < most_work; ++trial) {
-      Sample sample = sampler.draw();
+      InputPoint sample = sampler.draw();
       Quadrant last;
       for (int i = 0; i < box.dimension; ++i)
         last.index[i] = i == axis
@@ -90,7 +90,7 @@ std::optional<std::string> seam_warning(const Case& setup) {
       const auto state_at = [&](double fraction) {
         sample[axis] = box.origin[axis] + fraction * box.size[axis];
         Conserved<double, 3> q = {};
-        for (std::size_t c = 0; c < q.size(); ++c) q[c] = probes[c](sample);
+        for (std::size_t c = 0; c < q.size(); ++c) q[c] = evaluators[c](sample);
         return FlowPoint<double, 3>(q, gas);
       };
       const auto upper = state_at(1 - 1e-9);
@@ -115,11 +115,11 @@ std::optional<std::string> totals_warning(const Case& setup, const Field& state)
   for (const auto& [c, name] :
        {std::pair(energy_component(3), "energy"), {density_component, "mass"}}) {
     // A charge is measured above the gas around it.
-    std::int64_t work = 0;
-    Probe probe(q[c].expression(), setup.parameter_values, work);
+    PointEvaluator evaluator(q[c].expression(), setup.parameter_values);
     Sampler sampler({setup.box});
-    double ambient = probe(sampler.draw());
-    for (int trial = 0; trial < 100; ++trial) ambient = std::fmin(ambient, probe(sampler.draw()));
+    double ambient = evaluator(sampler.draw());
+    for (int trial = 0; trial < 100; ++trial)
+      ambient = std::fmin(ambient, evaluator(sampler.draw()));
 
     const Expression excess = over_the_body(setup.box, q[c] - ambient);
     const Cubature::Piece truth =

@@ -102,21 +102,22 @@ class SignalSearch {
   std::vector<Signal> finish();
 
  private:
-  void outline(Signal& signal, const Expression& expression) const;
+  void set_searched_expression(Signal& signal, const Expression& expression) const;
   void find_jumps(Signal& signal, const Variation* variation) const;
   [[nodiscard]] bool closes_window(const Signal& signal, Bounds flip) const;
   void find_pieces(Signal& signal, const Variation* variation) const;
-  void find_steps(Signal& signal, std::size_t leaders) const;
+  void find_steps(Signal& signal, std::size_t earlier_count) const;
   [[nodiscard]] double magnitude_of(const Signal& signal) const;
-  void add_derivatives(Signal signal, std::size_t leaders);
-  void add_derivative(Signal signal, const Variation& variation, double whole, std::size_t leaders);
+  void add_derivatives(Signal signal, std::size_t earlier_count);
+  void add_derivative(Signal signal, const Variation& variation, double whole,
+                      std::size_t earlier_count);
 
   const Case& setup_;
   std::span<const double> parameters_;
   std::vector<Signal> signals_;
 };
 
-void SignalSearch::outline(Signal& signal, const Expression& expression) const {
+void SignalSearch::set_searched_expression(Signal& signal, const Expression& expression) const {
   signal.expression = at_typical_state(expression, setup_);
   // A factor such as max(p - 2, 0) must not hide the rest.
   for (const TypicalState state : {TypicalState::far_above, TypicalState::far_below}) {
@@ -189,18 +190,18 @@ void SignalSearch::find_pieces(Signal& signal, const Variation* variation) const
 }
 
 /// The first so many signals may cover this one.
-void SignalSearch::find_steps(Signal& signal, std::size_t leaders) const {
+void SignalSearch::find_steps(Signal& signal, std::size_t earlier_count) const {
   const double end = setup_.time.end;
   double step = end;
   while (step > 1e-15 * end && !is_resolved(signal, [&](const auto&) { return step; })) step *= 0.8;
   signal.resolving_step = step;
-  for (const Signal& leader : std::span(signals_).first(step < end ? leaders : 0)) {
-    if (leader.resolving_step >= std::min(end, signal.covered_from)) continue;
-    const auto leaders_step = [&](const Cubature::Piece& piece) {
-      return leader.step_along_pieces(piece.region[time_axis].middle(), end);
+  for (const Signal& earlier : std::span(signals_).first(step < end ? earlier_count : 0)) {
+    if (earlier.resolving_step >= std::min(end, signal.covered_from)) continue;
+    const auto earlier_step = [&](const Cubature::Piece& piece) {
+      return earlier.step_along_pieces(piece.region[time_axis].middle(), end);
     };
-    if (std::isinf(leader.covered_from) && is_resolved(signal, leaders_step))
-      signal.covered_from = leader.resolving_step;
+    if (std::isinf(earlier.covered_from) && is_resolved(signal, earlier_step))
+      signal.covered_from = earlier.resolving_step;
   }
 }
 
@@ -212,7 +213,7 @@ double SignalSearch::magnitude_of(const Signal& signal) const {
 }
 
 void SignalSearch::add(Signal signal) {
-  outline(signal, signal.source);
+  set_searched_expression(signal, signal.source);
   if (signal.expression.constant()) return;
   if (signal.role == Signal::Role::peak && !uses_trace(signal.source)) signal.tolerance = 1e-4;
   if (signal.role != Signal::Role::final_integrand) find_pieces(signal, nullptr);
@@ -222,7 +223,7 @@ void SignalSearch::add(Signal signal) {
 
 // Where every derivative is about as large as the whole, as under a tanh of a long sum, the search
 // would cost the square of that size. The parameters beyond a budget are then varied together.
-void SignalSearch::add_derivatives(Signal signal, std::size_t leaders) {
+void SignalSearch::add_derivatives(Signal signal, std::size_t earlier_count) {
   const std::span<const int> parameters = signal.source.parameters();
   if (signal.role == Signal::Role::final_integrand || parameters.empty()) return;
   const double whole = magnitude_of(signal);
@@ -236,20 +237,20 @@ void SignalSearch::add_derivatives(Signal signal, std::size_t leaders) {
     const std::span<const int> own =
         parameters.subspan(first, budget > 0 ? 1 : std::dynamic_extent);
     const Variation variation{own, differentiation.by(own)};
-    add_derivative(signal, variation, whole, leaders);
+    add_derivative(signal, variation, whole, earlier_count);
     budget -= std::ssize(variation.derivative.nodes());
     first += own.size();
   }
 }
 
 void SignalSearch::add_derivative(Signal signal, const Variation& variation, double whole,
-                                  std::size_t leaders) {
+                                  std::size_t earlier_count) {
   const Expression& derivative = variation.derivative;
   const bool is_amplitude = !variation.moves(derivative);
   const bool may_shape_mesh = is_amplitude && signal.role == Signal::Role::forcing;
   if (!derivative.uses_time() && !(may_shape_mesh && varies_in_space(derivative, signal.region)))
     return;
-  outline(signal, derivative);
+  set_searched_expression(signal, derivative);
   find_pieces(signal, &variation);
 
   // What resolves a signal resolves the parts that matter in it. Their derivatives are rougher, and
@@ -258,7 +259,7 @@ void SignalSearch::add_derivative(Signal signal, const Variation& variation, dou
   const bool is_hidden = whole == 0 || part < 0.01 * whole;
   if (!is_hidden && !(is_amplitude && part < 0.5 * whole)) signal.tolerance *= 100;
   signal.concerns_mesh = signal.concerns_mesh && is_amplitude && is_hidden;
-  find_steps(signal, leaders);
+  find_steps(signal, earlier_count);
   signals_.push_back(std::move(signal));
 }
 

@@ -13,7 +13,7 @@
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
 #include "expression/time_jumps.hpp"
-#include "problem/signals/mesh_test.hpp"
+#include "problem/signals/resolution_check.hpp"
 #include "problem/signals/typical_state.hpp"
 
 namespace igrad {
@@ -153,9 +153,9 @@ std::vector<Quadrant> SignalScales::splits(const Space& space, double first, dou
     if (signal.expression.uses_time())
       times = {first, (first + last) / 2, last, signal.peak_time(first, last)};
     for (const double time : times) {
-      MeshTest test(signal, parameters_, space, time);
+      ResolutionCheck check(signal, parameters_, space, time);
       std::ranges::copy_if(candidates, std::back_inserter(splits),
-                           [&](const Quadrant& place) { return test.error_in(place) != 0; });
+                           [&](const Quadrant& place) { return check.error_in(place) != 0; });
     }
   }
   return splits;
@@ -196,14 +196,15 @@ std::optional<std::string> SignalScales::mesh_warning(const Signal& signal,
   if (!signal.concerns_mesh || (signal.role == Signal::Role::side && signal.pieces.empty()))
     return std::nullopt;
   const double end = setup_->time.end;
-  MeshTest test(signal, parameters_, space,
-                signal.role == Signal::Role::final_integrand ? end : signal.peak_time(0, end));
-  if (signal.source.parameters().size() > most_tested_derivatives && test.is_broad())
+  ResolutionCheck check(
+      signal, parameters_, space,
+      signal.role == Signal::Role::final_integrand ? end : signal.peak_time(0, end));
+  if (signal.source.parameters().size() > most_tested_derivatives && check.is_broad())
     return std::nullopt;
   const bool is_refined = setup_->refine.is_dynamic() && signal.drives_flow();
   std::array<double, 2> errors = {};
   for (const Quadrant& cell : space.mesh().cells())
-    test.add_lasting_errors(cell, is_refined ? setup_->refine.levels : 0, errors);
+    check.add_lasting_errors(cell, is_refined ? setup_->refine.levels : 0, errors);
   sum_over_ranks(space.comm(), errors);
   if (std::max(std::abs(errors[0]), errors[1] / 10) < 0.01) return std::nullopt;
   const bool can_refine = space.dimension() > 1 && !setup_->refine.where && signal.drives_flow();

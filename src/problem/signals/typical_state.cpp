@@ -18,9 +18,8 @@ constexpr Point typical_velocity = {0.43, 0.37, 0.29};
 std::array<double, 6> values_of(TypicalState state, const Case& setup) {
   const Region box = region_of(setup.box);
   const auto at_centre = [&](const Expression& expression) {
-    std::int64_t work = 0;
-    const double value = Probe(expression, setup.parameter_values,
-                               work)({box[0].middle(), box[1].middle(), box[2].middle()});
+    const double value = PointEvaluator(
+        expression, setup.parameter_values)({box[0].middle(), box[1].middle(), box[2].middle()});
     return value > 0 && std::isfinite(value) ? value : 1;
   };
   const Gas<double> gas = {coefficients_of(setup).gas};

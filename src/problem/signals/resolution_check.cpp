@@ -1,4 +1,4 @@
-#include "problem/signals/mesh_test.hpp"
+#include "problem/signals/resolution_check.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -18,8 +18,8 @@ std::optional<Region> region_in(const Quadrant& place, const Signal& signal, con
   return region;
 }
 
-MeshTest::MeshTest(const Signal& signal, std::span<const double> parameters, const Space& space,
-                   double time)
+ResolutionCheck::ResolutionCheck(const Signal& signal, std::span<const double> parameters,
+                                 const Space& space, double time)
     : signal_(signal), space_(space), time_(time), cubature_(signal.expression, parameters) {
   Region instant = signal.region;
   instant[time_axis] = {time, time};
@@ -27,7 +27,7 @@ MeshTest::MeshTest(const Signal& signal, std::span<const double> parameters, con
                         cubature_.whole(instant, {.of_whole = 1e-2}).magnitude);
 }
 
-double MeshTest::error_in(const Quadrant& place) {
+double ResolutionCheck::error_in(const Quadrant& place) {
   const std::optional<Region> own = region_in(place, signal_, space_.mesh().box());
   const double negligible = 1e-4 * magnitude_;
   if (!own || !(negligible > 0)) return 0;
@@ -44,7 +44,7 @@ double MeshTest::error_in(const Quadrant& place) {
   return std::abs(error) > std::max(negligible, usual) ? error / magnitude_ : 0;
 }
 
-bool MeshTest::is_broad() {
+bool ResolutionCheck::is_broad() {
   // The cubature estimates the error of Simpson's rule, and degree 1 is less accurate than that.
   if (space_.degree() < 2) return false;
   Region instant = signal_.region;
@@ -61,8 +61,8 @@ bool MeshTest::is_broad() {
                              });
 }
 
-void MeshTest::add_lasting_errors(const Quadrant& place, int finest_level,
-                                  std::array<double, 2>& sums) {
+void ResolutionCheck::add_lasting_errors(const Quadrant& place, int finest_level,
+                                         std::array<double, 2>& sums) {
   const double error = error_in(place);
   if (error == 0 || place.level >= finest_level) {
     sums = {sums[0] + error, sums[1] + std::abs(error)};

@@ -11,10 +11,11 @@ namespace igrad {
 /// the points of a lattice, by component and point. The means are taken across jumps, so they keep
 /// the mass and energy of a small charge, and have derivatives by the jumps' places.
 /// Nothing communicates.
-class InitialLattice : public InitialValues {
+class InitialMeans : public InitialValues {
  public:
-  /// Given `plain` expressions, one for each component, it takes the means of those instead.
-  InitialLattice(const Case& setup, const Space& space, const std::vector<Expression>& plain = {});
+  /// Given `substitutes` expressions, one for each component, it takes the means of those instead.
+  InitialMeans(const Case& setup, const Space& space,
+               const std::vector<Expression>& substitutes = {});
 
   void values(const Quadrant& place, std::span<double> result) override;
   void tangents(const Quadrant& place, const ParameterVector& direction,
@@ -26,7 +27,7 @@ class InitialLattice : public InitialValues {
   /// One of a cell's equal parts, which jumps may cross.
   struct CutPart {
     int number;
-    LatticeBox box;
+    GridBox box;
     std::vector<int> jumps;
     Program* program;  ///< Of the expressions as they are in it.
   };
@@ -40,7 +41,7 @@ class InitialLattice : public InitialValues {
 
   void find_cut_parts(const Quadrant& place);
   /// In a block of so many parts along each edge, which these of the cell's jumps may cross.
-  void find_cut_parts(const LatticeBox& block, int parts, const std::vector<int>& jumps,
+  void find_cut_parts(const GridBox& block, int parts, const std::vector<int>& jumps,
                       const std::vector<int>& in_cell, Local& local);
   /// Calls visit(place in the result, component of a padded state, corner, 1 / the point's mass).
   void for_each_corner(int part, const auto& visit) const;
@@ -57,12 +58,12 @@ class InitialLattice : public InitialValues {
   template <class Number>
   [[nodiscard]] Conserved<Number, 3> converted(const Conserved<Number, 3>& given,
                                                const Gas<Number>& gas) const {
-    return is_plain_ ? given : conserved_from(given, gas);
+    return has_substitutes_ ? given : conserved_from(given, gas);
   }
   [[nodiscard]] std::array<double*, 5> rows_of(State& padded) const;
 
   const Case& setup_;
-  bool is_plain_;
+  bool has_substitutes_;
   int dimension_;
   int parts_;  ///< Along an edge.
   Gas<double> gas_;

@@ -1,4 +1,4 @@
-#include "problem/initial/initial_lattice.hpp"
+#include "problem/initial/initial_means.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -40,23 +40,23 @@ void from_points(int parts, int stride, const double* from, std::span<double> to
 
 }  // namespace
 
-InitialLattice::InitialLattice(const Case& setup, const Space& space,
-                               const std::vector<Expression>& plain)
+InitialMeans::InitialMeans(const Case& setup, const Space& space,
+                           const std::vector<Expression>& substitutes)
     : setup_(setup),
-      is_plain_(!plain.empty()),
+      has_substitutes_(!substitutes.empty()),
       dimension_(space.dimension()),
-      parts_(InitialCells::lattice_parts(space)),
+      parts_(InitialCells::parts_per_edge(space)),
       gas_{coefficients_of(setup).gas},
-      centres_(setup, space, InitialCells::Sampling::lattice, plain),
+      centres_(setup, space, InitialCells::Sampling::part_centres, substitutes),
       of_parts_(static_cast<std::size_t>(component_count(dimension_)) * power(parts_, dimension_)),
-      cuts_(is_plain_ ? plain : setup.initial, setup.box, setup.parameter_values,
+      cuts_(has_substitutes_ ? substitutes : setup.initial, setup.box, setup.parameter_values,
             setup.is_revised()),
       direction_(setup.parameter_values.size()) {
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
 }
 
-void InitialLattice::find_cut_parts(const Quadrant& place) {
-  LatticeBox cell;
+void InitialMeans::find_cut_parts(const Quadrant& place) {
+  GridBox cell;
   for (int axis = 0; axis < dimension_; ++axis) {
     cell.index[axis] = place.index[axis];
     cell.count[axis] = cells_along(place, setup_.box, axis);
@@ -70,25 +70,24 @@ void InitialLattice::find_cut_parts(const Quadrant& place) {
   }
   const auto [entry, is_new] = locals_.try_emplace(in_cell.settled);
   if (is_new) {
-    entry->second.expressions = cuts_.within(in_cell, cuts_.expressions());
+    entry->second.expressions = cuts_.simplified_for(in_cell, cuts_.expressions());
     local_bytes_ += in_cell.settled.size() * sizeof(Settled::value_type);
   }
   find_cut_parts(cell, parts_, in_cell.crossing, in_cell.crossing, entry->second);
 }
 
 // Most of a cut cell is whole, so its blocks of parts are halved only where jumps cross them.
-void InitialLattice::find_cut_parts(const LatticeBox& block, int parts,
-                                    const std::vector<int>& jumps, const std::vector<int>& in_cell,
-                                    Local& local) {
+void InitialMeans::find_cut_parts(const GridBox& block, int parts, const std::vector<int>& jumps,
+                                  const std::vector<int>& in_cell, Local& local) {
   if (parts % 2 == 0) {
-    for (const LatticeBox& half : block.parts((1U << dimension_) - 1)) {
+    for (const GridBox& half : block.halves((1U << dimension_) - 1)) {
       const std::vector<int> own = cuts_.jumps_in(half, jumps);
       if (!own.empty()) find_cut_parts(half, parts / 2, own, in_cell, local);
     }
     return;
   }
   for (int within = 0; within < power(parts, dimension_); ++within) {
-    LatticeBox box = block;
+    GridBox box = block;
     int number = 0;
     for (int axis = 0, rest = within; axis < dimension_; ++axis, rest /= parts) {
       box.index[axis] = block.index[axis] * parts + rest % parts;
@@ -99,16 +98,16 @@ void InitialLattice::find_cut_parts(const LatticeBox& block, int parts,
     if (in_part.crossing.empty()) continue;
     auto program = local.programs.find(in_part.settled);
     if (program == local.programs.end()) {
-      program =
-          local.programs.try_emplace(in_part.settled, cuts_.within(in_part, local.expressions))
-              .first;
+      program = local.programs
+                    .try_emplace(in_part.settled, cuts_.simplified_for(in_part, local.expressions))
+                    .first;
       local_bytes_ += program_bytes;
     }
     cut_parts_.push_back({number, box, std::move(in_part.crossing), &program->second});
   }
 }
 
-void InitialLattice::for_each_corner(int part, const auto& visit) const {
+void InitialMeans::for_each_corner(int part, const auto& visit) const {
   const int points = power(parts_ + 1, dimension_);
   const std::array<int, 3> index = {part % parts_, part / parts_ % parts_, part / parts_ / parts_};
   for (int corner = 0; corner < 1 << dimension_; ++corner) {
@@ -124,14 +123,14 @@ void InitialLattice::for_each_corner(int part, const auto& visit) const {
   }
 }
 
-void InitialLattice::clear_cut_parts() {
+void InitialMeans::clear_cut_parts() {
   const int count = power(parts_, dimension_);
   for (const CutPart& part : cut_parts_) {
     for (int c = 0; c < component_count(dimension_); ++c) of_parts_[c * count + part.number] = 0;
   }
 }
 
-void InitialLattice::deposit_parts(std::span<double> result) {
+void InitialMeans::deposit_parts(std::span<double> result) {
   clear_cut_parts();
   scratch_.resize(result.size());
   std::span<const double> values = of_parts_;
@@ -142,7 +141,7 @@ void InitialLattice::deposit_parts(std::span<double> result) {
   }
 }
 
-void InitialLattice::collect_parts(std::span<const double> seeds) {
+void InitialMeans::collect_parts(std::span<const double> seeds) {
   const std::size_t size = seeds.size();
   scratch_.resize(2 * size);
   for (int axis = dimension_ - 1; axis >= 0; --axis) {
@@ -154,14 +153,14 @@ void InitialLattice::collect_parts(std::span<const double> seeds) {
   clear_cut_parts();
 }
 
-std::array<double*, 5> InitialLattice::rows_of(State& padded) const {
+std::array<double*, 5> InitialMeans::rows_of(State& padded) const {
   std::array<double*, 5> rows = {};
   for (int c = 0; c < component_count(dimension_); ++c)
     rows[c] = &padded[padded_component(c, dimension_)];
   return rows;
 }
 
-InitialLattice::State InitialLattice::evaluate(const CutPart& part, const Cuts::Portion& portion) {
+InitialMeans::State InitialMeans::evaluate(const CutPart& part, const Cuts::Portion& portion) {
   const double volume = std::transform_reduce(portion.shares.begin(), portion.shares.end(), 0.0,
                                               std::plus(), [](auto share) { return share.value; });
   // A formula need not hold beyond its jump, as sqrt(R^2 - r^2) does not.
@@ -174,7 +173,7 @@ InitialLattice::State InitialLattice::evaluate(const CutPart& part, const Cuts::
     State primitives = {};
     const auto rows = rows_of(primitives);
     part.program->evaluate(points_, std::span(rows).first(component_count(dimension_)));
-    if (is_plain_) return primitives;
+    if (has_substitutes_) return primitives;
     const State q = conserved_from(primitives, gas_);
     // Where x < a and x >= a meet on a face, both or neither hold in portions that cancel.
     const bool is_void = volume == 0 && std::isfinite(std::reduce(q.begin(), q.end()));
@@ -186,8 +185,8 @@ InitialLattice::State InitialLattice::evaluate(const CutPart& part, const Cuts::
        setup_.file_name, describe(position_, dimension_));
 }
 
-void InitialLattice::deposit_portions(const CutPart& part, std::span<const double> direction,
-                                      const auto& add) {
+void InitialMeans::deposit_portions(const CutPart& part, std::span<const double> direction,
+                                    const auto& add) {
   cuts_.divide(part.box, part.jumps, direction, [&](const Cuts::Portion& portion) {
     const State q = converted(evaluate(part, portion), gas_);
     for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
@@ -198,7 +197,7 @@ void InitialLattice::deposit_portions(const CutPart& part, std::span<const doubl
   });
 }
 
-void InitialLattice::values(const Quadrant& place, std::span<double> result) {
+void InitialMeans::values(const Quadrant& place, std::span<double> result) {
   find_cut_parts(place);
   centres_.values(place, of_parts_);
   deposit_parts(result);
@@ -206,8 +205,8 @@ void InitialLattice::values(const Quadrant& place, std::span<double> result) {
     deposit_portions(part, {}, [&](int entry, double amount) { result[entry] += amount; });
 }
 
-void InitialLattice::tangents(const Quadrant& place, const ParameterVector& direction,
-                              std::span<double> result) {
+void InitialMeans::tangents(const Quadrant& place, const ParameterVector& direction,
+                            std::span<double> result) {
   find_cut_parts(place);
   centres_.tangents(place, direction, of_parts_);
   deposit_parts(result);
@@ -232,8 +231,8 @@ void InitialLattice::tangents(const Quadrant& place, const ParameterVector& dire
   }
 }
 
-void InitialLattice::pull_back(const Quadrant& place, std::span<const double> seeds,
-                               ParameterVector& gradient) {
+void InitialMeans::pull_back(const Quadrant& place, std::span<const double> seeds,
+                             ParameterVector& gradient) {
   find_cut_parts(place);
   collect_parts(seeds);
   centres_.pull_back(place, of_parts_, gradient);
@@ -246,15 +245,15 @@ void InitialLattice::pull_back(const Quadrant& place, std::span<const double> se
       });
       const State given = evaluate(part, portion);
       State by_primitives =
-          is_plain_ ? by_state
-                    : primitive_adjoint(given, gas_, by_state, gradient.coefficients.gas);
+          has_substitutes_ ? by_state
+                           : primitive_adjoint(given, gas_, by_state, gradient.coefficients.gas);
       const auto rows = rows_of(by_primitives);
       part.program->pull_back(
           points_, std::span<const double* const>(rows.data(), component_count(dimension_)),
           gradient.parameters, {});
     });
     // Few parameters move the jumps in any one part, so these go forward.
-    for (const int parameter : cuts_.movers_of(part.jumps)) {
+    for (const int parameter : cuts_.parameters_moving(part.jumps)) {
       direction_[parameter] = 1;
       deposit_portions(part, direction_, [&](int entry, double amount) {
         gradient.parameters[parameter] += amount * seeds[entry];

@@ -9,11 +9,11 @@ namespace igrad {
 std::optional<Region> region_in(const Quadrant& place, const Signal& signal, const Box& box);
 
 /// Compares what the nodes of a cell see of one signal, at one time, with its true integral there.
-class MeshTest {
+class ResolutionCheck {
  public:
   /// All must outlive it.
-  MeshTest(const Signal& signal, std::span<const double> parameters, const Space& space,
-           double time);
+  ResolutionCheck(const Signal& signal, std::span<const double> parameters, const Space& space,
+                  double time);
 
   /// As a share of the signal over its whole region; 0 if the cell resolves it.
   double error_in(const Quadrant& place);
