@@ -48,7 +48,7 @@ void require_same_kernels(MPI_Comm comm) {
 std::vector<std::string> warnings_of(const Case& setup) {
   std::vector<std::string> warnings = setup.warnings;
   for (const std::optional<std::string>& warning :
-       {costly_trees_warning(setup.box), flat_cells_warning(setup), seam_warning(setup)}) {
+       {costly_trees_warning(setup.box), flat_cells_warning(setup), periodic_jump_warning(setup)}) {
     if (warning) warnings.push_back(*warning);
   }
   return warnings;

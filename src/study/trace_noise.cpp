@@ -32,14 +32,13 @@ std::vector<Expression> expressions_in_time(const Case& setup) {
 std::optional<double> step_that_misses(const Series& series, const Expression& argument,
                                        const FlowStepper& flow, std::int64_t steps) {
   const Box& box = flow.setup().box;
-  std::int64_t work = 0;
-  Probe probe(argument, flow.setup().parameter_values, work);
-  Sample centre = {};
+  PointEvaluator evaluator(argument, flow.setup().parameter_values);
+  InputPoint centre = {};
   for (int axis = 0; axis < box.dimension; ++axis)
     centre[axis] = box.origin[axis] + box.size[axis] / 2;
   const auto time_after = [&](std::int64_t step) {
     centre.back() = flow.time_after(step);
-    return probe(centre);
+    return evaluator(centre);
   };
   double changes = 0;
   double squared_errors = 0;
