@@ -5,7 +5,10 @@
 
 #include <fmt/ranges.h>
 #include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/folder.hpp"
 #include "case/boundary_map.hpp"
+#include "case/flow_settings.hpp"
 #include "case/geometry.hpp"
 #include "case/initial_jumps.hpp"
 #include "case/job_settings.hpp"
@@ -14,18 +17,11 @@
 #include "case/problem.hpp"
 #include "case/reader.hpp"
 #include "case/series/case_series.hpp"
+#include "case/source_text.hpp"
 #include "case/toml_input.hpp"
 
 namespace igrad {
 namespace {
-
-constexpr std::int64_t max_cells_per_direction = 100'000'000;
-constexpr double max_cells = 1e11;
-constexpr std::int64_t max_degree = 7;
-constexpr int max_levels = 8;
-
-constexpr Context region_context = {.space = true,
-                                    .reason = "the refined region depends on position only"};
 
 /// What a case on other cell counts takes from the original.
 struct Remeshing {
@@ -51,98 +47,6 @@ std::string spacings(double count, const Case& setup) {
   return fmt::format("{}*h/{}", count, setup.degree + 1);
 }
 
-void read_levels(Reader& reader, Case& result) {
-  const auto setting = reader.find({"refine", "levels"});
-  if (!setting) return;
-  result.refine.levels = static_cast<int>(reader.count(*setting, max_levels, 0));
-  if (result.refine.levels > 0 && result.box.dimension == 1) {
-    setting->reject("only meshes in 2D and 3D are refined; in 1D, raise mesh.cells instead");
-  }
-}
-
-void read_mesh(Reader& reader, const Remeshing* remeshing, Case& result) {
-  Box& box = result.box;
-  const Setting cells = reader.require({"mesh", "cells"}, "[64, 64]");
-  const std::vector<Setting> counts = cells.items();
-  if (counts.empty() || counts.size() > 3) {
-    cells.reject(fmt::format("expected 1, 2 or 3 counts, but found {}", counts.size()));
-  }
-  box.dimension = static_cast<int>(counts.size());
-  const auto size = reader.find({"mesh", "size"});
-  const auto origin = reader.find({"mesh", "origin"});
-  double total = 1;
-  for (int axis = 0; axis < box.dimension; ++axis) {
-    box.cells[axis] = static_cast<int>(reader.count(counts[axis], max_cells_per_direction));
-    total *= box.cells[axis];
-    if (size) box.size[axis] = reader.number(size->components(box.dimension)[axis], {1e-50, 1e50});
-    if (!origin) continue;
-    box.origin[axis] = reader.number(origin->components(box.dimension)[axis]);
-    if (std::abs(box.origin[axis]) > 1e12 * box.cell_width(axis)) {
-      origin->reject(
-          "this far from 0, double precision cannot tell a cell's nodes apart; move the box");
-    }
-  }
-  if (total > max_cells) {
-    cells.reject(fmt::format("{:g} cells exceed the limit of {:g}; use fewer", total, max_cells));
-  }
-  read_levels(reader, result);
-  result.finest_width = remeshing != nullptr
-                            ? remeshing->finest_width
-                            : std::ldexp(box.smallest_cell_width(), -result.refine.levels);
-  reader.set_mesh(box.dimension, result.finest_width);
-  result.degree =
-      static_cast<int>(reader.count(reader.require({"mesh", "degree"}, "3"), max_degree));
-}
-
-void read_refinement(Reader& reader, Case& result) {
-  for (const Entry* entry : reader.entries({"refine"})) {
-    if (reader.find({"refine", "levels"})) break;
-    Setting(*entry).reject(
-        "refine.levels is missing; under [refine], add a line such as: levels = 2");
-  }
-  if (const auto setting = reader.find({"refine", "where"}))
-    result.refine.where = reader.expression(*setting, region_context);
-  if (const auto setting = reader.find({"refine", "every"}))
-    result.refine.every = reader.count(*setting, max_steps);
-  if (const auto setting = reader.find({"refine", "threshold"}))
-    result.refine.threshold =
-        reader.number(*setting, {.above = 0, .below = 1, .includes_above = true});
-}
-
-void read_model(Reader& reader, Case& result) {
-  if (const auto setting = reader.find({"gas", "gamma"}))
-    result.gamma = reader.constant(*setting, {.above = 1});
-  if (const auto setting = reader.find({"gas", "p_inf"}))
-    result.p_inf = reader.constant(*setting, not_negative);
-  result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
-  if (const auto setting = reader.find({"igr", "filter"}))
-    result.filter = reader.number(*setting, {.above = 0.01, .below = 100, .includes_above = true});
-  if (const auto setting = reader.find({"igr", "derivatives"})) {
-    result.derivatives =
-        setting->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
-  }
-  if (const auto setting = reader.find({"elliptic", "tolerance"})) {
-    result.elliptic_tolerance = reader.number(*setting, {.above = 0, .below = 1});
-  }
-}
-
-void read_time(Reader& reader, Case& result) {
-  TimeSettings& time = result.time;
-  time.end = reader.number(reader.require({"time", "end"}, "0.2"), positive);
-  if (const auto setting = reader.find({"time", "steps"}))
-    time.steps = reader.count(*setting, max_steps);
-  if (const auto setting = reader.find({"time", "cfl"})) {
-    if (time.steps) setting->reject("time.steps already sets the step size; remove one of the two");
-    time.cfl = reader.number(*setting, positive);
-    if (time.cfl > 1) {
-      result.warnings.push_back(setting->origin() + ": above 1, steps exceed the stability limit");
-    }
-  }
-  if (const auto setting = reader.find({"time", "scheme"})) {
-    time.scheme = setting->choice({"ssprk3", "ssprk43", "ssprk104"});
-  }
-}
-
 Case load(Document document, const std::string& file_name, const SeriesReader& read_file,
           const Remeshing* remeshing) {
   check_keys(document);
@@ -157,7 +61,7 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   Reader reader(document, result);
   result.revision =
       static_cast<int>(reader.count(*reader.find({"igr", "revision"}), latest_revision));
-  read_mesh(reader, remeshing, result);
+  read_mesh(reader, remeshing != nullptr ? &remeshing->finest_width : nullptr, result);
   read_refinement(reader, result);
   read_time(reader, result);
   read_series(reader, read_file, result);
@@ -228,6 +132,21 @@ Case reload(const Case& setup, const std::vector<std::string>& overrides,
 }
 
 }  // namespace
+
+std::string read_case_file(const std::filesystem::path& path) {
+  const auto reject = [&](std::string_view cause) {
+    fail(ErrorKind::file, "cannot read the case file '{}': {}", path.string(), cause);
+  };
+  if (is_folder(path)) reject("it is a folder; name a .toml file");
+  // Reading up to the limit, instead of asking for the size, also serves pipes.
+  std::string bytes;
+  const auto take = [&](std::string_view piece) {
+    return (bytes += piece).size() <= max_case_bytes;
+  };
+  if (!read_in_pieces(path, take)) reject("No such file or directory");
+  check_case_size(bytes.size(), path.string());
+  return bytes;
+}
 
 Case load_case(const std::string& bytes, const std::string& file_name,
                const std::vector<std::string>& overrides, const SeriesReader& read_file,

@@ -48,7 +48,7 @@ class Smoother {
     std::array<int, 3> last = {};
     std::vector<int> cells;
   };
-  class Sweep;
+  class TileSweep;
 
   void convolve(const Read& read, unsigned slope_axes, Field& field) const;
   /// Multiplies a cell's values by their radial weights, unless the stencil holds those.
