@@ -39,6 +39,8 @@ struct ExternalFields {
   std::shared_ptr<const FieldSource> source;
   /// The axis along which each index of its arrays runs, if the case says so.
   std::vector<int> axes = {};
+
+  [[nodiscard]] bool is_given() const { return path || source; }
 };
 
 /// What lies beyond a side of the box, or a part of one.
@@ -228,8 +230,7 @@ struct Case {
   /// Whether the initial state is integrated across its jumps, so that it has a derivative by their
   /// places.
   [[nodiscard]] bool follows_initial_jumps() const {
-    return is_robust() && !initial_fields.path && !initial_fields.source &&
-           smoothing.value(parameter_values) > 0;
+    return is_robust() && !initial_fields.is_given() && smoothing.value(parameter_values) > 0;
   }
 
   /// How a message about a key begins: "case.toml:12: time.steps" or "--set time.steps".

@@ -37,7 +37,7 @@ void require_turned_on(const Case& setup, const std::vector<bool>& requested, co
 /// For a jump in the initial state.
 std::string way_to_follow(const Case& setup, const Expression& expression,
                           const std::vector<bool>& requested) {
-  if (setup.initial_fields.path || setup.initial_fields.source) return "";
+  if (setup.initial_fields.is_given()) return "";
   if (setup.follows_initial_jumps()) return "write the jump with if; ";
   if (find_jump(expression, {setup.box}, setup.parameter_values, requested,
                 StepFunctions::followed))

@@ -4,12 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <map>
 
 #include "base/error.hpp"
+#include "case/series/cell_number.hpp"
 #include "expression/suggestion.hpp"
 
 namespace igrad {
@@ -107,8 +107,7 @@ double Setting::bytes() const {
   static const std::map<std::string, double> units = {
       {"", 1},      {"b", 1},        {"kb", 1e3},     {"mb", 1e6},     {"gb", 1e9},
       {"tb", 1e12}, {"kib", 0x1p10}, {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
-  std::string text;
-  for (const unsigned char letter : value_->text) text += static_cast<char>(std::tolower(letter));
+  std::string text = in_lower_case(value_->text);
   text.erase(0, text.find_first_not_of(' '));
   double amount = 0;
   std::string unit = std::from_chars(text.data(), text.data() + text.size(), amount).ptr;

@@ -22,6 +22,10 @@ using Region = std::array<Bounds, 4>;
 inline constexpr int time_axis = 3;
 
 Region region_of(const Box& box, Bounds time = {});
+inline Region at_instant(Region region, double time) {
+  region[time_axis] = {time, time};
+  return region;
+}
 
 /// Whether an expression changes along an axis of a Region.
 bool uses_axis(const Expression& expression, int axis);

@@ -71,13 +71,11 @@ double jump_across(Cubature& cubature, const Region& region, Bounds flip) {
   double beside = 0;
   double magnitude = 0;
   for (const double side : {flip.low, flip.high}) {
-    Region instant = region;
-    instant[time_axis] = {side, side};
-    for (Cubature::Piece& piece : cubature.divide(instant, {.of_whole = 1e-2})) {
+    for (const Cubature::Piece& piece :
+         cubature.divide(at_instant(region, side), {.of_whole = 1e-2})) {
       std::array<double, times.size()> values = {};
       for (std::size_t i = 0; i < times.size(); ++i) {
-        piece.region[time_axis] = {times[i], times[i]};
-        values[i] = cubature.by_rule(piece.region, points, weights);
+        values[i] = cubature.by_rule(at_instant(piece.region, times[i]), points, weights);
       }
       across += std::abs(values[2] - values[1]);
       beside += std::abs(values[1] - values[0]) + std::abs(values[3] - values[2]);

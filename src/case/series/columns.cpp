@@ -22,10 +22,6 @@ std::string stem_of(std::string_view header) {
   return in_lower_case(trimmed_cell(header.substr(0, header.find_first_of("([/"))));
 }
 
-std::string_view cell_of(const Cells& cells, std::size_t column) {
-  return column < cells.size() ? cells[column] : std::string_view();
-}
-
 bool is_word(std::string_view cell) { return !cell.empty() && !number_in(cell).is_number(); }
 
 /// Rows that each begin with a name of their own are more likely settings than data.

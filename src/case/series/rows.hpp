@@ -6,6 +6,11 @@
 
 namespace igrad {
 
+/// Empty beyond the end of the row.
+inline std::string_view cell_of(const std::vector<std::string_view>& cells, std::size_t column) {
+  return column < cells.size() ? cells[column] : std::string_view();
+}
+
 /// Goes through the rows of a table in text, leaving out blank ones.
 class Rows {
  public:
@@ -19,9 +24,7 @@ class Rows {
   [[nodiscard]] std::int64_t number() const { return number_; }
   /// Without quotes, the spaces around them, and empty ones at the end.
   [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
-  [[nodiscard]] std::string_view cell(std::size_t column) const {
-    return column < cells_.size() ? cells_[column] : std::string_view();
-  }
+  [[nodiscard]] std::string_view cell(std::size_t column) const { return cell_of(cells_, column); }
   /// Whether it begins with # or %, which is not part of its first cell.
   [[nodiscard]] bool is_comment() const { return is_comment_; }
   [[nodiscard]] std::size_t count_of_numbers() const;

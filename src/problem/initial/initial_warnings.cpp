@@ -17,10 +17,6 @@ namespace {
 constexpr double noticeable = 0.01;
 constexpr std::int64_t most_work = 100'000'000;  // In operations evaluated.
 
-bool is_from_expressions(const Case& setup) {
-  return !setup.initial_fields.path && !setup.initial_fields.source;
-}
-
 /// The initial conserved variables, as in 3D.
 Conserved<Symbol, 3> conserved_expressions(const Case& setup, Graph& graph) {
   const auto symbol = [&](const Expression& value) { return Symbol{&graph, graph.insert(value)}; };
@@ -66,7 +62,7 @@ double most_in_solid(const Case& setup, const Expression& integrand) {
 }  // namespace
 
 std::optional<std::string> periodic_jump_warning(const Case& setup) {
-  if (!is_from_expressions(setup)) return std::nullopt;
+  if (setup.initial_fields.is_given()) return std::nullopt;
   const Box& box = setup.box;
   const Gas<double> gas = {coefficients_of(setup).gas};
   Graph graph;
@@ -106,7 +102,7 @@ std::optional<std::string> periodic_jump_warning(const Case& setup) {
 }
 
 std::optional<std::string> totals_warning(const Case& setup, const Field& state) {
-  if (!is_from_expressions(setup)) return std::nullopt;
+  if (setup.initial_fields.is_given()) return std::nullopt;
   const StateStatistics initial = statistics_of(state, coefficients_of(setup).gas);
   const double volume = volume_of(state.space());
   Graph graph;

@@ -21,18 +21,16 @@ std::optional<Region> region_in(const Quadrant& place, const Signal& signal, con
 ResolutionCheck::ResolutionCheck(const Signal& signal, std::span<const double> parameters,
                                  const Space& space, double time)
     : signal_(signal), space_(space), time_(time), cubature_(signal.expression, parameters) {
-  Region instant = signal.region;
-  instant[time_axis] = {time, time};
-  magnitude_ = std::max(signal.magnitude / signal.region[time_axis].width(),
-                        cubature_.whole(instant, {.of_whole = 1e-2}).magnitude);
+  magnitude_ =
+      std::max(signal.magnitude / signal.region[time_axis].width(),
+               cubature_.whole(at_instant(signal.region, time), {.of_whole = 1e-2}).magnitude);
 }
 
 double ResolutionCheck::error_in(const Quadrant& place) {
   const std::optional<Region> own = region_in(place, signal_, space_.mesh().box());
   const double negligible = 1e-4 * magnitude_;
   if (!own || !(negligible > 0)) return 0;
-  Region region = *own;
-  region[time_axis] = {time_, time_};
+  const Region region = at_instant(*own, time_);
   if (cubature_.bounds(region).width() * measure_of(region) <= negligible) return 0;
   // The bounds of a long sum are so loose that every cell would use up a larger effort.
   const Cubature::Piece truth =
@@ -47,8 +45,7 @@ double ResolutionCheck::error_in(const Quadrant& place) {
 bool ResolutionCheck::is_broad() {
   // The cubature estimates the error of Simpson's rule, and degree 1 is less accurate than that.
   if (space_.degree() < 2) return false;
-  Region instant = signal_.region;
-  instant[time_axis] = {time_, time_};
+  const Region instant = at_instant(signal_.region, time_);
   const Box& box = space_.mesh().box();
   const double tolerance = 2e-3 * magnitude_;
   return std::ranges::all_of(cubature_.divide(instant, {.absolute = tolerance}),

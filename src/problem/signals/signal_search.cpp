@@ -109,9 +109,7 @@ bool SignalSearch::closes_window(const Signal& signal, Bounds flip) const {
   const Symbol above = at(TypicalState::far_above);
   Cubature response((above - at(TypicalState::far_below)).expression(), parameters_);
   const auto response_at = [&](double time) {
-    Region instant = signal.region;
-    instant[time_axis] = {time, time};
-    return response.whole(instant, {.of_whole = 1e-2}).magnitude;
+    return response.whole(at_instant(signal.region, time), {.of_whole = 1e-2}).magnitude;
   };
   return response_at(flip.low) > response_at(flip.high);
 }
