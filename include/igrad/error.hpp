@@ -5,11 +5,11 @@
 
 namespace igrad {
 
-/// The values are the program's exit statuses.
+/// Each value is the exit status of the igrad program after that kind of error.
 enum class ErrorKind { bad_input = 2, solver = 3, file = 4 };
 
-/// A failure that the user can act on; the message names the cause and the remedy.
-/// A collective function throws it on all ranks or on none.
+/// A failure that the user can act on. The message names the cause and the remedy. A function that
+/// all MPI ranks call together throws an Error on all of them or on none.
 class Error : public std::runtime_error {
  public:
   Error(ErrorKind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
@@ -20,7 +20,8 @@ class Error : public std::runtime_error {
   ErrorKind kind_;
 };
 
-/// Thrown on all ranks when a progress callback has thrown on any. There, that exception is nested.
+/// Thrown on all MPI ranks when a progress callback has thrown on any rank. On the ranks where the
+/// callback threw, its exception is nested in this one (see std::rethrow_if_nested).
 class Cancelled : public std::runtime_error {
  public:
   Cancelled() : std::runtime_error("the progress callback has cancelled the computation") {}

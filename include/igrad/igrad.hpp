@@ -15,15 +15,16 @@
 
 namespace igrad {
 
-/// This rank's nodes, cell by cell, of which there may be none. A point on a face has a node in
-/// each cell that touches it.
+/// The nodes of this MPI rank, cell by cell. Nodes are the points at which igrad stores the flow. A
+/// rank may have none. A point on a face between cells has a node in each of those cells.
 struct NodeSet {
   int dimension = 0;
   std::vector<double> positions;  ///< `dimension` numbers for each node.
-  std::vector<double> weights;    ///< Of the quadrature: over all ranks they sum to the volume.
+  std::vector<double> weights;    ///< Quadrature weights. Those of all ranks sum to the volume.
 
-  int degree = 0;  ///< A cell has degree + 1 nodes along each axis, of which x runs fastest.
-  /// Of the whole box, by axis.
+  /// The polynomial degree. A cell has degree + 1 nodes along each axis, with x running fastest.
+  int degree = 0;
+  /// The rectangular domain of the whole mesh, with one entry for each axis.
   std::vector<double> box_origin = {};
   std::vector<double> box_size = {};
   std::vector<bool> periodic = {};
@@ -31,95 +32,110 @@ struct NodeSet {
   [[nodiscard]] std::size_t size() const { return weights.size(); }
 };
 
-/// A flow at those nodes; or a function's partial derivatives by each of its numbers.
+/// The flow at the nodes of a NodeSet, or the partial derivatives of a function with respect to
+/// each of those values.
 struct FlowValues {
   std::vector<double> density;
   std::vector<double> velocity;  ///< `dimension` numbers for each node.
   std::vector<double> pressure;
 };
 
-/// A term of the objective that depends on the final state. It returns this rank's share of its
-/// value, and fills in `derivatives`, which come sized and zero. All ranks call it together.
+/// A term of the objective that depends on the final state. The function returns this rank's share
+/// of the term. It writes the partial derivatives with respect to `state` into `derivatives`, whose
+/// arrays arrive with the right size and filled with zeros. All ranks call it together.
 using TerminalObjective =
     std::function<double(const NodeSet& nodes, const FlowValues& state, FlowValues& derivatives)>;
 
-/// The columns of gauges.csv by name, with a value for the initial state and for each step.
+/// Time series with the names of the columns of gauges.csv. Each has a value for the initial state,
+/// and one for each time step.
 using Traces = std::map<std::string, std::vector<double>>;
 
-/// One number's derivatives.
+/// The derivatives of one scalar result with respect to the parameters and the initial state.
 struct Sensitivities {
   std::map<std::string, double> gradient;
   FlowValues by_initial_state;
 };
 
+/// A result, and its discretisation error as estimated from runs on several meshes.
 struct ErrorEstimate {
-  double value = 0;  ///< On the case's own mesh.
+  double value = 0;  ///< The result on the case's own mesh.
   double extrapolated = 0;
-  double error = 0;  ///< The estimated size of the value's error.
+  double error = 0;  ///< The estimated size of the error in `value`.
   bool settled = false;
-  std::vector<double> values = {};  ///< On each of Convergence::cells.
+  std::vector<double> values = {};  ///< The result on each mesh of Convergence::cells.
 };
 
+/// The results of a mesh convergence study.
 struct Convergence {
-  std::string limit;  ///< "euler" if alpha vanishes with the cells' size, and else "igr".
+  /// The equations whose solution the meshes approach: "euler" if the regularization strength alpha
+  /// vanishes with the cell size, and otherwise "igr".
+  std::string limit;
+  /// The cell counts of each mesh, by axis. The finest mesh comes first.
   std::vector<std::vector<int>> cells;
   ErrorEstimate objective;
   std::map<std::string, ErrorEstimate> gradient;
 };
 
-/// Whether the derivatives describe the objective's trend, as far as the adjoint's growth tells.
+/// Whether the derivatives describe the trend of the objective. In an unstable flow they do not,
+/// and the adjoint grows strongly during the backward sweep. igrad judges by that growth.
 struct Trust {
-  double amplification = 0;  ///< The adjoint's largest size, over what the objective fed into it.
-  std::string verdict;       ///< "ok", or "unstable", which also adds a warning.
+  /// The largest size of the adjoint, divided by the size of what the objective fed into it.
+  double amplification = 0;
+  std::string verdict;  ///< "ok" or "unstable". The latter also adds a warning.
 };
 
+/// The results of Simulation::run(), gradient() or converge().
 struct Solution {
-  double objective = 0;  ///< The case's own, if any, plus the terminal objective, if any.
+  /// The sum of the case's objective and the TerminalObjective, where given.
+  double objective = 0;
   std::map<std::string, double> integrals;
   std::int64_t steps = 0;
-  NodeSet final_nodes;  ///< Differ from Simulation::nodes() on an adaptive mesh only.
+  NodeSet final_nodes;  ///< These differ from Simulation::nodes() only under mesh refinement.
   FlowValues final_state;
 
   // Only gradient() gives these.
   std::map<std::string, double> gradient;
-  FlowValues by_initial_state;  ///< At Simulation::nodes().
+  /// The objective's derivatives with respect to the initial state, at Simulation::nodes().
+  FlowValues by_initial_state;
 
-  Traces gauges = {};                              ///< With the column "time", if the case has any.
+  Traces gauges = {};  ///< If the case has gauges, their values and a column "time".
   std::map<std::string, double> constraints = {};  ///< The values of optimize.constraints.
-  /// Under the robust scheme: floored_cells, capped_nodes and halvings.
+  /// How often the robust scheme intervened: floored_cells, capped_nodes and halvings.
   std::map<std::string, std::int64_t> robust = {};
-  std::vector<std::string> warnings = {};  ///< Of this call.
+  std::vector<std::string> warnings = {};  ///< The warnings that this call raised.
 
   // Only gradient() gives these.
   NodeSet initial_nodes = {};
   std::map<std::string, Sensitivities> jacobian = {};
   std::map<std::string, Sensitivities> constraint_jacobian = {};
-  /// Roughly, the share of the objective's error that the shocks' width causes.
+  /// A rough estimate of the part of the objective's error that is due to the width of the shocks.
   std::optional<double> shock_error_estimate = std::nullopt;
 
   std::optional<Convergence> convergence = std::nullopt;  ///< Only from converge().
   std::optional<Trust> trust = std::nullopt;              ///< From gradient() and converge().
 };
 
-/// Makes the objective a weighted sum of a solution's numbers. With a loss's partial derivatives
-/// as the weights, the gradient is that of the loss. All but the last are the same on all ranks.
+/// Replaces the objective by a weighted sum of the results in a Solution. If the weights are the
+/// partial derivatives of a loss function with respect to those results, gradient() gives the
+/// gradient of the loss. Each rank gives the `final_state` weights of its own nodes. The other
+/// weights must be the same on all ranks.
 struct Weights {
   double objective = 1;
   std::map<std::string, double> integrals = {};
   Traces gauges = {};
-  FlowValues final_state = {};  ///< A field may be left empty.
+  FlowValues final_state = {};  ///< Any of its three arrays may be left empty.
 };
 
 struct GradientOptions {
-  /// The parameters to differentiate by; all of them unless given.
+  /// The parameters with respect to which to differentiate. The default is all of them.
   std::optional<std::vector<std::string>> parameters = std::nullopt;
-  bool continuous = false;           ///< As --method continuous.
-  std::vector<std::string> of = {};  ///< Integrals for Solution::jacobian.
-  bool constraints = false;          ///< Whether to differentiate those too.
+  bool continuous = false;           ///< Uses the continuous adjoint, as --method continuous does.
+  std::vector<std::string> of = {};  ///< Integrals to differentiate too, for Solution::jacobian.
+  bool constraints = false;          ///< Whether to fill in Solution::constraint_jacobian.
   std::optional<Weights> weights = std::nullopt;
 };
 
-/// What the case's [optimize] asks for, for an optimiser of the caller's.
+/// The optimisation problem in the case's [optimize] table, for use with your own optimiser.
 struct Design {
   struct Range {
     std::string name;
@@ -132,20 +148,22 @@ struct Design {
   std::vector<Range> constraints;
 };
 
-/// Called on all ranks after each step. If it throws on any of them, the call ends as Cancelled.
+/// Called on all ranks after each time step. If the callback throws on any rank, the computation
+/// ends by throwing Cancelled.
 using ProgressCallback =
     std::function<void(const std::string& task, double fraction_done, double flow_time)>;
 
 /// A case that can be solved any number of times. It prints nothing and writes no results.
 ///
-/// All ranks of its communicator make the same calls. A call that throws an Error does so on all of
-/// them, and leaves the simulation as it was. MPI and PETSc are started if they do not run yet.
+/// All ranks of the communicator must make the same calls. A call that throws an Error does so on
+/// all ranks, and leaves the simulation as it was. igrad starts MPI and PETSc if the caller has
+/// not.
 class Simulation {
  public:
-  /// Each override is KEY=VALUE, as for --set.
+  /// Loads a case file. Each override has the form KEY=VALUE, as for the program's option --set.
   static Simulation from_file(MPI_Comm comm, const std::filesystem::path& case_file,
                               const std::vector<std::string>& overrides = {});
-  /// From a case's TOML, which may be empty if the overrides give every key.
+  /// Loads a case from TOML text, which may be empty if the overrides give every key.
   static Simulation from_text(MPI_Comm comm, const std::string& toml,
                               const std::vector<std::string>& overrides = {});
 
@@ -153,41 +171,44 @@ class Simulation {
   Simulation& operator=(Simulation&& other) noexcept;
   ~Simulation();
 
-  /// One that can be changed without changing this one. It costs no communication.
+  /// Returns a simulation that can be changed independently. Copying needs no communication.
   [[nodiscard]] Simulation copy() const;
 
-  /// What the program would have warned of when it loaded the case, and then whatever further
-  /// warnings the parameters that are set now draw.
+  /// The warnings from loading the case, followed by any further warnings that the current values
+  /// of the parameters cause.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
   [[nodiscard]] std::map<std::string, double> parameters() const;
-  /// In the order of the case's [parameters].
+  /// The names come in the order of the case's [parameters] table.
   [[nodiscard]] const std::vector<std::string>& parameter_names() const;
-  /// Leaves the others as they are.
+  /// Parameters that `values` does not name keep their values.
   void set_parameters(const std::map<std::string, double>& values);
 
-  /// TOML that gives this case, with its overrides and present parameters, and absolute paths.
+  /// This case as TOML, with its overrides and current parameters applied and with absolute paths.
   [[nodiscard]] const std::string& text() const;
 
   [[nodiscard]] Design design() const;
   [[nodiscard]] int dimension() const;
 
-  /// Of the mesh at the start.
+  /// This rank's nodes on the initial mesh.
   [[nodiscard]] NodeSet nodes() const;
   [[nodiscard]] FlowValues initial_state() const;
-  /// Takes the place of the case's [initial], smoothing included. Needs a uniform mesh. A field
-  /// that is empty on all ranks stays the case's, unless that has smoothing or an initial.file.
+  /// Replaces the case's [initial] table by values at nodes(), which are not smoothed. The case
+  /// must not use mesh refinement. An array that is empty on all ranks keeps the case's values, but
+  /// may be empty only if the case has neither initial smoothing nor an initial.file.
   void set_initial_state(const FlowValues& state);
 
-  /// Is added to the case's objective. An empty function removes it.
+  /// Adds a term to the case's objective. An empty function removes the term.
   void set_terminal_objective(TerminalObjective objective);
 
   void set_progress(ProgressCallback callback);
 
+  /// Solves the flow from the initial state to the end time.
   [[nodiscard]] Solution run() const;
+  /// Solves the flow, and differentiates the objective by an adjoint sweep.
   [[nodiscard]] Solution gradient(const GradientOptions& options = {}) const;
-  /// The gradient, with errors estimated from other meshes. It takes the case's own objective and
-  /// initial state only.
+  /// Computes the gradient, and estimates its error and the objective's from runs on other meshes.
+  /// The objective and the initial state must be those of the case itself.
   [[nodiscard]] Solution converge(const GradientOptions& options = {}) const;
 
  private:
