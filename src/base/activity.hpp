@@ -4,7 +4,8 @@
 
 namespace igrad {
 
-/// Says, for its scope, what a long piece of the set-up is doing, as in "building the mesh".
+/// Names what a long part of the set-up is doing while this object lives, as in "building the
+/// mesh".
 class ScopedActivity {
  public:
   /// The text must be a literal.
@@ -13,7 +14,7 @@ class ScopedActivity {
   ScopedActivity& operator=(const ScopedActivity&) = delete;
   ~ScopedActivity() { shared() = enclosing_; }
 
-  /// The innermost. Any thread may ask.
+  /// The text of the innermost scope. Any thread may call this.
   static const char* current() { return shared(); }
 
  private:

@@ -15,7 +15,8 @@ using Point = std::array<double, 3>;
 
 using CellIndex = std::array<int, 3>;
 
-/// The cells of a box that hold no gas, in blocks as large as their shape allows.
+/// The solid cells of a Box, which hold no gas. They are stored as the largest blocks of cells that
+/// the solid's shape allows.
 struct Solid {
   int level = 0;  ///< A block is 2^level cells wide.
   CellIndex blocks = {1, 1, 1};
@@ -29,31 +30,33 @@ struct Solid {
   }
 };
 
-/// A box of equal cells. Axes beyond the dimension keep their defaults.
+/// The rectangular domain, divided into equal cells, before any mesh refinement. Axes beyond the
+/// dimension keep their defaults.
 struct Box {
   int dimension = 1;
   std::array<int, 3> cells = {1, 1, 1};
   Point size = {1, 1, 1};
   Point origin = {0, 0, 0};
   std::array<bool, 3> periodic = {true, true, true};
-  /// 1 for a cylinder and 2 for a sphere, whose radius is x.
+  /// 0 in Cartesian geometry, 1 under cylindrical symmetry and 2 under spherical symmetry. Under a
+  /// symmetry, x is the radius.
   int radial_power = 0;
   std::shared_ptr<const Solid> solid = nullptr;
 
   [[nodiscard]] bool has_boundary() const {
     return solid || !(periodic[0] && periodic[1] && periodic[2]);
   }
-  /// What lies all around at a radius: 2 pi r or 4 pi r^2, and 1 without symmetry.
+  /// The circumference 2 pi r or the surface 4 pi r^2 at a radius, or 1 without symmetry.
   [[nodiscard]] double area_at(double radius) const {
     if (radial_power == 0) return 1;
     return 2 * std::numbers::pi * radius * (radial_power == 1 ? 1 : 2 * radius);
   }
-  /// A node on the axis would have no mass, so it counts as lying at this share of the way to the
-  /// next. A smaller share shortens the steps in a sphere.
+  /// A node on the axis of symmetry would have no mass, so its radius counts as this fraction of
+  /// the distance to the next node. A smaller fraction shortens the time steps in a sphere.
   [[nodiscard]] double axis_node_share() const { return radial_power / 2.0; }
-  /// Whether its first cells lie at the axis or the centre, or nearly so.
+  /// Whether the first cells lie within a cell's width of the axis or the centre of symmetry.
   [[nodiscard]] bool touches_axis() const { return radial_power > 0 && origin[0] < cell_width(0); }
-  /// The most often that all its cell counts can be halved, up to what p8est leaves room for.
+  /// How often all the cell counts can be halved exactly, up to the depth that p8est has room for.
   [[nodiscard]] int block_level() const {
     // Refining a quadrant would split the single row of a 1D mesh.
     int level = dimension == 1 ? 0 : 10;
@@ -71,7 +74,7 @@ struct Box {
   [[nodiscard]] double longest_edge() const {
     return *std::max_element(size.begin(), size.begin() + dimension);
   }
-  /// Of those that hold gas.
+  /// Counts only the cells that hold gas.
   [[nodiscard]] std::int64_t cell_count() const {
     if (!solid) return std::int64_t{cells[0]} * cells[1] * cells[2];
     return std::count(solid->is_filled.begin(), solid->is_filled.end(), false)
@@ -79,17 +82,17 @@ struct Box {
   }
 };
 
-/// A place in a cell, of some level of refinement.
+/// A point, given by a cell of some level of refinement and by fractions of that cell's widths.
 struct CellPoint {
   CellIndex cell = {};
   Point fractions = {};
 };
 
-/// The cells of gas, on a level, that a point lies in or on the faces of. None if it is not in the
-/// gas.
+/// The gas cells of one level of refinement that contain a point, on their faces or inside. The
+/// list is empty if the point is not in the gas.
 std::vector<CellPoint> cells_around(const Box& box, const Point& point, int level);
 
-/// As in "(x, y) = (0.25, 0.5)".
+/// Formats a position, as in "(x, y) = (0.25, 0.5)".
 std::string describe(const Point& position, int dimension);
 
 }  // namespace igrad

@@ -12,7 +12,7 @@
 namespace igrad {
 namespace {
 
-/// Of the nearest folder that exists.
+/// Describes the file system of the directory, or of its nearest parent that exists.
 struct statfs file_system_at(const std::filesystem::path& directory) {
   struct statfs facts = {};
   std::error_code ignored;

@@ -7,11 +7,11 @@
 
 namespace igrad {
 
-/// Whether each node has a file system of this kind, as statfs numbers them, to itself. One that
-/// is not known to be so counts as shared, which can only understate the room.
+/// Whether a file system of this kind (statfs's f_type) is private to each compute node. An unknown
+/// kind counts as shared, which can only understate the free space.
 bool is_local_file_system(std::int64_t kind);
 
-/// What all ranks together can write to a directory, in equal shares. Collective.
+/// The bytes that all ranks together can write to a directory, if each writes as much. Collective.
 double available_disk_bytes(MPI_Comm comm, const std::filesystem::path& directory);
 
 }  // namespace igrad

@@ -121,7 +121,8 @@ T partial(const auto& function, const std::array<T, Count>& arguments,
 
 }  // namespace detail
 
-/// All first derivatives of function(arguments...), whose arguments must be separately generic.
+/// All first derivatives of function(arguments...). Each parameter of the function needs a generic
+/// type of its own, since only one argument at a time is a dual number.
 template <class T, std::size_t Count>
 std::array<T, Count> partials(const auto& function, const std::array<T, Count>& arguments) {
   return [&]<std::size_t... Which>(std::index_sequence<Which...> indices) {
@@ -130,8 +131,9 @@ std::array<T, Count> partials(const auto& function, const std::array<T, Count>& 
   (std::make_index_sequence<Count>());
 }
 
-/// The derivatives of a scalar function(arrays...) by every entry, as a tuple of such arrays. It
-/// calls the function with dual numbers once for each, so it suits work per cell, not per node.
+/// The derivatives of a scalar function(arrays...) with respect to every entry, as a tuple of
+/// arrays. The function is called once for each entry, so this suits work per cell but not work per
+/// node.
 template <class T, std::size_t... Count>
 auto gradient_of(const auto& function, const std::array<T, Count>&... arrays) {
   std::tuple<std::array<Dual<T>, Count>...> duals;

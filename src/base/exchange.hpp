@@ -10,7 +10,8 @@
 
 namespace igrad {
 
-/// Sends outgoing[rank] to each rank, and returns what each sent here. For set-up, not for steps.
+/// Sends outgoing[rank] to each rank, and returns what each rank sent here. Meant for the set-up,
+/// and too slow for time steps.
 template <class Item>
 std::vector<std::vector<Item>> exchange_with_all(MPI_Comm comm,
                                                  const std::vector<std::vector<Item>>& outgoing) {
@@ -42,7 +43,8 @@ std::vector<std::vector<Item>> exchange_with_all(MPI_Comm comm,
   return incoming;
 }
 
-/// Sends each item to the rank owner_of(item). Returns those that come here, sorted and each once.
+/// Sends each item to the rank owner_of(item). Returns the items received, sorted and without
+/// duplicates.
 template <class Item>
 std::vector<Item> send_to_owners(MPI_Comm comm, std::vector<Item> items, const auto& owner_of) {
   sort_uniquely(items);

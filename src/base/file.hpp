@@ -17,10 +17,10 @@ namespace igrad {
 [[noreturn]] void fail_on_file(const char* action, const std::filesystem::path& path,
                                std::error_code cause);
 
-/// Of the system call that has just failed.
+/// The error of the system call that has just failed.
 inline std::error_code last_system_error() { return {errno, std::generic_category()}; }
 
-/// A file that this rank alone has opened for writing. Its failures strike this rank only.
+/// A file that this rank alone has opened for writing. Failures are thrown on this rank only.
 class File {
  public:
   enum class Mode { replace, existing, existing_or_new };
@@ -33,15 +33,15 @@ class File {
   [[nodiscard]] int descriptor() const { return descriptor_; }
 
   void write_at(std::int64_t offset, std::span<const std::byte> bytes);
-  /// For tidying up after a failure, so it throws nothing itself.
+  /// Truncates the file. This serves to tidy up after a failure, so it throws nothing itself.
   bool try_to_cut(std::int64_t size) const noexcept;
   /// Returns once the data are on the disk.
   void sync();
   /// Network file systems report some failed writes only here.
   void close();
 
-  /// Takes an exclusive lock that ends with the file or the process. False if another holds it;
-  /// true also where the file system has no locks.
+  /// Takes an exclusive lock, which lasts until the file is closed or the process ends. Returns
+  /// false if someone else holds the lock, and true if the file system has no locks.
   [[nodiscard]] bool try_lock() const;
 
  private:
@@ -51,12 +51,12 @@ class File {
   int descriptor_;
 };
 
-/// Gives a file's bytes in pieces of a mebibyte, but for the last, until `take` returns false.
-/// Returns false if there is no such file; any other failure is an Error.
+/// Passes a file's bytes to `take` until that returns false. All pieces but the last are one
+/// mebibyte long. Returns false if there is no such file; any other failure is an Error.
 bool read_in_pieces(const std::filesystem::path& path,
                     const std::function<bool(std::string_view piece)>& take);
 
-/// The same for all of a file at once.
+/// Reads a whole file. Returns nothing if there is no such file; any other failure is an Error.
 std::optional<std::string> read_if_present(const std::filesystem::path& path);
 
 }  // namespace igrad

@@ -41,7 +41,7 @@ bool is_same_file(const fs::path& first, const fs::path& second) {
   return one && other && one->st_dev == other->st_dev && one->st_ino == other->st_ino;
 }
 
-// Not by directory_iterator, whose failures within a loop are exceptions of another kind.
+// directory_iterator would report failures within the loop as exceptions that are not Errors.
 std::vector<fs::path> list_folder(const fs::path& folder) {
   const auto close = [](DIR* own) { ::closedir(own); };
   const std::unique_ptr<DIR, decltype(close)> stream(::opendir(folder.c_str()));

@@ -5,19 +5,19 @@
 
 namespace igrad {
 
-// Each works on this rank alone. What is absent is no failure; what cannot be looked at is a file
-// Error, and never passes for absent.
+// These functions work on this rank alone. An absent path is not a failure. A path that cannot be
+// examined throws a file Error, and is never taken for absent.
 
 bool is_present(const std::filesystem::path& path);
 bool is_folder(const std::filesystem::path& path);
 bool is_same_file(const std::filesystem::path& first, const std::filesystem::path& second);
 
-/// Sorted.
+/// The entries of a folder, sorted.
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);
 
-/// With the folders above it, unless they exist.
+/// Creates any missing parent folders too.
 void create_folder(const std::filesystem::path& path);
-/// Makes the names in a folder survive a machine that goes down.
+/// Flushes a folder's list of names to the disk, so that it survives a crash of the machine.
 void sync_folder(const std::filesystem::path& folder);
 void remove_file(const std::filesystem::path& path);
 

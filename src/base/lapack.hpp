@@ -2,5 +2,5 @@
 
 #include <petscsys.h>
 
-// It needs the declarations above, but does not include them.
+// petscblaslapack.h needs the declarations above, but does not include them.
 #include <petscblaslapack.h>

@@ -19,7 +19,8 @@ namespace {
 
 constexpr double kibibyte = 1024;
 
-// Memory that all ranks of a node with the same owner draw on.
+// A limited amount of memory: that of the compute node, or of a control group. Ranks on one node
+// share a pool if they name the same owner.
 struct Pool {
   std::string owner;
   double free_bytes;
@@ -129,7 +130,8 @@ double free_address_space(const std::string& root) {
   return std::max(static_cast<double>(limit.rlim_cur) - used, 0.0);
 }
 
-// A batch system may give each rank a control group of its own inside the job's.
+// This rank's smallest share of any of its pools. The ranks that share each pool are counted, since
+// a batch system may give each rank a control group of its own inside the job's.
 double least_share(MPI_Comm node, const std::vector<Pool>& pools) {
   const auto most_pools = static_cast<int>(max_over_ranks(node, static_cast<double>(pools.size())));
   std::vector<std::size_t> own(most_pools);

@@ -6,9 +6,10 @@
 
 namespace igrad {
 
-/// What the whole job can still take, if spread evenly over its ranks, before a node, a control
-/// group or an address-space limit runs out. Reclaimable file cache counts as free; swap does not.
-/// No margin is taken off. `root` is where /proc and /sys are found. Collective.
+/// The memory that the whole job can still allocate, if spread evenly over its ranks, before a
+/// compute node, a control group or an address-space limit runs out. Reclaimable file cache counts
+/// as free; swap does not. No margin is taken off. `root` is where /proc and /sys are found.
+/// Collective.
 [[nodiscard]] double available_memory_bytes(MPI_Comm comm, const std::string& root = "");
 
 /// The peak resident size so far, summed over ranks. Collective.

@@ -16,24 +16,25 @@ void sum_over_ranks(MPI_Comm comm, std::span<double> values);
 [[nodiscard]] double sum_over_ranks(MPI_Comm comm, double value);
 [[nodiscard]] double max_over_ranks(MPI_Comm comm, double value);
 [[nodiscard]] double min_over_ranks(MPI_Comm comm, double value);
-/// Both in one reduction, of a few values.
+/// Sums a few values and takes the maxima of a few others, in one reduction.
 void sum_and_max_over_ranks(MPI_Comm comm, std::span<double> sums, std::span<double> maxima);
 
-/// Of the values of the ranks before this one.
+/// The sum of the values of the ranks before this one.
 [[nodiscard]] std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value);
 
 void broadcast(MPI_Comm comm, std::string& text, int root = 0);
 
-/// Runs work that may throw an Error, or run out of memory, on some ranks only. If it does, every
-/// rank throws the lowest such rank's Error. The work must not communicate after it can fail.
+/// Runs work that may throw an Error, or run out of memory, on some ranks only. Every rank then
+/// throws the Error of the lowest rank that failed. The work must not communicate after any point
+/// at which it can fail.
 void collectively(MPI_Comm comm, const std::function<void()>& work);
 
 /// As collectively(), for work that only rank 0 does.
 void on_first_rank(MPI_Comm comm, const std::function<void()>& work);
-/// The same for work that gives a text, which all ranks get.
+/// As on_first_rank(), for work that returns a text. All ranks get the text.
 std::string from_first_rank(MPI_Comm comm, const std::function<std::string()>& work);
 
-/// The ranks that share this one's memory.
+/// A communicator of the ranks on this rank's compute node.
 class NodeRanks {
  public:
   /// Collective.

@@ -13,7 +13,7 @@ namespace igrad {
 inline constexpr PetscErrorCode petsc_success{};
 inline constexpr PetscInt largest_petsc_index = std::numeric_limits<PetscInt>::max();
 
-/// A failure inside PETSc. Unlike an Error, it may have struck one rank only.
+/// A failure inside PETSc. Unlike an Error, it may have occurred on one rank only.
 class PetscFailure : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -30,7 +30,8 @@ void applying_petsc_options(MPI_Comm comm, const std::function<void()>& set_up);
 
 PetscErrorCode hold_for_check(std::exception_ptr exception);
 
-/// The body of a callback: carries an exception through PETSc's C frames to the next check().
+/// Runs the body of a callback from PETSc. An exception cannot pass through PETSc's C frames, so it
+/// is held for the next check() to throw.
 template <class Work>
 PetscErrorCode guarded(const Work& work) noexcept {
   try {
@@ -41,7 +42,8 @@ PetscErrorCode guarded(const Work& work) noexcept {
   }
 }
 
-/// Passes a function where PETSc takes one of any type, which its versions spell differently.
+/// Passes a function to a PETSc call that takes an untyped function pointer. The type of that
+/// pointer differs between versions of PETSc.
 template <class Function>
 struct AnyFunction {
   explicit AnyFunction(Function* own) : function(own) {}
@@ -84,7 +86,7 @@ class Owned {
 
   operator Object() const { return object_; }
 
-  /// For PETSc's constructors to fill.
+  /// The address for a PETSc constructor to fill.
   Object* out() { return &object_; }
 
  private:

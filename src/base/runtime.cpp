@@ -7,8 +7,8 @@
 namespace igrad {
 
 void initialize_mpi() {
-  // On one node, Open MPI would guard each file with a semaphore of the same name for all users.
-  // One that a killed job leaves behind makes later jobs fail or wait for ever.
+  // On one compute node, Open MPI would guard each file with a semaphore of the same name for all
+  // users. A semaphore left behind by a killed job makes later jobs fail or wait for ever.
   ::setenv("OMPI_MCA_sharedfp", "lockedfile", 0);
   // The library's callers may use it from any thread, one at a time.
   int provided = 0;
@@ -35,8 +35,9 @@ PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(
   int count = static_cast<int>(arguments_.size());
   arguments_.push_back(nullptr);
   char** arguments = arguments_.data();
-  // Ahead of the start, as PETSc's own handler would put all ranks but one to sleep at a bad
-  // option. It must stay for good: -malloc_debug would not free what was allocated before it.
+  // The error handler is set before PETSc starts, because at a bad option PETSc's own handler puts
+  // all ranks but one to sleep. It is never removed: -malloc_debug could not free memory that was
+  // allocated before the start.
   capture_petsc_errors();
   applying_petsc_options(MPI_COMM_WORLD,
                          [&] { check(PetscInitialize(&count, &arguments, nullptr, nullptr)); });

@@ -8,7 +8,7 @@ namespace igrad {
 /// MPI_Init, with the settings that igrad prefers.
 void initialize_mpi();
 
-/// Starts MPI and ends it with its own life, unless it runs already.
+/// Starts MPI, and ends it on destruction. Does neither if MPI is running already.
 class MpiRuntime {
  public:
   MpiRuntime();
@@ -20,7 +20,7 @@ class MpiRuntime {
   bool owns_mpi_ = false;
 };
 
-/// The same for PETSc, and for MPI beneath it.
+/// Starts PETSc and MPI, and ends them on destruction. Leaves alone whichever is running already.
 class PetscRuntime {
  public:
   explicit PetscRuntime(std::vector<std::string> options = {});

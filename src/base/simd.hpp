@@ -19,9 +19,10 @@ inline constexpr int lane_count = 4;
 inline constexpr int lane_count = 2;
 #endif
 
-/// One value per cell of a batch. Arithmetic, comparisons and ?: act lane by lane.
+/// A SIMD vector. Each of its lanes holds the value of one cell of a batch (see Batching).
+/// Arithmetic, comparisons and ?: act lane by lane.
 using Pack = double __attribute__((vector_size(8 * lane_count)));
-/// To halve memory traffic. Kernels widen it for their arithmetic.
+/// A Pack stored in single precision, to halve memory traffic. Kernels widen it for arithmetic.
 using FloatPack = float __attribute__((vector_size(4 * lane_count)));
 using IndexPack = std::int64_t __attribute__((vector_size(8 * lane_count)));
 
@@ -89,7 +90,7 @@ AnyPack permute(AnyPack first, AnyPack second, IndexPack indices) {
 #endif
 }
 
-/// The same for indices that are known at compile time, which is far cheaper on most CPUs.
+/// A permutation whose indices are known at compile time, which is far cheaper on most CPUs.
 template <int... Index>
 Pack permute(Pack first, Pack second, std::integer_sequence<int, Index...> /*indices*/) {
 #if defined(__clang__)
@@ -118,7 +119,7 @@ inline Pack max(Pack a, Pack b) { return a > b ? a : b; }
 inline Pack min(Pack a, Pack b) { return a < b ? a : b; }
 inline Pack abs(Pack pack) { return max(pack, -pack); }
 
-/// Of the result of a comparison.
+/// Whether a comparison of packs is true in any lane.
 inline bool any_lane(auto condition) {
 #if defined(__AVX512F__)
   const auto bits = reinterpret_cast<__m512i>(condition);

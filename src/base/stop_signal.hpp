@@ -2,10 +2,10 @@
 
 namespace igrad {
 
-/// From now on, SIGUSR1 and SIGTERM are noted and do not end the process.
+/// After this call, SIGUSR1 and SIGTERM are recorded and do not end the process.
 void catch_stop_signals();
 
-/// Whether one of them has reached this process.
+/// Whether SIGUSR1 or SIGTERM has reached this process.
 [[nodiscard]] bool stop_signal_arrived();
 
 }  // namespace igrad

@@ -30,7 +30,7 @@ enum class Phase {
   count
 };
 
-/// Books the time of its scope on a phase, less that of the scopes within it.
+/// Charges the time of its scope to a phase, except for the time of nested ScopedPhases.
 class ScopedPhase {
  public:
   explicit ScopedPhase(Phase phase);
@@ -43,7 +43,7 @@ class ScopedPhase {
   Phase enclosing_;
 };
 
-/// Seconds over the ranks.
+/// The least, mean and greatest number of seconds that a rank has spent in a phase.
 struct PhaseTime {
   std::string name;
   double minimum = 0;

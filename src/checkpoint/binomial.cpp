@@ -6,8 +6,8 @@
 namespace igrad {
 namespace {
 
-// With s slots, and no block passed over more than r times before it is recorded, a schedule
-// reverses at most beta(s, r) = (s + r)! / (s! r!) blocks.
+// A block is as many steps as the tape holds. With s slots, and if no block is computed more than r
+// times before it is recorded, a schedule reverses at most beta(s, r) = (s + r)! / (s! r!) blocks.
 struct Reach {
   double repetitions = 0;  // The least r with beta(s, r) >= blocks.
   double blocks = 1;       // beta(s, r)
@@ -23,8 +23,8 @@ Reach reach(double blocks, double slots) {
   return result;
 }
 
-// Of the optimal places for the next state, the last. It gives the first block the most
-// repetitions, which is why the short block stands first.
+// How many blocks to advance before storing the next state. Of the optimal choices this is the
+// largest. It repeats the first block most often, so a block shorter than the tape comes first.
 std::int64_t blocks_to_pass(std::int64_t block_count, std::int64_t slots) {
   const auto blocks = static_cast<double>(block_count);
   const auto s = static_cast<double>(std::min(slots, block_count - 1));

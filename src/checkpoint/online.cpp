@@ -6,15 +6,17 @@
 
 namespace igrad {
 
-// The stretch from a stored state to the next is reversed with its own slot and all later ones.
-// Giving up a state joins two stretches, and leaves each later stretch one slot more.
+// The steps from one checkpoint to the next are reversed with that checkpoint's slot and all later
+// slots. Dropping a checkpoint joins two such stretches, and gives each later stretch one slot
+// more.
 std::optional<std::int64_t> state_to_replace(std::span<const std::int64_t> stored,
                                              std::int64_t position, int tape_length) {
   const auto cost = [tape_length](std::int64_t steps, std::int64_t slots) {
     return binomial_forward_steps(steps, {slots, tape_length});
   };
   const std::int64_t last_stretch = position - stored.back();
-  // The change in cost from the candidate on, starting with the split of the last stretch.
+  // The change in cost of all stretches after the candidate. It starts with what the new checkpoint
+  // saves by splitting the last stretch.
   double later_change = cost(last_stretch, 1) + tape_length - cost(last_stretch + tape_length, 1);
   double best_change = 0;
   std::optional<std::int64_t> best;
@@ -24,7 +26,7 @@ std::optional<std::int64_t> state_to_replace(std::span<const std::int64_t> store
     const std::int64_t after = end - stored[i];
     later_change -= cost(after, slots);
     const double change = later_change + cost(before + after, slots + 1) - cost(before, slots + 1);
-    // Of equal choices the earliest, which gives the most stretches another slot.
+    // A tie goes to the earliest checkpoint, whose removal gives the most stretches another slot.
     if (change < best_change || (best && change == best_change)) {
       best_change = change;
       best = stored[i];

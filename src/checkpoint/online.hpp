@@ -6,10 +6,10 @@
 
 namespace igrad {
 
-/// For a first sweep of unknown length that starts a block at `position` with every slot in use:
-/// the stored state to give up for the current one, or none if they are all worth more. The choice
-/// is the one that makes the reversal cheapest if it has to start one block further on.
-/// `stored` is ascending and starts with 0, which is never given up.
+/// Chooses the checkpoint to replace by the state at `position`, when a forward run of unknown
+/// length starts a block there with every slot in use. The choice minimises the cost of a reversal
+/// that starts one block later. Returns nothing if it is best to keep all checkpoints. `stored` is
+/// ascending and starts with 0, which is never replaced.
 [[nodiscard]] std::optional<std::int64_t> state_to_replace(std::span<const std::int64_t> stored,
                                                            std::int64_t position, int tape_length);
 

@@ -14,7 +14,8 @@ namespace {
 
 constexpr std::int64_t longest_tape = std::numeric_limits<int>::max();
 
-// Touching fresh memory takes time too, so half the memory is worth this many times the steps.
+// Touching fresh memory takes time too, so a plan may cost this factor more steps than the fastest
+// plan if it needs only half the memory.
 constexpr double thrift_allowance = 1.02;
 
 // The lengths that a run may turn out to have, as multiples of the estimate.
@@ -26,7 +27,7 @@ constexpr std::array<Outcome, 6> outcomes = {{{0.25, 1}, {0.5, 2}, {1, 8}, {2, 4
 
 std::int64_t whole(double count) { return static_cast<std::int64_t>(std::clamp(count, 0.0, 1e18)); }
 
-// Rounds up, so that the text is a budget that suffices.
+// Rounds up, so that a user who takes the printed size as the budget has enough.
 std::string enough(double bytes) {
   if (bytes < 1e7) return fmt::format("{:.0f} kB", std::ceil(bytes / 1e3));
   if (bytes < 1e10) return fmt::format("{:.0f} MB", std::ceil(bytes / 1e6));
@@ -73,7 +74,8 @@ double cost_with(const SweepProblem& problem, Storage storage, std::int64_t disk
   return cost;
 }
 
-// Tries the most that fit, then counts an eighth apart.
+// The cheapest number of slots on the disk. The search starts at the most that fit, and goes down
+// by an eighth at a time.
 std::int64_t disk_slots_beside(const SweepProblem& problem, Storage storage) {
   const std::int64_t most =
       std::min(whole(problem.disk_bytes / problem.state_bytes),
@@ -95,8 +97,9 @@ double cost_of(const SweepProblem& problem, Storage storage) {
   return cost_with(problem, storage, disk_slots_beside(problem, storage));
 }
 
-// Tries the longest tape beside each number of slots and the reverse: every count up to 512, then
-// counts 0.4% apart. The budget must hold a slot and a tape entry.
+// Tries the longest tape that fits beside each number of slots, and the most slots beside each
+// length of tape: every count up to 512, then counts 0.4% apart. The budget must hold a slot and a
+// tape entry.
 Storage fastest_storage(const SweepProblem& problem) {
   const std::int64_t longest_run = longest_run_of(problem);
   Storage best;
@@ -112,7 +115,8 @@ Storage fastest_storage(const SweepProblem& problem) {
       best_cost = cost;
     }
   };
-  // Useful slots times tape length stay below the steps, so one of the two is below their root.
+  // The useful slots times the tape's length are fewer than the steps, so one of the two factors is
+  // below the square root of the steps.
   const std::int64_t last = whole(std::sqrt(static_cast<double>(longest_run))) + 1;
   for (std::int64_t count = 1; count <= last; count += std::max<std::int64_t>(count / 256, 1)) {
     consider(count, tape_beside(problem, count));
@@ -138,7 +142,8 @@ Storage storage_for_budget(SweepProblem problem) {
   if (problem.steps_known && problem.steps <= whole_tape) {
     return {0, static_cast<int>(std::max<std::int64_t>(problem.steps, 1))};
   }
-  // The tape takes memory only as it fills, so a run that may be short gets all that there is.
+  // The tape takes memory only as it fills, so a run of unknown length is planned as at least as
+  // long as the longest tape that fits.
   if (!problem.steps_known) problem.steps = std::max(problem.steps, whole_tape);
   return thrifty_storage(problem);
 }
@@ -180,7 +185,8 @@ SweepPlan plan_sweep(const SweepProblem& problem) {
   }
   const Storage storage = problem.slots ? storage_for_slots(problem) : storage_for_budget(problem);
 
-  // Not knowing that a block is the last, the first sweep stores that block's first state too.
+  // A forward run of unknown length cannot tell which block is the last, so it stores the first
+  // state of that block too.
   const std::int64_t states =
       useful_slots(problem.steps, storage.tape_length) + (problem.steps_known ? 0 : 1);
   const Storage used{std::min(storage.slots, states),

@@ -8,8 +8,8 @@
 
 namespace igrad {
 
-/// This rank's room for states on a disk. The file has no name, so it goes away with the process,
-/// however that ends. A failure is an Error on this rank only.
+/// A file in which this rank keeps checkpoints. The file has no name, so it goes away with the
+/// process, however that ends. A failure is an Error on this rank only.
 class ScratchFile {
  public:
   explicit ScratchFile(std::filesystem::path directory);
@@ -17,9 +17,9 @@ class ScratchFile {
   ScratchFile& operator=(const ScratchFile&) = delete;
   ~ScratchFile();
 
-  /// Returns the place that holds the bytes until it is released.
+  /// Stores the bytes, and returns a number by which to get() and release() them.
   std::size_t put(std::span<const std::byte> bytes);
-  /// `bytes` has the size that was put.
+  /// `bytes` must have the size that was passed to put().
   void get(std::size_t place, std::span<std::byte> bytes) const;
   void release(std::size_t place) { places_[place].is_free = true; }
 

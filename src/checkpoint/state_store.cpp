@@ -58,7 +58,8 @@ void StateStore::load(std::int64_t position, Reversible& computation) {
   State& state = states_[index_of(position)];
   if (state.slot) return computation.load(state.bytes());
 
-  // A reversal wants the latest state only, and will want it again. Others must not displace it.
+  // A reversal loads the latest state repeatedly, so that state stays in memory. Any other state
+  // only passes through, so as not to displace the latest.
   const bool stays = position == positions_.back();
   std::vector<std::byte> passing;
   collectively(comm_, [&] {

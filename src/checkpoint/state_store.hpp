@@ -15,14 +15,14 @@
 
 namespace igrad {
 
-/// Forward states by position. The latest ones, which a reversal uses most, are in the plan's
-/// slots of memory; each allocated on first use and reused after that. Earlier ones move to the
-/// disk, at most once each. Calls are collective: if one rank runs out of room, all throw.
+/// The checkpoints, by position. The latest states, which a reversal uses most, are kept in the
+/// plan's memory slots. A slot is allocated on first use and then reused. Earlier states move to
+/// the disk, at most once each. Calls are collective: if one rank runs out of room, all throw.
 class StateStore {
  public:
   StateStore(MPI_Comm comm, const SweepPlan& plan);
 
-  /// Ascending.
+  /// The positions of the stored states, ascending.
   [[nodiscard]] std::span<const std::int64_t> positions() const { return positions_; }
 
   /// Keeps the current state, whose position lies beyond all stored ones.
@@ -34,7 +34,7 @@ class StateStore {
 
   void add_slots(std::int64_t count) { unallocated_slots_ += count; }
 
-  /// States written to the disk or read from it.
+  /// The number of states written to the disk or read from it.
   [[nodiscard]] std::int64_t transfers() const { return transfers_; }
 
  private:

@@ -27,7 +27,8 @@ class Sweep {
     }
   }
 
-  /// With an empty store, from the current state.
+  /// Advances to the adjoint's position, and records the last steps before it. Starts from a
+  /// checkpoint, or from the current state if there is none.
   void fill_tape_up_to(std::int64_t adjoint) {
     if (store_.positions().empty() && adjoint - position_ > storage_.tape_length) {
       store_.save(position_, computation_);

@@ -12,7 +12,7 @@ namespace igrad {
 
 struct SweepCounts {
   std::int64_t steps = 0;
-  std::int64_t forward_steps = 0;  ///< Every advance(): first sweep and recomputation alike.
+  std::int64_t forward_steps = 0;  ///< Counts every advance(), recomputed steps included.
 };
 
 /// Runs the computation from its current state to its end, turns around, and reverses every step,
@@ -22,15 +22,19 @@ struct SweepCounts {
 SweepCounts sweep(MPI_Comm comm, Reversible& computation, const SweepPlan& plan,
                   std::optional<std::int64_t> steps);
 
-/// How far an earlier job has come.
+/// Where a sweep starts. A resumed job starts where the earlier job stopped.
 struct SweepStart {
-  std::int64_t position = 0;  ///< Of the current state: the furthest so far.
-  /// If that is the final state, where the adjoint stands once turn_around() has returned.
+  std::int64_t position = 0;  ///< The position of the current state, the furthest reached so far.
+  /// If the adjoint sweep had begun, the adjoint's position once turn_around() has returned.
   std::optional<std::int64_t> adjoint = std::nullopt;
 };
 
-/// The rest of such a sweep, with an empty store that was made for this plan. Each stretch from a
-/// recalled state is reversed with all of the plan's storage.
+/// Runs the computation from its current state to its end, turns around, and reverses every step,
+/// within the plan's slots and tape. Without `steps`, at_end() says when to turn. Before
+/// turn_around() each step is taken once, in order; every later advance() is a recomputation.
+///
+/// The store must be empty, and made for this plan. In a resumed sweep, the steps after each state
+/// from recall_before() are reversed with all of the plan's storage. Collective.
 SweepCounts sweep(StateStore& store, Reversible& computation, const SweepPlan& plan,
                   std::optional<std::int64_t> steps, SweepStart start);
 

@@ -34,16 +34,19 @@ struct Basis {
   Matrix derivative;  ///< Takes nodal values to nodal derivatives.
 };
 
-/// Takes a polynomial's values at some points to those at others.
+/// The matrix that maps a polynomial's values at the points `from` to its values at the points
+/// `to`.
 Matrix interpolation_between(std::span<const double> from, std::span<const double> to);
 
-/// Takes nodal values to Bernstein coefficients, of which every value is a convex combination.
+/// The matrix that maps nodal values to Bernstein coefficients. Every value of the polynomial is a
+/// convex combination of those coefficients.
 Matrix to_control_points(const Basis& basis);
 
-/// On [-1, 1], ends included.
+/// degree + 1 equally spaced points on [-1, 1], ends included.
 std::vector<double> equispaced_points(int degree);
 
-/// Applies one matrix along each axis of a cell's values, x fastest. For work outside the steps.
+/// Applies one matrix along each axis of a cell's values, which run with x fastest. Meant for work
+/// outside the time steps.
 std::vector<double> apply_along_axes(std::span<const Matrix* const> matrices,
                                      std::span<const double> values);
 

@@ -26,7 +26,8 @@ double local_integral(const Space& space, int component, const auto& integrand) 
 
 Vec Field::vec() const {
   if (vec_ == nullptr) vec_ = vec_over(space().comm(), packs());
-  // Kernels write behind PETSc's back. A visit for writing makes it drop the norms it has cached.
+  // Kernels write to the memory without telling PETSc. Opening the Vec for writing makes PETSc drop
+  // the norms that it has cached.
   const OpenVec<Pack> visit(vec_);
   return vec_;
 }

@@ -8,7 +8,7 @@
 
 namespace igrad {
 
-/// Where the values of a field stand: by batch, then component, then node, then lane.
+/// A view of a field's values, which are ordered by batch, then component, then node, then lane.
 template <class Stored>
 struct FieldView {
   Stored* data = nullptr;
@@ -76,13 +76,13 @@ class Field : public FieldOf<Pack> {
   [[nodiscard]] Vec vec() const;
 
   void set_zero();
-  /// Vacant lanes included.
+  /// Fills the vacant lanes too.
   void fill(double value);
   void copy_from(const Field& other);
   void add(double weight, const Field& other);
-  /// Turns an L2 gradient into the derivatives by the nodal values.
+  /// Turns an L2 gradient into the partial derivatives with respect to the nodal values.
   void multiply_by_masses();
-  /// Gives vacant lanes an occupied lane's values, as a state needs after write_cell().
+  /// Copies an occupied lane into the vacant lanes. A flow state needs this after write_cell().
   void fill_vacant_lanes();
 
  private:

@@ -31,9 +31,9 @@ inline int first_component_of(Quantity quantity, int dimension) {
   return quantity == Quantity::density ? 0 : is_vector(quantity) ? 1 : energy_component(dimension);
 }
 
-/// How values reach another mesh. Both ways keep integrals.
+/// How values are carried to another mesh. Both methods preserve integrals.
 enum class Resampling {
-  accurate,  ///< Of high order, so it may overshoot at a jump.
+  accurate,  ///< Of high order, so it may overshoot at a discontinuity.
   bounded    ///< Means around the nodes, with positive weights that all quantities share.
 };
 
@@ -43,11 +43,13 @@ class FieldSource {
   virtual ~FieldSource() = default;
 
   [[nodiscard]] virtual bool has(Quantity quantity) const = 0;
-  /// Then it cannot be smoothed, or searched for jumps.
+  /// Whether values() knows this rank's cells only. Such a source cannot be smoothed, or searched
+  /// for discontinuities.
   [[nodiscard]] virtual bool has_own_cells_only() const { return false; }
 
-  /// At the nodes of a cell of the space's box and degree: by component, then node, x fastest.
-  /// Must not communicate. Smoothing and the search for jumps ask for other ranks' cells too.
+  /// A quantity at the nodes of the cell `place`, by component and then node, with x fastest. Only
+  /// the box and the degree of `space` matter. This must not communicate, although smoothing and
+  /// the search for discontinuities ask for other ranks' cells too.
   [[nodiscard]] virtual std::vector<double> values(Quantity quantity, const Space& space,
                                                    const Quadrant& place,
                                                    Resampling resampling) const = 0;

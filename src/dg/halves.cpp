@@ -16,7 +16,8 @@ std::array<Matrix, 2> magnitudes_of(std::array<Matrix, 2> matrices) {
   return matrices;
 }
 
-/// `length_ratio` is the length of the line that the matrix maps to, over that which it maps from.
+/// `length_ratio` is the length of the line that the matrices map to, divided by the length of the
+/// line that they map from.
 std::array<Matrix, 2> adjoints_of(const std::array<Matrix, 2>& matrices, const Basis& basis,
                                   double length_ratio) {
   std::array<Matrix, 2> adjoints = matrices;

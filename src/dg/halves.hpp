@@ -6,12 +6,13 @@
 
 namespace igrad {
 
-/// From the nodal values on a line to those on its lower (0) or upper (1) half.
+/// Interpolates the nodal values on a line to the nodes of its lower (0) or upper (1) half.
 Matrix interpolation_to_half(const Basis& basis, int half);
 
-/// Between the nodal values on a line and those on its lower and upper half. What goes from the
-/// halves to the whole is summed over both. Adjoints are in the nodal quadrature's inner product.
-/// Interpolation and projection both keep polynomials and integrals.
+/// Matrices between the nodal values on a line and those on its lower and upper half. To go from
+/// the halves to the whole line, sum the results of both matrices. Adjoints are in the inner
+/// product of the nodal quadrature. Interpolation and projection both preserve polynomials and
+/// integrals.
 struct Halves {
   explicit Halves(const Basis& basis);
 

@@ -4,7 +4,8 @@
 
 namespace igrad {
 
-/// Of a node, in kernels. With a narrower type, a third of their instructions compute addresses.
+/// The index of a node in kernels. With a narrower type, a third of the kernels' instructions
+/// compute addresses.
 using Index = std::ptrdiff_t;
 
 }  // namespace igrad

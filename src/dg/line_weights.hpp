@@ -8,12 +8,14 @@
 
 namespace igrad {
 
-/// Takes the values at ascending points to those of the broken line through them.
+/// The matrix of piecewise linear interpolation from the ascending points `from` to the points
+/// `to`.
 Matrix linear_interpolation_between(std::span<const double> from, std::span<const double> to);
 
-/// Takes a line's nodal values to the integral of their polynomial times a window, over the part
-/// [low, high] of the reference interval. The window must be smooth over the distance `scale`.
-/// No weight is negative: where one would be, the polynomial is blended with the broken line.
+/// Weights that map a line's nodal values to the integral of their polynomial times a window, over
+/// the part [low, high] of the reference interval. The window must be smooth over the distance
+/// `scale`. To keep all weights from being negative, the polynomial is blended with the piecewise
+/// linear interpolant as far as needed.
 std::vector<double> weights_under_window(const Basis& basis,
                                          const std::function<double(double)>& window, double low,
                                          double high, double scale);

@@ -21,7 +21,8 @@ std::vector<double> coefficient_row(const Basis& basis, int mode, double weight)
 ModalTail::ModalTail(const Basis& basis, int dimension) : dimension_(dimension) {
   const int degree = basis.size() - 1;
   rows_.push_back(coefficient_row(basis, degree, 1));
-  // A front at a cell's centre has no modes of one parity.
+  // The second highest mode counts too, since a front at a cell's centre lacks all even or all odd
+  // modes.
   if (degree > 2) rows_.push_back(coefficient_row(basis, degree - 1, 0.125));
 }
 

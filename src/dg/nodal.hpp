@@ -8,7 +8,7 @@
 
 namespace igrad {
 
-/// The first Count components at one node of a batch whose cells have so many nodes.
+/// The first Count components at one node of a batch whose cells have `nodes` nodes.
 template <int Count>
 std::array<Pack, Count> read_node(const Pack* batch, Index nodes, Index node) {
   std::array<Pack, Count> values;

@@ -19,7 +19,8 @@ RadialPiece::RadialPiece(const Box& box, const Basis& basis, int level, int inde
     }
     return volumes;
   };
-  // All cells but the first have the same excess, which is 0 above degree 1.
+  // The excess is the volume of a cell's nodes minus the cell's true volume. It is the same for all
+  // cells but the first, and above degree 1 it is 0 for them.
   const auto excess_of = [&](int cell) {
     const std::vector<double> volumes = node_volumes(cell);
     return std::reduce(volumes.begin(), volumes.end()) -
@@ -104,7 +105,7 @@ Matrix RadialPiece::means_of(const RadialPiece& source, std::span<const double> 
   if (!(volume > 0 && from < to)) return means;
   std::vector<double> row = source.integrals(points, from, to);
   if (source.has_nodes_) {
-    // A whole cell gives what its nodes count, and not its polynomial's integral.
+    // A whole source cell must contribute its nodal quadrature, and not the exact integral.
     const std::vector<double> counted = source.shares();
     const std::vector<double> exact = source.integrals(points, 0, 1);
     for (std::size_t j = 0; j < row.size(); ++j) row[j] += (to - from) * (counted[j] - exact[j]);

@@ -22,7 +22,8 @@ struct BatchGeometry {
 
 /// Piecewise polynomials on a mesh, and the layout of their nodal values.
 ///
-/// Vacant lanes hold a frozen copy of a state, and zeros in every other kind of field.
+/// Vacant lanes (see Batching) hold a fixed copy of another lane in a flow state, so that kernels
+/// compute finite values there. They hold zeros in every other kind of field.
 class Space {
  public:
   Space(std::shared_ptr<const Mesh> mesh, int degree);
@@ -38,15 +39,17 @@ class Space {
   }
 
   [[nodiscard]] int batch_count() const { return static_cast<int>(geometry_.size()); }
-  /// The batch to prefetch during this one. The next is its neighbour, and is read already.
+  /// The batch to prefetch while `batch` is computed. The very next batch is a neighbour, and so is
+  /// being read already.
   [[nodiscard]] int batch_ahead(int batch) const { return std::min(batch + 2, batch_count() - 1); }
   [[nodiscard]] const Batching& batching() const { return batching_; }
   [[nodiscard]] const FaceLinks& links() const { return links_; }
   [[nodiscard]] Halo& halo() const { return halo_; }
   [[nodiscard]] Mortars& mortars() const { return mortars_; }
-  /// Room for the face terms that a kernel is given: by block, node and pack.
+  /// Scratch space for the terms of boundary faces and hanging faces, which for_each_line()
+  /// computes ahead of the lines. It is ordered by block, node and pack.
   [[nodiscard]] std::vector<Pack>& given_terms() const { return given_terms_; }
-  /// 1 in the lanes where the gas ends there.
+  /// 1 in the lanes in which this face is a boundary of the gas.
   [[nodiscard]] Pack lanes_on(const BoundaryFace& face) const {
     return links_.boundary_lanes[links_.of_batches[face.batch][face.face].term_block];
   }
@@ -62,25 +65,27 @@ class Space {
     return occupied_[batch] * geometry_[batch].volume;
   }
   [[nodiscard]] double unit_mass() const { return unit_mass_; }
-  /// 0 in vacant lanes.
+  /// A node's quadrature weight in Cartesian geometry, and 0 in vacant lanes.
   [[nodiscard]] Pack mass(int batch, int node) const {
     return unit_mass_ * node_weights_[node] * relative_mass(batch);
   }
 
-  /// Under a symmetry, masses and inner products stay those of the plane, so that the kernels'
-  /// transposes do too. These weight what stands for the whole body.
+  /// Whether the flow has cylindrical or spherical symmetry. Masses and inner products stay
+  /// Cartesian even then, so that the kernels' transposes hold. Integrals over the whole cylinder
+  /// or sphere use area() and volume().
   [[nodiscard]] bool is_radial() const { return radial_power_ > 0; }
   [[nodiscard]] int radial_power() const { return radial_power_; }
-  /// Of a radial space, and positive: see Box::axis_node_share().
+  /// A node's radius, in a radial space only. It is positive: see Box::axis_node_share().
   [[nodiscard]] Pack radius(int batch, Index node) const {
     return radii_[batch * node_weights_.size() + node];
   }
-  /// Of a radial space: Box::area_at() that radius, over that at the outer side.
+  /// Box::area_at() a node's radius, divided by its value at the outer boundary. In a radial space
+  /// only.
   [[nodiscard]] Pack relative_area(int batch, Index node) const {
     const Pack ratio = radius(batch, node) * inverse_outer_radius_;
     return radial_power() == 1 ? ratio : ratio * ratio;
   }
-  /// A node's volume in the whole body, over its mass.
+  /// A node's volume in the whole cylinder or sphere, divided by its mass().
   [[nodiscard]] Pack area(int batch, int node) const {
     return is_radial() ? outer_area_ * relative_area(batch, node) : broadcast(1);
   }

@@ -29,7 +29,7 @@ Transfer::Transfer(const Space& from, const Space& to)
   find_overlaps(exchange_with_all(to.comm(), outgoing));
 }
 
-// Both meshes follow the same curve, so one pass over each finds every pair.
+// Both meshes follow the same space-filling curve, so one pass over each finds every pair.
 void Transfer::find_overlaps(const std::vector<std::vector<Quadrant>>& incoming) {
   const std::span<const Cell> targets = to_->mesh().cells();
   int first = 0;

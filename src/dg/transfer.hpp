@@ -25,10 +25,11 @@ class Transfer {
   AnyField operator()(const AnyField& field, Kind kind = Kind::conservative) const;
 
  private:
-  /// A cell that arrives, and one here that overlaps it.
+  /// A cell of the old mesh, received from some rank, and a local cell of the new mesh that
+  /// overlaps it.
   struct Overlap {
     int rank;
-    int place;  ///< Among the cells from that rank.
+    int place;  ///< The source's index among the cells from that rank.
     Quadrant source;
     int target;
   };
@@ -40,7 +41,7 @@ class Transfer {
   const Space* to_;
   Halves halves_;
   std::vector<std::vector<int>> outgoing_cells_;  ///< By rank.
-  std::vector<Overlap> overlaps_;                 ///< Those of one target stand together.
+  std::vector<Overlap> overlaps_;                 ///< The overlaps of one target are consecutive.
 };
 
 }  // namespace igrad

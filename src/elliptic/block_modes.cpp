@@ -36,7 +36,8 @@ Matrix block_stiffness(const Basis& basis) {
   return stiffness;
 }
 
-/// Solves the eigenproblem among the functions of one parity (1 or -1), and appends its values.
+/// Solves the eigenproblem among the even (parity 1) or odd (-1) functions, and appends the
+/// eigenvalues.
 void find_modes(const Basis& basis, double parity, Matrix& modes,
                 std::vector<double>& eigenvalues) {
   const Matrix stiffness = block_stiffness(basis);

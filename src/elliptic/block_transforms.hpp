@@ -10,7 +10,8 @@
 
 namespace igrad {
 
-/// The tensor-product transforms of one batch: to and from the modes, the seams and the corners.
+/// The tensor-product transforms of one batch, between nodal values and the three parts of
+/// TwoLevel: block modes, seam modes and cell corners. CellBlocks defines the matrix S.
 template <class S>
 class BlockTransforms {
   static constexpr int n = S::n;
@@ -47,7 +48,8 @@ class BlockTransforms {
     }
   }
 
-  /// Takes nodal values from read(node), and gives S^T of them to write(mode, value).
+  /// Reads nodal values from read(node), and passes S^T times them to write(mode, value). Returns
+  /// the values tested with the multilinear function of each corner.
   Corners to_modes(const auto& look_ahead, const auto& read, const auto& write) {
     Corners corners = {};
     const auto keep = [&](Index mode, Pack value) { write(mode, scratch_[mode] = value); };
@@ -64,7 +66,7 @@ class BlockTransforms {
     return corners;
   }
 
-  /// After to_modes(): the same values, tested with the seam modes.
+  /// Tests the values that to_modes() has just read with the seam modes.
   template <class Stored>
   void to_seams(Stored* seams) {
     if constexpr (seam_count == 0) return;
@@ -126,7 +128,7 @@ class BlockTransforms {
   }
 
  private:
-  /// Of each mode among the seam modes, or -1.
+  /// The index of each mode among the seam modes, or -1.
   static constexpr auto places = [] {
     std::array<int, S::nodes> table = {};
     table.fill(-1);
@@ -177,7 +179,8 @@ class BlockTransforms {
   SmallMatrix<odds, odds> odd_transpose_ = {};
   Folded<Factor, n> ramp_ = {};
   SmallMatrix<2, n> hats_ = {};  ///< The two linear functions at the nodes of a line.
-  SmallMatrix<S::lines, corner_count / 2> edge_hats_ = {};  ///< Their products across x-lines.
+  /// The products of the linear functions of y and z, on each line along x.
+  SmallMatrix<S::lines, corner_count / 2> edge_hats_ = {};
   std::array<Pack, S::nodes> scratch_;
 };
 

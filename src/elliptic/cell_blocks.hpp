@@ -8,9 +8,11 @@
 
 namespace igrad {
 
-/// The work of the two-level preconditioner inside the cells, in two halves around the coarse
-/// solve. B is inverted by fast diagonalisation, B^-1 = S L^-1 S^T, and each half applies one S.
-/// Both take on the conjugate gradient method's vector updates while a batch is in cache.
+/// The work of the TwoLevel preconditioner inside the cells, whose notation is used here. It has
+/// two halves: the descent before the coarse solve, and the ascent after it. The cell blocks B are
+/// inverted by fast diagonalisation, B^-1 = S L^-1 S^T, where S holds the BlockModes and L is
+/// diagonal. Each half applies S or S^T once, and also does the conjugate gradient method's vector
+/// updates while a batch is in cache.
 class CellBlocks {
  public:
   /// r -= step * product. Then, with t = sqrt(rho) r:
@@ -31,8 +33,9 @@ class CellBlocks {
     FieldView<Stored> direction;
     double beta = 0;
     FieldView<Pack> x;
-    double step = 0;       ///< If 0, the old direction is not read.
-    double last_step = 0;  ///< If not 0, x goes so far along the new direction, which is not kept.
+    double step = 0;  ///< If 0, the old direction is not read.
+    /// If not 0, x += last_step * (the new direction), and the new direction is not stored.
+    double last_step = 0;
   };
 
   CellBlocks(const FloatField& root_density, double alpha);

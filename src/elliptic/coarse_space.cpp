@@ -44,7 +44,8 @@ OwnedMat corner_interpolation(const Space& space, const Vertices& vertices) {
   return matrix;
 }
 
-/// A between two corners' functions in one cell. Continuous functions have no face terms.
+/// The entry of A between the multilinear functions of corners a and b, within one cell. Continuous
+/// functions have no face terms.
 double cell_entry(const Space& space, const BatchGeometry& geometry, double alpha, int a, int b) {
   const Basis& basis = space.basis();
   double mass = geometry.volume;

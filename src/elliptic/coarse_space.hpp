@@ -10,7 +10,8 @@
 
 namespace igrad {
 
-/// The continuous multilinear functions, and an approximate inverse of A on them at density 1.
+/// The coarse level of TwoLevel: the continuous multilinear functions, and an approximate inverse
+/// of A on them at density 1.
 class CoarseSpace {
  public:
   CoarseSpace(const Space& space, double alpha, const char* options_prefix);
@@ -18,8 +19,8 @@ class CoarseSpace {
   /// The corners of every cell: by batch, then corner, then lane.
   [[nodiscard]] Pack* corners() { return corners_.data(); }
 
-  /// Replaces the corners' residuals by their corrections; returns this rank's share of the dot
-  /// product of the two.
+  /// Replaces the residuals in corners() by corrections. Returns this rank's share of the dot
+  /// product of residuals and corrections.
   double solve();
 
   void view(PetscViewer viewer) const;

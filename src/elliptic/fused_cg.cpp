@@ -16,12 +16,13 @@ namespace {
 /// A residual updated in single precision is trusted until r . M^-1 r has fallen by this factor.
 constexpr double trusted_reduction = 1e-9;
 
-/// The test of convergence leaves M^-1 r, so one more step is free but for its length. This one
-/// reduces every error whose eigenvalue of M^-1 A is below 2.5; the largest is about 2.
+/// The convergence test leaves M^-1 r behind, so one more step is free if its length is fixed
+/// rather than computed. This length reduces every error whose eigenvalue of M^-1 A is below 2.5.
+/// The largest eigenvalue is about 2.
 constexpr double blind_step = 0.8;
 
-/// A power of two that brings work vectors well within the range of floats, whatever the units.
-/// Its steps are wide, so that it seldom changes from one solve to the next.
+/// A power of two that brings the work vectors well within the range of floats, whatever the units.
+/// It moves in steps of 2^32, so that it seldom changes from one solve to the next.
 double storage_scale(double b_density_b) {
   return std::exp2(-32 * std::round(std::log2(b_density_b) / 64));
 }
@@ -71,7 +72,9 @@ class FusedCg : public KrylovMethod {
         vectors_->work.view()});
   }
 
-  /// Returns r . M^-1 r. That is seldom in vain, and so shares the reduction that tells if it was.
+  /// Computes r = b - A x afresh, and returns r . M^-1 r. If the scale must change or the guess is
+  /// worse than zero, the work is repeated. That is rare, so the checks share one reduction with
+  /// the result.
   double true_residual(bool may_drop_guess) {
     const auto own = sip_->residual({x_.data, x_.batch_size}, b_, scale_, vectors_->residual);
     std::array<double, 4> sums = {own.x_b, own.x_r, own.b_density_b, descend(0)};

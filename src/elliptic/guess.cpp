@@ -18,14 +18,16 @@ constexpr int highest_level = 28;
 /// The error that a solve leaves, relative to the one that it last measured.
 constexpr double noise_share = 0.5;
 
-/// How far solutions may seem to have left the scale before it is measured anew. Floats reach 127.
+/// By how many powers of two a solution's rough size may differ from Guess::scale before the scale
+/// is measured anew. Floats reach 2^127.
 constexpr double trusted_octaves = 60;
 
 /// How much of an error goes into the prediction and into each of its differences.
 using Gains = std::array<double, highest_order + 1>;
 
-/// With z the shift by a step, the errors are  ((1 - z) / (1 - damping z))^(order + 1)  of the
-/// solutions. The gains that do this are the tails of a binomial distribution.
+/// If z delays a sequence by one step, the prediction errors are ((1 - z) / (1 - damping z))^(order
+/// + 1) applied to the solutions. The gains that achieve this are the tails of a binomial
+/// distribution.
 Gains damped_gains(int order, double damping) {
   Gains gains = {};
   for (int factor = 0; factor < order + 1; ++factor) {
@@ -87,7 +89,7 @@ void Guess::remember(const Field& solution, double reduction, double rough_size)
     if (std::isnormal(size)) scale = std::ldexp(1.0, -std::ilogb(size));
   }
   if (solutions_seen < 0) {
-    // The error comes from the change of mesh, and says nothing of the flow's course.
+    // The prediction error comes from the change of mesh, and says nothing of the flow's trend.
     gains[0] = 1;
     solutions_seen = -solutions_seen;
   } else if (solutions_seen <= order) {

@@ -30,7 +30,8 @@ Matrix seam_basis_on_half(const Basis& basis, Matrix seam_basis, int half) {
   return result;
 }
 
-/// Lists the functions that have a share in each entry, by names on which all ranks agree.
+/// Lists the seam functions that have a share in each entry, where an entry is one seam mode of one
+/// cell. Functions are identified by names on which all ranks agree.
 class FunctionList {
  public:
   FunctionList(const Space& space, const BlockModes& block_modes, const SeamRoots& roots)
@@ -41,7 +42,8 @@ class FunctionList {
                 seam_basis_on_half(space.basis(), block_modes.seam_basis, 1)},
         roots_(roots) {}
 
-  /// Returns whether any function has a share in this entry, which has no weight of its own.
+  /// Adds the row of an entry that has no weight in Seams. Returns false, and adds no row, if no
+  /// function has a share in the entry.
   bool add_row(int cell, int place) {
     const Quadrant own = space_.mesh().cells()[cell];
     const std::size_t before = names.size();
@@ -82,8 +84,9 @@ class FunctionList {
   std::vector<std::size_t> row_ends;
 
  private:
-  /// Those along which the smallest part of the parent extends that holds the mode's face, edge or
-  /// corner. That part hangs if its centre, a corner of the cell, does.
+  /// Takes the smallest face, edge or corner of the parent cell (or its interior) that contains the
+  /// mode's face, edge or corner, and returns the axes along which that part extends, as bits. The
+  /// part hangs if its centre, which is a corner of the cell, hangs.
   [[nodiscard]] unsigned axes_in_parent(const Quadrant& cell, const SeamMode& mode) const {
     unsigned axes = 0;
     for (int axis = 0; axis < space_.dimension(); ++axis) {
@@ -105,7 +108,8 @@ class FunctionList {
     return share;
   }
 
-  /// A name joins the centre, in half widths of the finest cells, with the modes along the seam.
+  /// Adds a function to the current row. Its name combines the centre of its seam, in half widths
+  /// of the finest cells, with the numbers of its modes along the seam.
   void add(const Quadrant& cell, int place, double share) {
     const double root = roots_[cell.level][place];
     if (root == 0 || std::abs(share) < least_share) return;

@@ -8,11 +8,13 @@
 
 namespace igrad {
 
-/// The seams on faces and edges where levels meet. Their functions are those of the larger cells,
-/// continued into the smaller ones by interpolation, and are the columns of a sparse matrix.
+/// The seams (see Seams) where levels of refinement meet, or at the edges of solids. Their
+/// functions are those of the larger cells, continued into the smaller cells by interpolation. The
+/// functions are stored as the columns of a sparse matrix.
 class HangingSeams {
  public:
-  /// `conforming_roots` are those of the other seams' weights, and 0 for these. Collective.
+  /// `conforming_roots` holds the square roots of the weights of all other seams, and 0 for the
+  /// seams that this object is to handle. Collective.
   HangingSeams(const FloatField& conforming_roots, const BlockModes& block_modes,
                const SeamRoots& roots);
 
@@ -27,7 +29,7 @@ class HangingSeams {
   };
 
   std::vector<Entry> entries_;  ///< The matrix's rows, before their padding to whole packs.
-  OwnedMat functions_;          ///< Each times the root of its weight.
+  OwnedMat functions_;          ///< Each column is multiplied by the square root of its weight.
   std::vector<Pack> values_;
   OwnedVec value_vec_;
   OwnedVec amplitudes_;

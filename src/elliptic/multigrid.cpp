@@ -9,9 +9,9 @@ namespace {
 
 constexpr double jacobi_damping = 0.8;
 
-/// The next coarser lattice, unless the mass term is large enough for Jacobi alone. Only the axes
-/// with the finest spacing are coarsened, since Jacobi smooths along those only; but the
-/// levels of a refined mesh are undone along all axes, as they were made.
+/// The next coarser grid, or nothing if the mass term is large enough for Jacobi alone. Only the
+/// axes with the finest spacing are coarsened, since Jacobi smooths along those only. The levels of
+/// a refined mesh, however, are undone along all axes, as they were made.
 std::optional<Lattice> coarser(Lattice lattice, const Box& box, std::int64_t cell_span,
                                double alpha) {
   const bool within_cells = lattice.spacing[0] < cell_span;
@@ -31,7 +31,8 @@ std::optional<Lattice> coarser(Lattice lattice, const Box& box, std::int64_t cel
   return lattice;
 }
 
-/// Replaces the points by those on the lattice, and returns the interpolation back to them.
+/// Replaces the points by those of the coarser grid, and returns the interpolation from the new
+/// points to the old.
 OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice& lattice,
                  bool has_solid) {
   std::vector<Lattice::Parent> parents;
@@ -47,7 +48,8 @@ OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice
     wanted.push_back(parent.point);
     weights.push_back(parent.weight);
   }
-  // Points of the lattice may lie inside a solid, and two vertices at a point where solids touch.
+  // A point of the coarser grid may lie inside a solid and have no owner. Where solids touch, two
+  // vertices may lie at one point.
   if (has_solid) adopt_unowned(comm, points, wanted);
   return sparse_from_rows(comm, static_cast<PetscInt>(points.size()), row_ends,
                           look_up_numbers(comm, points, wanted), weights);

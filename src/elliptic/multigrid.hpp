@@ -16,7 +16,7 @@ namespace igrad {
 /// Yang's "mult-additive" method).
 class Multigrid {
  public:
-  /// `points` are this rank's vertices, in widths of the box's cells of the finest level.
+  /// `points` are the positions of this rank's vertices, in widths of the finest cells.
   Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& box, int finest_level,
             double alpha);
 
@@ -25,7 +25,7 @@ class Multigrid {
  private:
   struct Level {
     OwnedVec smoother;
-    // The rest lead to the next coarser level.
+    // The members below lead to the next coarser level.
     OwnedMat restriction;
     OwnedVec coarse_b;
     OwnedVec coarse_x;

@@ -8,12 +8,14 @@
 
 namespace igrad {
 
-/// A product of functions of BlockModes::seam_basis, of which at least one is a ramp to a face.
+/// One cell's part of a seam function (see Seams). It is a product of one function of
+/// BlockModes::seam_basis for each axis, of which at least one is a ramp to a face.
 struct SeamMode {
-  int mode = 0;  ///< Its place in the cell, as for nodes.
+  int mode = 0;  ///< The mode's index in the cell, with x fastest as for nodes.
   int face_count = 0;
   std::array<int, 3> factors = {};
-  std::array<int, 3> sides = {-1, -1, -1};  ///< Of the ramp along each axis, if there is one.
+  /// The side that the ramp along each axis leads to, or -1.
+  std::array<int, 3> sides = {-1, -1, -1};
 
   constexpr SeamMode(int dimension, int n, int number) : mode(number) {
     for (int axis = 0; axis < dimension; ++axis, number /= n) {
@@ -25,8 +27,8 @@ struct SeamMode {
     }
   }
 
-  /// The first or second face that its ramps lead to. An edge's two are in cyclic order, so that
-  /// each face is the first of equally many modes.
+  /// The first (0) or second (1) face that the mode's ramps lead to. The two faces of an edge are
+  /// in cyclic order, so that each face is the first face of equally many modes.
   [[nodiscard]] constexpr int face(int which) const {
     int axis = 0;
     while (sides[axis] < 0 || (face_count == 2 && sides[(axis + 1) % 3] < 0)) ++axis;
@@ -35,8 +37,9 @@ struct SeamMode {
   }
 };
 
-/// Calls visit(mode) for each face's modes, those of its edges first, and then for the corners';
-/// returns their number. Cells that have only corners have none: the coarse space serves those.
+/// Calls visit(mode) for all seam modes, and returns their number. The order is by first face, with
+/// the modes of edges first within each face; the modes of corners come last. There are no seam
+/// modes in 1D or at degree 1, where all would be corners, which the coarse space handles.
 constexpr int for_each_seam_mode(int dimension, int n, const auto& visit) {
   if (dimension == 1 || n == 2) return 0;
   int count = 0;
@@ -61,8 +64,8 @@ constexpr int seam_mode_count(int dimension, int n) {
 
 std::vector<SeamMode> seam_modes_of(const Space& space);
 
-/// By level, then place: the root of Jacobi's weight for the function that a seam mode makes with
-/// those of its neighbours, between cells of that level. It is 0 for corners.
+/// The square root of the Jacobi weight of each seam function, by level of refinement and then in
+/// the order of the seam modes. It holds between cells of that level, and is 0 for corners.
 using SeamRoots = std::vector<std::vector<double>>;
 SeamRoots seam_roots_of(const Space& space, const BlockModes& block, double alpha);
 

@@ -9,8 +9,9 @@
 namespace igrad {
 namespace {
 
-/// Tells which of a mode's faces are on the boundary, and is 0 where any hangs. The marks of the
-/// cells around a seam sum to so many times a cell's own only if all are the same.
+/// A number that encodes which of a mode's faces are on the boundary, and is 0 if any of them
+/// hangs. The marks of the k cells around a seam sum to k times one cell's mark only if all are
+/// equal.
 Pack mark_of(const Space& space, int batch, const SeamMode& mode) {
   Pack mark = space.occupied(batch);
   for (int axis = 0; axis < space.dimension(); ++axis) {

@@ -8,8 +8,13 @@
 
 namespace igrad {
 
-/// Jacobi's method on the continuous functions that oscillate along a face or an edge and fade away
-/// from it. The cell blocks take those for jumps, and correct a tenth of them at degree 4.
+/// The part of the TwoLevel preconditioner that works on seams.
+///
+/// A seam is a face or an edge that cells share. A seam function is continuous across the seam,
+/// oscillates along it, and fades away into the cells around it. The cell blocks see one cell at a
+/// time, so they mistake such a function for a penalised jump, and at degree 4 correct only a tenth
+/// of it. This class applies Jacobi's method to the seam functions.
+///
 /// Stored is Pack or FloatPack.
 template <class Stored>
 class Seams {
@@ -28,14 +33,15 @@ class Seams {
   void sum_over_cells(const auto& put);
   void set_weights(const std::vector<SeamMode>& modes, const SeamRoots& roots);
 
-  int per_face_ = 0;                ///< The modes whose first face is any one,
-  int edges_per_face_ = 0;          ///< and those of edges among them.
-  std::vector<int> second_places_;  ///< For each place of an edge's mode, that in half_sums_.
-  std::vector<int> first_places_;   ///< The other way.
-  FloatField roots_;                ///< Of the weights.
+  int per_face_ = 0;        ///< The number of seam modes that have a given face as their first.
+  int edges_per_face_ = 0;  ///< How many of those modes belong to edges.
+  std::vector<int> second_places_;  ///< For each edge mode, its index in half_sums_.
+  std::vector<int> first_places_;   ///< The inverse of second_places_.
+  FloatField roots_;                ///< The square roots of the Jacobi weights.
   FieldOf<Stored> residuals_;
   FieldOf<Stored> corrections_;
-  FieldOf<Stored> half_sums_;  ///< Over two of the cells around an edge, by its second face.
+  /// Sums over two of the four cells around each edge, stored by the edge's second face.
+  FieldOf<Stored> half_sums_;
   std::optional<HangingSeams> hanging_;
 };
 

@@ -5,7 +5,8 @@
 namespace igrad {
 namespace {
 
-/// The derivative of  pi . A sigma  by the coefficient 1 / rho at each node, over the node's mass.
+/// The derivative of  pi . A sigma  with respect to the coefficient 1 / rho at each node, divided
+/// by the node's mass. sigma is the entropic pressure, and pi its adjoint.
 template <class S>
 class DensityAdjointKernel {
  public:

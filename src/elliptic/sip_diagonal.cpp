@@ -4,7 +4,8 @@
 namespace igrad {
 namespace {
 
-/// Exact unless a cell is its own neighbour or has smaller ones; even then it is positive.
+/// The diagonal of A. It is exact unless a cell is its own neighbour or has smaller neighbours, and
+/// is positive even then.
 template <class S>
 struct DiagonalKernel {
   static constexpr MortarRule mortar_rule = {.bounding_trace = 0, .bounding_term = 0};

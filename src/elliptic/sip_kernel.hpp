@@ -17,7 +17,7 @@ class SipKernel {
   /// The value, the flux (coefficient times derivative along the axis), and the coefficient
   /// times 2 / h, which is this side's part in the penalty.
   using Trace = std::array<Pack, 3>;
-  /// What multiplies the test function on a face, and what its flux.
+  /// The factors of the test function and of the test function's flux on a face.
   using FaceTerm = std::array<Pack, 2>;
 
   SipKernel(const Space& space, double alpha, FieldView<const Pack> coefficient,

@@ -8,9 +8,9 @@ namespace igrad {
 /// The interior penalty, times the cell's width.
 constexpr double penalty(int nodes_per_line) { return nodes_per_line * nodes_per_line; }
 
-/// A: the symmetric interior penalty form of  v / rho - alpha div(grad(v) / rho),  matrix-free.
-/// Like its right-hand sides, it is divided by Space::unit_mass(). On the boundary, v has no normal
-/// derivative.
+/// The operator A of the equation for the entropic pressure: the symmetric interior penalty (SIP)
+/// form of  v / rho - alpha div(grad(v) / rho),  matrix-free. Like its right-hand sides, A is
+/// divided by Space::unit_mass(). On the boundary, the normal derivative of v is zero.
 class SipOperator {
  public:
   /// This rank's share of what the solver must know about r = b - A x.
@@ -25,7 +25,7 @@ class SipOperator {
   [[nodiscard]] const Space& space() const { return *space_; }
   [[nodiscard]] double alpha() const { return alpha_; }
   [[nodiscard]] const Field& inverse_density() const { return inverse_density_; }
-  /// 1 / rho, times the relative area under a symmetry.
+  /// 1 / rho, times Space::relative_area() under cylindrical or spherical symmetry.
   [[nodiscard]] const Field& coefficient() const {
     return radial_coefficient_ ? *radial_coefficient_ : inverse_density_;
   }
@@ -36,9 +36,9 @@ class SipOperator {
   void set_density(const Field& state);
 
   void apply(FieldView<const Pack> x, FieldView<Pack> result) const;
-  /// A is linear in its coefficient; this applies it with another field in that place.
+  /// Applies A with another field in place of coefficient(), in which A is linear.
   void apply_with(const Field& coefficient, FieldView<const Pack> x, FieldView<Pack> result) const;
-  /// In single-precision storage. Returns this rank's share of x . A x.
+  /// Applies A to fields stored in single precision. Returns this rank's share of x . A x.
   double apply(const FloatField& x, FloatField& result) const;
   /// Stores scale * (b - A x).
   ResidualSums residual(FieldView<const Pack> x, FieldView<const Pack> b, double scale,
@@ -46,8 +46,9 @@ class SipOperator {
 
   void diagonal(FieldView<Pack> result) const;
 
-  /// Adds weight times the L2 gradient of  -pi . A sigma  by the density to the first component.
-  /// Returns this rank's share of the integral of  pi sigma / rho,  which has the same factors.
+  /// Adds `weight` times the L2 gradient of  -pi . A sigma  with respect to the density to the
+  /// first component of `adjoint`. Returns this rank's share of the integral of  pi sigma / rho,
+  /// which is computed from the same products.
   double add_density_adjoint(const Field& sigma, const Field& pi, double weight,
                              Field& adjoint) const;
 

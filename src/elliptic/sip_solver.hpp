@@ -28,7 +28,7 @@ class SipSolver {
 
   /// The factor by which the last solve reduced its residual.
   [[nodiscard]] double last_reduction() const { return reduction_; }
-  /// The energy norm of its solution; 0 from a Krylov method that does not measure that.
+  /// The energy norm of the last solution, or 0 if the Krylov method does not measure it.
   [[nodiscard]] double solution_norm() const { return solution_norm_; }
 
  private:

@@ -11,8 +11,8 @@ namespace igrad {
 
 using OwnedMat = Owned<Mat, MatDestroy>;
 
-/// With this rank's numbers of rows and columns, and room in each row for so many entries in its
-/// own columns and in those of other ranks.
+/// `rows` and `columns` are this rank's counts. Each row has room for `own_entries` in this rank's
+/// columns, and for `remote_entries` in those of other ranks.
 inline OwnedMat create_sparse(MPI_Comm comm, PetscInt rows, PetscInt columns, int own_entries,
                               int remote_entries) {
   OwnedMat matrix;
@@ -33,7 +33,8 @@ inline void assemble(Mat matrix) {
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
-/// From this rank's rows, whose entries end at `row_ends`. Those in one place are summed.
+/// Builds a matrix from this rank's rows. The entries of row i end at row_ends[i] in `columns` and
+/// `values`. Entries of a row with the same column are summed.
 OwnedMat sparse_from_rows(MPI_Comm comm, PetscInt own_columns,
                           std::span<const std::size_t> row_ends,
                           std::span<const std::int64_t> columns, std::span<const double> values);
@@ -47,8 +48,8 @@ inline OwnedMat transpose_of(Mat matrix) {
   return transpose;
 }
 
-/// Use it for P^T A P too: MatPtAP adds other ranks' terms as they arrive, so runs would not
-/// repeat.
+/// Use this for P^T A P too. MatPtAP adds other ranks' terms in the order of their arrival, so its
+/// round-off differs from run to run.
 inline OwnedMat product_of(Mat left, Mat right) {
   OwnedMat product;
   check(MatMatMult(left, right, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));

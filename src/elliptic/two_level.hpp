@@ -12,16 +12,19 @@
 
 namespace igrad {
 
-/// The preconditioner  M^-1 = sqrt(rho) (B^-1 + Q W Q^T + P A_c^-1 P^T) sqrt(rho),  with B the cell
-/// blocks of A, Q the seams with their weights W, and A_c the restriction of A to continuous
-/// multilinear functions. All are built for density 1, so one set-up serves every stage.
+/// The preconditioner  M^-1 = sqrt(rho) (B^-1 + Q W Q^T + P A_c^-1 P^T) sqrt(rho).
+///
+/// B holds the cell blocks of A (see CellBlocks). The columns of Q are functions on the faces and
+/// edges between cells, and W holds their weights (see Seams). P interpolates continuous
+/// multilinear functions, and A_c is the restriction of A to them (see CoarseSpace). All are built
+/// for density 1, so one set-up serves every Runge-Kutta stage.
 class TwoLevel {
  public:
-  /// Its name among PETSc's preconditioners, for a matrix from shell_of().
+  /// The name of this preconditioner in PETSc. It needs a matrix from shell_of().
   static constexpr const char* pc_type = "twolevel";
   static void register_with_petsc();
   static bool is_type_of(PC pc);
-  /// What such a preconditioner holds, once it is set up.
+  /// The object inside a PC of this type, once the PC is set up.
   static TwoLevel& in(PC pc);
 
   TwoLevel(const SipOperator& sip, const char* options_prefix);

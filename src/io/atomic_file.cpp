@@ -9,7 +9,8 @@ namespace {
 
 constexpr std::string_view temporary_ending = ".tmp";
 
-/// As far as it can. MPI-IO leaves its lock file if it fails to open the file.
+/// Removes a temporary file, and the lock files that MPI-IO leaves if it fails to open the file.
+/// Failures are ignored.
 void remove_with_locks(const std::filesystem::path& temporary) {
   ::unlink(temporary.c_str());
   std::error_code ignored;

@@ -9,14 +9,14 @@
 
 namespace igrad {
 
-/// The name that a file has once it is whole. MPI-IO's lock files beside a half-written one give
-/// that one's.
+/// The name that a temporary file will have once it is complete. A lock file of MPI-IO gives the
+/// final name of the file that it locks, and any other file gives its own name.
 std::filesystem::path final_name_of(const std::filesystem::path& path);
 inline bool is_temporary(const std::filesystem::path& path) {
   return final_name_of(path) != path.filename();
 }
 
-/// Either kind survives a killed job. A synced file also survives a machine that goes down.
+/// A file of either kind survives a killed job. A synced file also survives a crash of the machine.
 enum class Durability { cached, synced };
 
 /// Has `write` fill a temporary file, whose name it gets, and then renames that to `path`.

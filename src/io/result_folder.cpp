@@ -36,7 +36,7 @@ bool is_top_level_result(std::string name) {
          (strip_ending(name, ".hdf.series") && is_series_name(name));
 }
 
-/// The step of a file of this series.
+/// The step in a file's name, or nothing if the file does not belong to this series.
 std::optional<std::int64_t> step_of(const fs::path& file, const std::string& series) {
   std::string name = final_name_of(file);
   if (!strip_ending(name, ".hdf") && !strip_ending(name, ".csv")) return std::nullopt;
@@ -49,8 +49,9 @@ std::optional<std::int64_t> step_of(const fs::path& file, const std::string& ser
   return is_folder(file) ? std::nullopt : std::optional(std::stoll(step));
 }
 
-/// The summary comes first and restart files next, so that an interrupted removal leaves no claim
-/// of a completed run, and none to resume with its outputs gone.
+/// Lists a folder's results in the order of their removal. The summary comes first and restart
+/// files next, so that an interrupted removal leaves neither a claim of a completed run, nor a run
+/// that could be resumed with its outputs gone.
 std::vector<fs::path> results_in(const fs::path& folder) {
   std::vector<fs::path> results = state_files(MPI_COMM_SELF, folder).paths();
   for (const auto files_in : {restart_files, evaluation_files}) {
@@ -91,7 +92,7 @@ void remove_results(const fs::path& folder, bool force) {
   }
   for (const fs::path& result : results) {
     remove_file(result);
-    // This fails for all but an empty folder, which the one with the lock never is.
+    // rmdir removes only empty folders. The result folder itself stays, as it holds the lock file.
     ::rmdir(result.parent_path().c_str());
   }
 }
@@ -101,7 +102,7 @@ void remove_results(const fs::path& folder, bool force) {
 ResultFolder::ResultFolder(MPI_Comm comm, fs::path path) : comm_(comm), path_(std::move(path)) {
   on_first_rank(comm, [&] {
     create_folder(path_);
-    // The file stays for good: were it removed, two jobs could lock different files of one name.
+    // The lock file is never removed, or two jobs could lock different files of the same name.
     lock_.emplace(path_ / ".igrad.lock", File::Mode::existing_or_new);
     if (!lock_->try_lock()) {
       fail(ErrorKind::file,

@@ -17,7 +17,7 @@ inline constexpr const char* optimization_log_name = "optimization.csv";
 inline constexpr const char* optimum_case_name = "optimum.toml";
 inline constexpr const char* optimum_state_name = "optimum.hdf";
 
-/// What an optimisation resumes from.
+/// The files from which an optimisation resumes.
 inline NumberedFiles evaluation_files(MPI_Comm comm, const std::filesystem::path& result_folder) {
   return {comm, result_folder / "restart", "evaluation"};
 }
@@ -33,7 +33,8 @@ class ResultFolder {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
-  /// Reads the history and the lists of field files, which a resumed job carries on. Collective.
+  /// Throws unless the histories and the lists of field files, which a resumed job continues, can
+  /// be read. Collective.
   void require_readable_lists() const;
 
   /// Removes earlier results. Collective.

@@ -15,8 +15,8 @@
 namespace igrad {
 
 void start_hdf5_for_good() {
-  // HDF5 cannot close a file that it failed to write, and crashes when it tries again at the end.
-  // Started ahead of MPI, it does not end with MPI either.
+  // HDF5 cannot close a file that it failed to write, and crashes when it tries again at exit. If
+  // HDF5 starts before MPI, MPI_Finalize does not shut it down either.
   H5dont_atexit();
   H5open();
 }
@@ -68,7 +68,7 @@ SharedFile::SharedFile(std::filesystem::path path, Mode mode, const IoHints& hin
     code = MPI_File_open(MPI_COMM_SELF, MpiFileName(path_), MPI_MODE_RDWR | MPI_MODE_CREATE, hints,
                          &handle_);
   } else {
-    // Open MPI would have every rank make lock files beside it, and cannot beside this name.
+    // Open MPI would have every rank make lock files beside the file. It cannot do so in /proc.
     const std::string name =
         fmt::format("/proc/self/fd/{}", witness_.emplace(path_, File::Mode::existing).descriptor());
     code = MPI_File_open(MPI_COMM_SELF, name.c_str(), MPI_MODE_RDWR, hints, &handle_);

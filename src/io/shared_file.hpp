@@ -11,13 +11,14 @@
 
 namespace igrad {
 
-/// For a program that is igrad's alone, before MPI starts.
+/// Starts HDF5 so that it is never shut down. Call this before MPI starts, and only in igrad's own
+/// program, not in a user's.
 void start_hdf5_for_good();
 
 /// The MPI-IO hints in rank 0's variable IGRAD_IO_HINTS, as KEY=VALUE with semicolons between.
 class IoHints {
  public:
-  /// Anything else there is bad input. Collective.
+  /// Throws bad input if the variable has any other form. Collective.
   explicit IoHints(MPI_Comm comm);
   IoHints(const IoHints&) = delete;
   IoHints& operator=(const IoHints&) = delete;
@@ -29,8 +30,8 @@ class IoHints {
   MPI_Info info_ = MPI_INFO_NULL;
 };
 
-/// A name for a file that MPI-IO can take, while this lives. It reads "run:1/file" as a file system
-/// "run", and Open MPI has fixed buffers for names.
+/// A name under which MPI-IO can open a file while this object lives. Not every path will do:
+/// MPI-IO reads "run:1/file" as a file system "run", and Open MPI has fixed buffers for names.
 class MpiFileName {
  public:
   explicit MpiFileName(const std::filesystem::path& path);
@@ -45,9 +46,9 @@ class MpiFileName {
   std::string name_;
 };
 
-/// This rank's access to a file that other nodes write too. It goes through MPI-IO, which takes the
-/// locks that a network file system needs. No call is collective: after a failure on one rank, such
-/// a call leaves the others waiting for ever.
+/// This rank's access to a file that other compute nodes write too. It goes through MPI-IO, which
+/// takes the locks that a network file system needs. No call is collective, because after a failure
+/// on one rank a collective call would leave the others waiting for ever.
 class SharedFile {
  public:
   enum class Mode { existing, create };
@@ -65,7 +66,8 @@ class SharedFile {
 
   std::filesystem::path path_;
   MPI_File handle_ = MPI_FILE_NULL;
-  /// MPI-IO drops the failures that a network file system reports on closing. This sees them.
+  /// The same file, opened directly. Closing it reveals the failures that a network file system
+  /// reports on closing, which MPI-IO drops.
   std::optional<File> witness_;
 };
 

@@ -24,7 +24,7 @@ Brick brick_of(const Box& box);
 
 /// An estimate of what the trees cost on each rank.
 double replicated_bytes(const Box& box);
-/// The part of that which each further mesh of the box costs again.
+/// The part of replicated_bytes() that each further mesh of the same box costs again.
 double forest_bytes(const Box& box);
 
 /// A warning with better cell counts, if the trees are costly.

@@ -19,22 +19,23 @@ CellIndex index_of_tree(const typename P4estApi<TreeDim>::Connectivity& brick, s
 
 namespace detail {
 
-/// Takes trees out of a connectivity, in place. The others keep their order.
+/// Removes trees from a p4est connectivity, in place. The remaining trees keep their order.
 class TreeRemoval {
  public:
+  /// p4est's lists of the trees around each edge, or around each corner.
   struct Lists {
     p4est_topidx_t count;
-    std::size_t width;  ///< Edges or corners of a tree.
+    std::size_t width;  ///< The number of edges or corners of a tree.
     p4est_topidx_t* of_trees;
     p4est_topidx_t* offsets;
     p4est_topidx_t* trees;
     std::int8_t* codes;
   };
 
-  /// A number for each tree that stays, and -1 for the others.
+  /// `numbers` has the new number of each tree that stays, and -1 for the others.
   explicit TreeRemoval(std::vector<p4est_topidx_t> numbers) : numbers_(std::move(numbers)) {}
 
-  /// Of a table with so many entries for each tree.
+  /// Drops the removed trees from a table that has `width` entries for each tree.
   void compact(auto* table, std::size_t width) const {
     for (std::size_t tree = 0; table != nullptr && tree < numbers_.size(); ++tree) {
       if (numbers_[tree] >= 0)
@@ -42,7 +43,8 @@ class TreeRemoval {
     }
   }
 
-  /// A tree that has lost a neighbour meets itself there, as on any boundary.
+  /// A tree that has lost a neighbour becomes its own neighbour there, which is how p4est marks a
+  /// boundary.
   void relink_faces(p4est_topidx_t* trees, std::int8_t* faces, std::size_t width) const {
     for (std::size_t i = 0; i < numbers_.size() * width; ++i) {
       if (numbers_[trees[i]] < 0) faces[i] = static_cast<std::int8_t>(i % width);
@@ -52,11 +54,11 @@ class TreeRemoval {
     compact(faces, width);
   }
 
-  /// Of the lists of the trees around each edge, or each corner, after relink_faces().
-  /// steps(code) gives pairs of a face and the code that the tree beyond it has in the list.
+  /// Drops the removed trees from the lists. Call relink_faces() first. steps(code) gives pairs of
+  /// a face and the code that the tree beyond that face has in the list.
   ///
-  /// p4est fails on trees that only touch, so a list keeps its largest group that faces join. Any
-  /// other has two trees at most, and needs no list.
+  /// p4est fails on trees that touch without being joined by faces, so each list keeps only its
+  /// largest group of joined trees. Any other group has at most two trees, and needs no list.
   void thin_lists(const Lists& lists, const p4est_topidx_t* tree_to_tree, int faces,
                   const auto& steps) const {
     compact(lists.of_trees, lists.width);
@@ -127,8 +129,8 @@ void remove_solid(typename P4estApi<TreeDim>::Connectivity& brick, const Solid& 
 
 }  // namespace detail
 
-/// The trees of a box that hold gas. Every rank holds all of them, and a gradient holds many meshes
-/// of one box, so those share them.
+/// The trees of a box that hold gas. Every rank holds all the trees, and a gradient keeps many
+/// meshes of one box, so those meshes share one connectivity.
 template <int TreeDim>
 std::shared_ptr<typename P4estApi<TreeDim>::Connectivity> connectivity_of(const Box& box) {
   using Api = P4estApi<TreeDim>;

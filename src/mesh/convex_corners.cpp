@@ -5,7 +5,7 @@
 namespace igrad {
 namespace {
 
-/// Beyond a side of the box lies its periodic image or its mirror image.
+/// A place outside the box counts as its periodic image or its mirror image.
 bool lies_in_solid(Quadrant place, const Box& box) {
   for (int axis = 0; axis < box.dimension; ++axis) {
     const int count = cells_along(place, box, axis);
@@ -15,7 +15,7 @@ bool lies_in_solid(Quadrant place, const Box& box) {
   return !holds_gas(place, box);
 }
 
-/// The edge amid the 2 x 2 quadrants that extend from `lowest` along two axes.
+/// The kind of edge at the centre of the 2 x 2 quadrants that extend from `lowest` along two axes.
 ConvexEdge edge_amid(const Quadrant& lowest, int first_axis, int second_axis, const Box& box) {
   const auto is_solid = [&](int along_first, int along_second) {
     Quadrant place = lowest;
@@ -29,7 +29,7 @@ ConvexEdge edge_amid(const Quadrant& lowest, int first_axis, int second_axis, co
     const int j = number / 2;
     if (!is_solid(i, j)) continue;
     if (edge != ConvexEdge::none) return ConvexEdge::none;
-    // The quadrants that follow the gas beside each of the solid one's two faces.
+    // It is a stair if, past the gas beside either face of the solid quadrant, the solid goes on.
     const bool is_stair = is_solid(1 - i, 3 * j - 1) || is_solid(3 * i - 1, 1 - j);
     edge = is_stair ? ConvexEdge::stair : ConvexEdge::lone;
   }

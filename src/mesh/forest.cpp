@@ -61,7 +61,8 @@ class ForestOf final : public Forest {
     const int level = brick_.level + quadrant.level;
     const int tree = tree_at_[place_of(quadrant.ancestor(-brick_.level).index)];
     const int width = 1 << (Api::coordinate_bits - level);
-    // Of its first and last descendants on the deepest level, which are two units wide.
+    // Finds the owners of the quadrant's first and last descendants on p4est's deepest level, where
+    // a leaf is two units wide.
     const auto owner_at = [&](int offset) {
       std::array<int, 3> corner = {};
       for (int axis = 0; axis < 3; ++axis)
@@ -145,8 +146,9 @@ class ForestOf final : public Forest {
     return quadrant;
   }
 
-  /// The neighbour of the same size, if there is one. Otherwise appends the face's mortars, each
-  /// from its fine side if that is on this rank.
+  /// Returns the neighbour of the same size, if there is one. Otherwise appends the face's mortars.
+  /// The fine cell appends a mortar if that cell is on this rank, and otherwise the coarse cell
+  /// does.
   CellAddress look_across(const typename Api::Adjacency& adjacency, int number, int face,
                           std::vector<Mortar>& mortars) const {
     constexpr int same_size_codes = face_count * subface_count;

@@ -20,9 +20,9 @@ class Forest {
   /// Splits more cells, until those that touch differ by one level at most.
   virtual void balance() = 0;
 
-  /// For a forest that will not change any more.
+  /// Lists this rank's cells and mortars. The forest must not change afterwards.
   virtual void list_cells(std::vector<Cell>& cells, std::vector<Mortar>& mortars) = 0;
-  /// After list_cells(), and without their points.
+  /// Call list_cells() first. Vertices::owned_points is left empty.
   [[nodiscard]] virtual Vertices vertices() const = 0;
 };
 

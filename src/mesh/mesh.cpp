@@ -10,7 +10,8 @@
 namespace igrad {
 namespace {
 
-/// This rank's cells of one level that are, or contain, a split that any rank lists.
+/// This rank's cells of one level that must be split, because some rank lists them or one of their
+/// descendants in `splits`.
 std::vector<Quadrant> own_splits(MPI_Comm comm, const Forest& forest,
                                  std::span<const Quadrant> splits, int level) {
   std::vector<Quadrant> listed;
@@ -73,7 +74,7 @@ Vertices Mesh::vertices() const {
 }
 
 bool Mesh::has_cells_of(const Mesh& other) const {
-  // The partition follows from the cells.
+  // Equal meshes have equal partitions, so each rank compares only its own cells.
   const bool same =
       std::equal(cells_.begin(), cells_.end(), other.cells_.begin(), other.cells_.end(),
                  [](const Quadrant& a, const Quadrant& b) { return a == b; });

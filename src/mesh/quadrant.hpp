@@ -8,7 +8,7 @@
 
 namespace igrad {
 
-/// A cell that a mesh of some box may have: a cell of the box, or a part of one.
+/// A cell of the box, or a part of one that repeated halving gives. It need not be in a given mesh.
 struct Quadrant {
   /// Its place along each axis, among the quadrants of its level.
   std::array<int, 3> index = {0, 0, 0};
@@ -32,7 +32,7 @@ inline int cells_along(const Quadrant& place, const Box& box, int axis) {
   return box.cells[axis] << place.level;
 }
 
-/// Whether it lies in the box, and in no solid.
+/// Whether a quadrant lies in the box, and in no solid.
 inline bool holds_gas(const Quadrant& place, const Box& box) {
   for (int axis = 0; axis < std::ssize(place.index) && axis < box.dimension; ++axis) {
     if (place.index[axis] < 0 || place.index[axis] >= cells_along(place, box, axis)) return false;
@@ -40,14 +40,14 @@ inline bool holds_gas(const Quadrant& place, const Box& box) {
   return !box.solid || !box.solid->fills(place.ancestor(0).index);
 }
 
-/// Whether its face 2 * axis + side lies on a side of the box that is not periodic.
+/// Whether a quadrant's face 2 * axis + side lies on a side of the box that is not periodic.
 inline bool is_on_side(const Quadrant& place, const Box& box, int face) {
   const int axis = face / 2;
   return !box.periodic[axis] &&
          place.index[axis] == (face % 2 == 0 ? 0 : cells_along(place, box, axis) - 1);
 }
 
-/// The quadrant of its level beyond a face; nothing where the gas ends.
+/// The quadrant of the same level beyond a face, or nothing if the gas ends at that face.
 inline std::optional<Quadrant> across(Quadrant place, const Box& box, int face) {
   if (is_on_side(place, box, face)) return std::nullopt;
   const int count = cells_along(place, box, face / 2);

@@ -18,8 +18,8 @@ class MockComputation : public Reversible {
  public:
   using SizeAt = std::function<std::size_t(std::int64_t)>;
 
-  /// A state holds its position and a pattern; one too small for that stands for an empty rank,
-  /// which learns the position from rank 0.
+  /// A state holds its position and a pattern of bytes. A state too small for them stands for a
+  /// rank without cells, which learns the position from rank 0.
   MockComputation(
       std::int64_t steps, const SweepPlan& plan, MPI_Comm comm = MPI_COMM_SELF,
       SizeAt size_at = [](std::int64_t) { return 16; })
@@ -85,7 +85,7 @@ class MockComputation : public Reversible {
     return advances_;
   }
 
-  /// The same for the rest of a sweep, of which earlier jobs have kept some states.
+  /// Runs and checks the rest of a sweep, of which earlier jobs have kept some states.
   std::int64_t resume(bool steps_known, SweepStart start, std::set<std::int64_t> kept) {
     position_ = advances_ = start.position;
     adjoint_ = start.adjoint.value_or(steps_);

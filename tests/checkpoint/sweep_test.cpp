@@ -14,7 +14,8 @@
 namespace igrad {
 namespace {
 
-// fewest[s][n], by trying every place for the next state; it knows nothing of blocks or binomials.
+// The fewest forward steps with s slots for n steps, found by trying every place for the next
+// checkpoint. This reference knows nothing of blocks or binomials.
 std::vector<std::vector<std::int64_t>> fewest_forward_steps(int steps, int slots, int tape_length) {
   std::vector fewest(slots + 1, std::vector<std::int64_t>(steps + 1));
   for (int s = 1; s <= slots; ++s) {

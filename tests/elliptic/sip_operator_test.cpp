@@ -87,7 +87,8 @@ TEST(SipOperator, DiagonalIsThatOfItsMatrix) {
     const Box& box = space.mesh().box();
     if (*std::min_element(box.cells.begin(), box.cells.begin() + box.dimension) == 1 ||
         space.mesh().finest_level() > 0) {
-      // It is not exact on mortars or where a cell meets itself, and only has to be positive.
+      // The diagonal is not exact on mortars or where a cell meets itself, and need only be
+      // positive.
       const Field positive = tabulated(space, 1, [&](int cell, int node, int /*component*/) {
         const BatchLane batch_lane = space.batching().batch_lanes[cell];
         return diagonal[batch_lane.batch][node][batch_lane.lane] > 0 ? 1 : 0;

@@ -16,7 +16,7 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
-/// The stopping test sees the error through the preconditioner, which may understate it so much.
+/// The stopping test measures the error through the preconditioner, and may be low by this factor.
 constexpr double understatement = 4;
 
 /// A periodic product of sines, or its derivative along one axis.
@@ -41,7 +41,7 @@ struct Problem {
     sip.apply(std::as_const(exact).view(), b.view());
   }
 
-  /// In the energy norm.
+  /// The error in the energy norm.
   [[nodiscard]] double relative_error() const {
     const Field error = difference(x, exact);
     Field product(x.space(), 1);
@@ -179,7 +179,7 @@ TEST(SipSolver, RightHandSideThatIsNotFiniteIsAnError) {
   EXPECT_THROW(SipSolver(problem.sip, 1e-6).solve(problem.b, problem.x), Error);
 }
 
-/// For  c v - alpha div(c grad v) = f  with waves for c and v.
+/// Solves  c v - alpha div(c grad v) = f,  where c and the exact v are waves.
 double manufactured_error(int dimension, int cells, int degree, bool refines_a_corner = false) {
   constexpr double alpha = 0.05;
   const Box box = unit_box(dimension, cells);

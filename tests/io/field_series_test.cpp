@@ -19,7 +19,7 @@ using testing::StartsWith;
 
 const std::filesystem::path sources = IGRAD_SOURCE_DIR "/tests/io";
 
-/// Of full degree along each axis, and without symmetry. read_fields.py has the same.
+/// A polynomial of full degree along each axis, and without symmetry. read_fields.py has the same.
 double polynomial(const Point& point, int degree, int component, double time) {
   return time + std::pow(0.9 + 0.1 * component + 0.3 * point[0], degree) *
                     std::pow(1.1 - 0.2 * point[1], degree) * std::pow(0.7 + 0.4 * point[2], degree);
@@ -51,7 +51,7 @@ struct Sample {
   Field field;
 };
 
-/// Without this job's MPI variables, which would make the program try to join it.
+/// Runs a program without this job's MPI variables, which would make it try to join the job.
 int status_of(std::vector<std::string> words) {
   std::vector<char*> arguments;
   arguments.reserve(words.size() + 1);

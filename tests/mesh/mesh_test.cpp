@@ -16,7 +16,8 @@ namespace {
 using Index = std::array<int, 3>;
 using Numbers = std::vector<std::int64_t>;
 
-/// All counts of 1 and 2, which also leave ranks empty, and seeded others with and without levels.
+/// Boxes with all combinations of 1 and 2 cells along the axes, which leave some ranks empty, and
+/// seeded random boxes whose trees hold one cell or several.
 std::vector<Box> boxes() {
   std::mt19937 random(11);
   std::vector<Box> boxes;

@@ -6,21 +6,23 @@ namespace igrad {
 
 /// Which first derivative to take.
 struct DerivativeKind {
-  /// With the central flux at faces, or else cell by cell.
+  /// If true, the DG derivative with the central flux at faces. If false, each cell's own
+  /// derivative.
   bool lifted = true;
-  /// Minus the L2 adjoint of that derivative, in its place.
+  /// If true, minus the L2 adjoint of the derivative is applied instead.
   bool transposed = false;
-  /// 1 in the lanes of each boundary face that are walls. There the normal velocity meets its
-  /// negative, and elsewhere on the boundary every function meets itself.
+  /// For each boundary face, 1 in the lanes that are walls. Beyond a wall the normal velocity
+  /// changes its sign. Every other value beyond the boundary equals the value inside.
   const Pack* walls = nullptr;
-  /// The functions are velocities of so many components, or their adjoints. With 1, each is normal.
+  /// The functions are velocities, or their adjoints, with this many components each. If it is 1,
+  /// every function counts as a normal velocity.
   int components = 1;
 };
 
 namespace detail {
 
-/// What gradient and divergence share: the derivative of Count functions along a line.
-/// values(batch, node, axis) gives those that are differentiated along an axis.
+/// The derivative of Count functions along a line, which gradient and divergence share.
+/// values(batch, node, axis) gives the functions to differentiate along an axis.
 template <class S, int Count, class Values>
 class LineDerivative {
  public:
@@ -80,7 +82,7 @@ class LineDerivative {
   Values values_;
 };
 
-/// Keeps a derivative for each of Slots axes, or with one slot their sum.
+/// If Slots is the dimension, keeps the derivative along each axis. If it is 1, keeps their sum.
 template <class S, int Count, int Slots, class Prefetch, class Values, class Consume>
 class DerivativeKernel : public LineDerivative<S, Count, Values> {
  public:
@@ -123,8 +125,8 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
 }  // namespace detail
 
 /// Differentiates the Count functions values(batch, node), and calls consume(batch, node, gradient)
-/// with gradient[axis][function] at every node. prefetch(look_ahead) names the fields that both
-/// use.
+/// with gradient[axis][function] at every node. prefetch(look_ahead) names the fields that `values`
+/// and `consume` use.
 template <class S, int Count, class Prefetch, class Values, class Consume>
 void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
                        const Values& values, const Consume& consume) {

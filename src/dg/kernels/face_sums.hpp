@@ -5,10 +5,10 @@
 
 namespace igrad {
 
-/// For a field that holds `count` values for each face of a cell, face after face: calls
-/// put(batch, face, sum), where sum(i) is value i plus that of the neighbour's side of the face.
-/// On the boundary the neighbour is the cell's mirror image. Where a lane is vacant or its face
-/// hangs, the sum is finite and means nothing.
+/// Adds up values across faces, in a field that holds `count` values for each face of a cell. Calls
+/// put(batch, face, sum), where sum(i) is the cell's value i plus the neighbour's value i on the
+/// same face. On the boundary the neighbour is the cell's mirror image. In a vacant lane or on a
+/// hanging face, the sum is finite but meaningless.
 template <class Stored>
 void for_each_face_sum(const Space& space, FieldView<const Stored> values, int count,
                        const auto& put) {

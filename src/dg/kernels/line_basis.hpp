@@ -104,14 +104,14 @@ struct LineBasis {
     }
   }
 
-  /// 1 / (an end node's weight): takes a face term to its nodal value.
+  /// The inverse of an end node's quadrature weight, which turns a face term into a nodal value.
   static constexpr double lift = N * (N - 1) / 2.0;
 
   std::array<Factor, N> weights = {};
   SmallMatrix<2, N> end_derivative = {};
   SkewMatrix<N> derivative;
   SkewMatrix<N> derivative_transpose;
-  SkewMatrix<N> derivative_adjoint;  ///< In the quadrature's inner product.
+  SkewMatrix<N> derivative_adjoint;  ///< The adjoint in the quadrature's inner product.
 };
 
 }  // namespace igrad

@@ -33,7 +33,7 @@ struct Line {
 
 /// The end of a line on the boundary.
 struct BoundaryNode : BoundaryFace {
-  Index number = 0;  ///< Of the face, in FaceLinks::boundary.
+  Index number = 0;  ///< The index of the face in FaceLinks::boundary.
   Index line = 0;
 };
 
@@ -42,7 +42,7 @@ namespace detail {
 template <class Trace>
 inline constexpr int packs_in = static_cast<int>(sizeof(Trace) / sizeof(Pack));
 
-/// A trace of packs or of dual packs, as a row of packs.
+/// Indexes a trace of packs or of dual packs as if it were a flat array of packs.
 auto& pack_at(auto& trace, int index) {
   if constexpr (is_dual<std::remove_cvref_t<decltype(trace[0])>>) {
     return index % 2 == 0 ? trace[index / 2].value : trace[index / 2].derivative;
@@ -140,8 +140,9 @@ class LineLoop {
     }
   }
 
-  /// A face of a batch as the loop over its lines sees it. That loop knows one kind of neighbour
-  /// only, so that it has next to no branch. All other terms are given to it.
+  /// A face of a batch as the loop over its lines sees it. To have almost no branches, that loop
+  /// handles only neighbours of the same size in a local batch. All other face terms are computed
+  /// beforehand, and the loop takes them as `given`.
   struct Face {
     int source = 0;
     const IndexPack* lanes = nullptr;
@@ -214,7 +215,7 @@ class LineLoop {
     return term;
   }
 
-  /// The axis is an int, or a constant that gives each axis code of its own.
+  /// `axis` is an int, or a compile-time constant so that each axis gets code of its own.
   [[gnu::noinline, gnu::flatten]] void visit_lines(int batch, auto axis) {
     const int last = space_.batch_count() - 1;
     const FaceLink next_link = space_.links().of_batches[std::min(batch + 1, last)][2 * axis + 1];
@@ -255,8 +256,9 @@ class LineLoop {
 
 }  // namespace detail
 
-/// Runs a DG operator. On a Cartesian mesh each is a sum over lines of nodes, which meet other
-/// cells only at their two ends. Interior batches overlap with the exchange. A kernel provides:
+/// Runs a DG operator. On a Cartesian mesh every such operator is a sum over lines of nodes, which
+/// meet other cells only at their two ends. Interior batches are computed while the halo exchange
+/// is under way. A kernel provides:
 ///
 ///   Trace                          an array of packs or dual packs: what a face needs of a cell
 ///   trace(line, side)              the trace at one end of a line
@@ -268,8 +270,8 @@ class LineLoop {
 ///   mortar_rule (optional)         a MortarRule
 ///   unroll_axes (optional)         compile each axis separately: faster code, slower build
 ///
-/// On a hanging face the coarse trace is interpolated, and the coarse cell's term projected back;
-/// so a face term must be a quantity per area, and take the flux from the traces.
+/// On a hanging face the coarse cell's trace is interpolated, and its face term is projected back.
+/// So a face term must be a quantity per area, and must compute the flux from the traces alone.
 template <class S, class Kernel>
 void for_each_line(const Space& space, Kernel& kernel) {
   detail::LineLoop<S, Kernel>(space, kernel).run();

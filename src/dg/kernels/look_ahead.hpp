@@ -16,7 +16,7 @@ void prefetch(const Stored* first, int count) {
   for (int i = 0; i < count; i += cache_line_bytes / sizeof(Stored)) prefetch(first + i);
 }
 
-/// Asks for one of so many parts of an array to be brought into cache.
+/// Prefetches one of the Parts equal parts of an array.
 template <int Bytes, int Parts>
 inline void prefetch_part(const void* start, Index part) {
   constexpr int count = (Bytes + Parts * cache_line_bytes - 1) / (Parts * cache_line_bytes);
@@ -29,13 +29,13 @@ inline void prefetch_part(const void* start, Index part) {
 /// Kernels work along lines, which the hardware's own prefetcher does not follow.
 template <class S>
 struct LookAhead {
-  int batch;          ///< Space::batch_ahead().
-  Index part;         ///< Counts the lines of all axes.
-  int neighbour = 0;  ///< Of the next batch, above it along the line's axis.
+  int batch;          ///< The batch to prefetch, from Space::batch_ahead().
+  Index part;         ///< The number of the current line, counted over all axes.
+  int neighbour = 0;  ///< The upper neighbour of the next batch, along the line's axis.
   Index first = 0;    ///< The line's first node and its stride.
   Index stride = 1;
 
-  /// For so many components of a field that is used at a batch's own nodes only.
+  /// Prefetches a field that the kernel uses at a batch's own nodes only.
   template <int Components = 1, class Stored>
   void cells(FieldView<Stored> field) const {
     values<Components * S::nodes>(field);
@@ -46,7 +46,7 @@ struct LookAhead {
     prefetch_part<Count * sizeof(Stored), S::lines * S::dimension>(field[batch], part);
   }
 
-  /// For a field whose traces read so many nodes of each line.
+  /// Prefetches a field whose traces are read too, each from Depth nodes of a line.
   template <int Components = 1, int Depth = 1, class Stored>
   void traced(FieldView<Stored> field) const {
     cells<Components>(field);

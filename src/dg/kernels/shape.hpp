@@ -14,7 +14,7 @@ constexpr int power(int base, int exponent) {
   return exponent == 0 ? 1 : base * power(base, exponent - 1);
 }
 
-/// Of a cell's line of n nodes, along the axis on which they are `stride` apart.
+/// The first node of a cell's line of n nodes, along the axis on which nodes are `stride` apart.
 constexpr int first_node_of(int line, int stride, int n) {
   return line % stride + line / stride * stride * n;
 }
@@ -24,13 +24,14 @@ template <int Dim, int Degree>
 struct Shape {
   static constexpr int dimension = Dim;
   static constexpr int n = Degree + 1;
-  static constexpr int lines = power(n, Dim - 1);  ///< Along each axis; also the nodes of a face.
+  /// The lines along each axis, and so the nodes of a face.
+  static constexpr int lines = power(n, Dim - 1);
   static constexpr int nodes = n * lines;
 
   static constexpr int stride(int axis) { return axis == 0 ? 1 : axis == 1 ? n : n * n; }
 
-  /// Calls work(line, its first node) for the lines along an axis, in loops whose addresses
-  /// compilers can step.
+  /// Calls work(line, its first node) for the lines along an axis. The loops are shaped so that
+  /// compilers can advance addresses by constant strides.
   static void for_each_first_node(int axis, const auto& work) {
     const bool is_middle = Dim == 3 && axis == 1;
     const Index rows = is_middle ? n : 1;
@@ -78,7 +79,7 @@ void with_degree(int degree, const auto& work, std::integer_sequence<int, Degree
 
 }  // namespace detail
 
-/// Calls work(Shape<dimension, degree>()): the one place where run time meets compile time.
+/// Calls work(Shape<dimension, degree>()), which turns both numbers into template arguments.
 void dispatch(const Space& space, const auto& work) {
   if (!is_compiled(space.degree())) throw std::logic_error("no kernels for this degree");
   with_dimension(space, [&](auto dimension) {

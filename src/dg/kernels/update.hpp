@@ -23,7 +23,7 @@ struct Update {
     return *this;
   }
 
-  /// The term that is the kernel's own input, `skipped`, is on its way already.
+  /// `skipped` is the kernel's own input, which the kernel prefetches itself.
   template <int Components>
   void prefetch(const auto& ahead, FieldView<const Pack> skipped) const {
     ahead.template cells<Components>(result->view());

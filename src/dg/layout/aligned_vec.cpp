@@ -33,7 +33,7 @@ OwnedVec vec_over(MPI_Comm comm, std::span<const Pack> packs) {
 }
 
 Vec create_aligned_vec(MPI_Comm comm, PetscInt local_size, PetscInt global_size) {
-  // A longer Vec owns the memory, and lives as long as the one that it is attached to.
+  // A longer Vec owns the memory. It is attached to the returned Vec, and so lives as long.
   OwnedVec owner;
   check(VecCreateSeq(PETSC_COMM_SELF, local_size + lane_count, owner.out()));
   double* values = nullptr;

@@ -12,7 +12,8 @@ namespace igrad {
 
 using OwnedVec = Owned<Vec, VecDestroy>;
 
-/// A Vec over these packs. Unlike PETSc's own, its duplicates are aligned for SIMD. Collective.
+/// A Vec that uses the memory of these packs. Its duplicates are aligned for SIMD too, unlike those
+/// of PETSc's own Vecs. Collective.
 OwnedVec vec_over(MPI_Comm comm, std::span<const Pack> packs);
 
 /// A Vec of zeros with its own aligned memory, for the caller to destroy.
@@ -20,7 +21,7 @@ Vec create_aligned_vec(MPI_Comm comm, PetscInt local_size, PetscInt global_size)
 
 void require_aligned(const double* values);
 
-/// Opens one of the above as packs. Stored is Pack or const Pack.
+/// Gives access to an aligned Vec as packs while this object lives. Stored is Pack or const Pack.
 template <class Stored>
 class OpenVec {
  public:

@@ -37,7 +37,7 @@ Batching::Batching(const Mesh& mesh) : batch_lanes(mesh.cells().size()) {
   std::array<int, lane_count> empty = {};
   empty.fill(vacant);
 
-  // Row after row, so that the hardware prefetches a batch's neighbours as steady streams.
+  // Tiles are ordered row after row, so that the hardware can prefetch a batch's neighbours.
   std::map<std::array<int, 4>, std::array<int, lane_count>> tiles;
   for (int cell = 0; cell < std::ssize(batch_lanes); ++cell) {
     const auto [x, y, z] = mesh.cells()[cell].index;

@@ -17,15 +17,18 @@ struct BatchLane {
 /// The cells of a rank, arranged in batches of one cell per SIMD lane.
 ///
 /// A batch is a small tile of cells of one level, so that across any of its faces lie only the
-/// batch itself and one other. Tiles cut by the partition or by the box have vacant lanes.
+/// batch itself and one other. A tile that the partition or the box cuts has lanes without a cell,
+/// which are called vacant.
 struct Batching {
   static constexpr int vacant = -1;
 
   explicit Batching(const Mesh& mesh);
 
-  std::vector<std::array<int, lane_count>> cells;  ///< Of each batch, by lane.
-  std::vector<BatchLane> batch_lanes;              ///< Of each cell.
-  int interior_count = 0;  ///< The first so many meet cells of their own rank and level only.
+  std::vector<std::array<int, lane_count>> cells;  ///< The cell in each lane of each batch.
+  std::vector<BatchLane> batch_lanes;              ///< The batch and lane of each cell.
+  /// The number of interior batches, which come first. They meet only cells of their own rank and
+  /// level.
+  int interior_count = 0;
 };
 
 /// The most compact extent of a batch along each axis.
@@ -35,7 +38,8 @@ constexpr std::array<int, 3> usual_tile(int dimension) {
   return tile;
 }
 
-/// Among such tiles, the lane across a face: of the batch itself, or counting on, of the next one.
+/// The lane of the neighbour across a face, if all batches have the usual tile. A result of
+/// lane_count or more stands for a lane of the neighbouring batch.
 constexpr int usual_lane_across(int dimension, int face, int lane) {
   const std::array<int, 3> tile = usual_tile(dimension);
   int stride = 1;
@@ -47,7 +51,7 @@ constexpr int usual_lane_across(int dimension, int face, int lane) {
   return lane + (wrapped - place) * stride + (wrapped == next ? 0 : lane_count);
 }
 
-/// The usual tile, unless another wastes so many fewer lanes that it is faster.
+/// The usual tile, unless another shape leaves so few lanes vacant that it is faster.
 std::array<int, 3> tile_of(const Box& box);
 
 }  // namespace igrad

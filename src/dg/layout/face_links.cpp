@@ -12,8 +12,8 @@ namespace {
 
 int opposite(int face) { return face ^ 1; }
 
-/// Orders transfers as both ends can: by the other rank, then by the sending cell, its face
-/// and the part of that face.
+/// Sorts transfers in an order that sender and receiver can both compute: by the other rank, then
+/// by the sending cell, its face and the part of that face.
 using TransferKey = std::array<int, 4>;
 
 class Linker {
@@ -45,7 +45,7 @@ class Linker {
         lanes[lane] = lane_count + lane;
         receives_[{neighbour.rank, neighbour.cell, opposite(face), 0}] = {neighbour.rank,
                                                                           link.source, lane};
-        // The neighbour's rank needs this cell in return; a local neighbour is sent to ourselves.
+        // A remote neighbour needs this cell in return. A local neighbour is sent within the rank.
         if (neighbour.rank == rank_) {
           send(rank_, neighbour.cell, opposite(face));
         } else {
@@ -59,7 +59,7 @@ class Linker {
     return link;
   }
 
-  /// After the batches' own links.
+  /// Links a hanging face. All faces of the batches must have been linked before.
   void link(const Mortar& mortar) {
     const double sign = mortar.fine_face % 2 == 0 ? -1 : 1;
     std::vector<Mortars::Batch>& batches = links_.mortars;

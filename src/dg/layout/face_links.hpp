@@ -10,14 +10,16 @@
 
 namespace igrad {
 
-/// How a batch sees across one face: a permutation of its own trace on the opposite face and of
-/// one source. A lane that is vacant, or whose face hangs or is on the boundary, sees itself.
+/// Where a batch finds its neighbours' traces (their values on a shared face) across one face. They
+/// are a permutation of the batch's own trace on the opposite face and of the trace of one source.
+/// A lane that is vacant, or whose face hangs or is on the boundary, is its own neighbour.
 struct FaceLink {
   int source = 0;  ///< Another batch, or an incoming block of the halo.
   std::uint16_t permutation = 0;
   bool from_halo = false;
-  bool is_usual = false;           ///< Whether usual_lane_across() would do for the permutation.
-  int term_block = Mortars::none;  ///< For the lanes that have no neighbour of their size.
+  bool is_usual = false;  ///< Whether usual_lane_across() gives the same permutation.
+  /// The block of Space::given_terms() for the lanes that have no neighbour of their own size.
+  int term_block = Mortars::none;
 };
 
 /// A face of a batch at which the gas ends in some lanes.
@@ -38,8 +40,8 @@ struct FaceLinks {
   Halo::Plan halo;
   Mortars::Plan mortars;
   std::vector<BoundaryFace> boundary;
-  /// 1 or 0, by block of face terms: the lanes that take their terms from it, and those of them
-  /// that are on the boundary.
+  /// For each block of Space::given_terms(), masks of 1 and 0: the lanes that take their face terms
+  /// from the block, and those of them that are on the boundary.
   std::vector<Pack> given_lanes;
   std::vector<Pack> boundary_lanes;
 };

@@ -10,10 +10,11 @@
 
 namespace igrad {
 
-/// Carries face traces to the batches that cannot read them from a single neighbouring batch.
+/// Carries traces, the values of cells on their faces, to the batches that cannot read them from a
+/// single neighbouring batch of the same rank.
 ///
-/// A block is the trace on one face of a batch: the same number of packs for each. Senders fill the
-/// outgoing blocks; single lanes of those travel, and are assembled into the incoming blocks.
+/// A block is the trace on one face of a batch. All blocks have the same number of packs. Senders
+/// fill the outgoing blocks. Single lanes of those travel, and are assembled into incoming blocks.
 class Halo {
  public:
   struct Face {
@@ -21,7 +22,7 @@ class Halo {
     int face;
   };
 
-  /// One cell's trace on its way. Both ends list those between two ranks in the same order.
+  /// One cell's trace to send or receive. Two ranks list their transfers in the same order.
   struct Transfer {
     int rank;
     int block;
@@ -48,7 +49,7 @@ class Halo {
  private:
   MPI_Comm comm_;
   Plan plan_;
-  std::vector<std::array<Transfer, 2>> copies_;  ///< From this rank to itself.
+  std::vector<std::array<Transfer, 2>> copies_;  ///< The transfers from this rank to itself.
   std::size_t block_size_ = 0;
   std::vector<Pack> outgoing_;
   std::vector<Pack> incoming_;

@@ -9,24 +9,27 @@
 
 namespace igrad {
 
-/// How a kernel's terms cross a hanging face, if not in the symmetric way.
+/// A kernel's exceptions to the way in which Mortars carries values across a hanging face.
 struct MortarRule {
-  /// Takes the coarse cell's term back by the exact L2 projection. An upwind flux needs that: the
-  /// adjoint of interpolation passes too little of a face's highest modes for it to be stable.
+  /// Takes the coarse cell's term back by the exact L2 projection. An upwind flux needs this to be
+  /// stable, as the adjoint of interpolation passes too little of a face's highest modes.
   bool projects_exactly = false;
-  /// These packs of the trace are test functions of a kernel that does so, in its transpose.
+  /// For the transpose of a kernel that projects exactly: the packs of the trace that are test
+  /// functions. They reach the mortar by the adjoint of the projection.
   int first_tested = 0;
   int tested_count = 0;
-  /// This pack of the trace crosses with the magnitudes of the interpolation weights. It then stays
+  /// This pack of the trace is interpolated with the magnitudes of the weights. It then stays
   /// positive, and bounds the coarse nodes' values however rough they are, as a penalty must.
   int bounding_trace = -1;
-  int bounding_term = -1;  ///< This pack of the face term goes back by the adjoint of that.
+  /// This pack of the face term goes back by the adjoint of the interpolation with magnitudes.
+  int bounding_term = -1;
 };
 
-/// The face terms on hanging faces, computed at the fine side's nodes, a lane per mortar.
+/// Computes the face terms on hanging faces at the nodes of the fine side, one mortar per lane.
 ///
-/// The coarse trace is interpolated there, and the coarse cell's term goes back by the adjoint of
-/// that interpolation. So conservation, symmetry and transposes carry over from conforming faces.
+/// The coarse trace is interpolated to those nodes, and the coarse cell's term goes back by the
+/// adjoint of that interpolation. So conservation, symmetry and transposes carry over from
+/// conforming faces.
 class Mortars {
  public:
   static constexpr int none = -1;
@@ -49,13 +52,14 @@ class Mortars {
 
   using Plan = std::vector<Batch>;
 
-  /// From the inner and outer traces at all nodes of a face, and the sign of its outward normal,
-  /// writes the terms there.
+  /// Arguments: the inner and outer traces at all nodes of a face, the sign of the outward normal,
+  /// and where to write the face terms.
   using FaceTerms = std::function<void(const Pack*, const Pack*, double, Pack*)>;
 
   Mortars(const Basis& basis, int dimension, Plan plan);
 
-  /// Adds to `blocks`, which are by block, node and pack. The sizes are packs per node.
+  /// Adds the face terms to `blocks`, which is ordered by block, node and pack. The two sizes count
+  /// packs per node.
   void add_terms(const Pack* incoming, int trace_size, int term_size, const MortarRule& rule,
                  const FaceTerms& face_terms, Pack* blocks);
 

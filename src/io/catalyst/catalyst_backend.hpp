@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-// All that igrad and a Catalyst plug-in know of each other.
+// The whole interface between igrad and a Catalyst plug-in.
 
 namespace igrad {
 
@@ -30,7 +30,7 @@ struct CatalystMesh {
 
 struct CatalystJob {
   MPI_Comm comm = MPI_COMM_NULL;
-  std::vector<std::filesystem::path> scripts;  ///< Absolute, like the folder.
+  std::vector<std::filesystem::path> scripts;  ///< Absolute paths, as is `folder`.
   std::filesystem::path folder;                ///< Where the scripts' relative paths start.
   /// Called on all ranks alike.
   std::function<void(const std::string&)> warn;
@@ -41,14 +41,16 @@ class CatalystBackend {
  public:
   virtual ~CatalystBackend() = default;
 
-  /// Announces a frame. Whether to pass it to process() is the same on all ranks.
+  /// Announces one step of a series of fields, and returns whether to pass its mesh to process().
+  /// The answer is the same on all ranks.
   virtual bool wants(const std::string& series, std::int64_t step, double time) = 0;
   virtual void process(CatalystMesh mesh) = 0;
   virtual void finish() = 0;
 };
 
-/// What a plug-in exports under this name, whose number changes whenever this file does.
-/// The caller owns the result. It is null, after a warning, if the back end cannot start.
+/// The function that a plug-in exports as catalyst_entry_name. The number in that name changes
+/// whenever this interface does. The caller owns the result, which is null, after a warning, if the
+/// back end cannot start.
 using CatalystEntry = CatalystBackend*(const CatalystJob& job);
 inline constexpr const char* catalyst_entry_name = "igrad_start_catalyst_1";
 

@@ -30,7 +30,7 @@ fs::path find_plugin() {
   if (chosen != nullptr && *chosen != '\0') return chosen;
   const fs::path own = own_folder();
   fs::path for_program = (own / IGRAD_BIN_TO_LIB / IGRAD_PLUGIN).lexically_normal();
-  // The last serves a user's program that has igrad linked in statically.
+  // The last path serves a user's program that has igrad linked in statically.
   for (const fs::path& path : {for_program, own / IGRAD_PLUGIN, fs::path(IGRAD_INSTALLED_PLUGIN)}) {
     std::error_code ignored;
     if (fs::exists(path, ignored)) return path;

@@ -13,7 +13,8 @@ namespace {
 
 std::string dataset_of(Quantity quantity) { return std::string(name_of(quantity)); }
 
-/// None for a dimension that netCDF has given no values.
+/// The coordinates in a dimension scale. There are none if netCDF has given the dimension no
+/// values.
 std::vector<double> coordinates_in(const Hdf5Input& file, const std::string& scale,
                                    std::int64_t count) {
   if (scale.empty() || file.extents(scale) != Hdf5Input::Extents{count}) return {};
@@ -32,7 +33,7 @@ ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axe
   if (held.empty())
     file_.reject("has no dataset 'density', 'velocity' or 'pressure' at its root; use these names");
 
-  // One array that names its axes speaks for those that do not.
+  // If one array names its axes, its order also holds for the arrays that do not.
   std::vector<int> order(dimension_);
   std::iota(order.begin(), order.end(), 0);
   bool is_stated = !axes.empty();
@@ -104,7 +105,8 @@ void ArrayFile::place_axis(int axis, const Box& box) {
   own.descends = places.front() > places.back();
   if (own.descends) std::ranges::reverse(places);
 
-  // With a point on each end of the box, or not. Coordinates are often in single precision.
+  // Tries a grid without a point on each end of the box, and then a grid with both. The tolerance
+  // is wide, since coordinates are often in single precision.
   for (const std::int64_t intervals : {count, count - 1}) {
     const double spacing = box.size[axis] / static_cast<double>(intervals);
     const double first = (places.front() - box.origin[axis]) / spacing;

@@ -10,8 +10,8 @@
 
 namespace igrad {
 
-/// A user's arrays as their file describes them: in which order they lie, at which points, and how
-/// their numbers are packed. Indices here run along x, y and z, upwards.
+/// A file of a user's arrays: the order of their axes, the positions of their points, and how their
+/// numbers are packed. Whatever the file's order, an Index counts along ascending x, y and z.
 class ArrayFile {
  public:
   using Index = std::array<std::int64_t, 3>;
@@ -21,7 +21,7 @@ class ArrayFile {
     std::int64_t points = 1;
     std::int64_t intervals = 1;
     double offset = 0;
-    bool descends = false;  ///< In the file.
+    bool descends = false;  ///< Whether the file stores the points in descending order.
   };
 
   /// `axes` is the order that the case states, or empty.
@@ -29,13 +29,13 @@ class ArrayFile {
 
   [[nodiscard]] bool has(Quantity quantity) const { return arrays_.contains(quantity); }
   [[nodiscard]] const Axis& axis(int axis) const { return axes_[axis]; }
-  /// Each completes a sentence about the file.
+  /// Each warning is a sentence without its subject, which is the file's name.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// With z fastest. An entry that is marked as missing is not a number.
+  /// Reads a block of points, with z fastest. An entry that is marked as missing becomes NaN.
   [[nodiscard]] std::vector<double> read(Quantity quantity, int component, const Index& first,
                                          const Index& counts) const;
-  /// For an entry that is needed, and is not finite.
+  /// Throws the error for an entry that is needed but not finite.
   [[noreturn]] void reject_entry(Quantity quantity, int component, const Index& index) const;
 
  private:
@@ -48,7 +48,7 @@ class ArrayFile {
   void add_array(Quantity quantity, const std::vector<int>& order);
   void place_axis(int axis, const Box& box);
   void warn_if_transposed(const Box& box);
-  /// Of the block's first entry in the file.
+  /// The indices in the file of a block's first entry.
   [[nodiscard]] Hdf5Input::Extents start_of(const Array& array, int component, const Index& first,
                                             const Index& counts) const;
 

@@ -11,7 +11,7 @@ namespace {
 
 constexpr int unnamed = -1;
 
-/// 0, 1 or 2 for such as x, nx, X_centre, x1v, lon and r.
+/// The axis (0, 1 or 2) that a name such as x, nx, X_centre, x1v, lon or r means, or `unnamed`.
 int axis_called(std::string name) {
   for (char& letter : name)
     letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
@@ -89,7 +89,8 @@ NamedAxes named_axes(const Hdf5Input& file, const std::string& dataset) {
   return named;
 }
 
-/// If all have names, only their order counts, so that a plane of x and z serves in 2D.
+/// The axis of each index. If all indices have names, only the order of the names counts, so that a
+/// plane of x and z serves in 2D. Unnamed indices take the remaining axes in the `usual` order.
 std::vector<int> axes_from(std::vector<int> names, std::vector<int> usual) {
   std::vector<int> sorted = names;
   std::ranges::sort(sorted);

@@ -12,18 +12,19 @@ namespace igrad {
 struct ArrayLayout {
   std::array<int, 3> index_of_axis = {};
   int component_index = -1;
-  /// The axis of each of those indices, in the order in which the program that wrote them counts.
+  /// The axis of each spatial index, in the order of indices of the program that wrote the file.
   std::vector<int> axes = {};
-  bool is_named = false;      ///< Whether the file tells them.
-  bool is_ambiguous = false;  ///< Whether it has different names that mean the same axis.
+  bool is_named = false;      ///< Whether the file names the axes.
+  bool is_ambiguous = false;  ///< Whether two different names in the file mean the same axis.
 };
 
-/// The ways to read a dataset, the likeliest first; none if its shape rules all out. Further
-/// indices of length 1 are passed over. Unless the file names the axes, they are the `usual` ones.
+/// The possible layouts of a dataset, the likeliest first, or none if its shape fits no layout.
+/// Extra indices of length 1 are ignored. Unless the file names the axes, they have the `usual`
+/// order.
 std::vector<ArrayLayout> layouts_of(const Hdf5Input& file, const std::string& dataset,
                                     bool is_vector, const std::vector<int>& usual);
 
-/// As in "yx".
+/// Spells an order of axes, as in "yx".
 std::string letters_of(const std::vector<int>& axes);
 
 }  // namespace igrad

@@ -5,7 +5,7 @@
 
 namespace igrad {
 
-/// Remembers what is costly to make, and forgets it all when full.
+/// A cache of values that are costly to make. It is emptied whenever it is full.
 template <class Key, class Value>
 class BoundedCache {
  public:

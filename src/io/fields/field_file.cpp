@@ -11,8 +11,8 @@
 namespace igrad {
 namespace {
 
-/// The runs of cells that a parallel ParaView deals out to its ranks. There are few, because a
-/// rank copies all that it has read for each further piece.
+/// VTK's pieces: the ranges of cells that a parallel ParaView distributes to its ranks. They are
+/// kept few, because for each further piece a rank copies all that it has read so far.
 class Pieces {
  public:
   explicit Pieces(const Space& space) : cell_count_(space.mesh().global_cell_count()) {

@@ -8,10 +8,10 @@
 
 namespace igrad {
 
-/// Goes up with any change that a reader of docs/results-files.md's layout would trip over.
+/// Raise this with any change that would break a reader of the layout in docs/results-files.md.
 inline constexpr std::int64_t field_format_version = 1;
 
-/// A VTKHDF 1.0 unstructured grid, whose layout does not depend on the ranks. Collective.
+/// Writes a VTKHDF 1.0 unstructured grid, whose layout is the same for any rank count. Collective.
 void write_field_file(const std::filesystem::path& path, const Space& space, std::int64_t step,
                       double time, std::span<const NamedField> fields);
 

@@ -35,7 +35,8 @@ void FieldSeries::write(std::int64_t step, double time, std::span<const NamedFie
   if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
   time_of_step_[step] = time;
   ++unlisted_;
-  // The whole list is written anew, so a long one waits for several files, or for a pause.
+  // The whole list is written anew each time, so a long list is updated only after several new
+  // files, or after a second.
   on_first_rank(comm_, [&] {
     if (unlisted_ * listed_per_unlisted > std::ssize(time_of_step_) || Clock::now() > list_by_)
       write_listing();

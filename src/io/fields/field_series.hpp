@@ -24,10 +24,11 @@ class FieldSeries {
   /// Completes the list if it can, without communicating or throwing.
   ~FieldSeries();
 
-  /// Steps may come in any order, and one that comes again is replaced. The fields share one
+  /// Steps may come in any order, and a repeated step replaces its file. The fields must share one
   /// space; if there are none, nothing is written. Collective.
   void write(std::int64_t step, double time, std::span<const NamedField> fields);
-  /// Writes the list if it lacks any file, as a long one may after write(). Collective.
+  /// Writes the list if it lacks any file, since write() may put off updating a long list.
+  /// Collective.
   void complete_listing();
 
   /// Takes over an earlier job's files from step `first` to `last`, and removes its others.

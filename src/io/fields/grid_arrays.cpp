@@ -9,8 +9,8 @@
 namespace igrad {
 namespace {
 
-// Between two points the arrays stand for the quintic through the six nearest; or, where values
-// must stay bounded, for the value at the nearer point.
+// Between two grid points, an array is interpolated by the quintic through the six nearest points.
+// Bounded resampling takes the value at the nearer point instead.
 constexpr std::array<double, 6> quintic_points = {-5, -3, -1, 1, 3, 5};
 constexpr std::array<double, 3> halves = {-1, 0, 1};
 
@@ -38,7 +38,8 @@ GridArrays::Window GridArrays::make_window(const Basis& basis, int axis, int cel
   return window;
 }
 
-// The weighted means take the place of the plain ones, as far as usable points cover the volume.
+// Means weighted by the radius replace the Cartesian means, as far as usable points cover the
+// volume. StoredFields::weigh_by_radius() applies the same correction to values, not to a matrix.
 GridArrays::Window GridArrays::weighed_by_radius(const Window& plain, const Space& space,
                                                  const Quadrant& place, Span usable,
                                                  Resampling resampling) const {
@@ -102,7 +103,7 @@ std::array<GridArrays::Span, 3> GridArrays::usable_points(const Box& box,
       if (std::abs(offset[i]) > std::abs(offset[axis])) axis = i;
     }
     if (holds_gas(other, box)) return;
-    // A point on the solid's face is left out too, since it may hold either's value.
+    // A point on the solid's face is left out too, since it may hold a value meant for the solid.
     const bool is_above = offset[axis] > 0;
     const double face = 1.0 * (own[axis] + offset[axis] + (is_above ? 0 : 1)) *
                             static_cast<double>(file_.axis(axis).intervals) / box.cells[axis] -

@@ -24,26 +24,28 @@ class GridArrays : public FieldSource {
  private:
   using Index = ArrayFile::Index;
 
-  /// Takes consecutive grid points along an axis to a cell's nodes.
+  /// A matrix that maps consecutive grid points along an axis to a cell's nodes.
   struct Window {
-    std::int64_t first;  ///< May lie beyond the seam.
+    /// The first grid point. On a periodic axis it may lie outside the box, and then wraps around.
+    std::int64_t first;
     Matrix matrix;
   };
 
-  /// The grid points from the first to before the end.
+  /// The first grid point of a range, and the point after its last.
   using Span = std::array<std::int64_t, 2>;
 
-  /// Along each axis, the points that a cell may use: none beyond a side or in a solid.
+  /// The points that a cell may use along each axis: none beyond a boundary or in a solid.
   [[nodiscard]] std::array<Span, 3> usable_points(const Box& box, const Quadrant& place) const;
-  /// The same window from those points alone, by extrapolation through the nearest `order`.
+  /// Restricts a window to the usable points. Each other point is extrapolated from the nearest
+  /// `order` usable points.
   static Window confined(Window window, Span usable, int order);
   [[nodiscard]] Window make_window(const Basis& basis, int axis, int cell, int cells,
                                    Resampling resampling) const;
-  /// The window along x, corrected for the volumes that a symmetry gives to the nodes.
+  /// The window along x, corrected for the nodes' volumes under cylindrical or spherical symmetry.
   [[nodiscard]] Window weighed_by_radius(const Window& plain, const Space& space,
                                          const Quadrant& place, Span usable,
                                          Resampling resampling) const;
-  /// With x fastest.
+  /// The values at a block of grid points, with x fastest.
   [[nodiscard]] std::vector<double> gather(Quantity quantity, int component, const Index& first,
                                            const Index& counts) const;
 

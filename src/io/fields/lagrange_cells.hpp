@@ -20,9 +20,9 @@ class LagrangeCells {
 
   /// The numbers of a cell's points in VTK 9's order, given the number of its first point.
   [[nodiscard]] std::vector<std::int64_t> connectivity(std::int64_t first_point) const;
-  /// By point, and then three coordinates.
+  /// A cell's points, with three coordinates each.
   [[nodiscard]] std::vector<double> points(int cell) const;
-  /// By point, and then vtk_components() values.
+  /// A field at a cell's points, with vtk_components() values each.
   [[nodiscard]] std::vector<double> values(const NamedField& field, int cell) const;
 
  private:

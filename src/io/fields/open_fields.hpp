@@ -19,9 +19,9 @@ struct OpenedFields {
 /// Opens a field file, a restart file, a user's arrays, or the final state of a result folder, as
 /// fields over a box. Messages begin with the `origin`. Collective.
 ///
-/// Of a folder it takes the last field file; or the last restart file, if there is no field file,
-/// or if that lacks part of a state and `needs_state` is set. `axes` is the order of a user's
-/// arrays, if the case states it.
+/// From a folder it takes the last field file. It takes the last restart file instead if there is
+/// no field file, or if `needs_state` is set and the field file lacks part of the flow state.
+/// `axes` is the order of the axes of a user's arrays, if the case states it.
 OpenedFields open_fields(MPI_Comm comm, const std::filesystem::path& path, const Box& box,
                          bool needs_state, const std::string& origin, const std::vector<int>& axes);
 

@@ -17,7 +17,7 @@ Packing::Packing(const Hdf5Input& file, const std::string& dataset) {
   for (const double factor : file.numbers(dataset, "scale_factor")) scale_ = factor;
   for (const double shift : file.numbers(dataset, "add_offset")) shift_ = shift;
   missing_ = file.numbers(dataset, "_FillValue");
-  // netCDF has a fill value of its own for each type. Under `_Unsigned` that is a valid number.
+  // netCDF has a default fill value for each type. Under `_Unsigned` that value is a valid number.
   if (missing_.empty() && file.has_attribute("/", "_NCProperties") && integer_count_ == 0 &&
       file.fill_value(dataset) != 0)
     missing_ = {file.fill_value(dataset)};
@@ -27,7 +27,8 @@ Packing::Packing(const Hdf5Input& file, const std::string& dataset) {
   read_range(file, dataset);
 }
 
-// The limits are of the stored numbers, unless they are floats beside packed integers.
+// The limits apply to the stored numbers. If the limits are floats and the dataset holds integers,
+// they apply to the unpacked values.
 void Packing::read_range(const Hdf5Input& file, const std::string& dataset) {
   const bool holds_integers = file.integer_bits(dataset) > 0;
   for (const std::string name : {"valid_range", "valid_min", "valid_max"}) {
@@ -36,7 +37,7 @@ void Packing::read_range(const Hdf5Input& file, const std::string& dataset) {
     const bool is_unpacked = holds_integers && file.integer_bits(dataset, name) == 0;
     const auto narrow = [&](double limit, bool is_upper) {
       limit = is_unpacked ? (limit - shift_) / scale_ : with_sign(limit);
-      // A limit may be rounded otherwise than the number that meets it.
+      // A limit may have been rounded differently from a stored number that equals it.
       const double slack = is_unpacked ? 0.5 : holds_integers ? 0 : 1e-7 * std::abs(limit);
       if (is_upper != (is_unpacked && scale_ < 0)) {
         most_valid_ = limit + slack;

@@ -13,9 +13,9 @@ class Packing {
  public:
   Packing(const Hdf5Input& file, const std::string& dataset);
 
-  /// Not a number for an entry that is marked as missing.
+  /// Unpacks a stored number. An entry that is marked as missing becomes NaN.
   [[nodiscard]] double value_of(double stored) const;
-  /// For a message about such an entry, as in "the fill value -999".
+  /// Describes a missing or invalid entry for a message, as in "the fill value -999".
   [[nodiscard]] std::string describe(double stored) const;
 
  private:

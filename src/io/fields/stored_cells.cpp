@@ -20,7 +20,8 @@ std::uint64_t corner_of(const Quadrant& place, int axis) {
   return static_cast<std::uint64_t>(place.index[axis]) << (deepest_level - place.level);
 }
 
-/// Whether one lowest corner comes after another on the mesh's curve, which is Morton's.
+/// Whether the lowest corner of a comes after that of b in Morton order, the order of a mesh's
+/// cells.
 bool comes_after(const Quadrant& a, const Quadrant& b) {
   const auto difference = [&](int axis) {
     return std::bit_width(corner_of(a, axis) ^ corner_of(b, axis));

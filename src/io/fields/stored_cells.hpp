@@ -9,7 +9,7 @@
 
 namespace igrad {
 
-/// The cells of a field file or a restart file. Only the pages that are asked for are read.
+/// The cells of a field file or a restart file. They are read on demand, in pages of many cells.
 class StoredCells {
  public:
   struct Found {
@@ -33,7 +33,7 @@ class StoredCells {
 
   /// The stored cell that holds the lowest corner of a cell of the stored box, if there is one.
   [[nodiscard]] std::optional<Found> find(const Quadrant& place) const;
-  /// For a place that is needed, and has none.
+  /// Throws the error for a place that is needed, but where the file has no cell.
   [[noreturn]] void reject_absent(const Quadrant& place) const;
   /// One component at the Lobatto nodes, x fastest.
   [[nodiscard]] std::vector<double> values(std::int64_t row, Quantity quantity,
@@ -51,11 +51,11 @@ class StoredCells {
   Hdf5Input file_;
   bool is_restart_;
   std::string header_;      ///< The group whose attributes describe the mesh.
-  std::string cell_group_;  ///< That of cell_index and cell_level.
+  std::string cell_group_;  ///< The group that holds cell_index and cell_level.
   Box box_;
   Basis basis_{1};
   std::int64_t cell_count_ = 0;
-  std::int64_t nodes_ = 1;  ///< Of a cell.
+  std::int64_t nodes_ = 1;  ///< The number of nodes of a cell.
   std::int64_t cells_per_page_ = 1;
   std::set<Quantity> quantities_;
   mutable BoundedCache<std::int64_t, std::vector<Quadrant>> places_{1024};

@@ -12,7 +12,8 @@ struct StoredFields::Target {
   Quadrant place;
   Resampling resampling;
 
-  /// From whole numbers, so that edges which coincide do so exactly.
+  /// The extent of a stored region in the target cell's reference coordinate. It is computed from
+  /// whole numbers, so that edges which coincide do so exactly.
   [[nodiscard]] Interval interval_of(const Quadrant& region, const Box& stored, int axis) const {
     const double own_count = cells_along(place, space.mesh().box(), axis);
     const double count = std::ldexp(stored.cells[axis], region.level);
@@ -83,7 +84,8 @@ void StoredFields::add_shares(const StoredCells::Found& cell,
   }
 }
 
-// The weighted means take the place of the plain ones, as far as stored cells cover the volume.
+// Means weighted by the radius replace the Cartesian means, as far as stored cells cover the
+// volume. GridArrays::weighed_by_radius() applies the same correction to a matrix, not to values.
 void StoredFields::weigh_by_radius(const Target& target, std::vector<double>& values) const {
   const Space& space = target.space;
   const Box& box = space.mesh().box();

@@ -21,14 +21,15 @@ class StoredFields : public FieldSource {
 
   using Visit = std::function<void(const Quadrant& region, const StoredCells::Found& cell)>;
 
-  /// Those that overlap the target, or lie within `margin` of its width beside it along x.
+  /// Visits the stored cells that overlap the target cell, or lie within `margin` times the
+  /// target's width of it along x.
   void for_each_cell(const Target& target, double margin, const Visit& visit) const;
   void for_each_cell_in(const Quadrant& region, const Target& target, double margin,
                         const Visit& visit) const;
-  /// Along each axis, from a stored cell's nodes to the target's.
+  /// The matrix from a stored cell's nodes to the target cell's nodes, along one axis.
   [[nodiscard]] std::shared_ptr<const Matrix> shares_of(const Quadrant& region,
                                                         const Target& target, int axis) const;
-  /// Corrects the target's values for the volumes that a symmetry gives to the nodes.
+  /// Corrects the target's values for the nodes' volumes under cylindrical or spherical symmetry.
   void weigh_by_radius(const Target& target, std::vector<double>& values) const;
   void add_shares(const StoredCells::Found& cell, std::span<const Matrix* const> matrices,
                   Quantity quantity, std::vector<double>& values) const;

@@ -55,9 +55,9 @@ struct AttributeWriter {
   }
 };
 
-/// HDF5 does not say why MPI-IO failed, and never lets go of a file that it could not write. So a
-/// full disk or a limit on file size is found out first, with more bytes than its records will
-/// take.
+/// Finds a full disk or a limit on file size before HDF5 does, by writing more bytes past the data
+/// than HDF5's records will take. HDF5 does not say why MPI-IO failed, and never closes a file that
+/// it could not write.
 void probe_room(const std::filesystem::path& path, std::int64_t data_bytes, std::size_t records) {
   const std::vector<std::byte> zeros((16 + 4 * records) << 10);
   File file(path, File::Mode::replace);
@@ -67,7 +67,7 @@ void probe_room(const std::filesystem::path& path, std::int64_t data_bytes, std:
   remove_file(path);
 }
 
-/// Returns where each dataset's numbers belong.
+/// Creates the file without the datasets' numbers, and returns the offset at which each belongs.
 std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
                                   std::span<const Hdf5Attribute> attributes,
                                   std::span<const Hdf5Dataset> datasets,
@@ -87,7 +87,7 @@ std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
   }
   const MpiFileName name_for_mpi(path);
   Hdf5Handle file(H5Fcreate(name_for_mpi, H5F_ACC_TRUNC, H5P_DEFAULT, access));
-  File witness(path, File::Mode::existing);  // As in SharedFile.
+  File witness(path, File::Mode::existing);  // Reports the failures on closing that MPI-IO drops.
   const Hdf5Handle with_parents(H5Pcreate(H5P_LINK_CREATE));
   check_hdf5(H5Pset_create_intermediate_group(with_parents, 1));
 

@@ -19,7 +19,7 @@ class RowWriter {
  public:
   RowWriter(SharedFile& file, std::int64_t offset) : file_(&file), offset_(offset) {}
 
-  /// A contiguous range of the dataset's type.
+  /// `numbers` is a contiguous range of the dataset's type.
   void append(const auto& numbers) { append_bytes(std::as_bytes(std::span(numbers))); }
   /// Returns the offset that follows the last byte.
   std::int64_t flush();
@@ -45,13 +45,13 @@ struct Hdf5Dataset {
 };
 
 struct Hdf5Attribute {
-  std::string group;  ///< Or a dataset.
+  std::string group;  ///< The path of the group or dataset that has the attribute.
   std::string name;
   std::variant<std::string, std::int64_t, double, std::vector<std::int64_t>, std::vector<double>>
       value;
 };
 
-/// HDF5's own records, attributes among them, have checksums in its format of version 1.8.
+/// Whether HDF5's own records, attributes among them, have checksums, as in its format 1.8.
 enum class Hdf5Records { plain, checksummed };
 
 /// Replaces a file atomically, with the groups that the paths need. Collective.

@@ -15,7 +15,7 @@ class Hdf5Failure : public std::runtime_error {
   explicit Hdf5Failure(const std::string& message, std::error_code cause = {})
       : std::runtime_error(message), system_cause(cause) {}
 
-  /// Set if a system call failed, which says nothing of what the file holds.
+  /// Set if a system call failed. The contents of the file may then be sound.
   std::error_code system_cause;
 };
 

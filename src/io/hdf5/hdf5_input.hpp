@@ -11,8 +11,8 @@ namespace igrad {
 
 class Hdf5Handle;
 
-/// Anyone's HDF5 file, which this rank alone has opened. Numbers of any type come as doubles.
-/// Failures strike this rank only.
+/// An HDF5 file from any program, which this rank alone has opened. Numbers of any type are read as
+/// doubles. Failures are thrown on this rank only.
 class Hdf5Input {
  public:
   using Extents = std::vector<std::int64_t>;
@@ -22,28 +22,28 @@ class Hdf5Input {
 
   [[nodiscard]] bool has(const std::string& object) const;
   [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
-  /// The first `count` numbers.
+  /// The first `count` numbers of an attribute.
   [[nodiscard]] std::vector<double> attribute(const std::string& object, const std::string& name,
                                               int count = 1) const;
-  /// All its numbers; none if it is absent.
+  /// All numbers of an attribute, or none if the attribute is absent.
   [[nodiscard]] std::vector<double> numbers(const std::string& object,
                                             const std::string& name) const;
-  /// Likewise its texts.
+  /// All texts of an attribute, or none if the attribute is absent.
   [[nodiscard]] std::vector<std::string> texts(const std::string& object,
                                                const std::string& name) const;
   /// For each index of a dataset, the path of its first dimension scale, or else "".
   [[nodiscard]] std::vector<std::string> scales(const std::string& dataset) const;
-  /// What its entries hold until they are written.
+  /// The value that a dataset's entries hold until they are written.
   [[nodiscard]] double fill_value(const std::string& dataset) const;
 
   /// The width of a dataset's integers, or of those in one of its attributes; 0 for other types.
   [[nodiscard]] int integer_bits(const std::string& dataset, const std::string& name = "") const;
 
   [[nodiscard]] Extents extents(const std::string& dataset) const;
-  /// The last index runs fastest. A number that is not finite is bad input.
+  /// Reads a block of a dataset, last index fastest. A number that is not finite is bad input.
   [[nodiscard]] std::vector<double> block(const std::string& dataset, const Extents& start,
                                           const Extents& counts) const;
-  /// The same without that check.
+  /// As block(), but accepts numbers that are not finite.
   [[nodiscard]] std::vector<double> raw_block(const std::string& dataset, const Extents& start,
                                               const Extents& counts) const;
 
@@ -57,7 +57,7 @@ class Hdf5Input {
   std::shared_ptr<Hdf5Handle> file_;
 };
 
-/// As NumPy prints a shape.
+/// Formats a shape as NumPy prints it.
 std::string describe_shape(const Hdf5Input::Extents& extents);
 
 }  // namespace igrad

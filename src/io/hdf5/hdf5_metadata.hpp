@@ -8,10 +8,10 @@
 
 namespace igrad {
 
-// What other programs say of their arrays. Each reads on this rank alone, and throws an
-// Hdf5Failure.
+// These functions read the metadata that other programs attach to their arrays. Each reads on this
+// rank alone, and reports a failure as an Hdf5Failure.
 
-/// None if the attribute holds no text.
+/// The texts of an attribute, or none if it is of another type.
 std::vector<std::string> read_texts(hid_t file, const std::string& object, const std::string& name);
 
 /// From the dataset's DIMENSION_LIST: the first scale of each index, or else "".

@@ -9,7 +9,7 @@
 
 namespace igrad {
 
-// Each reads on this rank alone, and throws an Hdf5Failure.
+// Each of these functions reads on this rank alone, and reports a failure as an Hdf5Failure.
 
 inline std::unique_ptr<Hdf5Handle> open_for_reading(const std::filesystem::path& path) {
   const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
@@ -20,7 +20,8 @@ inline std::unique_ptr<Hdf5Handle> open_for_reading(const std::filesystem::path&
   return std::make_unique<Hdf5Handle>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
 }
 
-/// Of one of HDF5's questions, whose failure is no "no".
+/// Turns the result of an HDF5 query into a bool. A failed query throws, and is not taken for
+/// false.
 inline bool answer_of(htri_t result) {
   check_hdf5(result);
   return result > 0;
@@ -66,7 +67,7 @@ std::vector<Number> read_block(hid_t dataset, hid_t type, const std::vector<hsiz
   return numbers;
 }
 
-/// At least one number.
+/// The numbers of an attribute. An empty attribute is a failure.
 template <class Number>
 std::vector<Number> read_attribute(hid_t file, const std::string& object, const std::string& name,
                                    hid_t type) {

@@ -12,16 +12,17 @@
 namespace igrad {
 namespace {
 
-/// What a resumed job can keep of a history.
+/// The beginning of a history file, which a resumed job can keep.
 struct Prefix {
   bool is_present = false;
-  std::int64_t bytes = 0;  ///< Of the header and of the whole rows up to its step.
+  std::int64_t bytes = 0;  ///< The size of the header and the whole rows up to the resumed step.
   std::int64_t rows = 0;
   std::vector<std::size_t> order = {};  ///< For each of the file's columns, its place among ours.
   bool is_damaged = false;
 };
 
-/// A spreadsheet may have saved it, with a byte order mark, quotes and other line ends.
+/// Splits a line at its commas. A spreadsheet may have saved the file, with a byte order mark,
+/// quotes and other line ends.
 std::vector<std::string> cells_in(std::string line) {
   if (line.starts_with("\uFEFF")) line.erase(0, 3);
   std::erase_if(line,
@@ -32,7 +33,8 @@ std::vector<std::string> cells_in(std::string line) {
   return cells;
 }
 
-/// Empty unless the file has the same columns, and the same first one.
+/// For each of the file's columns, its index in `header`. The list is empty unless both have the
+/// same columns, and the same first column.
 std::vector<std::size_t> order_of_columns(const std::string& line, const std::string& header) {
   const std::vector<std::string> stored = cells_in(line);
   const std::vector<std::string> own = cells_in(header);

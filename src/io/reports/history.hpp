@@ -19,16 +19,16 @@ namespace igrad {
 /// same calls, and rank 0's values are written.
 class History {
  public:
-  /// A plain one has the columns given alone, of which the first must grow from row to row.
+  /// A plain history has only the given columns, of which the first must grow from row to row.
   enum class Form { numbered, plain };
 
   /// The last row that an earlier job has left.
   struct Resumed {
     std::int64_t step;
-    double first_value;  ///< Its step again, or the first column of a plain one.
+    double first_value;  ///< The row's first column, which in a numbered history is the step.
   };
 
-  /// If it is `resumed`, it keeps the file's rows up to there, and the order of its columns.
+  /// With `resumed`, the file keeps its rows up to that row, and the order of its columns.
   History(MPI_Comm comm, const std::filesystem::path& path, std::vector<std::string> columns,
           std::optional<Resumed> resumed = std::nullopt, Form form = Form::numbered);
   History(const History&) = delete;
@@ -37,7 +37,7 @@ class History {
   ~History();
 
   /// Rows reach the file about once a second. A failed write is thrown by a later call, since the
-  /// ranks communicate on one call in `rows_between_checks` only.
+  /// ranks communicate only once in `rows_between_checks` calls.
   void append(std::int64_t step, std::span<const double> values);
   /// Writes all rows now.
   void save(Durability durability);
@@ -55,7 +55,7 @@ class History {
   MPI_Comm comm_;
   std::size_t column_count_;
   bool is_numbered_;
-  std::vector<std::size_t> order_;  ///< Of the file's columns, unless it is the one given.
+  std::vector<std::size_t> order_;  ///< The order of the file's columns; empty if it is as given.
   std::int64_t row_count_ = 0;
   std::optional<File> file_;
   std::int64_t file_size_ = 0;

@@ -58,7 +58,7 @@ struct Summary {
     double relative_gradient = 0;
   };
   struct Estimate {
-    std::vector<double> values;  ///< On the meshes, in their order.
+    std::vector<double> values;  ///< On each mesh of Convergence::cells.
     double value = 0;
     double extrapolated = 0;
     double error = 0;
@@ -66,7 +66,7 @@ struct Summary {
   };
   struct Convergence {
     std::string limit;
-    std::vector<std::vector<int>> cells = {};  ///< Of the meshes, the finest first.
+    std::vector<std::vector<int>> cells = {};  ///< The cell counts of the meshes, the finest first.
     Estimate objective = {};
     std::vector<std::pair<std::string, Estimate>> gradient = {};
   };
@@ -85,9 +85,10 @@ struct Summary {
   NamedValues integrals;
   NamedValues gradient;
   NamedValues outputs;  ///< The values of the case's outputs, which are written under other keys.
-  std::vector<std::pair<std::string, NamedValues>> jacobian;  ///< Their derivatives.
-  std::optional<double> shock_error;  ///< A rough estimate of the objective's.
-  std::optional<Trust> trust;         ///< Of the derivatives.
+  std::vector<std::pair<std::string, NamedValues>> jacobian;  ///< The derivatives of the outputs.
+  /// A rough estimate of the objective's error due to the width of the shocks.
+  std::optional<double> shock_error;
+  std::optional<Trust> trust;  ///< Whether the derivatives can be trusted.
   std::optional<double> time;
   std::optional<std::int64_t> steps;
   std::optional<std::int64_t> adjoint_step;  ///< Where a backward sweep was stopped.
@@ -99,8 +100,9 @@ struct Summary {
   std::optional<Elliptic> elliptic;
   std::optional<Robust> robust;
   std::optional<Checkpoint> checkpoint;
-  std::vector<std::pair<std::string, NamedValues>> verify;    ///< A table row per parameter.
-  std::vector<std::pair<std::string, std::string>> verdicts;  ///< Of those rows.
+  std::vector<std::pair<std::string, NamedValues>> verify;  ///< A table row per parameter.
+  /// The verdict of each row of `verify`.
+  std::vector<std::pair<std::string, std::string>> verdicts;
   NamedValues optimum;
   std::optional<Optimization> optimization;
   std::vector<std::pair<std::string, NamedValues>> constraints;
@@ -111,8 +113,8 @@ struct Summary {
 /// Writes rank 0's summary to folder/summary.json, atomically. Collective.
 void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Summary& summary);
 
-/// The command, method, time, steps and derivatives in folder/summary.json, if that is of a
-/// completed run. Collective.
+/// Reads the command, method, time, steps and derivatives from folder/summary.json. Returns nothing
+/// unless that file describes a completed run. Collective.
 std::optional<Summary> read_completed_summary(MPI_Comm comm, const std::filesystem::path& folder);
 
 }  // namespace igrad

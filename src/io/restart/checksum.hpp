@@ -7,9 +7,9 @@
 
 namespace igrad {
 
-/// What consecutive numbers of an array, from its `first` on, add to the array's checksum. That is
-/// a sum modulo 2^64, so ranks may split an array in any way. Each term is SplitMix64's one-to-one
-/// mix of a number's bits and its place, so a change to one number always shows.
+/// The contribution to an array's checksum of consecutive numbers that start at index `first`. The
+/// checksum is a sum modulo 2^64, so ranks may split an array in any way. Each term is SplitMix64's
+/// one-to-one mix of a number's bits and its index, so a change to one number always shows.
 template <class Number>
 std::uint64_t checksum_of(std::span<const Number> numbers, std::uint64_t first) {
   std::uint64_t sum = 0;

@@ -18,15 +18,15 @@ class NumberedFiles {
       : comm_(comm), folder_(std::move(folder)), stem_(std::move(stem)) {}
 
   [[nodiscard]] std::filesystem::path path(std::int64_t number) const;
-  /// Whole and half-written files, without communicating.
+  /// Lists both complete and half-written files, without communicating.
   [[nodiscard]] std::vector<std::filesystem::path> paths() const;
 
-  // These are collective.
+  // The methods below are collective.
 
-  /// Of the whole files, ascending.
+  /// The numbers of the complete files, ascending.
   [[nodiscard]] std::vector<std::int64_t> numbers() const;
   void create_folder() const;
-  /// Makes the names in the folder survive a machine that goes down.
+  /// Flushes the folder's list of names to the disk, so that it survives a crash of the machine.
   void sync_folder() const;
   /// Removes half-written files as well, and the folder if that leaves it empty.
   void remove_if(const std::function<bool(std::int64_t number)>& is_unwanted) const;
@@ -37,7 +37,8 @@ class NumberedFiles {
   std::string stem_;
 };
 
-/// A first sweep's files are numbered by their steps, and a backward sweep's count on from there.
+/// Restart files of the forward run are numbered by their steps. Those of the adjoint sweep count
+/// on from the last step, so that a later file always has a higher number.
 inline std::int64_t restart_number(std::int64_t steps, std::optional<std::int64_t> adjoint_step) {
   return adjoint_step ? 2 * steps + 1 - *adjoint_step : steps;
 }

@@ -64,9 +64,9 @@ auto RestartReader::reading(const std::string& object, const auto& work) const {
 
 RestartReader::RestartReader(MPI_Comm comm, std::filesystem::path path)
     : comm_(comm), path_(std::move(path)) {
-  // HDF5 may hide a failed read behind what follows from it, so damage has to show twice.
+  // HDF5 may report a failed read as damage, so the file counts as damaged only if it fails twice.
   if (open_and_verify().empty()) return;
-  // It also leaks a record whose checksum is wrong, and would complain of that at exit.
+  // HDF5 leaks a record whose checksum is wrong, and would complain of the leak at exit.
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   on_first_rank(comm_, [&] { read_in_pieces(path_, [](std::string_view) { return true; }); });
   if (const std::string damage = open_and_verify(); !damage.empty())

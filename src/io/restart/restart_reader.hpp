@@ -24,8 +24,8 @@ class DamagedFile : public Error {
   std::filesystem::path path;
 };
 
-/// An open restart file whose checksums are right. Its methods do not communicate, and their
-/// failures strike this rank only.
+/// An open restart file whose checksums are right. Its methods do not communicate, and throw their
+/// failures on this rank only.
 class RestartReader {
  public:
   /// Collective. Throws DamagedFile; or an Error if the file cannot be read, or is of a newer
@@ -43,7 +43,7 @@ class RestartReader {
   [[nodiscard]] std::vector<double> numbers(const std::string& object,
                                             const std::string& attribute) const;
 
-  /// A dataset that is absent has none.
+  /// An absent dataset has 0 rows.
   [[nodiscard]] std::int64_t row_count(const std::string& dataset) const;
   [[nodiscard]] std::int64_t row_size(const std::string& dataset) const;
   /// Whole rows, converted from any type of number.
@@ -54,7 +54,7 @@ class RestartReader {
  private:
   auto reading(const std::string& object, const auto& work) const;
   void open();
-  /// What is wrong with the file, if anything.
+  /// Returns a message if the file is damaged, and otherwise an empty text.
   std::string open_and_verify();
   [[nodiscard]] std::uint64_t checksum_share(const std::string& dataset) const;
 

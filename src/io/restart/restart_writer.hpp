@@ -13,13 +13,13 @@
 
 namespace igrad {
 
-/// Goes up with any change that a reader of docs/restart.md's layout would trip over.
+/// Raise this with any change that would break a reader of the layout in docs/restart.md.
 inline constexpr std::int64_t restart_format_version = 1;
 
 /// Collects what a restart file holds, and writes it with checksums. All calls are collective.
 class RestartWriter {
  public:
-  /// Gives one of this rank's rows, and is called again when the file is written.
+  /// Fills in one of this rank's rows. It is called for the checksum, and again by write().
   template <class Number>
   using FillRow = std::function<void(std::int64_t row, std::span<Number> numbers)>;
 

@@ -22,7 +22,8 @@ class Stopped(Exception):
 
 class Hooks:
     def __init__(self) -> None:
-        # The running script's: gets each part's exception, if any, and says whether to go on.
+        # Set by the running script's Pipeline. It gets the exception of each part of the script, or
+        # None, and returns whether to go on.
         self.settle: Callable[[BaseException | None], bool] = lambda error: error is None
         # An exception that ParaView caught itself, as in a programmable filter.
         self.stray_error = ""
@@ -37,7 +38,7 @@ class Hooks:
 
         servermanager._create_view = create_view_if_possible
         sys.excepthook = self._note
-        # ParaView sends these to its log, which is silenced.
+        # ParaView redirects both streams to its log, which is silenced.
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
 
     def _guarded(self, part: Callable[..., Any]) -> Callable[..., Any]:

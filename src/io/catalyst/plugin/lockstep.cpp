@@ -15,8 +15,9 @@ double patience_seconds() {
   return seconds > 0 ? seconds : 600;
 }
 
-/// The other ranks may be inside an MPI call that bypasses ParaView's communicator. Nothing can
-/// free them from it, and ending the job is better than hanging.
+/// Waits for the other ranks after a failure on this one, and aborts the job if they do not come.
+/// They may be inside an MPI call that bypasses ParaView's communicator, from which nothing can
+/// free them.
 void wait_or_end_job(MPI_Comm comm, MPI_Request& meeting, const std::string& failure) {
   const double deadline = MPI_Wtime() + patience_seconds();
   while (MPI_Wtime() < deadline) {

@@ -8,14 +8,14 @@
 
 namespace igrad {
 
-/// Keeps a script that fails on one rank from hanging the others. Ranks meet before each of
-/// ParaView's collective calls and after each part of a script, so that a rank about to enter a
-/// collective call learns that another will never join it.
+/// Keeps a script that fails on one rank from hanging the others. Ranks meet, in a small reduction,
+/// before each of ParaView's collective calls and after each part of a script. So a rank that is
+/// about to enter a collective call learns if another will never join it.
 class Lockstep {
  public:
   explicit Lockstep(MPI_Comm comm);
 
-  /// Runs work in which ranks meet, and agrees on the failure that it gives, if any.
+  /// Runs work that returns a failure message, or an empty text. All ranks get the same result.
   [[nodiscard]] std::string run(const std::function<std::string()>& work);
   /// Whether ranks have come to one meeting from different places. All have then left the work
   /// without unwinding its frames, so its libraries must never be called again.

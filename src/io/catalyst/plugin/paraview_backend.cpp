@@ -177,11 +177,11 @@ class ParaViewBackend : public CatalystBackend {
   }
 
  private:
-  /// Whether the work, which gives a new reference, gives True.
+  /// Runs Python work that returns a new reference, and tells whether the result is True.
   bool call(const std::function<PyObject*()>& work) {
     if (stopped_) return false;
     const vtkPythonScopeGilEnsurer lock;
-    // Scripts run in the result folder, and one that is abandoned cannot come back by itself.
+    // Scripts change to the result folder, and an abandoned script cannot change back by itself.
     std::error_code ignored;
     const std::filesystem::path folder = std::filesystem::current_path(ignored);
     bool answer = false;
