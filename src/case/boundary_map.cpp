@@ -10,7 +10,7 @@
 namespace igrad {
 namespace {
 
-/// Calls visit(cell) for the cells of gas along a side: all, or evenly many of a large one.
+/// Calls visit(cell) for the cells of gas along a side, or for an even spread of at most `most`.
 void for_each_cell_along(const Box& box, int face, std::int64_t most, const auto& visit) {
   const int axis = face / 2;
   const int first = (axis + 1) % 3;

@@ -7,20 +7,20 @@
 
 namespace igrad {
 
-/// As in "x_low", for the face 2 * axis + side.
+/// The name, such as "x_low", of the face 2 * axis + side.
 std::string side_name(int face);
 
 /// Tells which condition holds where on the sides of the box.
 class BoundaryMap {
  public:
-  /// The case must outlive it.
+  /// The case must outlive this object.
   explicit BoundaryMap(const Case& setup);
   BoundaryMap(const BoundaryMap&) = delete;
   BoundaryMap& operator=(const BoundaryMap&) = delete;
 
   [[nodiscard]] Point centre_of(const CellIndex& cell, int face) const;
-  /// The first that applies at the centre of that face of a cell of the box. If there is none, that
-  /// is bad input.
+  /// The first condition that applies at the centre of a face of an unrefined cell. A face without
+  /// any condition is bad input.
   const BoundaryCondition& at(const CellIndex& cell, int face);
 
  private:
@@ -28,15 +28,16 @@ class BoundaryMap {
   std::array<std::vector<PointEvaluator>, 6> regions_;
 };
 
-/// Refuses given primitive variables, in a condition's order, that no gas can have.
+/// Refuses a boundary state that no gas can have. The order is that of BoundaryCondition::state.
 void require_admissible(const Case& setup, const BoundaryCondition& condition,
                         std::span<const double> state, const Point& position, double time);
 
-/// Refuses a side with a gap or with such a state, as far as samples show. Returns warnings.
+/// Samples the sides, and refuses a face without a condition or with an inadmissible state. Returns
+/// warnings.
 std::vector<std::string> check_sides(const Case& setup);
 
-/// Into how many equal parts, at the fewest, an axis can be cut so that every change of condition
-/// on the sides lies between two of them.
+/// The fewest equal cells along an axis with which every change of boundary condition lies between
+/// two cells.
 int fewest_cells_for_sides(const Case& setup, int axis);
 
 }  // namespace igrad

@@ -21,13 +21,13 @@ class FieldSource;
 enum class Derivatives { lifted, cell };
 enum class IgrScheme { paper, robust };
 
-/// The value of igr.revision for today's method. Older ones remain so that stopped jobs resume to
-/// their own answers; docs/method.md lists the differences.
+/// The default of igr.revision. Older revisions remain so that stopped jobs resume to their own
+/// answers; docs/method.md lists the differences.
 inline constexpr int latest_revision = 2;
 
 struct TimeSettings {
   double end = 0;
-  std::optional<std::int64_t> steps;  ///< Without it, steps follow `cfl`.
+  std::optional<std::int64_t> steps;  ///< If absent, the size of the steps follows `cfl`.
   double cfl = 0.5;
   std::string scheme = "ssprk3";
 };
@@ -37,20 +37,21 @@ struct TimeSettings {
 struct ExternalFields {
   std::optional<std::filesystem::path> path;
   std::shared_ptr<const FieldSource> source;
-  /// The axis along which each index of its arrays runs, if the case says so.
+  /// The axis along which each index of the stored arrays runs, if the case gives that order.
   std::vector<int> axes = {};
 
   [[nodiscard]] bool is_given() const { return path || source; }
 };
 
-/// What lies beyond a side of the box, or a part of one.
+/// The condition on a side of the box, or on a part of a side.
 struct BoundaryCondition {
   enum class Type { wall, inflow, outflow };
 
   Type type = Type::wall;
-  std::string origin = {};               ///< How a message about it begins.
-  std::optional<Expression> where = {};  ///< Of position; it applies where this is positive.
-  /// Density, velocities and pressure of an inflow. An outflow has none, or zeros and a pressure.
+  std::string origin = {};               ///< How a message about the condition begins.
+  std::optional<Expression> where = {};  ///< The condition applies where this is positive.
+  /// Density, velocities and pressure of an inflow. For an outflow, the list is empty or holds
+  /// zeros and a pressure.
   std::vector<Expression> state = {};
 };
 
@@ -62,7 +63,7 @@ struct Integral {
   Expression integrand;
   std::optional<Point> at = {};
   std::optional<int> on = {};  ///< A side, as 2 * axis + side, or `solid`.
-  double width = 0;            ///< Of the window around `at`; 0 for a bare point.
+  double width = 0;  ///< The width of the averaging window around `at`; 0 for a point value.
 
   [[nodiscard]] bool is_over_gas() const { return !at && !on; }
   [[nodiscard]] bool is_bare_point() const { return at && width == 0; }
@@ -80,16 +81,17 @@ struct ObjectiveSettings {
   std::vector<Integral> terminal;
   std::vector<Integral> running;
   std::vector<Integral> peak;
-  /// Its parameters are the case's, and then the integrals, in the order of kinds().
+  /// The objective. Its parameters are the case's, and then the integrals in the order of kinds().
   Expression value;
-  /// Those that the job asks for: integrals, or the constraints.
+  /// The outputs that the job asks for: chosen integrals, or the constraints.
   std::vector<Output> outputs = {};
-  /// A library's caller may add the gauges' values times these: by step from 0, and then by column.
+  /// Weights with which a library's caller adds the gauges' values to the objective, by step from 0
+  /// and then by column.
   std::vector<std::vector<double>> gauge_weights = {};
 
-  /// Whether it depends on states between the steps.
+  /// Whether the objective depends on the states at the ends of intermediate time steps.
   [[nodiscard]] bool looks_between_steps() const { return !peak.empty() || !gauge_weights.empty(); }
-  /// With their names in the case file.
+  /// The three lists of integrals, with their names in the case file.
   [[nodiscard]] std::array<std::pair<std::string, const std::vector<Integral>*>, 3> kinds() const {
     return {{{"terminal", &terminal}, {"running", &running}, {"peak", &peak}}};
   }
@@ -118,13 +120,13 @@ struct CatalystSettings {
 struct OutputSettings {
   std::optional<std::int64_t> every;
   std::optional<double> interval;
-  /// Of density, velocity, pressure, momentum, energy and sigma; all of them by default.
+  /// Chosen from density, velocity, pressure, momentum, energy and sigma; all by default.
   std::vector<std::string> fields;
 };
 
 struct RefineSettings {
   int levels = 0;
-  std::optional<Expression> where;  ///< Of position; positive in the region to refine.
+  std::optional<Expression> where;  ///< Positive in the region to refine.
   std::optional<std::int64_t> every;
   std::optional<double> threshold;
 
@@ -148,8 +150,8 @@ struct OptimizeSettings {
   bool maximize = false;
   std::vector<Bound> bounds;
   std::vector<Constraint> constraints;
-  std::vector<std::string> fields;  ///< Of the initial density, velocity and pressure.
-  double length = 0;                ///< Of the fields' H1 inner product; 0 makes it L2.
+  std::vector<std::string> fields;  ///< The initial fields to vary: density, velocity or pressure.
+  double length = 0;                ///< The length in the fields' H1 inner product; 0 gives L2.
   double tolerance = 1e-6;
   std::int64_t iterations = 200;
 };
@@ -167,7 +169,8 @@ struct Case {
 
   Box box;
   std::optional<Expression> solid;  ///< What box.solid was made from.
-  /// By face 2 * axis + side; the first that applies holds. Periodic sides have none.
+  /// The conditions for each face 2 * axis + side, of which the first that applies is used.
+  /// Periodic sides have none.
   std::array<std::vector<BoundaryCondition>, 6> sides;
   int degree = 0;
   RefineSettings refine;
@@ -183,14 +186,15 @@ struct Case {
   double elliptic_tolerance = 1e-6;
   TimeSettings time;
 
-  /// Density, one velocity per dimension, pressure; for whichever `initial_fields` does not hold.
+  /// Density, one velocity per dimension, and pressure. Each is used unless `initial_fields` has
+  /// it.
   std::vector<Expression> initial;
   ExternalFields initial_fields;
   Expression smoothing;             ///< A width, or 0.
   std::vector<Expression> forcing;  ///< Mass, one momentum per dimension, energy; or empty.
   std::optional<ObjectiveSettings> objective;
   ExternalFields observed;
-  std::vector<SeriesFile> series;  ///< Of data.series, whose files are among the data files.
+  std::vector<SeriesFile> series;  ///< The tables of data.series. Their files are in `data_files`.
   std::vector<Integral> gauges;    ///< The columns of gauges.csv.
 
   CheckpointSettings checkpoint;
@@ -199,21 +203,21 @@ struct Case {
   CatalystSettings catalyst;
   OptimizeSettings optimize;
 
-  std::vector<std::filesystem::path> data_files;  ///< Those that the answer depends on.
+  std::vector<std::filesystem::path> data_files;  ///< The files that the answer depends on.
 
   std::string text;  ///< TOML that gives this very case, overrides included.
   std::vector<std::string> warnings;
 
   std::string file_name;
-  std::map<std::string, std::string> origins;  ///< Of the keys that were given; see where().
+  std::map<std::string, std::string> origins;  ///< Where each given key was written; see where().
   std::vector<FixedUse> fixed_uses;
 
   [[nodiscard]] bool is_robust() const { return scheme == IgrScheme::robust; }
-  /// Whether it takes what revision 2 changed in both schemes.
+  /// Whether the changes that revision 2 made to both schemes apply.
   [[nodiscard]] bool is_revised() const { return revision >= 2; }
-  /// Whether it takes what revision 2 changed in the robust scheme alone.
+  /// Whether the changes that revision 2 made to the robust scheme alone apply.
   [[nodiscard]] bool is_revised_robust() const { return is_revised() && is_robust(); }
-  /// Whether anything but the flow itself can speed its waves up.
+  /// Whether a forcing or a prescribed boundary state can speed up the flow's waves.
   [[nodiscard]] bool is_driven() const {
     const auto has_state = [](const BoundaryCondition& condition) {
       return !condition.state.empty();
@@ -222,7 +226,7 @@ struct Case {
       return std::ranges::any_of(side, has_state);
     });
   }
-  /// Whether the continuous method applies.
+  /// Whether the case is of the kind that the paper treats, which the continuous adjoint needs.
   [[nodiscard]] bool is_papers_problem() const {
     return !is_robust() && filter == 1 && !box.has_boundary() &&
            (!objective || objective->has_only_integrals_over_gas());

@@ -21,7 +21,7 @@ void require_no_fixed_use(const Case& setup, const std::vector<bool>& requested)
   }
 }
 
-/// At 0 a part of the method is turned off.
+/// Refuses a derivative through a key whose value is 0, which turns a part of the method off.
 void require_turned_on(const Case& setup, const std::vector<bool>& requested, const char* key,
                        const Expression& value, const char* name, const char* part) {
   if (value.value(setup.parameter_values) != 0) return;
@@ -34,7 +34,7 @@ void require_turned_on(const Case& setup, const std::vector<bool>& requested, co
   }
 }
 
-/// For a jump in the initial state.
+/// Advises how to make the position of a jump in the initial state differentiable; may be empty.
 std::string way_to_follow(const Case& setup, const Expression& expression,
                           const std::vector<bool>& requested) {
   if (setup.initial_fields.is_given()) return "";
@@ -135,7 +135,7 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
       if (setup.objective->value.uses_parameter(index) ||
           std::ranges::any_of(setup.objective->outputs, needs_it))
         check(table + integral.name, integral.integrand, domain);
-      // Its value is not known yet, so a number without special properties stands in.
+      // The integral's value is not known yet, so a number without special properties stands in.
       values.push_back(std::sqrt(index + 0.3));
     }
   };

@@ -11,8 +11,8 @@ namespace igrad {
 /// The indices of the named parameters, in the order named and once each; all if none is named.
 std::vector<int> select_parameters(const Case& setup, const std::vector<std::string>& wrt);
 
-/// Refuses a case whose derivative for one of these parameters would be wrong or undefined.
-/// All ranks reach the same verdict without communicating.
+/// Refuses a case whose derivative for one of these parameters would be wrong or undefined. All
+/// ranks agree without communicating.
 void require_differentiable(const Case& setup, std::span<const int> wrt);
 
 }  // namespace igrad

@@ -10,15 +10,16 @@ namespace igrad {
 inline constexpr std::string_view override_place = "--set";
 
 struct Value {
-  /// A table has no keys of its own, unless it stands in a list or check_keys() has joined it.
-  /// `other` is a boolean, a date or a time.
+  /// A table's keys are usually entries of the Document. They are the table's own `items` only if
+  /// the table is in a list, or check_keys() has joined them. `other` is a boolean, a date or a
+  /// time.
   enum class Kind { number, string, list, table, other };
 
   Kind kind = Kind::other;
   double number = 0;
   std::string text = {};  ///< A string's contents, or a number in digits that round-trip.
   std::vector<Value> items = {};
-  std::vector<std::string> names = {};  ///< Of a table's items.
+  std::vector<std::string> names = {};  ///< The keys of a table's items.
   std::string place = {};               ///< "case.toml:12:", or "--set".
 };
 
@@ -32,7 +33,7 @@ inline bool is_within(const KeyPath& path, const KeyPath& table) {
   return path.size() > table.size() && std::equal(table.begin(), table.end(), path.begin());
 }
 
-/// Whether the key may hold a table, whose keys its reader checks.
+/// Whether the key's value may be a table. The code that reads the key checks that table's keys.
 inline bool takes_table(const KeyPath& path) {
   if (path.size() == 2) return path[0] == "boundary" || path[0] == "gauges";
   if (path.size() != 3) return false;
@@ -52,7 +53,8 @@ struct Entry {
 /// A case file's keys with their values, in the order in which they were written.
 using Document = std::vector<Entry>;
 
-/// Puts the keys, and the tables that hold them, in this order. Others follow as they stand.
+/// Puts the keys, and the tables that hold them, in this order. Other keys follow in their present
+/// order.
 void sort_like(const std::vector<KeyPath>& order, Document& document);
 
 /// TOML for a document whose keys all lie in tables and hold numbers, strings or lists.

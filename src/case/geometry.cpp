@@ -67,7 +67,7 @@ std::vector<std::string> keys_of(const std::string& type) {
   return known;
 }
 
-/// From a word or a table.
+/// Reads a condition that is written as a word or as a table.
 BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimension) {
   const Fields fields = item.fields().value_or(Fields{{"type", item}});
   const std::string origin = item.origin();

@@ -5,8 +5,8 @@
 namespace igrad {
 
 /// Reads mesh.symmetry, mesh.solid and [boundary], after the box. Returns whether any is given.
-/// Given an `original` box, the solid and the parts of the sides keep the shapes that its cells
-/// give them.
+/// With an `original` box, the solid and the boundary regions keep the shapes that they had on that
+/// box's cells.
 bool read_geometry(Reader& reader, const Box* original, Case& result);
 
 }  // namespace igrad

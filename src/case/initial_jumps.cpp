@@ -10,7 +10,7 @@ namespace igrad {
 namespace {
 
 constexpr double parameter_nudge = 1e-4;
-/// A slower flow through a wall is rounding error, or the far tail of something else.
+/// A flow through a wall below this Mach number is rounding error, or the far tail of a profile.
 constexpr double least_wall_mach = 1e-6;
 
 std::vector<double> nudged_parameters(const Case& setup) {
@@ -91,7 +91,7 @@ class WallSearch {
 
   const Box& box_;
   int axis_;
-  CellIndex blocks_;  ///< Each is all gas or all solid.
+  CellIndex blocks_;  ///< The number of blocks along each axis. A block is all gas or all solid.
   double p_inf_;
   std::vector<double> beside_;
   BoundaryMap sides_;
@@ -107,7 +107,7 @@ class WallSearch {
 bool has_inner_jump(const Case& setup) {
   const std::vector<double> beside = nudged_parameters(setup);
   return std::ranges::any_of(setup.initial, [&](const Expression& expression) {
-    // Stripes of equal values differ once they are nudged, which ends the search at once.
+    // Nudged parameters come first: they make equal branches differ, which ends the search early.
     return (!expression.parameters().empty() && has_jump(expression, {setup.box}, beside)) ||
            has_jump(expression, {setup.box}, setup.parameter_values);
   });

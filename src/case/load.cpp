@@ -42,7 +42,7 @@ Value formula_value(std::string text) {
   return {.kind = Value::Kind::string, .text = std::move(text)};
 }
 
-/// So many mean spacings of the nodes.
+/// A formula for `count` times the mean spacing of the nodes.
 std::string spacings(double count, const Case& setup) {
   return fmt::format("{}*h/{}", count, setup.degree + 1);
 }
@@ -105,7 +105,7 @@ void move_to(const std::string& place, Value& value) {
   for (Value& item : value.items) move_to(place, item);
 }
 
-/// The case's text, in which messages still point to the lines of the user's own file.
+/// Parses the case's saved text, but lets messages point to the lines of the user's own file.
 Document document_of(const Case& setup) {
   Document document = parse_document(setup.text, setup.file_name);
   for (Entry& entry : document) {

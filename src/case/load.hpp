@@ -14,18 +14,18 @@ std::string read_case_file(const std::filesystem::path& path);
 
 /// Parses and validates a case; each override is KEY=VALUE. Paths come out absolute. Only the files
 /// of data.series are opened: by `read_file`, or else on every rank. So all ranks agree on the
-/// result, or the Error, without communicating. The keys are taken in the `order` given, as far as
-/// that goes, and else in the file's.
+/// result, or the Error, without communicating. Keys listed in `order` come first and in that
+/// order, and the others keep the file's order.
 Case load_case(const std::string& bytes, const std::string& file_name,
                const std::vector<std::string>& overrides, const SeriesReader& read_file = {},
                const std::vector<KeyPath>& order = {});
 
-/// The case with further overrides, validated anew. Its data stay as they were read, and its
-/// outputs.
+/// The case with further overrides, validated anew. Its data are not read again, and its outputs
+/// stay selected.
 Case overridden(const Case& setup, const std::vector<std::string>& overrides);
 
-/// Likewise on other cell counts, where h is so many times as large. Solids and the parts of
-/// sides keep the shapes that the case's own cells gave them, and time.steps scales.
+/// The case on other cell counts, with h multiplied by `widening`. Solids and boundary regions keep
+/// the shapes that they had on the original cells, and time.steps scales with the cell counts.
 Case remeshed(const Case& setup, const CellIndex& cells, double widening);
 
 }  // namespace igrad

@@ -7,7 +7,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Null if the entry has none.
+/// The value that holds the entry's paths; null if the entry has no paths.
 Value* paths_in(Entry& entry) {
   const std::string key = entry.key();
   Value& value = entry.value;
@@ -22,7 +22,8 @@ Value* paths_in(Entry& entry) {
   return holds_paths ? &value : nullptr;
 }
 
-/// The same text from whichever directory the program starts. A linked file keeps its own name.
+/// An absolute path that does not depend on where the program started. A symbolic link to a file
+/// keeps its own name.
 fs::path resolved(const fs::path& relative) {
   std::error_code error;
   const fs::path path = fs::current_path(error) / relative;
@@ -43,7 +44,7 @@ void make_paths_absolute(Document& document, const fs::path& folder) {
     Value* paths = paths_in(entry);
     if (paths == nullptr) continue;
     const Entry as_written{entry.path, *paths};
-    // Mistakes are reported in the user's own words.
+    // Check the paths before rewriting them, so that errors quote what the user wrote.
     for (const Setting& item : Setting(as_written).items()) static_cast<void>(item.path());
     make_absolute(*paths, folder);
   }

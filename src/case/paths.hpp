@@ -6,8 +6,8 @@
 
 namespace igrad {
 
-/// Rewrites relative paths, so that the document means the same wherever it is saved. Those of the
-/// case file start at its `folder`, and those of overrides at the current directory.
+/// Rewrites relative paths, so that the document means the same wherever it is saved. Paths in the
+/// case file are relative to `folder`, and paths in overrides to the current directory.
 void make_paths_absolute(Document& document, const std::filesystem::path& folder);
 
 }  // namespace igrad

@@ -26,8 +26,8 @@ inline constexpr std::int64_t max_steps = 1'000'000'000;
 /// Finds a document's keys and reads their values as expressions of the case's names.
 class Reader {
  public:
-  /// Reads the parameters and definitions. Records in `target` the parameters, and from then on
-  /// their use in keys without a derivative.
+  /// Reads the parameters and definitions. Records the parameters in `target`, and later each use
+  /// of a parameter in a key that has no derivative.
   Reader(const Document& document, Case& target);
 
   [[nodiscard]] std::optional<Setting> find(const KeyPath& path) const;
@@ -37,11 +37,11 @@ class Reader {
   [[nodiscard]] std::vector<const Entry*> entries(const KeyPath& table) const;
 
   Expression expression(const Setting& setting, const Context& context);
-  /// The same everywhere and always, but differentiated.
+  /// A value that is constant in space and time, and is differentiated by the parameters.
   Expression constant(const Setting& setting, const Range& range);
-  /// Of position, and not differentiated.
+  /// An expression of position that is not differentiated.
   Expression region(const Setting& setting);
-  /// Not differentiated.
+  /// A number that may use the parameters, but is not differentiated.
   double number(const Setting& setting, const Range& range = {});
   std::int64_t count(const Setting& setting, std::int64_t largest, std::int64_t smallest = 1);
   /// A finite number that may not depend on the parameters.

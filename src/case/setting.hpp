@@ -13,7 +13,7 @@
 
 namespace igrad {
 
-/// A key's value, or one item of it, with the checks that need no names.
+/// A key's value, or one item of that value, with the checks that evaluate no expression.
 class Setting {
  public:
   explicit Setting(const Entry& entry) : Setting(entry.key(), entry.value) {}
@@ -24,18 +24,18 @@ class Setting {
 
   /// A list's items. A value without brackets is a list of one.
   [[nodiscard]] std::vector<Setting> items() const;
-  /// Likewise, with one item per direction.
+  /// A list's items, of which there must be one per direction.
   [[nodiscard]] std::vector<Setting> components(int dimension) const;
 
   /// The keys of a table, by name; nothing for any other value.
   [[nodiscard]] std::optional<std::map<std::string, Setting>> fields() const;
-  /// Refuses a table's keys that are not among these. `owner` names what has them.
+  /// Refuses a table with a key that is not `known`. `owner` names the table in the message.
   void require_fields_among(const std::vector<std::string>& known, const std::string& owner) const;
   [[nodiscard]] Formula formula() const;
-  /// If it is in quotes.
+  /// The value, if it is a string.
   [[nodiscard]] std::optional<std::string> text() const;
   [[nodiscard]] std::string choice(const std::vector<std::string>& choices) const;
-  /// From a number of bytes, or from text such as "4 GB" or "512MiB".
+  /// A size, written as a number of bytes or as text such as "4 GB" or "512MiB".
   [[nodiscard]] double bytes() const;
   [[nodiscard]] std::filesystem::path path() const;
   /// TOML's inf or -inf, if the value is one of them.

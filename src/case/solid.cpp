@@ -31,7 +31,8 @@ class SolidSurvey {
     return counts;
   }
 
-  /// By the cells' centres. Lowers `even_level` to one whose blocks in here are not mixed.
+  /// A block's filling, judged at its cells' centres. Lowers `even_level` until no block of that
+  /// level within this block is mixed.
   Filling filling_of(const CellIndex& block, int level, int& even_level) {
     if (level == 0) return filling_at(region_of(block, 0, 0.5));
     const Filling by_bounds = filling_in(region_of(block, level, 0.25));
@@ -50,7 +51,7 @@ class SolidSurvey {
     return filling_at(region_of(block, 0, 0.5));
   }
 
-  /// A point that is not as the centre of its cell.
+  /// Finds a point that is solid while the centre of its cell is gas, or the other way round.
   std::optional<Point> find_misfit(const CellIndex& block, int level) {
     // A surface on a face is not inside either cell, however it is rounded.
     const Region region = region_of(block, level, 1e-6);
@@ -70,7 +71,7 @@ class SolidSurvey {
                       2 * block[2] + child / 4});
   }
 
-  /// Less a margin, in cells.
+  /// A block's region, less a margin that is given in cells.
   [[nodiscard]] Region region_of(const CellIndex& block, int level, double margin) const {
     Region region = {};
     for (int axis = 0; axis < box_.dimension; ++axis) {

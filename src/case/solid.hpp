@@ -8,7 +8,7 @@
 namespace igrad {
 
 /// The cells of a box at whose centres the expression is positive; null if there are none. Interval
-/// bounds settle whole blocks, so the work goes with the solid's surface.
+/// bounds settle whole blocks, so the work is proportional to the solid's surface.
 std::shared_ptr<const Solid> solid_in(const Box& box, const Expression& inside,
                                       std::span<const double> parameters);
 
@@ -16,8 +16,8 @@ std::shared_ptr<const Solid> solid_in(const Box& box, const Expression& inside,
 /// box, `kept_axis` names the coordinate that stays as it is.
 Expression by_whole_cells(const Box& box, const Expression& inside, int kept_axis = -1);
 
-/// Into how many equal parts, at the fewest, an axis can be cut without cutting across the solid's
-/// shape: cells that keep it come in multiples of this.
+/// The fewest equal cells along an axis that give the solid's exact shape. Every count of cells
+/// that does so is a multiple of this number.
 int fewest_cells_along(const Box& box, int axis);
 
 /// A point that the box's cells count as gas and the expression as solid, or the other way round.

@@ -18,7 +18,8 @@ using namespace std::string_view_literals;
 constexpr int max_key_parts = 16;
 constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 
-/// By the byte-order mark, or else by the zero byte of a first character that is ASCII.
+/// Recognises UTF-16 or UTF-32 by the byte-order mark, or else by the zero byte of a first
+/// character that is ASCII. Null for other text.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
@@ -44,7 +45,7 @@ std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
   return text;
 }
 
-/// The length of the TOML string that `rest` begins with. An open one is left to the parser.
+/// The length of the TOML string that `rest` begins with. The parser reports an unclosed string.
 std::size_t string_length(std::string_view rest) {
   const char quote = rest[0];
   const bool multiline = rest.starts_with(std::string(3, quote));

@@ -13,7 +13,7 @@ void check_case_size(std::size_t bytes, const std::string& file_name);
 /// Bytes of a legacy code page pass through.
 std::string decode_text(const std::string& bytes, const std::string& file_name);
 
-/// Takes text that is not UTF-8 for Windows-1252, if it can be that.
+/// Converts text that is not valid UTF-8 from Windows-1252, if that is possible.
 std::string from_legacy_code_page(std::string text);
 
 /// Makes text fit for the TOML parser, line for line. Drops comments, whose encoding then does not

@@ -54,7 +54,7 @@ void collect(const toml::table& table, KeyPath& path, const std::string& file_na
              std::vector<Leaf>& leaves) {
   for (const auto& [key, node] : table) {
     path.emplace_back(key.str());
-    // Every leaf holds its whole path, so a long one would be multiplied.
+    // Every leaf stores its whole path, so a very long key would take memory many times over.
     if (dotted(path).size() > max_key_length) {
       fail(ErrorKind::bad_input, "{} the key {} is longer than {} characters; shorten it",
            place_of(node, file_name), in_quotes(dotted(path)), max_key_length);
@@ -153,7 +153,7 @@ Document parse_override(const std::string& assignment) {
   };
   std::optional<Document> parsed = try_assignment(key, value);
   if (parsed && std::all_of(parsed->begin(), parsed->end(), belongs)) {
-    // Such a table replaces the whole of the old one.
+    // An inline table replaces the whole of the key's old table.
     if (takes_table(path) && parsed->front().path != path)
       parsed->insert(parsed->begin(), {path, {.kind = Value::Kind::table}});
     return *parsed;

@@ -108,7 +108,7 @@ Bounds bounds_of_operation(const ExpressionNode& node, Bounds a, Bounds b, Bound
     case Opcode::expint:
       a = positive_part(a);
       break;
-    default:  // The rest are monotone.
+    default:  // All other operations are monotone.
       break;
   }
   return monotone(a, [&](double x) {

@@ -17,7 +17,7 @@ struct Bounds {
   [[nodiscard]] double middle() const { return (low + high) / 2; }
 };
 
-/// Of x, y, z and the time.
+/// A box in space and time: the ranges of x, y, z and t.
 using Region = std::array<Bounds, 4>;
 inline constexpr int time_axis = 3;
 
@@ -29,14 +29,15 @@ inline Region at_instant(Region region, double time) {
 
 /// Whether an expression changes along an axis of a Region.
 bool uses_axis(const Expression& expression, int axis);
-/// Whether it changes along an axis of space in which the region has a width.
+/// Whether an expression changes along an axis of space in which the region has a width.
 bool varies_in_space(const Expression& expression, const Region& region);
 
-/// Bounds an expression of position and time over whole regions, by interval arithmetic. They hold
-/// up to rounding, and may be far too wide in a large region. What is not defined is not bounded.
+/// Bounds an expression of position and time over whole regions, by interval arithmetic. The bounds
+/// hold up to rounding, and may be far too wide in a large region. They ignore points at which the
+/// expression is undefined.
 class BoundsOf {
  public:
-  /// The parameters must outlive it.
+  /// The parameters must outlive this object.
   BoundsOf(Expression expression, std::span<const double> parameters)
       : expression_(std::move(expression)), parameters_(parameters) {}
 

@@ -10,7 +10,8 @@ namespace {
 constexpr int random_attempts = 16;
 constexpr int descent_attempts = 200;
 
-/// Tries points at random, then descends towards the flip, which finds small regions too.
+/// Finds a point beyond the flip. Random points come first, and then a descent towards the flip,
+/// which finds small regions too.
 std::optional<InputPoint> find_other_side(const Switch& target, PointEvaluator& argument,
                                           const InputPoint& start, std::span<const int> coordinates,
                                           Sampler& sampler) {

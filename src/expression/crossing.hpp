@@ -7,7 +7,7 @@
 
 namespace igrad {
 
-/// A segment along which a switch flips, between the fractions `before` and `after` of its length.
+/// A segment on which a Switch flips, between the fractions `before` and `after` of its length.
 struct Crossing {
   InputPoint from;
   InputPoint to;
@@ -18,7 +18,7 @@ struct Crossing {
   [[nodiscard]] InputPoint at(double fraction) const { return between(from, to, fraction); }
 };
 
-/// Looks for a flip of a switch, from `start` and along the given coordinates only.
+/// Looks for a place where a Switch flips, moving from `start` along the given coordinates only.
 std::optional<Crossing> find_crossing(const Switch& target, PointEvaluator& argument,
                                       const InputPoint& start, std::span<const int> coordinates,
                                       Sampler& sampler);

@@ -12,18 +12,19 @@ constexpr double most_operations = 5e8;
 /// Bounds stay infinite at a pole, even one that cancels, as in sin(r)/r.
 constexpr int most_unbounded_pieces = 256;
 
-/// Exact halves would hold whole periods of a round frequency, whose samples can look smooth.
+/// Where a piece is divided. Exact halves could hold whole periods of a wave, whose samples can
+/// look smooth.
 constexpr double off_centre = 0.4817;
 
-// Lobatto's rule of five points holds Simpson's, whose error is the one that is estimated.
+// Lobatto's five points include Simpson's three, so they give an estimate of Simpson's error.
 constexpr double inner_point = 0.6546536707079771;  // sqrt(3/7)
 constexpr std::array<double, 5> lobatto_points = {-1, -inner_point, 0, inner_point, 1};
 constexpr std::array<double, 5> lobatto_weights = {0.1, 49.0 / 90, 32.0 / 45, 49.0 / 90, 0.1};
 
-/// Of the mean of a line's values.
+/// The error of Simpson's rule for the mean along a line, from the values at Lobatto's points.
 double simpson_error(const std::array<double, 5>& f) {
   const double lobatto = std::inner_product(f.begin(), f.end(), lobatto_weights.begin(), 0.0) / 2;
-  // Both rules give 0 for what is odd, resolved or not.
+  // Both rules give 0 for an odd function, resolved or not, so the odd part is tested separately.
   const double cubic = std::abs(inner_point * (f[4] - f[0]) - (f[3] - f[1]));
   const bool is_rough = cubic > 0.3 * (std::ranges::max(f) - std::ranges::min(f));
   return std::abs(lobatto - (f[0] + 4 * f[2] + f[4]) / 6) + (is_rough ? 0.1 * cubic : 0);
@@ -122,7 +123,7 @@ void Cubature::add_hidden_error(Piece& piece, Bounds sampled) {
   piece.error = error;
   piece.is_error_sampled = false;
 
-  // The axis that loosens the bounds most; the widest, among those that are about equal.
+  // Divide along the axis that loosens the bounds most. Among near ties, take the widest axis.
   double best = -1;
   for (int axis = 0; axis <= time_axis; ++axis) {
     if (!varies(piece.region, axis)) continue;
@@ -154,7 +155,7 @@ std::vector<Cubature::Piece> Cubature::divide(const Region& region, const Tolera
     if (i < gaps.size()) part[time_axis].high = gaps[i].low;
     if (!gaps.empty() && part[time_axis].width() <= 0) continue;
     Piece root = examine(part, tolerance.spatial_weight);
-    if (varies(part, time_axis)) {  // The whole span may hold whole periods too.
+    if (varies(part, time_axis)) {  // The samples may all fall on one phase of a wave.
       root.error = std::numeric_limits<double>::infinity();
       root.worst_axis = time_axis;
       root.is_error_sampled = false;

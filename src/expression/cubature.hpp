@@ -8,9 +8,10 @@
 
 namespace igrad {
 
-/// Integrates an expression of position and time, however narrow its features are. It divides the
-/// worst piece of a region until samples show each to be resolved, and interval bounds show that
-/// nothing hides between them. The work is limited, and values that are not finite count as 0.
+/// Integrates an expression of position and time, however narrow its features are. The piece with
+/// the largest error is divided until samples show every piece to be resolved, and interval bounds
+/// show that nothing hides between the samples. The work is limited, and values that are not finite
+/// count as 0.
 class Cubature {
  public:
   struct Piece {
@@ -19,33 +20,35 @@ class Cubature {
     double magnitude = 0;  ///< The integral of the absolute value.
     double error = 0;
     int worst_axis = 0;
-    bool is_error_sampled = true;  ///< Or else its bounds or its parent suggest it.
-    double peak = 0;               ///< The largest absolute value among the samples,
-    double peak_time = 0;          ///< and its time.
-    /// Samples have shown that Simpson's rule over a time T errs here by (T / this)^4 of the value.
+    /// If false, the error is inferred from interval bounds or from the parent piece.
+    bool is_error_sampled = true;
+    double peak = 0;       ///< The largest absolute value among the samples.
+    double peak_time = 0;  ///< The time of that largest sample.
+    /// The time scale of the expression here: Simpson's rule over a time T has a relative error of
+    /// (T / rough_duration)^4.
     double rough_duration = std::numeric_limits<double>::infinity();
   };
 
-  /// A piece's error may be the largest of these.
+  /// A piece is accepted if its error is below `absolute`, `of_whole` or `of_piece`.
   struct Tolerance {
     double absolute = 0;
-    double of_whole = 0;  ///< Times the magnitude of all pieces.
+    double of_whole = 0;  ///< Relative to the magnitude of all pieces together.
     double of_piece = 0;
-    double spatial_weight = 1;  ///< Of the errors along x, y and z.
-    double effort = 1;          ///< The share that it may take of the usual limit on operations.
+    double spatial_weight = 1;  ///< Multiplies the errors along x, y and z.
+    double effort = 1;          ///< Scales the limit on the number of operations.
   };
 
-  /// The parameters must outlive it.
+  /// The parameters must outlive this object.
   Cubature(const Expression& expression, std::span<const double> parameters);
 
-  /// An axis of no width is no part of the measure. No piece reaches into the `gaps`, which are
-  /// spans of time in order.
+  /// An axis of no width is not integrated over. No piece reaches into the `gaps`, which are sorted
+  /// spans of time.
   std::vector<Piece> divide(const Region& region, const Tolerance& tolerance,
                             std::span<const Bounds> gaps = {});
-  /// The sum of those pieces' integrals, magnitudes and errors.
+  /// Sums the integrals, magnitudes and errors of the pieces that divide() gives.
   Piece whole(const Region& region, const Tolerance& tolerance);
 
-  /// By one rule along each axis of space, whose points and weights are for [-1, 1].
+  /// The integral by one quadrature rule along each axis. The points and weights are for [-1, 1].
   double by_rule(const Region& region, std::span<const double> points,
                  std::span<const double> weights);
 
@@ -70,7 +73,7 @@ class Cubature {
   int unbounded_pieces_ = 0;
 };
 
-/// The product of its widths that are not 0.
+/// The product of the region's widths, leaving out those that are 0.
 double measure_of(const Region& region);
 
 }  // namespace igrad

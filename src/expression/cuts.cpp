@@ -19,7 +19,8 @@ bool is_step(Opcode opcode) {
          opcode == Opcode::round;
 }
 
-/// A comparison's is positive where `less` holds, and where `less_equal` does not.
+/// The number whose sign or whole part decides a step function. For a comparison, the number is
+/// positive where `less` holds, and where `less_equal` does not.
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the graph grows, and moves its nodes.
 int argument_of(ExpressionNode node, Graph& graph) {
   const auto [a, b, c] = node.operands;
@@ -49,7 +50,7 @@ class Cuts::Leaf {
 
   void cut_along(const std::vector<int>& jumps) {
     if (jumps.empty()) return hand_out({Simplex{.dimension = 0, .volume = {1, 0}}}, 0);
-    // Diagonals that alternate keep every mirror symmetry of the lattice.
+    // Diagonals that alternate keep every mirror symmetry of the grid.
     int first_corner = 0;
     for (int axis = 0; axis < dimension_; ++axis)
       first_corner += static_cast<int>(part_.index[axis] % 2) << axis;
@@ -82,7 +83,7 @@ class Cuts::Leaf {
     const double mean = std::reduce(values.begin(), values.end()) / corner_count();
     if (!std::isfinite(mean)) return cut_along(jumps.subspan(1), simplices, inside);
 
-    // The step's values where the function is not positive, and where it is.
+    // The step function's values where `function` is not positive, and where it is positive.
     const double whole = std::round(mean);
     std::array<double, 2> results = {whole, whole - 1};
     if (is_comparison(step.kind)) results = {0, 1};
@@ -136,7 +137,7 @@ class Cuts::Leaf {
   GridBox part_;
   std::span<const double> direction_;
   const Visit& visit_;
-  Point start_ = {};  ///< The leaf's place in the box, in fractions of that.
+  Point start_ = {};  ///< The leaf's lower corner, in fractions of the box's edges.
   Point width_ = {};
   std::array<std::array<double, 8>, 3> corners_ = {};
 };
@@ -146,7 +147,7 @@ Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
     : domain_(domain),
       parameter_count_(parameters.size()),
       free_parameters_(parameters.begin(), parameters.end()) {
-  // Each step gets two parameters: whether it is held, and at which value.
+  // Each step function gets two extra parameters: whether it is held, and at which value.
   Graph graph;
   std::map<int, int> holds;
   std::vector<std::pair<Opcode, Expression>> found;
@@ -182,7 +183,7 @@ bool Cuts::crosses(StepFunction& step, const GridBox& box) {
 }
 
 bool Cuts::crosses(const StepFunction& step, Bounds range) {
-  // The bounds are rounded otherwise than the values are.
+  // The margin allows for bounds and values being rounded differently.
   const double margin = 1e-6 * range.width();
   if (!std::isfinite(margin)) return true;
   if (margin == 0) return false;
@@ -244,9 +245,9 @@ std::vector<int> Cuts::parameters_moving(const std::vector<int>& jumps) const {
   return movers;
 }
 
-// Leaves of one size, so that none is split or merged as a parameter moves the jump a little. They
-// are as small as gives a jump some thousands of them, whatever its own size. A ball's volume is
-// then right to 0.1%.
+// A jump's leaves all have one size, so that none is split or merged as a parameter moves the jump
+// a little. The size is chosen so that some thousands of leaves cover the jump, however large the
+// jump is. A ball's volume is then right to 0.1%.
 std::int64_t Cuts::leaf_count_for(StepFunction& step) {
   if (step.leaf_count) return *step.leaf_count;
   const std::size_t ample = std::popcount(step.axes) == 3 ? 16384 : 1024;

@@ -12,34 +12,35 @@
 namespace igrad {
 
 /// Divides boxes along the jumps that comparisons, floor and round make in expressions of position,
-/// so that integrals over them are accurate, and smooth in the parameters that move the jumps.
+/// so that integrals over the boxes are accurate, and smooth in the parameters that move the jumps.
 ///
-/// A box is halved near a jump until the jump is nearly plane in each part, and these are cut
-/// exactly, simplex by simplex.
+/// A box is halved near a jump until the jump is nearly plane in each small box, called a leaf.
+/// Each leaf is then cut exactly, simplex by simplex.
 class Cuts {
  public:
   using Number = Dual<double>;
 
   /// A part of a box in which the expressions are smooth.
   struct Portion {
-    Point centre;  ///< Of the leaf that holds it, so it may lie just beyond a jump.
-    Point inside;  ///< A corner of that leaf on the right side of all jumps, if it has one.
-    /// For the expressions: the case's, and then those that hold each condition to this side.
+    Point centre;  ///< The centre of the portion's leaf, which may lie just beyond a jump.
+    Point inside;  ///< A corner of the leaf that lies in the portion, or else the leaf's centre.
+    /// For expressions(): the case's parameters, and then extra ones that hold each step function
+    /// at its value in this portion.
     std::span<const double> parameters;
-    /// The integrals over it of the box's multilinear corner functions, x fastest, over the box's
-    /// volume.
+    /// The integrals over the portion of the box's multilinear corner functions, x fastest, divided
+    /// by the box's volume.
     std::array<Number, 8> shares;
   };
   using Visit = std::function<void(const Portion&)>;
 
-  /// If `shares_work`, each of many flat jumps gets larger leaves, as each of many curved ones
-  /// does.
+  /// The more curved jumps there are, the larger their leaves. With `shares_work`, the same holds
+  /// for jumps that depend on one coordinate only.
   Cuts(const std::vector<Expression>& expressions, const Box& domain,
        std::span<const double> parameters, bool shares_work);
   Cuts(const Cuts&) = delete;
   Cuts& operator=(const Cuts&) = delete;
 
-  /// What the jumps are like in one box. Both lists go by the jumps' numbers.
+  /// Which jumps cross one box. Both lists name the jumps by their numbers.
   struct Survey {
     std::vector<int> crossing;
     /// The value throughout the box of each comparison, floor or round that does not cross it.
@@ -47,23 +48,22 @@ class Cuts {
   };
 
   [[nodiscard]] const std::vector<Expression>& expressions() const { return expressions_; }
-  /// With which expressions() are the given ones.
+  /// The parameters that hold no step function, so that expressions() equal the original ones.
   [[nodiscard]] std::span<const double> free_parameters() const { return free_parameters_; }
 
   Survey survey(const GridBox& box);
   Survey survey(const GridBox& box, const std::vector<int>& among);
-  /// Simplifies the expressions for the surveyed box, so that only the stripes or patches that
-  /// touch it are left. They come from expressions(), or from a call for a box that encloses this
-  /// one.
+  /// Simplifies expressions for the surveyed box, so that only the branches that apply in the box
+  /// are left. Pass expressions(), or the result of a call for an enclosing box.
   [[nodiscard]] std::vector<Expression> simplified_for(
       const Survey& survey, const std::vector<Expression>& expressions) const;
 
   /// The numbers of the jumps that may cross the box.
   std::vector<int> jumps_in(const GridBox& box, const std::vector<int>& among);
-  /// The parameters that move them.
   [[nodiscard]] std::vector<int> parameters_moving(const std::vector<int>& jumps) const;
 
-  /// The shares' derivatives are along `direction`, which may be empty.
+  /// Visits each portion of the box. The shares are differentiated along `direction`, a change of
+  /// the parameters, which may be empty.
   void divide(const GridBox& box, const std::vector<int>& jumps, std::span<const double> direction,
               const Visit& visit);
 
@@ -73,7 +73,7 @@ class Cuts {
     Opcode kind;
     Expression argument;
     BoundsOf bounds;
-    Program held_argument;  ///< With the earlier steps held.
+    Program held_argument;  ///< Evaluated with the earlier step functions held.
     unsigned axes = 0;
     std::optional<std::int64_t> leaf_count = std::nullopt;  ///< Along an edge of the domain.
   };
@@ -91,7 +91,7 @@ class Cuts {
   std::int64_t most_flat_leaves_ = most_leaves;  ///< For a jump that depends on one axis.
   std::vector<double> free_parameters_;
   std::vector<double> held_parameters_;
-  std::vector<StepFunction> steps_;  ///< Each after those that it depends on.
+  std::vector<StepFunction> steps_;  ///< Each comes after the ones that it depends on.
   std::vector<Expression> expressions_;
 };
 

@@ -8,7 +8,7 @@
 namespace igrad {
 namespace {
 
-/// Of a result by one of its operands; none where it is 0 throughout.
+/// The partial derivative of a result by one of its operands; none if it is 0 everywhere.
 std::optional<Symbol> partial_of(Symbol result, int operand) {
   Graph& graph = *result.graph;
   const ExpressionNode node = graph.nodes()[result.node];
@@ -86,11 +86,11 @@ Expression Differentiation::by(std::span<const int> parameters) {
       const int inner = slopes[operands[k]];
       if (inner == none) continue;
       int term = inner;
-      // Long sums are what makes an expression large, so they take no look-up.
+      // Large expressions are mostly long sums, so additions skip the cost of partial_of().
       if (opcode != Opcode::add) {
         const std::optional<Symbol> outer = partial_of({&graph_, position}, k);
         if (!outer) continue;
-        // The branch that is not taken may have no value, and 0 times that is not 0.
+        // The branch that is not taken may be NaN, so it is selected away and not multiplied by 0.
         term = opcode == Opcode::select
                    ? graph_.apply(Opcode::select, {outer->node, inner, graph_.constant(0)})
                    : graph_.apply(Opcode::multiply, {outer->node, inner});

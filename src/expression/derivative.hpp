@@ -7,12 +7,12 @@
 namespace igrad {
 
 /// An expression's derivatives by its parameters, as expressions that can be bounded and searched.
-/// A series has no slope here, so take the values of derivatives from a Program.
+/// The slope of a Series counts as 0 here, so use a Program for the values of derivatives.
 class Differentiation {
  public:
   explicit Differentiation(const Expression& expression);
 
-  /// The sum of those by these parameters.
+  /// The sum of the derivatives by these parameters.
   Expression by(std::span<const int> parameters);
 
  private:

@@ -39,8 +39,8 @@ inline bool is_state(Variable variable) {
 struct ExpressionNode {
   Opcode opcode = Opcode::constant;
   std::array<int, max_arity> operands = {};  ///< Earlier nodes.
-  int index = 0;                             ///< Of a parameter, a Variable or a series.
-  double value = 0;                          ///< Of a constant.
+  int index = 0;                             ///< Which parameter, Variable or series the node is.
+  double value = 0;                          ///< Used by constants only.
   std::shared_ptr<const Series> series = nullptr;
 };
 
@@ -55,9 +55,9 @@ class Expression {
   [[nodiscard]] bool uses_time() const;
   [[nodiscard]] bool uses_state() const;
   [[nodiscard]] bool uses_parameter(int index) const;
-  /// The indices of the parameters that it uses, ascending.
+  /// The indices of the parameters that the expression uses, ascending.
   [[nodiscard]] std::span<const int> parameters() const;
-  /// Its value, if it uses no variable, time or parameter.
+  /// The value, if the expression uses no variable, time or parameter.
   [[nodiscard]] std::optional<double> constant() const;
   /// The value of an expression that uses parameters only. Use a Program in loops.
   [[nodiscard]] double value(std::span<const double> parameter_values) const;

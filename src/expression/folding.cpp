@@ -5,7 +5,7 @@
 namespace igrad {
 namespace {
 
-/// What a node amounts to: a number, or else a node that is kept, which may be itself.
+/// What a node simplifies to: a number, or else a node that is kept, which may be the same node.
 struct Folded {
   std::optional<double> value;
   int node = 0;

@@ -6,9 +6,9 @@
 
 namespace igrad {
 
-/// The expression with some of its parameters at fixed values, and without all that these make
-/// needless: branches that are not taken, and terms that are multiplied by 0. Such a term is
-/// dropped even where it is not finite.
+/// Fixes some parameters at the given values, and drops what then has no effect: branches that are
+/// not taken, and terms that are multiplied by 0. Such a term is dropped even where it is not
+/// finite.
 Expression with_fixed(const Expression& expression, const std::map<int, double>& parameters);
 
 }  // namespace igrad

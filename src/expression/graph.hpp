@@ -17,9 +17,10 @@ class Graph {
   int constant(double value);
   int leaf(Opcode opcode, int index = 0);
   int apply(Opcode opcode, std::array<int, max_arity> operands);
-  /// Series of the same index are the same.
+  /// A node that evaluates a series at `argument`. Series with equal indices must be the same.
   int look_up(int index, std::shared_ptr<const Series> series, int argument);
-  /// Later nodes use replace(position) in the place of each.
+  /// Adds an expression and returns its root. Each node is passed to replace(position), and the
+  /// node that comes back takes its place.
   int insert(const Expression& expression,
              const std::function<int(int)>& replace = std::identity());
 

@@ -7,16 +7,16 @@
 
 namespace igrad {
 
-/// A box among equal ones that tile the domain. Neighbours agree on their corners to the last bit,
-/// so a jump on a face belongs to exactly one of them.
+/// One box of a uniform grid over the domain. Neighbours agree on their corners to the last bit, so
+/// a jump on a face belongs to exactly one box.
 struct GridBox {
   std::array<std::int64_t, 3> index = {0, 0, 0};
   std::array<std::int64_t, 3> count = {1, 1, 1};
 
-  /// At fractions of its edges.
+  /// The position at these fractions of the box's edges.
   [[nodiscard]] Point point(const Box& domain, const Point& fractions) const;
   [[nodiscard]] Region region(const Box& domain) const;
-  /// Its halves along the axes that have a bit set.
+  /// The boxes that result from halving each axis whose bit is set.
   [[nodiscard]] std::vector<GridBox> halves(unsigned axes) const;
 };
 

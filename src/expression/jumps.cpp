@@ -18,12 +18,13 @@ constexpr double negligible = 1e-9;
 
 constexpr int least_sweeps = 4;
 constexpr int most_sweeps = 256;
-/// In operations evaluated: where sweeps beyond the least stop, and where the search gives up.
+/// Counts of evaluated operations. Optional sweeps stop at ample_work, and the search gives up at
+/// most_work.
 constexpr std::int64_t ample_work = 50'000'000;
 constexpr std::int64_t most_work = 2'000'000'000;
 
-/// A random walk that crosses one switch after another and stops just beside each. It so dwells
-/// where switches meet, and finds a jump that shows only while several conditions hold.
+/// A random walk that crosses one Switch after another and stops just beside each. The walk thus
+/// dwells where switches meet, and finds a jump that shows only while several conditions hold.
 class Search {
  public:
   Search(const Expression& expression, const Domain& domain, std::span<const double> parameters,
@@ -72,7 +73,7 @@ class Search {
 
     std::vector<int> coordinates = sampler_.coordinates(expression);
     if (coordinates.empty()) return {};
-    // A step along one coordinate leaves the conditions on the others as they are.
+    // A move along one coordinate leaves the conditions on the other coordinates as they are.
     if (sampler_.uniform() < 0.3)
       coordinates = std::vector(1, coordinates[sampler_.index_below(coordinates.size())]);
     const auto crossing = find_crossing(target, argument, position_, coordinates, sampler_);
@@ -90,15 +91,16 @@ class Search {
 
   struct Gap {
     double width;
-    double size;  ///< Of the values on its sides.
+    double size;  ///< The magnitude of the values on both sides of the switch.
   };
 
-  /// Not finite unless all values are.
+  /// The gap across three values in a row. Its width is finite only if all three are.
   static Gap gap_of(double a, double b, double c) {
     return {std::abs(a - b) + std::abs(b - c), std::abs(a) + std::abs(c)};
   }
 
-  /// Towards a kink the gap between the two sides closes; towards a jump it stays.
+  /// Tells a jump from a mere change of slope: only at a jump does the gap between the two sides
+  /// stay open as the switch is approached.
   bool jumps_across(const Switch& target, PointEvaluator& argument, const Crossing& crossing) {
     // The flow can rest exactly on a switch, so the value there counts too.
     const InputPoint flip = crossing.at(crossing.after);
@@ -116,7 +118,7 @@ class Search {
 
     const bool stays =
         std::abs(middle.width - near.width) + std::abs(far.width - near.width) < 0.02 * near.width;
-    // A plain pole is left to show itself in the results; one that a step cuts off may not.
+    // A plain pole shows itself in the results. A pole that a step function cuts off may not.
     const bool diverges = target.role == Role::step && near.size > 1.05 * far.size &&
                           near.width > middle.width && middle.width > far.width;
     if (!stays && !diverges) return false;
@@ -146,10 +148,10 @@ class Search {
       parameters_[parameter] = value;
       return result;
     };
-    // Not at the walk's position, which may lie on a switch that is only passing through.
+    // Test a fresh point, since the walk's position may lie on a switch that moves through space.
     const InputPoint anywhere = sampler_.draw();
     const auto side_at = [&](double step) { return target.side(nudged(argument, anywhere, step)); };
-    // At the larger step, an argument such as A^2 or cos(A) - 1 leaves zero too.
+    // An argument such as A^2 or cos(A) - 1 needs the larger nudge to leave zero.
     const double step = argument(anywhere) == 0 ? 1e-7 : 1e-14;
     if (!(gap_of(side_at(-step), side_at(0), side_at(step)).width > 0)) return false;
     const auto gap_at = [&](double margin) {
@@ -170,7 +172,7 @@ class Search {
   Graph graph_;
   std::vector<Switch> switches_;
   InputPoint position_ = {};
-  std::set<int> examined_;  ///< The arguments of the steps that were seen from both sides.
+  std::set<int> examined_;  ///< The arguments of the step functions that were seen from both sides.
 };
 
 }  // namespace
@@ -181,7 +183,7 @@ std::optional<Jump> find_jump(const Expression& expression, const Domain& domain
   return Search(expression, domain, parameters, requested, steps).run();
 }
 
-// Every jump moves with a parameter that shifts all of space.
+// Adds a parameter that shifts all of space, and so moves every jump.
 bool has_jump(const Expression& expression, const Domain& domain,
               std::span<const double> parameters) {
   Graph graph;

@@ -14,16 +14,16 @@ struct Jump {
     parameter,          ///< A parameter moves a jump through space or time.
     parameter_on_edge,  ///< A parameter has the very value at which the expression jumps.
     state,              ///< The expression jumps as the state changes.
-    unseen_switch,      ///< It switches with the state, but the search never saw both sides.
+    unseen_switch,      ///< A condition uses the state, and the search saw only one outcome.
     too_many_switches   ///< The search was given up.
   };
 
   Cause cause;
-  std::vector<int> parameters = {};  ///< The requested ones that are involved.
+  std::vector<int> parameters = {};  ///< The requested parameters that move the jump.
 };
 
-/// Whether the caller follows the motion in space of the jumps that comparisons, floor and round
-/// make.
+/// How the caller treats step functions: comparisons, floor and round. If their jumps are
+/// `followed` through space, as Cuts does, a parameter may move them.
 enum class StepFunctions { sampled, followed };
 
 /// Searches for a jump that the state or a requested parameter moves. The search is seeded, so the

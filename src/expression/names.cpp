@@ -53,7 +53,7 @@ void Names::add(const std::string& name, Meaning meaning, const std::string& ori
          origin, in_quotes(name));
   }
   const auto [entry, is_new] = meanings_.emplace(name, meaning);
-  // Cases that are older than these built-in names may have their own.
+  // A case may redefine nx, ny, nz and traction.
   if (entry->second.kind == Kind::variable &&
       is_of_surface(static_cast<Variable>(entry->second.index))) {
     entry->second = meaning;

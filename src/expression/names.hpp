@@ -12,7 +12,7 @@ namespace igrad {
 struct Definition {
   Formula formula;
   std::vector<Term> terms;
-  std::map<std::string, int> arguments = {};  ///< The place of each in a call.
+  std::map<std::string, int> arguments = {};  ///< Each argument's position in a call.
 };
 
 struct Meaning {
@@ -29,7 +29,7 @@ struct Meaning {
   };
 
   Kind kind;
-  int index = 0;  ///< Of the Variable, Opcode, parameter, definition or series.
+  int index = 0;  ///< Which Variable, Opcode, parameter, definition or series is meant.
 };
 
 /// The built-in names and those that a case adds. An `origin` says where the user gave a name.
@@ -40,17 +40,17 @@ class Names {
   /// Parameters and integrals share one numbering, in the order in which they are added.
   void add_parameter(const std::string& name, const std::string& origin);
   void add_integral(const std::string& name, const std::string& origin);
-  /// They are numbered in the order in which they are added.
+  /// Series are numbered in the order in which they are added.
   void add_series(const std::string& name, const std::string& origin);
   /// The signature is "name" or "name(a, b)".
   void define(const std::string& signature, const Formula& formula);
 
   /// Refuses unknown names and calls with the wrong number of arguments.
   void check_names(const Definition& definition) const;
-  /// Does so for all definitions, used or not, and refuses cycles.
+  /// Runs check_names() on all definitions, used or not, and refuses cycles.
   void check_definitions() const;
 
-  /// Of a name or a call that check_names() has passed.
+  /// The term must be a name or a call that has passed check_names().
   [[nodiscard]] const Meaning& meaning(const Term& term) const { return *find(term); }
   [[nodiscard]] const Definition& definition(int index) const { return definitions_[index]; }
 
@@ -62,7 +62,7 @@ class Names {
   int check_depth(int index, std::vector<const Term*>& trail, std::vector<int>& depths) const;
 
   std::map<std::string, Meaning> meanings_;
-  /// A value may have the name of one, since only functions are called.
+  /// Kept apart, so that a value may share a function's name. A call tells the two apart.
   std::map<std::string, Meaning> functions_;
   std::vector<Definition> definitions_;
   int parameter_count_ = 0;

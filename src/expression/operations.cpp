@@ -97,7 +97,7 @@ constexpr std::array<Operation, opcode_count> make_table() {
   row(Opcode::less_equal, "", [](At v) { return truth(v.a <= v.b); }, zero, zero);
   row(Opcode::equal, "", [](At v) { return truth(v.a == v.b); }, zero, zero);
   row(Opcode::not_equal, "", [](At v) { return truth(v.a != v.b); }, zero, zero);
-  // The graph gives these truth values only, 0 or 1.
+  // Graph makes sure that logical operands and the condition of `if` are 0 or 1.
   row(Opcode::logical_and, "", [](At v) { return v.a * v.b; }, zero, zero);
   row(Opcode::logical_or, "", [](At v) { return truth(v.a + v.b != 0); }, zero, zero);
   row(Opcode::logical_not, "", [](At v) { return 1 - v.a; }, zero);
@@ -128,7 +128,7 @@ constexpr std::array<Operation, opcode_count> make_table() {
 
   row(Opcode::abs, "abs", [](At v) { return std::abs(v.a); },
       [](At v) { return truth(v.a > 0) - truth(v.a < 0); });
-  // Unlike fmin and fmax these keep a NaN, so that a faulty formula is noticed.
+  // Unlike fmin and fmax, min and max keep a NaN, so that a faulty formula is noticed.
   row(Opcode::min, "min", [](At v) { return std::isnan(v.a) ? v.a : v.a < v.b ? v.a : v.b; },
       [](At v) { return share(v.a, v.b); }, [](At v) { return share(v.b, v.a); });
   row(Opcode::max, "max", [](At v) { return std::isnan(v.a) ? v.a : v.a > v.b ? v.a : v.b; },

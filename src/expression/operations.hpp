@@ -27,13 +27,14 @@ struct OperandArrays {
   const double* a;
   const double* b;
   const double* c;
-  const Series* series = nullptr;  ///< What Opcode::series looks `a` up in.
+  const Series* series = nullptr;  ///< The table in which Opcode::series looks up `a`.
 };
 
 using ValueKernel = void (*)(std::size_t count, const OperandArrays& operands, double* result);
 
-/// Adds factor * partial derivative to `sum`; a zero on either side wins over infinity and NaN.
-/// Forward mode passes an operand's tangent as the factor, reverse mode the result's adjoint.
+/// Adds factor * partial derivative to `sum`. The product is 0 if either number is 0, even if the
+/// other is infinite or NaN. Forward mode passes an operand's tangent as the factor, and reverse
+/// mode the result's adjoint.
 using ChainKernel = void (*)(std::size_t count, const OperandArrays& operands, const double* result,
                              const double* factor, double* sum);
 

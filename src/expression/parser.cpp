@@ -36,7 +36,7 @@ constexpr std::array<Infix, 14> infixes = {{
     {"**", power, Opcode::power},
 }};
 
-/// Precedence climbing.
+/// Parses by precedence climbing.
 class Parser {
  public:
   explicit Parser(const Formula& formula) : formula_(formula), next_(read_token(formula, 0)) {}

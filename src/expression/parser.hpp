@@ -9,10 +9,11 @@
 
 namespace igrad {
 
-/// How deep brackets, signs and powers may nest; and, apart from that, definitions.
+/// How deep brackets, signs and powers may nest. Chains of definitions have the same limit.
 inline constexpr int max_expression_depth = 200;
 
-/// One step of a formula in postfix order, in which a sum of any length needs no recursion.
+/// One item of a formula in postfix order. That order lets a sum of any length be read without
+/// recursion.
 struct Term {
   enum class Kind { number, name, call, operation };
 
@@ -22,7 +23,7 @@ struct Term {
   std::string name = {};
   int operand_count = 0;
   Opcode opcode = Opcode::constant;
-  bool reversed = false;  ///< `a > b` is `b < a`.
+  bool reversed = false;  ///< The operands are swapped: `a > b` is stored as `b < a`.
 };
 
 /// Checks the syntax only; names are left to a Scope.

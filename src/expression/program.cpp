@@ -42,7 +42,7 @@ void Program::clear_marks() {
   tape_.clear_marks();
 }
 
-// A part that is differentiated needs the values within it.
+// A steady part that is differentiated is computed anew, since its inner values are needed.
 void Program::mark_given(std::size_t steady_parts) {
   for (const int part : tape_.steady_parts().first(steady_parts))
     tape_.slot(part).given = !tape_.slot(part).active;

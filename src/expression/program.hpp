@@ -34,12 +34,12 @@ class Program {
 
   void evaluate(const Points& points, std::span<double* const> outputs);
 
-  /// Of the parts that depend on position and parameters alone.
+  /// Steady parts are the subexpressions that depend on position and parameters alone.
   [[nodiscard]] std::size_t steady_part_count() const { return tape_.steady_parts().size(); }
-  /// Fills `values` with the costliest of them, one after the other. Results are the same with
-  /// them as without.
+  /// Fills `values` with as many steady parts as fit, the costliest first. Passing them back in
+  /// Points saves work and changes no result.
   void evaluate_steady_parts(const Points& points, std::span<double> values);
-  /// Whether values or derivatives still need the coordinates, given so many of those parts.
+  /// Whether values or derivatives still need the coordinates, if so many steady parts are given.
   bool needs_coordinates(std::size_t given_parts);
 
   /// Forward mode: the outputs' derivatives along a direction. A null variable tangent is zero.
@@ -71,8 +71,8 @@ class Program {
   void compute_values(const Points& points, const Chunk& chunk);
 
   Tape tape_;
-  /// The sizes of the last call's points and steady parts, if it evaluated all outputs. A like call
-  /// at the same time and parameters finds the marks and the uniform values ready.
+  /// The sizes of the last call's points and steady parts, if that call evaluated all outputs. A
+  /// call with the same sizes, time and parameters reuses the tape's marks and uniform values.
   std::optional<std::pair<std::size_t, std::size_t>> evaluated_;
 };
 

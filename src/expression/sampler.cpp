@@ -9,11 +9,11 @@ namespace {
 constexpr int time_coordinate = variable_count;
 constexpr int density_coordinate = static_cast<int>(Variable::rho);
 
-/// The state's scale is linear below the first magnitude, and ends at the second.
+/// The state's scale is linear below smallest_state, and ends at largest_state.
 constexpr double smallest_state = 1e-30;
 constexpr double largest_state = 1e30;
 
-/// The state, or an observation of it.
+/// Whether a coordinate is a quantity of the flow, and not a position or the time.
 bool is_quantity(int coordinate) {
   return coordinate >= density_coordinate && coordinate != time_coordinate;
 }
@@ -57,7 +57,7 @@ std::vector<int> Sampler::coordinates(const Expression& expression) const {
 
 double Sampler::draw_coordinate(int coordinate) {
   if (!is_quantity(coordinate)) return std::lerp(low_[coordinate], high_[coordinate], uniform());
-  // Mostly of order one, often as in SI units, and sometimes anything.
+  // A state is mostly of order one, often as large or small as in SI units, and sometimes extreme.
   constexpr std::array<double, 6> spans = {10, 10, 10, 1e6, 1e6, largest_state};
   const double span = spans[index_below(spans.size())];
   const double magnitude = to_scale(std::pow(span, 2 * uniform() - 1));

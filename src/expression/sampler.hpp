@@ -18,19 +18,19 @@ struct Domain {
   double last_time = 0;
 };
 
-/// The Variables, then time. The state is on a logarithmic scale, so that one straight segment can
-/// pass through many orders of magnitude.
+/// The inputs of an expression at one point: the Variables, and then the time. The flow's state is
+/// on a logarithmic scale, so that one straight segment can pass through many orders of magnitude.
 using InputPoint = std::array<double, variable_count + 1>;
 
 /// The point at `fraction` of the way from `from` to `to`.
 InputPoint between(const InputPoint& from, const InputPoint& to, double fraction);
 
-/// Draws samples of a domain, in the same sequence on every run.
+/// Draws random points of a domain, in the same sequence on every run.
 class Sampler {
  public:
   explicit Sampler(const Domain& domain);
 
-  /// In [0, 1).
+  /// A random number in [0, 1).
   double uniform();
   std::size_t index_below(std::size_t count) { return generator_() % count; }
 
@@ -39,7 +39,8 @@ class Sampler {
 
   InputPoint draw();
   InputPoint redraw_place_and_time(InputPoint sample);
-  /// Also draws the values at which expressions often switch: the domain's faces, and gas at rest.
+  /// Draws the given coordinates anew, sometimes at the values where expressions often switch: the
+  /// domain's faces, and gas at rest.
   InputPoint redraw(InputPoint sample, std::span<const int> coordinates);
   /// Moves by up to `reach` times the domain's extent.
   InputPoint displace(InputPoint sample, std::span<const int> coordinates, double reach);
@@ -52,7 +53,8 @@ class Sampler {
   std::mt19937_64 generator_;  // NOLINT(cert-msc32-c,cert-msc51-cpp): all ranks must agree
 };
 
-/// Evaluates an expression at single samples, and adds the operations spent to `work`.
+/// Evaluates an expression at one point at a time. If `work` is given, the operations spent are
+/// added to it.
 class PointEvaluator {
  public:
   PointEvaluator(const Expression& expression, std::span<const double> parameters,
@@ -66,7 +68,7 @@ class PointEvaluator {
   std::int64_t size_;
   std::int64_t* work_;
   std::vector<int> variables_;
-  /// Not on the stack, where g++ 14 fears that a whole chunk is written to it.
+  /// On the heap, because g++ 14 wrongly warns that a whole chunk is written to a local double.
   std::vector<double> result_ = {0};
 };
 

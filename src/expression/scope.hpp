@@ -13,7 +13,7 @@ namespace igrad {
 inline constexpr std::int64_t max_expanded_terms = 5'000'000;
 inline constexpr std::int64_t max_expanded_nodes = 500'000;
 
-/// What a formula may depend on where it stands.
+/// What the formula of a given key may depend on.
 struct Context {
   bool parameters = true;
   bool space = false;
@@ -22,7 +22,7 @@ struct Context {
   bool observations = false;
   bool surface = false;
   bool integrals = false;
-  std::string_view reason = {};  ///< Tells the user why the rest is not allowed.
+  std::string_view reason = {};  ///< Tells the user why other names are not allowed.
 };
 
 /// Turns formulas into Expressions.
@@ -33,7 +33,7 @@ class Scope {
 
   /// Until this is called, `h` is refused.
   void set_mesh(int dimension, double cell_width);
-  /// In the order of their names, before any is used.
+  /// Add the series in the order of Names::add_series(), before any formula uses them.
   void add_series(std::shared_ptr<const Series> series) { series_.push_back(std::move(series)); }
 
   Expression expand(const Formula& formula, const Context& context);

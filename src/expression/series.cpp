@@ -65,7 +65,7 @@ std::size_t Series::rows_between(double a, double b) const {
 }
 
 Series Series::averaged(double width) const {
-  // The integral up to each row. It leaves out the first value, which would cost digits.
+  // The integral up to each row. The first value is subtracted, since an offset would cost digits.
   const double level = values_.front();
   std::vector<double> integrals = {0};
   for (std::size_t row = 1; row < times_.size(); ++row) {

@@ -6,7 +6,7 @@
 
 namespace igrad {
 
-/// A function of one number that is linear between the rows of a table, and not a number beyond.
+/// A function of one number that is linear between the rows of a table, and NaN beyond them.
 class Series {
  public:
   /// There are at least two rows, and the times increase.
@@ -14,19 +14,19 @@ class Series {
 
   [[nodiscard]] double first_time() const { return times_.front(); }
   [[nodiscard]] double last_time() const { return times_.back(); }
-  /// Up to the rounding of times.
+  /// Whether a time lies between the first and last rows, up to rounding.
   [[nodiscard]] bool covers(double time) const;
 
   [[nodiscard]] double at(double time) const;
-  /// On a row, that towards the next.
+  /// At a row's own time, this is the slope towards the next row.
   [[nodiscard]] double slope(double time) const;
-  /// The least and the largest value between two times, as far as it covers them.
+  /// The least and the largest value between two times, which are clamped to the table.
   [[nodiscard]] std::pair<double, double> extremes(double from, double to) const;
   /// How many rows lie after the earlier of two times, up to the later.
   [[nodiscard]] std::size_t rows_between(double a, double b) const;
 
-  /// With each value replaced, three times over, by the mean in a window of this width around it.
-  /// The window is cut off at the first and last rows.
+  /// The series after three passes of a moving average of this width. The window is cut off at the
+  /// first and last rows.
   [[nodiscard]] Series smoothed(double width) const;
 
  private:
@@ -37,7 +37,7 @@ class Series {
   std::vector<double> times_;
   std::vector<double> values_;
   std::vector<std::pair<double, double>> block_extremes_;
-  mutable std::size_t last_row_ = 0;  ///< Every cell of a stage asks for the same.
+  mutable std::size_t last_row_ = 0;  ///< Cached, since all cells ask for the same time in turn.
 };
 
 }  // namespace igrad

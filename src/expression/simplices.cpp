@@ -24,7 +24,8 @@ Levels levels_of(const Simplex& simplex, const std::array<Real, 8>& function) {
     Real& value = levels.values[i];
     value = function[vertex.corner >= 0 ? vertex.corner : simplex.path[0]];
     for (int k = 0; vertex.corner < 0 && k < simplex.dimension; ++k) {
-      const int axis = (simplex.path[k] ^ simplex.path[k + 1]) / 2;  // Of the bit 1, 2 or 4.
+      // The corners differ by the bit 1, 2 or 4, which stands for the axis 0, 1 or 2.
+      const int axis = (simplex.path[k] ^ simplex.path[k + 1]) / 2;
       const Real along = vertex.position[axis];
       value += (function[simplex.path[k + 1]] - function[simplex.path[k]]) *
                ((simplex.path[0] >> axis) % 2 == 0 ? along : 1.0 - along);
@@ -36,7 +37,7 @@ Levels levels_of(const Simplex& simplex, const std::array<Real, 8>& function) {
   return levels;
 }
 
-/// Halves an edge that the cut crosses, until there is none.
+/// Splits the simplex at an edge that the cut crosses, until no piece has such an edge.
 void cut_edges(const Simplex& simplex, const Levels& levels,
                std::array<std::vector<Simplex>, 2>& sides) {
   const auto above = std::ranges::find(levels.signs, 1) - levels.signs.begin();

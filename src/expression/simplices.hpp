@@ -13,11 +13,12 @@ struct Simplex {
 
   struct Vertex {
     std::array<Number, 3> position = {};
-    int corner = -1;  ///< Of the cube, if it is one: a bit for each axis.
+    int corner = -1;  ///< The cube's corner at this vertex, with a bit for each axis; or -1.
   };
 
   int dimension = 1;
-  /// The corners of the uncut simplex that it lies in. They differ from one to the next by a bit.
+  /// The corners of the uncut simplex that this piece lies in. Each differs from the next in one
+  /// bit.
   std::array<int, 4> path = {};
   std::array<Vertex, 4> vertices = {};
   Number volume = {};
@@ -28,9 +29,9 @@ struct Simplex {
 /// Kuhn's simplices around the diagonal from a corner.
 std::vector<Simplex> simplices_of_cube(int dimension, int first_corner);
 
-/// Sorts the pieces of a simplex by the sign of a function, which is given at the cube's corners
-/// and is linear in each uncut simplex: sides[1] gets those where it is positive. A corner where it
-/// is 0 counts as negative, and so gives a piece without volume that still has a derivative.
+/// Cuts a simplex where a function is 0, and puts the pieces where it is positive in sides[1]. The
+/// function is given at the cube's corners, and is linear in each uncut simplex. A corner with the
+/// value 0 counts as negative, and so gives a piece without volume that still has a derivative.
 void cut(const Simplex& simplex, const std::array<Simplex::Number, 8>& function,
          std::array<std::vector<Simplex>, 2>& sides);
 

@@ -15,7 +15,8 @@ struct Dependence {
   bool parameter = false;
 };
 
-/// Extends `known` to all nodes. A step passes on no derivative, and is examined by itself.
+/// Extends `known` to all nodes. A step function passes on no derivative, and is examined as a
+/// Switch of its own.
 void trace(const Graph& graph, const std::vector<bool>& requested, std::vector<Dependence>& known) {
   while (known.size() < graph.nodes().size()) {
     const ExpressionNode& node = graph.nodes()[known.size()];
@@ -89,7 +90,7 @@ double Switch::distance(double value) const {
 std::vector<Switch> find_switches(Graph& graph, const std::vector<bool>& requested) {
   std::vector<Dependence> dependence;
   trace(graph, requested, dependence);
-  // Without something to divide by it, abs is continuous and costs no search.
+  // abs can only cause a jump through a division, as in x/abs(x), a power or a logarithm.
   const bool has_quotient =
       std::any_of(graph.nodes().begin(), graph.nodes().end(), [&](const ExpressionNode& node) {
         return (node.opcode == Opcode::divide && dependence[node.operands[1]].varies) ||

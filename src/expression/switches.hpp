@@ -6,8 +6,8 @@
 
 namespace igrad {
 
-/// A place where an expression may change abruptly: where `argument` crosses zero or a whole
-/// number.
+/// A place where an expression may change abruptly. The switch "flips" where `argument` crosses
+/// zero or a whole number.
 struct Switch {
   enum class Role {
     step,      ///< A comparison, floor or round, which jumps unless the expression makes up for it.
@@ -17,9 +17,10 @@ struct Switch {
 
   Role role = Role::step;
   int argument = 0;            ///< A node of the graph.
-  bool whole_numbers = false;  ///< It flips at every whole number, not just at zero.
-  bool equality = false;       ///< Only zero itself is set apart.
-  /// What its argument changes smoothly with, and so what can move it.
+  bool whole_numbers = false;  ///< Flips at every whole number, not just at zero.
+  bool equality = false;       ///< Comes from == or !=, which differ at zero alone.
+  /// Whether the argument changes smoothly with the state or with a requested parameter, which can
+  /// then move the switch.
   bool follows_state = false;
   bool follows_parameter = false;
 
@@ -31,8 +32,8 @@ struct Switch {
   }
 };
 
-/// The switches of all that the graph holds; their arguments are added to it.
-/// Only the parameters marked in `requested` count as moving one.
+/// The switches of all expressions in the graph. Their arguments are added to the graph. Only the
+/// parameters marked in `requested` count as moving a switch.
 std::vector<Switch> find_switches(Graph& graph, const std::vector<bool>& requested);
 
 }  // namespace igrad

@@ -12,9 +12,9 @@ namespace {
 /// Chunks shrink as expressions grow, to keep this many values (256 KiB) within the cache.
 constexpr std::size_t cached_values = 32768;
 constexpr std::size_t largest_chunk = 256;
-/// In a smaller one, calling an operation would cost more than missing the cache does.
+/// In a smaller chunk, calling an operation would cost more than missing the cache does.
 constexpr std::size_t smallest_chunk = 64;
-/// Roughly, in additions.
+/// The rough cost of a function such as exp, in additions.
 constexpr double function_cost = 10;
 
 std::size_t length(Tape::Part part, std::size_t lanes) {

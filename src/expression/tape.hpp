@@ -18,9 +18,9 @@ class Tape {
   struct Slot {
     std::size_t offset = 0;
     bool varying = false;
-    bool active = false;  ///< Its derivative may differ from zero in this call.
-    bool needed = false;  ///< An output of this call depends on it.
-    bool given = false;   ///< Its values come from the caller.
+    bool active = false;  ///< The slot's derivative may differ from zero in this call.
+    bool needed = false;  ///< An output of this call depends on the slot.
+    bool given = false;   ///< The slot's values come from the caller.
   };
   struct Input {
     int slot;
@@ -51,8 +51,8 @@ class Tape {
   /// Carries `needed` from the outputs to the inputs.
   void mark_needed();
 
-  /// The sweeps. `lanes` is the padded length of a chunk; the uniform part hands its results on to
-  /// that many lanes, and in reverse sums over them.
+  /// These run through one part's instructions. `lanes` is the padded length of a chunk. The
+  /// uniform part copies its results to that many lanes, and sums over them in reverse mode.
   void sweep_values(Part part, std::size_t lanes);
   void sweep_tangents(Part part, std::size_t lanes);
   void clear_adjoints(Part part, std::size_t lanes);

@@ -14,7 +14,7 @@ std::optional<std::vector<Bounds>> TimeCondition::flips_in(const Region& region,
   const Bounds whole = region[time_axis];
   const double margin = flip_margin * whole.width();
   std::vector<Bounds> flips;
-  // Bisecting to a flip takes about 100 bounds, and more where they are loose.
+  // Bisecting to a flip takes about 100 evaluations of bounds, and more if the bounds are loose.
   std::size_t work_left = 200 * most;
   Region part = region;
   for (std::vector pending = {whole}; !pending.empty();) {

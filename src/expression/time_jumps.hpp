@@ -8,7 +8,8 @@
 
 namespace igrad {
 
-/// Of the whole time span: how far from a flip rounding can no longer put a time on its wrong side.
+/// A flip is a time at which a condition changes its value. Beyond this fraction of the whole time
+/// span from a flip, rounding cannot put a time on the wrong side.
 inline constexpr double flip_margin = 1e-12;
 
 /// A comparison, floor or round that depends on time, and on nothing else but position and
@@ -19,19 +20,19 @@ struct TimeCondition {
   BoundsOf bounds;
 
   [[nodiscard]] bool may_flip_in(const Region& region);
-  /// A time just before and one just after each flip, in order; none if it finds more than `most`.
+  /// The times just before and just after each flip, in order; none if there are over `most` flips.
   std::optional<std::vector<Bounds>> flips_in(const Region& region, std::size_t most);
 };
 
-/// The parameters must outlive them.
+/// The parameters must outlive the conditions.
 std::vector<TimeCondition> time_conditions(const Expression& expression,
                                            std::span<const double> parameters);
 
 /// Sorts spans of time, and joins those that overlap.
 void join_overlaps(std::vector<Bounds>& spans);
 
-/// The integral over a region's space of how much an expression jumps at a flip. It is 0 where the
-/// expression is continuous.
+/// The size of an expression's jump at a flip, integrated over the region's space. The result is 0
+/// if the expression is continuous there.
 double jump_across(Cubature& cubature, const Region& region, Bounds flip);
 
 }  // namespace igrad

@@ -7,7 +7,7 @@
 
 namespace igrad {
 
-/// It comes with pasted text, and counts as a space.
+/// A no-break space comes with pasted text, and counts as a space.
 inline constexpr std::string_view no_break_space = "\xC2\xA0";
 
 struct Token {

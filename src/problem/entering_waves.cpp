@@ -37,8 +37,8 @@ SideState given_state_at(Program& program, Points points, const Point& position,
   return given;
 }
 
-/// Splits the difference into sound, entropy and shear waves. Those that leave do not count: a far
-/// field differs from the gas by them for good.
+/// Splits the difference into sound, entropy and shear waves. Outgoing waves do not count, since
+/// they can make the gas differ from the far field for ever.
 EnteringWave wave_between(const SideState& outer, const SideState& inner, int face,
                           const Gas<double>& gas) {
   const int axis = face / 2;

@@ -7,13 +7,13 @@
 
 namespace igrad {
 
-/// What a given state beyond a side sends into the cell next to it, because the two differ.
+/// The wave that enters a boundary cell because the state prescribed outside differs from the gas.
 struct EnteringWave {
-  double size = 0;  ///< Relative to the state.
+  double size = 0;  ///< The wave's amplitude, relative to the state.
   double speed = 0;
 };
 
-/// For each of this rank's cells, with the sides' states at a time. Collective.
+/// One wave for each of this rank's cells, with the boundary conditions at `time`. Collective.
 std::vector<EnteringWave> entering_waves(const Case& setup, const Field& state, double time);
 
 }  // namespace igrad

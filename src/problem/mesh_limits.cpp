@@ -20,7 +20,7 @@ double least_cells(const Case& setup) {
   Sampler sampler({setup.box});
   double hits = 0;
   for (int i = 0; i < samples; ++i) hits += region(sampler.draw()) > 0 ? 1 : 0;
-  // Three standard deviations less, so that no case is refused by chance.
+  // Subtract three standard deviations, so that no case is refused by chance.
   const double share = std::max(hits - 3 * std::sqrt(hits * (1 - hits / samples)), 0.0) / samples;
   return cells * (1 - share + std::ldexp(share, setup.box.dimension * setup.refine.levels));
 }
@@ -29,7 +29,7 @@ std::optional<std::string> index_overflow(const Case& setup, double cells) {
   const int dimension = setup.box.dimension;
   const double unknowns =
       cells * std::pow(setup.degree + 1, dimension) * component_count(dimension);
-  // The margin is for the tiles that the partition cuts.
+  // The margin allows for padding where the partition cuts through tiles of cells.
   if (unknowns <= 0.9 * static_cast<double>(largest_petsc_index)) return std::nullopt;
   return fmt::format(
       "a state of {:.2g} unknowns is too large for this PETSc's {}-bit indices. Use fewer cells{}, "

@@ -13,9 +13,9 @@
 namespace igrad {
 namespace {
 
-/// The least tail that a jump leaves in a cell that it has entered, over its size.
+/// The least ModalTail that a discontinuity leaves in a cell, relative to the discontinuity's size.
 constexpr double tail_per_jump = 0.1;
-/// A weaker one is about as fast as the gas's own waves.
+/// An entering wave that is weaker than this is about as fast as the gas's own waves.
 constexpr double strong_wave = 0.1;
 
 /// A low degree cannot afford the accuracy that a high one gets cheaply.
@@ -53,7 +53,7 @@ BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& ga
   return indicators;
 }
 
-/// Adds the quadrants of their own levels that lie within a distance, in cells of the box.
+/// Adds each quadrant's neighbours of the same level within a distance, given in unrefined cells.
 void widen(std::vector<Quadrant>& quadrants, const Box& box, const Point& distance) {
   for (int axis = 0; axis < box.dimension; ++axis) {
     sort_uniquely(quadrants);
@@ -99,7 +99,8 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
   const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
   const ModalTail modal_tail(space.basis(), space.dimension());
   const double threshold = setup.refine.threshold.value_or(default_threshold(space.degree()));
-  // A smooth function's tail grows by 2^degree on a parent; the rest keeps cells from flickering.
+  // A smooth function's tail is 2^degree times larger on a parent cell. The further factor of 2
+  // keeps cells from being merged and split in turn.
   const double coarsening_threshold = std::ldexp(threshold, -space.degree() - 1);
 
   std::vector<Quadrant> for_smooth_cells;
@@ -124,7 +125,8 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
     }
   }
 
-  // Steps that follow the waves shorten as a fast one enters, so it crosses no more cells.
+  // Fixed time steps must allow for the speed of a strong entering wave. Steps that follow the CFL
+  // number shorten instead, so the wave crosses no more cells.
   for (int quarter = 0; setup.time.steps && quarter <= 4; ++quarter) {
     const double later = std::min(time + quarter * duration / 4, setup.time.end);
     for (const EnteringWave& wave : entering_waves(setup, state, later)) {

@@ -7,14 +7,14 @@
 
 namespace igrad {
 
-// Each gives this rank's share of the splits from which Mesh builds the next mesh.
+// A split is a quadrant that the next mesh divides. Each function gives this rank's share.
 
-/// Keeps the cells, and splits those where refine.where is positive at a node.
+/// Keeps the present refinement, and splits the cells in which refine.where is positive at a node.
 std::vector<Quadrant> splits_for_region(const Case& setup, const Space& space);
 
-/// Resolves the shocks and contacts of the state at a time, and those that its inflows are about to
-/// send in, wherever they can travel within the duration. The splits that it is given count as
-/// fronts too. Collective.
+/// Refines wherever the state's shocks and contacts, and those that inflows are about to send in,
+/// can travel within `duration`. The splits in `for_fronts` are widened in the same way.
+/// Collective.
 std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, double time,
                                        double duration, std::vector<Quadrant> for_fronts = {});
 

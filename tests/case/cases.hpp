@@ -12,7 +12,7 @@ namespace igrad::test {
 
 using Overrides = std::vector<std::string>;
 
-/// Fourteen lines, the last of them in [initial].
+/// A case of fourteen lines, the last of them in [initial].
 inline const std::string small_case = R"toml([parameters]
 B = 2
 A = 0.5

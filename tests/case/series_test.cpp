@@ -32,7 +32,7 @@ std::string in_utf16(const std::string& ascii) {
   return bytes;
 }
 
-/// As LabVIEW writes a measurement file, up to the names of its columns.
+/// The start of a LabVIEW measurement file, up to the names of its columns.
 const std::string labview =
     "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n\t\n"
     "Channels\t2\t\t\nX_Dimension\tTime\nSamples\t3\t3\t3\nX0\t0.0E+0\t0.0E+0\t0.0E+0\nDelta_X\t0."

@@ -13,7 +13,7 @@ namespace igrad::test {
 
 using Definitions = std::vector<std::pair<std::string, std::string>>;
 
-/// With the parameters A and B, h = 0.25, and every name allowed.
+/// Compiles a formula with the parameters A and B, h = 0.25, and position, time and state allowed.
 inline Expression compile(const std::string& text, const Definitions& definitions = {}) {
   Names names;
   names.add_parameter("A", "A");
@@ -33,7 +33,7 @@ inline std::string refusal(const std::string& text, const Definitions& definitio
   return "accepted";
 }
 
-/// A, B, x and y.
+/// The values of A, B, x and y.
 using Inputs = std::array<double, 4>;
 
 inline Points point_at(const Inputs& inputs) {

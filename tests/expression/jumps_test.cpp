@@ -11,7 +11,7 @@ namespace {
 
 using Cause = Jump::Cause;
 
-/// In the unit cube and for t from 0 to 1; only A is requested.
+/// Searches the unit cube for t from 0 to 1. Only the parameter A is requested.
 std::optional<Cause> cause_of(const std::string& text, double a, const Point& origin = {}) {
   const Definitions definitions = {{"wrap(d)", "d - round(d)"},
                                    {"r2", "(x - A)^2 + (y - B)^2 + (z - 0.7)^2"},

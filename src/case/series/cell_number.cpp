@@ -20,7 +20,7 @@ std::optional<double> plain_number(std::string_view text) {
   return is_whole && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
-/// With an ASCII minus, no plus in front, e for Fortran's D, and ' for any blank between digits.
+/// Rewrites a cell with an ASCII minus, no leading plus, e for Fortran's D, and ' for any blank.
 std::string simplified(std::string_view cell) {
   std::string text(cell.substr(cell.starts_with('+') ? 1 : 0));
   const auto replace = [&](std::string_view from, char to) {
@@ -54,7 +54,7 @@ std::optional<double> number_with(std::string text, char mark) {
 }  // namespace
 
 CellNumber number_in(std::string_view cell) {
-  // Most cells are plain, and have not the three decimals that could be a group.
+  // A fast path for plain numbers. In a cell such as 1.234, the point could group thousands.
   if (cell.size() < 4 || cell[cell.size() - 4] != '.') {
     if (const auto value = plain_number(cell))
       return {value, cell.find('.') == std::string_view::npos ? value : std::nullopt};

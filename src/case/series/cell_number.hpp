@@ -8,7 +8,8 @@ namespace igrad {
 
 /// A number as a spreadsheet or a logger writes it, with either decimal mark and any grouping.
 struct CellNumber {
-  /// By the decimal mark. Only such as 1,234 have both, and different ones.
+  /// The value if the decimal mark is a point, and if it is a comma. The two differ only for a cell
+  /// such as 1,234.
   std::optional<double> with_point;
   std::optional<double> with_comma;
 
@@ -18,7 +19,7 @@ struct CellNumber {
 /// Only finite numbers count.
 CellNumber number_in(std::string_view cell);
 
-/// Whether it is what programs write where they have no finite number, such as NaN or n/a.
+/// Whether a cell is what programs write in place of a finite number, such as NaN or n/a.
 bool stands_for_no_number(std::string_view cell);
 
 /// A spreadsheet's error value, such as #DIV/0!, begins as a comment does but is a cell.
@@ -26,7 +27,7 @@ bool starts_with_spreadsheet_error(std::string_view text);
 
 std::string in_lower_case(std::string_view text);
 
-/// Without the spaces around it, no-break ones too.
+/// The cell without the spaces around it, including no-break spaces.
 std::string_view trimmed_cell(std::string_view cell);
 
 }  // namespace igrad

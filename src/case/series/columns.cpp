@@ -17,14 +17,14 @@ namespace {
 
 using Cells = Columns::Cells;
 
-/// In lower case, and without a unit in brackets or after a slash.
+/// A header in lower case, without any unit in brackets or after a slash.
 std::string stem_of(std::string_view header) {
   return in_lower_case(trimmed_cell(header.substr(0, header.find_first_of("([/"))));
 }
 
 bool is_word(std::string_view cell) { return !cell.empty() && !number_in(cell).is_number(); }
 
-/// Rows that each begin with a name of their own are more likely settings than data.
+/// Counts a run's rows. A row that begins with a new name counts little, being probably a setting.
 double weight_of(const std::vector<Cells>& run) {
   double weight = 0;
   std::string_view before;
@@ -65,7 +65,7 @@ Columns::Columns(std::string_view text, char delimiter, std::size_t least_number
     : least_numbers_(least_numbers), subject_(std::move(subject)) {
   survey(longest_run(text, delimiter, least_numbers));
 
-  // Rows that are spoilt by a bad value belong to the data, if nothing else comes between.
+  // Rows with a bad value directly above the data belong to the data, not to the headings.
   std::size_t spoilt = 0;
   std::vector<std::int64_t> lines;
   for (Rows rows(text, delimiter); rows.advance();) {
@@ -148,7 +148,7 @@ bool Columns::is_spoilt_data(const Cells& cells) const {
       (first.empty() ||
        (is_word(first) && std::isdigit(static_cast<unsigned char>(first[0])) != 0)))
     return true;
-  // Any word spoils a row whose first number leads up to those below.
+  // A row with a word for its second number is bad data if its first number precedes those below.
   const auto first_number = [&](const Cells& row) {
     const CellNumber number = number_in(cell_of(row, with_numbers_.front()));
     return number.with_point ? number.with_point : number.with_comma;

@@ -12,8 +12,7 @@ namespace igrad {
 /// A column as a user gives it: not at all, by its header, or by its number from 1.
 using ColumnChoice = std::variant<std::monostate, std::string, std::int64_t>;
 
-/// What stands above the numbers of a table in text, and which columns hold those. Columns count
-/// from 0.
+/// Finds the headings of a table in text, and the columns that hold numbers. Columns count from 0.
 class Columns {
  public:
   using Cells = std::vector<std::string_view>;
@@ -23,17 +22,17 @@ class Columns {
 
   /// The line of the first row of data.
   [[nodiscard]] std::int64_t first_row() const { return first_row_; }
-  /// Of the cells in most rows of numbers, or in the widest header.
+  /// The number of cells in most rows of data, or in the widest header if that has more.
   [[nodiscard]] std::size_t count() const { return count_; }
   [[nodiscard]] const std::vector<std::size_t>& with_numbers() const { return with_numbers_; }
-  /// Those with numbers, but for a row index: one that has no header, before others that have.
+  /// The columns with numbers, except for a row index: a first column that alone has no header.
   [[nodiscard]] std::vector<std::size_t> candidates() const;
 
   /// The rows above the data.
   [[nodiscard]] const std::vector<Cells>& headings() const { return headings_; }
-  /// Those of the headings that have a cell for each column, and so can name them.
+  /// The headings that have a cell for each column, and so can name the columns.
   [[nodiscard]] const std::vector<Cells>& headers() const { return headers_; }
-  /// The last of them that stand together: names and units, without an instrument's settings.
+  /// The last headers on consecutive lines: names and units, without an instrument's settings.
   [[nodiscard]] std::span<const Cells> last_headers() const {
     return std::span(headers_).subspan(first_of_last_headers_);
   }
@@ -45,9 +44,9 @@ class Columns {
   [[nodiscard]] Cells sample(std::size_t column) const;
 
   [[nodiscard]] std::vector<std::size_t> named(std::string_view name) const;
-  /// The choice must be given.
+  /// The column that the user chose. The choice must not be empty.
   [[nodiscard]] std::size_t chosen(const ColumnChoice& choice) const;
-  /// For messages: their numbers from 1, with their headers.
+  /// Lists columns for a message, by their numbers from 1 and their headers.
   [[nodiscard]] std::string list(const std::vector<std::size_t>& columns) const;
 
  private:
@@ -60,7 +59,8 @@ class Columns {
   std::int64_t first_row_ = 0;
   std::size_t count_ = 0;
   std::vector<std::size_t> with_numbers_;
-  std::vector<bool> has_words_;  ///< In the rows of data, for each column before the numbers.
+  /// For each column left of the numbers, whether the rows of data hold words there.
+  std::vector<bool> has_words_;
   std::vector<Cells> sample_;
   std::vector<Cells> headings_;
   std::vector<Cells> headers_;

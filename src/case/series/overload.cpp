@@ -11,7 +11,7 @@ namespace {
 
 constexpr double least_huge_marker = 1e30;
 
-/// -999.25 is the custom of well logs.
+/// Well logs mark a missing reading with -999.25, so that value counts too.
 bool is_all_nines(double value) {
   const double size = std::abs(value);
   if (size < 999 || std::fmod(size + 1, 1000) >= 1) return false;

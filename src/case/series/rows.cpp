@@ -11,7 +11,7 @@ bool Rows::is_delimiter(char letter) const {
   return letter == delimiter_ || (delimiter_ == ' ' && letter == '\t');
 }
 
-// 0 unless the quotes enclose a whole cell.
+// The length of the next cell with its quotes; 0 unless quotes enclose the whole cell.
 std::size_t Rows::quoted_length() const {
   if (!rest_.starts_with('"')) return 0;
   std::size_t end = rest_.find('"', 1);
@@ -77,7 +77,7 @@ std::pair<char, std::int64_t> best_delimiter(std::string_view text, std::int64_t
       ++score.first;
       score.second -= std::ssize(rows.cells()) - std::ranges::count(rows.cells(), "") - numbers;
     }
-    // A title may happen to hold numbers that another delimiter parts.
+    // A title may hold numbers that another delimiter separates, so counts within 10% are a tie.
     const bool is_even = 10 * std::abs(score.first - best_score.first) <= best_score.first;
     if (is_even ? score.second > best_score.second : score.first > best_score.first) {
       best = delimiter;

@@ -22,10 +22,10 @@ class Rows {
 
   /// The line on which the row begins, from 1.
   [[nodiscard]] std::int64_t number() const { return number_; }
-  /// Without quotes, the spaces around them, and empty ones at the end.
+  /// The row's cells, without quotes or surrounding spaces. Empty cells at the end are dropped.
   [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
   [[nodiscard]] std::string_view cell(std::size_t column) const { return cell_of(cells_, column); }
-  /// Whether it begins with # or %, which is not part of its first cell.
+  /// Whether the row begins with # or %. That mark is not part of the first cell.
   [[nodiscard]] bool is_comment() const { return is_comment_; }
   [[nodiscard]] std::size_t count_of_numbers() const;
 
@@ -44,8 +44,8 @@ class Rows {
 
 inline constexpr std::string_view delimiters = "\t;|, ";
 
-/// The one that makes the most rows hold two numbers, or else one, and leaves the fewest other
-/// cells in them.
+/// Picks the delimiter that makes the most rows hold two numbers, or one if `may_have_one_column`.
+/// Near ties go to the delimiter that leaves the fewest other cells in those rows.
 char delimiter_of(std::string_view text, bool may_have_one_column);
 
 }  // namespace igrad

@@ -23,7 +23,7 @@ constexpr std::size_t max_series_bytes = std::size_t{1} << 30U;
   fail(ErrorKind::bad_input, "{}, row {}: {}", subject, row, cause);
 }
 
-/// The numbers of a column, whose decimal mark shows only in all of them together.
+/// The numbers of a column. Its decimal mark can only be told from all the numbers together.
 class NumberColumn {
  public:
   void add(std::int64_t row, std::string_view cell, const CellNumber& number) {
@@ -33,7 +33,7 @@ class NumberColumn {
     if (example.row == 0) example = {row, std::string(cell)};
   }
 
-  /// The other column settles the mark if this one does not.
+  /// If this column does not show which decimal mark is used, the `other` column decides.
   [[nodiscard]] std::vector<double> values(const NumberColumn& other,
                                            const std::string& subject) const {
     if (point_.row > 0 && comma_.row > 0) {
@@ -99,7 +99,7 @@ class SeriesRows {
   }
 
  private:
-  /// Words are a footer, unless data follow.
+  /// A row of words is taken for a footer, and is an error if more data follow.
   bool is_data(const Rows& rows) {
     const std::string_view cell = rows.cell(chosen_.time.value_or(chosen_.value));
     const bool is_numeric = chosen_.time
@@ -147,7 +147,7 @@ class SeriesRows {
     values_.add(row, cell, value);
   }
 
-  /// Without times, a line that is left out would shift all later samples.
+  /// Numbers a sample in a file without times, and refuses a gap, which would shift later samples.
   CellNumber count_row(std::int64_t row) {
     const std::int64_t lines = row - columns_.first_row();
     if (counted_ == 1) lines_per_row_ = lines;
@@ -167,7 +167,7 @@ class SeriesRows {
     return times;
   }
 
-  /// The value on a face is the mean of those on its sides, as for a gauge.
+  /// igrad's own 1D tables have two rows for each cell face. Their mean is taken, as for a gauge.
   void join_sides_of_faces(std::vector<double>& places, std::vector<double>& values) {
     const double rounding = 1e-14 * std::max(std::abs(places.front()), std::abs(places.back()));
     std::size_t kept = 0;
@@ -226,7 +226,7 @@ class SeriesRows {
   std::vector<std::int64_t> rows_;
   NumberColumn times_;
   NumberColumn values_;
-  std::optional<double> first_time_;  ///< Even of a row without a value.
+  std::optional<double> first_time_;  ///< The first row's time, even if that row has no value.
   std::int64_t counted_ = 0;
   std::int64_t lines_per_row_ = 1;
   std::int64_t gap_ = 0;

@@ -23,8 +23,8 @@ struct SeriesRequest {
   double start = 0;
   std::optional<char> delimiter = {};
   double smoothing = 0;
-  /// Whether a doubtful column of times draws only a warning, so that a job of igr.revision 1 can
-  /// go on with the one that it started with.
+  /// If true, a doubtful column of times gives a warning and no error, so that a job of
+  /// igr.revision 1 can go on with the column that it started with.
   bool keeps_guess = false;
 };
 
@@ -32,7 +32,7 @@ struct SeriesRequest {
 struct SeriesFile {
   std::shared_ptr<const Series> series;
   std::filesystem::path file;
-  std::string subject;  ///< Its key and its file.
+  std::string subject;  ///< How messages begin: the series' key and file.
   std::int64_t first_row = 0;
   std::int64_t last_row = 0;
   std::vector<std::string> warnings = {};
@@ -43,7 +43,7 @@ using SeriesReader = std::function<SeriesFile(const SeriesRequest&)>;
 
 std::string read_series_file(const SeriesRequest& request);
 
-/// From a table in text, as loggers and spreadsheets save it. What could be misread is bad input.
+/// Reads a table in text, as loggers and spreadsheets save it. An ambiguous table is bad input.
 SeriesFile parse_series(const SeriesRequest& request, const std::string& bytes);
 
 }  // namespace igrad

@@ -35,8 +35,8 @@ bool has_word_among(std::string_view cell, Vocabulary words) {
   return false;
 }
 
-/// Such as "Time 2", "t1", "X (ms)", a lone unit of time, or LabVIEW's "X_Value". A capital T may
-/// be a temperature.
+/// Whether a header means time, as "Time 2", "t1", "X (ms)", a lone unit of time and LabVIEW's
+/// "X_Value" do. A capital T does not count, since it may be a temperature.
 bool names_time(std::string_view header) {
   const std::size_t bracket = header.find_first_of("([");
   const std::string_view unit =
@@ -111,7 +111,7 @@ class TimeSearch {
     });
   }
 
-  /// Whether its numbers go up by one from row to row.
+  /// Whether a column's numbers go up by one from row to row.
   [[nodiscard]] bool counts(std::size_t column) const {
     const std::vector<double> numbers = numbers_in(column);
     return numbers.size() > 1 && std::ranges::adjacent_find(numbers, [](double a, double b) {
@@ -129,7 +129,7 @@ class TimeSearch {
     return has_header(column, names_time) && !(has_header(column, names_count) && counts(column));
   }
 
-  /// The other columns that rise, but not the values, and not those that repeat the column.
+  /// The other rising columns, except for the column of values and for copies of this column.
   [[nodiscard]] std::vector<std::size_t> rivals_of(std::size_t column) const {
     std::vector<std::size_t> rivals = columns_.with_numbers();
     std::erase_if(rivals, [&](std::size_t other) {
@@ -146,7 +146,7 @@ class TimeSearch {
     for (const char* name : {"time", "time_s", "t"}) {
       const std::vector<std::size_t> named = columns_.named(name);
       if (named.size() != 1 || std::ranges::count(columns_.with_numbers(), named[0]) == 0) continue;
-      // The word may stand among the settings too.
+      // A name such as "time" may also appear among an instrument's settings.
       if (has_called_time && !is_called_time(named[0])) continue;
       if (name[1] != '\0' || !columns_.headers().back()[named[0]].starts_with('T')) return named[0];
     }
@@ -248,7 +248,7 @@ class TimeSearch {
   const Columns& columns_;
   const SeriesRequest& request_;
   const std::string& subject_;
-  std::optional<std::size_t> value_;  ///< If the request names it.
+  std::optional<std::size_t> value_;  ///< The column of values, if the request names it.
   SeriesColumns found_;
 };
 

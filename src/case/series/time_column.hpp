@@ -9,12 +9,12 @@ namespace igrad {
 
 /// Which columns of a table give a series. They count from 0.
 struct SeriesColumns {
-  /// With an increment it counts the samples; and without such a column, the rows do.
+  /// With an increment, this column counts the samples. If there is none, the rows are counted.
   std::optional<std::size_t> time;
   std::size_t value = 0;
   /// Whether neither a key nor a header says that the column holds the time.
   bool is_guess = false;
-  /// Whether it is igrad's own table of a 1D field, which has two rows for each face.
+  /// Whether the file is igrad's own table of a 1D field, which has two rows for each face.
   bool is_profile = false;
   std::string warning = {};
 };

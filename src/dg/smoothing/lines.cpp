@@ -13,7 +13,7 @@ struct Strided {
   int columns;
 };
 
-/// For so many rows at a time, whose sums stay in registers.
+/// Adds `count` rows of the product at once, so that their sums stay in registers.
 template <int count>
 void add_rows(const Strided& matrix, int row, std::ptrdiff_t stride, std::span<const int> packs,
               const Pack* from, Pack* to) {

@@ -12,11 +12,11 @@ namespace igrad {
 /// line's first point, then every line's second, and so on. One matrix then acts on all at once.
 class Lines {
  public:
-  /// In the usual order, the points along the axis are `stride` apart.
+  /// In a cell's usual order of values, the points along the axis are `stride` apart.
   Lines(int line_count, int points, int stride);
 
   [[nodiscard]] int packs_per_point() const { return packs_per_point_; }
-  /// In packs.
+  /// The number of packs that hold the cell.
   [[nodiscard]] std::size_t size() const { return size_; }
   /// For each value in the usual order, its place among the doubles of the packs.
   [[nodiscard]] std::span<const int> places() const { return places_; }

@@ -36,7 +36,7 @@ RadialWeights::RadialWeights(const Box& box, int level, const Basis& basis,
       }
     }
   };
-  // Sinkhorn's iteration: each point shall give the nodes just the volume that it stands for.
+  // Sinkhorn's iteration, so that each source point gives the nodes exactly its own volume.
   const double cost = 1.0 * static_cast<double>(weights.size() * stencil.weights.size() * n);
   for (int left = static_cast<int>(std::clamp(1e8 / cost, 10.0, 100.0)); left > 0; --left) {
     std::vector<double> shares(run.end * n);

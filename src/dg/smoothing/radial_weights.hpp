@@ -6,8 +6,9 @@
 
 namespace igrad {
 
-/// Weights b along the radius with which  K(b q) / K(b),  for a plane smoothing K, keeps the
-/// integral over the whole body. Far from the axis they are the root of the area.
+/// Weights b along the radius, for a cylindrical or spherical symmetry. With a plane smoothing K,
+/// K(b q) / K(b) has the same integral over the whole body as q. Far from the axis, b is the square
+/// root of the area.
 class RadialWeights {
  public:
   RadialWeights(const Box& box, int level, const Basis& basis, const SourcePoints& source,
@@ -16,7 +17,7 @@ class RadialWeights {
   [[nodiscard]] double at(int cell, std::size_t point) const;
 
  private:
-  /// In cells.
+  /// The radius, in cell widths, at a coordinate in [-1, 1] within a cell.
   [[nodiscard]] double radius(int cell, double reference) const {
     return first_radius_ + cell + (reference + 1) / 2;
   }

@@ -6,13 +6,13 @@
 namespace igrad {
 namespace {
 
-/// Least squares at the centres of the parts, but with the step's own mean.
+/// Fits each step by least squares at the centres of the parts, but keeps the step's exact mean.
 Matrix fit_of_steps(const Basis& basis, int parts) {
   std::vector<double> places(parts);
   for (int k = 0; k < parts; ++k) places[k] = (2.0 * k + 1) / parts - 1;
   places.insert(places.end(), basis.nodes.begin(), basis.nodes.end());
 
-  // The polynomials that are orthogonal on the centres, there and then at the nodes.
+  // The polynomials that are orthogonal on the centres, evaluated at the centres and the nodes.
   std::vector<double> polynomial(places.size(), 1);
   std::vector<double> previous(places.size(), 0);
   double previous_norm = 1;
@@ -62,8 +62,8 @@ SlopeStencil::SlopeStencil(const Basis& basis, const SourcePoints& source,
   by_width = wrapped(restoring(endless_.by_width, one), period);
 }
 
-// A slope at one point makes a step there. Each of its smoothed tails is summed from the far end,
-// so that it keeps its relative accuracy beside a near vacuum.
+// A slope at one point makes a step there. Each tail of the smoothed step is summed from the far
+// end, so that the tail keeps its relative accuracy beside a near vacuum.
 std::vector<Matrix> SlopeStencil::restoring(const std::vector<Matrix>& smoothing,
                                             const Factor& b) const {
   const auto count = static_cast<int>(smoothing.size());

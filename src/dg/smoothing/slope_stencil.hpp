@@ -6,20 +6,21 @@
 
 namespace igrad {
 
-/// Takes a continuous function's slope, on a lattice, to what a SmoothingStencil removes from that
-/// function: its polynomial fit in each cell, less its smoothed values. That has no integral,
-/// whatever the slope. Slopes are changes over one part of the lattice.
+/// From a continuous function's slopes at equally spaced SourcePoints, computes what a
+/// SmoothingStencil removes from the function: its polynomial fit in each cell, minus its smoothed
+/// values. The result integrates to 0 for any slopes. A slope is the change over one spacing of the
+/// points.
 class SlopeStencil {
  public:
-  /// Of an entry and a point of the lattice.
+  /// A function of the stencil's entry and of the source point.
   using Factor = std::function<double(int, int)>;
 
   /// The arguments and the entries are those of the SmoothingStencil.
   SlopeStencil(const Basis& basis, const SourcePoints& source, std::optional<int> period,
                double width);
 
-  /// For a row without a period, in which the function is multiplied by b before the smoothing K.
-  /// The result must still be divided by K(b).
+  /// The weights for a row of cells that is not periodic, if the function is multiplied by b before
+  /// the smoothing K. The result must still be divided by K(b).
   [[nodiscard]] std::vector<Matrix> weighted(const Factor& b) const {
     return restoring(endless_.weights, b);
   }
@@ -32,7 +33,7 @@ class SlopeStencil {
                                               const Factor& b) const;
 
   SmoothingStencil endless_;
-  Matrix fit_;  ///< By node, of a step from 0 to 1 at each point of the lattice.
+  Matrix fit_;  ///< The polynomial fit, at each node, of a step from 0 to 1 at each source point.
 };
 
 }  // namespace igrad

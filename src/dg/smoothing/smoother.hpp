@@ -15,11 +15,12 @@ namespace igrad {
 /// values that a uniform mesh of its level would give it, whatever the partition. So integrals are
 /// kept to round-off unless cells of several levels meet where the function varies.
 ///
-/// Beyond the boundary lies the mirror image. At a wall, that of a state has the opposite momentum.
+/// Beyond a boundary, the function continues as its mirror image. At a wall, the image of a state
+/// has the opposite normal momentum.
 ///
-/// Along the `slope_axes`, which have a bit each, the values read are a function's slopes, and a
-/// SlopeStencil takes the smoothing's place. The sum over all sets of axes is then the function
-/// with only its jumps smoothed.
+/// `slope_axes` has a bit for each axis along which the values read are slopes, and a SlopeStencil
+/// replaces the smoothing. The sum over all sets of axes is the function with only its jumps
+/// smoothed.
 class Smoother {
  public:
   /// A cell's values are ordered by component, then source point.
@@ -29,16 +30,17 @@ class Smoother {
   /// Whether that face of a cell, on a side of the box, is a wall.
   using IsWall = std::function<bool(const Quadrant&, int)>;
 
-  /// See SourcePoints for the lattice, which slopes need.
+  /// `parts_per_edge` chooses the SourcePoints, and must be positive if the smoother takes slopes.
   Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes, IsWall is_wall);
 
-  /// These add to the field, and leave its vacant lanes alone. The second is for a plane space.
+  /// Both functions add to the field, and leave its vacant lanes alone. The derivative by the width
+  /// is only for a space without a radial symmetry.
   void add_smoothed(const Read& read, unsigned slope_axes, Field& field) const;
   void add_width_derivative(const Read& read, unsigned slope_axes, double weight,
                             Field& field) const;
 
-  /// Hands out this rank's share of the derivatives of the sum of `seeds` times the smoothed values
-  /// by the cells' values. A cell may come more than once.
+  /// The transpose of add_smoothed(). Passes to `take` this rank's share of the derivatives of
+  /// sum(seeds * smoothed values) by each cell's source values. A cell may come more than once.
   void pull_back(const Field& seeds, unsigned slope_axes, const Take& take) const;
 
  private:
@@ -51,7 +53,7 @@ class Smoother {
   class TileSweep;
 
   void convolve(const Read& read, unsigned slope_axes, Field& field) const;
-  /// Multiplies a cell's values by their radial weights, unless the stencil holds those.
+  /// Multiplies a cell's values by the radial weights, unless a SlopeStencil already includes them.
   void weigh(const Quadrant& place, unsigned slope_axes, std::span<double> values) const;
   void normalise(Field& field) const;
 

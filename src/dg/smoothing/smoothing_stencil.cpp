@@ -8,10 +8,10 @@
 namespace igrad {
 namespace {
 
-using Number = Dual<double>;  ///< With its derivative by the width.
+using Number = Dual<double>;  ///< A value and its derivative by the width.
 
-/// In widths. Until near there the tails decay exponentially, so that the logarithm of a pressure
-/// that falls by many orders of magnitude is as well resolved as the jump.
+/// The kernel's reach, in widths. Its tails decay exponentially almost that far, so the logarithm
+/// of a pressure that falls by many orders of magnitude is as well resolved as the jump.
 constexpr double reach = 9;
 
 /// sech^2, taken to 0 at the reach so that the weights are differentiable in the width.
@@ -24,8 +24,9 @@ Number kernel(double distance, double width) {
   return {bell * taper * taper, bell * taper * (2 * s * std::tanh(s) * taper + 32 * power) / width};
 }
 
-/// Sinkhorn's factors for the rows and the columns, with which each sums to 1 against the other's
-/// masses. Between the nodes themselves, an iteration about halves the error.
+/// Sinkhorn's factors, which scale each row to sum to 1 when weighted by the column masses, and
+/// each column when weighted by the row masses. If the source points are the nodes, an iteration
+/// about halves the error.
 std::array<std::vector<Number>, 2> balance(const std::vector<Number>& totals,
                                            const std::vector<double>& row_masses,
                                            const std::vector<double>& column_masses) {

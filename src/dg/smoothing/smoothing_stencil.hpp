@@ -7,14 +7,15 @@
 
 namespace igrad {
 
-/// Where along a cell the values stand that are to be smoothed, and their weights, for [-1, 1].
+/// The points of a cell, in [-1, 1], that hold the values to be smoothed, and their quadrature
+/// weights.
 struct SourcePoints {
-  /// The nodes, for 0; or else the ends of so many equal parts.
+  /// The points are the ends of so many equal parts, or the nodes if `parts_per_edge` is 0.
   SourcePoints(const Basis& basis, int parts_per_edge);
 
   std::vector<double> positions;
   std::vector<double> weights;
-  /// In cells. A narrower kernel could not carry the points' values to the nodes.
+  /// The least smoothing width, in cells, that can carry the points' values to the nodes.
   double least_width = 0;
 };
 
@@ -25,10 +26,10 @@ struct SmoothingStencil {
   SmoothingStencil(const Basis& basis, const SourcePoints& source, std::optional<int> period,
                    double width);
 
-  /// Entry k takes values from the cell that lies first_offset + k above. None comes twice.
+  /// Entry k takes values from the cell at the offset first_offset + k. No cell comes twice.
   int first_offset = 0;
   std::vector<Matrix> weights;
-  std::vector<Matrix> by_width;  ///< Their derivatives.
+  std::vector<Matrix> by_width;  ///< The weights' derivatives by the width.
 };
 
 /// A run of cells with a mirror at either end.
@@ -36,8 +37,8 @@ struct MirroredRun {
   int first = 0;
   int end = 0;
 
-  /// The cell that a place in the endless row of images shows, and the number of mirrors between
-  /// them, negative below.
+  /// Maps an index in the endless row of mirror images to the cell that it shows. Also returns the
+  /// number of reflections on the way, which is negative below the run.
   [[nodiscard]] std::pair<int, int> fold(int place) const {
     const int length = end - first;
     const int image = (place - first - (place < first ? length - 1 : 0)) / length;

@@ -10,8 +10,9 @@
 
 namespace igrad {
 
-/// The work for one tile. The block of an axis holds cells that are smoothed along that axis and
-/// the later ones: the tile's along those, at one place along the earlier ones. z runs fastest.
+/// Smooths one tile of cells, from the last axis to the first. Each axis has a block of cells that
+/// are smoothed along that axis and all later ones. A block spans the tile along those axes, and
+/// lies at one place along the earlier axes. In a block, z runs fastest.
 class Smoother::TileSweep {
  public:
   static constexpr int no_axis = -1;
@@ -45,7 +46,7 @@ class Smoother::TileSweep {
     }
   }
 
-  /// The stencil of the `varied` axis is differentiated.
+  /// Along the `varied` axis, if there is one, the stencil's derivative by the width is used.
   void add_to(Field& field, double weight, const Read& read, int varied) {
     gather(0, read, varied);
     const std::span<const int> places = stages_[0].smoothed.places();
@@ -75,14 +76,14 @@ class Smoother::TileSweep {
     Lines unsmoothed;
     Lines smoothed;
     std::vector<Pack> block = {};
-    std::vector<Pack> cell = {};      ///< The one that is being smoothed.
-    std::vector<Pack> reversed = {};  ///< Likewise, with the opposite momentum along the axis.
+    std::vector<Pack> cell = {};      ///< The cell that is being smoothed.
+    std::vector<Pack> reversed = {};  ///< That cell with its momentum along the axis reversed.
 
     std::span<Pack> cell_in_block(std::size_t number) {
       return std::span(block).subspan(number * smoothed.size(), smoothed.size());
     }
   };
-  /// A cell of an axis's block, and how another reaches it.
+  /// A cell of an axis's block, and the matrix by which a source cell contributes to it.
   struct Target {
     const Matrix* matrix;
     bool is_mirrored;
@@ -107,8 +108,8 @@ class Smoother::TileSweep {
     return doubles_of(stages_[0].cell_in_block(start));
   }
 
-  /// Calls visit(a value as the next axis holds it, its place in this axis's cell) for one of the
-  /// cells of the next axis's block.
+  /// For one cell of the next axis's block, calls visit(value, the value's place in this axis's
+  /// cell).
   void for_each_value(int axis, int line, const auto& visit) {
     const std::span<const int> places = stages_[axis].unsmoothed.places();
     if (axis + 1 == space_.dimension()) {
@@ -128,7 +129,7 @@ class Smoother::TileSweep {
       doubles_of(cell)[place] *= -1;
   }
 
-  /// Moves place_ through the cells within reach along an axis. Their order does not depend on the
+  /// Moves place_ through the cells within reach along an axis. The order does not depend on the
   /// tile, so neither does the rounding.
   void for_each_source(int axis, const std::function<void()>& visit) {
     const int period = cells_along(place_, space_.mesh().box(), axis);
@@ -145,8 +146,8 @@ class Smoother::TileSweep {
     }
   }
 
-  /// The gas around a cell along an axis, as far as it matters, and whether its ends are walls.
-  /// Its places are not wrapped.
+  /// The unbroken run of gas cells around a cell along an axis, within the stencil's reach, and
+  /// whether each end is a wall. The indices are not wrapped on a periodic axis.
   std::pair<MirroredRun, std::array<bool, 2>> run_around(const Quadrant& cell, int axis) const {
     const int reach = static_cast<int>(stencils_[axis].weights.size());
     std::array<int, 2> lengths = {reach, reach};
@@ -167,7 +168,7 @@ class Smoother::TileSweep {
     return {{cell.index[axis] - lengths[0], cell.index[axis] + lengths[1] + 1}, walls};
   }
 
-  /// For a target at that place in the run's endless row of images.
+  /// The stencil's matrices for a target cell, whose index counts along the run's mirror images.
   const std::vector<Matrix>& matrices_for(int axis, bool by_width, int target,
                                           const MirroredRun& run) {
     if ((slope_axes_ >> axis) % 2 == 0)
@@ -175,7 +176,7 @@ class Smoother::TileSweep {
     const SlopeStencil& stencil = smoother_.slope_stencils_.at(place_.level)[axis];
     if (axis > 0 || !space_.is_radial()) return by_width ? stencil.by_width : stencil.weights;
 
-    // Sources ascend, so targets that they have left behind do not come again.
+    // Source cells come in ascending order, so the targets behind them can be forgotten.
     const int reach = -stencils_[0].first_offset;
     radial_slopes_.erase(radial_slopes_.begin(),
                          radial_slopes_.lower_bound({place_.index[0] - reach, 0, 0}));
@@ -191,8 +192,8 @@ class Smoother::TileSweep {
     return matrices;
   }
 
-  /// Calls visit(line) for each cell of gas in the next axis's block, with targets_ set to all that
-  /// it reaches from place_.
+  /// Calls visit(line) for each cell of gas in the next axis's block, with targets_ set to the
+  /// cells that this cell contributes to.
   void for_each_line(int axis, bool by_width, const auto& visit) {
     const int period = cells_along(place_, box_, axis);
     const SmoothingStencil& stencil = stencils_[axis];
@@ -211,7 +212,8 @@ class Smoother::TileSweep {
         const auto [index, mirrors] = run.fold(unfolded);
         const int target = (index % period + period) % period - tile_.first.index[axis];
         if (target < 0 || target >= extent(axis)) continue;
-        // The way there meets the nearer end first, and then each in turn.
+        // The path to the target is reflected at the nearer end first, and then at each end in
+        // turn.
         const int nearer = mirrors > 0 ? 1 : 0;
         const int reversals = (walls[nearer] ? (std::abs(mirrors) + 1) / 2 : 0) +
                               (walls[1 - nearer] ? std::abs(mirrors) / 2 : 0);

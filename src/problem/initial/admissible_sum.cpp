@@ -9,7 +9,7 @@ namespace {
 template <class Number>
 Number safe_share(const Number& before, const Number& after) {
   const Number loss = 1.0 - after / before;
-  // Beyond 1/2 the loss goes on with the same slope, and levels off at 3/4.
+  // Above 1/2, the allowed loss continues with slope 1 and then levels off at 3/4.
   return choose(value_of(loss) > 0.5, (0.75 - 0.0625 / (loss - 0.25)) / loss, 0.0 * before + 1.0);
 }
 

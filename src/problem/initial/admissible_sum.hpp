@@ -6,7 +6,8 @@
 namespace igrad {
 
 /// An admissible state plus a change. At a node where the change would take more than half of the
-/// density or the bulk modulus, it is scaled down smoothly, and leaves at least a quarter.
+/// density or the bulk modulus, the change is scaled down smoothly, so that at least a quarter is
+/// left.
 class AdmissibleSum {
  public:
   AdmissibleSum(Field state, Field change, const GasParameters<double>& gas);
@@ -14,7 +15,8 @@ class AdmissibleSum {
   [[nodiscard]] Field value() const;
   [[nodiscard]] Field tangent(const Field& of_state, const Field& of_change,
                               const GasParameters<double>& of_gas) const;
-  /// Turns the sum's seeds into the state's, and returns the change's.
+  /// Turns `seeds` from derivatives by the sum into derivatives by the state, and returns the
+  /// derivatives by the change.
   Field pull_back(Field& seeds, ParameterVector& gradient) const;
 
  private:

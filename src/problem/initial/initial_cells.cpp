@@ -25,7 +25,7 @@ std::vector<Point> centres_of_parts(const Space& space) {
 
 std::vector<Point> samples_of(const Space& space, InitialCells::Sampling sampling) {
   if (sampling == InitialCells::Sampling::part_centres) return centres_of_parts(space);
-  // Even, so that a jump through a cell's centre keeps its place too.
+  // The counts are even, so that a jump through a cell's centre keeps its place too.
   constexpr std::array parts_by_dimension = {32, 4, 2};
   const bool at_nodes = sampling == InitialCells::Sampling::nodes;
   const int parts = at_nodes ? 1 : parts_by_dimension.at(space.dimension() - 1);
@@ -137,8 +137,8 @@ void InitialCells::take_from_source(const Quadrant& place, Resampling resampling
   convert();
 }
 
-// Overshoots are flattened, which keeps the cell's means, until they stay clear of a vacuum. There
-// are only a few choices, so that derivatives need not follow this one.
+// Accurate resampling can overshoot, so the values are flattened towards the cell's means until
+// they stay clear of a vacuum. The contrast takes only a few values, so it has no derivative.
 void InitialCells::take_accurately(const Quadrant& place) {
   const Margins bounded = margins();
   for (const double contrast : {1.0, 0.5, 0.25, 0.0}) {

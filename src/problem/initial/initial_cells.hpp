@@ -20,21 +20,23 @@ class InitialValues {
                          ParameterVector& gradient) = 0;
 };
 
-/// Those values from samples at fixed points.
+/// InitialValues from samples at fixed points of a cell.
 class InitialCells : public InitialValues {
  public:
   enum class Sampling {
     nodes,
-    /// Means around the nodes, from points inside the cell: a jump on a face keeps its place.
+    /// Means around the nodes, from points inside the cell, so that a jump on a face stays there.
     node_means,
-    /// Not by node, but at the centres of parts_per_edge() equal parts along each axis.
+    /// Values at the centres of parts_per_edge() equal parts along each axis.
     part_centres
   };
 
-  /// Given `substitutes` expressions, one for each component, it samples those as they are instead.
+  /// Any `substitutes`, one expression for each component, are sampled in place of the initial
+  /// state, and are neither converted to conserved variables nor checked.
   InitialCells(const Case& setup, const Space& space, Sampling sampling,
                const std::vector<Expression>& substitutes = {});
 
+  /// Into how many equal parts a cell's edge is divided for Sampling::part_centres.
   static int parts_per_edge(const Space& space);
 
   void values(const Quadrant& place, std::span<double> result) override;
@@ -44,7 +46,7 @@ class InitialCells : public InitialValues {
                  ParameterVector& gradient) override;
 
  private:
-  /// What admissibility depends on.
+  /// The least values in a cell, which must be positive.
   struct Margins {
     double density;
     double bulk_modulus;
@@ -76,7 +78,7 @@ class InitialCells : public InitialValues {
   std::vector<Point> samples_;  ///< In the reference cell, node by node.
   int samples_per_node_;
   int result_points_;
-  int packs_;  ///< That the samples fill, the last one padded with copies.
+  int packs_;  ///< How many packs the samples fill. The last pack is padded with copies.
   BatchRows coordinates_;
   BatchRows given_;  ///< Primitive variables, unless is_conserved_.
   BatchRows derivatives_;

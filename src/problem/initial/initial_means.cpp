@@ -14,8 +14,9 @@ namespace {
 constexpr std::size_t most_local_bytes = 64'000'000;
 constexpr std::size_t program_bytes = 200'000;
 
-/// Takes the values of parts to the points between them, along an axis whose parts are `stride`
-/// apart: each point gets the mean of its neighbours, and an end that of its only one.
+/// Averages the values of parts to the points between them, along an axis whose parts are `stride`
+/// apart. An inner point gets the mean of its two parts, and an end point the value of its one
+/// part.
 void to_points(int parts, int stride, std::span<const double> from, double* to) {
   const int length = parts * stride;
   for (const double* line = from.data(); line != from.data() + from.size(); line += length) {
@@ -25,7 +26,7 @@ void to_points(int parts, int stride, std::span<const double> from, double* to) 
   }
 }
 
-/// Its transpose.
+/// The transpose of to_points().
 void from_points(int parts, int stride, const double* from, std::span<double> to) {
   const int length = parts * stride;
   for (double* line = to.data(); line != to.data() + to.size(); line += length) {
@@ -76,7 +77,7 @@ void InitialMeans::find_cut_parts(const Quadrant& place) {
   find_cut_parts(cell, parts_, in_cell.crossing, in_cell.crossing, entry->second);
 }
 
-// Most of a cut cell is whole, so its blocks of parts are halved only where jumps cross them.
+// Jumps cross few of a cell's parts, so only the blocks of parts that they cross are halved.
 void InitialMeans::find_cut_parts(const GridBox& block, int parts, const std::vector<int>& jumps,
                                   const std::vector<int>& in_cell, Local& local) {
   if (parts % 2 == 0) {
@@ -163,7 +164,7 @@ std::array<double*, 5> InitialMeans::rows_of(State& padded) const {
 InitialMeans::State InitialMeans::evaluate(const CutPart& part, const Cuts::Portion& portion) {
   const double volume = std::transform_reduce(portion.shares.begin(), portion.shares.end(), 0.0,
                                               std::plus(), [](auto share) { return share.value; });
-  // A formula need not hold beyond its jump, as sqrt(R^2 - r^2) does not.
+  // A formula may be undefined beyond its jump, as sqrt(R^2 - r^2) is, so several points are tried.
   const std::array<std::pair<Point, std::span<const double>>, 3> choices = {
       {{portion.centre, portion.parameters},
        {portion.inside, portion.parameters},
@@ -175,7 +176,8 @@ InitialMeans::State InitialMeans::evaluate(const CutPart& part, const Cuts::Port
     part.program->evaluate(points_, std::span(rows).first(component_count(dimension_)));
     if (has_substitutes_) return primitives;
     const State q = conserved_from(primitives, gas_);
-    // Where x < a and x >= a meet on a face, both or neither hold in portions that cancel.
+    // Where x < a and x >= a meet on a face, both or neither hold in some portions. Such portions
+    // have no volume and cancel, so their state need not be admissible.
     const bool is_void = volume == 0 && std::isfinite(std::reduce(q.begin(), q.end()));
     if (is_void || is_admissible(FlowPoint<double, 3>(q, gas_), gas_)) return primitives;
   }
@@ -252,7 +254,7 @@ void InitialMeans::pull_back(const Quadrant& place, std::span<const double> seed
           points_, std::span<const double* const>(rows.data(), component_count(dimension_)),
           gradient.parameters, {});
     });
-    // Few parameters move the jumps in any one part, so these go forward.
+    // Few parameters move the jumps in any one part, so forward mode serves for those.
     for (const int parameter : cuts_.parameters_moving(part.jumps)) {
       direction_[parameter] = 1;
       deposit_portions(part, direction_, [&](int entry, double amount) {

@@ -7,13 +7,13 @@
 
 namespace igrad {
 
-/// The initial state before the robust scheme's smoothing, in any one cell: weighted means around
-/// the points of a lattice, by component and point. The means are taken across jumps, so they keep
-/// the mass and energy of a small charge, and have derivatives by the jumps' places.
-/// Nothing communicates.
+/// The initial state before the robust scheme's smoothing, in any one cell. The cell is divided
+/// into equal parts, and the values are weighted means around the parts' corners, by component and
+/// corner. The means are integrated across jumps, so they keep the mass and energy of a small
+/// charge, and have derivatives by the jumps' positions. Nothing communicates.
 class InitialMeans : public InitialValues {
  public:
-  /// Given `substitutes` expressions, one for each component, it takes the means of those instead.
+  /// Any `substitutes`, one expression for each component, are averaged in place of the state.
   InitialMeans(const Case& setup, const Space& space,
                const std::vector<Expression>& substitutes = {});
 
@@ -29,10 +29,10 @@ class InitialMeans : public InitialValues {
     int number;
     GridBox box;
     std::vector<int> jumps;
-    Program* program;  ///< Of the expressions as they are in it.
+    Program* program;  ///< Evaluates the expressions, simplified for this part.
   };
   using Settled = decltype(Cuts::Survey::settled);
-  /// The expressions as they are in cells with the same survey, and then in their parts.
+  /// The expressions simplified for all cells with the same Survey, and programs for their parts.
   struct Local {
     std::vector<Expression> expressions;
     std::map<Settled, Program> programs = {};
@@ -40,20 +40,22 @@ class InitialMeans : public InitialValues {
   using State = Conserved<double, 3>;
 
   void find_cut_parts(const Quadrant& place);
-  /// In a block of so many parts along each edge, which these of the cell's jumps may cross.
+  /// Searches a block with `parts` parts along each edge. `jumps` may cross the block, and
+  /// `in_cell` may cross its cell.
   void find_cut_parts(const GridBox& block, int parts, const std::vector<int>& jumps,
                       const std::vector<int>& in_cell, Local& local);
-  /// Calls visit(place in the result, component of a padded state, corner, 1 / the point's mass).
+  /// For each corner of a part and each component, calls visit(index in the result, component,
+  /// corner, 1 / the corner's mass).
   void for_each_corner(int part, const auto& visit) const;
-  /// The result is the uncut parts' share.
+  /// Sets the result to the contribution of the parts that no jump crosses.
   void deposit_parts(std::span<double> result);
   /// The transpose of deposit_parts(). It fills of_parts_.
   void collect_parts(std::span<const double> seeds);
   void clear_cut_parts();
-  /// Calls add(place in the result, amount) for a cut part's values, or with a direction for their
-  /// derivatives by the jumps' motion.
+  /// Calls add(index in the result, amount) with a cut part's contributions. Given a direction, the
+  /// amounts are the derivatives that the jumps' motion causes.
   void deposit_portions(const CutPart& part, std::span<const double> direction, const auto& add);
-  /// Gives the primitive variables, and leaves in points_ where they were taken.
+  /// Returns a portion's primitive variables, and leaves in points_ where they were evaluated.
   State evaluate(const CutPart& part, const Cuts::Portion& portion);
   template <class Number>
   [[nodiscard]] Conserved<Number, 3> converted(const Conserved<Number, 3>& given,
@@ -65,13 +67,13 @@ class InitialMeans : public InitialValues {
   const Case& setup_;
   bool has_substitutes_;
   int dimension_;
-  int parts_;  ///< Along an edge.
+  int parts_;  ///< The number of parts along a cell's edge.
   Gas<double> gas_;
   InitialCells centres_;
   std::vector<double> of_parts_;  ///< By component and part.
   Cuts cuts_;
   std::map<Settled, Local> locals_;
-  std::size_t local_bytes_ = 0;  ///< Roughly.
+  std::size_t local_bytes_ = 0;  ///< A rough size of locals_.
   std::vector<double> scratch_;
   std::vector<double> direction_;  ///< All 0 between calls.
   std::vector<CutPart> cut_parts_;

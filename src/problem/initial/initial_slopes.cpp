@@ -8,8 +8,9 @@
 namespace igrad {
 namespace {
 
-/// Relative changes over one width, between which a slope fades out. Their product with the share
-/// that is kept stays well below 1, so that restoring it seldom comes near a vacuum.
+/// A slope fades out as the state's relative change over one smoothing width grows from
+/// gentle_change to steep_change. The change times the share that is kept stays well below 1, so
+/// that restoring the slope seldom comes near a vacuum.
 constexpr double gentle_change = 0.5;
 constexpr double steep_change = 1.2;
 
@@ -26,7 +27,7 @@ bool is_piecewise_constant(const ExpressionNode& node, const Graph& graph) {
          (node.opcode == Opcode::divide && (is_magnitude(0) || is_magnitude(1)));
 }
 
-/// The expression at a shifted position, by the formula that holds at the position itself.
+/// The expression at a shifted position, but on the branch that holds at the unshifted position.
 Symbol continued(const Expression& expression, const Point& shift, Graph& graph) {
   std::vector<int> unshifted;
   graph.insert(expression, [&](int node) { return unshifted.emplace_back(node); });
@@ -40,8 +41,8 @@ Symbol continued(const Expression& expression, const Point& shift, Graph& graph)
   return {&graph, graph.insert(expression, shift_or_hold)};
 }
 
-/// Builds differences over the corners of one part of the lattice. Unlike derivatives at a point,
-/// they add up to the whole change across a kink, wherever a parameter puts that.
+/// Builds differences between the corners of one of a cell's equal parts. Unlike derivatives at a
+/// point, differences add up to the whole change, wherever a parameter puts a break in the slope.
 class PartDifferences {
  public:
   PartDifferences(const Case& setup, const Space& space, unsigned axes, int level)
@@ -62,7 +63,7 @@ class PartDifferences {
                           (steep_change * steep_change - gentle_change * gentle_change);
     const Symbol t = combine(Opcode::min, combine(Opcode::max, fading, 0.0), 1.0);
     const Symbol share = 1.0 - t * t * (3.0 - 2.0 * t);
-    // A formula need not hold beyond its jump.
+    // A formula may be undefined beyond its jump. The slope is 0 there.
     const Symbol is_finite = combine(Opcode::equal, 0.0 * steepness, 0.0);
     std::vector<Expression> result;
     for (int c = 0; c < component_count(setup_.box.dimension); ++c) {
@@ -93,8 +94,8 @@ class PartDifferences {
     return primitives;
   }
 
-  /// Of a function of the primitive variables over the corners, as a difference along
-  /// `signed_axes`.
+  /// Sums a function of the primitive variables over the corners, with the signs that make a
+  /// difference along `signed_axes`.
   Symbol sum(unsigned signed_axes, const auto& function) {
     Symbol total = symbol(0.0);
     for (const auto& [corner, primitives] : corners_) {
@@ -104,7 +105,8 @@ class PartDifferences {
     return total;
   }
 
-  /// The relative changes of density and bulk modulus, and that of the Mach number, over the width.
+  /// The sum of the squared changes over one smoothing width: of the Mach number, and the relative
+  /// ones of density and bulk modulus.
   Symbol squared_steepness() {
     const auto density = [](const SymbolicState& primitives) { return primitives.front(); };
     const auto modulus = [&](const SymbolicState& primitives) {
@@ -138,7 +140,7 @@ class PartDifferences {
   Graph graph_;
   Gas<Symbol> gas_;
   Point part_ = {};
-  std::map<unsigned, SymbolicState> corners_;  ///< Their primitive variables.
+  std::map<unsigned, SymbolicState> corners_;  ///< The primitive variables at each corner.
 };
 
 }  // namespace

@@ -7,15 +7,15 @@
 namespace igrad {
 
 /// The derivative of the initial conserved variables along one or more axes, without their jumps,
-/// as means around the points of the InitialMeans. It fades to 0 where the state changes by a
-/// large factor within the smoothing's width, so that such a place counts as a jump.
+/// at the same points as InitialMeans. The derivative fades to 0 where the state changes by a large
+/// factor within the smoothing's width, so that such a place is smoothed like a jump.
 class InitialSlopes : public InitialValues {
  public:
-  /// `axes` has a bit for each.
+  /// `axes` has a bit set for each axis to differentiate along.
   InitialSlopes(const Case& setup, const Space& space, unsigned axes)
       : setup_(setup), space_(space), axes_(axes) {}
 
-  /// Those along which the state varies between its jumps.
+  /// A bit for each axis along which the initial state varies between its jumps.
   static unsigned sloping_axes(const Case& setup);
 
   void values(const Quadrant& place, std::span<double> result) override {

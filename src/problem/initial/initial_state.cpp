@@ -13,16 +13,16 @@
 namespace igrad {
 namespace {
 
-/// The axes along which the smoothing must give the state's smooth parts back. On a state without
-/// any jump, it can only have been asked for to blur those.
+/// The axes along which the state's smooth variation is restored after smoothing. Nothing is
+/// restored in a state without jumps, where the user can only have meant to blur that variation.
 unsigned axes_to_restore(const Case& setup) {
   if (!setup.is_revised_robust() || !setup.follows_initial_jumps()) return 0;
   const unsigned axes = InitialSlopes::sloping_axes(setup);
   return axes != 0 && has_initial_jump(setup) ? axes : 0;
 }
 
-/// The initial state's steps: the cells' own values, their smoothing if there is any, and the
-/// return of what that took from the smooth parts.
+/// Builds the initial state in three steps: it evaluates the cells, smooths them if asked, and
+/// restores what the smoothing took from the smooth variation between the jumps.
 class InitialStateBuilder {
  public:
   InitialStateBuilder(const Case& setup, const Space& space)
@@ -64,7 +64,7 @@ class InitialStateBuilder {
   }
 
  private:
-  /// By the axes along which each is a slope.
+  /// The key has a bit for each axis along which the term is a slope; 0 is the state itself.
   using Terms = std::map<unsigned, std::unique_ptr<InitialValues>>;
 
   [[nodiscard]] Field zeros() const { return {space_, component_count(space_.dimension())}; }

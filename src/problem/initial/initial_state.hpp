@@ -5,13 +5,13 @@
 
 namespace igrad {
 
-// These are collective, since a file may fail to be read on one rank.
+// These functions are collective, since reading a file may fail on one rank only.
 
-/// The case's expressions and external fields as conserved variables, smoothed if it asks for
-/// that. A state that is not admissible is bad input.
+/// The case's expressions and external fields as conserved variables, smoothed if the case asks for
+/// smoothing. A state that is not admissible is bad input.
 Field initial_state(const Case& setup, const Space& space);
 
-/// Its derivative along a direction.
+/// The derivative of the initial state along a direction.
 Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction);
 
 /// Adds this rank's share of the derivatives of the L2 product of `adjoint` with the initial state.

@@ -29,7 +29,7 @@ Conserved<Symbol, 3> conserved_expressions(const Case& setup, Graph& graph) {
   return conserved_from(primitives, gas);
 }
 
-/// What integrates over the box as the value does over the whole body.
+/// Weights a value so that its integral over the box is the one over the whole body of revolution.
 Expression over_the_body(const Box& box, Symbol value) {
   const Symbol radius{value.graph,
                       value.graph->leaf(Opcode::variable, static_cast<int>(Variable::x))};
@@ -37,7 +37,7 @@ Expression over_the_body(const Box& box, Symbol value) {
   return (box.radial_power > 0 ? value * box.area_at(1) : value).expression();
 }
 
-/// A bound on the integral of its magnitude over the solid.
+/// A bound on the integral of the integrand's absolute value over the solid.
 double most_in_solid(const Case& setup, const Expression& integrand) {
   const Solid* solid = setup.box.solid.get();
   if (solid == nullptr) return 0;
@@ -82,7 +82,7 @@ std::optional<std::string> periodic_jump_warning(const Case& setup) {
                             ? box.cells[i] - 1
                             : static_cast<int>((sample[i] - box.origin[i]) / box.cell_width(i));
       if (!holds_gas(last, box) || !across(last, box, 2 * axis + 1)) continue;
-      // Just inside, since a periodic formula may switch on the seam itself.
+      // Look just inside the box, since a periodic formula may switch exactly at the axis's ends.
       const auto state_at = [&](double fraction) {
         sample[axis] = box.origin[axis] + fraction * box.size[axis];
         Conserved<double, 3> q = {};
@@ -110,7 +110,7 @@ std::optional<std::string> totals_warning(const Case& setup, const Field& state)
   const Region box = region_of(setup.box);
   for (const auto& [c, name] :
        {std::pair(energy_component(3), "energy"), {density_component, "mass"}}) {
-    // A charge is measured above the gas around it.
+    // A charge is measured by its excess over the ambient gas.
     PointEvaluator evaluator(q[c].expression(), setup.parameter_values);
     Sampler sampler({setup.box});
     double ambient = evaluator(sampler.draw());

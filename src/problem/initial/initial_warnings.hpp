@@ -8,10 +8,10 @@
 
 namespace igrad {
 
-/// If the initial expressions differ where the periodic box's ends meet.
+/// Warns if the initial expressions differ at the two ends of a periodic axis.
 std::optional<std::string> periodic_jump_warning(const Case& setup);
 
-/// If the state on the mesh has lost or gained mass or energy, beside the expressions' integrals.
+/// Warns if the mass or energy on the mesh differs from the integral of the initial expressions.
 std::optional<std::string> totals_warning(const Case& setup, const Field& state);
 
 }  // namespace igrad

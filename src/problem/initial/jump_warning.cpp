@@ -16,9 +16,9 @@ namespace {
 constexpr double large = 0.2;
 constexpr double huge = 0.6;
 constexpr double extreme = 0.9;
-/// A large change is a jump if it makes this much of all the change across two cells.
+/// A large change between two nodes is a jump if it is this share of the change across two cells.
 constexpr double sudden = 0.8;
-/// A narrower smoothing, in cells, does little more than to join the values on faces.
+/// In cells. A smoothing narrower than this does little more than join the values on faces.
 constexpr double least_width = 0.25;
 
 using Node = FlowPoint<double, 3>;

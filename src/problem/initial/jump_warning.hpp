@@ -14,8 +14,8 @@ namespace igrad {
 double change_between(const FlowPoint<double, 3>& a, const FlowPoint<double, 3>& b,
                       const Gas<double>& gas);
 
-/// Where the initial state has a large jump that neither the mesh nor initial.smoothing resolves,
-/// and what to set. Collective, and the same on all ranks.
+/// Warns of a large initial jump that neither the mesh nor initial.smoothing resolves. Collective,
+/// and the same on all ranks.
 std::optional<std::string> jump_warning(const Case& setup, const Space& space);
 
 }  // namespace igrad

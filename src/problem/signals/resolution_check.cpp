@@ -32,12 +32,12 @@ double ResolutionCheck::error_in(const Quadrant& place) {
   if (!own || !(negligible > 0)) return 0;
   const Region region = at_instant(*own, time_);
   if (cubature_.bounds(region).width() * measure_of(region) <= negligible) return 0;
-  // The bounds of a long sum are so loose that every cell would use up a larger effort.
+  // The effort is kept small, since the loose bounds of a long sum would use it up in every cell.
   const Cubature::Piece truth =
       cubature_.whole(region, {.absolute = negligible / 4, .effort = 0.01});
   const double error =
       cubature_.by_rule(region, space_.basis().nodes, space_.basis().weights) - truth.integral;
-  // A low degree has such errors in any smooth function, and they cancel from cell to cell.
+  // A low degree makes errors of this size in any smooth function, and they cancel between cells.
   const double usual = std::pow(0.1, std::min(space_.degree(), 3)) * truth.magnitude;
   return std::abs(error) > std::max(negligible, usual) ? error / magnitude_ : 0;
 }

@@ -5,22 +5,24 @@
 
 namespace igrad {
 
-/// The part of a signal's region that lies in a quadrant, or on its face; none if they are apart.
+/// The part of a signal's region that lies in a quadrant or on its face, if there is such a part.
 std::optional<Region> region_in(const Quadrant& place, const Signal& signal, const Box& box);
 
-/// Compares what the nodes of a cell see of one signal, at one time, with its true integral there.
+/// Checks whether cells resolve a signal at one time, by comparing the quadrature over a cell's
+/// nodes with the true integral.
 class ResolutionCheck {
  public:
-  /// All must outlive it.
+  /// The signal, the parameters and the space must outlive this object.
   ResolutionCheck(const Signal& signal, std::span<const double> parameters, const Space& space,
                   double time);
 
-  /// As a share of the signal over its whole region; 0 if the cell resolves it.
+  /// The quadrature's error relative to the whole signal; 0 if the cell resolves the signal.
   double error_in(const Quadrant& place);
   /// Whether cubature resolves the signal on pieces that are no smaller than the coarsest cells.
   /// That is quick to see, and spares a test of each cell.
   [[nodiscard]] bool is_broad();
-  /// The errors that stay after refinement up to a level: their sum, and that of their sizes.
+  /// Adds the errors that remain after refinement to `finest_level` to sums[0], and their absolute
+  /// values to sums[1].
   void add_lasting_errors(const Quadrant& place, int finest_level, std::array<double, 2>& sums);
 
  private:

@@ -35,13 +35,14 @@ SignalScales::SignalScales(const Case& setup)
     : setup_(&setup), parameters_(setup.parameter_values) {
   const ScopedActivity activity("finding the steps that the forcing, inflows and integrands need");
   const ScopedPhase phase(Phase::set_up);
-  // A product of amplitudes that are 0 keeps its shape.
+  // A tiny value replaces 0, so that a term with no amplitude still shows its shape.
   std::ranges::replace(parameters_, 0.0, 1e-30);
   signals_ = signals_of(setup, parameters_);
   for (const Signal& signal : signals_)
     std::ranges::transform(signal.jumps, std::back_inserter(jumps_), &Signal::Jump::times);
   join_overlaps(jumps_);
-  // The next step is chosen for what holds after a jump, but a peak needs the end of its window.
+  // A step ends just after a jump, so that the next step is sized for what holds then. Where a
+  // peak's window closes, the step ends just before the jump, to sample the window's end.
   std::ranges::transform(jumps_, std::back_inserter(step_ends_), &Bounds::high);
   for (const Signal& signal : signals_) {
     for (const Signal::Jump& jump : signal.jumps) {
@@ -87,7 +88,7 @@ double SignalScales::step_from(double time, double size) const {
   return would_stretch_to_end ? step / 2 : step;
 }
 
-/// A side's state that changes within the time that sound needs to cross a cell sends in a wave
+/// A boundary state that changes within the time that sound needs to cross a cell sends in a wave
 /// that is too short for that cell.
 void SignalScales::add_splits_for_waves(const Signal& side, const Space& space, Bounds times,
                                         std::vector<Quadrant> candidates,
@@ -107,7 +108,7 @@ void SignalScales::add_splits_for_waves(const Signal& side, const Space& space, 
   std::erase_if(fronts, [&](const TimeCondition& condition) {
     return !varies_in_space(condition.argument, window);
   });
-  // A sine's rough duration is about its period, so this asks for 16 nodes in a wavelength.
+  // A sine's rough_duration is about its period, so this asks for 16 nodes in a wavelength.
   const double least_duration = 16 * setup_->box.cell_width(side.face / 2) /
                                 (space.basis().size() * typical_sound_speed(*setup_));
   BoundaryMap map(*setup_);
@@ -216,7 +217,7 @@ std::optional<std::string> SignalScales::mesh_warning(const Signal& signal,
 
 std::vector<std::string> SignalScales::warnings(const Space& space) const {
   std::vector<std::string> found;
-  // A key has several signals, and draws each kind of warning once.
+  // A key has several signals, but gets each kind of warning only once.
   const auto add_each = [&](const auto& warning_of) {
     std::set<std::string> origins;
     for (const Signal& signal : signals_) {

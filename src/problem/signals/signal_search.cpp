@@ -13,26 +13,26 @@ namespace {
 
 using Pieces = std::vector<Cubature::Piece>;
 
-/// Only the division of time matters here, and only in rough outline that of space.
+/// Time steps need an accurate division of time, but only a rough division of space.
 constexpr Cubature::Tolerance for_steps = {
     .of_whole = 1e-6, .of_piece = 1e-4, .spatial_weight = 1e-3};
-/// A peak is sampled, which takes more steps than to integrate it.
+/// Sampling a peak takes more time steps than integrating it does.
 constexpr Cubature::Tolerance for_peaks = {
     .of_whole = 1e-8, .of_piece = 1e-7, .spatial_weight = 1e-3};
-/// Each row of a measured trace is a kink, so only its larger features are looked for.
+/// A measured trace changes slope at every row, so only its larger features are looked for.
 constexpr Cubature::Tolerance for_traces = {
     .of_whole = 3e-4, .of_piece = 1e-4, .spatial_weight = 1e-3};
 
 constexpr std::size_t most_flips = 20'000;
-/// Noise crosses a threshold again and again.
+/// The limit is lower for a measured trace, whose noise crosses a threshold again and again.
 constexpr std::size_t most_flips_of_trace = 200;
 
 bool uses_trace(const Expression& expression) {
   return std::ranges::count(expression.nodes(), Opcode::series, &ExpressionNode::opcode) > 0;
 }
 
-/// A value less that at the start, beside which a short pulse would be negligible. A front that
-/// runs through the region is held still: it is a wave, and the steps follow those anyway.
+/// The expression minus its value at t = 0, beside which a short pulse would look negligible. A
+/// front that runs through the region is held still, since time steps follow such a wave anyway.
 Expression change_of(const Expression& expression, const Region& region) {
   Graph graph;
   const int time = graph.leaf(Opcode::time);
@@ -48,8 +48,9 @@ Expression change_of(const Expression& expression, const Region& region) {
   return graph.extract(graph.apply(Opcode::subtract, {now, at_start(expression)}));
 }
 
-/// Drops the pieces that are about as short as those of a tenth of the region, if these are many.
-/// Such roughness is a trace's noise, which averages out over the stages.
+/// If very short pieces cover a tenth of the region, keeps only the pieces that are much shorter
+/// still. Such widespread roughness is a trace's noise, which averages out over the Runge-Kutta
+/// stages.
 void drop_noise(Pieces& pieces, const Region& region) {
   const auto duration = [](const Cubature::Piece& piece) {
     return piece.region[time_axis].width();
@@ -90,7 +91,7 @@ struct SignalSearch::Variation {
 
 void SignalSearch::set_searched_expression(Signal& signal, const Expression& expression) const {
   signal.expression = at_typical_state(expression, setup_);
-  // A factor such as max(p - 2, 0) must not hide the rest.
+  // A factor such as max(p - 2, 0) may be 0 at the usual state, so other states are tried.
   for (const TypicalState state : {TypicalState::far_above, TypicalState::far_below}) {
     if (!setup_.is_revised() || !expression.uses_time()) break;
     const Bounds range = BoundsOf(signal.expression, parameters_)(signal.region);
@@ -100,7 +101,8 @@ void SignalSearch::set_searched_expression(Signal& signal, const Expression& exp
     signal.expression = change_of(signal.expression, signal.region);
 }
 
-/// Inside its window, a peak's expression depends more on the flow than outside.
+/// Whether a flip ends the time window in which a peak is sought. Inside that window, the peak's
+/// expression depends more on the flow than outside.
 bool SignalSearch::closes_window(const Signal& signal, Bounds flip) const {
   Graph graph;
   const auto at = [&](TypicalState state) {
@@ -118,8 +120,8 @@ void SignalSearch::find_jumps(Signal& signal, const Variation* variation) const 
   std::vector<Bounds> flips;
   const Expression& searched = variation != nullptr ? variation->derivative : signal.source;
   for (TimeCondition& condition : time_conditions(searched, parameters_)) {
-    // A derivative jumps at a kink that its parameter moves. A step that ended there would leave
-    // the objective with a kink at the parameter's very value.
+    // A derivative jumps where its parameter moves a break in slope. A time step that ended there
+    // would leave the objective without a derivative at the parameter's present value.
     if (variation != nullptr && variation->moves(condition.argument)) continue;
     if (varies_in_space(condition.argument, signal.region)) continue;
     const bool is_measured = !signal.drives_flow() && uses_trace(condition.argument);
@@ -143,7 +145,7 @@ void SignalSearch::find_pieces(Signal& signal, const Variation* variation) const
   if (setup_.is_revised()) find_jumps(signal, variation);
   std::vector<Bounds> gaps(signal.jumps.size());
   std::ranges::transform(signal.jumps, gaps.begin(), &Signal::Jump::times);
-  // What drives the flow is followed in full, noise and all.
+  // A forcing or a boundary state is resolved in full, including its noise.
   const bool skips_noise =
       (variation != nullptr || !signal.drives_flow()) && uses_trace(signal.expression);
   Cubature::Tolerance tolerance = for_steps;
@@ -158,7 +160,8 @@ void SignalSearch::find_pieces(Signal& signal, const Variation* variation) const
   if (skips_noise) drop_noise(signal.pieces, signal.region);
 }
 
-/// The first so many signals may cover this one.
+/// Sets resolving_step, and covered_from if one of the first `earlier_count` signals already forces
+/// steps that resolve this signal.
 void SignalSearch::find_steps(Signal& signal, std::size_t earlier_count) const {
   const double end = setup_.time.end;
   double step = end;
@@ -190,8 +193,8 @@ void SignalSearch::add(Signal signal) {
   signals_.push_back(std::move(signal));
 }
 
-// Where every derivative is about as large as the whole, as under a tanh of a long sum, the search
-// would cost the square of that size. The parameters beyond a budget are then varied together.
+// If every derivative is about as long as the whole expression, as under a tanh of a long sum, the
+// cost grows as the square of that length. So the parameters beyond a budget are varied together.
 void SignalSearch::add_derivatives(Signal signal, std::size_t earlier_count) {
   const std::span<const int> parameters = signal.source.parameters();
   if (signal.role == Signal::Role::final_integrand || parameters.empty()) return;
@@ -222,8 +225,8 @@ void SignalSearch::add_derivative(Signal signal, const Variation& variation, dou
   set_searched_expression(signal, derivative);
   find_pieces(signal, &variation);
 
-  // What resolves a signal resolves the parts that matter in it. Their derivatives are rougher, and
-  // are only kept from being missed.
+  // Steps that resolve a signal also resolve its significant terms. The derivatives of such terms
+  // are rougher, and get a loose tolerance that only keeps them from being missed.
   const double part = std::abs(parameters_[variation.parameters.front()]) * magnitude_of(signal);
   const bool is_hidden = whole == 0 || part < 0.01 * whole;
   if (!is_hidden && !(is_amplitude && part < 0.5 * whole)) signal.tolerance *= 100;

@@ -4,13 +4,14 @@
 
 namespace igrad {
 
+/// Finds the jumps of each signal in time, and the time steps that resolve the signal.
 class SignalSearch {
  public:
   SignalSearch(const Case& setup, std::span<const double> parameters)
       : setup_(setup), parameters_(parameters) {}
 
   void add(Signal signal);
-  /// Adds the derivatives of all so far.
+  /// Returns the signals that were added, followed by their derivatives by the parameters.
   std::vector<Signal> finish();
 
  private:

@@ -14,7 +14,7 @@ namespace {
 /// As shares of the speed of sound.
 constexpr Point typical_velocity = {0.43, 0.37, 0.29};
 
-/// The variables from rho to E.
+/// The values of rho, u, v, w, p and E.
 std::array<double, 6> values_of(TypicalState state, const Case& setup) {
   const Region box = region_of(setup.box);
   const auto at_centre = [&](const Expression& expression) {
