@@ -19,7 +19,7 @@ constexpr double trusted_reduction = 1e-9;
 /// The convergence test leaves M^-1 r behind, so one more step is free if its length is fixed
 /// rather than computed. This length reduces every error whose eigenvalue of M^-1 A is below 2.5.
 /// The largest eigenvalue is about 2.
-constexpr double blind_step = 0.8;
+constexpr double final_step_length = 0.8;
 
 /// A power of two that brings the work vectors well within the range of floats, whatever the units.
 /// It moves in steps of 2^32, so that it seldom changes from one solve to the next.
@@ -106,7 +106,7 @@ class FusedCg : public KrylovMethod {
       ascent.beta = next_rz / std::exchange(rz, next_rz);
       monitor_iteration(ksp_, ++progress.iterations, norm_of(rz));
     }
-    ascent.last_step = blind_step / scale_;
+    ascent.last_step = final_step_length / scale_;
     preconditioner().ascend(ascent);
   }
 

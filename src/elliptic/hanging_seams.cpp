@@ -5,7 +5,7 @@
 
 #include "base/exchange.hpp"
 #include "base/lapack.hpp"
-#include "elliptic/lattice.hpp"
+#include "elliptic/integer_points.hpp"
 
 namespace igrad {
 namespace {
@@ -62,24 +62,24 @@ class FunctionList {
 
   /// This rank's functions: those whose centres lie in its cells, and some on the boundary.
   /// Collective.
-  [[nodiscard]] std::vector<LatticePoint> owned() const {
+  [[nodiscard]] std::vector<IntegerPoint> owned() const {
     const Mesh& mesh = space_.mesh();
-    const auto centre_of = [&](const LatticePoint& name) {
+    const auto centre_of = [&](const IntegerPoint& name) {
       Quadrant centre{.level = mesh.finest_level()};
       for (int axis = 0; axis < 3; ++axis) {
         centre.index[axis] = static_cast<int>(name[axis] / space_.basis().size() / 2);
       }
       return centre;
     };
-    std::vector<LatticePoint> own = names;
+    std::vector<IntegerPoint> own = names;
     std::erase_if(own, [&](const auto& name) { return !holds_gas(centre_of(name), mesh.box()); });
     own = send_to_owners(space_.comm(), std::move(own),
-                         [&](const LatticePoint& name) { return mesh.owners(centre_of(name))[0]; });
+                         [&](const IntegerPoint& name) { return mesh.owners(centre_of(name))[0]; });
     if (mesh.box().has_boundary()) adopt_unowned(space_.comm(), own, names);
     return own;
   }
 
-  std::vector<LatticePoint> names;
+  std::vector<IntegerPoint> names;
   std::vector<double> shares;
   std::vector<std::size_t> row_ends;
 
@@ -114,7 +114,7 @@ class FunctionList {
     const double root = roots_[cell.level][place];
     if (root == 0 || std::abs(share) < least_share) return;
     const SeamMode& mode = modes_[place];
-    LatticePoint name = {};
+    IntegerPoint name = {};
     for (int axis = 0; axis < space_.dimension(); ++axis) {
       const bool is_along = mode.sides[axis] < 0;
       std::int64_t centre = 2 * cell.index[axis] + (is_along ? 1 : 2 * mode.sides[axis]);
@@ -153,7 +153,7 @@ HangingSeams::HangingSeams(const FloatField& conforming_roots, const BlockModes&
   value_vec_ = vec_over(space.comm(), values_);
   list.row_ends.resize(values_.size() * lane_count, list.names.size());
 
-  const std::vector<LatticePoint> owned = list.owned();
+  const std::vector<IntegerPoint> owned = list.owned();
   functions_ = sparse_from_rows(space.comm(), static_cast<PetscInt>(owned.size()), list.row_ends,
                                 look_up_numbers(space.comm(), owned, list.names), list.shares);
   check(MatCreateVecs(functions_, amplitudes_.out(), nullptr));

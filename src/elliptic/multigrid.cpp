@@ -9,42 +9,98 @@ namespace {
 
 constexpr double jacobi_damping = 0.8;
 
+/// The grid of one multigrid level: every `spacing`-th vertex along each axis. Lengths are in
+/// widths of the finest cells. If the spacing does not divide the box's length, the last interval
+/// is longer.
+struct LevelGrid {
+  struct Parent {
+    IntegerPoint point;
+    double weight;
+  };
+
+  /// The number of intervals along an axis.
+  [[nodiscard]] std::int64_t count(int axis) const {
+    return std::max<std::int64_t>(1, length[axis] / spacing[axis]);
+  }
+  /// Whether the far end of an axis is a point of its own, and not the periodic image of the first.
+  /// Once the spacing exceeds the length, the first point stands for the whole axis.
+  [[nodiscard]] bool is_closed(int axis) const {
+    return !periodic[axis] && spacing[axis] <= length[axis];
+  }
+  [[nodiscard]] bool contains(const IntegerPoint& point) const;
+  /// Appends the weights of multilinear interpolation from the grid to a point.
+  void interpolate(const IntegerPoint& point, std::vector<Parent>& parents) const;
+
+  IntegerPoint length = {1, 1, 1};
+  std::array<bool, 3> periodic = {true, true, true};
+  IntegerPoint spacing = {1, 1, 1};
+};
+
+bool LevelGrid::contains(const IntegerPoint& point) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (is_closed(axis) && point[axis] == length[axis]) continue;
+    if (point[axis] % spacing[axis] != 0 || point[axis] / spacing[axis] >= count(axis))
+      return false;
+  }
+  return true;
+}
+
+void LevelGrid::interpolate(const IntegerPoint& point, std::vector<Parent>& parents) const {
+  const std::size_t first = parents.size();
+  parents.push_back({point, 1});
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::int64_t interval = std::min(point[axis] / spacing[axis], count(axis) - 1);
+    const std::int64_t below = interval * spacing[axis];
+    if (below == point[axis] || (is_closed(axis) && point[axis] == length[axis])) continue;
+    const std::int64_t above = interval + 1 == count(axis) ? length[axis] : below + spacing[axis];
+    const double share =
+        static_cast<double>(point[axis] - below) / static_cast<double>(above - below);
+    for (std::size_t i = first, end = parents.size(); i < end; ++i) {
+      Parent upper = parents[i];
+      upper.point[axis] = is_closed(axis) ? above : above % length[axis];
+      upper.weight *= share;
+      parents[i].point[axis] = below;
+      parents[i].weight *= 1 - share;
+      parents.push_back(upper);
+    }
+  }
+}
+
 /// The next coarser grid, or nothing if the mass term is large enough for Jacobi alone. Only the
 /// axes with the finest spacing are coarsened, since Jacobi smooths along those only. The levels of
 /// a refined mesh, however, are undone along all axes, as they were made.
-std::optional<Lattice> coarser(Lattice lattice, const Box& box, std::int64_t cell_span,
-                               double alpha) {
-  const bool within_cells = lattice.spacing[0] < cell_span;
+std::optional<LevelGrid> coarser(LevelGrid grid, const Box& box, std::int64_t cell_span,
+                                 double alpha) {
+  const bool within_cells = grid.spacing[0] < cell_span;
   Point spacing = {};
   for (int axis = 0; axis < 3; ++axis) {
-    spacing[axis] = lattice.count(axis) > 1 || lattice.is_closed(axis)
-                        ? box.cell_width(axis) * static_cast<double>(lattice.spacing[axis]) /
+    spacing[axis] = grid.count(axis) > 1 || grid.is_closed(axis)
+                        ? box.cell_width(axis) * static_cast<double>(grid.spacing[axis]) /
                               static_cast<double>(cell_span)
                         : std::numeric_limits<double>::infinity();
   }
   const double finest = *std::min_element(spacing.begin(), spacing.end());
   if (alpha < 0.5 * finest * finest) return std::nullopt;
   for (int axis = 0; axis < 3; ++axis) {
-    if (within_cells ? axis < box.dimension : spacing[axis] < 1.5 * finest)
-      lattice.spacing[axis] *= 2;
+    if (within_cells ? axis < box.dimension : spacing[axis] < 1.5 * finest) grid.spacing[axis] *= 2;
   }
-  return lattice;
+  return grid;
 }
 
 /// Replaces the points by those of the coarser grid, and returns the interpolation from the new
 /// points to the old.
-OwnedMat coarsen(MPI_Comm comm, std::vector<LatticePoint>& points, const Lattice& lattice,
+OwnedMat coarsen(MPI_Comm comm, std::vector<IntegerPoint>& points, const LevelGrid& grid,
                  bool has_solid) {
-  std::vector<Lattice::Parent> parents;
+  std::vector<LevelGrid::Parent> parents;
   std::vector<std::size_t> row_ends;
-  for (const LatticePoint& point : points) {
-    lattice.interpolate(point, parents);
+  for (const IntegerPoint& point : points) {
+    grid.interpolate(point, parents);
     row_ends.push_back(parents.size());
   }
-  std::erase_if(points, [&](const LatticePoint& point) { return !lattice.contains(point); });
-  std::vector<LatticePoint> wanted;
+  std::erase_if(points, [&](const IntegerPoint& point) { return !grid.contains(point); });
+  std::vector<IntegerPoint> wanted;
   std::vector<double> weights;
-  for (const Lattice::Parent& parent : parents) {
+  for (const LevelGrid::Parent& parent : parents) {
     wanted.push_back(parent.point);
     weights.push_back(parent.weight);
   }
@@ -64,22 +120,22 @@ OwnedMat smooth(Mat interpolation, OwnedMat product, Vec smoother) {
 
 }  // namespace
 
-Multigrid::Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& box, int finest_level,
+Multigrid::Multigrid(Mat matrix, std::vector<IntegerPoint> points, const Box& box, int finest_level,
                      double alpha) {
   const std::int64_t cell_span = std::int64_t{1} << finest_level;
-  LatticePoint period = {1, 1, 1};
-  for (int axis = 0; axis < box.dimension; ++axis) period[axis] = box.cells[axis] * cell_span;
+  IntegerPoint length = {1, 1, 1};
+  for (int axis = 0; axis < box.dimension; ++axis) length[axis] = box.cells[axis] * cell_span;
   OwnedMat coarse_matrix;
-  for (std::optional<Lattice> lattice = Lattice{period, box.periodic};;) {
+  for (std::optional<LevelGrid> grid = LevelGrid{length, box.periodic};;) {
     Level& level = levels_.emplace_back();
     check(MatCreateVecs(matrix, level.smoother.out(), nullptr));
     check(MatGetDiagonal(matrix, level.smoother));
     check(VecReciprocal(level.smoother));
-    lattice = coarser(*lattice, box, cell_span, alpha);
-    if (!lattice) break;
+    grid = coarser(*grid, box, cell_span, alpha);
+    if (!grid) break;
 
     const OwnedMat interpolation =
-        coarsen(PetscObjectComm(object_of(matrix)), points, *lattice, box.solid != nullptr);
+        coarsen(PetscObjectComm(object_of(matrix)), points, *grid, box.solid != nullptr);
     OwnedMat product = product_of(matrix, interpolation);
     coarse_matrix = product_of(transpose_of(interpolation), product);
     matrix = coarse_matrix;

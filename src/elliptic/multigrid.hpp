@@ -4,7 +4,7 @@
 
 #include "base/box.hpp"
 #include "dg/layout/aligned_vec.hpp"
-#include "elliptic/lattice.hpp"
+#include "elliptic/integer_points.hpp"
 #include "elliptic/sparse.hpp"
 
 namespace igrad {
@@ -17,7 +17,7 @@ namespace igrad {
 class Multigrid {
  public:
   /// `points` are the positions of this rank's vertices, in widths of the finest cells.
-  Multigrid(Mat matrix, std::vector<LatticePoint> points, const Box& box, int finest_level,
+  Multigrid(Mat matrix, std::vector<IntegerPoint> points, const Box& box, int finest_level,
             double alpha);
 
   void apply(Vec b, Vec x) const { apply(0, b, x); }

@@ -12,7 +12,7 @@ namespace {
 /// A number that encodes which of a mode's faces are on the boundary, and is 0 if any of them
 /// hangs. The marks of the k cells around a seam sum to k times one cell's mark only if all are
 /// equal.
-Pack mark_of(const Space& space, int batch, const SeamMode& mode) {
+Pack boundary_mark_of(const Space& space, int batch, const SeamMode& mode) {
   Pack mark = space.occupied(batch);
   for (int axis = 0; axis < space.dimension(); ++axis) {
     if (mode.sides[axis] < 0) continue;
@@ -84,7 +84,7 @@ void Seams<Stored>::set_weights(const std::vector<SeamMode>& modes, const SeamRo
   const Space& space = roots_.space();
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (std::size_t place = 0; place < modes.size(); ++place) {
-      store(residuals_[batch][place], mark_of(space, batch, modes[place]));
+      store(residuals_[batch][place], boundary_mark_of(space, batch, modes[place]));
     }
   }
   // All cells around a seam must agree on whether it hangs, or the preconditioner is not symmetric.
