@@ -15,8 +15,6 @@ class BoundaryMap {
  public:
   /// The case must outlive this object.
   explicit BoundaryMap(const Case& setup);
-  BoundaryMap(const BoundaryMap&) = delete;
-  BoundaryMap& operator=(const BoundaryMap&) = delete;
 
   [[nodiscard]] Point centre_of(const CellIndex& cell, int face) const;
   /// The first condition that applies at the centre of a face of an unrefined cell. A face without

@@ -186,8 +186,7 @@ struct Case {
   double elliptic_tolerance = 1e-6;
   TimeSettings time;
 
-  /// Density, one velocity per dimension, and pressure. Each is used unless `initial_fields` has
-  /// it.
+  /// Density, one velocity per dimension, and pressure, for whatever `initial_fields` lacks.
   std::vector<Expression> initial;
   ExternalFields initial_fields;
   Expression smoothing;             ///< A width, or 0.

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "base/error.hpp"
+#include <fmt/format.h>
 
 namespace igrad {
 namespace {

@@ -1,6 +1,5 @@
 #include "case/geometry.hpp"
 
-#include <fmt/ranges.h>
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"
 #include "case/solid.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/error.hpp"
+#include <fmt/format.h>
 #include "expression/suggestion.hpp"
 
 namespace igrad {

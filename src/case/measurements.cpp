@@ -33,11 +33,7 @@ void read_place(Reader& reader, const std::map<std::string, Setting>& fields, co
   const Setting& width = fields.at("width");
   if (!integral.at) width.reject("a width belongs to a point; add at, or remove it");
   integral.width = reader.number(width, not_negative);
-  if (integral.width > box.longest_edge()) {
-    width.reject(fmt::format(
-        R"(a width of {} exceeds the box; it is a length, such as "2*h", not a number of cells)",
-        integral.width));
-  }
+  require_width_within(box, width, integral.width);
 }
 
 int read_surface(const Setting& setting, const Box& box) {
@@ -182,6 +178,13 @@ Output integral_named(const Case& setup, const std::string& name, const char* as
 }
 
 }  // namespace
+
+void require_width_within(const Box& box, const Setting& setting, double width) {
+  if (width <= box.longest_edge()) return;
+  setting.reject(fmt::format(
+      R"(a width of {} exceeds the box; it is a length, such as "2*h", not a number of cells)",
+      width));
+}
 
 void read_measurements(Reader& reader, Case& result) {
   read_objective(reader, result);

@@ -7,6 +7,8 @@ namespace igrad {
 /// Reads [objective] and [gauges], after the geometry and data.observed.
 void read_measurements(Reader& reader, Case& result);
 
+void require_width_within(const Box& box, const Setting& setting, double width);
+
 /// Makes these integrals outputs of the objective.
 void select_outputs(Case& setup, const std::vector<std::string>& integrals);
 

@@ -43,12 +43,7 @@ void read_smoothing(Reader& reader, Case& result) {
   const auto setting = reader.find({"initial", "smoothing"});
   if (!setting) return;
   result.smoothing = reader.constant(*setting, not_negative);
-  const double width = result.smoothing.value(result.parameter_values);
-  if (width > result.box.longest_edge()) {
-    setting->reject(fmt::format(R"(a width of {} exceeds the box; it is a length, such as "2*h", )"
-                                "not a number of cells",
-                                width));
-  }
+  require_width_within(result.box, *setting, result.smoothing.value(result.parameter_values));
 }
 
 void read_initial(Reader& reader, Case& result) {

@@ -49,6 +49,12 @@ double resolution_of(const InputPoint& from, const InputPoint& to) {
 
 }  // namespace
 
+InputPoint Crossing::at(double fraction) const {
+  InputPoint sample;
+  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = std::lerp(from[i], to[i], fraction);
+  return sample;
+}
+
 std::optional<Crossing> find_crossing(const Switch& target, PointEvaluator& argument,
                                       const InputPoint& start, std::span<const int> coordinates,
                                       Sampler& sampler) {

@@ -15,7 +15,7 @@ struct Crossing {
   double after = 1;
   double resolution = 0;  ///< The least change of fraction that rounding does not swallow.
 
-  [[nodiscard]] InputPoint at(double fraction) const { return between(from, to, fraction); }
+  [[nodiscard]] InputPoint at(double fraction) const;
 };
 
 /// Looks for a place where a Switch flips, moving from `start` along the given coordinates only.

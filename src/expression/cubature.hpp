@@ -29,7 +29,7 @@ class Cubature {
     double rough_duration = std::numeric_limits<double>::infinity();
   };
 
-  /// A piece is accepted if its error is below `absolute`, `of_whole` or `of_piece`.
+  /// A piece is accepted if its error meets any of the first three tolerances.
   struct Tolerance {
     double absolute = 0;
     double of_whole = 0;  ///< Relative to the magnitude of all pieces together.

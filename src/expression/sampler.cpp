@@ -23,12 +23,6 @@ double from_scale(double coordinate) { return smallest_state * std::sinh(coordin
 
 }  // namespace
 
-InputPoint between(const InputPoint& from, const InputPoint& to, double fraction) {
-  InputPoint sample;
-  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = std::lerp(from[i], to[i], fraction);
-  return sample;
-}
-
 Sampler::Sampler(const Domain& domain) {
   for (int axis = 0; axis < domain.box.dimension; ++axis) {
     low_[axis] = domain.box.origin[axis];

@@ -22,9 +22,6 @@ struct Domain {
 /// on a logarithmic scale, so that one straight segment can pass through many orders of magnitude.
 using InputPoint = std::array<double, variable_count + 1>;
 
-/// The point at `fraction` of the way from `from` to `to`.
-InputPoint between(const InputPoint& from, const InputPoint& to, double fraction);
-
 /// Draws random points of a domain, in the same sequence on every run.
 class Sampler {
  public:

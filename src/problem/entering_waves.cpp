@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "case/boundary_map.hpp"
 #include "dg/kernels/shape.hpp"

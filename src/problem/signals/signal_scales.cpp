@@ -7,7 +7,6 @@
 #include <set>
 
 #include "base/activity.hpp"
-#include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/sorting.hpp"
 #include "base/timer.hpp"
