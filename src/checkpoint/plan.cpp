@@ -25,10 +25,12 @@ struct Outcome {
 };
 constexpr std::array<Outcome, 6> outcomes = {{{0.25, 1}, {0.5, 2}, {1, 8}, {2, 4}, {4, 2}, {8, 1}}};
 
-std::int64_t whole(double count) { return static_cast<std::int64_t>(std::clamp(count, 0.0, 1e18)); }
+std::int64_t to_count(double count) {
+  return static_cast<std::int64_t>(std::clamp(count, 0.0, 1e18));
+}
 
 // Rounds up, so that a user who takes the printed size as the budget has enough.
-std::string enough(double bytes) {
+std::string format_rounded_up(double bytes) {
   if (bytes < 1e7) return fmt::format("{:.0f} kB", std::ceil(bytes / 1e3));
   if (bytes < 1e10) return fmt::format("{:.0f} MB", std::ceil(bytes / 1e6));
   return fmt::format("{:.0f} GB", std::ceil(bytes / 1e9));
@@ -40,18 +42,18 @@ double bytes_of(const SweepProblem& problem, Storage storage) {
 }
 
 std::int64_t slots_beside(const SweepProblem& problem, std::int64_t tape_length) {
-  return whole(
+  return to_count(
       (problem.budget_bytes - static_cast<double>(tape_length) * problem.tape_entry_bytes) /
       problem.state_bytes);
 }
 
 std::int64_t tape_beside(const SweepProblem& problem, std::int64_t slots) {
   const double rest = problem.budget_bytes - static_cast<double>(slots) * problem.state_bytes;
-  return std::min(whole(rest / problem.tape_entry_bytes), longest_tape);
+  return std::min(to_count(rest / problem.tape_entry_bytes), longest_tape);
 }
 
 std::int64_t steps_in(const SweepProblem& problem, const Outcome& outcome) {
-  return whole(std::ceil(outcome.factor * static_cast<double>(problem.steps)));
+  return to_count(std::ceil(outcome.factor * static_cast<double>(problem.steps)));
 }
 
 std::int64_t longest_run_of(const SweepProblem& problem) {
@@ -78,7 +80,7 @@ double cost_with(const SweepProblem& problem, Storage storage, std::int64_t disk
 // by an eighth at a time.
 std::int64_t disk_slots_beside(const SweepProblem& problem, Storage storage) {
   const std::int64_t most =
-      std::min(whole(problem.disk_bytes / problem.state_bytes),
+      std::min(to_count(problem.disk_bytes / problem.state_bytes),
                useful_slots(longest_run_of(problem), storage.tape_length) - storage.slots);
   if (most <= 0) return 0;
   std::int64_t best = 0;
@@ -117,7 +119,7 @@ Storage fastest_storage(const SweepProblem& problem) {
   };
   // The useful slots times the tape's length are fewer than the steps, so one of the two factors is
   // below the square root of the steps.
-  const std::int64_t last = whole(std::sqrt(static_cast<double>(longest_run))) + 1;
+  const std::int64_t last = to_count(std::sqrt(static_cast<double>(longest_run))) + 1;
   for (std::int64_t count = 1; count <= last; count += std::max<std::int64_t>(count / 256, 1)) {
     consider(count, tape_beside(problem, count));
     consider(slots_beside(problem, count), count);
@@ -163,8 +165,8 @@ Storage storage_for_slots(const SweepProblem& problem) {
     fail(ErrorKind::bad_input,
          "checkpoint.slots = {} needs {}, but checkpoint.memory allows {}. Lower checkpoint.slots "
          "to {}, leave it out, or raise checkpoint.memory",
-         *problem.slots, enough(bytes_of(problem, {slots, 1})), enough(problem.budget_bytes),
-         fitting);
+         *problem.slots, format_rounded_up(bytes_of(problem, {slots, 1})),
+         format_rounded_up(problem.budget_bytes), fitting);
   }
   return {slots, 1};
 }
@@ -176,12 +178,12 @@ SweepPlan plan_sweep(const SweepProblem& problem) {
     fail(ErrorKind::bad_input,
          "checkpoint.memory cannot hold one state and one step's stages. Raise it to at least "
          "\"{}\" (more is faster), or use more nodes or fewer cells",
-         enough(bytes_of(problem, {1, 1})));
+         format_rounded_up(bytes_of(problem, {1, 1})));
   }
   if (problem.disk_bytes > 0 && problem.disk_bytes < problem.state_bytes) {
     fail(ErrorKind::bad_input,
          "checkpoint.disk cannot hold one state. Raise it to at least \"{}\", or leave it out",
-         enough(problem.state_bytes));
+         format_rounded_up(problem.state_bytes));
   }
   const Storage storage = problem.slots ? storage_for_slots(problem) : storage_for_budget(problem);
 
@@ -195,7 +197,7 @@ SweepPlan plan_sweep(const SweepProblem& problem) {
   const Storage both{storage.slots + disk_slots, storage.tape_length};
   return {.slots = storage.slots,
           .tape_length = storage.tape_length,
-          .forward_steps = whole(binomial_forward_steps(problem.steps, both)),
+          .forward_steps = to_count(binomial_forward_steps(problem.steps, both)),
           .bytes = bytes_of(problem, used),
           .disk_slots = disk_slots,
           .disk_bytes =

@@ -99,12 +99,6 @@ class Sweep {
 
 }  // namespace
 
-SweepCounts sweep(MPI_Comm comm, Reversible& computation, const SweepPlan& plan,
-                  std::optional<std::int64_t> steps) {
-  StateStore store(comm, plan);
-  return sweep(store, computation, plan, steps, {});
-}
-
 SweepCounts sweep(StateStore& store, Reversible& computation, const SweepPlan& plan,
                   std::optional<std::int64_t> steps, SweepStart start) {
   const bool needs_slot = !steps || *steps > plan.tape_length;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <cstdint>
 #include <optional>
 
@@ -14,13 +12,6 @@ struct SweepCounts {
   std::int64_t steps = 0;
   std::int64_t forward_steps = 0;  ///< Counts every advance(), recomputed steps included.
 };
-
-/// Runs the computation from its current state to its end, turns around, and reverses every step,
-/// within the plan's slots and tape. Without `steps`, at_end() says when to turn. Before
-/// turn_around() each step is taken once, in order; every later advance() is a repetition.
-/// Collective.
-SweepCounts sweep(MPI_Comm comm, Reversible& computation, const SweepPlan& plan,
-                  std::optional<std::int64_t> steps);
 
 /// Where a sweep starts. A resumed job starts where the earlier job stopped.
 struct SweepStart {

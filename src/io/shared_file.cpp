@@ -69,8 +69,8 @@ SharedFile::SharedFile(std::filesystem::path path, Mode mode, const IoHints& hin
                          &handle_);
   } else {
     // Open MPI would have every rank make lock files beside the file. It cannot do so in /proc.
-    const std::string name =
-        fmt::format("/proc/self/fd/{}", witness_.emplace(path_, File::Mode::existing).descriptor());
+    const std::string name = fmt::format(
+        "/proc/self/fd/{}", direct_file_.emplace(path_, File::Mode::existing).descriptor());
     code = MPI_File_open(MPI_COMM_SELF, name.c_str(), MPI_MODE_RDWR, hints, &handle_);
   }
   errno = 0;  // Opening tries things that are meant to fail.
@@ -105,7 +105,7 @@ void SharedFile::close(Durability durability) {
   errno = 0;
   if (durability == Durability::synced) require(MPI_File_sync(handle_));
   require(MPI_File_close(&handle_));
-  if (witness_) witness_->close();
+  if (direct_file_) direct_file_->close();
 }
 
 void SharedFile::fail_to_write(int code) const {

@@ -68,7 +68,7 @@ class SharedFile {
   MPI_File handle_ = MPI_FILE_NULL;
   /// The same file, opened directly. Closing it reveals the failures that a network file system
   /// reports on closing, which MPI-IO drops.
-  std::optional<File> witness_;
+  std::optional<File> direct_file_;
 };
 
 /// Has every rank write its share of an existing file, without communicating. Collective.

@@ -78,8 +78,9 @@ class MockComputation : public Reversible {
 
   /// Sweeps, checks that all was reversed and counted, and returns the forward steps.
   std::int64_t run(bool steps_known) {
+    StateStore store(comm_, plan_);
     const SweepCounts counts =
-        sweep(comm_, *this, plan_, steps_known ? std::optional(steps_) : std::nullopt);
+        sweep(store, *this, plan_, steps_known ? std::optional(steps_) : std::nullopt, {});
     require(turned_ && adjoint_ == 0, "did not finish");
     require(counts.steps == steps_ && counts.forward_steps == advances_, "miscounted");
     return advances_;

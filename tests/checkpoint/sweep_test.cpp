@@ -122,7 +122,8 @@ TEST(Sweep, RefusesAPlanOrLengthThatDoesNotMatch) {
   EXPECT_THROW(MockComputation(5, {0, 4}).run(true), std::logic_error);
   EXPECT_THROW(MockComputation(5, {0, 9}).run(false), std::logic_error);
   MockComputation computation(5, {2, 1});
-  EXPECT_THROW(sweep(MPI_COMM_SELF, computation, {2, 1}, 4), std::logic_error);
+  StateStore store(MPI_COMM_SELF, {2, 1});
+  EXPECT_THROW(sweep(store, computation, {2, 1}, 4, {}), std::logic_error);
 }
 
 TEST(Schedule, ResumesOptimallyFromAnyStoredSet) {

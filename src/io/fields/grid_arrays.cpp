@@ -122,7 +122,7 @@ std::array<GridArrays::Span, 3> GridArrays::usable_points(const Box& box,
   return usable;
 }
 
-GridArrays::Window GridArrays::confined(Window window, Span usable, int order) {
+GridArrays::Window GridArrays::restricted_to_usable(Window window, Span usable, int order) {
   const std::int64_t end = window.first + window.matrix.columns();
   if (window.first >= usable[0] && end <= usable[1]) return window;
   order = static_cast<int>(std::min<std::int64_t>(order, usable[1] - usable[0]));
@@ -197,8 +197,8 @@ std::vector<double> GridArrays::values(Quantity quantity, const Space& space, co
           Window window = make_window(space.basis(), axis, cell, cells, resampling);
           if (axis == 0 && is_radial_)
             window = weighed_by_radius(window, space, place, usable[0], resampling);
-          return confined(std::move(window), usable[axis],
-                          resampling == Resampling::accurate ? 6 : 1);
+          return restricted_to_usable(std::move(window), usable[axis],
+                                      resampling == Resampling::accurate ? 6 : 1);
         });
     matrices.push_back(&windows[axis]->matrix);
     first[axis] = windows[axis]->first;

@@ -38,7 +38,7 @@ class GridArrays : public FieldSource {
   [[nodiscard]] std::array<Span, 3> usable_points(const Box& box, const Quadrant& place) const;
   /// Restricts a window to the usable points. Each other point is extrapolated from the nearest
   /// `order` usable points.
-  static Window confined(Window window, Span usable, int order);
+  static Window restricted_to_usable(Window window, Span usable, int order);
   [[nodiscard]] Window make_window(const Basis& basis, int axis, int cell, int cells,
                                    Resampling resampling) const;
   /// The window along x, corrected for the nodes' volumes under cylindrical or spherical symmetry.

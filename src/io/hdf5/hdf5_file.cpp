@@ -87,7 +87,8 @@ std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
   }
   const MpiFileName name_for_mpi(path);
   Hdf5Handle file(H5Fcreate(name_for_mpi, H5F_ACC_TRUNC, H5P_DEFAULT, access));
-  File witness(path, File::Mode::existing);  // Reports the failures on closing that MPI-IO drops.
+  // MPI-IO drops the failures that a network file system reports on closing. This file sees them.
+  File direct_file(path, File::Mode::existing);
   const Hdf5Handle with_parents(H5Pcreate(H5P_LINK_CREATE));
   check_hdf5(H5Pset_create_intermediate_group(with_parents, 1));
 
@@ -113,7 +114,7 @@ std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
     std::visit(AttributeWriter{owner, attribute.name}, attribute.value);
   }
   file.close();
-  witness.close();
+  direct_file.close();
   return offsets;
 }
 

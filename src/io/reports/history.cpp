@@ -13,7 +13,7 @@ namespace igrad {
 namespace {
 
 /// The beginning of a history file, which a resumed job can keep.
-struct Prefix {
+struct KeptRows {
   bool is_present = false;
   std::int64_t bytes = 0;  ///< The size of the header and the whole rows up to the resumed step.
   std::int64_t rows = 0;
@@ -54,44 +54,45 @@ std::string reordered(const std::string& row, const std::vector<std::size_t>& or
   return result;
 }
 
-Prefix prefix_up_to(const std::filesystem::path& path, const std::string& header, double last) {
-  Prefix prefix;
+KeptRows rows_kept_up_to(const std::filesystem::path& path, const std::string& header,
+                         double last) {
+  KeptRows kept;
   double first_value = -1;
   std::string line;
-  prefix.is_present = read_in_pieces(path, [&](std::string_view piece) {
+  kept.is_present = read_in_pieces(path, [&](std::string_view piece) {
     for (const char character : piece) {
       line += character;
       if (character != '\n') continue;
-      const bool is_header = prefix.bytes == 0;
-      if (is_header) prefix.order = order_of_columns(line, header);
+      const bool is_header = kept.bytes == 0;
+      if (is_header) kept.order = order_of_columns(line, header);
       const bool is_whole =
-          is_header ? !prefix.order.empty()
+          is_header ? !kept.order.empty()
                     : std::from_chars(line.data(), line.data() + line.size(), first_value).ec ==
                           std::errc();
       if (!is_whole || first_value > last) return false;
-      prefix.bytes += std::ssize(line);
-      prefix.rows += is_header ? 0 : 1;
+      kept.bytes += std::ssize(line);
+      kept.rows += is_header ? 0 : 1;
       line.clear();
       if (first_value == last) return false;
     }
     return true;
   });
-  prefix.is_damaged = !line.empty() && first_value < last;
-  return prefix;
+  kept.is_damaged = !line.empty() && first_value < last;
+  return kept;
 }
 
-std::string warning_of(const Prefix& prefix, const std::filesystem::path& path, std::int64_t step) {
-  const std::int64_t missing = step + 1 - prefix.rows;
-  if (prefix.is_damaged) {
+std::string warning_of(const KeptRows& kept, const std::filesystem::path& path, std::int64_t step) {
+  const std::int64_t missing = step + 1 - kept.rows;
+  if (kept.is_damaged) {
     return fmt::format(
         "{} {}. It is set aside, and the new one lacks {} of the rows up to step {}", path.string(),
-        prefix.bytes > 0 ? "is damaged" : "does not begin with this case's header", missing, step);
+        kept.bytes > 0 ? "is damaged" : "does not begin with this case's header", missing, step);
   }
   if (missing <= 0) return "";
   return fmt::format(
       "{} {} {} of the rows up to step {}. A resumed job does not compute them again; to have them "
       "all, start afresh with --force",
-      path.string(), prefix.is_present ? "lacks" : "is gone, so the new one lacks", missing, step);
+      path.string(), kept.is_present ? "lacks" : "is gone, so the new one lacks", missing, step);
 }
 
 }  // namespace
@@ -102,20 +103,21 @@ History::History(MPI_Comm comm, const std::filesystem::path& path, std::vector<s
   warning_ = from_first_rank(comm_, [&]() -> std::string {
     if (is_numbered_) columns.insert(columns.begin(), "step");
     const std::string header = csv_header(columns, is_numbered_);
-    const Prefix prefix = resumed ? prefix_up_to(path, header, resumed->first_value) : Prefix();
-    if (!std::ranges::is_sorted(prefix.order)) order_ = prefix.order;
-    if (prefix.bytes > 0 && !prefix.is_damaged) {
-      file_size_ = prefix.bytes;
+    const KeptRows kept =
+        resumed ? rows_kept_up_to(path, header, resumed->first_value) : KeptRows();
+    if (!std::ranges::is_sorted(kept.order)) order_ = kept.order;
+    if (kept.bytes > 0 && !kept.is_damaged) {
+      file_size_ = kept.bytes;
       file_.emplace(path, File::Mode::existing);
       if (!file_->try_to_cut(file_size_)) fail_on_file("shorten", path, last_system_error());
     } else {
-      pending_ = prefix.bytes > 0 ? read_if_present(path).value_or(header).substr(0, prefix.bytes)
-                                  : header;
-      if (prefix.is_damaged) set_aside(path);
+      pending_ =
+          kept.bytes > 0 ? read_if_present(path).value_or(header).substr(0, kept.bytes) : header;
+      if (kept.is_damaged) set_aside(path);
       file_.emplace(path, File::Mode::replace);
       flush();
     }
-    return resumed ? warning_of(prefix, path, resumed->step) : "";
+    return resumed ? warning_of(kept, path, resumed->step) : "";
   });
   throw_any_failure();
 }
