@@ -19,7 +19,8 @@ from .program import launch
 if TYPE_CHECKING:
     from .fields import Fields
     from .nodes import FlowValues, Nodes
-    from .results import Results, Series, open
+    from .results import Results, open
+    from .series import Series
     from .simulation import Simulation
     from .solution import Convergence, Estimate, Solution, Trust, Weights
 
@@ -28,9 +29,10 @@ __all__ = ["BadRequest", "Convergence", "Error", "Estimate", "Fields", "FileErro
            "Nodes", "Results", "Series", "Simulation", "Solution", "SolverError", "Trust",
            "Warning", "Weights", "launch", "open"]
 
-# Loaded on first use: reading results needs no MPI, solving no h5py, and launching neither.
+# Modules load on first use, so that reading results needs no MPI, solving needs no h5py, and
+# starting the program needs neither.
 _MODULES = {"Fields": "fields", "FlowValues": "nodes", "Nodes": "nodes", "Results": "results",
-            "Series": "results", "open": "results", "Simulation": "simulation",
+            "Series": "series", "open": "results", "Simulation": "simulation",
             "Convergence": "solution", "Estimate": "solution", "Solution": "solution",
             "Trust": "solution", "Weights": "solution"}
 

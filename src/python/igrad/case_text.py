@@ -1,4 +1,4 @@
-"""Python's values as a case's TOML. Text stays text, whatever it holds."""
+"""Writes Python values as a case's TOML. A string is always quoted, whatever it holds."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def quoted(text: str) -> str:
 
 
 def key_text(key: object) -> str:
-    """Dots part a key, as they do for --set."""
+    """Dots separate a key's parts, as they do for --set."""
     if not isinstance(key, str):
         raise BadRequest(f"a key of a case is a string, such as 'mesh.cells', not {key!r}")
     is_plain = re.compile(r'[A-Za-z0-9_-]+|"(?:[^"\\\n]|\\.)*"').fullmatch
@@ -45,7 +45,7 @@ def value_text(key: str, value: Any) -> str:
 
 
 def assignments(keys: Mapping[str, object]) -> list[str]:
-    """KEY=VALUE for each, as --set takes them."""
+    """Returns KEY=VALUE for each key, in the form that --set takes."""
     return [f"{key_text(key)}={value_text(key, value)}" for key, value in keys.items()]
 
 

@@ -1,4 +1,4 @@
-"""Loads the compiled part: the fastest build of it that this CPU runs."""
+"""Loads the fastest build of the package's compiled part that this CPU can run."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ LEVELS = ("x86-64-v4", "x86-64-v3")
 
 
 def lacking_for(folder: Path) -> set[str]:
-    """Instructions that the build in the folder uses, and the CPU is known not to have."""
+    """The instruction sets that the folder's build uses and that the CPU is known to lack."""
     try:
         flags = re.search(r"^flags\s*:(.*)", Path("/proc/cpuinfo").read_text(), re.M)
         needs = set((folder / "instructions.txt").read_text().split())

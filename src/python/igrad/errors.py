@@ -15,7 +15,7 @@ class Error(Exception):
 
 
 class BadRequest(Error):
-    """Bad input."""
+    """The case or an argument is not valid."""
 
     status = 2
 
@@ -33,7 +33,7 @@ class FileError(Error):
 
 
 class Warning(UserWarning):
-    """The answer may not be what was meant."""
+    """The call succeeded, but its result may not be what the user meant."""
 
 
 def with_status(status: int, message: str) -> Error:

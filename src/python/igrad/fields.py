@@ -1,4 +1,4 @@
-"""One field file."""
+"""Reads one field file."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 
 
 class Fields(Polynomials):
-    """The fields of one time. They are read when they are asked for."""
+    """The fields at one time. A field is read from the file only when it is needed."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = self.subject = Path(path)
@@ -47,7 +47,7 @@ class Fields(Polynomials):
         return self._point_of_each_cell(self._cell_points - 1) - self.corners
 
     def values(self, name: str) -> Array:
-        """At the equispaced points, indexed by cell and then by point along x, y and z."""
+        """The values at each cell's equispaced points, by cell and by point along x, y and z."""
         return self._scalar(self._read(name, 0, len(self.corners)))
 
     def _point_of_each_cell(self, point: int) -> Array:

@@ -21,7 +21,7 @@ FRAME_MILLISECONDS = 100
 
 class Picture(Figure):  # type: ignore[misc]
     def _repr_png_(self) -> bytes:
-        """A notebook shows it so, whether or not pyplot has been loaded."""
+        """A notebook calls this to display the figure, even if pyplot has not been loaded."""
         data = io.BytesIO()
         self.savefig(data, format="png")
         return data.getvalue()
@@ -33,8 +33,8 @@ def new_figure(width: float, height: float, dpi: float) -> Any:
     return figure
 
 
-class Sheet:
-    """Rows of panels."""
+class PanelGrid:
+    """A figure with rows of panels, which can be drawn at one time or as an animation."""
 
     def __init__(self, rows: Sequence[Sequence[Panel]], mesh: bool, dpi: float) -> None:
         if all(len(row) == 1 for row in rows) and rows[0][0].is_map:
@@ -59,7 +59,7 @@ class Sheet:
         images = []
         for frame in range(len(self.places[0][0].views)):
             self.draw(frame).canvas.draw()
-            # The first frame's layout stays, or the panels would jitter.
+            # All frames keep the first frame's layout, so that the panels do not jitter.
             self.figure.set_layout_engine("none")
             pixels = np.asarray(self.figure.canvas.buffer_rgba())[..., :3]
             images.append(Image.fromarray(pixels).quantize())
@@ -67,6 +67,9 @@ class Sheet:
         images[0].save(data, "GIF", save_all=True, append_images=images[1:], loop=0,
                        duration=FRAME_MILLISECONDS)
         write_file(path, data.getvalue())
+
+
+Sheet = PanelGrid  # The earlier name.
 
 
 def history_figure(history: dict[str, Array], dpi: float) -> Any:

@@ -23,8 +23,8 @@ def array_of(buffer: bytearray) -> Array:
 class Nodes:
     """This rank's nodes, cell by cell. A point on a face has a node in each cell that touches it.
 
-    `positions` is (nodes, dimension). `weights` are those of the quadrature, and over all ranks
-    sum to the gas's volume.
+    `positions` has the shape (nodes, dimension). `weights` holds the quadrature weights, whose sum
+    over all ranks is the volume of the gas.
     """
 
     def __init__(self, parts: Mapping[str, Any], ranks: Ranks | None) -> None:
@@ -49,13 +49,15 @@ class Nodes:
         return array_of(self._ranks.sum(values.ravel())).reshape(values.shape)
 
     def fields(self, **arrays: ArrayLike) -> NodeFields:
-        """Any arrays at these nodes, for sampling: `nodes.fields(mach=values).grid("mach", 99)`."""
+        """Makes arrays at these nodes ready for sampling, as in
+        `nodes.fields(mach=values).grid("mach", 99)`."""
         return NodeFields(self, {name: np.asarray(array, float) for name, array in arrays.items()})
 
 
 class NodeFields(Polynomials):
-    """Arrays by node, as the polynomials that they define. All ranks call `sample` and `grid`
-    together, with the same points, and each gets the whole result. `profile` is this rank's."""
+    """The polynomials that arrays of nodal values define. All ranks must call `sample` and `grid`
+    together and with the same points, and each rank gets the whole result. `profile` covers only
+    this rank's cells."""
 
     subject = "this flow"
 
@@ -90,15 +92,16 @@ class NodeFields(Polynomials):
         array = self._arrays[name] if whole else self._arrays[name[:-2]][:, AXES.index(name[-1])]
         block = array[first * self._cell_points:end * self._cell_points]
         shape = (-1,) + (len(self._knots),) * self.dimension + (array.shape[1:] or (1,))
-        # A vector's magnitude has no sign, in 1D too.
+        # A second component of zero makes a 1D vector's name give its magnitude too.
         if array.ndim == 2 and self.dimension == 1:
             return np.concatenate([block.reshape(shape), 0 * block.reshape(shape)], axis=-1)
         return block.reshape(shape).swapaxes(1, self.dimension)
 
 
 class FlowValues(NodeFields):
-    """A flow at `nodes`, or a number's partial derivatives by each of its values. Dividing those
-    by `nodes.weights` gives the L2 gradient. The velocity is (nodes, dimension)."""
+    """Density, velocity and pressure at `nodes`, or an objective's partial derivatives by those
+    values. Dividing the derivatives by `nodes.weights` gives the L2 gradient. The velocity has the
+    shape (nodes, dimension)."""
 
     def __init__(self, nodes: Nodes, buffers: Mapping[str, bytearray]) -> None:
         arrays = {name: array_of(buffers[name]) for name in FIELDS}
@@ -140,7 +143,7 @@ State = Union[FlowValues, Mapping[str, ArrayLike]]
 
 
 def flat_fields(state: State, dimension: int) -> dict[str, Array]:
-    """As the library takes them, where a field that is left out is empty."""
+    """Flattens the fields for the C++ library. A field that is left out becomes an empty array."""
     given = state._arrays if isinstance(state, FlowValues) else state
     if not isinstance(given, Mapping) or not given.keys() <= set(FIELDS):
         raise BadRequest("a state is a FlowValues, or a dict with any of the keys 'density', "

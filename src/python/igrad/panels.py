@@ -1,4 +1,4 @@
-"""One field of one series in one pair of axes: a profile in 1D, a map in 2D, a slice in 3D."""
+"""Draws one field in one pair of axes: as a profile in 1D, a map in 2D, or a slice in 3D."""
 
 from __future__ import annotations
 
@@ -22,12 +22,12 @@ class View:
     axes: str
     values: Array
     x: Array  # A profile's abscissae, or a map's left, right, bottom and top.
-    cells: Array  # By cell, low or high side, and axis.
+    cells: Array  # The cells' bounds, indexed by cell, low or high end, and axis.
     cut: dict[str, float]
 
 
 def choose_cut(fields: Fields, asked: dict[str, float | None]) -> dict[str, float]:
-    """The coordinates to fix. One without a value is the middle of the box."""
+    """The coordinates that a slice fixes. An axis without a value is cut in the middle."""
     cut = {}
     for letter, value in (asked or ({"z": None} if fields.dimension == 3 else {})).items():
         axis = AXES.index(letter)
@@ -64,7 +64,8 @@ def take_view(fields: Fields, name: str, asked: dict[str, float | None]) -> View
 
 
 class Panel:
-    """Its scale covers all its views, so that an animation's colours keep their meaning."""
+    """One field at one or more times. All times share one scale, so that an animation's colours
+    keep their meaning."""
 
     def __init__(self, series: str, name: str, views: Sequence[View], is_magnitude: bool) -> None:
         self.views = views
@@ -78,7 +79,7 @@ class Panel:
         self.is_map = len(views[0].axes) == 2
         if self.signed and self.is_map:
             low, high = -largest, largest
-        # Rounding errors on a uniform field are not a pattern.
+        # A uniform field gets a wider scale, so that its rounding errors do not show as a pattern.
         margin = 0.05 * (largest or 1) if high - low <= 1e-10 * largest else 0
         self.limits = (low - margin, high + margin)
         self._colour_bar = None
@@ -116,7 +117,7 @@ class Panel:
             x, y = view.cells[:, [0, 1, 1, 0], 0], view.cells[:, [0, 0, 1, 1], 1]
             axes.add_collection(PolyCollection(np.stack([x, y], axis=-1), facecolor="none",
                                                edgecolor="black", linewidth=0.25), autolim=False)
-        axes.set_facecolor("0.75")  # Solids show it.
+        axes.set_facecolor("0.75")  # Solids have no values, and so appear in this grey.
         axes.set_ylabel(view.axes[1])
         if self._colour_bar is None:
             self._colour_bar = axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.04, 1]))

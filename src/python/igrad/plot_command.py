@@ -12,7 +12,7 @@ from .errors import BadRequest, Error, FileError
 from .fields import AXES
 from .figures import gauges_figure, history_figure, save_figure
 from .results import Results
-from .sheets import Choice, make_sheet
+from .selection import Choice, make_panel_grid
 
 PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg")
 SERIES_PER_PICTURE = 4
@@ -91,12 +91,12 @@ def draw(options: argparse.Namespace) -> Iterator[Path]:
         words += [str(first // count + 1)] if first else []
         ending = ".gif" if options.animate else ".png"
         path = options.output or folder / ("_".join(words) + ending)
-        sheet = make_sheet(chosen[first:first + count], Choice(
+        grid = make_panel_grid(chosen[first:first + count], Choice(
             options.field, options.time, options.slice, options.mesh, options.animate, options.dpi))
         if options.animate:
-            sheet.save_animation(path)
+            grid.save_animation(path)
         else:
-            save_figure(sheet.draw(), path)
+            save_figure(grid.draw(), path)
         yield path
 
     if not chosen or (results.has_history and not options.has_choice and not options.output):

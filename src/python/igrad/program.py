@@ -1,4 +1,4 @@
-"""Starts the program, for jobs that write result folders or take ranks of their own."""
+"""Starts the program igrad, for jobs that write a result folder or need their own MPI ranks."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ from typing import Any, Mapping, Sequence
 from . import errors
 from .case_text import assignments
 
-# A rank has one core, and containers run as root.
+# Each rank has one core, so libraries get one thread. In containers, Open MPI must accept root.
 ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 WARNING = "igrad: warning: "
 
 
 def find_program() -> str:
-    """That of this build or installation, or else the one on the PATH."""
+    """Finds the igrad of this build or installation, or else the igrad on the PATH."""
     above = Path(__file__).absolute().parents
     folders = [folder / "bin" for folder in (*above[2:5:2], Path(sys.prefix))]
     path = os.pathsep.join([*map(str, folders), *os.get_exec_path()])
@@ -46,9 +46,9 @@ def launch(command: str, case: str | os.PathLike[str], folder: str | os.PathLike
            log: str | os.PathLike[str] | None = None) -> dict[str, Any]:
     """Runs `igrad COMMAND CASE -o FOLDER` to its end, and gives the summary.
 
-    `launcher` is such as `["mpirun", "-n", "4"]`, and `options` such as `["--force"]`.
-    `environment` holds defaults, over which the caller's own wins. `log` names a file for what the
-    program prints. Its warnings become Python's, and its failure an Error.
+    An example of `launcher` is `["mpirun", "-n", "4"]`, and of `options`, `["--force"]`.
+    `environment` holds defaults for variables that the caller has not set. `log` names a file for
+    the program's output. The program's warnings become Python warnings, and a failure an Error.
     """
     words = [*map(str, launcher), os.fspath(program or find_program()), command,
              os.path.abspath(case), "-o", os.path.abspath(folder)]

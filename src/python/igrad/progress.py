@@ -12,7 +12,7 @@ Progress = Callable[[str, float, float], None]
 
 
 class ProgressLine:
-    """One line that is rewritten on a terminal and in a notebook, and sparse lines in a log."""
+    """Rewrites one line on a terminal or in a notebook, and prints occasional lines to a log."""
 
     def __init__(self, is_shown: bool) -> None:
         self._start = time.monotonic()
@@ -21,7 +21,7 @@ class ProgressLine:
             sys.stderr.isatty() or "ipykernel" in sys.modules)
         self._width = 0
         self._is_set_up = threading.Event()
-        # The library makes no call before its first step, so a thread shows the time until then.
+        # The library reports nothing before its first step, so a thread shows the set-up's time.
         self._watch = threading.Thread(target=self._watch_set_up, daemon=True)
 
     def __enter__(self) -> ProgressLine:

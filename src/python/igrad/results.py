@@ -1,49 +1,19 @@
-"""A result folder and its series of field files."""
+"""Reads a result folder."""
 
 from __future__ import annotations
 
 import json
 import os
 from pathlib import Path
-from typing import Any, Iterator, Mapping, Sequence
+from typing import Any, Mapping, Sequence
 
 import numpy as np
 
 from .errors import FileError, reading, require_known
-from .fields import Array, Fields
+from .fields import Array
+from .series import SERIES_ENDING as SERIES_ENDING, Series as Series
 
-SERIES_ENDING = ".hdf.series"
 HISTORY_COLUMNS = ("step", "time", "dt", "min_density", "min_pressure", "iterations", "cells")
-
-
-class Series:
-    """The field files of flow, adjoint or tangent_NAME, in the order of time."""
-
-    def __init__(self, path: Path) -> None:
-        self.name = path.name[:-len(SERIES_ENDING)]
-        with reading(path):
-            entries = json.loads(path.read_bytes())["files"]
-            if not entries:
-                raise ValueError("it lists no files")
-            self.paths = [path.parent / entry["name"] for entry in entries]
-            self.times = [float(entry["time"]) for entry in entries]
-            self.steps = [int(entry["step"]) for entry in entries]
-
-    def __len__(self) -> int:
-        return len(self.paths)
-
-    def __getitem__(self, index: int) -> Fields:
-        return Fields(self.paths[index])
-
-    def __iter__(self) -> Iterator[Fields]:
-        return map(Fields, self.paths)
-
-    def index_at(self, time: float) -> int:
-        return int(np.argmin(np.abs(np.array(self.times) - time)))
-
-    def at_time(self, time: float) -> Fields:
-        """The file nearest to this time."""
-        return self[self.index_at(time)]
 
 
 class Results:
@@ -83,12 +53,13 @@ class Results:
 
     def plot(self, *fields: str, series: str | Sequence[str] = (), time: float | None = None,
              at: Mapping[str, float] | None = None, mesh: bool = False) -> Any:
-        """A Matplotlib figure of these fields, or of the usual ones, with a row for each series.
-        `at={"z": 0.5}` takes a slice. A notebook shows it, and its `savefig` writes it."""
-        from .sheets import Choice, make_sheet
+        """Returns a Matplotlib figure with a row for each series. Without `fields`, it shows the
+        density, pressure and velocity. `at={"z": 0.5}` takes a slice. A notebook displays the
+        figure, and the figure's `savefig` writes it to a file."""
+        from .selection import Choice, make_panel_grid  # Only drawing needs Matplotlib.
         names = [series] if isinstance(series, str) else series or self.series_names or ["flow"]
         choice = Choice(list(fields), time, dict(at or {}), mesh)
-        return make_sheet([self.series(name) for name in names], choice).draw()
+        return make_panel_grid([self.series(name) for name in names], choice).draw()
 
     def plot_history(self) -> Any:
         from .figures import history_figure
@@ -105,7 +76,7 @@ def open(folder: str | os.PathLike[str]) -> Results:
 
 
 def read_table(path: Path) -> dict[str, Array]:
-    """The columns of a history or of a 1D profile, without a last row that is half written."""
+    """Reads a CSV file's columns. A running job may leave a half-written row, which is dropped."""
     with reading(path):
         header, *rows = path.read_text(encoding="utf-8").split("\n")
         names = header.split(",")

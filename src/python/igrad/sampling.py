@@ -20,31 +20,31 @@ BLOCK = 1 << 20
 
 
 class Polynomials(ABC):
-    """Methods take the name of a scalar, of a vector's component (`velocity_x`), or of a vector,
-    which stands for its magnitude."""
+    """Fields that can be sampled anywhere. The methods take the name of a scalar, of a vector's
+    component such as `velocity_x`, or of a vector, which stands for the vector's magnitude."""
 
-    subject: object  # What messages call them.
+    subject: object  # What error messages call these fields.
     dimension: int
     origin: Array
     size: Array
     periodic: NDArray[np.bool_]
     scalars: list[str]
     vectors: list[str]
-    _knots: Array  # Of a cell's values along each axis, on [0, 1].
+    _knots: Array  # Where a cell's values lie along each axis, scaled to [0, 1].
 
     @property
     @abstractmethod
     def corners(self) -> Array:
-        """Each cell's lowest corner, by cell and axis."""
+        """Each cell's lowest corner, indexed by cell and axis."""
 
     @property
     @abstractmethod
     def widths(self) -> Array:
-        """By cell and axis."""
+        """Each cell's edge lengths, indexed by cell and axis."""
 
     @abstractmethod
     def _read(self, name: str, first: int, end: int) -> Array:
-        """By cell, point along each axis, and component."""
+        """The values in a range of cells, indexed by cell, point along each axis and component."""
 
     @property
     def names(self) -> list[str]:
@@ -69,8 +69,8 @@ class Polynomials(ABC):
         offsets = np.where(outside, offsets % self.size, offsets)
         result = np.full(len(offsets), np.nan)
         lost = np.flatnonzero(~(outside & ~self.periodic).any(axis=1))
-        # A point that has no cell may lie on a solid's face, edge or corner, so it looks just
-        # beside itself, across a periodic seam too.
+        # A point without a cell may lie on a solid's face, edge or corner. So the search is
+        # repeated at tiny offsets from the point, which may cross a periodic boundary.
         rounding = 1e-12 * self.size + 1e-15 * np.abs(self.origin)
         for signs in [0, *itertools.product((-1, 1), repeat=self.dimension)]:
             if len(lost) == 0:
@@ -83,7 +83,7 @@ class Polynomials(ABC):
         return result.reshape(positions.shape[:-1])
 
     def _values_in(self, name: str, cells: Indices, offsets: Array) -> Array:
-        """NaN for a point whose cell is -1."""
+        """Evaluates each point in its given cell. A point whose cell is -1 gets NaN."""
         result = np.full(len(cells), np.nan)
         count = BLOCK // self._cell_points
         for first in np.unique(cells[cells >= 0] // count) * count:
@@ -116,8 +116,8 @@ class Polynomials(ABC):
         return [lines[axis] for axis in free], values.reshape(shape)
 
     def profile(self, name: str, points_per_cell: int = 12) -> tuple[Array, Array]:
-        """x and the values of a 1D field, left to right. A face comes twice, once for each cell,
-        and a solid is one NaN."""
+        """Returns x and the values of a 1D field, from left to right. A face appears twice, once
+        for each of its cells, and a solid appears as one NaN."""
         if self.dimension != 1:
             raise BadRequest(f"{self.subject} is not 1D. Use grid() with fixed coordinates")
         order = np.argsort(self.corners[:, 0])
@@ -135,29 +135,35 @@ class Polynomials(ABC):
         return np.asarray(np.linalg.norm(values, axis=-1) if is_vector else values[..., 0])
 
     def _cells_at(self, offsets: Array) -> Indices:
-        """Cells of one size lie on one lattice, so a point is looked up once for each size."""
-        lattices = np.rint(self.size / self.widths).astype(np.int64)
+        """The cell that holds each point, or -1. All cells of one size lie on one regular grid, so
+        a point is looked up once for each size."""
+        grid_shapes = np.rint(self.size / self.widths).astype(np.int64)
         cells = np.full(len(offsets), -1)
-        for count in np.unique(lattices[:, 0]):
-            members = np.flatnonzero(lattices[:, 0] == count)
-            lattice = lattices[members[0]]
+        for count in np.unique(grid_shapes[:, 0]):
+            members = np.flatnonzero(grid_shapes[:, 0] == count)
+            shape = grid_shapes[members[0]]
             centres = self.corners[members] + self.widths[members] / 2 - self.origin
-            keys = lattice_keys(centres / self.size, lattice)
+            keys = regular_grid_keys(centres / self.size, shape)
             order = np.argsort(keys)
-            wanted = lattice_keys(offsets / self.size, lattice)
+            wanted = regular_grid_keys(offsets / self.size, shape)
             nearest = order[np.searchsorted(keys[order], wanted) % len(keys)]
             cells = np.where(keys[nearest] == wanted, members[nearest], cells)
         return cells
 
 
+def regular_grid_keys(fractions: Array, shape: Indices) -> Any:
+    """Numbers the cells of a regular grid on the unit cube, and returns each point's number."""
+    places = np.floor(fractions * shape).astype(np.int64)
+    return np.ravel_multi_index(tuple(places.T), tuple(shape), mode="clip")
+
+
 def lattice_keys(fractions: Array, lattice: Indices) -> Any:
-    """One number for the lattice cell that holds each point of the unit box."""
-    places = np.floor(fractions * lattice).astype(np.int64)
-    return np.ravel_multi_index(tuple(places.T), tuple(lattice), mode="clip")
+    """The earlier name of `regular_grid_keys`."""
+    return regular_grid_keys(fractions, lattice)
 
 
 def lagrange_basis(knots: Array, local: Array) -> Array:
-    """The Lagrange polynomials of these points on [0, 1], by point and polynomial."""
+    """Evaluates the Lagrange polynomials of `knots` at `local`, by point and polynomial."""
     basis = np.ones((len(local), len(knots)))
     for own, knot in enumerate(knots):
         for other in knots[knots != knot]:

@@ -1,4 +1,4 @@
-"""A simulation as scipy.optimize.minimize takes it.
+"""Adapts a simulation to scipy.optimize.minimize.
 
     problem = igrad.scipy.Problem(simulation)
     result = scipy.optimize.minimize(problem, problem.x0, jac=True, bounds=problem.bounds,
@@ -22,12 +22,14 @@ from .solution import Solution
 
 
 class Problem:
-    """The objective and its gradient as a function of a vector, which holds the parameters in
-    `names`. By default these are in the case's order: that of its optimize.bounds, or without
-    those, that of its [parameters]. The objective is negated if the case maximises. One gradient
-    serves the objective and all constraints at a point. It can be copied and pickled.
+    """The objective and its gradient as a function of a vector of parameters.
 
-    `x0`, `bounds` and `constraints` are the arguments of those names, from the case.
+    `names` lists the vector's parameters. The default is the parameters in the case's
+    optimize.bounds, or without bounds all of [parameters], in the case's order. The objective is
+    negated if the case maximises. One gradient serves the objective and all constraints at a point.
+
+    `x0`, `bounds` and `constraints` come from the case, and are meant for the arguments of
+    `minimize` with those names. A Problem can be copied and pickled.
     """
 
     def __init__(self, simulation: Simulation, names: str | Iterable[str] | None = None) -> None:
@@ -59,14 +61,14 @@ class Problem:
         return self._sign * solution.objective, self._sign * self._vector(solution.gradient)
 
     def parameters(self, x: ArrayLike) -> dict[str, float]:
-        """The vector's numbers by name."""
+        """Maps each parameter's name to its value in the vector."""
         values = np.asarray(x, dtype=float).ravel()
         if len(values) != len(self.names):
             raise BadRequest(f"expected a number for each of {self.names}, not {len(values)}")
         return dict(zip(self.names, values.tolist()))
 
     def solution(self, x: ArrayLike) -> Solution:
-        """All that is known at this point."""
+        """The whole solution at the point x, with its gradient and constraints."""
         values = self.parameters(x)
         if self._last is None or self._last[0] != values:
             self._last = values, self._simulation.gradient(values, wrt=self.names, constraints=True)

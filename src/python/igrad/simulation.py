@@ -27,21 +27,23 @@ def names_in(names: str | Iterable[str]) -> list[str]:
 
 
 def as_number(value: Any) -> float:
-    """Takes arrays and tensors of one element too, which float() does not from NumPy 2.4 on."""
+    """Like float(), but also takes an array of one element, which NumPy 2.4 refuses."""
     return float(np.reshape(value, ()) if isinstance(value, np.ndarray) else value)
 
 
 class Simulation:
-    """A case, from a file's path or from a dict shaped like the file. `overrides` maps dotted keys
-    to values, as --set does. It writes no results.
+    """A case, given as a file's path or as a dict shaped like the file. `overrides` maps dotted
+    keys to values, as --set does. A simulation writes no result files.
 
-    `comm` is an mpi4py communicator, and by default all ranks. They make the same calls, and an
-    igrad.Error is raised on all of them. No failure or Ctrl-C changes the simulation.
+    `comm` is an mpi4py communicator, which by default holds all ranks. These ranks must make the
+    same calls, and an igrad.Error is raised on all of them. A failure or Ctrl-C leaves the
+    simulation as it was.
 
-    `progress` is True for a line on stderr during long calls, False for none, or a function of the
-    task's name, the fraction done and the flow's time.
+    With `progress=True`, long calls show a line on stderr, and with False they show none.
+    `progress` may also be a function of the task's name, the fraction done and the flow's time.
 
-    It can be copied, and on one rank pickled. Unpickling reads the case's data files again.
+    A simulation can be copied, and on one rank it can be pickled. Unpickling reads the case's data
+    files again.
     """
 
     def __init__(self, case: str | os.PathLike[str] | Mapping[str, object],
@@ -95,7 +97,7 @@ class Simulation:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """A copy of their values, by name and in the case's order."""
+        """A copy of the parameters' values, by name and in the case's order."""
         values = self._core.parameters()
         return {name: values[name] for name in self._core.parameter_names()}
 
@@ -111,35 +113,37 @@ class Simulation:
 
     @property
     def maximizes(self) -> bool:
-        """Whether the case's optimize.sense says so."""
+        """Whether the case's optimize.sense asks for a maximum."""
         return bool(self._core.design()["maximize"])
 
     def copy(self) -> Simulation:
-        """One that can be changed without changing this one."""
+        """Returns a simulation that can be changed without affecting this one."""
         return copy.copy(self)
 
     def set_parameters(self, values: Parameters) -> None:
-        """For all later calls. The others stay as they are."""
+        """Sets these parameters for all later calls. The other parameters keep their values."""
         self._core = self._changed(values, None, stacklevel=4)
 
     def set_initial_state(self, state: State) -> None:
-        """For all later calls: arrays at `nodes()` in place of the case's initial fields. A dict
-        may leave fields to the case, unless that smooths them. The mesh must be uniform."""
+        """Replaces the case's initial fields by arrays at `nodes()`, for all later calls. A dict may
+        leave out fields, which then come from the case, unless the case has initial smoothing or
+        an initial file. The mesh must be uniform."""
         self._core = self._changed(None, state, stacklevel=4)
         self._given_fields = copy.deepcopy(flat_fields(state, self.dimension))
 
     def set_terminal_objective(self, function: TerminalObjective | None) -> None:
-        """Adds a function of the final state to the objective. It returns this rank's share of its
-        value, and the partial derivatives: a dict of arrays shaped like the state's."""
+        """Adds a function of the final state to the objective. The function returns this rank's
+        share of the value, and the partial derivatives as a dict of arrays shaped like the
+        state."""
         self._terminal = function
 
     def nodes(self) -> Nodes:
-        """Of the mesh at the start."""
+        """This rank's nodes of the initial mesh."""
         with self._progress_line():
             return Nodes(self._core.nodes(), self._ranks)
 
     def initial_state(self) -> FlowValues:
-        """At `nodes()`, after any smoothing."""
+        """The initial state at `nodes()`, after any smoothing."""
         nodes = self.nodes()
         with self._progress_line():
             return FlowValues(nodes, self._core.initial_state())
@@ -153,27 +157,29 @@ class Simulation:
                  wrt: str | Iterable[str] | None = None, of: str | Iterable[str] = (),
                  constraints: bool = False, weights: Weights | None = None,
                  method: str = "discrete") -> Solution:
-        """As `run`, with the objective's derivatives by the initial state and by the parameters in
-        `wrt`, or else all. Each integral in `of` is differentiated too, and the case's
-        constraints if asked. `weights` make the objective a sum of other outputs."""
+        """Computes the flow as `run` does, and the objective's derivatives by the initial state
+        and by the parameters in `wrt` (by default, all). Each integral named in `of` is
+        differentiated too, and with `constraints=True` so is each of the case's constraints.
+        `weights` replaces the objective by a weighted sum of the solution's outputs."""
         return self._solve("gradient", parameters, initial_state, wrt, of, constraints, weights,
                            method)
 
     def converge(self, parameters: Parameters | None = None, *,
                  wrt: str | Iterable[str] | None = None, method: str = "discrete") -> Solution:
-        """As `gradient`, with errors estimated from coarser meshes, in `convergence`."""
+        """Computes a gradient, and estimates its errors from coarser meshes. The estimates are in
+        the solution's `convergence`."""
         return self._solve("converge", parameters, None, wrt, method=method)
 
     def _progress_line(self) -> ProgressLine:
         return ProgressLine(is_shown=self.progress is True and self.rank == 0)
 
     def _warn(self, messages: Iterable[str], stacklevel: int) -> None:
-        # On every rank, since a filter may make them errors.
+        # Every rank warns, because a filter may turn warnings into errors, which all must raise.
         for message in messages:
             warnings.warn(message, errors.Warning, stacklevel)
 
     def _agreed(self, convert: Callable[[], Value]) -> Value:
-        """Arguments that are bad on one rank end the call on all."""
+        """Calls `convert`, and raises an error on all ranks if it fails on any rank."""
         def any_has_failed(has_failed: bool) -> bool:
             return self._ranks is not None and any(self._ranks.sum(np.array([has_failed], float)))
 
@@ -235,7 +241,7 @@ class Simulation:
 
 
 class TerminalCall:
-    """A terminal objective as the library calls it. It keeps what that has raised."""
+    """Wraps a terminal objective for the C++ library, and keeps any exception that it raises."""
 
     def __init__(self, function: TerminalObjective, ranks: _core.Ranks | None) -> None:
         self._function, self._ranks = function, ranks

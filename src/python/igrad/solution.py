@@ -1,4 +1,4 @@
-"""What a simulation's calls take and give."""
+"""The arguments and results of a simulation's calls."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ from .sampling import Array
 
 @dataclass
 class Weights:
-    """Makes the objective a weighted sum of a solution's numbers. With a loss's partial derivatives
-    as the weights, the gradient is that of the loss. All but the last are the same on all ranks."""
+    """Makes the objective a weighted sum of a solution's outputs. If the weights are a loss's
+    partial derivatives, the gradient is the loss's gradient. `final_state` holds this rank's
+    weights, and the other members must be the same on all ranks."""
 
     objective: float = 1
     integrals: Mapping[str, float] = field(default_factory=dict)
@@ -24,7 +25,8 @@ class Weights:
 
 @dataclass
 class Estimate:
-    """`error` is the estimated size of `value`'s error. It may be too small unless `settled`."""
+    """`error` estimates the size of the error in `value`. Unless `settled` is true, the estimate
+    may be too small."""
 
     value: float
     extrapolated: float
@@ -45,8 +47,8 @@ class Convergence:
 
 @dataclass
 class Trust:
-    """Whether the derivatives describe the objective's trend. `verdict` is "ok" or "unstable", by
-    how much the adjoint was amplified. `trust["verdict"]` works too, as in a summary."""
+    """Whether the derivatives describe the objective's trend. `verdict` is "ok" or "unstable",
+    depending on how much the adjoint grew. `trust["verdict"]` works too, as in a summary."""
 
     amplification: float
     verdict: str
@@ -59,9 +61,14 @@ class Solution:
     """The result of a call. Numbers are the same on all ranks, and arrays by node are this rank's.
 
     Every call gives `objective`, `integrals`, `constraints`, `steps`, `robust`, `final_state`, and
-    `gauges`: the columns of gauges.csv. A gradient adds `gradient`, `trust`, `by_initial_state` and
-    `shock_error_estimate`; and if asked, `jacobian[INTEGRAL][PARAMETER]`, `constraint_jacobian`
-    likewise, and the same two with the ending `_by_initial_state`. `converge` adds `convergence`.
+    `gauges`, which holds the columns of gauges.csv.
+
+    A gradient adds `gradient`, `trust`, `by_initial_state` and `shock_error_estimate`. The
+    integrals named in `of` have their derivatives in `jacobian[INTEGRAL][PARAMETER]` and
+    `jacobian_by_initial_state[INTEGRAL]`. With `constraints=True`, `constraint_jacobian` and
+    `constraint_jacobian_by_initial_state` hold the constraints' derivatives in the same way.
+
+    `converge` adds `convergence`.
     """
 
     def __init__(self, parts: Mapping[str, Any], final_nodes: Nodes,

@@ -24,7 +24,7 @@ Label = tuple[str, str]  # The kind of a tensor, and its name.
 
 @dataclass
 class State:
-    """At this rank's nodes. The velocity is (nodes, dimension)."""
+    """The flow at this rank's nodes. The velocity has the shape (nodes, dimension)."""
 
     density: Tensor
     velocity: Tensor
@@ -33,7 +33,7 @@ class State:
 
 @dataclass
 class Outputs:
-    """Tensors of doubles on the CPU. `gauges["time"]` and the nodes are held fixed."""
+    """Tensors of doubles on the CPU. `gauges["time"]` and the nodes carry no derivatives."""
 
     objective: Tensor
     integrals: dict[str, Tensor]
@@ -44,7 +44,7 @@ class Outputs:
 
 @dataclass
 class Call:
-    """What the two passes of one `solve` share."""
+    """What the forward and backward passes of one `solve` share."""
 
     simulation: Simulation
     inputs: list[Label]
@@ -63,7 +63,7 @@ def of_kind(kind: str, labels: list[Label], values: Any) -> dict[str, Any]:
 
 
 def as_tensor(value: Any) -> Tensor:
-    """torch.tensor would cut the tensors in a list from their graph."""
+    """Stacks a list of tensors, because torch.tensor would detach them from their graph."""
     if isinstance(value, (list, tuple)) and any(isinstance(item, (Tensor, list, tuple))
                                                 for item in value):
         return torch.stack([as_tensor(item).to(torch.float64) for item in value])
@@ -76,8 +76,9 @@ def refuse_forward_mode(*_: Any) -> Any:
 
 
 class FirstDerivatives(torch.autograd.Function):
-    """Passes a list of derivatives on, and ties them to the tensors that follow it. Any attempt to
-    differentiate them by those then fails, where PyTorch would take them for constants."""
+    """Returns its first argument, a list of derivatives, as a function of its other arguments. An
+    attempt at second derivatives then fails. Without this, PyTorch would treat the first
+    derivatives as constants, and silently give zeros."""
 
     @staticmethod
     def forward(ctx: Any, *arguments: Any, **_: Any) -> Any:
@@ -92,7 +93,7 @@ class FirstDerivatives(torch.autograd.Function):
 
 
 class Flow(torch.autograd.Function):
-    """From parameters and initial fields to all outputs. `solve` gives them their names."""
+    """Maps parameters and initial fields to a flat tuple of outputs, which `solve` then names."""
 
     @staticmethod
     def forward(ctx: Any, *arguments: Any, **_: Any) -> tuple[Tensor, ...]:
@@ -137,9 +138,9 @@ def solve(simulation: Simulation, parameters: Mapping[str, Tensor | float] | Non
           initial_state: Mapping[str, Tensor | Array] | State | None = None) -> Outputs:
     """Runs the flow. `backward` on any loss of the outputs then costs one gradient.
 
-    The arguments are those of `Simulation.run`, as tensors. On several ranks, each forms the same
-    loss from integrals and gauges, and adds its own nodes' share; the parameters' derivatives are
-    then those of the whole.
+    The arguments are those of `Simulation.run`, as tensors. On several ranks, every rank must form
+    the same loss from integrals and gauges, and add the share of its own nodes. The derivatives by
+    the parameters are then those of the loss over all ranks.
     """
     fields = vars(initial_state) if isinstance(initial_state, State) else initial_state
     inputs = {(kind, name): as_tensor(value)
