@@ -8,8 +8,8 @@ from pytest import approx
 
 from cases import attempt, compute
 from program import IGRAD, read_summary
+from common.runner import Runner
 from validation.estimates import BAND, problems, trials
-from validation.runner import Runner
 
 WAVE = {"parameters.A": 0.2, "mesh.cells": 19, "mesh.degree": 3, "time.end": 0.25,
         "time.steps": 100, "igr.scheme": "robust",

@@ -1,11 +1,11 @@
-"""tools/reproduce, and the measures that its experiments share."""
+"""tools/reproduce, the measures that its experiments share, and the tools' runner."""
 
 import json
 import math
 import os
 import shlex
 import subprocess
-
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,10 +13,11 @@ from PIL import Image
 
 from program import IGRAD, MPIEXEC, ROOT, solve
 
+from common.runner import Case, Runner
+from igrad import Error
 from reproduction import mesh_sweep
 from reproduction.measures import l1_distance
 from reproduction.refinement import refine
-from reproduction.runner import Case, RunFailed, Runner
 
 WAVE = Case("paper/sine_adjoint.toml", {"igr.alpha": 0.003, "time.end": 0.1}).on_mesh(8, 7)
 
@@ -29,12 +30,13 @@ def reproduce(*words, **keywords):
 def script(path, text):
     path.write_text(f"#!/bin/sh\n{text}\n")
     path.chmod(0o755)
-    return str(path)
+    return path
 
 
 @pytest.fixture
 def runner(tmp_path):
-    return Runner(str(IGRAD), tmp_path, 2, MPIEXEC, "200 MB")
+    return Runner(IGRAD, 2, tmp_path, [MPIEXEC, "-n"],
+                  {"igr.scheme": "paper", "checkpoint.memory": "200 MB"}, is_verbose=True)
 
 
 def test_sensitivities_of_two_blasts_match_differences_and_are_not_computed_twice(tmp_path):
@@ -100,7 +102,7 @@ def test_a_run_is_repeated_only_if_something_changed(runner, tmp_path, capsys):
     assert runs(runner, WAVE)
     newer = script(tmp_path / "newer", '[ "$1" = --version ] && echo igrad 99.0.0 || '
                    f'exec {shlex.quote(str(IGRAD))} "$@"')
-    assert runs(Runner(newer, tmp_path, 1, MPIEXEC, "200 MB"), WAVE)
+    assert runs(replace(runner, program=newer), WAVE)
 
 
 def test_large_runs_take_the_ranks(runner):
@@ -110,14 +112,14 @@ def test_large_runs_take_the_ranks(runner):
 
 def test_a_failed_run_gives_its_cause_and_is_not_kept(runner):
     for _ in range(2):
-        with pytest.raises(RunFailed, match="time.steps.*igrad.log") as failure:
+        with pytest.raises(Error, match="time.steps.*igrad.log") as failure:
             runner.run(WAVE.changed({"time.steps": 1}))
         assert failure.value.status == 2
 
 
 @pytest.mark.parametrize("words, status, cause", [
     (["tripleblast"], 2, "Choose from"),
-    (["--igrad", "missing"], 2, "--igrad missing"),
+    (["--igrad", "missing"], 2, "no program missing"),
     (["two_blasts", "-o", "file"], 4, "Not a directory"),
 ])
 def test_bad_requests(tmp_path, words, status, cause):

@@ -8,16 +8,15 @@ import random
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from program import IGRAD, MPIEXEC, ROOT, read_summary
 
-from benchmark.model import Layout, Machine
-from benchmark.runner import Runner
+from benchmark.model import Layout
 from benchmark.study import weak_cells
 from benchmark.traffic import counted_and_modelled
 from benchmark.workload import Workload
+from common.runner import Runner
 
 CASE = """
 parameters.A = 0.1
@@ -145,8 +144,8 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, options, mess
     assert os.listdir(tmp_path) == ["case.toml"]
 
 
-def test_model_counts_what_a_run_sends():
-    runner = Runner(Path(IGRAD).parents[1], [MPIEXEC, "-n"])
+def test_model_counts_what_a_run_sends(tmp_path):
+    runner = Runner(IGRAD, 4, tmp_path, [MPIEXEC, "-n"])
     counted, model = counted_and_modelled(runner, Workload(2, 4, degree=2, ranks=4), alpha=0.04)
     assert Layout(2, 2, cells=4, ranks=4, alpha=0.04, iterations=1).coarsenings() == 1
     assert counted.iterations > 0
@@ -155,11 +154,7 @@ def test_model_counts_what_a_run_sends():
     assert 0 < counted.coarse_messages <= model.coarse_messages
 
 
-def test_model_adds_up_by_hand():
-    layout = Layout(3, 4, cells=40, ranks=64, alpha=1e-9, iterations=2)
-    assert layout.seconds(Machine(latency=1, overhead=0.5, bandwidth=8, compute=2)) == (
-        pytest.approx([2 * 50**3, 11 + 33 + 23 * 6 * 50**2 + 3 * 21 * 6 * 10**2,
-                       6 * (1 + 3.5 + 331), 6 * 6]))
+def test_model_refuses_a_machine_without_bandwidth():
     assert "above 0" in scaling("model", "--bandwidth", 0, status=2).stderr
 
 

@@ -3,8 +3,8 @@
 import pytest
 from program import IGRAD, ROOT, solve
 from trust import outcome, quiet
+from common.runner import Runner
 from validation.problems import TUBES
-from validation.runner import Runner
 from validation.survey import FLOWS, trials_of
 
 

@@ -1,3 +1,3 @@
 """The modules of tools/bench and tools/scaling. Only the plot needs more than Python 3.11."""
 
-import checkout  # noqa: F401
+import common  # noqa: F401

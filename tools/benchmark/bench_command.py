@@ -1,68 +1,67 @@
 """The command line of tools/bench."""
 
 import argparse
+import inspect
 import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
+from typing import Callable
 
-from checkout import ROOT
+from common import ROOT, Json
+from common.command_line import Parser, count, counts, launcher_words, note
+from common.markdown import paragraphs, table
+from common.runner import Runner
+from igrad import BadRequest, SolverError
 
 from . import step67
-from .adaptive import adaptive
-from .command import BadInput, Parser, RunFailed, count, counts, note
+from .blast_sections import (degrees, gradients, headline, iterations, kernels, ranks, robust,
+                             schemes, size, stages)
+from .case_sections import accuracy, adaptive, extras
 from .growth import growth
 from .machine import describe_machine
-from .markdown import paragraphs, table
-from .problems import accuracy, extras
-from .programs import Json, launcher_words
-from .runner import SETTLING_STEPS, Runner
-from .sections import UNIFORM_SECTIONS, Section
+from .section import SETTLING_STEPS, Section
 from .targets import Measured, target_records, target_table
 from .traffic import traffic
 
-SECTIONS = UNIFORM_SECTIONS | {"adaptive": adaptive, "accuracy": accuracy, "extras": extras,
-                               "traffic": traffic, "growth": growth}
+SECTIONS: dict[str, Callable[[Section], str | None]] = {
+    function.__name__: function for function in (
+        kernels, stages, degrees, gradients, iterations, ranks, size, robust, schemes, headline,
+        adaptive, accuracy, extras, traffic, growth)}
 QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size", "robust"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
         "size", "robust", "schemes:whole", "headline", "adaptive", "accuracy", "extras", "traffic",
         "growth"]
 
-HELP = f"""sections:
-  kernels     each kernel beside a triad, in 2D and 3D at each degree
-  stages      IGR, alpha = 0, deal.II's step-67, an odd mesh, 3D, and the paper's solver
-  degrees     stages and gradients in 2D and 3D at each degree
-  gradients   both methods, with 1 and with 50 parameters
-  iterations  on a quarter to twice the cells per edge, and on 1 to 4 ranks
-  ranks       2 ranks against two one-rank runs side by side
-  size        memory per node, and ten times the nodes
-  robust      a stage of the robust scheme against the paper's, at one iteration per solve
-  schemes     a run and its discrete gradient under each scheme, by phase
-  headline    the whole gradient on 2 ranks
-  adaptive    a compact blast on an adaptive mesh and on its finest level, in 2D and 3D
-  accuracy    the time to the Euler equations' derivative, on several meshes
-  extras      what forcing, an inflow, gauges and a running objective add
-  traffic     messages, bytes and reductions on up to 64 ranks, beside the scaling model
-  growth      ten times the parameters, stripes and field files, and a start with a jump
+METHOD = f"""Unless a section says otherwise, the case is the triple blast at degree 4 under the
+paper's scheme, without field output and on one core. Figures are medians of interleaved
+repetitions, and each ratio compares runs of one section. A triad is the time of a = b + 3c over
+vectors of one double per node.
 
-A section times windows of the run; NAME:whole times whole runs. The default is every section but
-the last seven. --full stands for
-  {' '.join(FULL)}"""
+A window is the first steps of a run: it has the run's step size and an earlier time.end. The
+elliptic solver's initial guess needs some {SETTLING_STEPS} steps to settle, so a window's
+iterations and cost differ from the whole run's. A window's gradient gets 8 GB x sqrt(its share of
+the steps) for checkpoints, so that it recomputes about as much as the whole run. The set-up and the
+first touch of that memory weigh more in a window than in a whole run."""
 
-METHOD = f"""The case is the triple blast, without field output, on one core unless stated. Figures
-are medians of interleaved repetitions, and a ratio compares runs of one section.
 
-A length of "first N steps" is a window: the run's own step size, with an earlier time.end. The
-elliptic solver's guess needs some {SETTLING_STEPS} steps to settle, so a window's iterations and
-cost are not those of the whole run. A window's gradient gets 8 GB x sqrt(its share of the steps)
-for checkpoints, to recompute about as much as the whole run; set-up and the first touch of that
-memory weigh more in it."""
+def description(name: str) -> str:
+    return inspect.getdoc(SECTIONS[name]) or name
+
+
+def list_of_sections() -> str:
+    lines = [f"  {name:<11} {description(name).splitlines()[0]}" for name in SECTIONS]
+    return "\n".join([
+        "sections:", *lines, "",
+        "NAME times a window, which is the first steps of a run. NAME:whole times whole runs.",
+        "The default is", "  " + " ".join(QUICK), "--full stands for", "  " + " ".join(FULL)])
 
 
 def parse(words: list[str]) -> argparse.Namespace:
-    parser = Parser(prog="tools/bench", epilog=HELP,
+    parser = Parser(prog="tools/bench", epilog=list_of_sections(),
                     formatter_class=argparse.RawDescriptionHelpFormatter,
                     description="Measures igrad against its targets, and prints Markdown.")
     add = parser.add_argument
@@ -91,9 +90,8 @@ def parse(words: list[str]) -> argparse.Namespace:
         parser.error("--full chooses the sections itself; for some of them, write NAME:whole")
     options.sections = options.sections or (FULL if options.full else QUICK)
     names = [section.removesuffix(":whole") for section in options.sections]
+    parser.require_known("section", names, SECTIONS)
     for name in names:
-        if name not in SECTIONS:
-            parser.error(f"there is no section '{name}'. There are {', '.join(SECTIONS)}")
         if names.count(name) > 1:
             parser.error(f"the section {name} is named twice")
     if options.cells < 8 or options.degrees[-1] > 7:
@@ -113,10 +111,10 @@ def build_folder(given: Path | None, needs_kernels: bool) -> Path:
         for words in ([str(ROOT / "tools" / "build")],
                       ["cmake", "--build", str(build), "--target", "igrad-kernels"]):
             if subprocess.run(words, stdout=sys.stderr).returncode != 0:
-                raise RunFailed("the build failed. Mend it, or name another with --build")
+                raise SolverError("the build failed. Mend it, or name another with --build")
     for program in ["igrad"] + ["igrad-kernels"] * needs_kernels:
         if not os.access(build / "bin" / program, os.X_OK):
-            raise BadInput(f"{build} has no bin/{program}. Build that target, or drop --build")
+            raise BadRequest(f"{build} has no bin/{program}. Build that target, or drop --build")
     return build
 
 
@@ -130,7 +128,7 @@ def peer_program(options: argparse.Namespace) -> Path | None:
 
 
 class Report:
-    """Prints each part as it comes, and keeps both files up to date."""
+    """Prints each part as it comes, and keeps bench.md and bench.json up to date."""
 
     def __init__(self, folder: Path, machine: dict[str, str | None]) -> None:
         self.folder = folder
@@ -155,34 +153,38 @@ class Report:
         print(text, end="\n\n", flush=True)
 
 
+def run_section(name: str, section: Section, report: Report) -> None:
+    record = report.data["sections"][name] = {"whole": section.whole, "runs": section.runs}
+    start = time.monotonic()
+    try:
+        text = SECTIONS[name](section) or ""
+    except SolverError as error:
+        text = record["error"] = f"Failed: {error}"
+    record["seconds"] = time.monotonic() - start
+    report.add(paragraphs(f"## {name.capitalize()}", description(name), section.table_of_runs(),
+                          text))
+
+
 def main(words: list[str]) -> None:
     options = parse(words)
     if (options.folder / "bench.json").exists() and not options.force:
-        raise BadInput(f"{options.folder} holds results. Choose another -o, or add --force")
+        raise BadRequest(f"{options.folder} holds results. Choose another -o, or add --force")
     build = build_folder(options.build, any(chosen(options, name)
                                             for name in ("kernels", "stages", "accuracy")))
     peer = peer_program(options)
     options.folder.mkdir(parents=True, exist_ok=True)
     report = Report(options.folder, describe_machine(build, options.launcher[0]))
 
-    failed = []
-    for choice in options.sections:
-        name, _, whole = choice.partition(":")
-        note(choice)
-        section = Section(Runner(build, options.launcher), options.cells, options.degrees,
-                          options.window, bool(whole) or name == "headline", options.repetitions,
-                          peer, report.measured)
-        record = report.data["sections"][name] = {"whole": section.whole,
-                                                  "runs": section.runner.runs}
-        start = time.monotonic()
-        try:
-            text = SECTIONS[name](section)
-        except RunFailed as error:
-            failed.append(name)
-            text = record["error"] = f"Failed: {error}"
-        record["seconds"] = time.monotonic() - start
-        report.add(paragraphs(f"## {name.capitalize()}", text))
+    with tempfile.TemporaryDirectory(prefix="igrad-bench-") as scratch:
+        runner = Runner(build / "bin" / "igrad", 1, Path(scratch), options.launcher)
+        for choice in options.sections:
+            name, _, whole = choice.partition(":")
+            note(choice)
+            section = Section(runner, options.cells, options.degrees, options.window,
+                              bool(whole) or name == "headline", options.repetitions, peer,
+                              report.measured)
+            run_section(name, section, report)
     print(report.targets())
     note(f"The results are in {options.folder}")
-    if failed:
-        raise RunFailed(f"these sections failed, for the reasons above: {', '.join(failed)}")
+    if failed := [name for name, record in report.data["sections"].items() if "error" in record]:
+        raise SolverError(f"these sections failed, for the reasons above: {', '.join(failed)}")

@@ -1,15 +1,14 @@
-"""Gathers a study's results, however many of its runs have finished."""
+"""Gathers a scaling study's results, however many of its runs have finished."""
 
 import json
 import statistics
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from common import Json
+from common.markdown import paragraphs, table
+from igrad import FileError
 from igrad.program import error_in
-
-from .command import FileError
-from .markdown import paragraphs, table
-from .programs import Json
 
 WAITING_PHASES = ("waiting for faces", "reductions")
 

@@ -1,11 +1,12 @@
-"""Shell scripts that carry out a study's runs, here or under Slurm."""
+"""Shell scripts that carry out a scaling study's runs, directly or under Slurm."""
 
 import math
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
-from .command import BadInput
+from igrad import BadRequest
+
 from .study import Run, Study
 
 
@@ -31,11 +32,11 @@ class Slurm:
 
 
 def directive(option: str) -> str:
-    """sbatch reads quotes as a shell does, but has its own rule for backslashes, and no newline."""
+    """sbatch reads quotes as a shell does, but treats backslashes and newlines differently."""
     if not option.isprintable() or "\\" in option:
-        raise BadInput(f"a Slurm directive cannot hold a control character or \\: {option!r}")
+        raise BadRequest(f"a Slurm directive cannot hold a control character or \\: {option!r}")
     if not option.startswith("-"):
-        raise BadInput(f"'{option}' is no option of sbatch. Write it like --sbatch=--exclusive")
+        raise BadRequest(f"'{option}' is no option of sbatch. Write it like --sbatch=--exclusive")
     name, sign, value = option.partition("=")
     return "#SBATCH " + shlex.quote(name) + (sign + shlex.quote(value) if sign else "")
 
@@ -48,14 +49,14 @@ def job_script(study: Study, run: Run, launcher: list[str], directives: list[str
         "#!/bin/sh", *directives,
         "export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1",
         f"rm -f {beside('.status')} {beside('/summary.json')}",
-        # Relative paths in --set start here.
+        # Relative paths in --set start in the folder where the study was planned.
         f"cd {shlex.quote(str(Path.cwd()))} || exit",
         shlex.join([*launcher, str(run.ranks), *study.words(run)]) + f" >{beside('.log')} 2>&1",
         "status=$?", f'echo "$status" >{beside(".status")}', 'exit "$status"', ""])
 
 
 def submit_script(study: Study) -> str:
-    """Goes on after a refusal, since a queue may take some sizes and not others."""
+    """The script goes on after sbatch refuses a job, since a queue may take only some sizes."""
     lines = [f'sbatch "$@" {shlex.quote(str(study.folder / f"{run.name}.sh"))} || status=$?'
              for run in study.runs]
     return "\n".join(["#!/bin/sh", "status=0", *lines, 'exit "$status"', ""])

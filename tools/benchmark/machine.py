@@ -6,27 +6,17 @@ import re
 import time
 from pathlib import Path
 
-from checkout import ROOT
-
-from .command import RunFailed
-from .programs import output_of
-from .runner import core_count
+from common import ROOT
+from common.programs import core_count, first_line_of
 
 
 def value_in(path: Path, key: str) -> str | None:
-    """From a file of lines like `key : value`, `key="value"` or `key:TYPE=value`."""
+    """Reads a value from a file of lines like `key : value`, `key="value"` or `key:TYPE=value`."""
     try:
         match = re.search(rf'^{key}\s*(?::\w+=|[:=])\s*"?(.*?)"?$', path.read_text(), re.MULTILINE)
     except OSError:
         return None
     return match[1] if match else None
-
-
-def first_line(*words: str) -> str | None:
-    try:
-        return output_of(list(words)).partition("\n")[0]
-    except RunFailed:
-        return None
 
 
 def describe_machine(build: Path, launcher: str) -> dict[str, str | None]:
@@ -46,11 +36,11 @@ def describe_machine(build: Path, launcher: str) -> dict[str, str | None]:
         "memory": f"{os.sysconf('SC_PHYS_PAGES') * os.sysconf('SC_PAGE_SIZE') / 1e9:.0f} GB",
         "load at the start": f"{os.getloadavg()[0]:.2f}",
         "system": value_in(Path("/etc/os-release"), "PRETTY_NAME"),
-        "compiler": first_line(compiler, "--version") if compiler else None,
+        "compiler": first_line_of(compiler, "--version") if compiler else None,
         "build": f"{value_in(cache, 'CMAKE_BUILD_TYPE')}, -march={value_in(cache, 'IGRAD_ARCH')}"
                  if compiler else None,
-        "MPI": first_line(launcher, "--version"),
-        "program": first_line(str(build / "bin" / "igrad"), "--version"),
-        "checkout": first_line("git", "-C", str(ROOT), "describe", "--always", "--dirty"),
+        "MPI": first_line_of(launcher, "--version"),
+        "program": first_line_of(str(build / "bin" / "igrad"), "--version"),
+        "checkout": first_line_of("git", "-C", str(ROOT), "describe", "--always", "--dirty"),
         "PETSC_OPTIONS": os.environ.get("PETSC_OPTIONS"),
     }

@@ -1,13 +1,13 @@
-"""A model of the forward run's scaling, from the communication of one Runge-Kutta stage."""
+"""A model of the forward run's scaling, from the communication of one Runge–Kutta stage."""
 
 import math
 from dataclasses import dataclass
 
-from .markdown import paragraphs, table
+from common.markdown import paragraphs, table
 
 DOUBLE = 8
 LANES = 8
-SIP_TRACE = 3
+SIP_TRACE = 3  # The doubles that the elliptic operator sends for each face node.
 REDUCTIONS_PER_STEP = 3  # Positivity, totals and extremes, and whether to stop or save.
 STAGES = 3
 
@@ -52,33 +52,34 @@ class Layout:
 
     def nodes_per_rank(self, lanes: int = 1) -> float:
         cells = self.block**self.dimension
-        seats = lanes * math.ceil(round(cells / lanes, 6)) if lanes > 1 else cells
-        return float(seats * (self.degree + 1)**self.dimension)
+        padded = lanes * math.ceil(round(cells / lanes, 6)) if lanes > 1 else cells
+        return float(padded * (self.degree + 1)**self.dimension)
 
     def faces(self) -> Traffic:
-        """The source's velocity, the fluxes, and a SIP apply and the seams for the residual and for
-        each iteration."""
+        """The elliptic source and the fluxes exchange their faces once. The elliptic operator and
+        the preconditioner's face modes do so for the first residual and for each iteration."""
         if self.ranks == 1:
             return Traffic(0, 0, 0)
         d, inner = self.dimension, self.degree - 1
         passes = self.iterations + 1
         exchanges = 2 + passes * (d if inner else 1)
         per_node = d + SIP_TRACE * passes + 2 * (d + 2) + 1
-        seams = [0, inner, inner * (inner + 4)][d - 1]
-        doubles = per_node * (self.degree + 1)**(d - 1) + passes * seams
+        face_modes = [0, inner, inner * (inner + 4)][d - 1]
+        doubles = per_node * (self.degree + 1)**(d - 1) + passes * face_modes
         neighbours = min(d * (2 if self.ranks_per_edge > 2 else 1), self.ranks - 1)
         return Traffic(exchanges, exchanges * neighbours,
                        DOUBLE * doubles * 2 * d * self.block**(d - 1))
 
     def coarsenings(self) -> int:
-        """As in src/elliptic/multigrid.cpp: until the mass term dominates."""
+        """Like src/elliptic/multigrid.cpp, this coarsens until the mass term dominates."""
         levels = 0
         while 2**(levels + 1) <= self.cells and self.alpha >= 0.5 * (2**levels / self.cells)**2:
             levels += 1
         return levels
 
     def coarse_solves(self) -> Traffic:
-        """Each goes from the cells' corners to the vertices, down the lattices, and back up."""
+        """A coarse solve goes from the cells' corners to the mesh's vertices, down the multigrid
+        levels, and back up."""
         if self.ranks == 1:
             return Traffic(0, 0, 0)
         d = self.dimension
@@ -94,11 +95,11 @@ class Layout:
                        passes * DOUBLE * values)
 
     def reductions(self) -> float:
-        """One for the first residual, and two per iteration."""
+        """A solve makes one reduction for its first residual, and two in each iteration."""
         return 2 * self.iterations + 1 + REDUCTIONS_PER_STEP / STAGES
 
     def seconds(self, machine: Machine) -> list[float]:
-        """Computing, faces, coarse solves and reductions, with no overlap."""
+        """The times for computing, faces, coarse solves and reductions, which do not overlap."""
         return [machine.compute * self.nodes_per_rank(LANES), self.faces().seconds(machine),
                 self.coarse_solves().seconds(machine),
                 self.reductions() * math.ceil(math.log2(self.ranks)) * machine.latency]

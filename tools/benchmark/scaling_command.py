@@ -4,22 +4,21 @@ import argparse
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from checkout import ROOT
+from common.command_line import Parser, amount, count, counts, launcher_words, note
+from common.programs import find_igrad, output_of
+from igrad import BadRequest, FileError, SolverError
 from igrad.program import ENVIRONMENT
 
 from .collect import collect, results_text
-from .command import BadInput, FileError, Parser, RunFailed, amount, count, counts, note
 from .job_scripts import Slurm, job_script, submit_script
 from .model import Layout, Machine, model_text
-from .programs import launcher_words, output_of, set_options
-from .study import Study, plan_runs
+from .study import Study, plan_runs, set_options
 
-# The triple blast, for each dimension.
+# The model's defaults in 2D and 3D describe the triple blast under the paper's scheme.
 MODEL_DEFAULTS = {2: {"cells": 1600, "cells_per_rank": 160, "compute": 18, "iterations": 1},
                   3: {"cells": 160, "cells_per_rank": 20, "compute": 45, "iterations": 4}}
 
@@ -86,21 +85,14 @@ def parse(words: list[str]) -> argparse.Namespace:
     return options
 
 
-def find_igrad(given: str | None) -> Path:
-    for name in [given] if given else [str(ROOT / "build" / "bin" / "igrad"), "igrad"]:
-        if found := shutil.which(name):
-            return Path(found).absolute()
-    raise BadInput(f"found no program {given or 'igrad'}. Run tools/build, or name it with --igrad")
-
-
 def plan(options: argparse.Namespace) -> Study:
     folder = options.folder or Path(f"{options.case.stem}-{options.kind}.out")
     if not options.case.is_file():
         raise FileError(f"there is no case file {options.case}")
     if folder.exists() and any(folder.iterdir()):
-        raise BadInput(f"{folder} is not empty. Choose another -o, or remove it")
+        raise BadRequest(f"{folder} is not empty. Choose another -o, or remove it")
     if options.method and options.command == "run":
-        raise BadInput("--method needs --command gradient or tangent")
+        raise BadRequest("--method needs --command gradient or tangent")
     runs = plan_runs(options.kind, options.case, options.set, options.ranks, options.repetitions)
     study = Study(options.kind, options.case.absolute(), options.command, find_igrad(options.igrad),
                   folder.absolute(), runs,
@@ -109,8 +101,8 @@ def plan(options: argparse.Namespace) -> Study:
         try:
             output_of([str(study.igrad), "check", str(study.case),
                        *set_options(runs[-1].overrides)])
-        except RunFailed as error:
-            raise BadInput(f"{error}. Mend the case, or add --no-check") from error
+        except SolverError as error:
+            raise BadRequest(f"{error}. Mend the case, or add --no-check") from error
     return study
 
 
@@ -132,19 +124,19 @@ def write_study(options: argparse.Namespace) -> Study:
 
 
 def draw(results: Path, picture: Path) -> None:
-    """Debian's matplotlib loads only in its own interpreter, which need not be this one."""
+    """Also tries /usr/bin/python3, because Debian's Matplotlib loads only in that interpreter."""
     script = Path(__file__).with_name("scaling_plot.py")
     for python in (sys.executable, "/usr/bin/python3"):
         try:
             output_of([python, str(script), str(results), str(picture)])
             return
-        except RunFailed as error:
+        except SolverError as error:
             failure = error
     raise FileError(f"the table is written, but not the plot, which needs matplotlib: {failure}")
 
 
 def report(folder: Path) -> int:
-    """Gives the number of runs that have no result."""
+    """Writes the study's table and plot, and returns the number of runs that have no result."""
     results = collect(folder)
     text = results_text(results)
     print(text)
@@ -152,7 +144,7 @@ def report(folder: Path) -> int:
     (folder / "results.json").write_text(json.dumps(results, indent=1) + "\n")
     (folder / "results.png").unlink(missing_ok=True)
     if not any(row["completed"] for row in results["rows"]):
-        raise RunFailed(f"no run in {folder} has completed; the table says why")
+        raise SolverError(f"no run in {folder} has completed; the table says why")
     draw(folder / "results.json", folder / "results.png")
     note(f"Wrote results.md, results.json and results.png in {folder}")
     return len(results["problems"])
@@ -164,9 +156,9 @@ def print_model(options: argparse.Namespace) -> None:
             setattr(options, name, value)
     for name in ("bandwidth", "compute", "alpha"):
         if not 1e-30 < getattr(options, name) < 1e30:
-            raise BadInput(f"--{name} must be above 0, and of a physical size")
+            raise BadRequest(f"--{name} must be above 0, and of a physical size")
     if options.cells**options.dimension < options.ranks[-1]:
-        raise BadInput("the model needs a cell for each rank. Raise --cells, or lower --ranks")
+        raise BadRequest("the model needs a cell for each rank. Raise --cells, or lower --ranks")
 
     def layout(cells: float, ranks: int) -> Layout:
         return Layout(options.dimension, options.degree, cells, ranks, options.alpha,
@@ -195,4 +187,4 @@ def main(words: list[str]) -> None:
             subprocess.run(["sh", study.folder / f"{run.name}.sh"], stdin=subprocess.DEVNULL,
                            env={**ENVIRONMENT, **os.environ})
         if failures := report(study.folder):
-            raise RunFailed(f"{failures} of {len(study.runs)} runs failed; the table says why")
+            raise SolverError(f"{failures} of {len(study.runs)} runs failed; the table says why")

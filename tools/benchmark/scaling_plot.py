@@ -1,4 +1,5 @@
-"""Draws a study's results.json. A program of its own, for whichever Python has matplotlib."""
+"""Draws a scaling study's results.json. This is a separate program, so that tools/scaling can run
+it in whichever Python has Matplotlib."""
 
 import json
 import sys

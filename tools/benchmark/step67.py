@@ -1,17 +1,19 @@
-"""The peer: deal.II's step-67 Euler solver, built from the installed examples."""
+"""Builds and times deal.II's Euler solver step-67, with which the benchmark compares a stage."""
 
 import hashlib
 import re
 from pathlib import Path
 
-from .command import RunFailed, note
-from .programs import Json, output_of
+from common import Json
+from common.command_line import note
+from common.programs import output_of
+from igrad import SolverError
 
 DEBIAN_EXAMPLE = Path("/usr/share/doc/libdeal.ii-doc/examples/step-67")
 COMPONENTS = 4
 STEPS = 10
 
-# Degree 4 on 128^2 cells, no output, and a few steps.
+# These edits to the source select degree 4 on 128² cells, no output, and a few steps.
 EDITS = {
     r"(int fe_degree\s*=)\s*\d+": r"\1 4",
     r"(int n_global_refinements\s*=)\s*\d+": r"\1 5",
@@ -24,13 +26,13 @@ def edited(source: str) -> str:
     for pattern, replacement in EDITS.items():
         source, places = re.subn(pattern, replacement, source)
         if places != 1:
-            raise RunFailed(f"this step-67.cc has {places} matches of {pattern}, not one. "
-                            "Use that of deal.II 9.4, or leave it out with --step-67 none")
+            raise SolverError(f"this step-67.cc has {places} matches of {pattern}, not one. "
+                              "Use that of deal.II 9.4, or leave it out with --step-67 none")
     return source
 
 
 def built(example: Path, cache: Path) -> Path:
-    """The program, compiled unless the cache holds one from the same source."""
+    """Compiles the program, unless the cache holds a build of the same source."""
     files = {"step-67.cc": edited((example / "step-67.cc").read_text(encoding="utf-8")),
              "CMakeLists.txt": (example / "CMakeLists.txt").read_text(encoding="utf-8")}
     folder = cache / ("step-67-" + hashlib.sha256(repr(files).encode()).hexdigest()[:12])
@@ -47,11 +49,11 @@ def built(example: Path, cache: Path) -> Path:
 
 
 def read_timers(output: str) -> Json:
-    """The cost of its Runge-Kutta steps, without set-up and the choice of their size."""
+    """The cost of step-67's Runge–Kutta steps, without the set-up and the choice of step size."""
     def find(pattern: str) -> str:
         match = re.search(pattern, output)
         if match is None:
-            raise RunFailed(f"step-67 printed nothing like {pattern}. Use that of deal.II 9.4")
+            raise SolverError(f"step-67 printed nothing like {pattern}. Use that of deal.II 9.4")
         return match[1]
 
     nodes = int(find(r"degrees of freedom: (\d+)")) // COMPONENTS
@@ -62,5 +64,5 @@ def read_timers(output: str) -> Json:
 
 
 def measure(program: Path) -> Json:
-    # It groups digits as the locale does.
+    # In other locales, step-67 groups the digits of the numbers that it prints.
     return read_timers(output_of(["env", "LC_ALL=C", str(program)], folder=program.parent))

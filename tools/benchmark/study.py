@@ -9,13 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from common import Json
+from igrad import BadRequest
 from igrad.case_text import assignments
-
-from .command import BadInput
-from .programs import Json, set_options
 
 # Rounding a count to a multiple of up to 1/16 of itself changes it by at most 3%.
 LEAST_TREES_PER_EDGE = 16
+
+
+def set_options(overrides: list[str]) -> list[str]:
+    return [word for override in overrides for word in ("--set", override)]
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Study:
 
 
 def case_value(case: Path, overrides: list[str], table: str, key: str) -> Any:
-    """As igrad reads it: the last override wins, and a value that is not TOML is a string."""
+    """Reads a key as igrad does: the last override wins, and text that is not TOML is a string."""
     try:
         documents = [tomllib.loads(case.read_text(encoding="utf-8-sig", errors="replace"))]
         for override in overrides:
@@ -56,7 +59,7 @@ def case_value(case: Path, overrides: list[str], table: str, key: str) -> Any:
                 name, _, text = override.partition("=")
                 documents.append(tomllib.loads(assignments({name: text})[0]))
     except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"cannot read {case} or a --set: {error}. Try igrad check") from error
+        raise BadRequest(f"cannot read {case} or a --set: {error}. Try igrad check") from error
     tables = [document.get(table) for document in reversed(documents)]
     return next((found[key] for found in tables if isinstance(found, dict) and key in found), None)
 
@@ -64,7 +67,7 @@ def case_value(case: Path, overrides: list[str], table: str, key: str) -> Any:
 def weak_cells(cells: list[int], factor: float) -> list[int]:
     """About `factor` times the cells, in the same proportions.
 
-    The counts share a power of two, since every rank holds all the trees that they leave.
+    The counts share a power of two. That keeps p4est's trees few, and every rank stores them all.
     """
     wanted = [count * factor**(1 / len(cells)) for count in cells]
     unit = 2**max(0, int(math.log2(min(wanted) / LEAST_TREES_PER_EDGE))) if len(cells) > 1 else 1
@@ -81,19 +84,19 @@ def scaled_storage(size: object, factor: float) -> object:
         return round(size * factor)
     match = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([a-zA-Z]*)\s*", str(size))
     if match is None:
-        raise BadInput(f"cannot scale the checkpoint storage '{size}'. Write it like \"4 GB\"")
+        raise BadRequest(f"cannot scale the checkpoint storage '{size}'. Write it like \"4 GB\"")
     return f"{float(match[1]) * factor:.6f} {match[2]}"
 
 
 def weak_overrides(case: Path, overrides: list[str], factor: float) -> list[str]:
-    """A finer mesh in the same box, for a time so much shorter that steps and CFL number stay."""
+    """Refines the mesh, and shortens the run so that its steps and CFL number stay the same."""
     cells = case_value(case, overrides, "mesh", "cells")
     end = case_value(case, overrides, "time", "end")
     if not (isinstance(cells, list) and cells
             and all(isinstance(count, int) and count > 0 for count in cells)):
-        raise BadInput(f"{case}: a weak study needs mesh.cells as a list of positive whole numbers")
+        raise BadRequest(f"{case}: a weak study needs mesh.cells as a list of positive integers")
     if not isinstance(end, (int, float, str)):
-        raise BadInput(f"{case}: a weak study needs time.end")
+        raise BadRequest(f"{case}: a weak study needs time.end")
     if factor == 1:
         return []
     finer = weak_cells(cells, factor)
@@ -110,7 +113,7 @@ def weak_overrides(case: Path, overrides: list[str], factor: float) -> list[str]
 
 def plan_runs(kind: str, case: Path, overrides: list[str], ranks: list[int],
               repetitions: int) -> list[Run]:
-    """In rounds, so that a slow spell of the machine does not fall on one rank count alone."""
+    """Repetitions come in rounds, so that a slow spell does not affect one rank count alone."""
     overrides = ["output.fields=[]", *overrides]
     own = {count: weak_overrides(case, overrides, count / ranks[0]) if kind == "weak" else []
            for count in ranks}

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Mapping
 
-from .markdown import cell, table
-from .programs import Json
+from common import Json
+from common.markdown import cell, table
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ TARGETS = {
     "sip_apply": Target("SIP apply, in triads", 6),
     "tangent_kernel": Target("hyperbolic kernel, the tangent's / the flow's", 2.2),
     "accurate_time": Target("gradient of the Euler blast, in 1e10 triads", 3.3),
-    "accurate_error": Target("its error, there and on a finer mesh, percent", 3.5),
+    "accurate_error": Target("error of that gradient, there and on a finer mesh, percent", 3.5),
     "extras": Target("forcing, inflow, gauges and a running objective add, percent", 15),
     "iterations": Target("iterations per solve, the most of any mesh or rank count", 6),
     "iterations_by_mesh": Target("iterations: the most on finer meshes / coarsest", NO_GROWTH),
@@ -55,16 +55,16 @@ TARGETS = {
     "large_memory": Target("memory per node, ten times the nodes / base", 1.3),
     "odd_cells": Target("cost per node, odd cell count / base", 1.2),
     "headline": Target("whole gradient on 2 ranks, seconds", 180),
-    "headline_aim": Target("the same, against the further aim", 60),
+    "headline_aim": Target("whole gradient on 2 ranks, seconds, against a further aim", 60),
     "adaptive_time_2": Target("adaptive gradient in 2D: times faster than uniform", 3, True),
-    "adaptive_error_2": Target("its largest deviation, percent", 1),
+    "adaptive_error_2": Target("adaptive gradient in 2D: largest deviation, percent", 1),
     "adaptive_time_3": Target("adaptive gradient in 3D: times faster than uniform", 3, True),
-    "adaptive_error_3": Target("its largest deviation, percent", 1),
+    "adaptive_error_3": Target("adaptive gradient in 3D: largest deviation, percent", 1),
     "many_parameters": Target("ten times the parameters in a forcing / base", 13),
     "many_stripes": Target("ten times the stripes in the initial state / base", 13),
     "many_files": Target("ten times the field files / base", 13),
     "jump_2": Target("a start with a jump / a smooth one, in 2D", 2),
-    "jump_3": Target("the same in 3D", 2),
+    "jump_3": Target("a start with a jump / a smooth one, in 3D", 2),
 }
 
 
@@ -82,5 +82,7 @@ def target_records(measured: Mapping[str, Measured]) -> Json:
 
 
 def target_table(measured: Mapping[str, Measured]) -> str:
-    records = list(target_records(measured).values())
-    return table(list(records[0]), [list(record.values()) for record in records])
+    """The targets that have been measured."""
+    return table(["what", "target", "measured", "verdict", "basis"],
+                 [list(record.values()) for key, record in target_records(measured).items()
+                  if key in measured])

@@ -1,19 +1,18 @@
-"""Counts what the ranks send in one stage, beside the model's counts. Needs Open MPI."""
+"""The benchmark's section that counts what the ranks send in one stage. It needs Open MPI."""
 
 import csv
 import re
 import tempfile
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from igrad import launch
+from common.command_line import note
+from common.markdown import table
+from common.runner import Runner
+from igrad import SolverError
 
-from .command import RunFailed, note
-from .markdown import paragraphs, table
 from .model import STAGES, Layout
-from .runner import OVERSUBSCRIBED, Runner
-from .sections import Section
+from .section import Section
 from .workload import Workload
 
 ALPHA = 0.0075
@@ -39,25 +38,23 @@ class Counts:
 
 def counts_of_run(runner: Runner, work: Workload) -> Counts:
     """Open MPI's monitoring misses PETSc's persistent sends, so those come from PETSc's log."""
-    with tempfile.TemporaryDirectory(prefix="igrad-bench-") as scratch:
+    runner = replace(runner, launcher=["env", "OMPI_MCA_pml=ob1,monitoring", *runner.launcher])
+    with tempfile.TemporaryDirectory(dir=runner.folder) as scratch:
         folder = Path(scratch)
         monitoring = {"OMPI_MCA_pml_monitoring_enable": "2",
                       "OMPI_MCA_pml_monitoring_enable_output": "3",
                       "OMPI_MCA_pml_monitoring_filename": str(folder / "sent")}
-        with warnings.catch_warnings(action="ignore"):
-            # A guess makes one more reduction while its history fills: at order 0, up to step 2.
-            summary = launch(
-                "run", work.case, folder / "result", work.settings(),
-                options=["--", "-log_view", f":{folder}/log:ascii_csv",
-                         "-sigma_guess_order", "0"],
-                launcher=["env", "OMPI_MCA_pml=ob1,monitoring", *runner.launcher, str(work.ranks)],
-                program=runner.programs / "igrad", environment=OVERSUBSCRIBED | monitoring)
+        # The initial guess makes an extra reduction until its history is full. At order 0, the
+        # history is full after step 2.
+        options = ["--", "-log_view", f":{folder}/log:ascii_csv", "-sigma_guess_order", "0"]
+        summary = runner.launch(folder / "result", work.case, "run", options, work.ranks,
+                                monitoring)
         profiles = "".join(path.read_text() for path in folder.glob("sent.*.prof"))
         scatters = [row for row in csv.DictReader((folder / "log").read_text().splitlines())
                     if row["Event Name"] == "VecScatterBegin"]
     reductions = re.search(r"MPI_COMM_WORLD.*\n.*\n.*\nA2A\t0\t\d+ bytes\t(\d+)", profiles)
     if reductions is None:
-        raise RunFailed("this MPI wrote no counts. It takes Open MPI with its monitoring")
+        raise SolverError("this MPI wrote no counts. It takes Open MPI with its monitoring")
     sent = re.findall(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", profiles, re.MULTILINE)
     return Counts(
         summary["elliptic"]["iterations"], int(reductions[1]),
@@ -69,8 +66,8 @@ def counts_of_run(runner: Runner, work: Workload) -> Counts:
 
 
 def counted_and_modelled(runner: Runner, work: Workload, alpha: float) -> tuple[Counts, Counts]:
-    """For a stage of the third step, and for the model at as many iterations."""
-    # So loose that no solve restarts, which the model leaves out.
+    """The counts for a stage of the third step, and the model's for as many iterations."""
+    # The model leaves out restarts of a solve, and at this loose tolerance there are none.
     work = replace(work, overrides={"igr.alpha": alpha, "elliptic.tolerance": 1e-3})
     two, three = (vars(counts_of_run(runner, replace(work, window=steps))) for steps in (2, 3))
     counted = Counts(**{key: (three[key] - two[key]) / STAGES for key in two})
@@ -79,6 +76,10 @@ def counted_and_modelled(runner: Runner, work: Workload, alpha: float) -> tuple[
 
 
 def traffic(section: Section) -> str:
+    """Messages, bytes and reductions on up to 64 ranks, beside the scaling model.
+
+    The table has what a rank sends in one stage on average, and the model's figure in brackets.
+    """
     square, cube = max(section.cells * 2 // 5, 8), max(section.cells // 10, 4)
     works = [Workload(2, square, ranks=ranks) for ranks in (4, 16, 48, 64)]
     works += [Workload(3, cube, ranks=ranks) for ranks in (8, 27, 64)]
@@ -89,7 +90,5 @@ def traffic(section: Section) -> str:
         pairs = list(zip(vars(counted).values(), vars(modelled).values()))[1:]
         rows.append([work.mesh, work.ranks, counted.iterations,
                      *(f"{own:,.0f} ({model:,.0f})" for own, model in pairs)])
-    return paragraphs(
-        "What a rank sends in one stage, on average; in brackets, the model's figure.",
-        table(["mesh", "ranks", "k", "reductions", "face messages", "face bytes",
-               "coarse exchanges", "coarse messages", "coarse bytes"], rows))
+    return table(["mesh", "ranks", "k", "reductions", "face messages", "face bytes",
+                  "coarse exchanges", "coarse messages", "coarse bytes"], rows)

@@ -1,24 +1,24 @@
-"""The triple blast at any size and degree, whole or as a window of its first steps. It runs
-under the paper's scheme, unless an override names the other."""
+"""The triple blast at any size and degree, as a whole run or as a window of its first steps. It
+runs under the paper's scheme unless an override names the robust scheme."""
 
 from __future__ import annotations
 
 import math
-import tomllib
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from pathlib import Path
 
-from checkout import ROOT
+from common import Settings
+from common.runner import Case
 
 END = 0.1
 CASES = {2: "triple_blast.toml", 3: "triple_blast_3d.toml"}
-# At degree 4, per cell along an edge. The stable step shrinks about like (degree + 1)^-2.25.
+# Time steps per cell along an edge, at degree 4. They grow about like (degree + 1)^2.25.
 STEPS_PER_CELL = {2: Fraction("7.04"), 3: Fraction("10.6")}
 CHECKPOINT_BYTES = 8e9
 
-PAPER_SOLVER = ("--", "-sigma_pc_type", "jacobi", "-sigma_ksp_max_it", "60",
-                "-sigma_ksp_convergence_test", "skip", "-sigma_guess_order", "0")
+
+def mesh_text(dimension: int, cells: int) -> str:
+    return f"{cells}{'²' if dimension == 2 else '³'}"
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,11 @@ class Workload:
     command: str = "run"
     ranks: int = 1
     options: tuple[str, ...] = ()
-    overrides: dict[str, object] = field(default_factory=dict)
-
-    @property
-    def case(self) -> Path:
-        return ROOT / "input" / CASES[self.dimension]
+    overrides: Settings = field(default_factory=dict)
 
     @property
     def mesh(self) -> str:
-        return f"{self.cells}{'²' if self.dimension == 2 else '³'}"
+        return mesh_text(self.dimension, self.cells)
 
     @property
     def whole_steps(self) -> int:
@@ -50,27 +46,30 @@ class Workload:
         return min(self.window or self.whole_steps, self.whole_steps)
 
     @property
-    def checkpoint_bytes(self) -> int:
-        """The storage that allows one recomputation of each step grows like sqrt(steps)."""
-        return round(CHECKPOINT_BYTES * math.sqrt(self.steps / self.whole_steps))
+    def length(self) -> str:
+        if self.steps == self.whole_steps:
+            return f"all {self.steps} steps"
+        return f"first {self.steps} of {self.whole_steps} steps"
 
-    def settings(self) -> dict[str, object]:
+    @property
+    def case(self) -> Case:
         share = self.steps / self.whole_steps
-        settings: dict[str, object] = {
+        settings: Settings = {
             "mesh.cells": [self.cells] * self.dimension, "mesh.degree": self.degree,
             "time.steps": self.steps, "time.end": END * share, "output.fields": [],
             "igr.scheme": "paper"}
         if self.command == "gradient":
-            settings["checkpoint.memory"] = self.checkpoint_bytes
-        return settings | self.overrides
+            # The memory with which each step is recomputed only once grows like sqrt(steps).
+            settings["checkpoint.memory"] = round(CHECKPOINT_BYTES * math.sqrt(share))
+        return Case(CASES[self.dimension], settings | self.overrides)
 
     def gradient(self, method: str = "discrete", *options: str) -> Workload:
         return replace(self, command="gradient", options=("--method", method, *options))
 
     def with_fifty_parameters(self) -> Workload:
-        """Adds 48 faint blasts to the case's two parameters, each with its own amplitude."""
-        pressure = tomllib.loads(self.case.read_text(encoding="utf-8"))["initial"]["pressure"]
-        amplitudes: dict[str, object] = {}
+        """Adds 48 faint blasts, whose amplitudes join the case's two parameters."""
+        pressure = self.case["initial.pressure"]
+        amplitudes: Settings = {}
         for number in range(48):
             amplitudes[f"parameters.a{number}"] = 0.01
             pressure += f" + blast(a{number}, {number % 8 + 2}/11, {number // 8 + 2}/9)"
@@ -78,7 +77,8 @@ class Workload:
 
 
 def of_like_size(cells: int, dimension: int, degree: int) -> Workload:
-    """As many nodes as cells^2, or (cells/8)^3, have at degree 4, in whole SIMD tiles."""
+    """A mesh with about the nodes of cells² or (cells/8)³ cells at degree 4. At other degrees, the
+    cells per edge are a multiple of 4, so that they fill whole SIMD batches."""
     edge = cells if dimension == 2 else max(cells // 8, 4)
     if degree != 4:
         edge = 4 * max(1, round(edge * 5 / (degree + 1) / 4))

@@ -1,7 +1,12 @@
 """The experiments behind tools/reproduce and docs/results.md.
 
-Each is a module with a function `reproduce(runner, full)` that returns an Outcome, and is listed
-in __main__.py.
+Each is a function of a runner and of the flag --full, and is listed in __main__.py. It returns its
+figures by name, and its numbers.
 """
 
-import checkout  # noqa: F401
+from typing import Any
+
+from common import Json
+
+Outcome = tuple[dict[str, Any], Json]
+PAGE_WIDTH = 12  # In inches.

@@ -1,21 +1,18 @@
 """Distances between fields, and central differences."""
 
-from __future__ import annotations
-
 import numpy as np
 
+from common.runner import Case, Runner
 from igrad import Fields, Results
 from igrad.fields import Array
 
-from .runner import Case, Runner
-
-# Differences divide the error of the elliptic solves by their step.
+# A finite difference divides the elliptic solves' error by its step, so that error must be tiny.
 TIGHT = {"elliptic.tolerance": 1e-12}
 POINTS_PER_CELL = 16
 
 
 def samples(fields: Fields, name: str, cells: int | None = None) -> Array:
-    """A 1D field at the points of a midpoint rule that resolves so many cells, or its own."""
+    """Samples a 1D field finely enough for a mesh of `cells` cells, by default the field's mesh."""
     return fields.grid(name, POINTS_PER_CELL * (cells or len(fields.corners)))[1]
 
 
@@ -38,6 +35,6 @@ def neighbours(runner: Runner, case: Case, parameter: str, step: float) -> tuple
 
 
 def objective_difference(runner: Runner, case: Case, parameter: str, step: float = 1e-5) -> float:
-    """The step is small because the flux has kinks, which a difference must not straddle."""
+    """The step is small, so that it crosses no point where the flux is not differentiable."""
     lower, upper = neighbours(runner, case, parameter, step)
     return float(upper.summary()["objective"] - lower.summary()["objective"]) / (2 * step)

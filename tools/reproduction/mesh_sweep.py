@@ -1,18 +1,17 @@
 """Whether the continuous adjoint converges as alpha shrinks with the mesh."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, Sequence
 
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from common.pictures import figure_grid
+from common.runner import Case, Runner
 from igrad import Results
 
+from . import PAGE_WIDTH, Outcome
 from .measures import l1_distance
-from .outcome import Outcome, figure_grid
 from .refinement import DERIVATIVES
-from .runner import Case, Runner
 
 STEPS_PER_CELL = 9
 POWERS = {"linear": "1", "sublinear": "2/3"}
@@ -45,7 +44,7 @@ def distance(first: Results, second: Results, series: str) -> float:
 
 
 def differences(runs: dict[int, Results]) -> dict[str, Any]:
-    """Between consecutive meshes, listed under the finer one."""
+    """The L¹ distances between consecutive meshes, each listed under the finer mesh."""
     results = list(runs.values())
     table = {series: [distance(*pair, series) for pair in zip(results, results[1:])]
              for series in SERIES}
@@ -62,7 +61,7 @@ def tolerance_effect(runner: Runner, design: Design, cells: int) -> dict[str, An
 
 
 def draw_profiles(sweep: Sweep) -> Any:
-    figure, axes = figure_grid(2, 4, height=2.8)
+    figure, axes = figure_grid(2, 4, 2.8, PAGE_WIDTH)
     designs = [design for design in sweep if design.derivatives == "cell"]
     for (whole, close), design in zip(axes.reshape(-1, 2), designs):
         for cells, results in sweep[design].items():
@@ -77,7 +76,7 @@ def draw_profiles(sweep: Sweep) -> Any:
 
 
 def draw_differences(tables: dict[Design, dict[str, Any]], meshes: Sequence[int]) -> Any:
-    figure, axes = figure_grid(2, 2, height=3.2, sharex=True, sharey="col")
+    figure, axes = figure_grid(2, 2, 3.2, PAGE_WIDTH, sharex=True, sharey="col")
     for design, table in tables.items():
         for panel, series in zip(axes[DERIVATIVES.index(design.derivatives)], SERIES):
             panel.loglog(table["cells"], table[series], f"C{design.width // 4}",
@@ -98,7 +97,7 @@ def draw_differences(tables: dict[Design, dict[str, Any]], meshes: Sequence[int]
     return figure
 
 
-def reproduce(runner: Runner, full: bool) -> Outcome:
+def mesh_sweep(runner: Runner, full: bool) -> Outcome:
     meshes = [128, 256, 512, 1024, 2048, 4096] if full else [128, 256, 512]
     sweep: Sweep = {design: {} for design in DESIGNS}
     for cells in meshes:
@@ -111,5 +110,5 @@ def reproduce(runner: Runner, full: bool) -> Outcome:
                     for design, runs in sweep.items()],
         "tolerance_effect": tolerance_effect(runner, DESIGNS[0], min(meshes[-1], 2048)),
     }
-    return Outcome({"mesh_sweep_profiles": draw_profiles(sweep),
-                    "mesh_sweep": draw_differences(tables, meshes)}, numbers)
+    return {"mesh_sweep_profiles": draw_profiles(sweep),
+            "mesh_sweep": draw_differences(tables, meshes)}, numbers

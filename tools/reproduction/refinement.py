@@ -1,18 +1,17 @@
 """How the continuous adjoint nears the true derivative as the mesh is refined at fixed alpha."""
 
-from __future__ import annotations
-
 from typing import Any, Sequence
 
+from common.runner import Case, Runner
+
 from .measures import objective_difference
-from .runner import Case, Runner
 
 DERIVATIVES = ("cell", "lifted")
 
 
 def refine(runner: Runner, cases: Sequence[Case], parameter: str) -> dict[str, Any]:
-    """The discrete adjoint stands for the truth; central differences confirm it on the first mesh.
-    Gives a row for each mesh, under each setting of igr.derivatives."""
+    """Returns a row for each mesh, under each setting of igr.derivatives. The discrete adjoint
+    gives the true derivative, which central differences confirm on the first mesh."""
     study: dict[str, Any] = {}
     for derivatives in DERIVATIVES:
         rows = study[derivatives] = []

@@ -1,18 +1,18 @@
 """The discrete adjoint beside the continuous one, as the shock widens from one cell to three."""
 
-from __future__ import annotations
+from common.pictures import figure_grid
+from common.runner import Case, Runner
 
+from . import PAGE_WIDTH, Outcome
 from .measures import relative_l1, samples
-from .outcome import Outcome, figure_grid
-from .runner import Case, Runner
 from .sensitivities import STYLES, SYMBOLS
 
 WIDTHS = (1, 2, 3)
 METHODS = ("discrete", "continuous")
 
 
-def reproduce(runner: Runner, full: bool) -> Outcome:
-    figure, axes = figure_grid(len(WIDTHS), len(SYMBOLS), height=2.3, sharex=True)
+def sine_adjoint(runner: Runner, full: bool) -> Outcome:
+    figure, axes = figure_grid(len(WIDTHS), len(SYMBOLS), 2.3, PAGE_WIDTH, sharex=True)
     rows = []
     for row, width in zip(axes, WIDTHS):
         case = Case("paper/sine_adjoint.toml", {"definitions.width": width})
@@ -32,4 +32,4 @@ def reproduce(runner: Runner, full: bool) -> Outcome:
     axes[0, 0].legend(fontsize=8)
     for panel in axes[-1]:
         panel.set_xlabel("x")
-    return Outcome({"sine_adjoint": figure}, {"widths": rows})
+    return {"sine_adjoint": figure}, {"widths": rows}

@@ -1,3 +1,3 @@
 """The studies that tools/validate runs."""
 
-import checkout  # noqa: F401
+import common  # noqa: F401

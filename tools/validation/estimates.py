@@ -1,14 +1,14 @@
 """The errors that `igrad converge` estimates, beside the true ones."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Callable, Iterator
 
+from common import Settings
+from common.markdown import write_table
+from common.runner import Case, Runner
+
 from . import sedov
-from .pages import write_table
-from .problems import TUBES, Settings, Tube, jump_settings
-from .runner import Runner
+from .problems import TUBES, Tube, jump_settings
 
 BAND = (0.7, 4)
 
@@ -17,8 +17,8 @@ BAND = (0.7, 4)
 class Problem:
     family: str
     example: str
-    settings: Callable[[int, int], Settings]  # By cells and degree.
-    truth: dict[str, float]  # Of "J", and of the derivative by each parameter.
+    settings: Callable[[int, int], Settings]  # A function of the cells and the degree.
+    truth: dict[str, float]  # The exact "J", and its derivative by each parameter.
     nodes: tuple[int, ...]
 
 
@@ -69,10 +69,11 @@ def problems() -> list[Problem]:
 
 def trials(runner: Runner, problem: Problem, nodes: int,
            degree: int) -> Iterator[tuple[str, float, bool]]:
-    """For J and each derivative: the estimate over the true error, and whether it is settled."""
+    """For J and each derivative, yields the name, the estimated error over the true error, and
+    whether the estimate has settled."""
     settings = problem.settings(nodes // (degree + 1), degree) | {"output.fields": []}
-    found = runner.run(problem.example, settings, "converge",
-                       parallel=problem.example == "triple_blast").summary()["convergence"]
+    case = Case(f"{problem.example}.toml", settings)
+    found = runner.run(case, "converge").summary()["convergence"]
     for name, truth in problem.truth.items():
         estimate = found["objective"] if name == "J" else found["gradient"][name]
         yield name, estimate["error"] / abs(estimate["value"] - truth), estimate["settled"]

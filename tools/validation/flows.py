@@ -1,21 +1,21 @@
 """Flows without an exact solution, against finer meshes and what is known of them."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from .pages import panels, write_picture, write_table
+from common.markdown import write_table
+from common.pictures import figure_grid, write_picture
+from common.runner import Case, Runner
+
 from .riemann import Riemann, State
-from .runner import Runner
 from .tubes import X, shock_position
 
 
 def shu_osher(runner: Runner) -> None:
     x = 10 * X - 5
-    densities = {cells: runner.run("shu_osher", {"mesh.cells": cells * 24 // 10})
+    densities = {cells: runner.run(Case("shu_osher.toml", {"mesh.cells": cells * 24 // 10}))
                  .series()[-1].sample("density", x[:, None]) for cells in (150, 300, 900)}
     finest = densities.pop(900)
-    figure, axes = panels(2)
+    figure, axes = figure_grid(1, 2)
     for axis, limits in zip(axes, [(-5, 5), (0.2, 2.7)]):
         for cells in (150, 300):
             axis.plot(x, densities[cells], linewidth=1.2, label=f"{cells} cells")
@@ -33,16 +33,15 @@ def quadrants(runner: Runner) -> None:
     edge = Riemann(State(1, 0.7276, 1), State(0.5313, 0, 0.4), 0.25)
     line = (np.arange(400) + 0.5) / 400
     square = np.stack(np.meshgrid(line, line), axis=-1)
-    figure, axes = panels(2, 4.2)
+    figure, axes = figure_grid(1, 2, 4.2)
     rows = []
     for axis, cells in zip(axes, (24, 48)):
-        fields = runner.run("riemann_2d", {"mesh.cells": [2 * cells] * 2},
-                            parallel=True).series()[-1]
+        fields = runner.run(Case("riemann_2d.toml", {"mesh.cells": [2 * cells] * 2})).series()[-1]
         density = fields.sample("density", square)
         shock = shock_position(fields.sample("pressure", np.c_[X, np.ones_like(X)]), edge)
         rows.append([f"{cells}²", f"{shock:.4f}", f"{0.5 + edge.time * edge.right.head:.4f}",
                      f"{np.abs(density - density.T).max():.0e}"])
-        levels = np.linspace(0.475, 1.675, 25)  # None at a quadrant's own density.
+        levels = np.linspace(0.475, 1.675, 25)  # No level equals a quadrant's initial density.
         picture = axis.contourf(line, line, density, levels, extend="both")
         axis.set(title=f"{cells}² cells", xlabel="x", ylabel="y", aspect=1)
     figure.colorbar(picture, label="density")
@@ -52,12 +51,12 @@ def quadrants(runner: Runner) -> None:
 
 
 def taylor_green(runner: Runner) -> None:
-    figure, axes = panels(2, 3.6)
+    figure, axes = figure_grid(1, 2, 3.6)
     rows = []
     for cells in (8, 12):
-        results = runner.run("taylor_green_3d", {"mesh.cells": [cells] * 3, "output.interval": 2.5,
-                                                 "time.end": 20,
-                                                 "output.fields": ["density"]}, parallel=True)
+        results = runner.run(Case("taylor_green_3d.toml", {
+            "mesh.cells": [cells] * 3, "output.interval": 2.5, "time.end": 20,
+            "output.fields": ["density"]}))
         history = results.history()
         drift = max(np.abs(history[name] / history[name][0] - 1).max()
                     for name in ("mass", "energy"))

@@ -1,16 +1,12 @@
 """Pictures of the examples that no other page draws."""
 
-from __future__ import annotations
-
 from typing import Any, Mapping
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from igrad.fields import Fields
-
-from .pages import panels, write_picture
-from .runner import Runner
+from common.pictures import figure_grid, write_picture
+from common.runner import Case, Runner
+from igrad import Fields
 
 
 def draw_map(axis: Any, fields: Fields, name: str, title: str,
@@ -23,9 +19,9 @@ def draw_map(axis: Any, fields: Fields, name: str, title: str,
 
 def gallery(runner: Runner) -> None:
     def final(example: str) -> Fields:
-        return runner.run(example, {}, parallel=True).series()[-1]
+        return runner.run(Case(f"{example}.toml")).series()[-1]
 
-    figure, axes = panels(3)
+    figure, axes = figure_grid(1, 3)
     for axis, (example, name) in zip(axes, [("sod_open", "density"),
                                             ("woodward_colella", "density"),
                                             ("spherical_charge", "pressure")]):
@@ -34,13 +30,12 @@ def gallery(runner: Runner) -> None:
         axis.set(title=f"{example}, t = {fields.time:g}", xlabel="x", ylabel=name)
     write_picture(figure, "boundaries-1d")
 
-    figure = Figure(figsize=(9.6, 5.6), layout="constrained")
-    for axis, example in zip(figure.subplots(2), ("forward_step", "double_mach")):
+    figure, axes = figure_grid(2, 1, 2.8)
+    for axis, example in zip(axes, ("forward_step", "double_mach")):
         draw_map(axis, final(example), "density", example)
     write_picture(figure, "boundaries-2d")
 
-    figure = Figure(figsize=(9.6, 3.4), layout="constrained")
-    axes = figure.subplots(1, 3, width_ratios=[1, 2, 2])
+    figure, axes = figure_grid(1, 3, 3.4, width_ratios=[1, 2, 2])
     fields = final("rayleigh_taylor")
     (x, y), density = fields.grid("density", [100, 600])
     axes[0].pcolormesh(np.r_[-x[::-1], x], y, np.r_[density[::-1], density].T, shading="nearest")
@@ -50,7 +45,7 @@ def gallery(runner: Runner) -> None:
     draw_map(axes[2], fields, "pressure", "y = 22", {"y": 22})
     write_picture(figure, "boundaries-gravity-3d")
 
-    figure, axes = panels(4, 2.3)
+    figure, axes = figure_grid(1, 4, 2.3)
     axes[0].plot(*final("tutorial").profile("pressure"), linewidth=1.2)
     axes[0].set(title="tutorial", xlabel="x", ylabel="pressure")
     for axis, example in zip(axes[1:], ("sedov", "adaptive_blast", "adaptive_blast_3d")):

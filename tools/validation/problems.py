@@ -1,19 +1,16 @@
 """Hard Riemann problems on the unit tube, as settings for input/sod.toml."""
 
-from __future__ import annotations
-
 import math
 import random
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from common import Settings
 from igrad import Fields
 from igrad.fields import Array
 
 from .riemann import Riemann, State
-
-Settings = dict[str, object]
 
 
 @dataclass(frozen=True)
@@ -51,13 +48,14 @@ class Tube:
 
     @property
     def window(self) -> Window:
-        """The sharp one of the problems that have it; else a wide one near the last wave."""
+        """A narrow window at the shock if the tube names one, or a wide one near the last wave."""
         if self.shock_window is not None:
             return Window(2, self.shock_window, 0.06)
         return Window(1, round(self.jump + self.end * self.exact.right.head - 0.03, 2), 0.12)
 
     def settings(self, nodes: int, degree: int = 3) -> Settings:
-        """With so many nodes on the unit tube, in a box that keeps the seam's waves outside it."""
+        """Puts `nodes` nodes on the unit tube. The periodic domain is so much longer that the waves
+        from its ends do not reach the tube."""
         cells = nodes // (degree + 1)
         speeds = [abs(state.velocity) + state.sound_speed_at(self.gamma)
                   for state in (self.left, self.right)]
@@ -69,7 +67,7 @@ class Tube:
             "time.end": self.end, "objective.terminal.window": self.window.integrand}
 
     def density_error(self, fields: Fields) -> float:
-        """Relative, in L1."""
+        """The relative L¹ error of the density."""
         x = (np.arange(20_000) + 0.5) / 20_000
         exact = self.exact.at(x)[0]
         return float(np.abs(fields.sample("density", x[:, None]) - exact).sum() / exact.sum())
@@ -93,7 +91,7 @@ def jump_settings(left: State, right: State, jump: float) -> Settings:
 
 
 def behind_shock(mach: float) -> State:
-    """It runs into gas at rest with a density of 1.4 and a sound speed of 1."""
+    """The state behind a shock that runs into gas at rest, of density 1.4 and sound speed 1."""
     compression = 6 * mach**2 / (mach**2 + 5)
     return State(1.4 * compression, mach * (1 - 1 / compression), (7 * mach**2 - 1) / 6)
 
@@ -112,7 +110,7 @@ TUBES = {
 
 
 def woodward_colella(nodes: int, degree: int = 3) -> Settings:
-    """A mirror image stands in for the walls."""
+    """Woodward and Colella's two blasts, with a mirror image in place of the walls."""
     return {"mesh.cells": 2 * (nodes // (degree + 1)), "mesh.size": 2, "mesh.origin": -1,
             "mesh.degree": degree, "time.end": 0.038, "parameters.x0": 0.1,
             "parameters.p_left": 1000, "initial.density": 1,
@@ -121,21 +119,22 @@ def woodward_colella(nodes: int, degree: int = 3) -> Settings:
 
 @dataclass(frozen=True)
 class RandomTube:
-    """A periodic unit tube, whose seam holds the opposite problem. The waves of the two do not
-    meet. The pressures of `tube` include the stiffness, which makes its gas an ideal one."""
+    """A periodic unit tube. Where its ends meet, a second Riemann problem starts, whose waves do
+    not reach those of the first. The pressures of `tube` include the stiffness p_inf, so that the
+    exact solution is that of an ideal gas."""
 
     tube: Tube
     stiffness: float
     degree: int
 
     def derivative_of(self, window: Window) -> float:
-        """The exact one, by the diaphragm's place, on which the seam's waves do not depend."""
+        """The exact derivative by the diaphragm's position, which the second problem ignores."""
         ahead, behind = (replace(self.tube, jump=self.tube.jump + step) for step in (1e-5, -1e-5))
         return (window.of(ahead.exact) - window.of(behind.exact)) / 2e-5
 
     @property
     def window(self) -> Window:
-        """On that side of the diaphragm on which the waves' effects cancel least."""
+        """The window lies on the side of the diaphragm where the waves' effects cancel least."""
         return max((Window(1, round(self.tube.jump + offset, 2), 0.12) for offset in (-0.1, 0.1)),
                    key=lambda window: abs(self.derivative_of(window)))
 
@@ -150,8 +149,8 @@ class RandomTube:
 
 
 def random_tube(seed: int) -> RandomTube:
-    """Ratios of density and pressure up to 1e6, Mach numbers up to 50, any degree, and in one of
-    three a stiffened gas."""
+    """Draws ratios of density and pressure up to 1e6, Mach numbers up to 50, and any degree. Every
+    third tube holds a stiffened gas."""
     draw = random.Random(seed)
     stiffness = 10 ** draw.uniform(-2, 2) if seed % 3 == 0 else 0
     gamma = draw.uniform(1.1, 7 if stiffness else 3)

@@ -1,7 +1,5 @@
 """The exact solution of a Riemann problem in a polytropic gas."""
 
-from __future__ import annotations
-
 import math
 from typing import Callable, NamedTuple
 
@@ -57,7 +55,7 @@ class Wave:
 
 
 class Riemann:
-    """A vacuum comes out as a gas of next to no pressure."""
+    """Where the exact solution has a vacuum, this one has a gas of almost no pressure."""
 
     def __init__(self, left: State, right: State, time: float, gamma: float = GAMMA,
                  jump: float = 0.5) -> None:
@@ -78,7 +76,8 @@ class Riemann:
         return np.where(speed < self.contact, self.left.at(speed), self.right.at(speed))
 
     def integral(self, integrand: Callable[[Array, Array], Array]) -> float:
-        """Of a smooth function of x and the state over [0, 1], by Gauss's rule between waves."""
+        """Integrates a smooth function of x and the state over [0, 1], by Gauss's rule between
+        the waves."""
         speeds = [self.left.head, self.left.tail, self.contact, self.right.tail, self.right.head]
         edges = np.clip([0] + [self.jump + self.time * speed for speed in speeds] + [1], 0, 1)
         nodes, weights = np.polynomial.legendre.leggauss(64)  # type: ignore[no-untyped-call]

@@ -1,24 +1,26 @@
 """The robust scheme on its defaults, in problems that are known to break shock codes."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
-from .pages import write_table
+from common.markdown import write_table
+from common.runner import Case, Runner
+
 from .problems import TUBES, random_tube, woodward_colella
-from .runner import Runner
 from .trials import Trial, write_record
 
 DEGREES = range(1, 8)
+TUBE = Case("sod.toml")
+WITHOUT_FIELDS = TUBE.changed({"output.fields": []})
 
 
 def densities(runner: Runner) -> None:
     rows = []
     for name, tube in TUBES.items():
-        ends = (runner.run("sod", tube.settings(800, degree)).series()[-1] for degree in DEGREES)
+        ends = (runner.run(TUBE.changed(tube.settings(800, degree))).series()[-1]
+                for degree in DEGREES)
         rows.append([name, *(f"{tube.density_error(fields):.4f}" for fields in ends)])
     for degree in DEGREES:
-        runner.run("sod", woodward_colella(800, degree))
+        runner.run(TUBE.changed(woodward_colella(800, degree)))
     rows.append(["Woodward–Colella", *["runs"] * len(DEGREES)])
     write_table("validation.md", "hard tubes", ["problem", *(f"p = {p}" for p in DEGREES)], rows)
 
@@ -31,8 +33,8 @@ def derivatives(runner: Runner) -> None:
         errors = []
         for share in (0, 1 / 3, 2 / 3):
             moved = replace(tube, jump=tube.jump + share * 4 / nodes)
-            settings = moved.settings(nodes) | {"output.fields": []}
-            found = runner.run("sod", settings, "gradient").summary()["gradient"]
+            case = WITHOUT_FIELDS.changed(moved.settings(nodes))
+            found = runner.gradient(case).summary()["gradient"]
             exact = moved.exact_derivatives()
             errors.append([100 * (found[key] / exact[key] - 1) for key in names])
         spans = [f"{min(column):+.1f}% to {max(column):+.1f}%" for column in zip(*errors)]
@@ -43,7 +45,7 @@ def derivatives(runner: Runner) -> None:
 
 def random_trial(runner: Runner, seed: int) -> Trial:
     problem = random_tube(seed)
-    summary = runner.run("sod", problem.settings() | {"output.fields": []}, "gradient").summary()
+    summary = runner.gradient(WITHOUT_FIELDS.changed(problem.settings())).summary()
     return Trial(f"seed {seed}, degree {problem.degree}", summary["gradient"]["x0"],
                  problem.derivative_of(problem.window), summary["trust"])
 

@@ -1,7 +1,5 @@
 """Sedov's blast in a gas with a density of 1 and gamma = 1.4, from its similarity equations."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

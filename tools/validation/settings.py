@@ -1,12 +1,11 @@
 """Which alpha, smoothing and degree carry the paper's scheme through Riemann problems."""
 
-from __future__ import annotations
-
-from .pages import write_table
-from .riemann import Riemann, State
+from common.markdown import write_table
+from common.runner import Case, Runner
 from igrad import SolverError
 
-from .runner import Runner
+from . import problems
+from .riemann import Riemann, State
 from .tubes import TUBES, density_error
 
 NODES = 240
@@ -14,8 +13,8 @@ ALPHAS = ("h^2/4", "h^2", "5*h^2")
 PROBLEMS = {
     "Sod": (TUBES["sod"][1], ("h/2", "h", "3*h")),
     "Mach 10": (TUBES["mach_10"][1], ("h", "3*h")),
-    "pressure ratio 10⁵": (Riemann(State(1, 0, 1000), State(1, 0, 0.01), 0.012), ("h", "3*h")),
-    "two rarefactions": (Riemann(State(1, -2, 0.4), State(1, 2, 0.4), 0.15), ("h", "3*h")),
+    "pressure ratio 10⁵": (problems.TUBES["Toro 3"].exact, ("h", "3*h")),
+    "two rarefactions": (problems.TUBES["two rarefactions"].exact, ("h", "3*h")),
 }
 
 
@@ -23,10 +22,10 @@ def outcome(runner: Runner, exact: Riemann, degree: int, smoothing: str, alpha: 
     jumps = {f"initial.{name}": f"if(x < 0.5, {left}, {right})"
              for name, left, right in zip(State._fields, exact.left.ahead, exact.right.ahead)}
     try:
-        results = runner.run("sod", {**jumps, "time.end": exact.time, "mesh.degree": degree,
-                                     "mesh.cells": 2 * NODES // (degree + 1), "igr.alpha": alpha,
-                                     "initial.smoothing": smoothing, "igr.scheme": "paper",
-                                     "mesh.origin": -0.5})
+        results = runner.run(Case("sod.toml", {
+            **jumps, "time.end": exact.time, "mesh.degree": degree, "mesh.origin": -0.5,
+            "mesh.cells": 2 * NODES // (degree + 1), "igr.alpha": alpha, "igr.scheme": "paper",
+            "initial.smoothing": smoothing}))
     except SolverError:
         return "fails"
     return f"{density_error(results.series()[-1], exact):.3f}"

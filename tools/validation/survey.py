@@ -1,15 +1,13 @@
 """Derivatives of many flows and measurements, beside the objective's slope over a wide step."""
 
-from __future__ import annotations
-
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .pages import write_table
-from .problems import Settings
-from .runner import Runner
+from common import Settings
+from common.markdown import write_table
+from common.runner import Case, Runner
+
 from .trials import Trial, write_record
 
 WIDE_STEP = 0.03
@@ -24,7 +22,7 @@ class Flow:
     family: str
     case: str
     settings: Settings = field(default_factory=dict)
-    only: str | None = None  # The one measurement to take.
+    only: str | None = None  # Names a measurement to take alone.
 
     @property
     def path(self) -> Path:
@@ -75,11 +73,12 @@ FLOWS = [
 
 
 def trials_of(runner: Runner, flow: Flow) -> list[Trial]:
-    def summary_of(command: str, more: Settings) -> dict[str, Any]:
-        return runner.run(flow.path, flow.settings | more | {"output.fields": []},
-                          command).summary()
+    case = Case(flow.path, flow.settings | {"output.fields": []})
 
-    parameters = tomllib.loads(flow.path.read_text(encoding="utf-8"))["parameters"]
+    def summary_of(command: str, more: Settings) -> dict[str, Any]:
+        return runner.run(case.changed(more), command).summary()
+
+    parameters = case.contents()["parameters"]
     beside = {parameter: [summary_of("run", {f"parameters.{parameter}": value * factor})
                           for factor in (1 - WIDE_STEP, 1 + WIDE_STEP)]
               for parameter, value in parameters.items()}

@@ -1,15 +1,15 @@
-"""Derivatives beside their right values, and the record of their verdicts."""
-
-from __future__ import annotations
+"""Compares derivatives with their right values, and tabulates their verdicts."""
 
 from dataclasses import dataclass
 from typing import Any, Mapping, Sequence
 
-from .pages import write_table
+from common.markdown import write_table
 
 
 @dataclass(frozen=True)
 class Trial:
+    """One computed derivative, beside its right value."""
+
     name: str
     derivative: float
     right: float
@@ -39,7 +39,7 @@ class Trial:
 
 
 def write_record(name: str, families: Mapping[str, Sequence[Trial]]) -> None:
-    """Also prints each trial that is not good, or not called ok."""
+    """Writes the table, and prints each derivative that is off by over 10% or not called ok."""
     everything = [trial for trials in families.values() for trial in trials]
     for trial in everything:
         if not (trial.is_ok and trial.is_good):

@@ -1,15 +1,14 @@
 """Shock tubes against their exact solutions."""
 
-from __future__ import annotations
-
 import numpy as np
 
+from common.markdown import write_table
+from common.pictures import figure_grid, write_picture
+from common.runner import Case, Runner
 from igrad import Fields
 from igrad.fields import Array
 
-from .pages import panels, write_picture, write_table
 from .riemann import Riemann, State
-from .runner import Runner
 
 X: Array = (np.arange(40_000) + 0.5) / 40_000
 DRIVER_PRESSURE = 116.5 / (1 - 0.2 * 8.25 / 11) ** 7
@@ -39,13 +38,13 @@ def shock_position(pressure: Array, exact: Riemann) -> float:
 
 
 def convergence(runner: Runner) -> None:
-    figure, axes = panels(len(TUBES))
+    figure, axes = figure_grid(1, len(TUBES))
     rows = []
     for axis, (example, (title, exact, length)) in zip(axes, TUBES.items()):
         errors = []
         for cells in (100, 200, 400):
-            series = runner.run(example, {"mesh.cells": cells * length,
-                                          "output.interval": exact.time / 2}).series()
+            settings = {"mesh.cells": cells * length, "output.interval": exact.time / 2}
+            series = runner.run(Case(f"{example}.toml", settings)).series()
             errors.append(density_error(series[-1], exact))
             middle, end = (shock_position(series[i].sample("pressure", X[:, None]), exact)
                            for i in (1, -1))
@@ -66,7 +65,7 @@ def convergence(runner: Runner) -> None:
     rows = []
     for degree in (2, 3, 5):
         cells = 2048 // (degree + 1)
-        results = runner.run("sod", {"mesh.cells": 2 * cells, "mesh.degree": degree})
+        results = runner.run(Case("sod.toml", {"mesh.cells": 2 * cells, "mesh.degree": degree}))
         rows.append([f"igrad, degree {degree}", cells * (degree + 1),
                      f"{density_error(results.series()[-1], sod()):.2e}"])
     rows += [["MFC, IGR (published)", 2048, "1.39e-03"],
@@ -75,7 +74,7 @@ def convergence(runner: Runner) -> None:
 
 
 def sod_objective(left_pressure: float) -> float:
-    """That of input/sod.toml, for the exact solution."""
+    """The objective of input/sod.toml, for the exact solution."""
     def window(x: Array, state: Array) -> Array:
         return np.asarray(state[0] * np.exp(-((x - 0.75) / 0.08) ** 2))
 
@@ -89,7 +88,7 @@ def sod_derivative() -> float:
 def derivative(runner: Runner) -> None:
     rows: list[list[object]] = []
     for cells in (50, 100, 200, 400):
-        summary = runner.run("sod", {"mesh.cells": 2 * cells}, "gradient").summary()
+        summary = runner.gradient(Case("sod.toml", {"mesh.cells": 2 * cells})).summary()
         slope = summary["gradient"]["p_left"]
         rows.append([cells, f"{summary['objective']:.6f}", f"{slope:.6f}",
                      f"{abs(slope / sod_derivative() - 1):.1e}"])

@@ -1,19 +1,22 @@
-"""What both command lines share: errors with igrad's exit statuses, and types of options."""
+"""Options and errors of the tools' command lines. Errors end a tool with igrad's exit statuses."""
 
 import argparse
 import math
+import shlex
 import sys
-from typing import Callable, NoReturn
+from typing import Callable, Collection, Iterable, NoReturn
 
-from igrad import BadRequest as BadInput, Error, FileError, SolverError as RunFailed
-
-__all__ = ["BadInput", "FileError", "Parser", "RunFailed", "amount", "count", "counts",
-           "exit_status", "note"]
+from igrad import BadRequest, Error, FileError
 
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise BadInput(f"{message}. See --help")
+        raise BadRequest(f"{message}. See --help")
+
+    def require_known(self, kind: str, names: Iterable[str], known: Collection[str]) -> None:
+        for name in names:
+            if name not in known:
+                self.error(f"there is no {kind} '{name}'. Choose from {', '.join(known)}")
 
 
 def count(text: str) -> int:
@@ -32,16 +35,25 @@ def amount(text: str) -> float:
     return float(text)
 
 
+def launcher_words(text: str) -> list[str]:
+    words = shlex.split(text)
+    if not words:
+        raise ValueError
+    return words
+
+
 def note(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
 def exit_status(tool: str, main: Callable[[list[str]], None]) -> int:
+    """Calls a tool's main function, and turns a failure into one line and an exit status."""
     try:
         main(sys.argv[1:])
     except (Error, OSError) as error:
         note(f"{tool}: error: {error}")
         return error.status if isinstance(error, Error) else FileError.status
     except KeyboardInterrupt:
+        note(f"{tool}: interrupted")
         return 130
     return 0

@@ -1,0 +1,113 @@
+"""The benchmark's sections on what users wait for: an accurate gradient, an adaptive mesh, and a
+run with all that a real case adds."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from common import Settings
+from common.markdown import table
+from common.runner import DEFAULT_DEGREE, Case
+
+from .section import WALL, Section
+from .targets import Measured
+from .workload import mesh_text
+
+TRUE_DERIVATIVE = 0.00802  # Extrapolated from runs of the finite-volume code Athena++.
+OWN_SETTINGS = "its own"
+FOR_GRADIENTS: Settings = {"output.fields": [], "checkpoint.memory": "4 GB"}
+OPEN_BOX: Settings = {
+    "igr.scheme": "robust", "boundary.y": "wall", "boundary.x_high": "outflow",
+    "boundary.x_low": {"type": "inflow", "density": 1, "velocity": [0, 0], "pressure": 1}}
+EXTRAS: Settings = {
+    "boundary.x_low.pressure": "1 + 0.01*sin(40*t)*sin(pi*y)^2",
+    "forcing.energy": "0.1*sin(40*t)*exp(-((x - 0.5)^2 + (y - 0.2)^2)/0.1^2)",
+    "gauges": {"near": [0.4, 0.4], "far": [0.9, 0.9]},
+    "objective.running.heat": "p*exp(-((x - 0.5)^2 + (y - 0.5)^2)/0.1^2)"}
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    settings: str
+    cells: int
+    error: float  # Of dJ/dA1, in percent.
+    seconds: float
+    triads: float
+
+
+def defaults_at(degree: int) -> Settings:
+    """Puts the robust scheme's defaults in place of the settings of input/euler_blast.toml."""
+    return {"mesh.degree": degree, "igr.alpha": f"(2*h/{degree + 1})^2",
+            "elliptic.tolerance": 1e-6, "time.scheme": "ssprk3", "time.cfl": 0.5}
+
+
+def accuracies(section: Section, degrees: list[int]) -> list[Accuracy]:
+    """Times the gradient on four meshes, with the case's own settings and with the defaults at
+    each degree. With the default --cells, the third mesh is the one in the case file."""
+    choices: dict[str, tuple[int, Settings]] = {OWN_SETTINGS: (DEFAULT_DEGREE, {})}
+    choices |= {f"defaults, degree {degree}": (degree, defaults_at(degree)) for degree in degrees}
+    cases = {}
+    for name, (degree, settings) in choices.items():
+        for share in (0.7, 1, 1.4, 2):
+            cells = max(2 * round(section.cells * share / (degree + 1) / 2), 4)
+            cases[name, cells] = Case("euler_blast.toml",
+                                      {"mesh.cells": [cells, cells], **FOR_GRADIENTS, **settings})
+    *results, kernels = section.measure({
+        **{f"{name}, {cells}²": partial(section.time_case, case, "gradient")
+           for (name, cells), case in cases.items()},
+        "kernels": partial(section.time_kernels, section.base())}).values()
+    return [Accuracy(name, cells, 100 * (series.summary["gradient"]["A1"] / TRUE_DERIVATIVE - 1),
+                     series[WALL], series[WALL] / (1e-9 * kernels["triad"]))
+            for (name, cells), series in zip(cases, results)]
+
+
+def accuracy(section: Section) -> str:
+    """The time to the Euler equations' derivative, on several meshes.
+
+    The case is input/euler_blast.toml, with its own faster settings and with the defaults.
+    """
+    found = accuracies(section, [DEFAULT_DEGREE])
+    finest = [one for one in found if one.settings == OWN_SETTINGS][-2:]
+    basis = f"input/euler_blast.toml, {finest[0].cells}²"
+    section.ratios["accurate_time"] = Measured(finest[0].triads / 1e10, basis)
+    section.ratios["accurate_error"] = Measured(max(abs(one.error) for one in finest), basis)
+    return table(["settings", "cells", "error of dJ/dA1, %", "seconds", "10¹⁰ triads"],
+                 [["faster" if one.settings == OWN_SETTINGS else "defaults", f"{one.cells}²",
+                   f"{one.error:.1f}", one.seconds, one.triads / 1e10] for one in found])
+
+
+def adaptive(section: Section) -> str:
+    """A gradient on an adaptive mesh and on the uniform mesh of its finest level, in 2D and 3D.
+
+    The case is a compact blast, on 2 ranks and with 4 GB for checkpoints.
+    """
+    rows = []
+    for dimension, file in ((2, "adaptive_blast.toml"), (3, "adaptive_blast_3d.toml")):
+        case = Case(file, FOR_GRADIENTS | {"igr.scheme": "paper"})
+        cells = case.cells[0] << case["refine.levels"]
+        cases = {"adaptive": case,
+                 "uniform": case.changed({"mesh.cells": [cells] * dimension, "refine.levels": 0})}
+        results = section.measure({
+            f"{mesh_text(dimension, cells)}, {name}":
+            partial(section.time_case, case, "gradient", ranks=2) for name, case in cases.items()})
+        refined, uniform = results.values()
+        found, exact = ([series.summary["objective"], *series.summary["gradient"].values()]
+                        for series in (refined, uniform))
+        error = 100 * max(abs(value / reference - 1) for value, reference in zip(found, exact))
+        section.ratios[f"adaptive_time_{dimension}"] = Measured(uniform[WALL] / refined[WALL],
+                                                                f"input/{file}")
+        section.ratios[f"adaptive_error_{dimension}"] = Measured(error, f"input/{file}")
+        rows += [[name, series.summary["cells"], *(f"{value:.6g}" for value in values)]
+                 for (name, series), values in zip(results.items(), (found, exact))]
+    return table(["run", "cells at the end", "J", "dJ/dA", "dJ/dwidth"], rows)
+
+
+def extras(section: Section) -> None:
+    """What forcing, an inflow, gauges and a running objective add to a run.
+
+    Both runs use the robust scheme between walls, an inflow and an outflow. The extras are an
+    inflow and a heat source that vary in space and time, two gauges, and a running objective.
+    """
+    plain = replace(section.base(), overrides=OPEN_BOX)
+    without, loaded = section.measure(
+        {"plain": plain, "with extras": replace(plain, overrides=OPEN_BOX | EXTRAS)}, 3).values()
+    section.record("extras", 100 * (loaded[WALL] / without[WALL] - 1), plain)

@@ -1,0 +1,133 @@
+"""Times the runs of one section of the benchmark, and keeps every measurement."""
+
+import csv
+import math
+import statistics
+import tempfile
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Callable, Sequence
+
+from common import Json
+from common.command_line import note
+from common.markdown import table
+from common.programs import output_of
+from common.runner import Case, Runner
+from igrad import SolverError
+from igrad.case_text import assignments
+
+from .targets import Measured
+from .workload import Workload
+
+# After so many time steps, the elliptic solver's initial guess is as good as it gets.
+SETTLING_STEPS = 40
+COST = "ns_per_node_stage"
+WALL = "wall_seconds"
+Jobs = dict[str, Workload | Callable[[], Json]]
+
+
+@dataclass
+class Series:
+    """The repetitions of one measurement. Indexing by a figure's name gives its median."""
+    runs: list[Json]
+
+    def __getitem__(self, key: str) -> float:
+        return float(statistics.median(run[key] for run in self.runs))
+
+    def optional(self, key: str) -> float | None:
+        return self[key] if key in self.runs[0] else None
+
+    @property
+    def summary(self) -> Json:
+        return dict(self.runs[0]["summary"])
+
+
+def figures_of(summary: Json, history: list[dict[str, str]]) -> Json:
+    """A run's figures under plain keys, beside its summary."""
+    run = {**summary["performance"], "nodes": summary["nodes"], "steps": summary["steps"]}
+    elliptic = summary.get("elliptic", {})
+    if elliptic.get("solves"):
+        run["iterations"] = elliptic["iterations"] / elliptic["solves"]
+        solves_per_step = elliptic["solves"] / summary["steps"]
+        by_step = [float(row["iterations"]) / solves_per_step for row in history[1:]]
+        run["iterations_by_step"] = [round(value, 3) for value in by_step]
+        if len(by_step) > SETTLING_STEPS:
+            run["settled_iterations"] = statistics.fmean(by_step[SETTLING_STEPS:])
+    if "checkpoint" in summary:
+        run["forward_sweeps"] = summary["checkpoint"]["forward_steps"] / summary["steps"]
+        run["derivatives"] = sum(value != 0 for value in summary["gradient"].values())
+    return run | {"summary": {key: summary[key] for key in summary if key != "performance"}}
+
+
+@dataclass
+class Section:
+    """The options of one section, and what the section has measured so far."""
+    runner: Runner
+    cells: int = 160
+    degrees: Sequence[int] = ()
+    window: int = 60
+    whole: bool = False
+    repetitions: int | None = None
+    peer: Path | None = None  # deal.II's program step-67.
+    ratios: dict[str, Measured] = field(default_factory=dict)
+    runs: dict[str, list[Json]] = field(default_factory=dict)
+
+    def shortened(self, work: Workload, divisor: int = 1) -> Workload:
+        """The workload's first window/divisor steps, unless the section times whole runs."""
+        return work if self.whole else replace(work, window=math.ceil(self.window / divisor))
+
+    def base(self, divisor: int = 1) -> Workload:
+        return self.shortened(Workload(2, self.cells), divisor)
+
+    def record(self, target: str, value: float, work: Workload, remark: str = "") -> None:
+        self.ratios[target] = Measured(value, f"{work.mesh}, {work.length}{remark}")
+
+    def time_case(self, case: Case, command: str, options: Sequence[str] = (),
+                  ranks: int = 1) -> Json:
+        with tempfile.TemporaryDirectory(dir=self.runner.folder) as scratch:
+            summary = self.runner.launch(Path(scratch), case, command, options, ranks)
+            history = list(csv.DictReader(Path(scratch, "history.csv").read_text().splitlines()))
+        if summary["ranks"] != ranks:
+            raise SolverError(f"igrad did not run on {ranks} ranks. Use a --launcher of its MPI")
+        return figures_of(summary, history) | {"settings": case.settings, "options": options}
+
+    def time_workload(self, work: Workload) -> Json:
+        return self.time_case(work.case, work.command, work.options, work.ranks)
+
+    @property
+    def kernels_program(self) -> Path:
+        return self.runner.program.with_name("igrad-kernels")
+
+    def time_kernels(self, work: Workload) -> Json:
+        """Nanoseconds per node for each kernel, and for a triad."""
+        output = output_of([str(self.kernels_program), str(work.case.path),
+                            *assignments(work.case.settings)])
+        lines = (line.rpartition(",") for line in output.splitlines())
+        return {name: float(value) for name, _, value in lines}
+
+    def measure(self, jobs: Jobs, rounds: int = 1) -> dict[str, Series]:
+        """`rounds` is the default for windows. A whole run is long enough to be timed once."""
+        return self.interleave(jobs, self.repetitions or (1 if self.whole else rounds))
+
+    def interleave(self, jobs: Jobs, rounds: int = 1) -> dict[str, Series]:
+        """Reverses the order in each round, so that a slow spell affects all jobs alike."""
+        for number in range(rounds):
+            for name in list(jobs)[::-1 if number % 2 else 1]:
+                note(f"  {name} ({number + 1} of {rounds})")
+                job = jobs[name]
+                run = self.time_workload(job) if isinstance(job, Workload) else job()
+                self.runs.setdefault(name, []).append(run)
+        return {name: Series(self.runs[name]) for name in jobs}
+
+    def table_of_runs(self) -> str:
+        rows = []
+        for name, runs in self.runs.items():
+            if COST in runs[0]:
+                series, costs = Series(runs), [run[COST] for run in runs]
+                spread = f"{min(costs):.3g} to {max(costs):.3g}" if len(costs) > 1 else None
+                rows.append([name, runs[0]["nodes"], runs[0].get("steps"), series[COST], spread,
+                             *map(series.optional, ("iterations", WALL, "forward_sweeps",
+                                                    "peak_memory_mb"))])
+        return table(["run", "nodes", "steps", "forward ns per node and stage", "range",
+                      "iterations per solve", "seconds", "forward sweeps", "peak memory, MB"],
+                     rows) if rows else ""
