@@ -26,7 +26,8 @@ def main(words: list[str]) -> None:
         description="Runs the validation cases, and rewrites their tables and pictures in docs/.")
     parser.add_argument("studies", nargs="*", metavar="STUDY",
                         help=f"any of {', '.join(STUDIES)} (all)")
-    parser.add_argument("--igrad", type=Path, help="the program (build/bin/igrad)")
+    parser.add_argument("--igrad", type=Path,
+                        help="the program (build/bin/igrad, or else igrad on the PATH)")
     parser.add_argument("--ranks", type=count, default=1,
                         help="for a large case, or for several small cases at once (1)")
     options = parser.parse_args(words)
