@@ -10,7 +10,7 @@
 #include <string_view>
 #include <thread>
 
-#include "study/reporter.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

@@ -12,7 +12,7 @@
 #include "base/runtime.hpp"
 #include "igrad/error.hpp"
 #include "io/shared_file.hpp"
-#include "study/execute.hpp"
+#include "study/command/execute.hpp"
 
 namespace igrad {
 namespace {

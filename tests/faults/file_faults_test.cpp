@@ -14,7 +14,7 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "io/shared_file.hpp"
-#include "study/execute.hpp"
+#include "study/command/execute.hpp"
 #include "support/failing_files.hpp"
 
 namespace igrad::test {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
-#include "study/computations.hpp"
+#include "study/sweeps/computations.hpp"
 #include "support/test_cases.hpp"
 
 namespace igrad::test {

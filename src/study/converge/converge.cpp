@@ -8,12 +8,12 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "case/load.hpp"
-#include "study/computations.hpp"
 #include "study/converge/extrapolation.hpp"
-#include "study/converge/ladder.hpp"
-#include "study/footprint.hpp"
-#include "study/preflight.hpp"
-#include "study/task_progress.hpp"
+#include "study/converge/mesh_family.hpp"
+#include "study/output/progress.hpp"
+#include "study/preflight/requirements.hpp"
+#include "study/resources/footprint.hpp"
+#include "study/sweeps/computations.hpp"
 
 namespace igrad {
 namespace {

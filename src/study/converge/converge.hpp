@@ -6,8 +6,8 @@
 
 #include "case/case.hpp"
 #include "io/reports/summary.hpp"
-#include "study/reporter.hpp"
-#include "study/request.hpp"
+#include "study/command/request.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

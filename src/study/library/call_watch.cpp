@@ -3,7 +3,7 @@
 #include <exception>
 
 #include "base/parallel.hpp"
-#include "study/preflight.hpp"
+#include "study/preflight/requirements.hpp"
 
 namespace igrad {
 

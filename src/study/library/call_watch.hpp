@@ -2,7 +2,7 @@
 
 #include "igrad/igrad.hpp"
 #include "study/output/outputs.hpp"
-#include "study/task_progress.hpp"
+#include "study/output/progress.hpp"
 
 namespace igrad {
 

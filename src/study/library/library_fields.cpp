@@ -7,7 +7,7 @@
 #include "base/parallel.hpp"
 #include "physics/layout.hpp"
 #include "state/derived_fields.hpp"
-#include "study/node_values.hpp"
+#include "study/run/node_values.hpp"
 
 namespace igrad {
 namespace {

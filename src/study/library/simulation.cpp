@@ -9,14 +9,14 @@
 #include "expression/suggestion.hpp"
 #include "igrad/igrad.hpp"
 #include "problem/initial/initial_state.hpp"
-#include "study/data_files.hpp"
-#include "study/evaluation.hpp"
-#include "study/footprint.hpp"
 #include "study/library/library_fields.hpp"
 #include "study/library/library_runtime.hpp"
-#include "study/library/solving.hpp"
-#include "study/node_values.hpp"
-#include "study/preflight.hpp"
+#include "study/library/solution_builder.hpp"
+#include "study/preflight/load_request.hpp"
+#include "study/preflight/requirements.hpp"
+#include "study/resources/footprint.hpp"
+#include "study/run/node_values.hpp"
+#include "study/run/run.hpp"
 
 namespace igrad {
 namespace {

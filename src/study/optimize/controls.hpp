@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "study/evaluation.hpp"
 #include "study/optimize/field_control.hpp"
+#include "study/run/run.hpp"
 
 namespace igrad {
 

@@ -9,8 +9,8 @@
 #include "physics/gas.hpp"
 #include "physics/layout.hpp"
 #include "state/coefficients.hpp"
-#include "study/node_values.hpp"
 #include "study/optimize/field_metric.hpp"
+#include "study/run/node_values.hpp"
 
 namespace igrad {
 

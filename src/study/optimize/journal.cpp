@@ -6,7 +6,7 @@
 #include "base/timer.hpp"
 #include "io/restart/restart_reader.hpp"
 #include "io/restart/restart_writer.hpp"
-#include "study/restart/damage.hpp"
+#include "study/restart/damage_log.hpp"
 
 namespace igrad {
 namespace {

@@ -6,9 +6,9 @@
 #include "io/restart/restart_folder.hpp"
 #include "io/result_folder.hpp"
 #include "study/optimize/controls.hpp"
-#include "study/optimize/sample.hpp"
-#include "study/reporter.hpp"
+#include "study/optimize/evaluation.hpp"
 #include "study/restart/identity.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

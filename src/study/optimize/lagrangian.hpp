@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "study/optimize/sample.hpp"
+#include "study/optimize/evaluation.hpp"
 
 namespace igrad {
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <string>
 
-#include "study/optimize/sample.hpp"
+#include "study/optimize/evaluation.hpp"
 
 namespace igrad {
 

@@ -1,11 +1,11 @@
 #include "study/optimize/optimization.hpp"
 
 #include "base/error.hpp"
-#include "study/computations.hpp"
 #include "study/optimize/optimum_case.hpp"
 #include "study/optimize/restoration.hpp"
 #include "study/output/output_set.hpp"
-#include "study/trust.hpp"
+#include "study/sweeps/computations.hpp"
+#include "study/trust/verdict.hpp"
 
 namespace igrad {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "study/optimize/job_watch.hpp"
+#include "study/optimize/interruptible_progress.hpp"
 #include "study/optimize/journal.hpp"
 #include "study/optimize/lagrangian.hpp"
 #include "study/optimize/minimizer.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "io/reports/summary.hpp"
-#include "study/reporter.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

@@ -6,7 +6,7 @@
 #include "io/result_folder.hpp"
 #include "io/text_file.hpp"
 #include "physics/layout.hpp"
-#include "study/node_values.hpp"
+#include "study/run/node_values.hpp"
 
 namespace igrad {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "study/optimize/controls.hpp"
-#include "study/optimize/sample.hpp"
+#include "study/optimize/evaluation.hpp"
 
 namespace igrad {
 

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <memory>
 
-#include "study/observer.hpp"
-#include "study/reporter.hpp"
+#include "study/run/observer.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

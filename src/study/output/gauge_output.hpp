@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/reports/history.hpp"
-#include "study/observer.hpp"
-#include "study/reporter.hpp"
+#include "study/run/observer.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

@@ -5,8 +5,8 @@
 
 #include "io/fields/field_series.hpp"
 #include "io/reports/history.hpp"
-#include "study/observer.hpp"
-#include "study/reporter.hpp"
+#include "study/run/observer.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

@@ -6,7 +6,7 @@
 #include "case/load.hpp"
 #include "case/toml_input.hpp"
 #include "io/result_folder.hpp"
-#include "study/restart/damage.hpp"
+#include "study/restart/damage_log.hpp"
 #include "study/restart/identity.hpp"
 
 namespace igrad {

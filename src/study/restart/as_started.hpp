@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-#include "study/request.hpp"
+#include "study/command/request.hpp"
 
 namespace igrad {
 

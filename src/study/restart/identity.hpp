@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "study/request.hpp"
+#include "study/command/request.hpp"
 
 namespace igrad {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "study/request.hpp"
+#include "study/command/request.hpp"
 
 namespace igrad {
 

@@ -8,9 +8,9 @@
 #include "case/load.hpp"
 #include "io/reports/summary.hpp"
 #include "io/restart/restart_folder.hpp"
-#include "study/data_files.hpp"
+#include "study/preflight/load_request.hpp"
 #include "study/restart/as_started.hpp"
-#include "study/restart/damage.hpp"
+#include "study/restart/damage_log.hpp"
 
 namespace igrad {
 namespace {

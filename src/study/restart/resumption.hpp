@@ -4,8 +4,8 @@
 
 #include "io/restart/restart_reader.hpp"
 #include "io/result_folder.hpp"
-#include "study/reporter.hpp"
 #include "study/restart/identity.hpp"
+#include "study/run/reporter.hpp"
 
 namespace igrad {
 

@@ -8,9 +8,9 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "state/response.hpp"
-#include "study/checkpoint_budget.hpp"
-#include "study/computations.hpp"
-#include "study/task_progress.hpp"
+#include "study/output/progress.hpp"
+#include "study/resources/checkpoint_budget.hpp"
+#include "study/sweeps/computations.hpp"
 
 namespace igrad {
 namespace {

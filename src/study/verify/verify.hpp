@@ -8,7 +8,7 @@
 
 #include "case/case.hpp"
 #include "io/reports/summary.hpp"
-#include "study/reporter.hpp"
+#include "study/run/reporter.hpp"
 #include "study/verify/differences.hpp"
 #include "study/verify/wide_slope.hpp"
 

@@ -1,0 +1,142 @@
+#include "study/command/check.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+
+#include "base/format_bytes.hpp"
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
+#include "case/differentiable.hpp"
+#include "case/solid.hpp"
+#include "igrad/error.hpp"
+#include "problem/initial/initial_state.hpp"
+#include "problem/mesh_limits.hpp"
+#include "problem/objective/observations.hpp"
+#include "state/statistics.hpp"
+#include "study/preflight/requirements.hpp"
+#include "study/resources/checkpoint_budget.hpp"
+#include "study/resources/footprint.hpp"
+#include "study/restart/restart_keeper.hpp"
+#include "time/stability.hpp"
+
+namespace igrad {
+namespace {
+
+/// In states: the kept ones, two restart files of the first sweep, and three of the backward one,
+/// which by the continuous method are up to three states large.
+constexpr double most_gradient_files = most_kept_states + 2 + 3 * 3;
+
+double node_count(const Case& setup) {
+  return static_cast<double>(setup.box.cell_count()) *
+         std::pow(setup.degree + 1, setup.box.dimension);
+}
+
+/// From the initial state, which on a large mesh is sampled on a coarser one. Tries the observed
+/// data there too.
+double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter) {
+  constexpr double most_nodes = 4e6;
+  Case sample = setup;
+  while (node_count(sample) > most_nodes || sample.box.cell_count() > 100000) {
+    for (int& count : sample.box.cells) count = (count + 1) / 2;
+    if (setup.solid) sample.box.solid = solid_in(sample.box, *setup.solid, setup.parameter_values);
+    if (sample.box.cell_count() == 0) sample.box.solid = nullptr;
+  }
+  double refinement = 1;
+  for (int axis = 0; axis < setup.box.dimension; ++axis) {
+    refinement = std::max(refinement, 1.0 * setup.box.cells[axis] / sample.box.cells[axis]);
+  }
+  const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
+  const Field state = initial_state(sample, space);
+  const double limit = stability_limit(Scheme::named(setup.time.scheme), setup.degree);
+  const Snapshot start{0, &state};
+  const StateStatistics statistics =
+      statistics_of(state, coefficients_of(sample).gas,
+                    sample.box.has_boundary() && refinement == 1
+                        ? BoundaryFlux(sample, space).crossing_rate(start)
+                        : 0);
+  const double stiffness =
+      sample.forcing.empty() ? 0 : max_over_ranks(comm, Forcing(sample, space).stiffness(start));
+  // On a coarser mesh, what is merely steep would pass for a jump.
+  if (refinement == 1) warn_of_resolution(sample, state, SignalScales(sample), false, reporter);
+  if (sample.objective) {
+    for (const auto& kind : sample.objective->kinds())
+      const Observations tried(sample, *kind.second, space);
+  }
+  return 1 / (std::ldexp(statistics.crossing_rate * refinement, setup.refine.levels) / limit +
+              stiffness);
+}
+
+std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
+                              std::int64_t steps) {
+  std::string text = fmt::format(
+      "gradient    about {} of memory, {} of it in {} slots and a tape of {} steps\n",
+      format_bytes(footprint.flow + footprint.adjoint + plan.bytes), format_bytes(plan.bytes),
+      plan.slots, std::min<std::int64_t>(plan.tape_length, steps));
+  if (plan.disk_slots > 0) {
+    text +=
+        fmt::format("            about {} of disk in {} slots, with about {} written and read\n",
+                    format_bytes(plan.disk_bytes), plan.disk_slots,
+                    format_bytes(plan.transfers * footprint.slot));
+  }
+  return text + fmt::format(
+                    "            {} forward steps, {:.2f} for each step of the flow\n"
+                    "            up to {} of disk for restart files until it is completed\n",
+                    plan.forward_steps,
+                    static_cast<double>(plan.forward_steps) / static_cast<double>(steps),
+                    format_bytes(most_gradient_files * footprint.slot));
+}
+
+}  // namespace
+
+void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
+                const std::filesystem::path& folder) {
+  const double stable_step = initial_stable_step(comm, setup, reporter);
+  const std::int64_t steps = expected_steps(setup, stable_step, reporter);
+  const double step = setup.time.end / static_cast<double>(steps);
+  const Footprint footprint(setup, size_of(comm));
+  const auto& cells = setup.box.cells;
+
+  std::string text = fmt::format(
+      "{} is valid\n"
+      "mesh        {} {} {} cells of degree {}, {:.0f} nodes\n"
+      "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start\n"
+      "run         about {} of memory over all ranks, beyond start-up\n"
+      "            about {} of disk for each restart file; two are kept\n",
+      setup.file_name, fmt::join(cells.begin(), cells.begin() + setup.box.dimension, " x "),
+      setup.box.solid ? "less the solid =" : "=", setup.box.cell_count(), setup.degree,
+      node_count(setup), setup.time.steps ? "" : "about ", steps, setup.time.scheme, step,
+      step / stable_step, format_bytes(footprint.flow), format_bytes(footprint.slot));
+  if (setup.refine.levels > 0) {
+    const Footprint largest(setup, size_of(comm), most_cells(setup));
+    text += fmt::format(
+        "refinement  the steps are those of level {}, the sizes those of level 0; refined "
+        "everywhere,\n"
+        "            the mesh would have {:.0f} cells and a run would take about {}\n",
+        setup.refine.levels, most_cells(setup), format_bytes(largest.flow));
+  }
+  SweepPlan plan;
+  if (setup.objective) {
+    plan = plan_checkpoints(comm, setup, steps, footprint.flow, folder);
+    text += describe_gradient(plan, footprint, steps);
+  }
+  reporter.print(text);
+
+  if (const auto overflow = index_overflow(setup, most_cells(setup));
+      overflow && setup.refine.is_dynamic()) {
+    reporter.warn("the run would end if the mesh were refined everywhere: " + *overflow);
+  }
+  const double free = available_memory_bytes(comm);
+  if (footprint.flow > free) {
+    reporter.warn(fmt::format("only {} of memory is free here", format_bytes(free)));
+  }
+  try {
+    require_differentiable(setup, select_parameters(setup, {}));
+    require_disk(comm, plan);
+  } catch (const Error& refusal) {
+    reporter.warn(fmt::format("derivatives would be refused: {}", refusal.what()));
+  }
+}
+
+}  // namespace igrad

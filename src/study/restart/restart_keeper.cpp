@@ -1,0 +1,152 @@
+#include "study/restart/restart_keeper.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "base/parallel.hpp"
+#include "base/timer.hpp"
+#include "checkpoint/thinning.hpp"
+#include "study/resources/footprint.hpp"
+#include "study/restart/damage_log.hpp"
+#include "study/restart/restart_archive.hpp"
+
+namespace igrad {
+namespace {
+
+/// A computation shorter than this is sooner repeated than its last file is worth waiting for.
+constexpr double seconds_worth_syncing = 10;
+/// The rest of the room is for the states that a resumed backward sweep passes.
+constexpr std::size_t most_first_sweep_states = most_kept_states * 3 / 4;
+
+bool is_among(std::span<const std::int64_t> numbers, std::int64_t number) {
+  return std::find(numbers.begin(), numbers.end(), number) != numbers.end();
+}
+
+double bytes_to_stop(const Request& request, const FlowStepper& flow) {
+  const Case& setup = flow.setup();
+  const std::size_t others = request.command == Command::gradient
+                                 ? most_kept_states + setup.objective->outputs.size()
+                             : request.command == Command::tangent ? setup.parameter_names.size()
+                                                                   : 0;
+  return Footprint(flow).slot * static_cast<double>(1 + others);
+}
+
+}  // namespace
+
+Restarts::Restarts(const Request& request, FlowStepper& flow, const Identity& identity,
+                   Resumption resumption, Observers observers, Reporter& reporter)
+    : comm_(flow.state().space().comm()),
+      flow_(flow),
+      identity_(identity.text()),
+      resumption_(std::move(resumption)),
+      observers_(observers),
+      reporter_(reporter),
+      files_(restart_files(comm_, request.folder)),
+      states_(state_files(comm_, request.folder)),
+      timing_(comm_, request, flow.setup().restart.every, bytes_to_stop(request, flow)) {}
+
+bool Restarts::restore(Resumable& computation) {
+  std::optional<RestartReader>& file =
+      computation.position().adjoint_step ? resumption_.backward : resumption_.forward;
+  if (!file) return false;
+  const ScopedPhase phase(Phase::output);
+  read_parts(*file, [&](Archive& archive) { computation.persist(archive); });
+  file.reset();
+  return true;
+}
+
+void Restarts::after_step(Resumable& computation) {
+  const auto [steps, adjoint_step, is_repetition] = computation.position();
+  if (adjoint_step == 0) return;
+  std::optional<std::int64_t> steps_done;
+  if (!is_repetition) steps_done = 2 * steps - adjoint_step.value_or(steps);
+
+  const bool ends_first_sweep = !adjoint_step && flow_.at_end();
+  RestartTiming::Verdict verdict;
+  if (!ends_first_sweep || computation.has_backward_sweep())
+    verdict = timing_.after_step(steps_done);
+  if (!verdict.write && !ends_first_sweep) return;
+
+  const ScopedPhase phase(Phase::output);
+  const double seconds = max_over_ranks(comm_, resumption_.wall_seconds + MPI_Wtime() - start_);
+  const bool is_worth_syncing = verdict.write || seconds > seconds_worth_syncing;
+  write_restart_file(computation, is_worth_syncing ? Durability::synced : Durability::cached);
+  if (verdict.write && computation.has_backward_sweep()) keep_held_states(computation);
+  timing_.after_writing();
+  if (verdict.reason_to_stop == nullptr) return;
+
+  reporter_.print(fmt::format("Stopping, since {}", verdict.reason_to_stop));
+  Summary summary = computation.summary_so_far();
+  summary.status = Summary::Status::stopped;
+  throw Stopped{summary};
+}
+
+void Restarts::write_restart_file(Resumable& computation, Durability durability) {
+  for (Observer* observer : observers_) observer->flush(durability);
+  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
+  file.add_text("/case", identity_);
+  file.add_attribute({"/job", "wall_seconds", resumption_.wall_seconds + MPI_Wtime() - start_});
+  add_parts(comm_, file, [&](Archive& archive) { computation.persist(archive); });
+  const Resumable::Position position = computation.position();
+  files_.create_folder();
+  file.write(files_.path(restart_number(position.steps, position.adjoint_step)), durability);
+  if (durability == Durability::synced) files_.sync_folder();
+
+  // The last two of each sweep stay.
+  const std::vector<std::int64_t> numbers = files_.numbers();
+  const auto backward = std::upper_bound(numbers.begin(), numbers.end(), position.steps);
+  files_.remove_if([&](std::int64_t number) {
+    const auto end = number <= position.steps ? backward : numbers.end();
+    return end - std::find(numbers.begin(), end, number) > 2;
+  });
+}
+
+void Restarts::keep_held_states(Resumable& computation) {
+  const Resumable::Position position = computation.position();
+  const std::vector<std::int64_t> written = states_.numbers();
+  std::vector<std::int64_t> steps = computation.held_states();
+  steps.insert(steps.end(), written.begin(), written.end());
+  if (position.adjoint_step) {
+    std::erase_if(steps, [&](std::int64_t step) { return step >= *position.adjoint_step; });
+  }
+  steps = thinned(steps, position.adjoint_step ? most_kept_states : most_first_sweep_states);
+  states_.remove_if([&](std::int64_t step) { return !is_among(steps, step); });
+
+  std::erase_if(steps, [&](std::int64_t step) { return is_among(written, step); });
+  // The latest is worth most, should the job be killed meanwhile.
+  std::reverse(steps.begin(), steps.end());
+  computation.visit_states(steps, [&] { write_state(); });
+}
+
+// Not synced: its loss shows in the checksums, and costs recomputation only.
+void Restarts::write_state() {
+  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
+  add_parts(comm_, file, [&](Archive& archive) { flow_.persist_state(archive); });
+  states_.create_folder();
+  file.write(states_.path(flow_.step()), Durability::cached);
+}
+
+void Restarts::keep_state(FlowStepper& flow) {
+  const ScopedPhase phase(Phase::output);
+  std::vector<std::int64_t> steps = states_.numbers();
+  steps.push_back(flow.step());
+  steps = thinned(steps, most_kept_states);
+  if (!is_among(steps, flow.step())) return;
+  states_.remove_if([&](std::int64_t step) { return !is_among(steps, step); });
+  write_state();
+}
+
+void Restarts::recall_before(std::int64_t step, FlowStepper& flow) {
+  const ScopedPhase phase(Phase::output);
+  states_.remove_if([&](std::int64_t number) { return number >= step; });
+  Damage damage(comm_);
+  for (std::vector<std::int64_t> steps = states_.numbers(); !steps.empty(); steps.pop_back()) {
+    const std::optional<RestartReader> file = damage.open(states_.path(steps.back()));
+    if (file) return read_parts(*file, [&](Archive& archive) { flow.persist_state(archive); });
+    damage.set_aside(reporter_, "Recomputing from an earlier state");
+  }
+  flow.rewind();
+}
+
+}  // namespace igrad

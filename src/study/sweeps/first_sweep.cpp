@@ -1,0 +1,87 @@
+#include "study/sweeps/first_sweep.hpp"
+
+#include "base/parallel.hpp"
+
+namespace igrad {
+namespace {
+
+Summary::Totals totals_of(FlowStepper& flow) {
+  const auto& totals = flow.statistics().totals;
+  return {totals.front(), {&totals[1], &totals[1 + flow.setup().box.dimension]}, totals.back()};
+}
+
+}  // namespace
+
+FirstSweep::FirstSweep(FlowStepper& flow, Observers observers)
+    : flow_(flow), observers_(observers), initial_totals_(totals_of(flow)) {}
+
+void FirstSweep::persist(Archive& archive) {
+  flow_.persist(archive);
+  archive.group("first_sweep", [&] {
+    double spent = core_seconds();
+    archive.number("core_seconds", spent);
+    if (archive.is_reading()) earlier_core_seconds_ = spent;
+    archive.number("node_stages", node_stages_);
+    archive.number("initial_mass", initial_totals_.mass);
+    archive.numbers("initial_momentum", initial_totals_.momentum);
+    archive.number("initial_energy", initial_totals_.energy);
+  });
+}
+
+void FirstSweep::start(bool is_resumed) {
+  if (!is_resumed) return show_flow();
+  for (Observer* observer : observers_) observer->flow_resumed(flow_);
+}
+
+double FirstSweep::core_seconds() const {
+  MPI_Comm comm = flow_.state().space().comm();
+  return earlier_core_seconds_ + max_over_ranks(comm, seconds_) * size_of(comm);
+}
+
+void FirstSweep::advance(StepRecord* record) {
+  const double start = MPI_Wtime();
+  flow_.advance(record);
+  flow_.statistics();
+  seconds_ += MPI_Wtime() - start;
+  node_stages_ +=
+      static_cast<double>(flow_.state().space().global_node_count()) * flow_.scheme().stage_count();
+  show_flow();
+}
+
+void FirstSweep::show_flow() {
+  for (Observer* observer : observers_) observer->flow_step(flow_);
+  show(FlowFrame(flow_));
+}
+
+void FirstSweep::show(Frame&& frame) const {
+  for (Observer* observer : observers_) observer->frame(frame);
+}
+
+Summary FirstSweep::summary() {
+  const Space& space = flow_.state().space();
+  Summary summary;
+  if (flow_.setup().objective && flow_.at_end()) {
+    const Objective objective = flow_.objective();
+    summary.objective = objective.value;
+    summary.integrals = objective.integrals;
+    for (const Output& output : flow_.setup().objective->outputs)
+      summary.outputs.emplace_back(output.name, objective.of(flow_.setup(), output).value);
+  }
+  summary.time = flow_.time();
+  summary.steps = flow_.step();
+  summary.cells = space.mesh().global_cell_count();
+  summary.nodes = space.global_node_count();
+  summary.ranks = size_of(space.comm());
+  summary.initial_totals = initial_totals_;
+  summary.final_totals = totals_of(flow_);
+  summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
+  if (flow_.setup().is_robust()) {
+    summary.robust = {flow_.interventions().floored_cells, flow_.interventions().capped_nodes,
+                      flow_.halvings()};
+  }
+  summary.performance = Summary::Performance();
+  summary.performance->ns_per_node_stage = 1e9 * core_seconds() / node_stages_;
+  return summary;
+}
+
+}  // namespace igrad

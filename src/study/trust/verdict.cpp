@@ -1,0 +1,91 @@
+#include "study/trust/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace igrad {
+namespace {
+
+// docs/validation.md has the record behind these numbers.
+constexpr double most_amplification = 100;
+/// A tangent's size is a mean over the gas, which shows less of a growth in one place.
+constexpr double most_tangent_amplification = 50;
+constexpr double most_noise_over_derivative = 0.015;
+constexpr double most_noise_over_value = 0.003;
+
+std::string remedies_for_growth(const Case& setup) {
+  const char* shorter = setup.time.steps ? "more time.steps" : "half the time.cfl";
+  return fmt::format(
+      "If a wake or a shear layer lies there, the flow is chaotic: measure earlier or upstream of "
+      "it, or use a coarser mesh. If a shock lies there, try {}{} or a larger igr.alpha. `igrad "
+      "verify` gives the slope over a wide step, which is still of use",
+      setup.is_robust() ? "" : R"(igr.scheme = "robust", )", shorter);
+}
+
+void judge_growth(const Case& setup, const std::string& subject, const Amplification& growth,
+                  double limit, Summary::Trust& trust) {
+  if (growth.factor <= trust.amplification) return;
+  if (trust.is_unstable) trust.warnings.erase(trust.warnings.begin());
+  trust.amplification = growth.factor;
+  trust.is_unstable = !(growth.factor <= limit);
+  if (!trust.is_unstable) return;
+  trust.warnings.insert(
+      trust.warnings.begin(),
+      fmt::format("the derivatives are unstable: they are exact for this very run, but may be far "
+                  "from the objective's trend. The reason is that {} grew {:.2g} times, mostly "
+                  "between t = {:.3g} and t = {:.3g}, near {}. {}",
+                  subject, growth.factor, growth.times[0], growth.times[1],
+                  describe(growth.place, setup.box.dimension), remedies_for_growth(setup)));
+}
+
+}  // namespace
+
+Summary::Trust trust_after(double amplification) {
+  return {amplification, !(amplification <= most_amplification)};
+}
+
+void judge_adjoint(const Case& setup, const std::string& subject, const Amplification& growth,
+                   Summary::Trust& trust) {
+  judge_growth(setup, subject, growth, most_amplification, trust);
+}
+
+void judge_tangent(const Case& setup, int parameter, const Amplification& growth,
+                   Summary::Trust& trust) {
+  judge_growth(setup, "the tangent by " + setup.parameter_names[parameter], growth,
+               most_tangent_amplification, trust);
+}
+
+// A parameter shifts the phase of the ripple by about as many periods as waves have crossed cells,
+// times its own relative change.
+void judge_points(const Case& setup, const Objective& function, std::span<const double> noise,
+                  const NamedValues& derivatives, Summary::Trust& trust) {
+  double largest_change = 0;
+  for (const auto& [name, derivative] : derivatives) {
+    const auto parameter =
+        std::ranges::find(setup.parameter_names, name) - setup.parameter_names.begin();
+    largest_change =
+        std::max(largest_change, std::abs(setup.parameter_values[parameter] * derivative));
+  }
+  for (std::size_t i = 0; i < noise.size(); ++i) {
+    const auto& [name, value] = function.integrals[i];
+    const double factor = std::abs(function.by_terminal[i]);
+    if (factor * noise[i] <= most_noise_over_derivative * largest_change ||
+        noise[i] <= most_noise_over_value * std::abs(value))
+      continue;
+    std::string warning = fmt::format(
+        "{}: short waves ripple the value at this point, so its derivatives may be noisy, and more "
+        R"(so on a finer mesh. Average the ripple out by adding width = "2*h" beside at)",
+        setup.where("objective.terminal." + name));
+    if (std::ranges::count(trust.warnings, warning) == 0)
+      trust.warnings.push_back(std::move(warning));
+  }
+}
+
+void report_trust(const Summary& summary, Reporter& reporter) {
+  if (!summary.trust) return;
+  for (const std::string& warning : summary.trust->warnings) reporter.warn(warning);
+}
+
+}  // namespace igrad
