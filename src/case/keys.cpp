@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 
 #include "base/error.hpp"
 #include "expression/suggestion.hpp"
@@ -130,7 +129,7 @@ std::string remedy(const Entry& entry, const Document& document) {
   return nearest.empty() ? fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")) : nearest;
 }
 
-/// Joins the keys of each such table into one value.
+/// Where a key takes a table (see takes_table()), joins the entries of that table into one value.
 void gather_tables(Document& document) {
   Document gathered;
   for (Entry& entry : document) {
@@ -149,71 +148,7 @@ void gather_tables(Document& document) {
   document = std::move(gathered);
 }
 
-/// Makes way for a value in the place of such a table, or for a key of one in the place of a value.
-void reshape_for(Document& document, const KeyPath& path) {
-  if (takes_table(path)) {
-    std::erase_if(document, [&](const Entry& entry) { return is_within(entry.path, path); });
-    return;
-  }
-  for (Entry& entry : document) {
-    if (!takes_table(entry.path) || !is_within(path, entry.path)) continue;
-    if (entry.value.kind == Value::Kind::list && path[0] != "gauges") {
-      fail(ErrorKind::bad_input, "--set {}: {} is a list; set the whole of it", dotted(path),
-           entry.key());
-    }
-    if (entry.value.kind == Value::Kind::table) {
-      entry.path = path;
-    } else {
-      entry.path.emplace_back(path[0] == "boundary" ? "type"
-                              : path[0] == "data"   ? "file"
-                              : path[0] == "gauges" ? "at"
-                                                    : "value");
-    }
-  }
-}
-
-/// A function is the same whatever its arguments are called.
-KeyPath identity(KeyPath path) {
-  if (path.size() == 2 && path[0] == "definitions")
-    path[1] = path[1].substr(0, path[1].find_first_of("( "));
-  return path;
-}
-
-void apply_override(Document& document, const Entry& replacement) {
-  const KeyPath steps = {"time", "steps"};
-  const KeyPath cfl = {"time", "cfl"};
-  if (replacement.path == steps || replacement.path == cfl) {
-    const KeyPath& rival = replacement.path == steps ? cfl : steps;
-    std::erase_if(document, [&](const Entry& entry) { return entry.path == rival; });
-  }
-  reshape_for(document, replacement.path);
-  const KeyPath replaced = identity(replacement.path);
-  for (Entry& entry : document) {
-    if (identity(entry.path) != replaced) continue;
-    entry = replacement;
-    return;
-  }
-  document.push_back(replacement);
-}
-
 }  // namespace
-
-// An optimiser sets thousands of parameters at a time, so those are looked up and not searched for.
-void apply_overrides(Document& document, const Document& replacements) {
-  std::map<KeyPath, const Entry*> parameters;
-  for (const Entry& entry : document) {
-    if (entry.path.front() == "parameters") parameters[entry.path] = nullptr;
-  }
-  for (const Entry& replacement : replacements) {
-    const auto known = parameters.find(replacement.path);
-    if (known != parameters.end()) known->second = &replacement;
-    if (known == parameters.end()) apply_override(document, replacement);
-  }
-  for (Entry& entry : document) {
-    const auto known = parameters.find(entry.path);
-    if (known != parameters.end() && known->second != nullptr) entry = *known->second;
-  }
-}
 
 void check_keys(Document& document) {
   std::erase_if(document, [](const Entry& entry) {

@@ -13,6 +13,7 @@
 #include "case/initial_jumps.hpp"
 #include "case/job_settings.hpp"
 #include "case/keys.hpp"
+#include "case/overrides.hpp"
 #include "case/paths.hpp"
 #include "case/problem.hpp"
 #include "case/reader.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
-#include "study/sweeps/computations.hpp"
+#include "study/run/run.hpp"
 #include "support/test_cases.hpp"
 
 namespace igrad::test {
@@ -19,29 +19,29 @@ std::vector<double> results_of(const Summary& summary) {
 
 std::vector<double> by_adjoint(const Case& setup, Method method = Method::discrete,
                                MPI_Comm comm = MPI_COMM_WORLD) {
-  FlowStepper flow(comm, setup);
-  return results_of(
-      compute_gradient(flow, all_parameters(setup), method, {.slots = 3, .tape_length = 16}));
+  RunOptions options{Computation::gradient, all_parameters(setup), method};
+  options.plan = SweepPlan{.slots = 3, .tape_length = 16};
+  return results_of(Run(comm, setup, options).compute());
 }
 
 std::vector<double> by_tangents(const Case& setup, Method method = Method::discrete,
                                 MPI_Comm comm = MPI_COMM_WORLD) {
-  FlowStepper flow(comm, setup);
-  return results_of(compute_tangents(flow, all_parameters(setup), method));
+  const RunOptions options{Computation::tangents, all_parameters(setup), method};
+  return results_of(Run(comm, setup, options).compute());
 }
 
 /// Central differences, on the steps that the case itself takes.
 std::vector<double> by_differences(const Case& setup) {
   constexpr double step = 1e-6;
-  FlowStepper flow(MPI_COMM_WORLD, setup);
-  std::vector<double> results = results_of(compute_flow(flow));
+  Run run(MPI_COMM_WORLD, setup);
+  std::vector<double> results = results_of(run.compute());
   for (const int parameter : all_parameters(setup)) {
     double& slope = results.emplace_back();
     for (const double offset : {step, -step}) {
       Case moved = setup;
       moved.parameter_values[parameter] += offset;
-      FlowStepper moved_flow(MPI_COMM_WORLD, moved, flow.choices());
-      slope += compute_flow(moved_flow).objective.value() / (2 * offset);
+      Run moved_run(MPI_COMM_WORLD, moved, {.choices = run.flow().choices()});
+      slope += moved_run.compute().objective.value() / (2 * offset);
     }
   }
   return results;

@@ -19,7 +19,7 @@ TEST(SerialVerify, FailsForADerivativeThatIsSlightlyWrong) {
   const Case setup = smooth_case(1, usual_degree(), {"mesh.cells=[5]", "time.steps=12"});
   Reporter silent;
   const Verification good =
-      verify_derivatives(MPI_COMM_WORLD, setup, all_parameters(setup), 12, silent);
+      verify_derivatives(MPI_COMM_WORLD, setup, {.wrt = all_parameters(setup)}, silent);
   Verification copy = good;
   EXPECT_EQ(report_verification(copy, silent), 0);
 
@@ -57,8 +57,8 @@ struct Census {
       };
       const double slope = height * rate * (std::cos(phase) - std::copysign(kink, corner));
       const double value = function(0);
-      const Differences differences =
-          Differences::take(function, point, value, 1e-14 * value).value();
+      const FiniteDifferences differences =
+          FiniteDifferences::take(function, point, value, 1e-14 * value).value();
       false_alarms += std::abs(differences.derivative() - slope) > differences.error() ? 1 : 0;
       too_wide += differences.error() > 3e-5 * std::abs(slope) ? 1 : 0;
     }
@@ -88,10 +88,12 @@ TEST(Differences, ErrorEstimateSeesAKinkNearby) {
 }
 
 TEST(Differences, TaylorOrderTellsTheTrueSlopeFromAWrongOne) {
-  const auto curved = Differences::take([](double e) { return std::exp(e); }, 1, 1, 1e-14).value();
+  const auto curved =
+      FiniteDifferences::take([](double e) { return std::exp(e); }, 1, 1, 1e-14).value();
   EXPECT_NEAR(curved.taylor_order(1).value(), 2, 0.01);
   EXPECT_NEAR(curved.taylor_order(1.01).value(), 1, 0.02);
-  const auto line = Differences::take([](double e) { return 1 + 3 * e; }, 0, 1, 1e-14).value();
+  const auto line =
+      FiniteDifferences::take([](double e) { return 1 + 3 * e; }, 0, 1, 1e-14).value();
   EXPECT_FALSE(line.taylor_order(3));
   EXPECT_NEAR(line.taylor_order(3.001).value(), 1, 0.01);
 }
@@ -101,7 +103,7 @@ TEST(Differences, StepShrinksAwayFromFailures) {
     const auto function = [=](double e) {
       return std::abs(e) < reach ? std::optional(1 + 2 * e) : std::nullopt;
     };
-    return Differences::take(function, 1, 1, 1e-14);
+    return FiniteDifferences::take(function, 1, 1, 1e-14);
   };
   EXPECT_NEAR(within(1e-5).value().derivative(), 2, 1e-9);
   EXPECT_FALSE(within(0));

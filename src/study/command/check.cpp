@@ -15,7 +15,7 @@
 #include "problem/mesh_limits.hpp"
 #include "problem/objective/observations.hpp"
 #include "state/statistics.hpp"
-#include "study/preflight/requirements.hpp"
+#include "study/preflight/warnings.hpp"
 #include "study/resources/checkpoint_budget.hpp"
 #include "study/resources/footprint.hpp"
 #include "study/restart/restart_keeper.hpp"
@@ -24,8 +24,8 @@
 namespace igrad {
 namespace {
 
-/// In states: the kept ones, two restart files of the first sweep, and three of the backward one,
-/// which by the continuous method are up to three states large.
+/// The disk space of an unfinished gradient, counted in flow states: the kept states, two restart
+/// files of the first sweep, and three files of the adjoint sweep with up to three states each.
 constexpr double most_gradient_files = most_kept_states + 2 + 3 * 3;
 
 double node_count(const Case& setup) {
@@ -33,8 +33,8 @@ double node_count(const Case& setup) {
          std::pow(setup.degree + 1, setup.box.dimension);
 }
 
-/// From the initial state, which on a large mesh is sampled on a coarser one. Tries the observed
-/// data there too.
+/// Estimates the stable time step from the initial state, and checks that the observed data can be
+/// read. A large mesh is replaced by a coarser one, to save memory.
 double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter) {
   constexpr double most_nodes = 4e6;
   Case sample = setup;
@@ -58,7 +58,7 @@ double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter)
                         : 0);
   const double stiffness =
       sample.forcing.empty() ? 0 : max_over_ranks(comm, Forcing(sample, space).stiffness(start));
-  // On a coarser mesh, what is merely steep would pass for a jump.
+  // On a coarser mesh, a steep gradient would be mistaken for a discontinuity.
   if (refinement == 1) warn_of_resolution(sample, state, SignalScales(sample), false, reporter);
   if (sample.objective) {
     for (const auto& kind : sample.objective->kinds())

@@ -35,7 +35,7 @@ std::string table_of_errors(const Summary::Convergence& convergence) {
 std::string table_of_phases(const Summary::Performance& performance) {
   std::string text = fmt::format("\n{:<24}{:>10}{:>10}{:>10}{:>8}\n", "seconds over ranks", "min",
                                  "mean", "max", "share");
-  // The phases are this job's, while wall_seconds includes earlier ones.
+  // wall_seconds includes the jobs that this one resumes, so the shares use the phases' own sum.
   double seconds = 0;
   for (const PhaseTime& phase : performance.phases) seconds += phase.mean;
   for (const PhaseTime& phase : performance.phases) {

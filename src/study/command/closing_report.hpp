@@ -7,9 +7,10 @@
 
 namespace igrad {
 
-/// What a user reads at the end of a run: the time per phase, then the results.
+/// The results that the program prints when a job ends.
 std::string closing_report(const Summary& summary, const std::filesystem::path& folder);
 
+/// The time that each phase took, for --timings.
 std::string table_of_phases(const Summary::Performance& performance);
 
 }  // namespace igrad

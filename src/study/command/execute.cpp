@@ -1,8 +1,6 @@
 #include "study/command/execute.hpp"
 
-#include "base/activity.hpp"
 #include "base/error.hpp"
-#include "base/folder.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "base/stop_signal.hpp"
@@ -11,66 +9,116 @@
 #include "io/text_file.hpp"
 #include "study/command/check.hpp"
 #include "study/command/closing_report.hpp"
-#include "study/command/job.hpp"
-#include "study/optimize/journal.hpp"
+#include "study/command/unused_options.hpp"
+#include "study/converge/converge.hpp"
+#include "study/optimize/optimization.hpp"
+#include "study/output/outputs.hpp"
+#include "study/output/progress.hpp"
+#include "study/resources/checkpoint_budget.hpp"
+#include "study/resources/footprint.hpp"
+#include "study/restart/restart_keeper.hpp"
+#include "study/trust/verdict.hpp"
+#include "study/verify/verify.hpp"
+#include "study/preflight/load_request.hpp"
 #include "study/preflight/requirements.hpp"
 #include "study/restart/as_started.hpp"
 
 namespace igrad {
 namespace {
 
-/// Whether the case file is the folder's own case.toml, which must not be overwritten then.
-bool runs_in_place(MPI_Comm comm, const Request& request) {
-  bool same = false;
-  on_first_rank(comm,
-                [&] { same = is_same_file(request.case_file, request.folder / "case.toml"); });
-  if (max_over_ranks(comm, same ? 1 : 0) == 0) return false;
-  if (!request.overrides.empty()) {
-    fail(ErrorKind::bad_input, "the case with --set applied would overwrite {}. Choose another -o",
-         request.case_file.string());
-  }
-  return true;
+/// For verify and optimize, the job only prepares this computation, to see whether it fits.
+Computation computation_for(Command command, std::span<const int> wrt) {
+  if (command == Command::tangent) return Computation::tangents;
+  const bool is_flow = command == Command::run || (command == Command::converge && wrt.empty());
+  return is_flow ? Computation::flow : Computation::gradient;
 }
 
-/// An optimum and the tables are results of their folder, which the next job there removes.
-void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& setup) {
-  std::vector<std::filesystem::path> inputs = setup.data_files;
-  inputs.push_back(request.case_file);
-  on_first_rank(comm, [&] {
-    for (const std::filesystem::path& input : inputs) {
-      for (const char* name : {optimum_case_name, optimum_state_name, optimization_log_name,
-                               "gauges.csv", "history.csv"}) {
-        if (!is_same_file(input, request.folder / name)) continue;
-        fail(ErrorKind::bad_input, "this job would remove {}, which it reads. Choose another -o",
-             input.string());
-      }
-    }
-  });
+/// The runs that one command needs, with their outputs.
+class Job {
+ public:
+/// Refuses a job that cannot run, without touching the result folder.
+Job(MPI_Comm comm, const Request& request, const Case& setup, const std::vector<int>& wrt,
+         Reporter& reporter)
+    : comm_(comm),
+      request_(request),
+      setup_(setup),
+      options_{computation_for(request.command, wrt), wrt, request.method, request.folder},
+      reporter_(reporter),
+      unused_options_(reporter) {
+  const ScopedPhase phase(Phase::set_up);
+  const Footprint footprint(setup, size_of(comm));
+  const bool has_tangents =
+      request.command == Command::tangent || request.command == Command::verify;
+  const double tangents =
+      footprint.tape_entry + footprint.tangent * static_cast<double>(wrt.size() + 1);
+  require_memory(comm, footprint.flow + (has_tangents ? tangents : 0));
+
+  run_.emplace(comm, setup, options_);
+  run_->warn_at_start(reporter);
+  run_->prepare();
 }
 
-/// Takes the folder back to where the job goes on, unless it is completed.
-Resumption resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
-                  const Identity& identity, Reporter& reporter) {
-  const ScopedActivity activity("reading the restart files");
-  folder.require_readable_lists();
-  Resumption resumption;
-  if (request.command == Command::optimize) {
-    resumption.is_completed = resume_optimization(comm, folder, identity, reporter);
-    return resumption;
-  }
-  if (!evaluation_files(comm, folder.path()).numbers().empty()) {
-    fail(ErrorKind::bad_input,
-         "{} holds an optimisation, which only optimize can resume. Choose another -o",
-         folder.path().string());
-  }
-  resumption = find_resumption(comm, request, identity, reporter);
-  if (resumption.is_completed) {
-    remove_backward_files(comm, folder.path(), *resumption.step);
+/// Works until the command is completed or has to stop.
+Summary compute(const JobIdentity& identity, Resumption resumption) {
+  unused_options_.warn_before_start(request_.command, run_->flow());
+  Summary summary;
+  if (request_.command == Command::verify) {
+    run_.reset();
+    Verification verification = verify_derivatives(comm_, setup_, options_, reporter_);
+    exit_status_ = report_verification(verification, reporter_);
+    summary = verification.summary;
+  } else if (request_.command == Command::optimize) {
+    run_.reset();
+    summary = optimize(comm_, request_, setup_, options_, identity, reporter_);
   } else {
-    take_back_to(comm, folder, resumption);
+    summary = run_with_outputs(identity, std::move(resumption));
   }
-  return resumption;
+  if (request_.command == Command::converge) {
+    run_.reset();
+    summary.convergence = estimate_errors(comm_, setup_, options_, summary, reporter_);
+  }
+  report_trust(summary, reporter_);
+  if (summary.status == Summary::Status::completed) unused_options_.warn_after_end();
+  return summary;
 }
+
+/// The summary to write after compute() has thrown this error.
+[[nodiscard]] Summary failure(const Error& error) const {
+  Summary summary;
+  summary.status = Summary::Status::failed;
+  summary.command = name_of(request_.command);
+  summary.error = error.what();
+  summary.ranks = size_of(comm_);
+  if (run_) {
+    summary.time = run_->flow().time();
+    summary.steps = run_->flow().step();
+  }
+  return summary;
+}
+
+[[nodiscard]] int exit_status() const { return exit_status_; }
+
+ private:
+Summary run_with_outputs(const JobIdentity& identity, Resumption resumption) {
+  std::optional<KeptSteps> kept;
+  if (resumption.step) kept = KeptSteps{*resumption.step, resumption.adjoint_step};
+  SweepProgress progress(reporter_);
+  const OutputSet outputs({comm_, setup_, request_.folder, reporter_, kept}, progress);
+  if (!is_resumable(request_.command)) return run_->compute(outputs.observers);
+  RestartKeeper restarts(request_, run_->flow(), identity, std::move(resumption), outputs.observers,
+                         reporter_);
+  return run_->compute(outputs.observers, restarts);
+}
+
+  MPI_Comm comm_;
+  const Request& request_;
+  const Case& setup_;
+  RunOptions options_;
+  Reporter& reporter_;
+  UnusedOptions unused_options_;
+  std::optional<Run> run_;  ///< Is dropped before any further runs, which need its memory.
+  int exit_status_ = 0;
+};
 
 }  // namespace
 
@@ -78,10 +126,10 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const double start = MPI_Wtime();
   reset_phase_times();
   if (is_resumable(request.command)) catch_stop_signals();
-  const Case setup = load_requested_case(comm, as_started(comm, request), reporter);
+  const Case setup = load_requested_case(comm, request_as_started(comm, request), reporter);
   const std::vector<int> wrt = parameters_to_differentiate(setup, request);
   require_supported(setup);
-  const IoHints tried(comm);
+  const IoHints tried(comm);  // Refuses bad hints for MPI-IO before any work is done.
   if (request.command == Command::check) {
     check_case(comm, setup, reporter, request.folder);
     return 0;
@@ -90,11 +138,11 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   const bool in_place = runs_in_place(comm, request);
   refuse_to_remove_input(comm, request, setup);
   Job job(comm, request, setup, wrt, reporter);
-  const Identity identity(comm, setup, request, wrt);
+  const JobIdentity identity(comm, setup, request, wrt);
   const ResultFolder folder = request.resume ? ResultFolder(comm, request.folder)
                                              : ResultFolder(comm, request.folder, request.force);
   Resumption resumption =
-      request.resume ? resume(comm, request, folder, identity, reporter) : Resumption();
+      request.resume ? prepare_to_resume(comm, request, folder, identity, reporter) : Resumption();
   if (resumption.is_completed) {
     reporter.print(fmt::format("The run in {} is completed already", folder.path().string()));
     return 0;
@@ -120,7 +168,7 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   write_summary(comm, folder.path(), summary);
   if (summary.status == Summary::Status::completed) {
     remove_backward_files(comm, folder.path(), *summary.steps);
-    // The first tells --resume whose results these are.
+    // Evaluation 0 stays, since --resume learns from it which case the results belong to.
     evaluation_files(comm, folder.path()).remove_if([](std::int64_t number) { return number > 0; });
   }
   reporter.print(closing_report(summary, folder.path()));

@@ -27,10 +27,10 @@ inline bool is_resumable(Command command) {
 struct Request {
   Command command = Command::run;
   std::filesystem::path case_file;
-  std::filesystem::path folder;
+  std::filesystem::path folder = {};
   bool force = false;
-  std::vector<std::string> overrides;
-  std::vector<std::string> wrt;
+  std::vector<std::string> overrides = {};
+  std::vector<std::string> wrt = {};
   Method method = Method::discrete;
   bool resume = false;
   std::optional<std::int64_t> stop_after = std::nullopt;

@@ -8,7 +8,7 @@
 
 namespace igrad {
 
-void UnusedOptions::foresee(Command command, FlowStepper& flow) {
+void UnusedOptions::warn_before_start(Command command, FlowStepper& flow) {
   MPI_Comm comm = flow.state().space().comm();
   const auto some_are_unread = [&] {
     return max_over_ranks(comm, unused_petsc_options().empty() ? 0 : 1) > 0;
@@ -17,18 +17,18 @@ void UnusedOptions::foresee(Command command, FlowStepper& flow) {
   if (command == Command::tangent || command == Command::verify) configured_ts(comm, "tangent_");
   if (command != Command::run && command != Command::tangent) configured_ts(comm, "adjoint_");
   if (command == Command::optimize) Minimizer::try_options(comm);
-  // Some preconditioners read theirs in the first solve.
+  // Some preconditioners read their options only in the first solve.
   if (some_are_unread()) flow.snapshot();
 
   for (const std::string& option : unused_petsc_options()) {
-    // TAO asks what to view when it has finished.
+    // TAO reads its options for viewing only when it has finished.
     const bool may_come = command == Command::optimize && option.starts_with("-tao_") &&
                           option.find("_view") != std::string::npos;
     if (!may_come) warn_of(option);
   }
 }
 
-void UnusedOptions::conclude() {
+void UnusedOptions::warn_after_end() {
   for (const std::string& option : unused_petsc_options()) warn_of(option);
 }
 

@@ -14,11 +14,11 @@ class UnusedOptions {
  public:
   explicit UnusedOptions(Reporter& reporter) : reporter_(reporter) {}
 
-  /// Before the first step. PETSc notes an option only when it reads it, so this has those read
-  /// now that the command would need later, and refuses bad ones. Collective.
-  void foresee(Command command, FlowStepper& flow);
-  /// Of the rest, once the job is completed.
-  void conclude();
+  /// PETSc marks an option as used only when it reads the option. So this first configures the
+  /// PETSc objects that the command will need, which also refuses bad values. Collective.
+  void warn_before_start(Command command, FlowStepper& flow);
+  /// Names the further options that a completed job has not read.
+  void warn_after_end();
 
  private:
   void warn_of(const std::string& option);

@@ -6,14 +6,11 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "base/parallel.hpp"
 #include "case/load.hpp"
 #include "study/converge/extrapolation.hpp"
 #include "study/converge/mesh_family.hpp"
 #include "study/output/progress.hpp"
 #include "study/preflight/requirements.hpp"
-#include "study/resources/footprint.hpp"
-#include "study/sweeps/computations.hpp"
 
 namespace igrad {
 namespace {
@@ -35,80 +32,65 @@ std::vector<int> counts_of(const CellIndex& cells, const Box& box) {
   return {cells.begin(), cells.begin() + box.dimension};
 }
 
-class Repetitions {
- public:
-  Repetitions(MPI_Comm comm, const Case& setup, const Request& request, std::span<const int> wrt,
-              Reporter& reporter)
-      : comm_(comm), setup_(setup), request_(request), wrt_(wrt), reporter_(reporter) {}
-
-  /// With the case's own, the finest first.
-  std::vector<MeshResult> run(const Summary& own) {
-    results_ = {{1, counts_of(setup_.box.cells, setup_.box), coefficients_of(setup_).alpha, own}};
-    const Ladder ladder(setup_);
-    for (const Ladder::Rung& rung : ladder.coarser()) {
-      if (!try_on(rung)) break;
-    }
-    for (int number = 0; results_.size() < fewest_meshes; ++number) {
-      if (number == 0) {
-        reporter_.warn(fmt::format(
-            "too few coarser meshes {}, so converge goes on to finer ones, which cost more",
-            ladder.keeps_shapes() ? "run and keep the shapes of the solid and the sides' parts"
-                                  : "run"));
-      }
-      if (try_on(ladder.finer(number))) continue;
-      fail(ErrorKind::solver,
-           "the errors cannot be estimated, since too few meshes run. Use gradient{}",
-           ladder.keeps_shapes()
-               ? ", or let the solid and each 'where' end on the faces of a coarser mesh"
-               : "");
-    }
-    std::ranges::sort(results_, {}, &MeshResult::width);
-    return results_;
+/// Returns nothing, and says why, if the case does not run on this mesh.
+std::optional<MeshResult> run_on(MPI_Comm comm, const Case& setup, const RunOptions& options,
+                                 const MeshFamily::Member& mesh, Reporter& reporter) {
+  const std::vector<int> cells = counts_of(mesh.cells, setup.box);
+  const std::string name = fmt::format("{} cells", fmt::join(cells, " x "));
+  try {
+    const Case other = remeshed(setup, mesh.cells, mesh.widening);
+    require_runnable(comm, other);
+    Run run(comm, other, options);
+    run.prepare();
+    TaskProgress progress(reporter);
+    progress.start(name, options.computation);
+    MeshResult result{mesh.widening, cells, coefficients_of(other).alpha, run.compute({&progress})};
+    if (is_unstable(result))
+      reporter.warn(fmt::format("on the mesh of {}, {}", name, result.summary.trust->warnings[0]));
+    return result;
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::file) throw;
+    const std::string_view message = error.what();
+    reporter.print(
+        fmt::format("the mesh of {} is left out: {}", name, message.substr(0, message.find(". "))));
+    return std::nullopt;
   }
+}
 
- private:
-  bool try_on(const Ladder::Rung& rung) {
-    const std::vector<int> cells = counts_of(rung.cells, setup_.box);
-    const std::string name = fmt::format("{} cells", fmt::join(cells, " x "));
-    try {
-      const Case other = remeshed(setup_, rung.cells, rung.widening);
-      results_.push_back({rung.widening, cells, coefficients_of(other).alpha, solve(other, name)});
-      if (is_unstable(results_.back())) {
-        reporter_.warn(fmt::format("on the mesh of {}, {}", name,
-                                   results_.back().summary.trust->warnings.front()));
-      }
-      return true;
-    } catch (const Error& error) {
-      if (error.kind() == ErrorKind::file) throw;
-      const std::string_view message = error.what();
-      reporter_.print(fmt::format("the mesh of {} is left out: {}", name,
-                                  message.substr(0, message.find(". "))));
-      return false;
-    }
+/// Returns the results on the case's own mesh and on the others, the finest mesh first.
+std::vector<MeshResult> run_on_meshes(MPI_Comm comm, const Case& setup, const RunOptions& options,
+                                      const Summary& own, Reporter& reporter) {
+  std::vector<MeshResult> results = {
+      {1, counts_of(setup.box.cells, setup.box), coefficients_of(setup).alpha, own}};
+  const auto try_on = [&](const MeshFamily::Member& mesh) {
+    const std::optional<MeshResult> result = run_on(comm, setup, options, mesh, reporter);
+    if (result) results.push_back(*result);
+    return result.has_value();
+  };
+  const MeshFamily family(setup);
+  for (const MeshFamily::Member& mesh : family.coarser()) {
+    if (!try_on(mesh)) break;
   }
-
-  Summary solve(const Case& other, const std::string& name) {
-    require_supported(other);
-    require_memory(comm_, Footprint(other, size_of(comm_)).flow, "");
-    FlowStepper flow(comm_, other);
-    Reporter silent;
-    const std::int64_t steps = expected_steps(other, flow.stable_step(), silent);
-    TaskProgress progress(reporter_);
-    if (wrt_.empty()) return compute_flow(flow, progress.start(name, 1));
-    return compute_gradient(flow, wrt_, request_.method,
-                            plan_gradient(flow, steps, request_.folder),
-                            progress.start(name, TaskProgress::first_sweep_share));
+  if (results.size() < fewest_meshes) {
+    reporter.warn(fmt::format(
+        "too few coarser meshes {}, so converge goes on to finer ones, which cost more",
+        family.keeps_shapes() ? "run and keep the shapes of the solid and the sides' parts"
+                              : "run"));
   }
+  for (int number = 0; results.size() < fewest_meshes; ++number) {
+    if (try_on(family.finer(number))) continue;
+    fail(ErrorKind::solver,
+         "the errors cannot be estimated, since too few meshes run. Use gradient{}",
+         family.keeps_shapes()
+             ? ", or let the solid and each 'where' end on the faces of a coarser mesh"
+             : "");
+  }
+  std::ranges::sort(results, {}, &MeshResult::width);
+  return results;
+}
 
-  MPI_Comm comm_;
-  const Case& setup_;
-  const Request& request_;
-  std::span<const int> wrt_;
-  Reporter& reporter_;
-  std::vector<MeshResult> results_;
-};
-
-/// A sum such as 1e-4 + h^2 does not.
+/// Whether alpha tends to 0 with the cell width h. An alpha such as 1e-4 + h^2 does not, which
+/// shows in an order that falls on the finer meshes.
 bool alpha_vanishes(const std::vector<MeshResult>& meshes) {
   const auto order = [&](int i) {
     return std::log(meshes[i + 1].alpha / meshes[i].alpha) /
@@ -119,10 +101,11 @@ bool alpha_vanishes(const std::vector<MeshResult>& meshes) {
 
 }  // namespace
 
-Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, const Request& request,
-                                     std::span<const int> wrt, const Summary& own,
-                                     Reporter& reporter) {
-  const std::vector<MeshResult> meshes = Repetitions(comm, setup, request, wrt, reporter).run(own);
+Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, RunOptions options,
+                                     const Summary& own, Reporter& reporter) {
+  const std::vector<int>& wrt = options.wrt;
+  options.computation = wrt.empty() ? Computation::flow : Computation::gradient;
+  const std::vector<MeshResult> meshes = run_on_meshes(comm, setup, options, own, reporter);
   Summary::Convergence convergence{alpha_vanishes(meshes) ? "euler" : "igr"};
   std::vector<double> widths;
   for (const MeshResult& mesh : meshes) {
@@ -136,7 +119,7 @@ Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, const Req
     std::vector<double> values;
     values.reserve(meshes.size());
     for (const MeshResult& mesh : meshes) values.push_back(value_in(mesh.summary));
-    // Rounding, and what the elliptic solves leave.
+    // Rounding and the elliptic solver's tolerance make smaller differences meaningless.
     const double noise = 1e-12 * size + setup.elliptic_tolerance * std::abs(value_in(own));
     Summary::Estimate found = extrapolate(widths, values, noise, setup.is_revised_robust());
     found.is_settled = found.is_settled && may_settle;

@@ -1,19 +1,12 @@
 #pragma once
 
-#include <mpi.h>
-
-#include <span>
-
-#include "case/case.hpp"
-#include "io/reports/summary.hpp"
-#include "study/command/request.hpp"
-#include "study/run/reporter.hpp"
+#include "study/run/run.hpp"
 
 namespace igrad {
 
-/// Repeats a case on other meshes, and estimates the errors of its `own` results. Collective.
-Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, const Request& request,
-                                     std::span<const int> wrt, const Summary& own,
-                                     Reporter& reporter);
+/// Repeats a run on other meshes, and estimates the errors of the results on the case's `own` mesh.
+/// Collective.
+Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, RunOptions options,
+                                     const Summary& own, Reporter& reporter);
 
 }  // namespace igrad

@@ -8,7 +8,7 @@
 
 namespace igrad {
 
-Ladder::Ladder(const Case& setup) : box_(setup.box) {
+MeshFamily::MeshFamily(const Case& setup) : box_(setup.box) {
   for (int axis = 0; axis < box_.dimension; ++axis) {
     // Cells that keep the solid and the parts of the sides come in multiples of this.
     const int fewest =
@@ -19,29 +19,29 @@ Ladder::Ladder(const Case& setup) : box_(setup.box) {
   if (!keeps_shapes_) parts_ = std::ranges::max(box_.cells);
 }
 
-Ladder::Rung Ladder::rung(int parts) const {
-  Rung found{box_.cells, 1.0 * parts_ / parts};
+MeshFamily::Member MeshFamily::member(int parts) const {
+  Member found{box_.cells, 1.0 * parts_ / parts};
   for (int axis = 0; axis < box_.dimension; ++axis)
     found.cells[axis] =
         std::max(1, static_cast<int>(std::lround(box_.cells[axis] / found.widening)));
   return found;
 }
 
-std::vector<Ladder::Rung> Ladder::coarser() const {
-  std::vector<Rung> rungs;
+std::vector<MeshFamily::Member> MeshFamily::coarser() const {
+  std::vector<Member> members;
   int last = parts_;
   for (const double share : {0.63, 0.4, 0.25}) {
     const auto parts = static_cast<int>(share * parts_ + 0.4);
     if (parts < 1 || parts >= last) continue;
-    rungs.push_back(rung(last = parts));
+    members.push_back(member(last = parts));
   }
-  return rungs;
+  return members;
 }
 
-Ladder::Rung Ladder::finer(int number) const {
+MeshFamily::Member MeshFamily::finer(int number) const {
   int parts = parts_;
   for (int i = 0; i <= number; ++i) parts += (parts + 1) / 2;
-  return rung(parts);
+  return member(parts);
 }
 
 }  // namespace igrad

@@ -7,28 +7,28 @@
 namespace igrad {
 
 /// The meshes beside a case's own on which it can be repeated: coarser ones, and then finer.
-class Ladder {
+class MeshFamily {
  public:
-  struct Rung {
+  struct Member {
     CellIndex cells;
     double widening;  ///< Of its cells, over the case's own.
   };
 
-  explicit Ladder(const Case& setup);
+  explicit MeshFamily(const Case& setup);
 
   /// The finest first. In 2D they cost less than half as much as the case's own, all together.
-  [[nodiscard]] std::vector<Rung> coarser() const;
+  [[nodiscard]] std::vector<Member> coarser() const;
   /// Each finer than the one before, from number 0.
-  [[nodiscard]] Rung finer(int number) const;
+  [[nodiscard]] Member finer(int number) const;
   /// Whether a solid, or a side of several parts, limits the choice.
   [[nodiscard]] bool keeps_shapes() const { return keeps_shapes_; }
 
  private:
-  [[nodiscard]] Rung rung(int parts) const;
+  [[nodiscard]] Member member(int parts) const;
 
   Box box_;
   bool keeps_shapes_ = false;
-  int parts_ = 0;  ///< A rung has a whole number of such parts of the case's cells.
+  int parts_ = 0;  ///< A member has a whole number of such parts of the case's cells.
 };
 
 }  // namespace igrad

@@ -3,27 +3,24 @@
 #include <span>
 #include <vector>
 
+#include "dg/field.hpp"
 #include "dg/field_source.hpp"
 #include "igrad/igrad.hpp"
-#include "time/adjoint_stepper.hpp"
 
 namespace igrad {
 
-// Between the library's arrays and the solver's fields.
+// Conversions between the arrays of the public library and the solver's fields.
 
 NodeSet nodes_of(const Space& space);
+FlowValues zero_values(const Space& space);
 
-/// From node_values() with the components of a state.
+/// Converts the node_values() of a field of density, velocity and pressure.
 FlowValues flow_values_of(const Space& space, std::span<const double> values);
-/// The other way. Arrays of the wrong size are bad input, which `subject` names. Collective.
+/// The inverse of flow_values_of(). Refuses arrays of the wrong size, with a message that calls
+/// them `subject`. Collective.
 std::vector<double> node_values(const Space& space, const FlowValues& values, const char* subject);
 
 /// Puts zeros in the fields that are empty on all ranks, and lists the others. Collective.
 std::vector<Quantity> fill_absent_fields(const Space& space, FlowValues& values);
-
-/// Stores the flow's state as the solution's final one, and adds the caller's objective, if there
-/// is one, to its value and to any adjoint. Collective.
-void finish_solution(const FlowStepper& flow, const TerminalObjective& objective,
-                     Solution& solution, AdjointStepper* adjoint);
 
 }  // namespace igrad

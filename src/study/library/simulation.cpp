@@ -6,6 +6,7 @@
 #include "base/parallel.hpp"
 #include "case/initial_jumps.hpp"
 #include "case/load.hpp"
+#include "case/overrides.hpp"
 #include "expression/suggestion.hpp"
 #include "igrad/igrad.hpp"
 #include "problem/initial/initial_state.hpp"
@@ -14,23 +15,31 @@
 #include "study/library/solution_builder.hpp"
 #include "study/preflight/load_request.hpp"
 #include "study/preflight/requirements.hpp"
-#include "study/resources/footprint.hpp"
+#include "study/preflight/warnings.hpp"
 #include "study/run/node_values.hpp"
-#include "study/run/run.hpp"
 
 namespace igrad {
 namespace {
 
 constexpr const char* given_state_name = "the given initial state";
-constexpr const char* cases_differ =
-    "the ranks give different cases or overrides. To solve several at once, give each a "
-    "communicator of its own";
 
 }  // namespace
 
-/// Holds nothing of PETSc's between calls, so a caller may finalize that first.
-struct Simulation::Parts : Reporter {
-  explicit Parts(MPI_Comm callers) : comm(callers) {}
+/// Holds no PETSc object between calls, so a caller may finalize PETSc while a simulation exists.
+struct Simulation::Parts final : Reporter {
+  /// Reads the case file unless its `text` is given.
+  Parts(MPI_Comm callers, const Request& request, const std::optional<std::string>& text)
+      : comm(callers) {
+    const LibraryCall call;
+    require_same_on_all_ranks(
+        comm,
+        fmt::format("{}{}", text.value_or(request.case_file.filename().string()),
+                    request.overrides),
+        "the ranks give different cases or overrides. To solve several at once, give each a "
+        "communicator of its own");
+    setup = load_requested_case(comm, request, *this, text);
+    require_runnable(comm, setup);
+  }
 
   void warn(const std::string& message) override {
     warnings.push_back(message);
@@ -49,18 +58,11 @@ struct Simulation::Parts : Reporter {
     }
   }
 
-  void accept(Case changed) {
-    require_supported(changed);
-    require_memory(comm, Footprint(changed, size_of(comm)).flow,
-                   "Use more nodes, or fewer mesh.cells");
-    setup = std::move(changed);
-  }
-
   [[nodiscard]] Case starting_from(FlowValues state, Case changed) const {
     const Space space(std::make_shared<Mesh>(comm, changed.box), changed.degree);
     const std::vector<Quantity> given = fill_absent_fields(space, state);
     if (given.empty()) fail(ErrorKind::bad_input, "{} holds no field", given_state_name);
-    // A smoothing that only the walls call for does not stand in the way of single fields.
+    // Single fields may be given if the smoothing is there only for a discontinuity at a wall.
     const auto needs_smoothing = [&] {
       return changed.smoothing.value(changed.parameter_values) > 0 &&
              (!has_wall_jump(changed) || has_inner_jump(changed));
@@ -74,23 +76,21 @@ struct Simulation::Parts : Reporter {
     }
     start_from(changed, space, node_values(space, state, given_state_name), given_state_name,
                given);
-    // Refuses a state that is not admissible.
+    // This throws if the given state is not physically admissible.
     igrad::initial_state(changed, space);
     return changed;
   }
 
   [[nodiscard]] const Case& current() const { return started ? *started : setup; }
 
-  [[nodiscard]] Solving solving() const {
-    return {comm, current(), terminal, progress, given_state != nullptr};
-  }
+  [[nodiscard]] SolutionBuilder builder() const { return {comm, current(), terminal, progress}; }
 
   LibraryCommunicator comm;
   Case setup;
   std::vector<std::string> warnings;
-  std::size_t first_warning_count = 0;  ///< Of those from loading the case.
+  std::size_t first_warning_count = 0;  ///< How many warnings came from loading the case.
   std::shared_ptr<const FlowValues> given_state;
-  std::optional<Case> started;  ///< The case with that state.
+  std::optional<Case> started;  ///< The case with the given state as its initial condition.
   TerminalObjective terminal;
   ProgressCallback progress;
 };
@@ -111,27 +111,14 @@ Simulation::~Simulation() {
 
 Simulation Simulation::from_file(MPI_Comm comm, const std::filesystem::path& case_file,
                                  const std::vector<std::string>& overrides) {
-  auto parts = std::make_unique<Parts>(comm);
-  const LibraryCall call;
-  Request request;
-  request.case_file = case_file;
-  request.overrides = overrides;
-  require_same_on_all_ranks(
-      parts->comm, fmt::format("{}{}", case_file.filename().string(), overrides), cases_differ);
-  parts->accept(load_requested_case(parts->comm, request, *parts));
-  return Simulation(std::move(parts));
+  const Request request{.case_file = case_file, .overrides = overrides};
+  return Simulation(std::make_unique<Parts>(comm, request, std::nullopt));
 }
 
 Simulation Simulation::from_text(MPI_Comm comm, const std::string& toml,
                                  const std::vector<std::string>& overrides) {
-  auto parts = std::make_unique<Parts>(comm);
-  const LibraryCall call;
-  Request request;
-  request.case_file = "case";
-  request.overrides = overrides;
-  require_same_on_all_ranks(parts->comm, fmt::format("{}{}", toml, overrides), cases_differ);
-  parts->accept(load_requested_case(parts->comm, toml, request, *parts));
-  return Simulation(std::move(parts));
+  const Request request{.case_file = "case", .overrides = overrides};
+  return Simulation(std::make_unique<Parts>(comm, request, toml));
 }
 
 Simulation Simulation::copy() const { return Simulation(std::make_unique<Parts>(*parts_)); }
@@ -169,7 +156,8 @@ void Simulation::set_parameters(const std::map<std::string, double>& values) {
   Case changed = overridden(setup, overrides);
   std::optional<Case> started;
   if (parts_->given_state) started = parts_->starting_from(*parts_->given_state, changed);
-  parts_->accept(std::move(changed));
+  require_runnable(parts_->comm, changed);
+  parts_->setup = std::move(changed);
   parts_->started = std::move(started);
   parts_->warn_of_change();
 }
@@ -194,16 +182,14 @@ Design Simulation::design() const {
 
 NodeSet Simulation::nodes() const {
   const LibraryCall call;
-  const Case& setup = parts_->current();
-  return nodes_of(FlowStepper(parts_->comm, setup).state().space());
+  return nodes_of(Run(parts_->comm, parts_->current()).flow().state().space());
 }
 
 FlowValues Simulation::initial_state() const {
   const LibraryCall call;
-  const Case& setup = parts_->current();
-  const FlowStepper flow(parts_->comm, setup);
-  const Space& space = flow.state().space();
-  return flow_values_of(space, initial_primitives(setup, space));
+  const Run start(parts_->comm, parts_->current());
+  const Space& space = start.flow().state().space();
+  return flow_values_of(space, initial_primitives(start.setup(), space));
 }
 
 void Simulation::set_initial_state(const FlowValues& state) {
@@ -226,17 +212,22 @@ void Simulation::set_progress(ProgressCallback callback) { parts_->progress = st
 
 Solution Simulation::run() const {
   const LibraryCall call;
-  return parts_->solving().run();
+  return parts_->builder().run();
 }
 
 Solution Simulation::gradient(const GradientOptions& options) const {
   const LibraryCall call;
-  return parts_->solving().gradient(options);
+  return parts_->builder().gradient(options);
 }
 
 Solution Simulation::converge(const GradientOptions& options) const {
   const LibraryCall call;
-  return parts_->solving().converge(options);
+  if (parts_->terminal || options.weights || parts_->given_state) {
+    fail(ErrorKind::bad_input,
+         "converge repeats the case on other meshes, so it takes no initial state, terminal "
+         "objective or weights from the caller. Write them in the case");
+  }
+  return parts_->builder().converge(options);
 }
 
 }  // namespace igrad

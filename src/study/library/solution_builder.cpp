@@ -2,50 +2,32 @@
 
 #include <fmt/ranges.h>
 
+#include <exception>
+
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "case/differentiable.hpp"
 #include "case/measurements.hpp"
+#include "state/derived_fields.hpp"
 #include "study/converge/converge.hpp"
-#include "study/library/call_watch.hpp"
 #include "study/library/library_fields.hpp"
 #include "study/library/library_runtime.hpp"
+#include "study/library/terminal_objective.hpp"
 #include "study/library/weights.hpp"
-#include "study/run/run.hpp"
-#include "study/sweeps/computations.hpp"
+#include "study/output/fixed_step_warning.hpp"
+#include "study/output/progress.hpp"
+#include "study/preflight/requirements.hpp"
+#include "study/run/node_values.hpp"
 #include "study/trust/verdict.hpp"
 
 namespace igrad {
 namespace {
 
-void add_results(const Summary& summary, Solution& solution) {
-  solution.objective += summary.objective.value_or(0);
-  solution.integrals = {summary.integrals.begin(), summary.integrals.end()};
-  solution.gradient = {summary.gradient.begin(), summary.gradient.end()};
-  solution.steps = *summary.steps;
-  solution.shock_error_estimate = summary.shock_error;
-  if (const auto& trust = summary.trust) solution.trust = {trust->amplification, trust->verdict()};
-  if (const auto& robust = summary.robust) {
-    solution.robust = {{"floored_cells", robust->floored_cells},
-                       {"capped_nodes", robust->capped_nodes},
-                       {"halvings", robust->halvings}};
-  }
-}
-
-void add_constraint_values(FlowStepper& flow, Solution& solution) {
-  const Case& setup = flow.setup();
-  if (!setup.objective || setup.optimize.constraints.empty()) return;
-  const Objective objective = flow.objective();
-  for (const Constraint& constraint : setup.optimize.constraints)
-    solution.constraints[constraint.output.name] = objective.of(setup, constraint.output).value;
-}
-
-std::vector<int> chosen_parameters(const Case& setup, const GradientOptions& options) {
+RunOptions gradient_run(const Case& setup, const GradientOptions& options) {
   const std::vector<std::string> names = options.parameters.value_or(setup.parameter_names);
-  return names.empty() ? std::vector<int>() : select_parameters(setup, names);
-}
-
-Method chosen_method(const GradientOptions& options) {
-  return options.continuous ? Method::continuous : Method::discrete;
+  return {.computation = Computation::gradient,
+          .wrt = names.empty() ? std::vector<int>() : select_parameters(setup, names),
+          .method = options.continuous ? Method::continuous : Method::discrete};
 }
 
 ErrorEstimate published(const Summary::Estimate& estimate) {
@@ -55,87 +37,138 @@ ErrorEstimate published(const Summary::Estimate& estimate) {
 
 }  // namespace
 
-Solution Solving::run() const {
-  Solution solution;
-  CallWatch watch(comm, progress, solution);
-  FlowStepper flow(comm, setup);
-  add_results(compute_flow(flow, watch.start(flow, "run", 1)), solution);
-  add_constraint_values(flow, solution);
-  finish_solution(flow, terminal, solution, nullptr);
-  return solution;
+SolutionBuilder::SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective terminal,
+                                 ProgressCallback callback)
+    : comm_(comm),
+      setup_(std::move(setup)),
+      terminal_(std::move(terminal)),
+      callback_(std::move(callback)) {}
+
+void SolutionBuilder::progress(std::string_view task, double fraction_done, double flow_time) {
+  if (!any_rank_has_callback_) return;
+  const auto any_cancels = [&](bool cancels) { return max_over_ranks(comm_, cancels ? 1 : 0) > 0; };
+  try {
+    if (callback_) callback_(std::string(task), fraction_done, flow_time);
+  } catch (...) {
+    any_cancels(true);
+    std::throw_with_nested(Cancelled());
+  }
+  if (any_cancels(false)) throw Cancelled();
 }
 
-Solution Solving::gradient(const GradientOptions& options) const {
+void SolutionBuilder::flow_step(FlowStepper& flow) {
+  if (setup_.gauges.empty()) return;
+  const std::vector<double> values = flow.gauge_values();
+  solution_.gauges["time"].push_back(flow.time());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    solution_.gauges[setup_.gauges[i].name].push_back(values[i]);
+}
+
+void SolutionBuilder::add_final_results(FlowStepper& flow, const std::optional<Weights>& weights,
+                                        AdjointStepper* adjoint) {
+  const Case& setup = flow.setup();
+  if (setup.objective && !setup.optimize.constraints.empty()) {
+    const Objective objective = flow.objective();
+    for (const Constraint& constraint : setup.optimize.constraints)
+      solution_.constraints[constraint.output.name] = objective.of(setup, constraint.output).value;
+  }
+  const Space& space = flow.state().space();
+  solution_.final_nodes = nodes_of(space);
+  solution_.final_state = flow_values_of(
+      space, node_values(primitive_state(flow.state(), flow.equations()->coefficients.gas)));
+  if (weights) {
+    solution_.objective += weighted_gauges(*weights, solution_.gauges);
+    add_terminal_objective(flow, weighted_terminal(flow, *weights, terminal_), solution_, adjoint);
+  } else if (terminal_) {
+    add_terminal_objective(flow, terminal_, solution_, adjoint);
+  }
+}
+
+Summary SolutionBuilder::add_results(Run& run, const char* task, Computation computation) {
+  any_rank_has_callback_ = max_over_ranks(comm_, callback_ ? 1 : 0) > 0;
+  FixedStepWarning fixed_steps(*this);
+  TaskProgress task_progress(*this);
+  task_progress.start(task, computation);
+  Summary summary = run.compute({this, &fixed_steps, &task_progress});
+  report_trust(summary, *this);
+
+  solution_.objective += summary.objective.value_or(0);
+  solution_.integrals = {summary.integrals.begin(), summary.integrals.end()};
+  solution_.gradient = {summary.gradient.begin(), summary.gradient.end()};
+  solution_.steps = *summary.steps;
+  solution_.shock_error_estimate = summary.shock_error;
+  if (const auto& trust = summary.trust) solution_.trust = {trust->amplification, trust->verdict()};
+  if (const auto& robust = summary.robust) {
+    solution_.robust = {{"floored_cells", robust->floored_cells},
+                        {"capped_nodes", robust->capped_nodes},
+                        {"halvings", robust->halvings}};
+  }
+  return summary;
+}
+
+Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
   require_same_on_all_ranks(
-      comm,
-      fmt::format("{} {} {} {} {} {}", options.parameters.value_or(setup.parameter_names),
+      comm_,
+      fmt::format("{} {} {} {} {} {}", options.parameters.value_or(setup_.parameter_names),
                   options.continuous, options.of, options.constraints, options.weights.has_value(),
-                  static_cast<bool>(terminal)),
+                  static_cast<bool>(terminal_)),
       "the ranks ask for different gradients. All of them must make the same call");
-  if (!setup.objective && !terminal && !options.weights) {
+  if (!setup_.objective && !terminal_ && !options.weights) {
     fail(ErrorKind::bad_input,
          "{}: there is no objective to differentiate. Add an integrand under [objective.terminal] "
          "or [objective.running], or call set_terminal_objective()",
-         setup.file_name);
+         setup_.file_name);
   }
-  Case asked = setup;
+  Case asked = setup_;
   if (!asked.objective) asked.objective.emplace();
   select_outputs(asked, options.of);
-  for (const Constraint& constraint : setup.optimize.constraints) {
+  for (const Constraint& constraint : setup_.optimize.constraints) {
     if (options.constraints) asked.objective->outputs.push_back(constraint.output);
   }
-  if (options.weights) apply_weights(comm, *options.weights, asked);
-  const std::vector<int> wrt = chosen_parameters(asked, options);
+  if (options.weights) apply_weights(comm_, *options.weights, asked);
 
-  Solution solution;
-  CallWatch watch(comm, progress, solution);
-  FlowStepper flow(comm, asked);
-  const std::shared_ptr<Equations> first = flow.equations();
-  const auto at_end = [&](AdjointStepper& adjoint) {
-    add_constraint_values(flow, solution);
-    if (!options.weights) return finish_solution(flow, terminal, solution, &adjoint);
-    solution.objective += weighted_gauges(*options.weights, solution.gauges);
-    finish_solution(flow, weighted_terminal(flow, *options.weights, terminal), solution, &adjoint);
+  RunOptions run_options = gradient_run(asked, options);
+  run_options.wants_by_initial_state = true;
+  run_options.before_adjoint_sweep = [&](FlowStepper& flow, AdjointStepper& adjoint) {
+    add_final_results(flow, options.weights, &adjoint);
   };
-  const Evaluation found =
-      evaluate_gradient(flow, wrt, chosen_method(options), ".",
-                        watch.start(flow, "gradient", TaskProgress::first_sweep_share), at_end);
-  add_results(found.summary, solution);
-  report_trust(found.summary, watch);
-  solution.initial_nodes = nodes_of(first->space);
-  solution.by_initial_state = flow_values_of(first->space, found.by_initial_state);
-  for (std::size_t i = 0; i < found.summary.jacobian.size(); ++i) {
-    const auto& [name, row] = found.summary.jacobian[i];
-    (i < options.of.size() ? solution.jacobian : solution.constraint_jacobian)[name] = {
-        {row.begin(), row.end()}, flow_values_of(first->space, found.outputs_by_initial_state[i])};
+  Run run(comm_, std::move(asked), run_options);
+  const std::shared_ptr<Equations> first = run.flow().equations();
+  run.warn_at_start(*this);
+  require_derivatives(run.setup(), run_options.wrt, run_options.method);
+  Summary summary = add_results(run, "gradient", Computation::gradient);
+
+  solution_.initial_nodes = nodes_of(first->space);
+  solution_.by_initial_state = flow_values_of(first->space, run.by_initial_state(0));
+  for (std::size_t i = 0; i < summary.jacobian.size(); ++i) {
+    const auto& [name, row] = summary.jacobian[i];
+    (i < options.of.size() ? solution_.jacobian : solution_.constraint_jacobian)[name] = {
+        {row.begin(), row.end()}, flow_values_of(first->space, run.by_initial_state(i + 1))};
   }
-  return solution;
+  return summary;
 }
 
-Solution Solving::converge(const GradientOptions& options) const {
-  if (terminal || options.weights || has_given_state) {
-    fail(ErrorKind::bad_input,
-         "converge repeats the case on other meshes, so it takes no initial state, terminal "
-         "objective or weights from the caller. Write them in the case");
-  }
-  Solution solution = gradient(options);
-  const std::vector<int> wrt = chosen_parameters(setup, options);
-  Summary own;
-  own.objective = solution.objective;
-  own.trust = trust_after(solution.trust->amplification);
-  for (const int parameter : wrt) {
-    const std::string& name = setup.parameter_names[parameter];
-    own.gradient.emplace_back(name, solution.gradient.at(name));
-  }
-  Request request;
-  request.folder = ".";
-  request.method = chosen_method(options);
-  CallWatch watch(comm, progress, solution);
-  const Summary::Convergence found = estimate_errors(comm, setup, request, wrt, own, watch);
-  solution.convergence = {found.limit, found.cells, published(found.objective), {}};
+Solution SolutionBuilder::run() && {
+  Run flow_run(comm_, setup_);
+  flow_run.warn_at_start(*this);
+  add_results(flow_run, "run", Computation::flow);
+  add_final_results(flow_run.flow(), std::nullopt, nullptr);
+  return std::move(solution_);
+}
+
+Solution SolutionBuilder::gradient(const GradientOptions& options) && {
+  add_gradient(options);
+  return std::move(solution_);
+}
+
+Solution SolutionBuilder::converge(const GradientOptions& options) && {
+  const Summary own = add_gradient(options);
+  const Summary::Convergence found =
+      estimate_errors(comm_, setup_, gradient_run(setup_, options), own, *this);
+  solution_.convergence = {found.limit, found.cells, published(found.objective), {}};
   for (const auto& [name, estimate] : found.gradient)
-    solution.convergence->gradient[name] = published(estimate);
-  return solution;
+    solution_.convergence->gradient[name] = published(estimate);
+  return std::move(solution_);
 }
 
 }  // namespace igrad

@@ -1,21 +1,37 @@
 #pragma once
 
-#include "case/case.hpp"
 #include "igrad/igrad.hpp"
+#include "study/run/run.hpp"
 
 namespace igrad {
 
-/// A simulation's computations. Each is collective, and changes nothing of this.
-struct Solving {
-  [[nodiscard]] Solution run() const;
-  [[nodiscard]] Solution gradient(const GradientOptions& options) const;
-  [[nodiscard]] Solution converge(const GradientOptions& options) const;
+/// Carries out one call of Simulation::run(), gradient() or converge(). What the program would
+/// print or write goes into the Solution, and progress goes to the caller. Calls are collective.
+class SolutionBuilder : private Reporter, private Observer {
+ public:
+  /// Keeps copies, so that a callback which changes the simulation does not change this call.
+  SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective terminal, ProgressCallback callback);
 
-  MPI_Comm comm;
-  Case setup;
-  TerminalObjective terminal;
-  ProgressCallback progress;
-  bool has_given_state;
+  Solution run() &&;
+  Solution gradient(const GradientOptions& options) &&;
+  Solution converge(const GradientOptions& options) &&;
+
+ private:
+  Summary add_gradient(const GradientOptions& options);
+  Summary add_results(Run& run, const char* task, Computation computation);
+  void add_final_results(FlowStepper& flow, const std::optional<Weights>& weights,
+                         AdjointStepper* adjoint);
+
+  void progress(std::string_view task, double fraction_done, double flow_time) override;
+  void warn(const std::string& message) override { solution_.warnings.push_back(message); }
+  void flow_step(FlowStepper& flow) override;
+
+  MPI_Comm comm_;
+  Case setup_;
+  TerminalObjective terminal_;
+  ProgressCallback callback_;
+  bool any_rank_has_callback_ = false;
+  Solution solution_;
 };
 
 }  // namespace igrad

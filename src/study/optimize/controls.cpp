@@ -4,22 +4,23 @@
 #include <cmath>
 #include <limits>
 
-#include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "case/load.hpp"
+#include "case/overrides.hpp"
 
 namespace igrad {
 namespace {
 
 constexpr double huge = 1e9;
 
-/// TAO's projection of the gradient cancels to 0 between bounds that are very far away.
+/// Very distant bounds count as infinite, since TAO's projected gradient would cancel to 0.
 double opened_if_huge(double limit) {
   return std::abs(limit) < huge ? limit
                                 : std::copysign(std::numeric_limits<double>::infinity(), limit);
 }
 
-/// The range; or where that is open or huge, the size of the start or of its distance from a bound.
+/// A parameter's scale is the width of its bounds. If they are open or very wide, the scale is the
+/// size of the starting value, or else the distance of that value from a bound.
 double scale_of(const Bound& bound, double start) {
   double size = std::abs(start);
   for (const double distance : {start - bound.low, bound.high - start}) {
@@ -30,49 +31,7 @@ double scale_of(const Bound& bound, double start) {
   return range <= 1e3 * std::max(size, 1.0) ? range : size;
 }
 
-bool shapes_initial_state(const Case& setup, int parameter) {
-  const auto uses = [&](const Expression& expression) {
-    return expression.uses_parameter(parameter);
-  };
-  return uses(setup.smoothing) || std::any_of(setup.initial.begin(), setup.initial.end(), uses);
-}
-
 }  // namespace
-
-std::vector<int> parameters_to_optimize(const Case& setup) {
-  const OptimizeSettings& settings = setup.optimize;
-  if (settings.bounds.empty() && settings.fields.empty()) {
-    fail(ErrorKind::bad_input,
-         "{}: there is nothing to vary. Give parameters a range under [optimize.bounds], as in "
-         "A = [0, 10], or set optimize.field",
-         setup.file_name);
-  }
-  if (!settings.fields.empty() && setup.refine.levels > 0) {
-    fail(ErrorKind::bad_input,
-         "{}: a whole field is varied on a uniform mesh only. Remove refine.levels, or vary "
-         "parameters",
-         setup.where("optimize.field"));
-  }
-  std::vector<int> wrt;
-  for (const Bound& bound : settings.bounds) {
-    const std::string& name = setup.parameter_names[bound.parameter];
-    const std::string where = setup.where("optimize.bounds." + name);
-    const double start = setup.parameter_values[bound.parameter];
-    if (start < bound.low || start > bound.high) {
-      fail(ErrorKind::bad_input,
-           "{}: the start, {} = {}, is outside [{}, {}]. Change parameters.{} or its bounds", where,
-           name, start, bound.low, bound.high, name);
-    }
-    if (!settings.fields.empty() && shapes_initial_state(setup, bound.parameter)) {
-      fail(ErrorKind::bad_input,
-           "{}: {} shapes the initial state, which under optimize.field is only where the search "
-           "starts. Remove these bounds, or optimize.field",
-           where, name);
-    }
-    wrt.push_back(bound.parameter);
-  }
-  return wrt;
-}
 
 Controls::Controls(MPI_Comm comm, const Case& setup)
     : comm_(comm),
@@ -92,11 +51,13 @@ Controls::Controls(MPI_Comm comm, const Case& setup)
   upper_.resize(size, std::numeric_limits<double>::infinity());
 }
 
-std::vector<double> Controls::shared(std::span<const double> entries) const {
-  std::vector<double> values(scales_.size());
-  std::copy_n(entries.begin(), own_parameters_, values.begin());
+NamedValues Controls::named_on_all_ranks(std::vector<double> values) const {
+  values.resize(scales_.size());
   sum_over_ranks(comm_, values);
-  return values;
+  NamedValues named;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    named.emplace_back(setup_.parameter_names[setup_.optimize.bounds[i].parameter], values[i]);
+  return named;
 }
 
 NamedValues Controls::parameters_at(std::span<const double> point) const {
@@ -109,12 +70,7 @@ NamedValues Controls::parameters_at(std::span<const double> point) const {
                 : point[i] >= upper_[i] ? bound.high
                                         : std::clamp(value, bound.low, bound.high);
   }
-  NamedValues named;
-  for (const double value : shared(values)) {
-    named.emplace_back(setup_.parameter_names[setup_.optimize.bounds[named.size()].parameter],
-                       value);
-  }
-  return named;
+  return named_on_all_ranks(values);
 }
 
 Case Controls::case_at(std::span<const double> point) const {
@@ -122,7 +78,7 @@ Case Controls::case_at(std::span<const double> point) const {
   for (const auto& [name, value] : parameters_at(point)) {
     overrides.push_back(parameter_override(name, value));
   }
-  // A line search takes the solves' errors for part of the objective.
+  // The solves are tightened, since a line search mistakes their errors for part of the objective.
   if (!setup_.origins.contains("elliptic.tolerance")) {
     overrides.emplace_back("elliptic.tolerance=1e-9");
   }
@@ -144,13 +100,9 @@ std::vector<double> Controls::gradient_of(const NamedValues& by_parameters,
 }
 
 NamedValues Controls::parameter_gradient(std::span<const double> gradient) const {
-  const std::vector<double> scaled = shared(gradient);
-  NamedValues named;
-  for (std::size_t i = 0; i < scaled.size(); ++i) {
-    named.emplace_back(setup_.parameter_names[setup_.optimize.bounds[i].parameter],
-                       scaled[i] / scales_[i]);
-  }
-  return named;
+  std::vector<double> values(own_parameters_);
+  for (std::size_t i = 0; i < own_parameters_; ++i) values[i] = gradient[i] / scales_[i];
+  return named_on_all_ranks(values);
 }
 
 }  // namespace igrad

@@ -4,20 +4,17 @@
 #include <span>
 #include <vector>
 
+#include "io/reports/summary.hpp"
 #include "study/optimize/field_control.hpp"
-#include "study/run/run.hpp"
 
 namespace igrad {
-
-/// The parameters that optimize varies, after refusing what cannot be optimised.
-std::vector<int> parameters_to_optimize(const Case& setup);
 
 /// What the optimiser varies, as variables that are 0 at the start and of order 1 over their range.
 /// A point is this rank's share of them: the parameters on rank 0, then any field's variables.
 /// Calls that take a point are collective.
 class Controls {
  public:
-  /// The case must outlive them.
+  /// The case must outlive the controls.
   Controls(MPI_Comm comm, const Case& setup);
 
   [[nodiscard]] const Case& setup() const { return setup_; }
@@ -27,18 +24,18 @@ class Controls {
   [[nodiscard]] const std::optional<FieldControl>& field() const { return field_; }
 
   [[nodiscard]] NamedValues parameters_at(std::span<const double> point) const;
-  /// Bad input if the point makes the case invalid.
+  /// Throws a bad_input Error if the point makes the case invalid.
   [[nodiscard]] Case case_at(std::span<const double> point) const;
 
-  /// By the variables, from the derivatives in an Evaluation.
+  /// Turns a run's derivatives into the gradient by the optimiser's variables.
   [[nodiscard]] std::vector<double> gradient_of(const NamedValues& by_parameters,
                                                 std::span<const double> by_initial_state) const;
-  /// By the parameters again.
+  /// Turns the gradient by the optimiser's variables into derivatives by the case's parameters.
   [[nodiscard]] NamedValues parameter_gradient(std::span<const double> gradient) const;
 
  private:
-  /// The parameters' entries, on all ranks.
-  [[nodiscard]] std::vector<double> shared(std::span<const double> entries) const;
+  /// Rank 0 gives a value for each parameter, and the other ranks give none.
+  [[nodiscard]] NamedValues named_on_all_ranks(std::vector<double> values) const;
 
   MPI_Comm comm_;
   const Case& setup_;

@@ -10,29 +10,38 @@
 #include <vector>
 
 #include "base/parallel.hpp"
+#include "case/case.hpp"
 
 namespace igrad {
 
-/// A function and its gradient at a point. Each rank holds its share of the vectors.
-struct Sample {
-  std::vector<double> point;
-  std::optional<double> value = std::nullopt;  ///< None where the function cannot be evaluated.
-  std::vector<double> gradient = {};
-
-  struct Term {
+/// What the optimiser knows at one point. Each rank holds its share of the vectors.
+struct Evaluation {
+  /// The objective, with the sign that makes it one to minimise, or a constraint.
+  struct Function {
     double value = 0;
     std::vector<double> gradient = {};
-    std::optional<double> amplification = std::nullopt;  ///< The objective's term has that of all.
+    /// Only the objective has this. It is the largest amplification among all the adjoints.
+    std::optional<double> amplification = std::nullopt;
   };
-  /// The objective to minimise and then each constraint, of which the function is made.
-  std::shared_ptr<const std::vector<Term>> terms = nullptr;
+
+  std::vector<double> point;
+  /// The objective and then each constraint. It is null if the flow fails at the point.
+  std::shared_ptr<const std::vector<Function>> functions = nullptr;
+  /// The value and the gradient that the Minimizer sees. Lagrangian::combined() sets them.
+  std::optional<double> value = std::nullopt;
+  std::vector<double> gradient = {};
 };
 
-// These are collective.
+/// The factor that turns the case's objective into one to minimise.
+inline double minimizing_sign(const Case& setup) { return setup.optimize.maximize ? -1 : 1; }
+
+// These act on vectors that are spread over the ranks, and are collective.
 
 inline double dot(MPI_Comm comm, std::span<const double> a, std::span<const double> b) {
   return sum_over_ranks(comm, std::inner_product(a.begin(), a.end(), b.begin(), 0.0));
 }
+
+inline double norm(MPI_Comm comm, std::span<const double> a) { return std::sqrt(dot(comm, a, a)); }
 
 inline double distance(MPI_Comm comm, std::span<const double> a, std::span<const double> b) {
   double sum = 0;

@@ -7,19 +7,20 @@
 
 namespace igrad {
 
-JobWatch::JobWatch(MPI_Comm comm, const Request& request, Reporter& reporter)
+InterruptibleProgress::InterruptibleProgress(MPI_Comm comm, const Request& request,
+                                             Reporter& reporter)
     : TaskProgress(reporter),
       comm_(comm),
       timing_(comm, request, std::nullopt, 0),
       steps_left_(request.stop_after) {}
 
-void JobWatch::start_or_stop(std::string task, double forward_share) {
+void InterruptibleProgress::start_or_stop(std::string task, Computation computation) {
   if (steps_left_ && *steps_left_ <= 0) throw Interrupted{"--stop-after is reached"};
-  start(std::move(task), forward_share);
+  start(std::move(task), computation);
   start_ = MPI_Wtime();
 }
 
-void JobWatch::after_step(bool is_work, double fraction, double time) {
+void InterruptibleProgress::after_step(bool is_work, double fraction, double time) {
   // The log of iterations is progress enough for short computations.
   constexpr double quiet_seconds = 3;
   if (MPI_Wtime() - start_ > quiet_seconds) TaskProgress::after_step(is_work, fraction, time);

@@ -7,22 +7,22 @@
 
 namespace igrad {
 
-/// Watches over a job of many computations, which can be resumed between them only: shows the
-/// progress of long ones, and ends the job when it must stop.
-class JobWatch : public TaskProgress {
+/// Shows the progress of an optimisation's long runs, and interrupts the job when it must stop. An
+/// optimisation resumes only between runs, so the interrupted run is lost.
+class InterruptibleProgress : public TaskProgress {
  public:
   /// Thrown on all ranks.
   struct Interrupted {
     std::string reason;
-    bool is_in_vain = false;  ///< Whether the next job would get no further.
+    bool is_hopeless = false;  ///< Whether the next job would get no further.
   };
 
-  JobWatch(MPI_Comm comm, const Request& request, Reporter& reporter);
+  InterruptibleProgress(MPI_Comm comm, const Request& request, Reporter& reporter);
 
-  /// As start(), but stops for --stop-after.
-  void start_or_stop(std::string task, double forward_share);
-  /// Once its result is safe.
-  void finish() { has_progressed_ = true; }
+  /// Names the task of the next run, or throws Interrupted if --stop-after is reached.
+  void start_or_stop(std::string task, Computation computation);
+  /// Notes that this job has saved a run's result, so that resuming it makes progress.
+  void note_saved_result() { has_progressed_ = true; }
 
  private:
   void step_repeated() override {}

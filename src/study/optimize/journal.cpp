@@ -11,13 +11,13 @@
 namespace igrad {
 namespace {
 
-std::string group_of_term(std::size_t term) {
-  return term == 0 ? "/evaluation" : fmt::format("/constraint_{}", term - 1);
+std::string group_of_function(std::size_t function) {
+  return function == 0 ? "/evaluation" : fmt::format("/constraint_{}", function - 1);
 }
 
 }  // namespace
 
-Journal::Journal(MPI_Comm comm, const std::filesystem::path& folder, const Identity& identity,
+Journal::Journal(MPI_Comm comm, const std::filesystem::path& folder, const JobIdentity& identity,
                  const Controls& controls, Reporter& reporter)
     : comm_(comm),
       files_(evaluation_files(comm, folder)),
@@ -28,27 +28,28 @@ Journal::Journal(MPI_Comm comm, const std::filesystem::path& folder, const Ident
   files_.remove_if([](std::int64_t /*whole file*/) { return false; });
 }
 
-std::vector<double> Journal::fingerprint(const Sample& sample) const {
+std::vector<double> Journal::fingerprint(const Evaluation& evaluation) const {
   const std::vector<double> none;
-  const std::vector<double>& gradient = sample.terms ? sample.terms->front().gradient : none;
-  const double slope = std::sqrt(dot(comm_, gradient, gradient));
-  return {std::sqrt(dot(comm_, sample.point, sample.point)),
-          slope > 0 ? dot(comm_, gradient, sample.point) / slope : 0};
+  const std::vector<double>& gradient =
+      evaluation.functions ? evaluation.functions->front().gradient : none;
+  const double slope = norm(comm_, gradient);
+  return {norm(comm_, evaluation.point),
+          slope > 0 ? dot(comm_, gradient, evaluation.point) / slope : 0};
 }
 
-void Journal::keep(std::int64_t number, const Sample& sample) const {
+void Journal::keep(std::int64_t number, const Evaluation& evaluation) const {
   const ScopedPhase phase(Phase::output);
   RestartWriter file(comm_, controls_.setup().box, controls_.setup().degree);
   file.add_text("/case", identity_);
-  file.add_attribute({"/evaluation", "fingerprint", fingerprint(sample)});
-  file.add_attribute({"/evaluation", "failed", std::int64_t{sample.terms ? 0 : 1}});
+  file.add_attribute({"/evaluation", "fingerprint", fingerprint(evaluation)});
+  file.add_attribute({"/evaluation", "failed", std::int64_t{evaluation.functions ? 0 : 1}});
   const auto parameters = static_cast<std::int64_t>(controls_.own_parameters());
   const std::optional<FieldControl>& field = controls_.field();
-  for (std::size_t i = 0; sample.terms && i < sample.terms->size(); ++i) {
-    const std::string group = group_of_term(i);
-    const double* gradient = (*sample.terms)[i].gradient.data();
-    file.add_attribute({group, "value", (*sample.terms)[i].value});
-    if (const auto amplification = (*sample.terms)[i].amplification)
+  for (std::size_t i = 0; evaluation.functions && i < evaluation.functions->size(); ++i) {
+    const std::string group = group_of_function(i);
+    const double* gradient = (*evaluation.functions)[i].gradient.data();
+    file.add_attribute({group, "value", (*evaluation.functions)[i].value});
+    if (const auto amplification = (*evaluation.functions)[i].amplification)
       file.add_attribute({group + "/trust", "amplification", *amplification});
     file.add_dataset<double>(group + "/by_parameters", parameters, {},
                              [=](auto row, auto entry) { entry[0] = gradient[row]; });
@@ -64,9 +65,9 @@ void Journal::keep(std::int64_t number, const Sample& sample) const {
   file.write(files_.path(number), Durability::cached);
 }
 
-std::optional<Sample> Journal::recall(std::int64_t number, const std::vector<double>& point) {
+std::optional<Evaluation> Journal::recall(std::int64_t number, const std::vector<double>& point) {
   const ScopedPhase phase(Phase::output);
-  Damage damage(comm_);
+  DamageLog damage(comm_);
   const std::optional<RestartReader> file = std::binary_search(kept_.begin(), kept_.end(), number)
                                                 ? damage.open(files_.path(number))
                                                 : std::nullopt;
@@ -76,31 +77,32 @@ std::optional<Sample> Journal::recall(std::int64_t number, const std::vector<dou
     return std::nullopt;
   }
 
-  Sample sample{point};
+  Evaluation evaluation{point};
   std::vector<double> stored;
   const std::optional<FieldControl>& field = controls_.field();
   const std::int64_t first_cell = field ? field->first_cell() : 0;
   collectively(comm_, [&] {
     stored = file->numbers("/evaluation", "fingerprint");
     if (file->integer("/evaluation", "failed") != 0) return;
-    std::vector<Sample::Term> terms(1 + controls_.setup().optimize.constraints.size());
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-      const std::string group = group_of_term(i);
-      terms[i] = {file->numbers(group, "value").front(),
-                  file->rows(group + "/by_parameters", 0,
-                             static_cast<std::int64_t>(controls_.own_parameters()))};
+    std::vector<Evaluation::Function> functions(1 + controls_.setup().optimize.constraints.size());
+    for (std::size_t i = 0; i < functions.size(); ++i) {
+      const std::string group = group_of_function(i);
+      functions[i] = {file->numbers(group, "value").front(),
+                      file->rows(group + "/by_parameters", 0,
+                                 static_cast<std::int64_t>(controls_.own_parameters()))};
       if (file->has(group + "/trust"))
-        terms[i].amplification = file->numbers(group + "/trust", "amplification").front();
+        functions[i].amplification = file->numbers(group + "/trust", "amplification").front();
       if (!field) continue;
       const std::vector<double> rows =
           file->rows(group + "/by_field", first_cell, field->cell_count());
-      terms[i].gradient.insert(terms[i].gradient.end(), rows.begin(), rows.end());
+      functions[i].gradient.insert(functions[i].gradient.end(), rows.begin(), rows.end());
     }
-    sample.terms = std::make_shared<const std::vector<Sample::Term>>(std::move(terms));
+    evaluation.functions =
+        std::make_shared<const std::vector<Evaluation::Function>>(std::move(functions));
   });
   // Other ranks round the optimiser's sums differently.
-  const std::vector<double> own = fingerprint(sample);
-  if (std::hypot(own[0] - stored.at(0), own[1] - stored.at(1)) <= 1e-6 * own[0]) return sample;
+  const std::vector<double> own = fingerprint(evaluation);
+  if (std::hypot(own[0] - stored.at(0), own[1] - stored.at(1)) <= 1e-6 * own[0]) return evaluation;
   if (!has_gap_) {
     fail(ErrorKind::bad_input,
          "cannot resume from {}: the optimiser now takes another path. Give it the earlier -tao_ "
@@ -111,36 +113,6 @@ std::optional<Sample> Journal::recall(std::int64_t number, const std::vector<dou
   kept_.clear();
   files_.remove_if([&](std::int64_t later) { return later >= number; });
   return std::nullopt;
-}
-
-bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const Identity& identity,
-                         Reporter& reporter) {
-  const std::filesystem::path& path = folder.path();
-  Damage damage(comm);
-  const bool is_completed = damage.completed_summary(path).has_value();
-  const NumberedFiles files = evaluation_files(comm, path);
-  bool has_evaluations = false;
-  for (const std::int64_t number : files.numbers()) {
-    const std::optional<RestartReader> file = damage.open(files.path(number));
-    if (!file || std::exchange(has_evaluations, true)) continue;
-    std::string text;
-    collectively(comm, [&] { text = file->text("/case"); });
-    if (identity.extends(Identity(text), file->path().string())) {
-      fail(ErrorKind::bad_input,
-           "cannot resume the optimisation in {} with a later time.end. Undo that, or start a new "
-           "search from its optimum.toml",
-           path.string());
-    }
-  }
-  if (!has_evaluations && (is_completed || !restart_files(comm, path).numbers().empty())) {
-    fail(ErrorKind::bad_input,
-         "{} holds results, but no optimisation that could be resumed. Choose another -o, or start "
-         "afresh with --force in place of --resume",
-         path.string());
-  }
-  damage.set_aside(reporter, "Computing anew what it held");
-  if (!has_evaluations) folder.clear();
-  return is_completed;
 }
 
 }  // namespace igrad

@@ -16,17 +16,17 @@ namespace igrad {
 /// answers it from these, which restores all its memory whatever the method. Calls are collective.
 class Journal {
  public:
-  Journal(MPI_Comm comm, const std::filesystem::path& folder, const Identity& identity,
+  Journal(MPI_Comm comm, const std::filesystem::path& folder, const JobIdentity& identity,
           const Controls& controls, Reporter& reporter);
 
-  // Samples have their terms only.
+  // Samples have their functions only.
   /// What an earlier job found, if it got so far. Bad input if that was at another point.
-  std::optional<Sample> recall(std::int64_t number, const std::vector<double>& point);
-  void keep(std::int64_t number, const Sample& sample) const;
+  std::optional<Evaluation> recall(std::int64_t number, const std::vector<double>& point);
+  void keep(std::int64_t number, const Evaluation& evaluation) const;
 
  private:
   /// Two numbers that tell points apart, and spare the files the point itself.
-  [[nodiscard]] std::vector<double> fingerprint(const Sample& sample) const;
+  [[nodiscard]] std::vector<double> fingerprint(const Evaluation& evaluation) const;
 
   MPI_Comm comm_;
   NumberedFiles files_;
@@ -36,10 +36,5 @@ class Journal {
   std::vector<std::int64_t> kept_;  ///< The numbers of earlier jobs' files.
   bool has_gap_ = false;            ///< Whether this job had to compute an evaluation.
 };
-
-/// Prepares a folder for --resume, and says whether its optimisation is completed already. Refuses
-/// one that holds another case's results. Collective.
-bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const Identity& identity,
-                         Reporter& reporter);
 
 }  // namespace igrad

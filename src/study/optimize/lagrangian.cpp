@@ -6,13 +6,14 @@
 namespace igrad {
 namespace {
 
-// A penalty's curvature along its gradient, over the objective's slope.
+// The stiffness is a penalty's curvature along its gradient, divided by the objective's slope.
 constexpr double first_stiffness = 100;
 constexpr double most_stiffness = 1e7;
 
-/// A gradient's norm, which may fall to 0 at one point without being the function's scale.
-double scale_from(double norm, double before) {
-  const double scale = std::max(norm, 0.01 * before);
+/// Takes a function's scale from its slope. A slope may vanish at one point, so the scale falls to
+/// no less than a hundredth of what it was before.
+double scale_from(double slope, double before) {
+  const double scale = std::max(slope, 0.01 * before);
   return scale > 0 ? scale : 1;
 }
 
@@ -30,24 +31,20 @@ void Lagrangian::start_again() {
   last_distance_ = std::numeric_limits<double>::infinity();
 }
 
-double Lagrangian::norm_of(const Sample::Term& term) const {
-  return std::sqrt(dot(comm_, term.gradient, term.gradient));
-}
-
-// Where the gradient is flat, the limit is taken to lie a unit away.
-double Lagrangian::slope_of(std::size_t constraint, const Sample& sample) const {
-  const Sample::Term& term = (*sample.terms)[constraint + 1];
+// Where the constraint is flat, its limit is taken to lie one unit of the variables away.
+double Lagrangian::slope_of(std::size_t constraint, const Evaluation& evaluation) const {
+  const Evaluation::Function& function = (*evaluation.functions)[constraint + 1];
   const double before = penalties_[constraint].slope;
   const Constraint& range = constraints_[constraint];
   const double margin =
-      std::min(std::abs(term.value - range.min), std::abs(term.value - range.max));
-  const double slope = std::max(norm_of(term), std::isfinite(margin) ? margin : 0);
-  if (!is_revised_) return scale_from(norm_of(term), before);
+      std::min(std::abs(function.value - range.min), std::abs(function.value - range.max));
+  const double slope = std::max(norm(comm_, function.gradient), std::isfinite(margin) ? margin : 0);
+  if (!is_revised_) return scale_from(norm(comm_, function.gradient), before);
   return slope > 0 ? slope : before > 0 ? before : 1;
 }
 
-double Lagrangian::overshoot(std::size_t constraint, const Sample& sample) const {
-  const double value = (*sample.terms)[constraint + 1].value;
+double Lagrangian::overshoot(std::size_t constraint, const Evaluation& evaluation) const {
+  const double value = (*evaluation.functions)[constraint + 1].value;
   return value - std::clamp(value, constraints_[constraint].min, constraints_[constraint].max);
 }
 
@@ -57,44 +54,45 @@ double Lagrangian::excess(std::size_t constraint, double value) const {
   return shifted - std::clamp(shifted, constraints_[constraint].min, constraints_[constraint].max);
 }
 
-Sample Lagrangian::combined(Sample sample) const {
-  if (!sample.terms) return sample;
-  sample.value = sample.terms->front().value;
-  sample.gradient = sample.terms->front().gradient;
+Evaluation Lagrangian::combined(Evaluation evaluation) const {
+  if (!evaluation.functions) return evaluation;
+  evaluation.value = evaluation.functions->front().value;
+  evaluation.gradient = evaluation.functions->front().gradient;
   for (std::size_t i = 0; i < penalties_.size(); ++i) {
-    const Sample::Term& term = (*sample.terms)[i + 1];
-    const double over = excess(i, term.value);
-    *sample.value += penalties_[i].weight * over * over / 2;
-    for (std::size_t k = 0; k < sample.gradient.size(); ++k)
-      sample.gradient[k] += penalties_[i].weight * over * term.gradient[k];
+    const Evaluation::Function& function = (*evaluation.functions)[i + 1];
+    const double over = excess(i, function.value);
+    *evaluation.value += penalties_[i].weight * over * over / 2;
+    for (std::size_t k = 0; k < evaluation.gradient.size(); ++k)
+      evaluation.gradient[k] += penalties_[i].weight * over * function.gradient[k];
   }
-  return sample;
+  return evaluation;
 }
 
-void Lagrangian::weigh(const Sample& sample) {
-  // At the objective's own minimum its slope vanishes, which must not undo a stiffer penalty.
-  const double norm = norm_of(sample.terms->front());
-  const bool keeps_slope = is_revised_ && (has_stiffened_ || norm == 0);
-  slope_ = std::max(scale_from(norm, slope_), keeps_slope ? slope_ : 0);
+void Lagrangian::weigh(const Evaluation& evaluation) {
+  // The objective's slope vanishes at its unconstrained minimum. The weights are proportional to
+  // that slope, so the earlier slope is kept, or else a stiffer penalty would have no effect.
+  const double slope = norm(comm_, evaluation.functions->front().gradient);
+  const bool keeps_slope = is_revised_ && (has_stiffened_ || slope == 0);
+  slope_ = std::max(scale_from(slope, slope_), keeps_slope ? slope_ : 0);
   largest_slope_ = std::max(largest_slope_, slope_);
   for (std::size_t i = 0; i < penalties_.size(); ++i) {
     Penalty& penalty = penalties_[i];
-    penalty.slope = slope_of(i, sample);
+    penalty.slope = slope_of(i, evaluation);
     penalty.weight = stiffness_ * slope_ / penalty.slope / penalty.slope;
   }
 }
 
 // A steep constraint's slope may have changed by orders of magnitude in the round. So progress is
 // measured in the scale at its start, and the distance that is left in the scale at its end.
-double Lagrangian::update(const Sample& sample) {
+double Lagrangian::update(const Evaluation& evaluation) {
   double in_first_scale = 0;
   double distance = 0;
   for (std::size_t i = 0; i < penalties_.size(); ++i) {
     Penalty& penalty = penalties_[i];
-    const double next = penalty.weight * excess(i, (*sample.terms)[i + 1].value);
+    const double next = penalty.weight * excess(i, (*evaluation.functions)[i + 1].value);
     const double gap = std::abs(next - penalty.multiplier) / penalty.weight;
     in_first_scale = std::max(in_first_scale, gap / penalty.slope);
-    if (is_revised_) penalty.slope = slope_of(i, sample);
+    if (is_revised_) penalty.slope = slope_of(i, evaluation);
     distance = std::max(distance, gap / penalty.slope);
     penalty.multiplier = next;
   }
@@ -104,34 +102,30 @@ double Lagrangian::update(const Sample& sample) {
   return distance;
 }
 
-double Lagrangian::violation(const Sample& sample) const {
+double Lagrangian::violation(const Evaluation& evaluation) const {
   double distance = 0;
   for (std::size_t i = 0; i < penalties_.size(); ++i) {
-    const double over = std::abs(overshoot(i, sample));
-    if (over > 0)
-      distance = std::max(distance, over / std::max(norm_of((*sample.terms)[i + 1]), over));
+    const double over = std::abs(overshoot(i, evaluation));
+    if (!(over > 0)) continue;
+    const double slope = norm(comm_, (*evaluation.functions)[i + 1].gradient);
+    distance = std::max(distance, over / std::max(slope, over));
   }
   return distance;
 }
 
-double Lagrangian::squared_violation(const Sample& sample) const {
-  double sum = 0;
-  for (std::size_t i = 0; i < penalties_.size(); ++i)
-    sum += std::pow(overshoot(i, sample) / penalties_[i].slope, 2);
-  return sum;
-}
-
-std::vector<double> Lagrangian::towards_constraints(const Sample& sample) const {
-  std::vector<double> direction(sample.point.size());
+Lagrangian::SquaredViolation Lagrangian::squared_violation(const Evaluation& evaluation) const {
+  SquaredViolation found{0, std::vector<double>(evaluation.point.size())};
   for (std::size_t i = 0; i < penalties_.size(); ++i) {
-    const double factor = overshoot(i, sample) / penalties_[i].slope / penalties_[i].slope;
-    for (std::size_t k = 0; k < direction.size(); ++k)
-      direction[k] -= factor * (*sample.terms)[i + 1].gradient[k];
+    const double scaled = overshoot(i, evaluation) / penalties_[i].slope;
+    const std::vector<double>& gradient = (*evaluation.functions)[i + 1].gradient;
+    found.value += scaled * scaled;
+    for (std::size_t k = 0; k < gradient.size(); ++k)
+      found.downhill[k] -= scaled / penalties_[i].slope * gradient[k];
   }
-  return direction;
+  return found;
 }
 
-// Against a far larger slope, a descent would not notice the penalties.
+// With a far larger reference, a descent would converge before the penalties had any effect.
 double Lagrangian::reference_slope() const {
   return is_revised_ ? std::min(largest_slope_, stiffness_ * slope_) : largest_slope_;
 }

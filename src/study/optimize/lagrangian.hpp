@@ -17,25 +17,27 @@ class Lagrangian {
   /// Forgets the multipliers, the penalties and the constraints' scales.
   void start_again();
 
-  /// Gives a sample its value and gradient, from its terms.
-  [[nodiscard]] Sample combined(Sample sample) const;
+  /// Sets the evaluation's value and gradient to those of the Lagrangian.
+  [[nodiscard]] Evaluation combined(Evaluation evaluation) const;
 
   /// Sets the penalties by the sizes of the gradients here, so that units do not matter.
-  void weigh(const Sample& sample);
-  /// At a minimum: moves the multipliers. Returns the distance, in the optimiser's variables, by
-  /// which constraints are violated, or are not reached although their multipliers act.
-  double update(const Sample& sample);
+  void weigh(const Evaluation& evaluation);
+  /// Updates the multipliers at a minimum. Returns the largest distance, in the optimiser's
+  /// variables, by which a constraint is violated, or is slack although its multiplier acts.
+  double update(const Evaluation& evaluation);
 
-  /// The first of those two distances.
-  [[nodiscard]] double violation(const Sample& sample) const;
-  /// The sum of the squares of the constraints' violations, in the present scales.
-  [[nodiscard]] double squared_violation(const Sample& sample) const;
-  /// The direction in which squared_violation() falls fastest.
-  [[nodiscard]] std::vector<double> towards_constraints(const Sample& sample) const;
-  /// Whether penalties so large have not helped that no larger ones will.
+  /// The largest distance, in the optimiser's variables, by which a constraint is violated.
+  [[nodiscard]] double violation(const Evaluation& evaluation) const;
+  /// The sum of the squares of the constraints' violations, each divided by the constraint's slope.
+  struct SquaredViolation {
+    double value;
+    std::vector<double> downhill;  ///< The direction in which the value falls fastest.
+  };
+  [[nodiscard]] SquaredViolation squared_violation(const Evaluation& evaluation) const;
+  /// Whether the penalties have grown so large that larger ones would not help.
   [[nodiscard]] bool is_exhausted() const;
-  /// What a descent's tolerance refers to: mostly the largest norm that the objective's gradient
-  /// has had when weighed.
+  /// The slope to which a descent's tolerance refers. It is usually the largest norm of the
+  /// objective's gradient that weigh() has seen.
   [[nodiscard]] double reference_slope() const;
   /// What the minimum gains for each unit by which the constraint's range moves up.
   [[nodiscard]] double multiplier(std::size_t constraint) const {
@@ -49,23 +51,22 @@ class Lagrangian {
     double weight = 0;
   };
 
-  [[nodiscard]] double norm_of(const Sample::Term& term) const;
   /// By how much the constraint changes over a unit of the optimiser's variables.
-  [[nodiscard]] double slope_of(std::size_t constraint, const Sample& sample) const;
+  [[nodiscard]] double slope_of(std::size_t constraint, const Evaluation& evaluation) const;
   /// By how much the constraint's value lies above its range, or if negative, below.
-  [[nodiscard]] double overshoot(std::size_t constraint, const Sample& sample) const;
-  /// Of the shifted value, over the range.
+  [[nodiscard]] double overshoot(std::size_t constraint, const Evaluation& evaluation) const;
+  /// The overshoot of the value once the constraint's multiplier has shifted it.
   [[nodiscard]] double excess(std::size_t constraint, double value) const;
 
   MPI_Comm comm_;
   const std::vector<Constraint>& constraints_;
-  /// A stopped search of igr.revision 1 goes on only along the path that it took then.
+  /// Under igr.revision = 1 the earlier rules hold, since a resumed search must retrace its path.
   bool is_revised_;
   std::vector<Penalty> penalties_;
   double slope_ = 0;
   double largest_slope_ = 0;
   double stiffness_ = 0;
-  bool has_stiffened_ = false;  ///< After the last round.
+  bool has_stiffened_ = false;  ///< Whether the last update() raised the stiffness.
   double last_distance_ = 0;
 };
 

@@ -38,7 +38,7 @@ std::vector<double> entries_of(Vec vector, std::size_t size) {
   return values;
 }
 
-std::vector<double> move_between(const Sample& from, const Sample& to) {
+std::vector<double> move_between(const Evaluation& from, const Evaluation& to) {
   std::vector<double> move = to.point;
   for (std::size_t i = 0; i < move.size(); ++i) move[i] -= from.point[i];
   return move;
@@ -63,7 +63,7 @@ void Minimizer::try_options(MPI_Comm comm) {
   applying_petsc_options(comm, [&] { check(TaoSetFromOptions(tao)); });
 }
 
-Minimizer::Minimizer(MPI_Comm comm, Problem problem, const Sample& start)
+Minimizer::Minimizer(MPI_Comm comm, Problem problem, const Evaluation& start)
     : comm_(comm),
       problem_(std::move(problem)),
       current_(start),
@@ -78,29 +78,29 @@ Minimizer::Minimizer(MPI_Comm comm, Problem problem, const Sample& start)
   start_ = start.point;
 }
 
-void Minimizer::restart(const Sample& sample, double first_step, double tolerance,
+void Minimizer::restart(const Evaluation& evaluation, double first_step, double tolerance,
                         double reference) {
-  replace_current(sample);
-  first_value_ = *sample.value;
+  replace_current(evaluation);
+  first_value_ = *evaluation.value;
   first_step_ = std::min(first_step, usual_first_step);
   first_norm_ = reference;
-  scale_ = std::max(free_norm(sample), tolerance * reference);
+  scale_ = std::max(free_norm(evaluation), tolerance * reference);
   goal_ = tolerance * reference / scale_;
 }
 
-double Minimizer::free_norm(const Sample& sample) const {
-  std::vector<double> free = sample.gradient;
+double Minimizer::free_norm(const Evaluation& evaluation) const {
+  std::vector<double> free = evaluation.gradient;
   for (std::size_t i = 0; i < free.size(); ++i) {
-    if (sample.point[i] == (free[i] > 0 ? problem_.lower[i] : problem_.upper[i])) free[i] = 0;
+    if (evaluation.point[i] == (free[i] > 0 ? problem_.lower[i] : problem_.upper[i])) free[i] = 0;
   }
-  return std::sqrt(dot(comm_, free, free));
+  return norm(comm_, free);
 }
 
-const Sample& Minimizer::sample_at(Vec point) {
+const Evaluation& Minimizer::evaluation_at(Vec point) {
   std::vector<double> values = entries_of(point, current_.point.size());
   const double step = distance(comm_, values, current_.point);
   if (step == 0) return current_;
-  for (const Sample* known : {&last_, &best_}) {
+  for (const Evaluation* known : {&last_, &best_}) {
     if (distance(comm_, values, known->point) == 0) return *known;
   }
   if (!(step >= shortest_step) || values_in_search_ >= patience_) throw Stalled();
@@ -126,45 +126,45 @@ const Sample& Minimizer::sample_at(Vec point) {
 
 // TAO's line searches turn an infinite value into NaN. This is the far end of a parabola that
 // leaves the current point with its true slope, and has its minimum at a quarter of the way.
-Sample Minimizer::stand_in_for(const Sample& failed) const {
+Evaluation Minimizer::stand_in_for(const Evaluation& failed) const {
   const std::vector<double> step = move_between(current_, failed);
   const double slope = dot(comm_, current_.gradient, step);
   const double bend = (3 * std::abs(slope) - slope) / dot(comm_, step, step);
-  Sample stand_in{failed.point, *current_.value + std::abs(slope), current_.gradient};
+  Evaluation stand_in{failed.point, nullptr, *current_.value + std::abs(slope), current_.gradient};
   for (std::size_t i = 0; i < step.size(); ++i) stand_in.gradient[i] += bend * step[i];
   return stand_in;
 }
 
 double Minimizer::serve(Vec point, Vec gradient) {
-  const Sample& found = sample_at(point);
-  const Sample sample = found.value ? found : stand_in_for(found);
-  copy_to(gradient, sample.gradient, 1 / scale_);
-  return (*sample.value - first_value_) / scale_ + first_step_ / 2;
+  const Evaluation& found = evaluation_at(point);
+  const Evaluation evaluation = found.value ? found : stand_in_for(found);
+  copy_to(gradient, evaluation.gradient, 1 / scale_);
+  return (*evaluation.value - first_value_) / scale_ + first_step_ / 2;
 }
 
 // A step's curvature holds at its end only if the objective is much like a parabola along it.
-double Minimizer::distance_left_after(const Sample& sample, double step) const {
-  const double slope = free_norm(sample);
-  const double change = distance(comm_, sample.gradient, current_.gradient);
+double Minimizer::distance_left_after(const Evaluation& evaluation, double step) const {
+  const double slope = free_norm(evaluation);
+  const double change = distance(comm_, evaluation.gradient, current_.gradient);
   if (slope == 0 || change == 0) return 0;
-  const std::vector<double> move = move_between(current_, sample);
+  const std::vector<double> move = move_between(current_, evaluation);
   const double parabolas_rise =
-      (dot(comm_, current_.gradient, move) + dot(comm_, sample.gradient, move)) / 2;
-  const double rise = *sample.value - *current_.value;
+      (dot(comm_, current_.gradient, move) + dot(comm_, evaluation.gradient, move)) / 2;
+  const double rise = *evaluation.value - *current_.value;
   const bool is_parabola = std::abs(rise - parabolas_rise) <= std::abs(parabolas_rise) / 4;
   return step * std::max(slope / change, is_parabola ? 0.0 : 1.0);
 }
 
-void Minimizer::move_to(const Sample& sample) {
-  const double step = distance(comm_, sample.point, current_.point);
+void Minimizer::move_to(const Evaluation& evaluation) {
+  const double step = distance(comm_, evaluation.point, current_.point);
   if (step == 0) return;
-  if (!sample.value) {
+  if (!evaluation.value) {
     fail(ErrorKind::solver,
          "TAO has moved to a point at which the flow fails. Drop the -tao_ options that keep it "
          "from shortening its steps");
   }
-  distance_left_ = distance_left_after(sample, step);
-  current_ = sample;
+  distance_left_ = distance_left_after(evaluation, step);
+  current_ = evaluation;
   values_in_search_ = 0;
   ++iterations_;
   problem_.report(step);
@@ -179,7 +179,7 @@ void Minimizer::configure(Tao tao, Vec solution, Vec lower, Vec upper) {
       auto& self = *static_cast<Minimizer*>(context);
       Vec point = nullptr;
       check(TaoGetSolution(own, &point));
-      self.move_to(self.sample_at(point));
+      self.move_to(self.evaluation_at(point));
     });
   };
   check(TaoSetSolution(tao, solution));

@@ -16,7 +16,7 @@ class Minimizer {
   struct Problem {
     std::vector<double> lower;
     std::vector<double> upper;
-    std::function<Sample(std::vector<double> point)> evaluate;
+    std::function<Evaluation(std::vector<double> point)> evaluate;
     /// After each iteration, with the step's length.
     std::function<void(double)> report;
     double tolerance = 0;
@@ -28,18 +28,18 @@ class Minimizer {
   static void try_options(MPI_Comm comm);
 
   /// The start must have a value.
-  Minimizer(MPI_Comm comm, Problem problem, const Sample& start);
+  Minimizer(MPI_Comm comm, Problem problem, const Evaluation& start);
 
   /// Iterates from the current point, without memory of earlier descents. It has stalled once a
   /// line search has seen `patience` values.
   Ending descend(int patience);
   /// For a function that has changed a little.
-  void replace_current(const Sample& sample) { current_ = best_ = last_ = sample; }
+  void replace_current(const Evaluation& evaluation) { current_ = best_ = last_ = evaluation; }
   /// For one that has changed more. Descents begin with a step of this length, and converge once
   /// the gradient's norm is a `tolerance` of the `reference`.
-  void restart(const Sample& sample, double first_step, double tolerance, double reference);
+  void restart(const Evaluation& evaluation, double first_step, double tolerance, double reference);
 
-  [[nodiscard]] const Sample& current() const { return current_; }
+  [[nodiscard]] const Evaluation& current() const { return current_; }
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
   /// To the minimum, by the curvature along the last step.
   [[nodiscard]] double distance_left() const { return distance_left_; }
@@ -52,18 +52,18 @@ class Minimizer {
   void configure(Tao tao, Vec solution, Vec lower, Vec upper);
   Ending descend_once(int patience);
   Ending solve(Tao tao);
-  [[nodiscard]] double free_norm(const Sample& sample) const;
-  const Sample& sample_at(Vec point);
-  [[nodiscard]] Sample stand_in_for(const Sample& failed) const;
+  [[nodiscard]] double free_norm(const Evaluation& evaluation) const;
+  const Evaluation& evaluation_at(Vec point);
+  [[nodiscard]] Evaluation stand_in_for(const Evaluation& failed) const;
   double serve(Vec point, Vec gradient);
-  [[nodiscard]] double distance_left_after(const Sample& sample, double step) const;
-  void move_to(const Sample& sample);
+  [[nodiscard]] double distance_left_after(const Evaluation& evaluation, double step) const;
+  void move_to(const Evaluation& evaluation);
 
   MPI_Comm comm_;
   Problem problem_;
-  Sample current_;
-  Sample best_;
-  Sample last_;
+  Evaluation current_;
+  Evaluation best_;
+  Evaluation last_;
   double first_value_;
   double scale_;
   double first_step_;

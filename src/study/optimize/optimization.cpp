@@ -1,10 +1,11 @@
 #include "study/optimize/optimization.hpp"
 
 #include "base/error.hpp"
+#include "study/optimize/evaluator.hpp"
+#include "study/optimize/minimizer.hpp"
 #include "study/optimize/optimum_case.hpp"
 #include "study/optimize/restoration.hpp"
-#include "study/output/output_set.hpp"
-#include "study/sweeps/computations.hpp"
+#include "study/output/outputs.hpp"
 #include "study/trust/verdict.hpp"
 
 namespace igrad {
@@ -15,7 +16,8 @@ using Ending = Minimizer::Ending;
 constexpr int most_rounds = 30;
 constexpr int most_restorations = 4;
 constexpr int most_descents = 10;
-// Values that a line search may take: if changing steps or meshes may be to blame, and if not.
+// A line search has stalled after so many evaluations. The short patience applies while each run
+// chooses its own time steps or meshes, since those choices are then the likely cause.
 constexpr int short_patience = 5;
 constexpr int long_patience = 12;
 // Distances in the optimiser's variables.
@@ -23,95 +25,58 @@ constexpr double worth_another_descent = 1e-4;
 constexpr double worth_new_choices = 1e-2;
 constexpr double tolerable_violation = 1e-4;
 
-}  // namespace
+class Optimization {
+ public:
+  Optimization(MPI_Comm comm, const Request& request, const Case& setup, const RunOptions& options,
+               const JobIdentity& identity, Reporter& reporter)
+      : comm_(comm),
+        request_(request),
+        reporter_(reporter),
+        sign_(minimizing_sign(setup)),
+        controls_(comm, setup),
+        progress_(comm, request, reporter),
+        log_(comm, request.folder, reporter),
+        evaluator_(comm, options, identity, controls_, progress_, log_, reporter),
+        lagrangian_(comm, setup) {}
 
-Optimization::Optimization(MPI_Comm comm, const Request& request, const Case& setup,
-                           std::span<const int> wrt, const Identity& identity, Reporter& reporter)
-    : comm_(comm),
-      request_(request),
-      wrt_(wrt),
-      reporter_(reporter),
-      sign_(setup.optimize.maximize ? -1 : 1),
-      controls_(comm, setup),
-      journal_(comm, request.folder, identity, controls_, reporter),
-      watch_(comm, request, reporter),
-      log_(comm, request.folder, reporter),
-      lagrangian_(comm, setup) {}
+  Summary run();
 
-Sample Optimization::compute(const std::vector<double>& point) {
-  const Case trial = controls_.case_at(point);
-  FlowStepper flow(comm_, trial, held_choices_.value_or(RunChoices()));
-  const Evaluation found =
-      evaluate_gradient(flow, wrt_, request_.method, request_.folder, watch_.as_observers());
-  const Summary& summary = found.summary;
-  std::vector<Sample::Term> terms = {
-      {sign_ * *summary.objective, controls_.gradient_of(summary.gradient, found.by_initial_state),
-       summary.trust->amplification}};
-  pass_on(*summary.trust);
-  for (double& derivative : terms.front().gradient) derivative *= sign_;
-  for (std::size_t i = 0; i < summary.outputs.size(); ++i) {
-    terms.push_back(
-        {summary.outputs[i].second,
-         controls_.gradient_of(summary.jacobian[i].second, found.outputs_by_initial_state[i])});
+ private:
+  Evaluation evaluate(std::vector<double> point) {
+    return lagrangian_.combined(evaluator_.at(std::move(point)));
   }
-  for (const Sample::Term& term : terms) {
-    if (std::isfinite(dot(comm_, term.gradient, term.gradient))) continue;
-    fail(ErrorKind::solver,
-         "the gradient is not finite. Look for an integrand without a derivative, such as sqrt at "
-         "0");
-  }
-  return {.point = point,
-          .terms = std::make_shared<const std::vector<Sample::Term>>(std::move(terms))};
-}
+  void hold_choices();
+  void search();
+  Ending meet_constraints();
+  Ending follow_penalties();
+  Ending descend();
+  void report_ending(Ending ending);
+  void add_state_to(Summary& summary) const;
+  void log(double step);
+  void save() const;
+  Summary run_optimum();
 
-// Each kind of warning is given once, since the next evaluations are likely to repeat it.
-void Optimization::pass_on(const Summary::Trust& trust) {
-  for (const std::string& warning : trust.warnings) {
-    if (given_warnings_.insert(warning.substr(0, warning.find(": "))).second)
-      reporter_.warn(fmt::format("in evaluation {}, {}", record_.evaluations + 1, warning));
-  }
-}
+  MPI_Comm comm_;
+  const Request& request_;
+  Reporter& reporter_;
+  double sign_;
+  Controls controls_;
+  InterruptibleProgress progress_;
+  OptimizationLog log_;
+  Evaluator evaluator_;
+  Lagrangian lagrangian_;
+  std::optional<Minimizer> minimizer_;
+  Summary::Optimization record_;
+  bool is_infeasible_ = false;
+};
 
-Sample Optimization::evaluate(std::vector<double> point) {
-  const std::int64_t number = record_.evaluations;
-  std::optional<Sample> sample = journal_.recall(number, point);
-  if (!sample) {
-    log_.save();
-    watch_.start_or_stop(fmt::format("evaluation {}", number + 1), TaskProgress::first_sweep_share);
-    find_held_choices();
-    try {
-      sample = compute(point);
-    } catch (const Error& error) {
-      if (number == 0 || error.kind() == ErrorKind::file) throw;
-      const std::string_view message = error.what();
-      reporter_.print(fmt::format("a trial point has failed, so the step is shortened: {}",
-                                  message.substr(0, message.find(". "))));
-      sample = {std::move(point)};
-    }
-    journal_.keep(number, *sample);
-    watch_.finish();
-  }
-  ++record_.evaluations;
-  if (!sample->terms) ++record_.failed_evaluations;
-  return lagrangian_.combined(*sample);
-}
-
-void Optimization::find_held_choices() {
-  if (!held_point_ || held_choices_) return;
-  const Case held = controls_.case_at(*held_point_);
-  FlowStepper flow(comm_, held);
-  compute_flow(flow, watch_.as_observers());
-  held_choices_ = flow.choices();
-}
-
-// Derivatives hold the steps and meshes fixed. Where a run chooses them, its objective therefore
-// differs from what they predict, by the error of the discretisation, which stalls a search.
+// Derivatives are taken with the time steps and meshes fixed. If each run chooses its own, the
+// objective departs from its gradient by the discretisation error, and that stalls a search.
 void Optimization::hold_choices() {
   reporter_.print("holding the time steps and meshes of this point fixed");
-  held_point_ = minimizer_->current().point;
-  held_choices_.reset();
-  const Sample sample = evaluate(*held_point_);
-  if (sample.value) return minimizer_->replace_current(sample);
+  evaluator_.hold_choices_of(minimizer_->current().point);
+  const Evaluation evaluation = evaluate(minimizer_->current().point);
+  if (evaluation.value) return minimizer_->replace_current(evaluation);
   fail(ErrorKind::solver,
        "the best point so far fails on its own steps and meshes. Lower time.cfl, or narrow "
        "optimize.bounds");
@@ -119,34 +84,31 @@ void Optimization::hold_choices() {
 
 void Optimization::search() {
   const Case& setup = controls_.setup();
-  const Sample start = evaluate(std::vector<double>(controls_.lower().size()));
+  const Evaluation start = evaluate(std::vector<double>(controls_.lower().size()));
   record_.initial_objective = sign_ * *start.value;
-  minimizer_.emplace(
-      comm_,
-      Minimizer::Problem{controls_.lower(), controls_.upper(),
-                         [this](std::vector<double> point) { return evaluate(std::move(point)); },
-                         [this](double step) { log(step); }, setup.optimize.tolerance,
-                         setup.optimize.iterations},
-      start);
+  minimizer_.emplace(comm_,
+                     Minimizer::Problem{controls_.lower(), controls_.upper(),
+                                        std::bind_front(&Optimization::evaluate, this),
+                                        [this](double step) { log(step); },
+                                        setup.optimize.tolerance, setup.optimize.iterations},
+                     start);
   log(0);
-  conclude(setup.optimize.constraints.empty() ? descend() : meet_constraints());
+  report_ending(setup.optimize.constraints.empty() ? descend() : meet_constraints());
 }
 
-Minimizer::Ending Optimization::meet_constraints() {
+Ending Optimization::meet_constraints() {
   const double tolerable = std::max(tolerable_violation, 2 * controls_.setup().optimize.tolerance);
   bool has_stepped_aside = false;
   for (int restorations = 0;; ++restorations) {
     const Ending ending = follow_penalties();
-    const Sample stuck = minimizer_->current();
+    const Evaluation stuck = minimizer_->current();
     if (ending == Ending::limit || lagrangian_.violation(stuck) <= tolerable) return ending;
     if (restorations == most_restorations) return Ending::stalled;
-    std::optional<Sample> next = find_less_violation(
-        comm_, controls_, stuck, lagrangian_.towards_constraints(stuck),
-        [this](std::vector<double> point) { return evaluate(std::move(point)); },
-        [this](const Sample& sample) { return lagrangian_.squared_violation(sample); });
+    std::optional<Evaluation> next = find_less_violation(
+        comm_, controls_, lagrangian_, stuck, std::bind_front(&Optimization::evaluate, this));
     if (!next && !std::exchange(has_stepped_aside, true))
       next = evaluate(point_beside(comm_, controls_, stuck.point));
-    is_infeasible_ = !next || !next->terms;
+    is_infeasible_ = !next || !next->functions;
     if (is_infeasible_) return Ending::stalled;
     reporter_.print("the constraints are not met here, so the search starts again nearby");
     lagrangian_.start_again();
@@ -154,8 +116,8 @@ Minimizer::Ending Optimization::meet_constraints() {
   }
 }
 
-// Each round minimises the Lagrangian as closely as the constraints are met so far.
-Minimizer::Ending Optimization::follow_penalties() {
+// Each round minimises the Lagrangian, to a tolerance that tightens as the constraints come closer.
+Ending Optimization::follow_penalties() {
   const double tolerance = controls_.setup().optimize.tolerance;
   double distance = 1;
   for (int round = 0; round < most_rounds && !lagrangian_.is_exhausted(); ++round) {
@@ -168,7 +130,8 @@ Minimizer::Ending Optimization::follow_penalties() {
     distance = lagrangian_.update(minimizer_->current());
     if (ending == Ending::limit) return ending;
     if (distance > tolerance || own_tolerance > tolerance) continue;
-    // Across a stiff penalty, the last of the gradient asks for steps that rounding hides.
+    // Under a stiff penalty, the steps that would remove the rest of the gradient are lost in
+    // rounding. So a point that is near enough counts as converged.
     const bool is_near = minimizer_->distance_left() <= tolerance &&
                          minimizer_->relative_gradient() <= 100 * tolerance;
     return is_near ? Ending::converged : ending;
@@ -176,25 +139,26 @@ Minimizer::Ending Optimization::follow_penalties() {
   return Ending::stalled;
 }
 
-Minimizer::Ending Optimization::descend() {
+Ending Optimization::descend() {
   const Case& setup = controls_.setup();
   const bool makes_choices = !setup.time.steps || setup.refine.is_dynamic();
   Ending ending = Ending::stalled;
   for (int descent = 0; descent < most_descents; ++descent) {
     if (descent > 0 && makes_choices) hold_choices();
     const std::vector<double> from = minimizer_->current().point;
-    const bool is_free = makes_choices && !held_point_;
+    const bool is_free = makes_choices && !evaluator_.holds_choices();
     ending = minimizer_->descend(is_free ? short_patience : long_patience);
     const double moved = distance(comm_, from, minimizer_->current().point);
-    const bool goes_on = ending == Ending::stalled ? is_free || moved > worth_another_descent
-                                                   : ending == Ending::converged && held_point_ &&
-                                                         moved > worth_new_choices;
+    const bool goes_on = ending == Ending::stalled
+                             ? is_free || moved > worth_another_descent
+                             : ending == Ending::converged && evaluator_.holds_choices() &&
+                                   moved > worth_new_choices;
     if (!goes_on) break;
   }
   return ending;
 }
 
-void Optimization::conclude(Ending ending) {
+void Optimization::report_ending(Ending ending) {
   constexpr std::array names = {"converged", "limit", "stalled"};
   record_.ending = names.at(static_cast<std::size_t>(ending));
   if (is_infeasible_) {
@@ -220,23 +184,24 @@ void Optimization::conclude(Ending ending) {
   }
 }
 
-void Optimization::describe(Summary& summary) const {
+void Optimization::add_state_to(Summary& summary) const {
   summary.method = name_of(request_.method);
   summary.ranks = size_of(comm_);
   if (!minimizer_) return;
-  const Sample& current = minimizer_->current();
-  const std::vector<Sample::Term>& terms = *current.terms;
-  if (!summary.objective) summary.objective = sign_ * terms.front().value;
-  for (std::size_t i = 0; i + 1 < terms.size(); ++i) {
-    const double value = summary.outputs.empty() ? terms[i + 1].value : summary.outputs[i].second;
+  const Evaluation& current = minimizer_->current();
+  const std::vector<Evaluation::Function>& functions = *current.functions;
+  if (!summary.objective) summary.objective = sign_ * functions.front().value;
+  for (std::size_t i = 0; i + 1 < functions.size(); ++i) {
+    const double value =
+        summary.outputs.empty() ? functions[i + 1].value : summary.outputs[i].second;
     summary.constraints.emplace_back(
         controls_.setup().optimize.constraints[i].output.name,
         NamedValues{{"value", value}, {"multiplier", 0 - sign_ * lagrangian_.multiplier(i)}});
   }
   summary.optimum = controls_.parameters_at(current.point);
-  summary.gradient = controls_.parameter_gradient(terms.front().gradient);
+  summary.gradient = controls_.parameter_gradient(functions.front().gradient);
   for (auto& [name, derivative] : summary.gradient) derivative *= sign_;
-  if (const auto amplification = terms.front().amplification) {
+  if (const auto amplification = functions.front().amplification) {
     summary.trust = trust_after(*amplification);
     if (summary.trust->is_unstable) {
       summary.trust->warnings = {
@@ -245,13 +210,15 @@ void Optimization::describe(Summary& summary) const {
     }
   }
   summary.optimization = record_;
+  summary.optimization->evaluations = evaluator_.count();
+  summary.optimization->failed_evaluations = evaluator_.failures();
   summary.optimization->iterations = minimizer_->iterations();
   summary.optimization->relative_gradient = minimizer_->relative_gradient();
 }
 
 void Optimization::log(double step) {
   Summary state;
-  describe(state);
+  add_state_to(state);
   log_.add(state, step);
 }
 
@@ -262,15 +229,12 @@ void Optimization::save() const {
 }
 
 Summary Optimization::run_optimum() {
-  watch_.start_or_stop("optimum", 1);
-  const Case optimum = controls_.case_at(minimizer_->current().point);
-  FlowStepper flow(comm_, optimum);
-  OutputSet outputs(comm_, optimum, request_.folder, watch_, reporter_);
-  // An earlier job may have been stopped here.
-  outputs.fields.resume(optimum, -1, std::nullopt, reporter_);
-  Summary summary = compute_flow(flow, outputs.observers);
-  outputs.close();
-  return summary;
+  progress_.start_or_stop("optimum", Computation::flow);
+  Run optimum(comm_, controls_.case_at(minimizer_->current().point));
+  // An earlier job may have been stopped during this run. None of its steps are kept.
+  const OutputSet outputs({comm_, optimum.setup(), request_.folder, reporter_, KeptSteps()},
+                          progress_);
+  return optimum.compute(outputs.observers);
 }
 
 Summary Optimization::run() {
@@ -279,15 +243,22 @@ Summary Optimization::run() {
     search();
     save();
     summary = run_optimum();
-  } catch (const JobWatch::Interrupted& interrupted) {
-    if (interrupted.is_in_vain) throw Error(ErrorKind::bad_input, interrupted.reason);
+  } catch (const InterruptibleProgress::Interrupted& interrupted) {
+    if (interrupted.is_hopeless) throw Error(ErrorKind::bad_input, interrupted.reason);
     reporter_.print(fmt::format("Stopping, since {}", interrupted.reason));
     save();
     summary.status = Summary::Status::stopped;
     summary.performance = Summary::Performance();
   }
-  describe(summary);
+  add_state_to(summary);
   return summary;
+}
+
+}  // namespace
+
+Summary optimize(MPI_Comm comm, const Request& request, const Case& setup,
+                 const RunOptions& options, const JobIdentity& identity, Reporter& reporter) {
+  return Optimization(comm, request, setup, options, identity, reporter).run();
 }
 
 }  // namespace igrad

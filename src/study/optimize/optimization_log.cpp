@@ -28,21 +28,21 @@ void OptimizationLog::add(const Summary& state, double step) {
   std::string line =
       fmt::format("{:>9}{:>12}{:>20.11e}{:>10.2e}{:>10.2e}", search.iterations, search.evaluations,
                   *state.objective, search.relative_gradient, step);
-  for (const auto& [name, value] : state.optimum) {
-    // A parameter may be called "step".
-    columns.push_back("parameter_" + name);
-    row.push_back(value);
-    if (state.optimum.size() > most_shown_parameters) continue;
-    heading += fmt::format(" {:>12}", name);
-    line += fmt::format(" {:>12.7g}", value);
-  }
-  for (const auto& [name, values] : state.constraints) {
-    columns.push_back("constraint_" + name);
-    row.push_back(values.front().second);
-    if (state.constraints.size() > most_shown_parameters) continue;
-    heading += fmt::format(" {:>12}", name);
-    line += fmt::format(" {:>12.7g}", row.back());
-  }
+  // The prefix keeps a parameter that is called "step" apart from the column of that name.
+  const auto add_columns = [&](const char* prefix, const NamedValues& values) {
+    for (const auto& [name, value] : values) {
+      columns.push_back(prefix + name);
+      row.push_back(value);
+      if (values.size() > most_shown_parameters) continue;
+      heading += fmt::format(" {:>12}", name);
+      line += fmt::format(" {:>12.7g}", value);
+    }
+  };
+  NamedValues constraints;
+  for (const auto& [name, values] : state.constraints)
+    constraints.emplace_back(name, values.front().second);
+  add_columns("parameter_", state.optimum);
+  add_columns("constraint_", constraints);
   if (table_.empty()) {
     table_ = csv_header(columns);
     reporter_.print(heading);

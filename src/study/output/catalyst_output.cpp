@@ -1,5 +1,3 @@
-#include "study/output/catalyst_output.hpp"
-
 #include <exception>
 
 #include "base/error.hpp"
@@ -8,6 +6,7 @@
 #include "io/catalyst/catalyst_loader.hpp"
 #include "io/catalyst/signal_keeper.hpp"
 #include "io/fields/lagrange_cells.hpp"
+#include "study/output/outputs.hpp"
 
 namespace igrad {
 namespace {
@@ -43,7 +42,7 @@ class CatalystOutput : public Observer {
       : job_(std::move(job)), every_(every), backend_(load_catalyst(job_)) {}
 
   ~CatalystOutput() override {
-    // Finishing is collective, which an exception need not be.
+    // finish() is collective, and an exception may have been thrown on this rank alone.
     if (!backend_ || std::uncaught_exceptions() > 0) return;
     const SignalKeeper signals;
     backend_->finish();
@@ -53,7 +52,7 @@ class CatalystOutput : public Observer {
     if (!backend_ || !frame.is_due(every_, std::nullopt)) return;
     const ScopedPhase phase(Phase::output);
     const SignalKeeper signals;
-    if (!backend_->wants(std::string(frame.series), frame.step, frame.time)) return;
+    if (!backend_->wants(frame.series, frame.step, frame.time)) return;
     const std::vector<NamedField>& fields = frame.fields();
     CatalystMesh mesh;
     try {
@@ -74,14 +73,12 @@ class CatalystOutput : public Observer {
 
 }  // namespace
 
-std::unique_ptr<Observer> start_catalyst(MPI_Comm comm, const Case& setup,
-                                         const std::filesystem::path& folder, Reporter& reporter) {
+std::unique_ptr<Observer> catalyst_output(const OutputTarget& target) {
+  const Case& setup = target.setup;
   if (setup.catalyst.scripts.empty()) return std::make_unique<Observer>();
   const ScopedPhase phase(Phase::output);
-  CatalystJob job = {
-      comm, {}, std::filesystem::absolute(folder), [&reporter](const std::string& message) {
-        reporter.warn(message);
-      }};
+  const auto warn = [&reporter = target.reporter](const std::string& text) { reporter.warn(text); };
+  CatalystJob job = {target.comm, {}, std::filesystem::absolute(target.folder), warn};
   for (const auto& script : setup.catalyst.scripts) {
     job.scripts.push_back(std::filesystem::absolute(script));
   }

@@ -1,82 +1,47 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
+#include <memory>
 
-#include "io/fields/field_series.hpp"
-#include "io/reports/history.hpp"
-#include "study/run/observer.hpp"
-#include "study/run/reporter.hpp"
+#include "study/output/fixed_step_warning.hpp"
 
 namespace igrad {
 
-/// Writes the field files that the case's [output] asks for.
-class FieldOutput : public Observer {
- public:
-  FieldOutput(MPI_Comm comm, std::filesystem::path folder, OutputSettings settings)
-      : comm_(comm), folder_(std::move(folder)), settings_(std::move(settings)) {}
-
-  /// Takes over an earlier job's series up to these steps, and removes the rest of them.
-  void resume(const Case& setup, std::int64_t step, std::optional<std::int64_t> adjoint_step,
-              Reporter& reporter);
-
-  void frame(Frame& frame) override;
-  void flush(Durability /*durability*/) override {
-    for (auto& [name, series] : series_) series.complete_listing();
-  }
-
- private:
-  FieldSeries& series_named(const std::string& name);
-
-  MPI_Comm comm_;
-  std::filesystem::path folder_;
-  OutputSettings settings_;
-  std::map<std::string, FieldSeries> series_;
+/// The part of an earlier job's output that a resumed run keeps. By default it keeps nothing.
+struct KeptSteps {
+  std::int64_t last_step = -1;
+  std::optional<std::int64_t> adjoint_step = std::nullopt;  ///< How far back the adjoint had come.
 };
 
-/// Writes history.csv.
-class HistoryOutput : public Observer {
- public:
-  HistoryOutput(MPI_Comm comm, const std::filesystem::path& folder, const Case& setup,
-                std::optional<std::int64_t> resumed_step, Reporter& reporter);
-
-  void flow_step(FlowStepper& flow) override;
-  void flow_resumed(FlowStepper& flow) override;
-  void flush(Durability durability) override { history_.save(durability); }
-  void close() { history_.close(); }
-
- private:
-  /// Those that the history gives step by step, summed so far.
-  static std::array<std::int64_t, 4> counts_of(const FlowStepper& flow);
-
-  History history_;
-  std::vector<double> row_;
-  double stable_step_ = 1;
-  std::array<std::int64_t, 4> counts_ = {};
+struct OutputTarget {
+  MPI_Comm comm;
+  const Case& setup;
+  std::filesystem::path folder;
+  Reporter& reporter;
+  std::optional<KeptSteps> kept;  ///< Is unset if the folder holds no earlier output.
 };
 
-/// Warns, once, if forcing has sped the flow up beyond what time.steps can follow.
-class FixedStepWatch : public Observer {
- public:
-  explicit FixedStepWatch(Reporter& reporter) : reporter_(reporter) {}
+// The observers that write history.csv, gauges.csv and the field files, and that feed the Catalyst
+// scripts. The last three do nothing unless the case asks for them. Collective.
+std::unique_ptr<Observer> history_output(const OutputTarget& target);
+std::unique_ptr<Observer> gauge_output(const OutputTarget& target);
+std::unique_ptr<Observer> field_output(const OutputTarget& target);
+std::unique_ptr<Observer> catalyst_output(const OutputTarget& target);
 
-  void flow_step(FlowStepper& flow) override;
+/// All the observers of a run that writes into a result folder.
+struct OutputSet {
+  OutputSet(const OutputTarget& target, Observer& progress)
+      : history(history_output(target)),
+        gauges(gauge_output(target)),
+        catalyst(catalyst_output(target)),
+        fields(field_output(target)),
+        fixed_steps(target.reporter),
+        observers{history.get(),  gauges.get(), fields.get(),
+                  catalyst.get(), &fixed_steps, &progress} {}
 
- private:
-  Reporter& reporter_;
-  double earlier_cfl_ = 0;
-  bool has_warned_ = false;
-};
-
-class ProgressOutput : public Observer {
- public:
-  explicit ProgressOutput(Reporter& reporter) : reporter_(reporter) {}
-
-  void flow_step(FlowStepper& flow) override;
-  void adjoint_step(std::int64_t step, std::int64_t steps, double time) override;
-
- private:
-  Reporter& reporter_;
+  std::unique_ptr<Observer> history, gauges, catalyst, fields;
+  FixedStepWarning fixed_steps;
+  Observers observers;
 };
 
 }  // namespace igrad

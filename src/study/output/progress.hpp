@@ -3,26 +3,38 @@
 #include <string>
 #include <utility>
 
-#include "study/run/observer.hpp"
-#include "study/run/reporter.hpp"
+#include "study/run/run.hpp"
 
 namespace igrad {
 
-/// Shows both sweeps of one of a job's many computations as one task.
+/// Reports the progress of a job's main run as two tasks, "forward" and "backward".
+class SweepProgress : public Observer {
+ public:
+  explicit SweepProgress(Reporter& reporter) : reporter_(reporter) {}
+
+  void flow_step(FlowStepper& flow) override {
+    reporter_.progress("forward", flow.time() / flow.setup().time.end, flow.time());
+  }
+  void adjoint_step(std::int64_t step, std::int64_t steps, double time) override {
+    const double left = static_cast<double>(step) / static_cast<double>(steps);
+    reporter_.progress("backward", 1 - left, time);
+  }
+
+ private:
+  Reporter& reporter_;
+};
+
+/// Reports the progress of a whole run as a single task, for jobs that take many runs.
 class TaskProgress : public Observer {
  public:
-  /// Of a gradient's time, roughly.
-  static constexpr double first_sweep_share = 0.25;
-
   explicit TaskProgress(Reporter& reporter) : reporter_(reporter) {}
 
-  /// Before a computation, whose first sweep is this share of it. Returns itself.
-  Observers start(std::string task, double forward_share) {
+  /// Names the task of the next run.
+  void start(std::string task, Computation computation) {
     task_ = std::move(task);
-    forward_share_ = forward_share;
-    return as_observers();
+    // The first sweep takes about a quarter of a gradient's time.
+    forward_share_ = computation == Computation::gradient ? 0.25 : 1;
   }
-  [[nodiscard]] Observers as_observers() const { return {&self_, 1}; }
 
   void flow_step(FlowStepper& flow) override {
     after_step(flow.step() > 0, forward_share_ * flow.time() / flow.setup().time.end, flow.time());
@@ -31,11 +43,10 @@ class TaskProgress : public Observer {
     const double left = static_cast<double>(step) / static_cast<double>(steps);
     after_step(step < steps, 1 - (1 - forward_share_) * left, time);
   }
-
   void step_repeated() override { reporter_.progress(task_, fraction_, time_); }
 
  protected:
-  /// The start of a sweep is shown too, but is no work.
+  /// `is_work` is false at the start of a sweep, which is reported although no step was taken.
   virtual void after_step(bool /*is_work*/, double fraction, double time) {
     fraction_ = fraction;
     time_ = time;
@@ -44,7 +55,6 @@ class TaskProgress : public Observer {
 
  private:
   Reporter& reporter_;
-  Observer* self_ = this;
   std::string task_;
   double forward_share_ = 1;
   double fraction_ = 0;

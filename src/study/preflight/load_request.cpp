@@ -1,11 +1,16 @@
 #include "study/preflight/load_request.hpp"
 
+#include "base/activity.hpp"
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
+#include "case/load.hpp"
+#include "case/measurements.hpp"
 #include "io/fields/open_fields.hpp"
 #include "problem/external_fields.hpp"
+#include "study/preflight/requirements.hpp"
+#include "study/preflight/warnings.hpp"
 
 namespace igrad {
 namespace {
@@ -20,18 +25,12 @@ bool is_result_in(const fs::path& folder, const fs::path& file) {
   return is_same_file(parent, folder / "flow") || is_same_file(parent, folder / "restart");
 }
 
-}  // namespace
-
-SeriesReader series_reader(MPI_Comm comm) {
-  return [comm](const SeriesRequest& request) {
-    return parse_series(request, from_first_rank(comm, [&] { return read_series_file(request); }));
-  };
-}
-
+/// Attaches the sources of initial.file and data.observed, and lists the files that hold them in
+/// Case::data_files. Refuses a file that the job would overwrite, unless `result_folder` is empty.
 void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
                      Reporter& reporter) {
   setup.data_files.clear();
-  // Revision 1 projected fields without regard to a symmetry.
+  // Under igr.revision = 1, fields are projected as if the case had no mesh.symmetry.
   Box box = setup.box;
   if (!setup.is_revised()) box.radial_power = 0;
   const auto open = [&](ExternalFields& fields, const std::string& key, bool needs_state) {
@@ -53,6 +52,28 @@ void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
   for (const SeriesFile& trace : setup.series) setup.data_files.push_back(trace.file);
   if (!setup.initial_fields.source) return;
   if (const auto warning = check_initial_source(setup)) reporter.warn(*warning);
+}
+
+}  // namespace
+
+Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter,
+                         std::optional<std::string> text) {
+  if (!text) text = from_first_rank(comm, [&] { return read_case_file(request.case_file); });
+  const ScopedActivity activity("reading the case");
+  require_same_kernels(comm);
+  const auto read_series = [comm](const SeriesRequest& series) {
+    return parse_series(series, from_first_rank(comm, [&] { return read_series_file(series); }));
+  };
+  Case setup = load_case(*text, request.case_file.string(), request.overrides, read_series,
+                         request.key_order);
+  select_outputs(setup, request.of);
+  if (request.command == Command::optimize && setup.objective) {
+    for (const Constraint& constraint : setup.optimize.constraints)
+      setup.objective->outputs.push_back(constraint.output);
+  }
+  for (const std::string& warning : warnings_of(setup)) reporter.warn(warning);
+  open_data_files(comm, setup, request.command == Command::check ? "" : request.folder, reporter);
+  return setup;
 }
 
 }  // namespace igrad

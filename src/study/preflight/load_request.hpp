@@ -2,19 +2,15 @@
 
 #include <mpi.h>
 
-#include <filesystem>
-
 #include "case/case.hpp"
+#include "study/command/request.hpp"
 #include "study/run/reporter.hpp"
 
 namespace igrad {
 
-/// Reads each file on one rank. Its calls are collective.
-SeriesReader series_reader(MPI_Comm comm);
-
-/// Attaches the sources of initial.file and data.observed, and lists their very files in
-/// Case::data_files. Refuses a file in the job's result folder. Collective.
-void open_data_files(MPI_Comm comm, Case& setup, const std::filesystem::path& result_folder,
-                     Reporter& reporter);
+/// Loads the case that a request names, opens its data files, and reports its warnings. One rank
+/// reads the case file, unless all ranks pass its `text`. Collective.
+Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter,
+                         std::optional<std::string> text = std::nullopt);
 
 }  // namespace igrad

@@ -2,54 +2,35 @@
 
 #include <mpi.h>
 
+#include <span>
 #include <vector>
 
 #include "case/case.hpp"
-#include "checkpoint/plan.hpp"
 #include "study/command/request.hpp"
-#include "study/run/reporter.hpp"
 
 namespace igrad {
 
-/// The case's warnings that need neither a mesh nor the files of its fields.
-std::vector<std::string> warnings_of(const Case& setup);
+// These checks come before any work. Each refusal is a bad_input Error on all ranks.
 
-class Field;
-class FlowStepper;
-class SignalScales;
+/// Refuses ranks that run kernels for different CPUs. Such ranks round differently, so they could
+/// take different branches and wait for each other for ever. Collective.
+void require_same_kernels(MPI_Comm comm);
 
-// What is settled before any work starts. Each refusal is a bad_input Error on all ranks.
+/// Refuses a polynomial degree or a mesh size that this build cannot take.
+void require_supported(const Case& setup);
+/// Refuses an unsupported case, and a case whose flow does not fit into memory. Collective.
+void require_runnable(MPI_Comm comm, const Case& setup);
 
-/// Reads the case on one rank, loads it on all, and reports its warnings.
-Case load_requested_case(MPI_Comm comm, const Request& request, Reporter& reporter);
-/// The same for a case file's bytes, which all ranks have.
-Case load_requested_case(MPI_Comm comm, const std::string& bytes, const Request& request,
-                         Reporter& reporter);
+/// Refuses a case that the method cannot differentiate by these parameters.
+void require_derivatives(const Case& setup, std::span<const int> wrt, Method method);
 
-/// The parameters to differentiate by, after refusing what the command cannot do for this case.
+/// Refuses a command that does not suit the case, and returns the parameters to differentiate by.
 std::vector<int> parameters_to_differentiate(const Case& setup, const Request& request);
 
-/// Refuses a degree or a size that this build cannot take.
-void require_supported(const Case& setup);
-
-/// Refuses a job that needs more than the free memory. Collective.
-void require_memory(MPI_Comm comm, double bytes, const char* remedy);
-
-/// Refuses a plan that needs more than the free disk space. Collective.
-void require_disk(MPI_Comm comm, const SweepPlan& plan);
-
-/// How to checkpoint a flow at its initial state, within the free memory and disk. Collective.
-SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
-                        const std::filesystem::path& folder);
-
-/// Of what the mesh or the steps miss, from the state at the start. If its mesh has not had
-/// the case's refinement, some cannot be told. Collective.
-void warn_of_resolution(const Case& setup, const Field& initial_state, const SignalScales& scales,
-                        bool is_refined, Reporter& reporter);
-
-void require_method(const Case& setup, Method method);
-
-/// time.steps, which is refused if far beyond stability; or an estimate under time.cfl.
-std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter);
+/// Whether the case file is the result folder's own case.toml, which the job must then leave as it
+/// is. Refuses --set in that case. Collective.
+bool runs_in_place(MPI_Comm comm, const Request& request);
+/// Refuses an input file that the job would remove as an earlier job's result. Collective.
+void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& setup);
 
 }  // namespace igrad

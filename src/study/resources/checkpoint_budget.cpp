@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "base/disk.hpp"
+#include "base/error.hpp"
+#include "base/format_bytes.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "study/resources/footprint.hpp"
@@ -10,14 +12,33 @@
 namespace igrad {
 namespace {
 
-/// Of the free memory, for checkpoints by default. Other jobs and the file cache need some too.
+/// Checkpoints take this share of the free memory or disk by default. Other jobs need some too.
 constexpr double default_share = 0.5;
 
-/// What a rank is taken to do in a second, to weigh a disk against recomputation.
+/// The assumed speeds of one rank, by which a plan weighs disk transfers against recomputation.
 constexpr double disk_bytes_per_second = 5e8;
 constexpr double node_stages_per_second = 3e7;
 
 }  // namespace
+
+void require_memory(MPI_Comm comm, double bytes, const char* remedy) {
+  const double free = available_memory_bytes(comm);
+  if (bytes > free) {
+    fail(ErrorKind::bad_input, "this job needs about {} of memory, and {} is free. {}",
+         format_bytes(bytes), format_bytes(free), remedy);
+  }
+}
+
+void require_disk(MPI_Comm comm, const SweepPlan& plan) {
+  if (plan.disk_slots == 0) return;
+  const double free = available_disk_bytes(comm, plan.directory);
+  if (plan.disk_bytes > free) {
+    fail(ErrorKind::bad_input,
+         "checkpoints need about {} in {}, and {} is free. Lower checkpoint.disk, or choose "
+         "another checkpoint.directory",
+         format_bytes(plan.disk_bytes), plan.directory.string(), format_bytes(free));
+  }
+}
 
 SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
                            double reserved_bytes, const std::filesystem::path& folder,
@@ -46,20 +67,24 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
   return plan;
 }
 
-SweepPlan plan_checkpoints(const FlowStepper& flow, std::int64_t steps,
-                           const std::filesystem::path& folder) {
+SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
+                        const std::filesystem::path& folder) {
   const Case& setup = flow.setup();
   MPI_Comm comm = flow.state().space().comm();
-  SweepPlan present = plan_checkpoints(comm, setup, steps, 0, folder, padded_cells_of(flow));
-  if (!setup.refine.is_dynamic() || setup.checkpoint.slots) return present;
-
-  const Footprint largest(setup, size_of(comm), most_cells(setup));
-  Case cautious = setup;
-  cautious.checkpoint.memory_bytes =
-      std::max(present.budget_bytes, 1.001 * (largest.slot + largest.tape_entry));
-  SweepPlan plan = plan_checkpoints(comm, cautious, steps, 0, folder, most_cells(setup));
-  plan.budget_bytes = present.budget_bytes;
-  plan.bytes = present.bytes;
+  SweepPlan plan = plan_checkpoints(comm, setup, steps, 0, folder, padded_cells_of(flow));
+  if (setup.refine.is_dynamic() && !setup.checkpoint.slots) {
+    const SweepPlan present = plan;
+    const Footprint largest(setup, size_of(comm), most_cells(setup));
+    Case cautious = setup;
+    cautious.checkpoint.memory_bytes =
+        std::max(present.budget_bytes, 1.001 * (largest.slot + largest.tape_entry));
+    plan = plan_checkpoints(comm, cautious, steps, 0, folder, most_cells(setup));
+    plan.budget_bytes = present.budget_bytes;
+    plan.bytes = present.bytes;
+  }
+  require_memory(comm, Footprint(flow).adjoint + plan.bytes,
+                 "Use more nodes, or lower checkpoint.memory or checkpoint.slots");
+  require_disk(comm, plan);
   return plan;
 }
 
@@ -72,7 +97,7 @@ std::optional<Storage> spare_storage(const FlowStepper& flow, const SweepPlan& p
                        .tape_entry_bytes = footprint.tape_entry,
                        .budget_bytes = plan.budget_bytes,
                        .slots = std::nullopt};
-  // This refuses a budget that the mesh has outgrown.
+  // plan_sweep() throws if the mesh has outgrown the budget that the user gave.
   if (flow.setup().checkpoint.memory_bytes) std::ignore = plan_sweep(problem);
   problem.budget_bytes -= static_cast<double>(plan.slots) * footprint.slot;
   if (problem.budget_bytes < footprint.slot + (plan.tape_length + 1.0) * footprint.tape_entry)

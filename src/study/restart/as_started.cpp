@@ -12,7 +12,7 @@
 namespace igrad {
 namespace {
 
-/// Empty if there is none, or it is damaged.
+/// Returns an empty document if the file is missing or damaged.
 Document saved_case(MPI_Comm comm, const std::filesystem::path& path) {
   const std::string bytes =
       from_first_rank(comm, [&] { return is_present(path) ? read_case_file(path) : ""; });
@@ -23,38 +23,40 @@ Document saved_case(MPI_Comm comm, const std::filesystem::path& path) {
   }
 }
 
-/// For a folder whose saved case does not say.
+/// Finds igr.revision for a folder whose case.toml does not state it.
 std::string revision_in_results(MPI_Comm comm, const Request& request) {
   const std::filesystem::path saved = request.folder / "case.toml";
   std::string revision;
-  Damage damage(comm);
+  DamageLog damage(comm);
   for (const NumberedFiles& files :
        {restart_files(comm, request.folder), evaluation_files(comm, request.folder)}) {
     for (const std::int64_t number : files.numbers()) {
       const std::optional<RestartReader> file = damage.open(files.path(number));
       if (!file) continue;
-      collectively(comm, [&] { revision = Identity(file->text("/case")).revision(); });
+      collectively(comm, [&] { revision = JobIdentity(file->text("/case")).revision(); });
       return revision;
     }
   }
   if (!damage.completed_summary(request.folder)) return {};
-  // Only the first releases saved a case without it. One that runs in place is the user's own.
+  // Only releases of revision 1 saved a case without the key. But if the job runs the folder's
+  // case.toml itself, the user may have written that file, so the missing key tells nothing.
   return from_first_rank(comm, [&] { return is_same_file(request.case_file, saved) ? "" : "1"; });
 }
 
 }  // namespace
 
-Request as_started(MPI_Comm comm, Request request) {
+Request request_as_started(MPI_Comm comm, Request request) {
   if (!request.resume) return request;
   std::string revision;
   for (const Entry& entry : saved_case(comm, request.folder / "case.toml")) {
     request.key_order.push_back(entry.path);
-    if (entry.key() == Identity::revision_key) revision = entry.value.text;
+    if (entry.key() == JobIdentity::revision_key) revision = entry.value.text;
   }
-  // Opening a restart file reads all of it, so the saved case comes first.
+  // Opening a restart file reads all of it, so the saved case is asked first.
   if (revision.empty()) revision = revision_in_results(comm, request);
   if (revision == "1")
-    request.overrides.insert(request.overrides.begin(), std::string(Identity::revision_key) + "=1");
+    request.overrides.insert(request.overrides.begin(),
+                             std::string(JobIdentity::revision_key) + "=1");
   return request;
 }
 

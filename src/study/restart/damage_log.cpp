@@ -9,7 +9,7 @@
 
 namespace igrad {
 
-std::optional<RestartReader> Damage::open(const std::filesystem::path& path) {
+std::optional<RestartReader> DamageLog::open(const std::filesystem::path& path) {
   try {
     return RestartReader(comm_, path);
   } catch (const DamagedFile& file) {
@@ -18,7 +18,7 @@ std::optional<RestartReader> Damage::open(const std::filesystem::path& path) {
   }
 }
 
-std::optional<Summary> Damage::completed_summary(const std::filesystem::path& folder) {
+std::optional<Summary> DamageLog::completed_summary(const std::filesystem::path& folder) {
   try {
     return read_completed_summary(comm_, folder);
   } catch (const DamagedFile& file) {
@@ -27,7 +27,7 @@ std::optional<Summary> Damage::completed_summary(const std::filesystem::path& fo
   }
 }
 
-void Damage::set_aside(Reporter& reporter, const std::string& consequence) {
+void DamageLog::set_aside(Reporter& reporter, const std::string& consequence) {
   for (const DamagedFile& file : std::exchange(files_, {})) {
     on_first_rank(comm_, [&] { igrad::set_aside(file.path); });
     reporter.warn(fmt::format("{}. It is set aside as *.damaged. {}", file.what(), consequence));

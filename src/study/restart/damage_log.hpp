@@ -13,9 +13,9 @@ namespace igrad {
 /// Reads what earlier jobs left, and notes the damaged files. An I/O error is thrown, so a job that
 /// reads all it needs this way before it changes anything leaves the folder as it was. Calls are
 /// collective.
-class Damage {
+class DamageLog {
  public:
-  explicit Damage(MPI_Comm comm) : comm_(comm) {}
+  explicit DamageLog(MPI_Comm comm) : comm_(comm) {}
 
   /// Nothing if the file is damaged.
   std::optional<RestartReader> open(const std::filesystem::path& path);

@@ -67,8 +67,8 @@ void require_equal_steps(double end, double steps, double earlier_size, const st
 
 }  // namespace
 
-Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
-                   std::span<const int> wrt) {
+JobIdentity::JobIdentity(MPI_Comm comm, const Case& setup, const Request& request,
+                         std::span<const int> wrt) {
   for (const Entry& entry : parse_document(setup.text, setup.file_name)) {
     const bool defines_search =
         request.command == Command::optimize && entry.path.front() == "optimize" &&
@@ -107,7 +107,7 @@ Identity::Identity(MPI_Comm comm, const Case& setup, const Request& request,
   }
 }
 
-Identity::Identity(const std::string& text) {
+JobIdentity::JobIdentity(const std::string& text) {
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line);) {
     const std::size_t end = line.find(separator);
@@ -118,29 +118,29 @@ Identity::Identity(const std::string& text) {
   values_.try_emplace(revision_key, "1");
 }
 
-std::string Identity::text() const {
+std::string JobIdentity::text() const {
   std::string lines;
   for (const auto& [name, value] : values_)
     lines += fmt::format("{}{}{}\n", name, separator, value);
   return lines;
 }
 
-void Identity::replace(const std::string& name, const std::string& value) {
+void JobIdentity::replace(const std::string& name, const std::string& value) {
   if (values_.contains(name)) values_[name] = value;
 }
 
-void Identity::set_outputs(const std::vector<std::string>& names) {
+void JobIdentity::set_outputs(const std::vector<std::string>& names) {
   values_.erase("--of");
   if (!names.empty()) values_["--of"] = fmt::format("{}", fmt::join(names, ","));
 }
 
-bool Identity::extends(Identity earlier, const std::string& source) const {
+bool JobIdentity::extends(JobIdentity earlier, const std::string& source) const {
   // The first releases numbered the files. A resumed case has its keys in the earlier order.
   for (std::size_t i = 0; i < file_keys_.size(); ++i) {
     auto numbered = earlier.values_.extract(fmt::format("the checksum of data file {}", i + 1));
     if (numbered) earlier.values_["the checksum of " + file_keys_[i]] = numbered.mapped();
   }
-  const auto number = [](const Identity& identity, const char* name) {
+  const auto number = [](const JobIdentity& identity, const char* name) {
     const auto found = identity.values_.find(name);
     return found == identity.values_.end() ? 0 : std::strtod(found->second.c_str(), nullptr);
   };

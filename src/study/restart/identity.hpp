@@ -13,11 +13,11 @@
 namespace igrad {
 
 /// All that decides a job's answer, by the names that a user knows.
-class Identity {
+class JobIdentity {
  public:
   /// Reads the case's data files on one rank. Collective.
-  Identity(MPI_Comm comm, const Case& setup, const Request& request, std::span<const int> wrt);
-  explicit Identity(const std::string& text);
+  JobIdentity(MPI_Comm comm, const Case& setup, const Request& request, std::span<const int> wrt);
+  explicit JobIdentity(const std::string& text);
 
   /// A line "NAME = VALUE" for each.
   [[nodiscard]] std::string text() const;
@@ -32,7 +32,7 @@ class Identity {
 
   /// Whether this job ends later than the earlier one, which `source` tells of. Any other
   /// difference is a bad_input Error that names it.
-  [[nodiscard]] bool extends(Identity earlier, const std::string& source) const;
+  [[nodiscard]] bool extends(JobIdentity earlier, const std::string& source) const;
 
  private:
   std::map<std::string, std::string> values_;

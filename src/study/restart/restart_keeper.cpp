@@ -34,8 +34,8 @@ double bytes_to_stop(const Request& request, const FlowStepper& flow) {
 
 }  // namespace
 
-Restarts::Restarts(const Request& request, FlowStepper& flow, const Identity& identity,
-                   Resumption resumption, Observers observers, Reporter& reporter)
+RestartKeeper::RestartKeeper(const Request& request, FlowStepper& flow, const JobIdentity& identity,
+                             Resumption resumption, const Observers& observers, Reporter& reporter)
     : comm_(flow.state().space().comm()),
       flow_(flow),
       identity_(identity.text()),
@@ -46,7 +46,7 @@ Restarts::Restarts(const Request& request, FlowStepper& flow, const Identity& id
       states_(state_files(comm_, request.folder)),
       timing_(comm_, request, flow.setup().restart.every, bytes_to_stop(request, flow)) {}
 
-bool Restarts::restore(Resumable& computation) {
+bool RestartKeeper::restore(Resumable& computation) {
   std::optional<RestartReader>& file =
       computation.position().adjoint_step ? resumption_.backward : resumption_.forward;
   if (!file) return false;
@@ -56,7 +56,7 @@ bool Restarts::restore(Resumable& computation) {
   return true;
 }
 
-void Restarts::after_step(Resumable& computation) {
+void RestartKeeper::after_step(Resumable& computation) {
   const auto [steps, adjoint_step, is_repetition] = computation.position();
   if (adjoint_step == 0) return;
   std::optional<std::int64_t> steps_done;
@@ -82,7 +82,7 @@ void Restarts::after_step(Resumable& computation) {
   throw Stopped{summary};
 }
 
-void Restarts::write_restart_file(Resumable& computation, Durability durability) {
+void RestartKeeper::write_restart_file(Resumable& computation, Durability durability) {
   for (Observer* observer : observers_) observer->flush(durability);
   RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
   file.add_text("/case", identity_);
@@ -102,7 +102,7 @@ void Restarts::write_restart_file(Resumable& computation, Durability durability)
   });
 }
 
-void Restarts::keep_held_states(Resumable& computation) {
+void RestartKeeper::keep_held_states(Resumable& computation) {
   const Resumable::Position position = computation.position();
   const std::vector<std::int64_t> written = states_.numbers();
   std::vector<std::int64_t> steps = computation.held_states();
@@ -120,14 +120,14 @@ void Restarts::keep_held_states(Resumable& computation) {
 }
 
 // Not synced: its loss shows in the checksums, and costs recomputation only.
-void Restarts::write_state() {
+void RestartKeeper::write_state() {
   RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
   add_parts(comm_, file, [&](Archive& archive) { flow_.persist_state(archive); });
   states_.create_folder();
   file.write(states_.path(flow_.step()), Durability::cached);
 }
 
-void Restarts::keep_state(FlowStepper& flow) {
+void RestartKeeper::keep_state(FlowStepper& flow) {
   const ScopedPhase phase(Phase::output);
   std::vector<std::int64_t> steps = states_.numbers();
   steps.push_back(flow.step());
@@ -137,10 +137,10 @@ void Restarts::keep_state(FlowStepper& flow) {
   write_state();
 }
 
-void Restarts::recall_before(std::int64_t step, FlowStepper& flow) {
+void RestartKeeper::recall_before(std::int64_t step, FlowStepper& flow) {
   const ScopedPhase phase(Phase::output);
   states_.remove_if([&](std::int64_t number) { return number >= step; });
-  Damage damage(comm_);
+  DamageLog damage(comm_);
   for (std::vector<std::int64_t> steps = states_.numbers(); !steps.empty(); steps.pop_back()) {
     const std::optional<RestartReader> file = damage.open(states_.path(steps.back()));
     if (file) return read_parts(*file, [&](Archive& archive) { flow.persist_state(archive); });

@@ -12,10 +12,10 @@ namespace igrad {
 inline constexpr std::size_t most_kept_states = 16;
 
 /// Keeps a job's computation in the restart files of its result folder.
-class Restarts : public RestartHooks {
+class RestartKeeper : public RestartHooks {
  public:
-  Restarts(const Request& request, FlowStepper& flow, const Identity& identity,
-           Resumption resumption, Observers observers, Reporter& reporter);
+  RestartKeeper(const Request& request, FlowStepper& flow, const JobIdentity& identity,
+                Resumption resumption, const Observers& observers, Reporter& reporter);
 
   bool restore(Resumable& computation) override;
   [[nodiscard]] std::optional<std::int64_t> adjoint_step() const override {

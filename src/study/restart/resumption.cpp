@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "base/activity.hpp"
+#include "base/error.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
-#include "case/load.hpp"
 #include "io/reports/summary.hpp"
 #include "io/restart/restart_folder.hpp"
 #include "study/preflight/load_request.hpp"
@@ -15,17 +16,16 @@
 namespace igrad {
 namespace {
 
-/// Of a completed run whose restart files are gone.
-Identity identity_in_results(MPI_Comm comm, const Request& request, const Summary& summary) {
-  const std::filesystem::path path = request.folder / "case.toml";
-  const std::string bytes = from_first_rank(comm, [&] { return read_case_file(path); });
+/// Reconstructs the identity of a completed job whose restart files are gone.
+JobIdentity identity_in_results(MPI_Comm comm, const Request& request, const Summary& summary) {
   Request saved = request;
   saved.overrides.clear();
-  Case setup =
-      load_case(bytes, path.string(), as_started(comm, saved).overrides, series_reader(comm));
+  const Request to_load{.command = Command::check,
+                        .case_file = request.folder / "case.toml",
+                        .overrides = request_as_started(comm, saved).overrides};
   Reporter silent;
-  open_data_files(comm, setup, "", silent);
-  Identity identity(comm, setup, request, {});
+  const Case setup = load_requested_case(comm, to_load, silent);
+  JobIdentity identity(comm, setup, request, {});
   std::vector<std::string> wrt = request.wrt.empty() ? setup.parameter_names : request.wrt;
   if (setup.objective) wrt.clear();
   for (const auto& [name, value] : summary.gradient) wrt.push_back(name);
@@ -40,16 +40,17 @@ Identity identity_in_results(MPI_Comm comm, const Request& request, const Summar
   return identity;
 }
 
-}  // namespace
-
-Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity& identity,
+/// Finds the newest good restart files, and refuses those of a different case. Damaged files are
+/// set aside only after everything that the job will need has been read.
+Resumption find_resumption(MPI_Comm comm, const Request& request, const JobIdentity& identity,
                            Reporter& reporter) {
   const NumberedFiles files = restart_files(comm, request.folder);
   Resumption found;
-  Damage damage(comm);
+  DamageLog damage(comm);
   std::int64_t turning_step = 0;
   const auto consider = [&](RestartReader file) {
-    const bool is_extended = identity.extends(Identity(file.text("/case")), file.path().string());
+    const bool is_extended =
+        identity.extends(JobIdentity(file.text("/case")), file.path().string());
     if (!file.has("/adjoint")) {
       found.step = file.integer("/flow", "step");
       found.forward = std::move(file);
@@ -72,9 +73,9 @@ Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity
   const std::optional<Summary> completed = damage.completed_summary(request.folder);
   if (completed) {
     const std::optional<RestartReader>& file = found.forward;
-    Identity earlier = file ? identity : identity_in_results(comm, request, *completed);
-    if (file) collectively(comm, [&] { earlier = Identity(file->text("/case")); });
-    // The last good file may be from before an extension.
+    JobIdentity earlier = file ? identity : identity_in_results(comm, request, *completed);
+    if (file) collectively(comm, [&] { earlier = JobIdentity(file->text("/case")); });
+    // The last good file may have been written before time.end was extended.
     earlier.replace("time.end", fmt::format("{}", *completed->time));
     earlier.replace("time.steps", std::to_string(*completed->steps));
     if (!identity.extends(earlier, request.folder.string())) {
@@ -98,6 +99,8 @@ Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity
   return found;
 }
 
+/// Removes the summary and the restart files that are newer than the resumption. If there is
+/// nothing to resume from, it removes all results.
 void take_back_to(MPI_Comm comm, const ResultFolder& folder, const Resumption& resumption) {
   if (!resumption.step) return folder.clear();
   on_first_rank(comm, [&] { remove_file(folder.path() / "summary.json"); });
@@ -108,6 +111,62 @@ void take_back_to(MPI_Comm comm, const ResultFolder& folder, const Resumption& r
   restart_files(comm, folder.path()).remove_if([&](std::int64_t number) {
     return number > newest;
   });
+}
+
+/// Returns whether the optimisation is completed already. Refuses the results of another case.
+bool resume_optimization(MPI_Comm comm, const ResultFolder& folder, const JobIdentity& identity,
+                         Reporter& reporter) {
+  const std::filesystem::path& path = folder.path();
+  DamageLog damage(comm);
+  const bool is_completed = damage.completed_summary(path).has_value();
+  const NumberedFiles files = evaluation_files(comm, path);
+  bool has_evaluations = false;
+  for (const std::int64_t number : files.numbers()) {
+    const std::optional<RestartReader> file = damage.open(files.path(number));
+    if (!file || std::exchange(has_evaluations, true)) continue;
+    std::string text;
+    collectively(comm, [&] { text = file->text("/case"); });
+    if (identity.extends(JobIdentity(text), file->path().string())) {
+      fail(ErrorKind::bad_input,
+           "cannot resume the optimisation in {} with a later time.end. Undo that, or start a new "
+           "search from its optimum.toml",
+           path.string());
+    }
+  }
+  if (!has_evaluations && (is_completed || !restart_files(comm, path).numbers().empty())) {
+    fail(ErrorKind::bad_input,
+         "{} holds results, but no optimisation that could be resumed. Choose another -o, or start "
+         "afresh with --force in place of --resume",
+         path.string());
+  }
+  damage.set_aside(reporter, "Computing anew what it held");
+  if (!has_evaluations) folder.clear();
+  return is_completed;
+}
+
+}  // namespace
+
+Resumption prepare_to_resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
+                             const JobIdentity& identity, Reporter& reporter) {
+  const ScopedActivity activity("reading the restart files");
+  folder.require_readable_lists();
+  Resumption resumption;
+  if (request.command == Command::optimize) {
+    resumption.is_completed = resume_optimization(comm, folder, identity, reporter);
+    return resumption;
+  }
+  if (!evaluation_files(comm, folder.path()).numbers().empty()) {
+    fail(ErrorKind::bad_input,
+         "{} holds an optimisation, which only optimize can resume. Choose another -o",
+         folder.path().string());
+  }
+  resumption = find_resumption(comm, request, identity, reporter);
+  if (resumption.is_completed) {
+    remove_backward_files(comm, folder.path(), *resumption.step);
+  } else {
+    take_back_to(comm, folder, resumption);
+  }
+  return resumption;
 }
 
 void remove_backward_files(MPI_Comm comm, const std::filesystem::path& folder, std::int64_t steps) {

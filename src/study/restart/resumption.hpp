@@ -9,27 +9,23 @@
 
 namespace igrad {
 
-/// What a job takes over from earlier ones in its folder: nothing, for a fresh start.
+/// What a job takes over from earlier jobs in its folder. The default stands for a fresh start.
 struct Resumption {
   bool is_completed = false;
   std::optional<RestartReader> forward = std::nullopt;
-  /// The backward sweep that started at the end of that first one.
+  /// The file of an adjoint sweep that started from the state in `forward`.
   std::optional<RestartReader> backward = std::nullopt;
   std::optional<std::int64_t> step = std::nullopt;
   std::optional<std::int64_t> adjoint_step = std::nullopt;
   double wall_seconds = 0;
 };
 
-/// Finds the newest good restart files, and refuses those of a different case. Once it has read all
-/// that the job will need, it sets the damaged files aside. Collective.
-Resumption find_resumption(MPI_Comm comm, const Request& request, const Identity& identity,
-                           Reporter& reporter);
+/// Carries out --resume on a folder: finds the point from which the job goes on, and removes the
+/// later results. Refuses a folder that holds a different case. Collective.
+Resumption prepare_to_resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
+                             const JobIdentity& identity, Reporter& reporter);
 
-/// Removes the summary, and the restart files from beyond the resumption; or, for a fresh start,
-/// all results. Collective.
-void take_back_to(MPI_Comm comm, const ResultFolder& folder, const Resumption& resumption);
-
-/// Removes what only an unfinished gradient of so many steps needs. Collective.
+/// Removes the files that a gradient of so many steps needs only until it ends. Collective.
 void remove_backward_files(MPI_Comm comm, const std::filesystem::path& folder, std::int64_t steps);
 
 }  // namespace igrad

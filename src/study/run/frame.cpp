@@ -24,45 +24,57 @@ std::vector<NamedField> with_sigma(std::vector<NamedField> fields, const Field* 
 
 }  // namespace
 
-Frame::Frame(std::string_view series_name, const FlowStepper& flow, std::int64_t step_number)
-    : series(series_name),
+Frame::Frame(std::string series_name, const FlowStepper& flow, std::int64_t step_number,
+             Source source)
+    : series(std::move(series_name)),
       step(step_number),
       time(flow.time_after(step)),
       previous_time_(flow.time_after(std::max<std::int64_t>(step - 1, 0))),
-      end_time_(flow.setup().time.end) {}
+      end_time_(flow.setup().time.end),
+      source_(std::move(source)) {}
 
 bool Frame::is_due(std::optional<std::int64_t> every, std::optional<double> interval) const {
   if (step == 0 || time >= end_time_ || (every && step % *every == 0)) return true;
-  // A step that ends on a multiple but for rounding has reached it.
+  // A step that ends short of a multiple by rounding alone counts as having reached it.
   const auto multiples = [&](double t) { return std::floor(t / *interval * (1 + 1e-12)); };
   return interval && multiples(time) > multiples(previous_time_);
 }
 
 const std::vector<NamedField>& Frame::fields() {
-  if (fields_.empty()) fields_ = compute();
+  if (fields_.empty()) fields_ = source_(storage_);
   return fields_;
 }
 
-std::vector<NamedField> FlowFrame::compute() {
-  primitives_ = primitive_state(flow_.state(), flow_.equations()->coefficients.gas);
-  return with_sigma(name_fields(flow_.state(), *primitives_), flow_.snapshot().sigma);
+Frame Frame::of_flow(FlowStepper& flow) {
+  const auto source = [&](std::list<Field>& storage) {
+    storage.push_back(primitive_state(flow.state(), flow.equations()->coefficients.gas));
+    return with_sigma(name_fields(flow.state(), storage.back()), flow.snapshot().sigma);
+  };
+  return {"flow", flow, flow.step(), source};
 }
 
-std::vector<NamedField> TangentFrame::compute() {
-  const TangentStepper::Sensitivity& own = tangents_.sensitivities()[index_];
-  primitives_ = primitive_tangent(flow_.state(), flow_.equations()->coefficients.gas, own.state,
-                                  own.direction.coefficients.gas);
-  return with_sigma(name_fields(own.state, *primitives_),
-                    tangents_.sigma_tangent(index_, flow_.snapshot()));
+Frame Frame::of_tangent(FlowStepper& flow, TangentStepper& tangents, int index) {
+  const TangentStepper::Sensitivity& own = tangents.sensitivities()[index];
+  const auto source = [&, index](std::list<Field>& storage) {
+    storage.push_back(primitive_tangent(flow.state(), flow.equations()->coefficients.gas, own.state,
+                                        own.direction.coefficients.gas));
+    return with_sigma(name_fields(own.state, storage.back()),
+                      tangents.sigma_tangent(index, flow.snapshot()));
+  };
+  return {"tangent_" + flow.setup().parameter_names[own.parameter], flow, flow.step(), source};
 }
 
-std::vector<NamedField> AdjointFrame::compute() {
-  if (adjoint_.space().is_radial()) per_volume_ = per_volume(adjoint_);
-  const Field& adjoint = per_volume_ ? *per_volume_ : adjoint_;
-  primitives_ = primitive_gradient(state_, gas_, adjoint);
-  std::vector<NamedField> fields = name_fields(adjoint, *primitives_);
-  fields.push_back({"primitive_density", &*primitives_, 0, 1, false});
-  return fields;
+Frame Frame::of_adjoint(const FlowStepper& flow, std::int64_t step_number, const Field& state,
+                        const Field& adjoint) {
+  const auto source = [&](std::list<Field>& storage) {
+    const Field& shown =
+        adjoint.space().is_radial() ? storage.emplace_back(per_volume(adjoint)) : adjoint;
+    storage.push_back(primitive_gradient(state, flow.equations()->coefficients.gas, shown));
+    std::vector<NamedField> fields = name_fields(shown, storage.back());
+    fields.push_back({"primitive_density", &storage.back(), 0, 1, false});
+    return fields;
+  };
+  return {"adjoint", flow, step_number, source};
 }
 
 }  // namespace igrad

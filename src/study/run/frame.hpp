@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
+#include <list>
 #include <optional>
-#include <string_view>
+#include <string>
 #include <vector>
 
 #include "io/fields/named_field.hpp"
@@ -10,11 +12,15 @@
 
 namespace igrad {
 
-/// The fields of one series at one step. They are computed only if someone asks for them.
+/// The fields of one series, such as "flow" or "adjoint", at one time step. The fields are computed
+/// only if an observer asks for them.
 class Frame {
  public:
-  Frame(std::string_view series_name, const FlowStepper& flow, std::int64_t step_number);
-  virtual ~Frame() = default;
+  static Frame of_flow(FlowStepper& flow);
+  static Frame of_tangent(FlowStepper& flow, TangentStepper& tangents, int index);
+  /// `state` is the flow's state at that step.
+  static Frame of_adjoint(const FlowStepper& flow, std::int64_t step_number, const Field& state,
+                          const Field& adjoint);
 
   /// Whether this step is the first, the last, a multiple of `every`, or the first to reach a
   /// multiple of `interval`.
@@ -24,61 +30,21 @@ class Frame {
   /// Collective.
   const std::vector<NamedField>& fields();
 
-  const std::string_view series;
+  const std::string series;
   const std::int64_t step;
   const double time;
 
- protected:
-  virtual std::vector<NamedField> compute() = 0;
-
-  std::optional<Field> primitives_;
-
  private:
+  /// Names the fields. The storage holds any fields that have to be derived for that.
+  using Source = std::function<std::vector<NamedField>(std::list<Field>& storage)>;
+
+  Frame(std::string series_name, const FlowStepper& flow, std::int64_t step_number, Source source);
+
   double previous_time_;
   double end_time_;
+  Source source_;
+  std::list<Field> storage_;
   std::vector<NamedField> fields_;
-};
-
-class FlowFrame : public Frame {
- public:
-  explicit FlowFrame(FlowStepper& flow) : Frame("flow", flow, flow.step()), flow_(flow) {}
-
- private:
-  std::vector<NamedField> compute() override;
-
-  FlowStepper& flow_;
-};
-
-class TangentFrame : public Frame {
- public:
-  TangentFrame(std::string_view series_name, FlowStepper& flow, TangentStepper& tangents, int index)
-      : Frame(series_name, flow, flow.step()), flow_(flow), tangents_(tangents), index_(index) {}
-
- private:
-  std::vector<NamedField> compute() override;
-
-  FlowStepper& flow_;
-  TangentStepper& tangents_;
-  int index_;
-};
-
-class AdjointFrame : public Frame {
- public:
-  /// `state` is the flow's at that step.
-  AdjointFrame(const FlowStepper& flow, std::int64_t step_number, const Field& state,
-               const Field& adjoint)
-      : Frame("adjoint", flow, step_number),
-        gas_(flow.equations()->coefficients.gas),
-        state_(state),
-        adjoint_(adjoint) {}
-
- private:
-  std::vector<NamedField> compute() override;
-
-  GasParameters<double> gas_;
-  const Field& state_;
-  const Field& adjoint_;
-  std::optional<Field> per_volume_;
 };
 
 }  // namespace igrad

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <span>
-#include <string_view>
+#include <vector>
 
 #include "io/atomic_file.hpp"
 #include "study/run/frame.hpp"
@@ -9,25 +8,28 @@
 
 namespace igrad {
 
-/// Watches a computation without changing it. Recomputed steps are not shown. Calls are collective.
+/// Watches a run without changing it. Each time step is shown once, even if a gradient recomputes
+/// it. Calls are collective.
 class Observer {
  public:
   virtual ~Observer() = default;
 
-  /// At the initial state and after each step.
+  /// Is called at the initial state and after each time step.
   virtual void flow_step(FlowStepper& /*flow*/) {}
-  /// In place of that, at the state that an earlier job has shown last.
+  /// Replaces the first flow_step() of a resumed run, since an earlier job has shown that state.
   virtual void flow_resumed(FlowStepper& /*flow*/) {}
-  /// Each series of fields at each step: flow and tangents forwards, the adjoint backwards.
+  /// Is called for each series of fields at each step: the flow, each tangent, and the adjoint.
   virtual void frame(Frame& /*frame*/) {}
   virtual void adjoint_step(std::int64_t /*step*/, std::int64_t /*steps*/, double /*time*/) {}
-  /// After a recomputed step, which has nothing new to show.
+  /// Is called after a recomputed step, which has nothing new to show.
   virtual void step_repeated() {}
 
-  /// Before a restart file is written: what has been shown will not come again.
+  /// Is called before a restart file is written. A resumed run will not show the steps again.
   virtual void flush(Durability /*durability*/) {}
+  /// Is called when the run has ended or stopped, but not when it has failed.
+  virtual void close() {}
 };
 
-using Observers = std::span<Observer* const>;
+using Observers = std::vector<Observer*>;
 
 }  // namespace igrad

@@ -1,47 +1,65 @@
 #include "study/run/run.hpp"
 
-#include <fmt/format.h>
-
-#include "case/differentiable.hpp"
-
-#include "problem/initial/initial_state.hpp"
-#include "state/derived_fields.hpp"
-#include "study/preflight/requirements.hpp"
-#include "study/run/node_values.hpp"
-#include "study/sweeps/computations.hpp"
+#include "study/preflight/warnings.hpp"
+#include "study/resources/checkpoint_budget.hpp"
+#include "study/sweeps/derivatives.hpp"
 
 namespace igrad {
 
-std::string parameter_override(const std::string& name, double value) {
-  return fmt::format("parameters.{}={:.17e}", name, value);
+Run::Run(MPI_Comm comm, Case setup, RunOptions options)
+    : setup_(std::move(setup)),
+      options_(std::move(options)),
+      flow_(comm, setup_, std::move(options_.choices)) {}
+
+void Run::warn_at_start(Reporter& reporter) {
+  warn_of_resolution(setup_, flow_.state(), flow_.signal_scales(), true, reporter);
+  expected_steps(setup_, flow_.stable_step(), reporter);
 }
 
-Evaluation evaluate_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
-                             const std::filesystem::path& folder, Observers observers,
-                             const ReversibleFlow::AtEnd& at_end) {
-  const Case& setup = flow.setup();
-  require_method(setup, method);
-  require_differentiable(setup, wrt);
+void Run::prepare() {
   Reporter silent;
-  const SweepPlan plan =
-      plan_gradient(flow, expected_steps(setup, flow.stable_step(), silent), folder);
-  ReversibleFlow reversible(flow, method, plan, observers, RestartHooks::none());
-  reversible.sweep_to_start(at_end);
+  const std::int64_t steps = expected_steps(setup_, flow_.stable_step(), silent);
+  if (options_.computation == Computation::gradient)
+    options_.plan = plan_gradient(flow_, steps, options_.folder);
+}
 
-  const Field start = initial_state(setup, reversible.adjoint().adjoint().space());
-  const auto by_initial_state = [&](const AdjointStepper& adjoint) {
-    Field by_primitives = primitive_gradient(start, coefficients_of(setup).gas, adjoint.adjoint());
-    by_primitives.multiply_by_masses();
-    return node_values(by_primitives);
-  };
-  Evaluation found{gradient_summary(reversible, setup, wrt, method),
-                   by_initial_state(reversible.adjoint())};
-  for (const auto& output : reversible.outputs()) {
-    found.outputs_by_initial_state.push_back(
-        output.adjoint ? by_initial_state(*output.adjoint)
-                       : std::vector<double>(found.by_initial_state.size()));
+Summary Run::compute(const Observers& observers, RestartHooks& restarts) {
+  Summary summary;
+  try {
+    switch (options_.computation) {
+      case Computation::flow:
+        summary = FirstSweep(flow_, observers).run_to_end(restarts);
+        break;
+      case Computation::tangents:
+        summary = compute_tangents(observers, restarts);
+        break;
+      case Computation::gradient:
+        summary = compute_gradient(observers, restarts);
+        break;
+    }
+  } catch (const Stopped& stopped) {
+    summary = stopped.summary;
   }
-  return found;
+  if (options_.computation != Computation::flow) summary.method = name_of(options_.method);
+  for (Observer* observer : observers) observer->close();
+  return summary;
+}
+
+Summary Run::compute_tangents(const Observers& observers, RestartHooks& restarts) {
+  TangentStepper tangents(flow_, options_.wrt, options_.method);
+  Summary summary = FirstSweep(flow_, observers, &tangents).run_to_end(restarts);
+  add_tangent_derivatives(flow_, tangents, options_.wrt, summary);
+  return summary;
+}
+
+Summary Run::compute_gradient(const Observers& observers, RestartHooks& restarts) {
+  if (!options_.plan) prepare();
+  ReversibleFlow reversible(flow_, options_.method, *options_.plan, observers, restarts);
+  reversible.sweep_to_start(options_.before_adjoint_sweep);
+  Summary summary = reversible.summary_so_far();
+  add_adjoint_derivatives(reversible, options_.wrt, summary);
+  if (options_.wants_by_initial_state) by_initial_state_ = derivatives_by_initial_state(reversible);
+  return summary;
 }
 
 }  // namespace igrad

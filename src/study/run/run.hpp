@@ -1,31 +1,69 @@
 #pragma once
 
 #include <filesystem>
-#include <span>
-#include <string>
+#include <functional>
+#include <optional>
 #include <vector>
 
-#include "study/sweeps/reversible_flow.hpp"
+#include "checkpoint/plan.hpp"
+#include "flow/method.hpp"
+#include "study/run/observer.hpp"
+#include "study/run/reporter.hpp"
+#include "study/run/restart_hooks.hpp"
 
 namespace igrad {
 
-// For those who solve one case at many points: the optimiser, and the library.
+enum class Computation { flow, tangents, gradient };
 
-/// The override that gives a parameter exactly this value.
-std::string parameter_override(const std::string& name, double value);
-
-struct Evaluation {
-  Summary summary;  ///< With the objective and its gradient.
-  /// Its partial derivatives by the initial density, velocity and pressure, as node_values().
-  std::vector<double> by_initial_state;
-  /// Those of each of the case's outputs.
-  std::vector<std::vector<double>> outputs_by_initial_state = {};
+struct RunOptions {
+  Computation computation = Computation::flow;
+  std::vector<int> wrt = {};  ///< The indices of the parameters to differentiate by.
+  Method method = Method::discrete;
+  /// Where checkpoints on disk go, unless the case sets checkpoint.directory.
+  std::filesystem::path folder = ".";
+  /// How a gradient is checkpointed. By default, the run plans this from the free memory.
+  std::optional<SweepPlan> plan = std::nullopt;
+  RunChoices choices = {};              ///< The time steps and meshes of a run to repeat.
+  bool wants_by_initial_state = false;  ///< See Run::by_initial_state().
+  /// A gradient calls this at the end time, before the adjoint sweep. It may add to the adjoint.
+  std::function<void(FlowStepper&, AdjointStepper&)> before_adjoint_sweep = {};
 };
 
-/// Both sweeps of a flow that is at its initial state. Checkpoints on disk go to the folder, unless
-/// the case names one. Collective.
-Evaluation evaluate_gradient(FlowStepper& flow, std::span<const int> wrt, Method method,
-                             const std::filesystem::path& folder, Observers observers,
-                             const ReversibleFlow::AtEnd& at_end = {});
+/// One computation of one case. The commands and the library all solve through this class, so a
+/// new kind of solver is a further branch of compute(). A run writes results only through the
+/// observers and the restart hooks that it is given. All calls are collective.
+class Run {
+ public:
+  /// Builds the mesh and the initial state.
+  Run(MPI_Comm comm, Case setup, RunOptions options = {});
+
+  /// Warns of features of the case that the mesh or the time steps will miss.
+  void warn_at_start(Reporter& reporter);
+  /// Refuses a time.steps that is far from stable, and checkpoints that do not fit. A gradient does
+  /// this by itself, but a caller may want the refusal before it opens any output.
+  void prepare();
+
+  /// Runs to the end, or until the restart hooks stop the run, and closes the observers. Call it
+  /// once. A derivative that is not finite is a solver Error.
+  Summary compute(const Observers& observers = {}, RestartHooks& restarts = RestartHooks::none());
+
+  [[nodiscard]] const Case& setup() const { return setup_; }
+  [[nodiscard]] FlowStepper& flow() { return flow_; }
+  [[nodiscard]] const FlowStepper& flow() const { return flow_; }
+  /// After a gradient that wants them: the partial derivatives by the initial density, velocity and
+  /// pressure, laid out as node_values(). Function 0 is the objective, and the outputs follow.
+  [[nodiscard]] const std::vector<double>& by_initial_state(std::size_t function) const {
+    return by_initial_state_.at(function);
+  }
+
+ private:
+  Summary compute_tangents(const Observers& observers, RestartHooks& restarts);
+  Summary compute_gradient(const Observers& observers, RestartHooks& restarts);
+
+  Case setup_;
+  RunOptions options_;
+  FlowStepper flow_;
+  std::vector<std::vector<double>> by_initial_state_;
+};
 
 }  // namespace igrad

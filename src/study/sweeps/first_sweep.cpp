@@ -12,8 +12,25 @@ Summary::Totals totals_of(FlowStepper& flow) {
 
 }  // namespace
 
-FirstSweep::FirstSweep(FlowStepper& flow, Observers observers)
-    : flow_(flow), observers_(observers), initial_totals_(totals_of(flow)) {}
+FirstSweep::FirstSweep(FlowStepper& flow, Observers observers, TangentStepper* tangents)
+    : flow_(flow),
+      observers_(std::move(observers)),
+      tangents_(tangents),
+      initial_totals_(totals_of(flow)) {}
+
+Summary FirstSweep::run_to_end(RestartHooks& restarts) {
+  const bool is_resumed = restarts.restore(*this);
+  start(is_resumed);
+  if (!is_resumed) show_tangents();
+  StepRecord record;
+  while (!flow_.at_end()) {
+    advance(tangents_ != nullptr ? &record : nullptr);
+    if (tangents_ != nullptr) tangents_->advance(record);
+    show_tangents();
+    restarts.after_step(*this);
+  }
+  return summary_so_far();
+}
 
 void FirstSweep::persist(Archive& archive) {
   flow_.persist(archive);
@@ -26,6 +43,7 @@ void FirstSweep::persist(Archive& archive) {
     archive.numbers("initial_momentum", initial_totals_.momentum);
     archive.number("initial_energy", initial_totals_.energy);
   });
+  if (tangents_ != nullptr) tangents_->persist(archive);
 }
 
 void FirstSweep::start(bool is_resumed) {
@@ -50,14 +68,19 @@ void FirstSweep::advance(StepRecord* record) {
 
 void FirstSweep::show_flow() {
   for (Observer* observer : observers_) observer->flow_step(flow_);
-  show(FlowFrame(flow_));
+  show(Frame::of_flow(flow_));
+}
+
+void FirstSweep::show_tangents() {
+  for (int i = 0; tangents_ != nullptr && i < std::ssize(tangents_->sensitivities()); ++i)
+    show(Frame::of_tangent(flow_, *tangents_, i));
 }
 
 void FirstSweep::show(Frame&& frame) const {
   for (Observer* observer : observers_) observer->frame(frame);
 }
 
-Summary FirstSweep::summary() {
+Summary FirstSweep::summary_so_far() {
   const Space& space = flow_.state().space();
   Summary summary;
   if (flow_.setup().objective && flow_.at_end()) {

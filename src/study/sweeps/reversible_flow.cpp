@@ -9,7 +9,7 @@
 namespace igrad {
 
 ReversibleFlow::ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan,
-                               Observers observers, RestartHooks& restarts)
+                               const Observers& observers, RestartHooks& restarts)
     : flow_(flow),
       method_(method),
       plan_(plan),
@@ -38,7 +38,8 @@ void ReversibleFlow::advance(std::optional<int> tape_entry) {
 void ReversibleFlow::repeat_step(StepRecord* record) {
   flow_.advance(record);
   for (Observer* observer : observers_) observer->step_repeated();
-  // To stop here would lose the step that is about to be reversed, in every job anew.
+  // The next action reverses this step. If jobs could stop here, each might repeat the same steps
+  // and never move the adjoint.
   if (flow_.step() == position_.adjoint_step) return;
   if (std::erase(steps_to_keep_, flow_.step()) > 0 && record != nullptr)
     restarts_.keep_state(flow_);
@@ -47,7 +48,7 @@ void ReversibleFlow::repeat_step(StepRecord* record) {
 }
 
 void ReversibleFlow::turn_around() {
-  first_summary_ = first_sweep_.summary();
+  first_summary_ = first_sweep_.summary_so_far();
   point_noise_ = flow_.point_noise();
   const Objective objective = flow_.objective();
   adjoint_.emplace(flow_, objective, method_);
@@ -55,7 +56,7 @@ void ReversibleFlow::turn_around() {
     OutputAdjoint& own = outputs_.emplace_back(OutputAdjoint{objective.of(flow_.setup(), output)});
     if (own.function.depends_on_flow()) own.adjoint.emplace(flow_, own.function, method_);
   }
-  if (at_end_) at_end_(*adjoint_);
+  if (at_end_) at_end_(flow_, *adjoint_);
   position_.adjoint_step = flow_.step();
   if (!restarts_.restore(*this)) show_adjoint(flow_.state());
 }
@@ -79,8 +80,9 @@ void ReversibleFlow::reverse(int tape_entry) {
   restarts_.after_step(*this);
 }
 
-// The tape ends with its job. States at a half, a quarter and an eighth of the way back spare the
-// next jobs most of its repetition, however early they stop.
+// The tape of recorded steps is lost when a job stops. So this marks the states that lie a half, a
+// quarter and an eighth of the way back from `step` to be saved. They spare later jobs most of the
+// recomputation, however early those stop.
 std::int64_t ReversibleFlow::recall_before(std::int64_t step) {
   constexpr std::int64_t shortest_stretch = 4;
   restarts_.recall_before(step, flow_);
@@ -97,7 +99,7 @@ void ReversibleFlow::show_adjoint(const Field& state) {
   for (Observer* observer : observers_) {
     observer->adjoint_step(step, position_.steps, flow_.time_after(step));
   }
-  first_sweep_.show(AdjointFrame(flow_, step, state, adjoint_->adjoint()));
+  first_sweep_.show(Frame::of_adjoint(flow_, step, state, adjoint_->adjoint()));
 }
 
 void ReversibleFlow::persist(Archive& archive) {
@@ -140,7 +142,7 @@ void ReversibleFlow::visit_states(std::span<const std::int64_t> steps,
 }
 
 Summary ReversibleFlow::summary_so_far() {
-  Summary summary = adjoint_ ? first_summary_ : first_sweep_.summary();
+  Summary summary = adjoint_ ? first_summary_ : first_sweep_.summary_so_far();
   if (adjoint_) {
     summary.elliptic->adjoint_solves = adjoint_->solve_counts().solves;
     summary.elliptic->adjoint_iterations = adjoint_->solve_counts().iterations;

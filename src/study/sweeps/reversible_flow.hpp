@@ -3,27 +3,27 @@
 #include <deque>
 
 #include "checkpoint/state_store.hpp"
-#include "study/run/restart_hooks.hpp"
 #include "study/sweeps/first_sweep.hpp"
 
 namespace igrad {
 
-/// The flow and its adjoints, as the checkpointing schedule and a restart see them.
+/// The two sweeps of a gradient: the flow forwards, and its adjoints backwards. The checkpointing
+/// schedule drives them through Reversible, and restart files store them through Resumable.
 class ReversibleFlow : private Reversible, private Resumable {
  public:
-  /// Sees the final state, and may add to the adjoint there.
-  using AtEnd = std::function<void(AdjointStepper&)>;
+  /// See RunOptions::before_adjoint_sweep.
+  using AtEnd = std::function<void(FlowStepper&, AdjointStepper&)>;
 
-  ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan, Observers observers,
-                 RestartHooks& restarts);
+  ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan,
+                 const Observers& observers, RestartHooks& restarts);
 
-  /// Takes both sweeps, or what earlier jobs have left of them.
-  void sweep_to_start(AtEnd at_end = {});
+  /// Takes both sweeps, or the part of them that earlier jobs have not taken.
+  void sweep_to_start(AtEnd at_end);
 
   Summary summary_so_far() override;
   [[nodiscard]] const FlowStepper& flow() const { return flow_; }
   [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
-  /// As FlowStepper::point_noise() was at the end.
+  /// What FlowStepper::point_noise() gave at the end time.
   [[nodiscard]] std::span<const double> point_noise() const { return point_noise_; }
 
   /// One of the case's outputs. It has an adjoint if it depends on the flow.

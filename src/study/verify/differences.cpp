@@ -5,11 +5,11 @@
 
 namespace igrad {
 
-std::optional<Differences> Differences::take(
+std::optional<FiniteDifferences> FiniteDifferences::take(
     const std::function<std::optional<double>(double)>& function, double point, double value,
     double precision) {
-  const auto with_step = [&](double step) -> std::optional<Differences> {
-    Differences differences;
+  const auto with_step = [&](double step) -> std::optional<FiniteDifferences> {
+    FiniteDifferences differences;
     // A power of two adds to the point with the least rounding.
     differences.step_ = std::exp2(std::round(std::log2(step)));
     differences.precision_ = precision;
@@ -24,33 +24,33 @@ std::optional<Differences> Differences::take(
   };
 
   const double size = point == 0 ? 1 : std::abs(point);
-  std::optional<Differences> best;
+  std::optional<FiniteDifferences> best;
   for (const double step : {3e-5 * size, 1e-6 * size, std::max(1e-3 * size, 3e-5)}) {
-    const std::optional<Differences> trial = with_step(step);
+    const std::optional<FiniteDifferences> trial = with_step(step);
     if (trial && (!best || trial->error() < best->error())) best = trial;
     if (best && best->error() <= 1e-5 * std::abs(best->derivative())) break;
   }
   return best;
 }
 
-double Differences::central(int level) const {
+double FiniteDifferences::central(int level) const {
   return (above_[level] - below_[level]) / std::ldexp(2 * step_, level);
 }
 
 // A smooth function's even part grows fourfold from level to level; what does not is noise.
-double Differences::noise() const {
+double FiniteDifferences::noise() const {
   const auto even = [&](int level) { return above_[level] + below_[level]; };
   return precision_ +
          std::max(std::abs(even(1) - 4 * even(0)), std::abs(even(2) - 4 * even(1)) / 4) / 4;
 }
 
-double Differences::error() const {
+double FiniteDifferences::error() const {
   const double truncation =
       std::max(std::abs(central(1) - central(0)), std::abs(central(2) - central(1)) / 2);
   return 2 * (truncation + noise() / step_);
 }
 
-std::optional<double> Differences::taylor_order(double slope) const {
+std::optional<double> FiniteDifferences::taylor_order(double slope) const {
   const auto remainder = [&](int level) {
     const double linear = std::ldexp(step_, level) * slope;
     return std::max(std::abs(above_[level] - linear), std::abs(below_[level] + linear));

@@ -7,12 +7,12 @@
 namespace igrad {
 
 /// A function's values at three steps to each side of a point, and what they say of its derivative.
-class Differences {
+class FiniteDifferences {
  public:
   /// `function` takes the offset from the point, and gives nothing where it cannot be evaluated.
   /// `value` is its value at the point, which is known to `precision`. The step starts from the
   /// size of the point, and changes if that gives a poor estimate.
-  static std::optional<Differences> take(
+  static std::optional<FiniteDifferences> take(
       const std::function<std::optional<double>(double)>& function, double point, double value,
       double precision);
 

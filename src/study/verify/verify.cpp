@@ -1,25 +1,21 @@
 #include "study/verify/verify.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <cmath>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "state/response.hpp"
 #include "study/output/progress.hpp"
-#include "study/resources/checkpoint_budget.hpp"
-#include "study/sweeps/computations.hpp"
 
 namespace igrad {
 namespace {
 
 constexpr double tight_tolerance = 1e-12;
-/// Runs that take other steps differ by far more than rounding: by about 1e-6 of the objective.
+/// The runs for the wide slope choose their own time steps, which changes the objective by about
+/// 1e-6 of its size. That is this many times the precision of runs on the same steps.
 constexpr double precision_over_wide_step = 1e8;
 
-/// What rounding and the solver's tolerance leave uncertain in the objective.
+/// The uncertainty of the objective that comes from rounding and the elliptic solver's tolerance.
 double precision_of(FlowStepper& flow) {
   const Objective objective = flow.objective();
   double size = std::abs(objective.value);
@@ -29,7 +25,7 @@ double precision_of(FlowStepper& flow) {
       size += std::abs(factor * objective.integrals[next++].second);
   }
 
-  // An integral may be 0 where the state's own rounding is not, as in a gas at rest.
+  // The rounding of the state counts too, since an integral may be 0, as in a gas at rest.
   Equations& equations = *flow.equations();
   const Snapshot end = equations.boundary ? equations.between_steps(flow.snapshot())
                                           : Snapshot{flow.time(), &flow.state()};
@@ -42,15 +38,14 @@ double precision_of(FlowStepper& flow) {
   return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt);
 }
 
-/// The objective with one parameter moved, under these choices; nothing if the flow fails.
+/// Returns the objective with one parameter moved by the offset, or nothing if the flow fails.
 std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoices& choices,
                                       int parameter, double offset) {
   const bool is_regularised = coefficients_of(setup).alpha > 0;
   setup.parameter_values[parameter] += offset;
   if (is_regularised != (coefficients_of(setup).alpha > 0)) return std::nullopt;
   try {
-    FlowStepper flow(comm, setup, choices);
-    return compute_flow(flow).objective;
+    return Run(comm, std::move(setup), {.choices = choices}).compute().objective;
   } catch (const Error&) {
     return std::nullopt;
   }
@@ -58,46 +53,34 @@ std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoice
 
 }  // namespace
 
-bool Comparison::agrees() const {
-  const auto is_close = [&](double derivative) {
-    return std::abs(derivative - differences.derivative()) <= differences.error();
-  };
-  return is_close(discrete_tangent) && is_close(discrete_adjoint);
-}
-
-bool Comparison::is_conclusive() const {
-  return differences.error() <
-         0.1 * std::max(std::abs(differences.derivative()), std::abs(discrete_adjoint));
-}
-
-Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> wrt,
-                                std::int64_t expected_steps, Reporter& reporter,
-                                const std::filesystem::path& folder) {
+Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, Reporter& reporter) {
   setup.elliptic_tolerance = std::min(setup.elliptic_tolerance, tight_tolerance);
+  const std::vector<int>& wrt = options.wrt;
   TaskProgress progress(reporter);
-  RunChoices choices;
   double precision = 0;
-  const auto tangents = [&](Method method, const char* task) {
-    FlowStepper flow(comm, setup, choices);
-    NamedValues derivatives = compute_tangents(flow, wrt, method, progress.start(task, 1)).gradient;
-    choices = flow.choices();
-    precision = precision_of(flow);
-    return derivatives;
+  const auto differentiate = [&](Computation computation, Method method, const char* task) {
+    options.computation = computation;
+    options.method = method;
+    Run run(comm, setup, options);
+    progress.start(task, computation);
+    Summary summary = run.compute({&progress});
+    if (computation == Computation::tangents) {
+      options.choices = run.flow().choices();
+      precision = precision_of(run.flow());
+    }
+    return summary;
   };
-  const auto adjoint = [&](Method method, const char* task) {
-    FlowStepper flow(comm, setup, choices);
-    return compute_gradient(flow, wrt, method, plan_checkpoints(flow, expected_steps, folder),
-                            progress.start(task, TaskProgress::first_sweep_share));
+  const auto continuous = [&](Computation computation, const char* task) {
+    if (!setup.is_papers_problem()) return NamedValues();
+    return differentiate(computation, Method::continuous, task).gradient;
   };
 
-  const NamedValues discrete_tangents = tangents(Method::discrete, "discrete tangent");
-  NamedValues continuous_tangents;
-  NamedValues continuous_adjoints;
-  if (setup.is_papers_problem())
-    continuous_tangents = tangents(Method::continuous, "continuous tangent");
-  Verification verification{adjoint(Method::discrete, "discrete adjoint"), {}};
-  if (setup.is_papers_problem())
-    continuous_adjoints = adjoint(Method::continuous, "continuous adjoint").gradient;
+  const NamedValues discrete_tangents =
+      differentiate(Computation::tangents, Method::discrete, "discrete tangent").gradient;
+  const NamedValues continuous_tangents = continuous(Computation::tangents, "continuous tangent");
+  Verification verification{
+      differentiate(Computation::gradient, Method::discrete, "discrete adjoint"), {}};
+  const NamedValues continuous_adjoints = continuous(Computation::gradient, "continuous adjoint");
   const auto entry = [](const NamedValues& values, std::size_t i) {
     return values.empty() ? std::nullopt : std::optional(values[i].second);
   };
@@ -105,8 +88,10 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
   for (std::size_t i = 0; i < wrt.size(); ++i) {
     reporter.progress("differences", static_cast<double>(i) / static_cast<double>(wrt.size()), 0);
     const std::string& name = setup.parameter_names[wrt[i]];
-    const std::optional<Differences> differences = Differences::take(
-        [&](double offset) { return moved_objective(comm, setup, choices, wrt[i], offset); },
+    const std::optional<FiniteDifferences> differences = FiniteDifferences::take(
+        [&](double offset) {
+          return moved_objective(comm, setup, options.choices, wrt[i], offset);
+        },
         setup.parameter_values[wrt[i]], *verification.summary.objective, precision);
     if (!differences) {
       fail(ErrorKind::solver,
@@ -125,74 +110,6 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> 
   }
   reporter.progress("differences", 1, setup.time.end);
   return verification;
-}
-
-int report_verification(Verification& verification, Reporter& reporter) {
-  std::vector<std::string> mismatches;
-  std::vector<std::string> untested;
-  std::vector<std::string> off_trend;
-  for (const Comparison& row : verification.comparisons) {
-    const Differences& differences = row.differences;
-    const double reference = differences.derivative();
-    const std::optional<double> order = differences.taylor_order(row.discrete_adjoint);
-    NamedValues values = {{"discrete_tangent", row.discrete_tangent},
-                          {"discrete_adjoint", row.discrete_adjoint}};
-    if (row.continuous_tangent) values.emplace_back("continuous_tangent", *row.continuous_tangent);
-    if (row.continuous_adjoint) values.emplace_back("continuous_adjoint", *row.continuous_adjoint);
-
-    const char* verdict = !row.agrees() ? "mismatch" : row.is_conclusive() ? "ok" : "inconclusive";
-    std::string text =
-        fmt::format("dJ/d{}: {}\n", row.parameter, row.agrees() ? verdict : "MISMATCH");
-    text += fmt::format("  {:<21}{:>20.12e}   estimated error {:.1e}, step {:.1e}\n",
-                        "central differences", reference, differences.error(), differences.step());
-    for (auto [method, value] : values) {
-      std::replace(method.begin(), method.end(), '_', ' ');
-      text += fmt::format("  {:<21}{:>20.12e}   differs by      {:.1e}\n", method, value,
-                          std::abs(value - reference));
-    }
-    text += fmt::format("  {:<21}{:>20}\n", "Taylor test's order",
-                        order ? fmt::format("{:.2f}", *order) : "linear within noise");
-    if (row.wide) {
-      text += fmt::format("  {:<21}{:>20.12e}   {}step {:.1e}\n", "wide slope", row.wide->slope(),
-                          row.misses_trend ? "the exact derivative DIFFERS, " : "", row.wide->step);
-      values.insert(values.end(),
-                    {{"wide_slope", row.wide->slope()}, {"wide_step", row.wide->step}});
-    } else {
-      text += fmt::format("  {:<21}{:>20}\n", "wide slope", "the case fails there");
-    }
-    if (row.misses_trend) off_trend.push_back(row.parameter);
-    reporter.print(text);
-
-    values.insert(values.end(),
-                  {{"differences", reference}, {"differences_error", differences.error()}});
-    if (order) values.emplace_back("taylor_order", *order);
-    verification.summary.verify.emplace_back(row.parameter, std::move(values));
-    verification.summary.verdicts.emplace_back(row.parameter, verdict);
-    if (!row.agrees()) mismatches.push_back(row.parameter);
-    if (row.agrees() && !row.is_conclusive()) untested.push_back(row.parameter);
-  }
-  if (!untested.empty()) {
-    reporter.warn(fmt::format(
-        "central differences cannot test the derivative for {}: it is 0, or lost in the "
-        "objective's noise. Verify at another value, or with an objective that feels it more",
-        fmt::join(untested, ", ")));
-  }
-  if (!off_trend.empty()) {
-    reporter.warn(fmt::format(
-        "the exact derivative for {} differs from the slope over a wide step by more than 10%. The "
-        "objective is rough or strongly curved there, so trust the derivative for very small "
-        "changes only. Give point values a width, or average over more space or time",
-        fmt::join(off_trend, ", ")));
-  }
-  if (mismatches.empty()) {
-    if (untested.size() < verification.comparisons.size())
-      reporter.print(fmt::format("The {}discrete derivatives agree with central differences.",
-                                 untested.empty() ? "" : "other "));
-    return 0;
-  }
-  reporter.print(fmt::format("The discrete derivatives DISAGREE with central differences for {}.",
-                             fmt::join(mismatches, ", ")));
-  return 1;
 }
 
 }  // namespace igrad

@@ -1,14 +1,9 @@
 #pragma once
 
-#include <mpi.h>
-
-#include <span>
 #include <string>
 #include <vector>
 
-#include "case/case.hpp"
-#include "io/reports/summary.hpp"
-#include "study/run/reporter.hpp"
+#include "study/run/run.hpp"
 #include "study/verify/differences.hpp"
 #include "study/verify/wide_slope.hpp"
 
@@ -21,7 +16,7 @@ struct Comparison {
   double discrete_adjoint = 0;
   std::optional<double> continuous_tangent;  ///< Where that method applies.
   std::optional<double> continuous_adjoint;
-  Differences differences;
+  FiniteDifferences differences;
   /// From runs that choose their own steps and meshes; nothing if they fail.
   std::optional<WideSlope> wide = std::nullopt;
   bool misses_trend = false;  ///< Whether the exact derivative differs from that slope.
@@ -38,11 +33,9 @@ struct Verification {
   std::vector<Comparison> comparisons;
 };
 
-/// Runs every method and central differences, with tight elliptic solves and the same steps.
-/// `folder` is for checkpoint.disk. Collective.
-Verification verify_derivatives(MPI_Comm comm, Case setup, std::span<const int> wrt,
-                                std::int64_t expected_steps, Reporter& reporter,
-                                const std::filesystem::path& folder = ".");
+/// Differentiates by `options.wrt` with every method and with central differences. All runs use
+/// tight elliptic solves and the same time steps. Collective.
+Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, Reporter& reporter);
 
 /// Prints the table and adds it to the summary. Returns the exit status: 1 for a mismatch, or 0.
 int report_verification(Verification& verification, Reporter& reporter);

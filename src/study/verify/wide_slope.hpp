@@ -8,8 +8,8 @@ namespace igrad {
 /// A function's slopes over a wide step to each side of a point. They show its trend, where the
 /// exact derivative may show only its roughness.
 struct WideSlope {
-  /// The arguments are those of Differences::take(). The step is 3% of the point, or 0.03 where
-  /// that is 0, and is shortened if the function cannot be evaluated so far away.
+  /// The arguments are those of FiniteDifferences::take(). The step is 3% of the point, or 0.03
+  /// where that is 0, and is shortened if the function cannot be evaluated so far away.
   static std::optional<WideSlope> take(const std::function<std::optional<double>(double)>& function,
                                        double point, double value);
 
