@@ -148,7 +148,7 @@ void require_resumable(const Words& words, const CommandEntry& entry) {
   if (words.resume && words.force) {
     refuse("--resume keeps the folder's results and --force removes them. Give one of the two");
   }
-  // A job's own command line can be checked as it is.
+  // check accepts these options, so that a user can check a job's command line unchanged.
   if (is_resumable(entry.command) || entry.command == Command::check) return;
   if (words.resume || words.stop_after || words.wall_limit) {
     refuse("{} is for run, gradient, tangent and optimize, not for {}",

@@ -86,7 +86,7 @@ void Console::progress(std::string_view task, double fraction_done, double flow_
   if (watch_.joinable()) watch_ = {};
   const double now = clock_();
   const double fraction = fraction_done > 0 ? std::min(fraction_done, 1.0) : 0;
-  // An estimated fraction may slip back a little without starting anything.
+  // An estimated fraction may fall a little, which does not mean that the task starts again.
   const bool starts =
       task != task_.name || (fraction < task_.fraction && (task_.fraction == 1 || fraction == 0));
   if (!starts && task_.fraction == 1) return;

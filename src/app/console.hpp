@@ -14,7 +14,7 @@
 
 namespace igrad {
 
-/// Results on stdout; warnings, errors and progress on stderr. It never communicates.
+/// Prints results on stdout, and warnings, errors and progress on stderr. It never communicates.
 class Console : public Reporter {
  public:
   struct Streams {
@@ -69,7 +69,7 @@ class Console : public Reporter {
   Task task_;
   bool bar_is_shown_ = false;
   double next_draw_time_ = 0;
-  std::mutex writing_;  ///< Between the set-up's watch and the messages.
+  std::mutex writing_;  ///< Keeps the thread of watch_set_up() from cutting into messages.
   std::jthread watch_;
 };
 

@@ -4,14 +4,14 @@
 
 #include <cstdio>
 
-// The program's entry includes this, once. Clusters build on one CPU and run on another, where an
-// unknown instruction would end the job without a word of the cause.
+// Only main.cpp includes this file. On a cluster, igrad may be built on one CPU and run on another,
+// where an unknown instruction would end the job without any explanation.
 
 #if defined(__x86_64__)
 
 #define IGRAD_NOTE_IF_LACKING(name) lacking = __builtin_cpu_supports(name) ? lacking : (name)
 
-/// It is itself compiled for every CPU.
+/// This function is compiled for the oldest x86-64 CPU, so that it runs on every CPU.
 [[gnu::target("arch=x86-64")]] static void require_instructions_of_build() {
   __builtin_cpu_init();
   const char* lacking = nullptr;
@@ -43,8 +43,8 @@
   ::_exit(2);
 }
 
-// Even ahead of the shared libraries' constructors, which may call this program's copy of a
-// template.
+// The check runs before the constructors of shared libraries, since those may call this program's
+// copy of a template.
 [[gnu::section(".preinit_array"),
   gnu::used]] static void (*const at_start)() = require_instructions_of_build;
 

@@ -5,8 +5,8 @@
 
 namespace igrad {
 
-/// A warning for the case that this process turns out to be a job of one rank, if its launcher says
-/// that it is one of several. Call it before MPI starts, which may set the same variables.
+/// If a launcher says that this process is one of several, this returns the warning to give should
+/// MPI see only one rank. Call it before MPI starts, since MPI may set the same variables.
 std::optional<std::string> warning_if_alone();
 
 }  // namespace igrad

@@ -19,7 +19,7 @@ std::optional<double> seconds_in(std::string_view text) {
   struct Unit {
     double seconds;
     char separator_before;
-    std::int64_t most;  ///< If a larger unit stands before it.
+    std::int64_t most;  ///< The largest count that is allowed after a larger unit.
   };
   double total = 0;
   for (const Unit unit : {Unit{1, ':', 59}, {60, ':', 59}, {3600, '-', 23}, {86400, '\0', 0}}) {

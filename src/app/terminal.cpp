@@ -18,7 +18,7 @@ fs::path target_of(const fs::path& link) {
   return fs::read_symlink(link, ignored);
 }
 
-/// False on other nodes, and where a wrapper script has redirected this rank's stderr.
+/// Is false on a node without mpirun, and if a wrapper script has redirected this rank's stderr.
 bool is_mpirun_reading_our_errors(const fs::path& process) {
   const fs::path program = target_of(process / "exe").filename();
   if (program != "orterun" && program != "prterun" && program != "prte") return false;

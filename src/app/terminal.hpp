@@ -12,7 +12,7 @@ struct Terminal {
 
 /// The terminal on which a user sees this process's stderr, if it can show a bar.
 ///
-/// Under Open MPI a rank's own streams say nothing: they lead to mpirun, wherever its output goes.
+/// Under Open MPI a rank's streams always lead to mpirun, so they do not tell where output goes.
 /// So this looks at mpirun's stderr. Drawing there directly keeps the bar out of every log.
 std::optional<Terminal> find_terminal();
 

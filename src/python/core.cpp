@@ -1,4 +1,4 @@
-// igrad._core: the library, for the package beside it. Users see only that package.
+// The module igrad._core, which exposes the C++ library to the Python package.
 
 #include <unistd.h>
 
@@ -11,7 +11,7 @@
 namespace igrad::python {
 namespace {
 
-/// Other threads run meanwhile, but no other call does, since PETSc is not made for that.
+/// Releases the interpreter for a call. Calls into igrad take turns, as PETSc is not thread-safe.
 auto exclusively(const auto& call) {
   static std::recursive_mutex library;
   const py::gil_scoped_release released;
@@ -34,8 +34,8 @@ std::set<std::string> environment_names() {
   return names;
 }
 
-/// Open MPI marks the environment of a process that starts it without a launcher, and an mpirun
-/// that inherits those marks fails.
+/// Open MPI adds variables to the environment of a process that starts it without a launcher, and
+/// an mpirun that inherits them fails. This removes those variables once MPI has started.
 class PlainStart {
  public:
   PlainStart() : before_(environment_names()) {
@@ -114,8 +114,8 @@ py::tuple load(const std::string& source, bool is_text, const std::vector<std::s
                         exclusively([&] { return std::make_unique<Ranks>(comm); }));
 }
 
-/// Python's signal handlers run here too. Taking the interpreter's lock can mean a wait for
-/// another thread, so most steps go without.
+/// The callback also runs Python's signal handlers. Taking the interpreter's lock can mean waiting
+/// for another thread, so the callback skips most steps.
 ProgressCallback progress_to(const py::object& show) {
   using Clock = std::chrono::steady_clock;
   return [&show, next = Clock::time_point()](const std::string& task, double fraction,

@@ -14,14 +14,14 @@
 #include "study/optimize/optimization.hpp"
 #include "study/output/outputs.hpp"
 #include "study/output/progress.hpp"
+#include "study/preflight/load_request.hpp"
+#include "study/preflight/requirements.hpp"
 #include "study/resources/checkpoint_budget.hpp"
 #include "study/resources/footprint.hpp"
+#include "study/restart/as_started.hpp"
 #include "study/restart/restart_keeper.hpp"
 #include "study/trust/verdict.hpp"
 #include "study/verify/verify.hpp"
-#include "study/preflight/load_request.hpp"
-#include "study/preflight/requirements.hpp"
-#include "study/restart/as_started.hpp"
 
 namespace igrad {
 namespace {
@@ -36,79 +36,79 @@ Computation computation_for(Command command, std::span<const int> wrt) {
 /// The runs that one command needs, with their outputs.
 class Job {
  public:
-/// Refuses a job that cannot run, without touching the result folder.
-Job(MPI_Comm comm, const Request& request, const Case& setup, const std::vector<int>& wrt,
-         Reporter& reporter)
-    : comm_(comm),
-      request_(request),
-      setup_(setup),
-      options_{computation_for(request.command, wrt), wrt, request.method, request.folder},
-      reporter_(reporter),
-      unused_options_(reporter) {
-  const ScopedPhase phase(Phase::set_up);
-  const Footprint footprint(setup, size_of(comm));
-  const bool has_tangents =
-      request.command == Command::tangent || request.command == Command::verify;
-  const double tangents =
-      footprint.tape_entry + footprint.tangent * static_cast<double>(wrt.size() + 1);
-  require_memory(comm, footprint.flow + (has_tangents ? tangents : 0));
+  /// Refuses a job that cannot run, without touching the result folder.
+  Job(MPI_Comm comm, const Request& request, const Case& setup, const std::vector<int>& wrt,
+      Reporter& reporter)
+      : comm_(comm),
+        request_(request),
+        setup_(setup),
+        options_{computation_for(request.command, wrt), wrt, request.method, request.folder},
+        reporter_(reporter),
+        unused_options_(reporter) {
+    const ScopedPhase phase(Phase::set_up);
+    const Footprint footprint(setup, size_of(comm));
+    const bool has_tangents =
+        request.command == Command::tangent || request.command == Command::verify;
+    const double tangents =
+        footprint.tape_entry + footprint.tangent * static_cast<double>(wrt.size() + 1);
+    require_memory(comm, footprint.flow + (has_tangents ? tangents : 0));
 
-  run_.emplace(comm, setup, options_);
-  run_->warn_at_start(reporter);
-  run_->prepare();
-}
-
-/// Works until the command is completed or has to stop.
-Summary compute(const JobIdentity& identity, Resumption resumption) {
-  unused_options_.warn_before_start(request_.command, run_->flow());
-  Summary summary;
-  if (request_.command == Command::verify) {
-    run_.reset();
-    Verification verification = verify_derivatives(comm_, setup_, options_, reporter_);
-    exit_status_ = report_verification(verification, reporter_);
-    summary = verification.summary;
-  } else if (request_.command == Command::optimize) {
-    run_.reset();
-    summary = optimize(comm_, request_, setup_, options_, identity, reporter_);
-  } else {
-    summary = run_with_outputs(identity, std::move(resumption));
+    run_.emplace(comm, setup, options_);
+    run_->warn_at_start(reporter);
+    run_->prepare();
   }
-  if (request_.command == Command::converge) {
-    run_.reset();
-    summary.convergence = estimate_errors(comm_, setup_, options_, summary, reporter_);
-  }
-  report_trust(summary, reporter_);
-  if (summary.status == Summary::Status::completed) unused_options_.warn_after_end();
-  return summary;
-}
 
-/// The summary to write after compute() has thrown this error.
-[[nodiscard]] Summary failure(const Error& error) const {
-  Summary summary;
-  summary.status = Summary::Status::failed;
-  summary.command = name_of(request_.command);
-  summary.error = error.what();
-  summary.ranks = size_of(comm_);
-  if (run_) {
-    summary.time = run_->flow().time();
-    summary.steps = run_->flow().step();
+  /// Works until the command is completed or has to stop.
+  Summary compute(const JobIdentity& identity, Resumption resumption) {
+    unused_options_.warn_before_start(request_.command, run_->flow());
+    Summary summary;
+    if (request_.command == Command::verify) {
+      run_.reset();
+      Verification verification = verify_derivatives(comm_, setup_, options_, reporter_);
+      exit_status_ = report_verification(verification, reporter_);
+      summary = verification.summary;
+    } else if (request_.command == Command::optimize) {
+      run_.reset();
+      summary = optimize(comm_, request_, setup_, options_, identity, reporter_);
+    } else {
+      summary = run_with_outputs(identity, std::move(resumption));
+    }
+    if (request_.command == Command::converge) {
+      run_.reset();
+      summary.convergence = estimate_errors(comm_, setup_, options_, summary, reporter_);
+    }
+    report_trust(summary, reporter_);
+    if (summary.status == Summary::Status::completed) unused_options_.warn_after_end();
+    return summary;
   }
-  return summary;
-}
 
-[[nodiscard]] int exit_status() const { return exit_status_; }
+  /// The summary to write after compute() has thrown this error.
+  [[nodiscard]] Summary failure(const Error& error) const {
+    Summary summary;
+    summary.status = Summary::Status::failed;
+    summary.command = name_of(request_.command);
+    summary.error = error.what();
+    summary.ranks = size_of(comm_);
+    if (run_) {
+      summary.time = run_->flow().time();
+      summary.steps = run_->flow().step();
+    }
+    return summary;
+  }
+
+  [[nodiscard]] int exit_status() const { return exit_status_; }
 
  private:
-Summary run_with_outputs(const JobIdentity& identity, Resumption resumption) {
-  std::optional<KeptSteps> kept;
-  if (resumption.step) kept = KeptSteps{*resumption.step, resumption.adjoint_step};
-  SweepProgress progress(reporter_);
-  const OutputSet outputs({comm_, setup_, request_.folder, reporter_, kept}, progress);
-  if (!is_resumable(request_.command)) return run_->compute(outputs.observers);
-  RestartKeeper restarts(request_, run_->flow(), identity, std::move(resumption), outputs.observers,
-                         reporter_);
-  return run_->compute(outputs.observers, restarts);
-}
+  Summary run_with_outputs(const JobIdentity& identity, Resumption resumption) {
+    std::optional<KeptSteps> kept;
+    if (resumption.step) kept = KeptSteps{*resumption.step, resumption.adjoint_step};
+    SweepProgress progress(reporter_);
+    const OutputSet outputs({comm_, setup_, request_.folder, reporter_, kept}, progress);
+    if (!is_resumable(request_.command)) return run_->compute(outputs.observers);
+    RestartKeeper restarts(request_, run_->flow(), identity, std::move(resumption),
+                           outputs.observers, reporter_);
+    return run_->compute(outputs.observers, restarts);
+  }
 
   MPI_Comm comm_;
   const Request& request_;

@@ -11,16 +11,16 @@ namespace {
 /// How a sequence is fitted, and how much of the fit's correction and of its misfit make the error.
 /// The numbers were chosen on the problems of docs/convergence.md.
 struct Rule {
-  double weight_power;  ///< A mesh's weight is its width to the minus this.
+  double weight_power;  ///< A mesh's weight in the fit is width^-weight_power.
   double correction_factor, misfit_factor;
 };
 constexpr Rule monotone_rule{2, 1.25, 0.5}, scattered_rule{0, 0.8, 1};
 
-/// Shocks make errors of first order. Scatter would mislead a fit that was free to leave it.
+/// Shocks cause errors of first order. The fitted order stays near 1, or scatter would mislead it.
 constexpr double lowest_order = 0.7, highest_order_with_shocks = 1.2;
-/// The filter removes most of the scatter, and leaves errors of first and second order together.
+/// The robust scheme's filter removes most scatter, and leaves errors of first and second order.
 constexpr double highest_order_with_filter = 1.4;
-/// Only a sequence that is this fast throughout is taken for smooth flow.
+/// A flow counts as smooth only if its values converge faster than smooth_order on all meshes.
 constexpr double smooth_order = 3, highest_order = 8;
 
 struct Fit {
@@ -28,7 +28,7 @@ struct Fit {
   double misfit = std::numeric_limits<double>::infinity();  ///< Weighted root mean square.
 };
 
-/// Least squares for limit + c × width^order.
+/// Fits limit + c × width^order to the values by least squares.
 Fit fit_of_order(std::span<const double> widths, std::span<const double> values, double order,
                  double weight_power) {
   const auto mean = [&](const auto& term) {
@@ -60,7 +60,7 @@ Fit best_fit(std::span<const double> widths, std::span<const double> values, dou
   return best;
 }
 
-/// Whether every three neighbouring meshes show more than that order.
+/// Whether every three neighbouring meshes show convergence of a higher order than `order`.
 bool is_faster_than(double order, std::span<const double> widths, std::span<const double> changes) {
   const auto step = [&](std::size_t i) {
     return std::pow(widths[i + 1], order) - std::pow(widths[i], order);
@@ -111,7 +111,7 @@ Summary::Estimate extrapolate(std::span<const double> widths, std::span<const do
   estimate.error = std::max(
       noise, rule.correction_factor * std::abs(own - fit.limit) + rule.misfit_factor * fit.misfit);
   if (is_filtered) {
-    // The two orders may cancel on the coarse meshes, and then hide what the finest two show.
+    // Errors of first and second order may cancel on coarse meshes, so the finest two set a floor.
     const double at_first_order = std::abs(changes[0]) / (widths[1] - widths[0]);
     estimate.error = std::max(estimate.error, monotone_rule.correction_factor * at_first_order);
   }

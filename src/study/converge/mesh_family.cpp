@@ -10,7 +10,7 @@ namespace igrad {
 
 MeshFamily::MeshFamily(const Case& setup) : box_(setup.box) {
   for (int axis = 0; axis < box_.dimension; ++axis) {
-    // Cells that keep the solid and the parts of the sides come in multiples of this.
+    // A cell count keeps the solid and the boundary patches in shape if it is a multiple of this.
     const int fewest =
         std::lcm(fewest_cells_along(box_, axis), fewest_cells_for_sides(setup, axis));
     if (fewest > 1) parts_ = std::gcd(parts_, box_.cells[axis] / fewest);

@@ -6,21 +6,21 @@
 
 namespace igrad {
 
-/// The meshes beside a case's own on which it can be repeated: coarser ones, and then finer.
+/// The coarser and finer meshes on which converge can repeat a case.
 class MeshFamily {
  public:
   struct Member {
     CellIndex cells;
-    double widening;  ///< Of its cells, over the case's own.
+    double widening;  ///< The width of its cells over the width of the case's own cells.
   };
 
   explicit MeshFamily(const Case& setup);
 
-  /// The finest first. In 2D they cost less than half as much as the case's own, all together.
+  /// Lists the finest first. In 2D they cost, together, less than half of the case's own mesh.
   [[nodiscard]] std::vector<Member> coarser() const;
-  /// Each finer than the one before, from number 0.
+  /// The finer meshes are numbered from 0, and each is finer than the one before.
   [[nodiscard]] Member finer(int number) const;
-  /// Whether a solid, or a side of several parts, limits the choice.
+  /// Whether a solid, or a side with several boundary conditions, limits the choice of meshes.
   [[nodiscard]] bool keeps_shapes() const { return keeps_shapes_; }
 
  private:
@@ -28,7 +28,7 @@ class MeshFamily {
 
   Box box_;
   bool keeps_shapes_ = false;
-  int parts_ = 0;  ///< A member has a whole number of such parts of the case's cells.
+  int parts_ = 0;  ///< A member's cell counts are multiples of the case's counts over parts_.
 };
 
 }  // namespace igrad

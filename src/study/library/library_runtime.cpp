@@ -44,7 +44,7 @@ void start_petsc() {
   static std::array<char*, 3> addresses = {words[0].data(), words[1].data(), nullptr};
   int count = words.size();
   char** arguments = addresses.data();
-  // Ranks outside the caller's communicator may never come here.
+  // PETSc starts on each rank alone, since ranks outside the communicator may never call igrad.
   PETSC_COMM_WORLD = MPI_COMM_SELF;
   applying_petsc_options(MPI_COMM_SELF,
                          [&] { check(PetscInitialize(&count, &arguments, nullptr, nullptr)); });
@@ -79,7 +79,7 @@ LibraryCommunicator::LibraryCommunicator(MPI_Comm callers) {
     delete comm;
   });
   MPI_Comm_dup(callers, comm_.get());
-  // igrad does not look at MPI's return codes.
+  // igrad does not check MPI's return codes, so errors must be fatal.
   MPI_Comm_set_errhandler(*comm_, MPI_ERRORS_ARE_FATAL);
 }
 

@@ -8,11 +8,11 @@ namespace igrad {
 
 [[nodiscard]] bool mpi_has_ended();
 
-/// Refuses with the message a call whose arguments, as text, differ between the ranks.
+/// Throws a bad_input Error with this message if the text of the arguments differs between ranks.
 void require_same_on_all_ranks(MPI_Comm comm, const std::string& arguments, const char* message);
 
-/// A private duplicate of a caller's communicator, which its copies share. Starts MPI and PETSc
-/// unless they run.
+/// Duplicates a caller's communicator. Copies of this object share the duplicate. It starts MPI and
+/// PETSc if they do not run yet.
 class LibraryCommunicator {
  public:
   explicit LibraryCommunicator(MPI_Comm callers);
@@ -23,7 +23,7 @@ class LibraryCommunicator {
   std::shared_ptr<MPI_Comm> comm_;
 };
 
-/// For the length of a call into the library, PETSc's errors are igrad's to report.
+/// Lasts for one call into the library, during which igrad turns PETSc's errors into exceptions.
 class LibraryCall {
  public:
   LibraryCall();

@@ -5,17 +5,17 @@
 
 namespace igrad {
 
-// A caller's Weights, as terms of the objective. Each function is collective.
+// These turn a caller's Weights into terms of the objective. Each function is collective.
 
-/// Those of the objective, the integrals and the gauges go into the case.
+/// Puts the weights of the objective, the integrals and the gauges into the case.
 void apply_weights(MPI_Comm comm, const Weights& weights, Case& setup);
 
-/// For a flow at its end: what remains, with the caller's terminal objective. It lasts as long as
-/// the arguments.
+/// Returns the weighted sum of the final state and the caller's `own` terminal objective. The flow
+/// must be at its end, and the result refers to `weights` and `own`.
 TerminalObjective weighted_terminal(const FlowStepper& flow, const Weights& weights,
                                     const TerminalObjective& own);
 
-/// The gauges' share of the sum, once it is known that the weights fit the traces.
+/// Returns the weighted sum of the gauges' values. Refuses weights of the wrong length.
 double weighted_gauges(const Weights& weights, const Traces& gauges);
 
 }  // namespace igrad

@@ -8,8 +8,8 @@
 
 namespace igrad {
 
-/// The initial fields of optimize.field, as a function of the optimiser's variables. Those are 0 at
-/// the case's own state, and their Euclidean norm is the root mean square, in L2 or H1, of the
+/// Maps the optimiser's variables to the initial fields of optimize.field. The variables are 0 at
+/// the case's own state. Their Euclidean norm is the root mean square, in L2 or H1, of the fields'
 /// change relative to the flow's typical values. Calls are collective.
 class FieldControl {
  public:
@@ -23,17 +23,17 @@ class FieldControl {
 
   /// Gives the case the initial state that these variables stand for.
   void apply(std::span<const double> variables, Case& setup) const;
-  /// Takes Evaluation::by_initial_state to derivatives by the variables.
+  /// Turns the derivatives of Run::by_initial_state() into derivatives by the variables.
   void pull_back(std::span<const double> by_state, std::span<double> by_variables) const;
 
  private:
   struct Component {
-    int index;  ///< In a state.
+    int index;  ///< Among the components of a state.
     double scale;
   };
 
   [[nodiscard]] std::vector<double> smoothed(std::span<const double> values) const;
-  /// Where a node's value of one component stands among node_values() of several.
+  /// The index of a node's component in the node_values() of a field with so many components.
   [[nodiscard]] std::size_t place(std::size_t node, std::size_t component,
                                   std::size_t components) const;
 

@@ -7,13 +7,13 @@
 namespace igrad {
 namespace {
 
-/// (1 - length^2 Laplacian)^-1.
+/// Applies (1 - length^2 Laplacian)^-1 to the field.
 Field screened(const Field& field, double length) {
   constexpr double tolerance = 1e-12;
   const Space& space = field.space();
   Field unit_density(space, 1);
   unit_density.fill(1);
-  // This cancels the operator's own weight, which the metric does not have.
+  // Under a symmetry the operator is weighted by the area. The metric is not, so this cancels it.
   for (int batch = 0; space.is_radial() && batch < space.batch_count(); ++batch) {
     for (int node = 0; node < space.nodes_per_cell(); ++node)
       unit_density[batch][node] = space.relative_area(batch, node);
@@ -46,7 +46,7 @@ Field inverse_root_of_h1(const Field& field, double length) {
 
   Field result(field.space(), 1);
   double rest = 1;
-  // Terms of lengths that the mesh cannot see are the identity.
+  // The terms whose lengths are too short for the mesh act as the identity, and make up `rest`.
   for (int term = 0; length * sech_at(term) > finest_length(field.space()) / 2; ++term) {
     result.add(sech_at(term) / total, screened(field, length * sech_at(term)));
     rest -= sech_at(term) / total;

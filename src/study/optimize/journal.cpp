@@ -61,7 +61,7 @@ void Journal::keep(std::int64_t number, const Evaluation& evaluation) const {
                              });
   }
   files_.create_folder();
-  // Its loss shows in the checksums, and costs recomputation only.
+  // The file is not synced. If a crash damages it, the checksums tell, and it is recomputed.
   file.write(files_.path(number), Durability::cached);
 }
 
@@ -100,7 +100,7 @@ std::optional<Evaluation> Journal::recall(std::int64_t number, const std::vector
     evaluation.functions =
         std::make_shared<const std::vector<Evaluation::Function>>(std::move(functions));
   });
-  // Other ranks round the optimiser's sums differently.
+  // The points need only be close, since another number of ranks rounds the sums differently.
   const std::vector<double> own = fingerprint(evaluation);
   if (std::hypot(own[0] - stored.at(0), own[1] - stored.at(1)) <= 1e-6 * own[0]) return evaluation;
   if (!has_gap_) {
@@ -109,7 +109,7 @@ std::optional<Evaluation> Journal::recall(std::int64_t number, const std::vector
          "options, or start a new search from the optimum.toml in the result folder",
          file->path().string());
   }
-  // An evaluation that was computed anew, on other ranks, has led elsewhere.
+  // A recomputed evaluation has changed the optimiser's path, so the later files are of no use.
   kept_.clear();
   files_.remove_if([&](std::int64_t later) { return later >= number; });
   return std::nullopt;

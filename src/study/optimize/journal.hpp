@@ -12,20 +12,20 @@
 
 namespace igrad {
 
-/// An optimisation's evaluations, a file each. A resumed job runs the optimiser from the start and
-/// answers it from these, which restores all its memory whatever the method. Calls are collective.
+/// Stores each evaluation of an optimisation in a file. A resumed job runs the optimiser from the
+/// start and answers it from these files, which rebuilds the state of any TAO method. Collective.
 class Journal {
  public:
   Journal(MPI_Comm comm, const std::filesystem::path& folder, const JobIdentity& identity,
           const Controls& controls, Reporter& reporter);
 
-  // Samples have their functions only.
-  /// What an earlier job found, if it got so far. Bad input if that was at another point.
+  // Only an evaluation's `functions` are stored.
+  /// Returns what an earlier job found, if it got so far. Refuses an evaluation at another point.
   std::optional<Evaluation> recall(std::int64_t number, const std::vector<double>& point);
   void keep(std::int64_t number, const Evaluation& evaluation) const;
 
  private:
-  /// Two numbers that tell points apart, and spare the files the point itself.
+  /// Two numbers that tell points apart, so that the files need not hold the whole point.
   [[nodiscard]] std::vector<double> fingerprint(const Evaluation& evaluation) const;
 
   MPI_Comm comm_;

@@ -9,7 +9,7 @@
 namespace igrad {
 namespace {
 
-/// TAO's first step has the length 2 |f| / |gradient|, so the shift of f sets it.
+/// TAO's first step is 2 |f| / |gradient| long, so adding a constant to f gives it this length.
 constexpr double usual_first_step = 0.1;
 constexpr double shortest_step = 1e-12;
 constexpr int remembered_steps = 30;
@@ -124,25 +124,26 @@ const Evaluation& Minimizer::evaluation_at(Vec point) {
   return last_;
 }
 
-// TAO's line searches turn an infinite value into NaN. This is the far end of a parabola that
-// leaves the current point with its true slope, and has its minimum at a quarter of the way.
-Evaluation Minimizer::stand_in_for(const Evaluation& failed) const {
+// TAO's line searches turn an infinite value into NaN, so a failed point gets a made-up value. It
+// lies on a parabola with the current point's slope, whose minimum is a quarter of the way there.
+Evaluation Minimizer::substitute_for(const Evaluation& failed) const {
   const std::vector<double> step = move_between(current_, failed);
   const double slope = dot(comm_, current_.gradient, step);
   const double bend = (3 * std::abs(slope) - slope) / dot(comm_, step, step);
-  Evaluation stand_in{failed.point, nullptr, *current_.value + std::abs(slope), current_.gradient};
-  for (std::size_t i = 0; i < step.size(); ++i) stand_in.gradient[i] += bend * step[i];
-  return stand_in;
+  Evaluation substitute{failed.point, nullptr, *current_.value + std::abs(slope),
+                        current_.gradient};
+  for (std::size_t i = 0; i < step.size(); ++i) substitute.gradient[i] += bend * step[i];
+  return substitute;
 }
 
-double Minimizer::serve(Vec point, Vec gradient) {
+double Minimizer::value_for_tao(Vec point, Vec gradient) {
   const Evaluation& found = evaluation_at(point);
-  const Evaluation evaluation = found.value ? found : stand_in_for(found);
+  const Evaluation evaluation = found.value ? found : substitute_for(found);
   copy_to(gradient, evaluation.gradient, 1 / scale_);
   return (*evaluation.value - first_value_) / scale_ + first_step_ / 2;
 }
 
-// A step's curvature holds at its end only if the objective is much like a parabola along it.
+// A step's curvature predicts the distance left only if the objective is nearly a parabola there.
 double Minimizer::distance_left_after(const Evaluation& evaluation, double step) const {
   const double slope = free_norm(evaluation);
   const double change = distance(comm_, evaluation.gradient, current_.gradient);
@@ -172,7 +173,7 @@ void Minimizer::move_to(const Evaluation& evaluation) {
 
 void Minimizer::configure(Tao tao, Vec solution, Vec lower, Vec upper) {
   const auto objective = [](Tao /*tao*/, Vec point, double* value, Vec gradient, void* self) {
-    return guarded([&] { *value = static_cast<Minimizer*>(self)->serve(point, gradient); });
+    return guarded([&] { *value = static_cast<Minimizer*>(self)->value_for_tao(point, gradient); });
   };
   const auto monitor = [](Tao own, void* context) {
     return guarded([&] {
@@ -218,7 +219,7 @@ Minimizer::Ending Minimizer::solve(Tao tao) {
     return Ending::stalled;
   } catch (const PetscFailure& failure) {
     if (is_evaluating_) throw;
-    // Noise can break what a line search asserts of its interval.
+    // A noisy objective can trip the assertions in TAO's line search, which counts as stalling.
     if (has_tried_) return Ending::stalled;
     fail(ErrorKind::bad_input, "TAO refuses to start: {}. Correct the -tao_ options after `--`",
          failure.what());
@@ -231,7 +232,8 @@ Minimizer::Ending Minimizer::solve(Tao tao) {
   return is_used_up || reason == TAO_DIVERGED_MAXFCN ? Ending::limit : Ending::stalled;
 }
 
-// From a steep start, the gradient falls by the tolerance long before the minimum is near.
+// From a steep start, the gradient falls by the tolerance long before the minimum is near. So the
+// descent is repeated, against the smaller gradient, until the distance left is short too.
 Minimizer::Ending Minimizer::descend(int patience) {
   while (true) {
     const std::int64_t before = iterations_;

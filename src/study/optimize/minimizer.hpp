@@ -9,41 +9,41 @@
 
 namespace igrad {
 
-/// Bounded minimisation by PETSc's TAO, of a function that may fail at some points. TAO sees it
-/// shifted, and divided by the norm of its first gradient. All calls are collective.
+/// Minimises a function within bounds by PETSc's TAO. The function may fail at some points. TAO
+/// sees it shifted, and divided by the norm of its first gradient. All calls are collective.
 class Minimizer {
  public:
   struct Problem {
     std::vector<double> lower;
     std::vector<double> upper;
     std::function<Evaluation(std::vector<double> point)> evaluate;
-    /// After each iteration, with the step's length.
+    /// Is called after each iteration, with the length of the step.
     std::function<void(double)> report;
     double tolerance = 0;
     std::int64_t most_iterations = 0;
   };
   enum class Ending { converged, limit, stalled };
 
-  /// Has TAO read its options, as a descent will.
+  /// Lets TAO read its command-line options, so that PETSc marks them as used.
   static void try_options(MPI_Comm comm);
 
   /// The start must have a value.
   Minimizer(MPI_Comm comm, Problem problem, const Evaluation& start);
 
-  /// Iterates from the current point, without memory of earlier descents. It has stalled once a
-  /// line search has seen `patience` values.
+  /// Iterates from the current point, without memory of earlier descents. A descent has stalled
+  /// once a line search has taken `patience` evaluations.
   Ending descend(int patience);
-  /// For a function that has changed a little.
+  /// Goes on from this evaluation, after the function has changed a little.
   void replace_current(const Evaluation& evaluation) { current_ = best_ = last_ = evaluation; }
-  /// For one that has changed more. Descents begin with a step of this length, and converge once
-  /// the gradient's norm is a `tolerance` of the `reference`.
+  /// Starts on a new function. Descents begin with a step of length `first_step`, and converge once
+  /// the gradient's norm is below `tolerance` times `reference`.
   void restart(const Evaluation& evaluation, double first_step, double tolerance, double reference);
 
   [[nodiscard]] const Evaluation& current() const { return current_; }
   [[nodiscard]] std::int64_t iterations() const { return iterations_; }
-  /// To the minimum, by the curvature along the last step.
+  /// The distance to the minimum, estimated from the curvature along the last step.
   [[nodiscard]] double distance_left() const { return distance_left_; }
-  /// The norm of the current gradient, less what pushes against bounds, relative to the first.
+  /// The gradient's norm over its first norm, leaving out entries that push against a bound.
   [[nodiscard]] double relative_gradient() const { return free_norm(current_) / first_norm_; }
 
  private:
@@ -54,8 +54,8 @@ class Minimizer {
   Ending solve(Tao tao);
   [[nodiscard]] double free_norm(const Evaluation& evaluation) const;
   const Evaluation& evaluation_at(Vec point);
-  [[nodiscard]] Evaluation stand_in_for(const Evaluation& failed) const;
-  double serve(Vec point, Vec gradient);
+  [[nodiscard]] Evaluation substitute_for(const Evaluation& failed) const;
+  double value_for_tao(Vec point, Vec gradient);
   [[nodiscard]] double distance_left_after(const Evaluation& evaluation, double step) const;
   void move_to(const Evaluation& evaluation);
 
@@ -68,7 +68,7 @@ class Minimizer {
   double scale_;
   double first_step_;
   double first_norm_ = 1;
-  double goal_ = 0;  ///< For the gradient's norm, over the scale.
+  double goal_ = 0;  ///< TAO converges when the gradient's norm is below goal_ * scale_.
   std::vector<double> start_;
   double distance_left_ = 0;
   std::int64_t iterations_ = 0;

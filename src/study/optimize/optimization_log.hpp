@@ -13,7 +13,7 @@ class OptimizationLog {
  public:
   OptimizationLog(MPI_Comm comm, const std::filesystem::path& folder, Reporter& reporter);
 
-  /// Of a summary with its `optimization`, `objective` and `optimum`.
+  /// Adds a line from the summary's `optimization`, `objective`, `optimum` and `constraints`.
   void add(const Summary& state, double step);
   /// Collective.
   void save() const;

@@ -8,8 +8,8 @@
 
 namespace igrad {
 
-/// Writes folder/optimum.toml; and for a case that varies a whole field, the initial state that it
-/// starts from. Collective.
+/// Writes folder/optimum.toml. Under optimize.field it also writes the optimal initial state, which
+/// that case file names. Collective.
 void write_optimum_case(MPI_Comm comm, const Case& optimum, const std::filesystem::path& folder);
 
 }  // namespace igrad

@@ -9,7 +9,7 @@ namespace igrad {
 
 /// A model of the memory that a case takes, in bytes for the whole job beyond start-up.
 struct Footprint {
-  /// For so many cells, vacant lanes included; by default, for the mesh without refinement.
+  /// `padded_cells` counts vacant SIMD lanes too. By default the mesh is the unrefined one.
   Footprint(const Case& setup, int ranks, std::optional<double> padded_cells = std::nullopt);
   explicit Footprint(const FlowStepper& stepper);
 
@@ -21,10 +21,10 @@ struct Footprint {
   double tape_entry;
 };
 
-/// Of the flow's largest mesh so far, if it is refined.
+/// The padded cell count of the flow's largest mesh so far. It is unset without refinement.
 std::optional<double> padded_cells_of(const FlowStepper& flow);
 
-/// With every cell at the finest level.
+/// The number of cells if the whole mesh were refined to the finest level.
 double most_cells(const Case& setup);
 
 }  // namespace igrad

@@ -10,16 +10,16 @@
 
 namespace igrad {
 
-/// Reads what earlier jobs left, and notes the damaged files. An I/O error is thrown, so a job that
-/// reads all it needs this way before it changes anything leaves the folder as it was. Calls are
-/// collective.
+/// Reads the files of earlier jobs, and notes the damaged ones without touching them. An I/O error
+/// is thrown. So a job that reads everything before it calls set_aside() leaves the folder as it
+/// was after such an error. Calls are collective.
 class DamageLog {
  public:
   explicit DamageLog(MPI_Comm comm) : comm_(comm) {}
 
-  /// Nothing if the file is damaged.
+  /// Returns nothing if the file is damaged.
   std::optional<RestartReader> open(const std::filesystem::path& path);
-  /// Nothing if it is damaged, or not that of a completed run.
+  /// Returns nothing if summary.json is damaged, or is not that of a completed run.
   std::optional<Summary> completed_summary(const std::filesystem::path& folder);
 
   /// Sets aside the files noted so far, each with a warning that ends in the consequence.

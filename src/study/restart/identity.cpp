@@ -21,7 +21,7 @@ constexpr std::string_view separator = " = ";
 
 bool is_about_the_answer(const Entry& entry) {
   const std::set<std::string> others = {"output", "restart", "checkpoint", "catalyst", "optimize"};
-  // A file counts by what it holds, wherever it has been moved.
+  // A data file counts by its checksum and not by its path, so that the user may move it.
   const bool is_series_file = is_within(entry.path, {"data", "series"}) &&
                               (entry.path.size() == 3 || entry.path.back() == "file");
   return !others.contains(entry.path.front()) && entry.key() != "initial.file" &&
@@ -87,7 +87,7 @@ JobIdentity::JobIdentity(MPI_Comm comm, const Case& setup, const Request& reques
     set_outputs(request.of);
   }
 
-  // Sums are stored in these orders, which only a folder that has lost its case.toml can change.
+  // Restart files store sums in these orders. The orders can differ only if case.toml was lost.
   values_["the order of parameters"] = fmt::format("{}", fmt::join(setup.parameter_names, ","));
   for (const Integral& integral : setup.objective.value_or(ObjectiveSettings()).running) {
     values_["the order of running integrals"] += integral.name + ',';
@@ -114,7 +114,7 @@ JobIdentity::JobIdentity(const std::string& text) {
     if (end == std::string::npos) continue;
     values_[line.substr(0, end)] = line.substr(end + separator.size());
   }
-  // The first releases did not write it.
+  // The releases of revision 1 did not store igr.revision.
   values_.try_emplace(revision_key, "1");
 }
 
@@ -135,7 +135,7 @@ void JobIdentity::set_outputs(const std::vector<std::string>& names) {
 }
 
 bool JobIdentity::extends(JobIdentity earlier, const std::string& source) const {
-  // The first releases numbered the files. A resumed case has its keys in the earlier order.
+  // Old restart files number the data files. A resumed case lists its files in the same order.
   for (std::size_t i = 0; i < file_keys_.size(); ++i) {
     auto numbered = earlier.values_.extract(fmt::format("the checksum of data file {}", i + 1));
     if (numbered) earlier.values_["the checksum of " + file_keys_[i]] = numbered.mapped();
@@ -153,7 +153,7 @@ bool JobIdentity::extends(JobIdentity earlier, const std::string& source) const 
     if (steps > 0) earlier.replace("time.steps", values_.at("time.steps"));
   }
 
-  // Another command has other options, which would only hide that.
+  // If the command differs, listing its differing options would only obscure the message.
   const bool same_command = earlier.values_["command"] == values_.at("command");
   std::map<std::string, std::array<std::string, 2>> both;
   for (const auto& [name, value] : earlier.values_) both[name][0] = value;

@@ -12,14 +12,15 @@
 
 namespace igrad {
 
-/// All that decides a job's answer, by the names that a user knows.
+/// Every setting that decides a job's results, under the name that a user knows. Restart files
+/// store it, so that --resume can refuse a different case.
 class JobIdentity {
  public:
   /// Reads the case's data files on one rank. Collective.
   JobIdentity(MPI_Comm comm, const Case& setup, const Request& request, std::span<const int> wrt);
   explicit JobIdentity(const std::string& text);
 
-  /// A line "NAME = VALUE" for each.
+  /// Has a line "NAME = VALUE" for each setting.
   [[nodiscard]] std::string text() const;
 
   static constexpr const char* revision_key = "igr.revision";
@@ -27,16 +28,16 @@ class JobIdentity {
 
   /// Replaces a value, if there is one of that name.
   void replace(const std::string& name, const std::string& value);
-  /// The names after --of.
+  /// Sets the names of the integrals that were given to --of.
   void set_outputs(const std::vector<std::string>& names);
 
-  /// Whether this job ends later than the earlier one, which `source` tells of. Any other
-  /// difference is a bad_input Error that names it.
+  /// Whether this job has a later time.end than the earlier job, whose file or folder is `source`.
+  /// Any other difference is a bad_input Error that names the setting.
   [[nodiscard]] bool extends(JobIdentity earlier, const std::string& source) const;
 
  private:
   std::map<std::string, std::string> values_;
-  std::vector<std::string> file_keys_;  ///< Of the case's data files, in their order.
+  std::vector<std::string> file_keys_;  ///< The key that names each of Case::data_files.
 };
 
 }  // namespace igrad

@@ -39,7 +39,7 @@ class WritingArchive : public NamingArchive {
     file_.add_dataset<double>(path_of(name), rank_in(comm_) == 0 ? std::ssize(values) : 0, {},
                               [&values](auto row, auto number) { number[0] = values[row]; });
   }
-  // A row for each rank, since their sum would round differently from an uninterrupted run's.
+  // Each rank writes a row, since a sum over the ranks would round unlike an uninterrupted run.
   void shares(std::string_view name, std::span<double> values) override {
     file_.add_dataset<double>(path_of(name), 1, {std::ssize(values)}, [values](auto, auto row) {
       std::copy(values.begin(), values.end(), row.begin());
@@ -103,7 +103,7 @@ class ReadingArchive : public NamingArchive {
     collectively(comm_, [&] { values = file_.rows(path, 0, file_.row_count(path)); });
   }
 
-  // The rows are dealt out in turn, so on as many ranks as before each gets its own.
+  // The rows go to the ranks in turn, so on the same number of ranks each gets its own row back.
   void shares(std::string_view name, std::span<double> values) override {
     if (values.empty()) return;
     const std::string path = path_of(name);

@@ -6,8 +6,8 @@
 
 namespace igrad {
 
-// Each lists parts that do not depend on the ranks or on the SIMD width: fields go cell by cell in
-// the order of the mesh's curve.
+// These connect an object's persist(), which `list` calls, to a restart file. The file depends
+// neither on the ranks nor on the SIMD width, since fields are stored in the mesh's cell order.
 
 /// The parts must stay as they are until the file is written.
 void add_parts(MPI_Comm comm, RestartWriter& file, const std::function<void(Archive&)>& list);

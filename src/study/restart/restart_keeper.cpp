@@ -14,9 +14,9 @@
 namespace igrad {
 namespace {
 
-/// A computation shorter than this is sooner repeated than its last file is worth waiting for.
+/// The last restart file of a shorter run is not synced, since repeating the run costs less.
 constexpr double seconds_worth_syncing = 10;
-/// The rest of the room is for the states that a resumed backward sweep passes.
+/// The first sweep leaves a quarter of the kept states to a resumed adjoint sweep.
 constexpr std::size_t most_first_sweep_states = most_kept_states * 3 / 4;
 
 bool is_among(std::span<const std::int64_t> numbers, std::int64_t number) {
@@ -63,20 +63,20 @@ void RestartKeeper::after_step(Resumable& computation) {
   if (!is_repetition) steps_done = 2 * steps - adjoint_step.value_or(steps);
 
   const bool ends_first_sweep = !adjoint_step && flow_.at_end();
-  RestartTiming::Verdict verdict;
+  RestartTiming::Decision decision;
   if (!ends_first_sweep || computation.has_backward_sweep())
-    verdict = timing_.after_step(steps_done);
-  if (!verdict.write && !ends_first_sweep) return;
+    decision = timing_.after_step(steps_done);
+  if (!decision.write && !ends_first_sweep) return;
 
   const ScopedPhase phase(Phase::output);
   const double seconds = max_over_ranks(comm_, resumption_.wall_seconds + MPI_Wtime() - start_);
-  const bool is_worth_syncing = verdict.write || seconds > seconds_worth_syncing;
+  const bool is_worth_syncing = decision.write || seconds > seconds_worth_syncing;
   write_restart_file(computation, is_worth_syncing ? Durability::synced : Durability::cached);
-  if (verdict.write && computation.has_backward_sweep()) keep_held_states(computation);
+  if (decision.write && computation.has_backward_sweep()) keep_held_states(computation);
   timing_.after_writing();
-  if (verdict.reason_to_stop == nullptr) return;
+  if (decision.reason_to_stop == nullptr) return;
 
-  reporter_.print(fmt::format("Stopping, since {}", verdict.reason_to_stop));
+  reporter_.print(fmt::format("Stopping, since {}", decision.reason_to_stop));
   Summary summary = computation.summary_so_far();
   summary.status = Summary::Status::stopped;
   throw Stopped{summary};
@@ -93,7 +93,7 @@ void RestartKeeper::write_restart_file(Resumable& computation, Durability durabi
   file.write(files_.path(restart_number(position.steps, position.adjoint_step)), durability);
   if (durability == Durability::synced) files_.sync_folder();
 
-  // The last two of each sweep stay.
+  // The two newest files of each sweep stay.
   const std::vector<std::int64_t> numbers = files_.numbers();
   const auto backward = std::upper_bound(numbers.begin(), numbers.end(), position.steps);
   files_.remove_if([&](std::int64_t number) {
@@ -114,12 +114,12 @@ void RestartKeeper::keep_held_states(Resumable& computation) {
   states_.remove_if([&](std::int64_t step) { return !is_among(steps, step); });
 
   std::erase_if(steps, [&](std::int64_t step) { return is_among(written, step); });
-  // The latest is worth most, should the job be killed meanwhile.
+  // The latest state is written first, since it saves the most work if the job is killed now.
   std::reverse(steps.begin(), steps.end());
   computation.visit_states(steps, [&] { write_state(); });
 }
 
-// Not synced: its loss shows in the checksums, and costs recomputation only.
+// The file is not synced. If a crash damages it, the checksums tell, and the state is recomputed.
 void RestartKeeper::write_state() {
   RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
   add_parts(comm_, file, [&](Archive& archive) { flow_.persist_state(archive); });

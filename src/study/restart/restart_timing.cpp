@@ -12,10 +12,10 @@ namespace igrad {
 namespace {
 
 constexpr double seconds_between_files = 600;
-/// Until a write has been timed.
+/// The speed of the disk is assumed to be this until a write has been timed.
 constexpr double assumed_bytes_per_second = 2e8;
 
-// A queue's limit includes the start of MPI.
+// The clock starts with the program, since a queue's time limit includes the start of MPI.
 const std::chrono::steady_clock::time_point program_start = std::chrono::steady_clock::now();
 
 double seconds_running() {
@@ -34,10 +34,10 @@ RestartTiming::RestartTiming(MPI_Comm comm, const Request& request,
       last_write_(last_call_),
       longest_write_(std::min(bytes / assumed_bytes_per_second, wall_limit_.value_or(0) / 8)) {}
 
-RestartTiming::Verdict RestartTiming::after_step(std::optional<std::int64_t> steps_done) {
+RestartTiming::Decision RestartTiming::after_step(std::optional<std::int64_t> steps_done) {
   const double now = seconds_running();
   longest_step_ = std::max(longest_step_, now - std::exchange(last_call_, now));
-  // The rest is for launching and ending the ranks.
+  // Half a second and 1% of the limit are left for launching and ending the ranks.
   const double reserve = 2 * (longest_step_ + longest_write_) + 0.5;
   std::array<bool, 3> seen = {stop_signal_arrived(),
                               wall_limit_ && now + reserve > 0.99 * *wall_limit_,

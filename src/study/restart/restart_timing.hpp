@@ -12,7 +12,7 @@ namespace igrad {
 /// Decides when a job writes a restart file, and when it stops.
 class RestartTiming {
  public:
-  struct Verdict {
+  struct Decision {
     bool write = false;
     const char* reason_to_stop = nullptr;
   };
@@ -21,9 +21,9 @@ class RestartTiming {
   RestartTiming(MPI_Comm comm, const Request& request, std::optional<std::int64_t> every,
                 double bytes);
 
-  /// `steps_done` counts the steps forward and then backward, of all jobs; a recomputed step has
-  /// none. Collective.
-  Verdict after_step(std::optional<std::int64_t> steps_done);
+  /// `steps_done` counts the forward and then the backward steps, over this job and those that it
+  /// resumes. It is unset after a recomputed step. Collective.
+  Decision after_step(std::optional<std::int64_t> steps_done);
   void after_writing();
 
  private:

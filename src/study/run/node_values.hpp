@@ -20,8 +20,8 @@ std::vector<double> node_masses(const Space& space);
 /// Density, velocity and pressure at the start. Collective.
 std::vector<double> initial_primitives(const Case& setup, const Space& space);
 
-/// Puts those of such values that are `held` in the place of the case's, and drops its smoothing.
-/// They serve this mesh and partition only. Messages about them begin with the `origin`.
+/// Replaces the case's initial condition by `primitives` for the quantities that are `held`, and
+/// drops its smoothing. The values fit this mesh and partition only. Messages call them `origin`.
 void start_from(Case& setup, const Space& space, std::vector<double> primitives,
                 const std::string& origin, std::span<const Quantity> held = primitive_quantities);
 

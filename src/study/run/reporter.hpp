@@ -5,7 +5,7 @@
 
 namespace igrad {
 
-/// Where a study says how it is doing. Every rank makes the same calls. This one keeps silent.
+/// Receives progress, warnings and results. Every rank makes the same calls. This base is silent.
 class Reporter {
  public:
   virtual ~Reporter() = default;
@@ -14,7 +14,7 @@ class Reporter {
   virtual void progress(std::string_view /*task*/, double /*fraction_done*/, double /*flow_time*/) {
   }
   virtual void warn(const std::string& /*message*/) {}
-  /// Results, as whole lines.
+  /// Prints results, given as whole lines.
   virtual void print(const std::string& /*text*/) {}
 };
 

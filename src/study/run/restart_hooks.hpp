@@ -11,11 +11,11 @@
 
 namespace igrad {
 
-/// A computation between two steps, as a restart sees it. Calls are collective.
+/// What the restart files need from a computation between two time steps. Calls are collective.
 class Resumable {
  public:
   struct Position {
-    std::int64_t steps = 0;  ///< Of the first sweep, so far.
+    std::int64_t steps = 0;  ///< The steps that the first sweep has taken so far.
     std::optional<std::int64_t> adjoint_step = std::nullopt;
     bool is_repetition = false;  ///< Whether the last step was a recomputed one.
   };
@@ -23,14 +23,14 @@ class Resumable {
   virtual ~Resumable() = default;
 
   [[nodiscard]] virtual Position position() const = 0;
-  /// The parts of the sweep that is under way. A backward one builds on the first one's last.
+  /// Stores or restores the current sweep. An adjoint sweep also needs the first sweep's last file.
   virtual void persist(Archive& archive) = 0;
   virtual Summary summary_so_far() = 0;
 
   [[nodiscard]] virtual bool has_backward_sweep() const { return false; }
-  /// The steps of the states that it holds for that sweep.
+  /// The step numbers of the flow states that are held for the adjoint sweep.
   [[nodiscard]] virtual std::vector<std::int64_t> held_states() const { return {}; }
-  /// Calls `visit` with each of these as the flow's current state, and then puts that back.
+  /// Makes each of these states the flow's current one and calls `visit`. Then restores the flow.
   virtual void visit_states(std::span<const std::int64_t> /*steps*/,
                             const std::function<void()>& /*visit*/) {}
 };
@@ -40,7 +40,7 @@ struct Stopped {
   Summary summary;
 };
 
-/// Carries a computation from one job to the next. This one keeps nothing. Calls are collective.
+/// Carries a computation from one job to the next. This base keeps nothing. Calls are collective.
 class RestartHooks {
  public:
   static RestartHooks& none() {
@@ -50,17 +50,17 @@ class RestartHooks {
 
   virtual ~RestartHooks() = default;
 
-  /// Gives the sweep that is about to start its parts from an earlier job, if there are any.
+  /// Restores the sweep that is about to start, and returns true, if an earlier job has stored it.
   virtual bool restore(Resumable& /*computation*/) { return false; }
   /// The step from which a restored backward sweep will go on.
   [[nodiscard]] virtual std::optional<std::int64_t> adjoint_step() const { return std::nullopt; }
 
-  /// Once the observers have seen a step. May throw Stopped.
+  /// Is called after the observers have seen a step. It may throw Stopped.
   virtual void after_step(Resumable& /*computation*/) {}
 
-  /// Offers the flow's current state to later jobs of a backward sweep.
+  /// Offers the flow's current state for saving, so that a resumed adjoint sweep can start from it.
   virtual void keep_state(FlowStepper& /*flow*/) {}
-  /// Takes the flow to the latest such state before a step, or else to the initial one.
+  /// Takes the flow to the latest saved state before the step, or else to the initial state.
   virtual void recall_before(std::int64_t /*step*/, FlowStepper& flow) { flow.rewind(); }
 };
 

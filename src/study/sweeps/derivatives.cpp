@@ -29,8 +29,9 @@ void add_tangent_derivatives(FlowStepper& flow, TangentStepper& tangents, std::s
   Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
   trust.warnings = trace_noise_warnings(flow, *summary.steps, wrt);
   for (const TangentStepper::Sensitivity& own : tangents.sensitivities()) {
-    judge_tangent(setup, own.parameter, own.growth.amplification(flow.state().space().comm()),
-                  trust);
+    judge_growth(setup, "the tangent by " + setup.parameter_names[own.parameter],
+                 own.growth.amplification(flow.state().space().comm()), most_tangent_amplification,
+                 trust);
   }
   if (!setup.objective) return;
   const std::vector<double> noise = flow.point_noise();
@@ -52,7 +53,7 @@ void add_adjoint_derivatives(const ReversibleFlow& reversible, std::span<const i
   trust.warnings = trace_noise_warnings(reversible.flow(), *summary.steps, wrt);
   const auto derivatives_from = [&](const AdjointStepper& adjoint, const std::string& subject) {
     NamedValues derivatives = named(setup, wrt, adjoint.gradient(), true);
-    judge_adjoint(setup, subject, adjoint.amplification(), trust);
+    judge_growth(setup, subject, adjoint.amplification(), most_adjoint_amplification, trust);
     judge_points(setup, adjoint.objective(), reversible.point_noise(), derivatives, trust);
     return derivatives;
   };

@@ -18,8 +18,8 @@ ReversibleFlow::ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan
       first_sweep_(flow, observers),
       store_(flow.state().space().comm(), plan) {}
 
-void ReversibleFlow::sweep_to_start(AtEnd at_end) {
-  at_end_ = std::move(at_end);
+void ReversibleFlow::sweep_to_start(BeforeAdjoint before_adjoint) {
+  before_adjoint_ = std::move(before_adjoint);
   first_sweep_.start(restarts_.restore(*this));
   position_.steps = forward_steps_ = flow_.step();
   sweep(store_, *this, plan_, flow_.setup().time.steps, {flow_.step(), restarts_.adjoint_step()});
@@ -56,7 +56,7 @@ void ReversibleFlow::turn_around() {
     OutputAdjoint& own = outputs_.emplace_back(OutputAdjoint{objective.of(flow_.setup(), output)});
     if (own.function.depends_on_flow()) own.adjoint.emplace(flow_, own.function, method_);
   }
-  if (at_end_) at_end_(flow_, *adjoint_);
+  if (before_adjoint_) before_adjoint_(flow_, *adjoint_);
   position_.adjoint_step = flow_.step();
   if (!restarts_.restore(*this)) show_adjoint(flow_.state());
 }

@@ -12,13 +12,13 @@ namespace igrad {
 class ReversibleFlow : private Reversible, private Resumable {
  public:
   /// See RunOptions::before_adjoint_sweep.
-  using AtEnd = std::function<void(FlowStepper&, AdjointStepper&)>;
+  using BeforeAdjoint = std::function<void(FlowStepper&, AdjointStepper&)>;
 
   ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan,
                  const Observers& observers, RestartHooks& restarts);
 
   /// Takes both sweeps, or the part of them that earlier jobs have not taken.
-  void sweep_to_start(AtEnd at_end);
+  void sweep_to_start(BeforeAdjoint before_adjoint);
 
   Summary summary_so_far() override;
   [[nodiscard]] const FlowStepper& flow() const { return flow_; }
@@ -60,7 +60,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   std::int64_t more_slots_ = 0;
   Observers observers_;
   RestartHooks& restarts_;
-  AtEnd at_end_;
+  BeforeAdjoint before_adjoint_;
   FirstSweep first_sweep_;
   StateStore store_;
   std::deque<StepRecord> tape_;

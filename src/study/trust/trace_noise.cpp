@@ -11,10 +11,10 @@
 namespace igrad {
 namespace {
 
-/// As a share of the sum of the series' absolute changes over the steps.
+/// The tolerated error, as a share of the sum of the series' absolute changes over the steps.
 constexpr double most_slope_error = 0.01;
 
-/// All that is evaluated at every step.
+/// Lists the case's expressions that are evaluated at every time step.
 std::vector<Expression> expressions_in_time(const Case& setup) {
   std::vector<Expression> found = setup.forcing;
   for (const auto& side : setup.sides) {

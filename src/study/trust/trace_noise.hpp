@@ -8,9 +8,9 @@
 
 namespace igrad {
 
-/// A derivative by a series' delay samples the slopes between its rows at the times of the stages.
-/// This warns of each series whose slopes are too noisy for the steps that the flow has taken, if
-/// one of these parameters shifts it.
+/// Warns of each measured series that one of these parameters shifts in time, if the series is too
+/// noisy for the flow's time steps. The derivative by such a delay samples the slopes between the
+/// series' rows at the Runge-Kutta stages only.
 std::vector<std::string> trace_noise_warnings(const FlowStepper& flow, std::int64_t steps,
                                               std::span<const int> wrt);
 

@@ -8,10 +8,7 @@
 namespace igrad {
 namespace {
 
-// docs/validation.md has the record behind these numbers.
-constexpr double most_amplification = 100;
-/// A tangent's size is a mean over the gas, which shows less of a growth in one place.
-constexpr double most_tangent_amplification = 50;
+// docs/validation.md has the measurements behind these limits and those of the amplification.
 constexpr double most_noise_over_derivative = 0.015;
 constexpr double most_noise_over_value = 0.003;
 
@@ -23,6 +20,8 @@ std::string remedies_for_growth(const Case& setup) {
       "verify` gives the slope over a wide step, which is still of use",
       setup.is_robust() ? "" : R"(igr.scheme = "robust", )", shorter);
 }
+
+}  // namespace
 
 void judge_growth(const Case& setup, const std::string& subject, const Amplification& growth,
                   double limit, Summary::Trust& trust) {
@@ -40,25 +39,12 @@ void judge_growth(const Case& setup, const std::string& subject, const Amplifica
                   describe(growth.place, setup.box.dimension), remedies_for_growth(setup)));
 }
 
-}  // namespace
-
 Summary::Trust trust_after(double amplification) {
-  return {amplification, !(amplification <= most_amplification)};
+  return {amplification, !(amplification <= most_adjoint_amplification)};
 }
 
-void judge_adjoint(const Case& setup, const std::string& subject, const Amplification& growth,
-                   Summary::Trust& trust) {
-  judge_growth(setup, subject, growth, most_amplification, trust);
-}
-
-void judge_tangent(const Case& setup, int parameter, const Amplification& growth,
-                   Summary::Trust& trust) {
-  judge_growth(setup, "the tangent by " + setup.parameter_names[parameter], growth,
-               most_tangent_amplification, trust);
-}
-
-// A parameter shifts the phase of the ripple by about as many periods as waves have crossed cells,
-// times its own relative change.
+// A relative change of a parameter shifts the ripple by about that change times the number of cells
+// that waves have crossed, in periods. So the noise compares with parameter times derivative.
 void judge_points(const Case& setup, const Objective& function, std::span<const double> noise,
                   const NamedValues& derivatives, Summary::Trust& trust) {
   double largest_change = 0;

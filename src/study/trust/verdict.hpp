@@ -9,17 +9,20 @@
 
 namespace igrad {
 
-/// The verdict on an adjoint's amplification that has been measured before, without a warning.
+/// Derivatives count as unstable above these amplifications. A tangent's limit is lower because its
+/// size is a mean over the gas, which shows less of a growth in one place.
+inline constexpr double most_adjoint_amplification = 100;
+inline constexpr double most_tangent_amplification = 50;
+
+/// The verdict, without any warning, on an adjoint whose amplification was measured earlier.
 Summary::Trust trust_after(double amplification);
 
-/// These add an adjoint or a tangent to the verdict, which is that of the most amplified one.
-/// `subject` names it, as in "the adjoint".
-void judge_adjoint(const Case& setup, const std::string& subject, const Amplification& growth,
-                   Summary::Trust& trust);
-void judge_tangent(const Case& setup, int parameter, const Amplification& growth,
-                   Summary::Trust& trust);
+/// Adds an adjoint or a tangent to the verdict, which follows the most amplified of them. A warning
+/// calls it `subject`, as in "the adjoint".
+void judge_growth(const Case& setup, const std::string& subject, const Amplification& growth,
+                  double limit, Summary::Trust& trust);
 
-/// Adds a warning for each terminal value at a bare point whose noise, from
+/// Adds a warning for each terminal value at a point without a width whose noise, from
 /// FlowStepper::point_noise(), may spoil these derivatives of the function.
 void judge_points(const Case& setup, const Objective& function, std::span<const double> noise,
                   const NamedValues& derivatives, Summary::Trust& trust);

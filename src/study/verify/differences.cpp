@@ -37,7 +37,7 @@ double FiniteDifferences::central(int level) const {
   return (above_[level] - below_[level]) / std::ldexp(2 * step_, level);
 }
 
-// A smooth function's even part grows fourfold from level to level; what does not is noise.
+// A smooth function's even part grows fourfold as the step doubles. Any departure is noise.
 double FiniteDifferences::noise() const {
   const auto even = [&](int level) { return above_[level] + below_[level]; };
   return precision_ +

@@ -6,7 +6,7 @@
 
 namespace igrad {
 
-/// A function's values at three steps to each side of a point, and what they say of its derivative.
+/// Estimates a derivative, and its error, from three steps to each side of a point.
 class FiniteDifferences {
  public:
   /// `function` takes the offset from the point, and gives nothing where it cannot be evaluated.
@@ -18,7 +18,7 @@ class FiniteDifferences {
 
   [[nodiscard]] double step() const { return step_; }
   [[nodiscard]] double derivative() const { return central(0); }
-  /// An estimate, on the safe side, of that derivative's error from truncation and noise.
+  /// A cautious estimate of the error of derivative(), from truncation and noise.
   [[nodiscard]] double error() const;
 
   /// The order at which  f(x + e) - f(x) - e * slope  falls with e: 2 for the true slope, 1 for a

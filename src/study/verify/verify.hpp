@@ -14,12 +14,12 @@ struct Comparison {
   std::string parameter;
   double discrete_tangent = 0;
   double discrete_adjoint = 0;
-  std::optional<double> continuous_tangent;  ///< Where that method applies.
+  std::optional<double> continuous_tangent;  ///< These two are unset if they do not apply.
   std::optional<double> continuous_adjoint;
   FiniteDifferences differences;
-  /// From runs that choose their own steps and meshes; nothing if they fail.
+  /// The slope from runs that choose their own steps and meshes. It is unset if those runs fail.
   std::optional<WideSlope> wide = std::nullopt;
-  bool misses_trend = false;  ///< Whether the exact derivative differs from that slope.
+  bool misses_trend = false;  ///< Whether the exact derivative differs from the wide slope.
 
   /// Whether both discrete methods lie within the differences' estimated error. The continuous
   /// ones differ by their discretisation error, and are not judged.
@@ -29,7 +29,7 @@ struct Comparison {
 };
 
 struct Verification {
-  Summary summary;  ///< The discrete gradient's.
+  Summary summary;  ///< The summary of the run with the discrete adjoint.
   std::vector<Comparison> comparisons;
 };
 

@@ -14,8 +14,8 @@ struct WideSlope {
                                        double point, double value);
 
   [[nodiscard]] double slope() const { return (below + above) / 2; }
-  /// Whether the derivative is further from the slope than 10%, and than the function's bend and
-  /// an uncertainty of its values explain.
+  /// Whether the derivative differs from the slope by more than 10%, and by more than the
+  /// function's curvature or the `uncertainty` of its values can explain.
   [[nodiscard]] bool differs_from(double derivative, double uncertainty) const;
 
   double step = 0;
