@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/box.hpp"
+#include "case/scheme_settings.hpp"
 #include "case/series/series_file.hpp"
 #include "expression/expression.hpp"
 
@@ -19,7 +20,6 @@ namespace igrad {
 class FieldSource;
 
 enum class Derivatives { lifted, cell };
-enum class IgrScheme { paper, robust };
 
 /// The default of igr.revision. Older revisions remain so that stopped jobs resume to their own
 /// answers; docs/method.md lists the differences.
@@ -178,7 +178,7 @@ struct Case {
 
   Expression gamma = 1.4;
   Expression p_inf;
-  IgrScheme scheme = IgrScheme::paper;
+  SchemeSettings scheme;
   int revision = latest_revision;
   Expression alpha;
   double filter = 1;  ///< The elliptic operator's alpha over the source's.
@@ -211,11 +211,8 @@ struct Case {
   std::map<std::string, std::string> origins;  ///< Where each given key was written; see where().
   std::vector<FixedUse> fixed_uses;
 
-  [[nodiscard]] bool is_robust() const { return scheme == IgrScheme::robust; }
   /// Whether the changes that revision 2 made to both schemes apply.
   [[nodiscard]] bool is_revised() const { return revision >= 2; }
-  /// Whether the changes that revision 2 made to the robust scheme alone apply.
-  [[nodiscard]] bool is_revised_robust() const { return is_revised() && is_robust(); }
   /// Whether a forcing or a prescribed boundary state can speed up the flow's waves.
   [[nodiscard]] bool is_driven() const {
     const auto has_state = [](const BoundaryCondition& condition) {
@@ -225,15 +222,20 @@ struct Case {
       return std::ranges::any_of(side, has_state);
     });
   }
+  /// Whether a step may be taken again at half its size.
+  [[nodiscard]] bool may_halve_steps() const {
+    return !time.steps && (scheme.stabilises || is_driven());
+  }
   /// Whether the case is of the kind that the paper treats, which the continuous adjoint needs.
   [[nodiscard]] bool is_papers_problem() const {
-    return !is_robust() && filter == 1 && !box.has_boundary() &&
+    return scheme.is_papers() && filter == 1 && !box.has_boundary() &&
            (!objective || objective->has_only_integrals_over_gas());
   }
   /// Whether the initial state is integrated across its jumps, so that it has a derivative by their
   /// places.
   [[nodiscard]] bool follows_initial_jumps() const {
-    return is_robust() && !initial_fields.is_given() && smoothing.value(parameter_values) > 0;
+    return scheme.smooths_initial_jumps && !initial_fields.is_given() &&
+           smoothing.value(parameter_values) > 0;
   }
 
   /// How a message about a key begins: "case.toml:12: time.steps" or "--set time.steps".

@@ -42,7 +42,7 @@ std::string way_to_follow(const Case& setup, const Expression& expression,
   if (find_jump(expression, {setup.box}, setup.parameter_values, requested,
                 StepFunctions::followed))
     return "";
-  if (setup.is_robust()) return "make initial.smoothing positive; ";
+  if (setup.scheme.smooths_initial_jumps) return "make initial.smoothing positive; ";
   const bool is_sharp = setup.origins.contains("initial.smoothing") &&
                         setup.smoothing.value(setup.parameter_values) == 0;
   return fmt::format(R"(set igr.scheme = "robust"{}, which follows it; )",
@@ -168,7 +168,7 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   std::vector<bool> requested(setup.parameter_names.size());
   for (const int parameter : wrt) requested.at(parameter) = true;
   require_no_fixed_use(setup, requested);
-  require_turned_on(setup, requested, "igr.alpha", setup.alpha, "alpha", "regularisation");
+  require_turned_on(setup, requested, "igr.alpha", setup.alpha, "alpha", "regularization");
   require_turned_on(setup, requested, "initial.smoothing", setup.smoothing, "the width",
                     "smoothing");
   for (const int parameter : setup.smoothing.parameters()) {

@@ -114,7 +114,7 @@ bool has_inner_jump(const Case& setup) {
 }
 
 bool has_wall_jump(const Case& setup) {
-  for (int axis = 0; setup.is_revised_robust() && axis < setup.box.dimension; ++axis) {
+  for (int axis = 0; setup.scheme.smooths_wall_jumps && axis < setup.box.dimension; ++axis) {
     if (setup.initial[1 + axis].constant() != 0 && WallSearch(setup, axis).finds_flow())
       return true;
   }

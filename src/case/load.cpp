@@ -69,19 +69,22 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   if (read_geometry(reader, remeshing != nullptr ? remeshing->box : nullptr, result))
     add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
   if (const auto setting = reader.find({"igr", "scheme"})) {
-    if (setting->choice({"robust", "paper"}) == "robust") result.scheme = IgrScheme::robust;
+    if (setting->choice({"robust", "paper"}) == "robust")
+      result.scheme = SchemeSettings::robust(result.revision);
   }
-  add_default(
-      document, {"igr", "alpha"},
-      formula_value(result.is_robust() ? fmt::format("({})^2", spacings(2, result)) : "h^2"),
-      result);
-  if (result.is_revised_robust())
-    add_default(document, {"igr", "filter"}, {Value::Kind::number, 0.25, "0.25"}, result);
+  const double width = result.scheme.shock_width;
+  add_default(document, {"igr", "alpha"},
+              formula_value(width > 0 ? fmt::format("({})^2", spacings(width, result)) : "h^2"),
+              result);
+  if (const double filter = result.scheme.default_filter; filter != 1) {
+    add_default(document, {"igr", "filter"}, {Value::Kind::number, filter, fmt::to_string(filter)},
+                result);
+  }
   read_model(reader, result);
   for (std::string& warning : check_sides(result)) result.warnings.push_back(std::move(warning));
   read_problem(reader, result);
   if (const KeyPath path = {"initial", "smoothing"};
-      result.is_robust() && !result.initial_fields.path && !reader.find(path)) {
+      result.scheme.smooths_initial_jumps && !result.initial_fields.path && !reader.find(path)) {
     add_default(document, path,
                 formula_value(has_initial_jump(result) ? spacings(2.7, result) : "0"), result);
     result.smoothing = reader.constant(*reader.find(path), not_negative);

@@ -43,8 +43,14 @@ std::array<Pack, Count> tangents_of(const std::array<Dual<Pack>, Count>& duals) 
 }
 
 template <std::size_t Count>
-Pack sum_of_products(const std::array<Pack, Count>& a, const auto& b) {
-  Pack sum = {};
+std::array<Pack, Count> scaled(const auto& factor, std::array<Pack, Count> values) {
+  for (Pack& value : values) value *= factor;
+  return values;
+}
+
+template <class Number, std::size_t Count>
+Number sum_of_products(const std::array<Number, Count>& a, const auto& b) {
+  Number sum = {};
   for (std::size_t i = 0; i < Count; ++i) sum += a[i] * b[i];
   return sum;
 }

@@ -24,6 +24,11 @@ Forcing::Forcing(const Case& setup, const Space& space)
   points_.keep_steady_parts(program_);
 }
 
+TermMemory Forcing::memory(const Case& setup) {
+  return {BatchPoints::parts_to_keep(Program(setup.forcing), setup.box.dimension) *
+          scalar_bytes(setup)};
+}
+
 Points Forcing::points_of(const Snapshot& flow, int batch) {
   Points points = points_.at(batch, flow.time);
   if (variables_) variables_->provide(nodes_in(*flow.state, batch), points);
@@ -43,7 +48,7 @@ Padded Forcing::force_at(int node) {
   return read_padded(forces_.data(), space_->dimension(), space_->nodes_per_cell(), node);
 }
 
-void Forcing::find_source(const Snapshot& flow, int batch) {
+const Pack* Forcing::source_in(const Snapshot& flow, int batch) {
   evaluate(points_of(flow, batch), batch);
   const int dimension = space_->dimension();
   const int nodes = space_->nodes_per_cell();
@@ -52,67 +57,70 @@ void Forcing::find_source(const Snapshot& flow, int batch) {
         forces_.data(), dimension, nodes, node,
         source_from(force_at(node), read_padded((*flow.state)[batch], dimension, nodes, node)));
   }
+  return forces_.data();
 }
 
-void Forcing::add_tangent(const Snapshot& flow, const Field& tangent,
-                          const ParameterVector& direction, double weight, Field& result) {
-  const ScopedPhase phase(Phase::expressions);
-  const int nodes = space_->nodes_per_cell();
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    const Points points = points_of(flow, batch);
-    evaluate(points, batch);
+void Forcing::apply(Stage& stage) {
+  stage.pass.before_batch.emplace_back([this, &stage](int batch) { source_in(stage.flow, batch); });
+  stage.pass.add_source(FieldView<const Pack>{forces_.data(), 0});
+}
 
-    program_.push_forward(
-        points, direction.parameters,
-        variables_ ? variables_->tangents(nodes_in(*flow.state, batch), nodes_in(tangent, batch),
-                                          direction.coefficients.gas)
-                   : VariableArrays<const double>{},
-        derivatives_.addresses());
-    for (int node = 0; node < nodes; ++node) {
-      const auto force = with_tangents(
-          force_at(node), read_padded(derivatives_.data(), space_->dimension(), nodes, node));
-      const auto state =
-          with_tangents(read_padded(*flow.state, batch, node), read_padded(tangent, batch, node));
-      add_padded(result, batch, node, weight, tangents_of(source_from(force, state)));
-    }
+void Forcing::find_tangent(const Snapshot& flow, const Tangent& change, int batch) {
+  const Points points = points_of(flow, batch);
+  evaluate(points, batch);
+  program_.push_forward(points, change.direction.parameters,
+                        variables_
+                            ? variables_->tangents(nodes_in(*flow.state, batch),
+                                                   nodes_in(change.state, batch), change.gas())
+                            : VariableArrays<const double>{},
+                        derivatives_.addresses());
+  const int dimension = space_->dimension();
+  const int nodes = space_->nodes_per_cell();
+  for (int node = 0; node < nodes; ++node) {
+    const auto force =
+        with_tangents(force_at(node), read_padded(derivatives_.data(), dimension, nodes, node));
+    const auto state = with_tangents(read_padded(*flow.state, batch, node),
+                                     read_padded(change.state, batch, node));
+    Padded source = tangents_of(source_from(force, state));
+    for (Pack& entry : source) entry = space_->occupied(batch) > 0 ? entry : Pack{};
+    write_padded(derivatives_.data(), dimension, nodes, node, source);
   }
 }
 
-void Forcing::add_adjoint(const Snapshot& flow, const Field& adjoint, double weight, Field& result,
-                          double gradient_weight, ParameterVector& gradient) {
+void Forcing::tangent(const Snapshot& flow, StageTangent& stage) {
+  stage.pass.before_batch.emplace_back(
+      [this, &flow, &stage](int batch) { find_tangent(flow, stage.change, batch); });
+  stage.pass.add_source(FieldView<const Pack>{derivatives_.data(), 0});
+}
+
+void Forcing::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::expressions);
   const int nodes = space_->nodes_per_cell();
-  const bool pulls_back = uses_parameters_ || variables_;
-  std::vector<double> by_parameters(gradient.parameters.size());
-  GasParameters<Pack> by_gas = {};
+  Accumulator& sums = stage.sums;
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     const Points points = points_of(flow, batch);
     evaluate(points, batch);
     for (int node = 0; node < nodes; ++node) {
-      SourceAdjoint source(force_at(node), read_padded(*flow.state, batch, node),
-                           read_padded(adjoint, batch, node));
-      add_padded(result, batch, node, weight, source.by_state);
-      for (Pack& entry : source.by_force) entry *= space_->mass(batch, node);
+      const SourceAdjoint source(force_at(node), read_padded(*flow.state, batch, node),
+                                 stage.by_rate(batch, node));
+      sums.add_to_state(batch, node, source.by_state);
       write_padded(derivatives_.data(), space_->dimension(), nodes, node, source.by_force);
     }
-    if (!pulls_back) continue;
-    program_.pull_back(points, derivatives_.inputs(), by_parameters,
+    if (!uses_parameters_ && !variables_) continue;
+    program_.pull_back(points, derivatives_.inputs(), sums.by_parameters(),
                        variables_ ? variables_->gradients() : VariableArrays<double>{});
     for (int node = 0; variables_ && node < nodes; ++node) {
-      add_padded(result, batch, node, weight / max_of_lanes(space_->mass(batch, node)),
-                 variables_->pull_back(read_padded(*flow.state, batch, node), node, by_gas));
+      sums.add_to_state(batch, node,
+                        variables_->pull_back(read_padded(*flow.state, batch, node), node, sums));
     }
   }
-  for (Pack& derivative : by_gas) derivative *= gradient_weight;
-  gradient.add_to_gas(by_gas);
-  for (std::size_t i = 0; i < by_parameters.size(); ++i)
-    gradient.parameters[i] += gradient_weight * by_parameters[i];
 }
 
-// With the forces' Jacobian J, the largest sqrt(sum over j of |J_ij J_ji|). It does not depend on
-// the units, and is exact for drag, cooling and rotation, and 0 for gravity.
-double Forcing::stiffness(const Snapshot& flow) {
-  if (!variables_) return 0;
+// The stiffness is estimated as the largest sqrt(sum over j of |J_ij J_ji|), for the forces'
+// Jacobian J. That does not depend on the units. It is exact for drag, cooling and rotation, and 0
+// for gravity.
+StepLimit Forcing::step_limit(const Snapshot& flow) {
+  if (!variables_) return {};
   const ScopedPhase phase(Phase::expressions);
   const int count = flow.state->components();
   BatchRows jacobian(*space_, count * count);
@@ -136,7 +144,7 @@ double Forcing::stiffness(const Snapshot& flow) {
       }
     }
   }
-  return std::sqrt(max_of_lanes(largest));
+  return {.stiffness = std::sqrt(max_of_lanes(largest))};
 }
 
 }  // namespace igrad

@@ -1,37 +1,32 @@
 #pragma once
 
-#include "state/coefficients.hpp"
-#include "state/snapshot.hpp"
+#include "flow/term.hpp"
 #include "state/state_variables.hpp"
 
 namespace igrad {
 
-/// The source (f_rho, f_mu, f_E + u . f_mu), and its derivatives.
-class Forcing {
+/// The source (f_rho, f_mu, f_E + u . f_mu) of the case's forcing. It is computed for each batch
+/// during the pass, so it makes no pass over memory of its own.
+class Forcing : public Term {
  public:
   Forcing(const Case& setup, const Space& space);
 
-  /// Puts the source of one batch into sources().
-  void find_source(const Snapshot& flow, int batch);
-  /// Gives that batch, whichever is asked for. So the source makes no pass over memory.
-  [[nodiscard]] FieldView<const Pack> sources() { return {forces_.data(), 0}; }
+  void apply(Stage& stage) override;
+  void tangent(const Snapshot& flow, StageTangent& stage) override;
+  void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+  StepLimit step_limit(const Snapshot& flow) override;
+  static TermMemory memory(const Case& setup);
 
-  void add_tangent(const Snapshot& flow, const Field& tangent, const ParameterVector& direction,
-                   double weight, Field& result);
-
-  /// For the product of source and adjoint: adds its L2 gradient by the state to `result`, and this
-  /// rank's share of its derivatives by the parameters to `gradient`, each with its weight.
-  void add_adjoint(const Snapshot& flow, const Field& adjoint, double weight, Field& result,
-                   double gradient_weight, ParameterVector& gradient);
-
-  /// An estimate of the source's largest rate of decay or oscillation at this rank's nodes.
-  double stiffness(const Snapshot& flow);
+  /// The source in one batch, laid out as in a field. It is valid until the next call.
+  const Pack* source_in(const Snapshot& flow, int batch);
 
  private:
   Points points_of(const Snapshot& flow, int batch);
-  /// Before force_at() in a batch.
+  /// Fills forces_, with zeros in vacant lanes.
   void evaluate(const Points& points, int batch);
   [[nodiscard]] Padded force_at(int node);
+  /// Puts the source's tangent in one batch into derivatives_.
+  void find_tangent(const Snapshot& flow, const Tangent& change, int batch);
 
   const Space* space_;
   bool uses_parameters_;

@@ -21,9 +21,11 @@ Coefficients coefficients_of(const Case& setup) {
   return coefficients;
 }
 
-void ParameterVector::add_to_gas(double weight, const GasParameters<double>& derivatives) {
-  for (std::size_t i = 0; i < derivatives.size(); ++i)
-    coefficients.gas[i] += weight * derivatives[i];
+void ParameterVector::add(double weight, const ParameterVector& other) {
+  for (std::size_t i = 0; i < parameters.size(); ++i) parameters[i] += weight * other.parameters[i];
+  for (std::size_t i = 0; i < coefficients.gas.size(); ++i)
+    coefficients.gas[i] += weight * other.coefficients.gas[i];
+  coefficients.alpha += weight * other.coefficients.alpha;
 }
 
 void ParameterVector::add_to_gas(const GasParameters<Pack>& derivatives) {

@@ -17,12 +17,15 @@ struct Coefficients {
 
 Coefficients coefficients_of(const Case& setup);
 
+inline bool has_sigma(const Case& setup) { return coefficients_of(setup).alpha > 0; }
+
 /// A number for each of the case's parameters and for each coefficient: a direction to
 /// differentiate in, or derivatives that are being summed up.
 struct ParameterVector {
   explicit ParameterVector(const Case& setup) : parameters(setup.parameter_values.size()) {}
 
-  void add_to_gas(double weight, const GasParameters<double>& derivatives);
+  void add(double weight, const ParameterVector& other);
+  /// Adds the sum over the lanes.
   void add_to_gas(const GasParameters<Pack>& derivatives);
 
   std::vector<double> parameters;

@@ -1,25 +1,41 @@
 #pragma once
 
+#include <vector>
+
 #include "dg/field.hpp"
+#include "state/coefficients.hpp"
 
 namespace igrad {
 
-/// The flow at one time.
+/// The flow at one time. The terms of the equations fill in what follows from the state.
 struct Snapshot {
   double time = 0;
   const Field* state = nullptr;
-  const Field* sigma = nullptr;         ///< Null where alpha is 0.
-  const Field* capped_sigma = nullptr;  ///< In a stage of the robust scheme.
-  double crossing_limit = 0;  ///< With it: the largest crossing rate that the step allows.
+  const Field* sigma = nullptr;  ///< Null where alpha is 0.
+  /// The largest crossing rate that the time step allows. Between steps there is no limit.
+  double crossing_limit = 1e80;
+  /// Null unless the scheme caps sigma. It equals `sigma` while the cap does not act on this rank.
+  const Field* capped_sigma = nullptr;
+  /// The normal force per area, by boundary face and line of nodes. Empty unless it was asked for.
+  std::vector<Pack> tractions = {};
+  /// What the stage from this flow gave before it was stabilised, for the stabiliser's derivatives.
+  const Field* unstabilised = nullptr;
 
-  /// By boundary face and line, if an integral needs them; see BoundaryFlux.
-  const Pack* tractions = nullptr;
-
-  /// On this rank.
+  /// Whether the cap acts on this rank.
   [[nodiscard]] bool is_capped() const { return sigma_in_flux() != sigma; }
   [[nodiscard]] const Field* sigma_in_flux() const {
     return capped_sigma != nullptr ? capped_sigma : sigma;
   }
+};
+
+/// The derivative of a Snapshot along a change of the parameters and of the state.
+struct Tangent {
+  const ParameterVector& direction;
+  const Field& state;
+  const Field* sigma = nullptr;  ///< The tangent of Snapshot::sigma_in_flux().
+  std::vector<Pack> tractions = {};
+
+  [[nodiscard]] const GasParameters<double>& gas() const { return direction.coefficients.gas; }
 };
 
 }  // namespace igrad

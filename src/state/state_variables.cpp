@@ -2,7 +2,7 @@
 
 namespace igrad {
 
-Padded StateVariables::pull_back(const Padded& q, int node, GasParameters<Pack>& by_gas) {
+Padded StateVariables::pull_back(const Padded& q, int node, Accumulator& sums) {
   const Gas<Pack> gas = broadcast(gas_);
   const auto by = read_node<count>(derivatives_.data(), nodes_, node);
   const FlowPoint<Pack, 3> point(q, gas);
@@ -11,9 +11,8 @@ Padded StateVariables::pull_back(const Padded& q, int node, GasParameters<Pack>&
   for (int axis = 0; axis < 3; ++axis) by_point.add_velocity(axis, by[1 + axis]);
   by_point.pressure = by[4];
   by_point.q[energy_component(3)] = by[5];
-  by_point.gas = by_gas;
   const Padded by_state = by_point.close();
-  by_gas = by_point.gas;
+  sums.add_to_gas(by_point.gas);
   return by_state;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "state/pointwise.hpp"
+#include "state/accumulator.hpp"
 
 namespace igrad {
 
@@ -9,13 +9,13 @@ inline auto nodes_in(const Field& field, int batch) {
 }
 
 /// rho, u, v, w, p and E at the nodes of one batch, for expressions, and the chain rule through
-/// them. What a call returns is valid until the next of its kind.
+/// them. What a method returns is valid until that method is called again.
 class StateVariables {
  public:
   StateVariables(int nodes, const GasParameters<double>& gas)
       : nodes_(nodes), gas_(gas), values_(nodes, count), derivatives_(nodes, count) {}
 
-  /// Of state_at(node).
+  /// Gives the points the variables of the states state_at(node).
   void provide(const auto& state_at, Points& points) {
     const Gas<Pack> gas = broadcast(gas_);
     for (int node = 0; node < nodes_; ++node)
@@ -24,7 +24,7 @@ class StateVariables {
     points.variables = placed(points.variables, values_);
   }
 
-  /// Their tangents, along tangent_at(node) and a tangent of the gas.
+  /// The tangents of the variables, along tangent_at(node) and a tangent of the gas.
   VariableArrays<const double> tangents(const auto& state_at, const auto& tangent_at,
                                         const GasParameters<double>& gas_tangent) {
     const Gas<Dual<Pack>> gas = broadcast(gas_, gas_tangent);
@@ -35,12 +35,12 @@ class StateVariables {
     return placed<const double>({}, derivatives_);
   }
 
-  /// Room for the derivatives by them.
+  /// Where an expression puts its derivatives by the variables.
   [[nodiscard]] VariableArrays<double> gradients() const {
     return placed<double>({}, derivatives_);
   }
-  /// From those, the derivatives by the state at a node. Adds those by the gas.
-  Padded pull_back(const Padded& q, int node, GasParameters<Pack>& by_gas);
+  /// Turns gradients() at a node into derivatives by the state q, which it returns, and by the gas.
+  Padded pull_back(const Padded& q, int node, Accumulator& sums);
 
  private:
   static constexpr int count = 6;

@@ -2,12 +2,24 @@
 
 #include <cmath>
 #include <limits>
+
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
+#include "flow/continuous/continuous_terms.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "state/response.hpp"
+#include "time/continuous/continuous_adjoint.hpp"
 
 namespace igrad {
+namespace {
+
+std::unique_ptr<AdjointMethod> stepping_for(Method method, const RungeKutta& of_flow,
+                                            Equations& equations) {
+  if (method == Method::continuous) return std::make_unique<ContinuousAdjoint>(of_flow, equations);
+  return std::make_unique<AdjointMethod>(of_flow);
+}
+
+}  // namespace
 
 AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method method)
     : meshes_(&flow.meshes()),
@@ -18,41 +30,46 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
       objective_(std::move(objective)),
       peaks_(flow.peaks().found()),
       flow_scheme_(flow.scheme()),
-      integrator_(equations_->space,
-                  method == Method::discrete ? flow_scheme_.transposed() : flow_scheme_,
-                  "adjoint_"),
-      rate_(*equations_, method),
-      unstabilised_(equations_->make_unstabilised()),
+      stepping_(stepping_for(method, flow_scheme_, *equations_)),
+      integrator_(equations_->space, stepping_->scheme(), "adjoint_"),
+      terms_(terms_for(method, equations_->terms)),
+      scratch_(equations_->space),
       adjoint_(equations_->make_state()),
       guesses_(equations_->make_guesses(flow_scheme_.stage_count())),
       gradient_(flow.setup()) {
   add_instant(equations_->terminal, objective_.by_terminal, {flow.time(), &flow.state()});
   add_state_terms(flow.step(), {flow.time(), &flow.state()});
   measure_growth({flow.time(), &flow.state()});
-  if (method == Method::continuous) dense_flow_.emplace(*equations_, flow_scheme_);
+}
+
+Field* AdjointStepper::room_by_sigma() {
+  return equations_->has_sigma() ? &scratch_.field("by sigma", 1) : nullptr;
 }
 
 void AdjointStepper::add_instant(Integrals& integrals, std::span<const double> factors,
                                  Snapshot flow) {
   if (std::ranges::count(factors, 0.0) == std::ssize(factors)) return;
-  if (!integrals.uses_traction())
-    return growth_.feed(integrals.pull_back(flow, factors, 1, adjoint_, 1, gradient_));
-
-  std::vector<Guess> guesses = equations_->make_guesses(2);
-  Field sigma(equations_->space, 1);
-  if (equations_->elliptic) {
-    equations_->solve_sigma(*flow.state, guesses[1], sigma, nullptr);
-    flow.sigma = &sigma;
+  Accumulator sums(equations_->setup, adjoint_, 1, room_by_sigma());
+  std::optional<Field> sigma;
+  if (integrals.uses_traction()) {
+    // Fresh guesses leave those of the stages as they are.
+    std::vector<Guess> guesses = equations_->make_guesses(2);
+    if (equations_->has_sigma()) {
+      sigma.emplace(equations_->space, 1);
+      flow = equations_->with_sigma(flow.time, *flow.state, &*sigma, {&guesses[1]});
+      sums.by_sigma()->set_zero();
+    }
+    flow = terms_.completed(flow, true);
+    const TractionDerivatives by_tractions = integrals.by_tractions(flow, factors);
+    growth_.feed(by_tractions.response);
+    StageAdjoint stage{.by_tractions = by_tractions.values,
+                       .sums = sums,
+                       .scratch = scratch_,
+                       .solve = {guess_for(guesses, 0), &counts_}};
+    terms_.adjoint(Goal::tractions, flow, stage);
   }
-  flow = equations_->between_steps(flow);
-  growth_.feed(integrals.pull_back(flow, factors, 1, adjoint_, 1, gradient_));
-  // The rate of an adjoint that is 0 holds nothing but the derivatives through the tractions.
-  const std::span<Pack> seeds = equations_->boundary->by_tractions();
-  std::ranges::fill(seeds, Pack{});
-  growth_.feed(integrals.add_by_tractions(flow, factors, 1, seeds));
-  rate_.apply(flow, equations_->make_state(), Update(adjoint_, 1).add(1, adjoint_),
-              guess_for(guesses, 0), counts_, 1, gradient_);
-  std::ranges::fill(seeds, Pack{});
+  growth_.feed(integrals.pull_back(flow, factors, sums));
+  gradient_.add(1, sums.total());
 }
 
 void AdjointStepper::add_state_terms(std::int64_t step, const Snapshot& flow) {
@@ -75,7 +92,7 @@ void AdjointStepper::add_terminal(const Field& state, const Field& by_state,
                                   const GasParameters<double>& by_gas) {
   adjoint_.add(1, by_state);
   growth_.feed(sum_over_nodes(state.space(), responses_of(by_state, state)));
-  gradient_.add_to_gas(1, by_gas);
+  for (std::size_t i = 0; i < by_gas.size(); ++i) gradient_.coefficients.gas[i] += by_gas[i];
 }
 
 void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid) {
@@ -86,21 +103,37 @@ void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations, const 
     regrid->adjoint(Transfer(equations->space, equations_->space), *equations_, adjoint_,
                     gradient_);
   } else {
-    adjoint_ =
-        transfer(adjoint_, dense_flow_ ? Transfer::Kind::conservative : Transfer::Kind::adjoint);
+    adjoint_ = transfer(adjoint_, stepping_->transfer_kind());
   }
   for (Guess& guess : guesses_) guess.move_to(transfer);
   integrator_.move_to(equations->space);
-  rate_ = AdjointRate(*equations, method_);
-  unstabilised_ = equations->make_unstabilised();
-  if (dense_flow_) dense_flow_.emplace(*equations, flow_scheme_);
+  terms_ = terms_for(method_, equations->terms);
+  scratch_ = Scratch(equations->space);
+  stepping_.reset();  // So that the fields of two meshes are never held at once.
+  stepping_ = stepping_for(method_, flow_scheme_, *equations);
   equations_ = equations;
 }
 
-Snapshot AdjointStepper::flow_at(const StepRecord& record, int stage) {
-  if (dense_flow_) return dense_flow_->at(record, stage, counts_);
-  return unstabilised_ ? record.repeat_stage(flow_scheme_, stage, *unstabilised_)
-                       : record.stage(flow_scheme_, stage);
+void AdjointStepper::apply_stage(const StepRecord& record, int number, Field& adjoint,
+                                 const Update& update) {
+  const auto [flow, running_share] = stepping_->stage(record, number, scratch_, counts_);
+  std::vector<double> factors = objective_.by_running;
+  for (double& factor : factors) factor *= running_share;
+
+  Accumulator sums(equations_->setup, *update.result, update.rate_weight, room_by_sigma());
+  const TractionDerivatives by_tractions = equations_->running.by_tractions(flow, factors);
+  StageAdjoint stage{.adjoint = &adjoint,
+                     .by_tractions = by_tractions.values,
+                     .update = update,
+                     .sums = sums,
+                     .scratch = scratch_,
+                     .solve = {guess_for(guesses_, number), &counts_}};
+  terms_.adjoint(Goal::stabilised_result, flow, stage);
+  const double response = equations_->running.pull_back(flow, factors, sums);
+
+  const double quadrature_weight = integrator_.scheme().weight(number) * record.step.size;
+  gradient_.add(quadrature_weight, sums.total());
+  growth_.feed(quadrature_weight * (response + by_tractions.response));
 }
 
 void AdjointStepper::step_back(const StepRecord& record) {
@@ -108,37 +141,14 @@ void AdjointStepper::step_back(const StepRecord& record) {
       record.equations != equations_ || record.step.number + 1 == step_count_;
   move_to(record.equations);
   mesh_step_ = record.step.number;
-  if (dense_flow_ && is_first_on_mesh) dense_flow_->enter(record);
-  const double size = record.step.size;
-  const auto apply_stage = [&](int stage, Field& adjoint, const Update& update) {
-    const int flow_stage = dense_flow_ ? stage : flow_scheme_.stage_count() - 1 - stage;
-    const Snapshot flow = equations_->with_tractions(flow_at(record, flow_stage));
-    const double quadrature_weight = flow_scheme_.weight(flow_stage) * size;
-    if (equations_->running.uses_traction()) {
-      // They go the way of the rate, which is scaled by its weight.
-      const std::span<Pack> seeds = equations_->boundary->by_tractions();
-      std::ranges::fill(seeds, Pack{});
-      growth_.feed(quadrature_weight *
-                   equations_->running.add_by_tractions(
-                       flow, objective_.by_running, quadrature_weight / update.rate_weight, seeds));
-    }
-    if (unstabilised_) {
-      gradient_.add_to_gas(
-          1, equations_->stabiliser->adjoint(*unstabilised_, update.rate_weight, adjoint));
-    }
-    rate_.apply(flow, adjoint, update, guess_for(guesses_, stage), counts_,
-                integrator_.scheme().weight(stage) * size, gradient_);
-
-    // The loss is a source of the continuous equation, but a quadrature of the discrete stages.
-    const double response = equations_->running.pull_back(
-        flow, objective_.by_running, dense_flow_ ? update.rate_weight : quadrature_weight,
-        *update.result, quadrature_weight, gradient_);
-    growth_.feed(quadrature_weight * response);
-  };
-  // PETSc sees the time that remains, which grows.
-  const double time_left = equations_->setup.time.end - (record.step.time + size);
-  integrator_.advance({record.step.number, time_left, size}, adjoint_, apply_stage);
-  if (dense_flow_) dense_flow_->leave(record);
+  if (is_first_on_mesh) stepping_->enter(record);
+  // PETSc wants a time that grows, so it is given the time that remains.
+  const double time_left = equations_->setup.time.end - (record.step.time + record.step.size);
+  integrator_.advance({record.step.number, time_left, record.step.size}, adjoint_,
+                      [&](int number, Field& adjoint, const Update& update) {
+                        apply_stage(record, number, adjoint, update);
+                      });
+  stepping_->leave(record);
   if (record.regrid) {
     move_to(record.regrid->from, record.regrid.get());
     --mesh_step_;
@@ -164,9 +174,9 @@ void AdjointStepper::persist(Archive& archive) {
       archive.shares("alpha", {&gradient_.coefficients.alpha, 1});
     });
     growth_.persist(archive);
-    if (dense_flow_) dense_flow_->persist(archive);
+    stepping_->persist(archive);
   });
-  // Files of version 0.1.0 hold that derivative only if alpha has parameters.
+  // Files of version 0.1.0 hold the derivative by alpha only if alpha has parameters.
   if (archive.is_reading() && counts_.solves > 0 && equations_->setup.alpha.parameters().empty() &&
       by_log_alpha() == 0)
     gradient_.coefficients.alpha = std::numeric_limits<double>::quiet_NaN();

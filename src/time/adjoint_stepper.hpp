@@ -3,14 +3,15 @@
 #include <optional>
 #include <vector>
 
-#include "flow/adjoint_rate.hpp"
-#include "time/continuous/dense_flow.hpp"
+#include "flow/method.hpp"
+#include "time/adjoint_method.hpp"
 #include "time/flow_stepper.hpp"
 #include "time/growth.hpp"
 
 namespace igrad {
 
-/// The objective's L2 gradient by the state, carried back over a flow's recorded steps.
+/// The objective's L2 gradient by the state, carried back over a flow's recorded steps. Under a
+/// symmetry it is the gradient in the inner product of the plane, without the factor of the area.
 class AdjointStepper {
  public:
   /// The flow must be at its end, and outlive it.
@@ -21,7 +22,7 @@ class AdjointStepper {
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   /// Before the first step_back: adds the derivatives of a further function of the final state.
-  /// They are its L2 gradient by the state, and this rank's share of those by the gas.
+  /// `by_state` is its L2 gradient, and `by_gas` is this rank's share.
   void add_terminal(const Field& state, const Field& by_state, const GasParameters<double>& by_gas);
 
   void step_back(const StepRecord& record);
@@ -30,9 +31,9 @@ class AdjointStepper {
 
   /// The objective's derivative by every parameter of the case, once the adjoint is at the start.
   [[nodiscard]] std::vector<double> gradient() const;
-  /// Likewise by the logarithm of alpha; nothing if an earlier job's file did not hold its part.
+  /// The derivative by the logarithm of alpha, unless a resumed job's file lacked its part.
   [[nodiscard]] std::optional<double> by_log_alpha() const;
-  /// Of the steps so far, over what the objective has fed into the adjoint.
+  /// How much larger the adjoint has become so far than what the objective has fed into it.
   [[nodiscard]] Amplification amplification() const {
     return growth_.amplification(equations_->space.comm());
   }
@@ -46,20 +47,22 @@ class AdjointStepper {
   /// mesh.
   void add_state_terms(std::int64_t step, const Snapshot& flow);
   void measure_growth(const Snapshot& flow);
-  Snapshot flow_at(const StepRecord& record, int stage);
+  void apply_stage(const StepRecord& record, int number, Field& adjoint, const Update& update);
+  /// Where the terms add their derivatives by sigma; null in a flow without sigma.
+  Field* room_by_sigma();
 
   MeshSequence* meshes_;
   Method method_;
   std::int64_t step_count_;
-  std::int64_t mesh_step_;  ///< A step on whose mesh the adjoint stands.
+  std::int64_t mesh_step_;  ///< A step that has the adjoint's present mesh.
   std::shared_ptr<Equations> equations_;
   Objective objective_;
   std::vector<Peak> peaks_;
-  Scheme flow_scheme_;
+  RungeKutta flow_scheme_;
+  std::unique_ptr<AdjointMethod> stepping_;
   Integrator integrator_;
-  AdjointRate rate_;
-  std::optional<Field> unstabilised_;
-  std::optional<DenseFlow> dense_flow_;  ///< For the continuous method.
+  TermList terms_;
+  Scratch scratch_;
 
   Field adjoint_;
   std::vector<Guess> guesses_;

@@ -24,7 +24,7 @@ void Archive::guesses(std::vector<Guess>& of_stages) {
   }
 }
 
-void Archive::samples(std::string_view name, Samples& values) {
+void Archive::samples(std::string_view name, MeasurementHistory& values) {
   if (is_reading() ? lacks(name) : values.times.empty()) return;
   group(name, [&] {
     numbers("times", values.times);

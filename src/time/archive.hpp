@@ -7,7 +7,7 @@
 
 #include "elliptic/guess.hpp"
 #include "elliptic/sip_solver.hpp"
-#include "problem/objective/samples.hpp"
+#include "problem/objective/measurement_history.hpp"
 
 namespace igrad {
 
@@ -50,7 +50,7 @@ class Archive {
   }
 
   void guesses(std::vector<Guess>& of_stages);
-  void samples(std::string_view name, Samples& values);
+  void samples(std::string_view name, MeasurementHistory& values);
   void counts(SolveCounts& solve_counts);
 
  protected:

@@ -4,6 +4,8 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
+#include "flow/boundary/boundary_flux.hpp"
+#include "flow/forcing.hpp"
 
 namespace igrad {
 namespace {
@@ -16,10 +18,10 @@ std::string symptom(const BadNode& bad) {
   return fmt::format("the pressure fell to {:.3g}", bad.pressure);
 }
 
-/// What helps whatever the place, given that the forcing is not to blame.
+/// The advice for a loss of positivity that the forcing has not caused.
 std::string remedy_for(const Case& setup) {
   const char* free_steps = "remove time.steps, so that steps follow the flow and can be halved";
-  if (!setup.is_robust()) {
+  if (!setup.scheme.stabilises) {
     return fmt::format(R"(set igr.scheme = "robust"{}{})", setup.time.steps ? ", and " : "",
                        setup.time.steps ? free_steps : "");
   }
@@ -32,12 +34,13 @@ std::string remedy_for(const Case& setup) {
 /// could prevent. A force only moves the gas, so it counts only if it is not finite.
 std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& flow,
                                          double duration) {
-  if (!equations.forcing) return std::nullopt;
+  auto* forcing = equations.terms.find<Forcing>();
+  if (forcing == nullptr) return std::nullopt;
   const Space& space = equations.space;
 
   Field forced = equations.make_state();
   for (int batch = 0; batch < space.batch_count(); ++batch) {
-    equations.forcing->find_source(flow, batch);
+    const Pack* source = forcing->source_in(flow, batch);
     Padded mean = {};
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       const Padded q = read_padded(*flow.state, batch, node);
@@ -46,8 +49,7 @@ std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& f
     }
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       const Padded q = read_padded(*flow.state, batch, node);
-      const Padded rate = read_padded(equations.forcing->sources()[batch], space.dimension(),
-                                      space.nodes_per_cell(), node);
+      const Padded rate = read_padded(source, space.dimension(), space.nodes_per_cell(), node);
       Padded result = mean;
       result.front() += duration * rate.front();
       result.back() +=
@@ -63,7 +65,7 @@ std::optional<BadNode> ruined_by_forcing(Equations& equations, const Snapshot& f
 LostPositivity::LostPositivity(Equations& equations, const Snapshot& flow, const Field& result,
                                const Integrator::Step& step)
     : node(find_bad_node(result, equations.coefficients.gas)),
-      // For as long again as it has acted.
+      // The forcing is extrapolated over as much time as it has acted already.
       by_forcing(ruined_by_forcing(
           equations, flow, std::min(step.time + step.size, equations.setup.time.end - step.time))) {
 }
@@ -72,7 +74,8 @@ void report_lost_positivity(Equations& equations, const std::optional<LostPositi
                             double time, const Integrator::Step& step, double cfl) {
   MPI_Comm comm = equations.space.comm();
   const Case& setup = equations.setup;
-  if (equations.boundary) collectively(comm, [&] { equations.boundary->require_admissible(time); });
+  if (auto* boundary = equations.terms.find<BoundaryFlux>())
+    collectively(comm, [&] { boundary->require_admissible(time); });
   const std::optional<BadNode> forced = loss ? loss->by_forcing : std::nullopt;
   const bool is_finite = !forced || std::isfinite(forced->density + forced->pressure);
   const double blame = max_over_ranks(comm, !forced ? 0 : is_finite ? 1 : 2);
@@ -106,10 +109,11 @@ void require_admissible_transfer(const Equations& equations, const Field& state,
 void report_vanishing_step(const Equations& equations, double time, double size,
                            const StateStatistics& statistics) {
   const char* shorter = "shorten time.end";
-  const std::string remedy =
-      time == 0 ? shorter
-                : remedy_for(equations.setup) +
-                      (equations.forcing ? "; or weaken a forcing that empties the gas" : "");
+  const std::string remedy = time == 0 ? shorter
+                                       : remedy_for(equations.setup) +
+                                             (equations.setup.forcing.empty()
+                                                  ? ""
+                                                  : "; or weaken a forcing that empties the gas");
   fail(ErrorKind::solver,
        "the stable step fell to {:.3g} at time t = {:.6g}, with a least density of {:.3g}, so "
        "time.end is out of reach. Try this: {}",

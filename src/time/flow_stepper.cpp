@@ -7,7 +7,6 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "problem/initial/initial_state.hpp"
-#include "problem/objective/ripple.hpp"
 #include "time/failure.hpp"
 #include "time/slot_archive.hpp"
 #include "time/stability.hpp"
@@ -15,13 +14,22 @@
 namespace igrad {
 namespace {
 
-/// Of time.end.
+/// The shortest step that is tried, as a fraction of time.end.
 constexpr double shortest_step = 1e-12;
 /// A step in which forcing or an inflow speeds the waves up by more than this, as heating does in
 /// cold gas, is too long.
 constexpr double most_speed_up = 1.5;
-/// The ripple at a point is taken over the time in which the fastest wave crosses so many cells.
-constexpr double cells_of_ripple = 4;
+
+/// Applies the terms, and adds the running integrands times the weight to any `integrals` given.
+void take_stage(Equations& equations, Stage& stage, double weight, std::span<double> integrals) {
+  if (integrals.empty()) return equations.terms.apply(Goal::stabilised_result, stage);
+  Integrals& running = equations.running;
+  stage.wants_tractions = running.uses_traction();
+  stage.pass.before_batch.emplace_back(
+      [&](int batch) { running.add_values_in(batch, stage.flow, weight, integrals); });
+  equations.terms.apply(Goal::stabilised_result, stage);
+  running.add_local_values(stage.flow, weight, integrals);
+}
 
 /// Sums the interventions, and returns the first stage that failed on any rank.
 int compare_ranks(MPI_Comm comm, int failed_stage, Interventions& interventions) {
@@ -37,19 +45,19 @@ int compare_ranks(MPI_Comm comm, int failed_stage, Interventions& interventions)
 }  // namespace
 
 FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
-    : stability_limit_(stability_limit(Scheme::named(setup.time.scheme), setup.degree)),
-      decay_limit_(decay_limit(Scheme::named(setup.time.scheme))),
+    : stability_limit_(stability_limit(RungeKutta::named(setup.time.scheme), setup.degree)),
+      decay_limit_(decay_limit(RungeKutta::named(setup.time.scheme))),
       signal_scales_(setup),
       meshes_(comm, setup, signal_scales_, stability_limit_, std::move(choices.meshes)),
       times_(std::move(choices.times)),
       halved_steps_(std::move(choices.halved_steps)),
       equations_(meshes_.equations(0)),
-      integrator_(equations_->space, Scheme::named(setup.time.scheme), "flow_"),
+      integrator_(equations_->space, RungeKutta::named(setup.time.scheme), "flow_"),
       state_(initial_state(setup, equations_->space)),
       guesses_(equations_->make_guesses(scheme().stage_count())),
       running_integrals_(equations_->running.count()),
-      peaks_(equations_->peak.count(), setup.is_revised_robust()) {
-  if (equations_->elliptic) sigma_.emplace(equations_->space, 1);
+      peaks_(equations_->peak.count(), setup.scheme.interpolates_peaks) {
+  if (equations_->has_sigma()) sigma_.emplace(equations_->space, 1);
   look_for_peaks();
 }
 
@@ -63,28 +71,8 @@ void FlowStepper::look_for_peaks() {
 
 double FlowStepper::crossing_time() { return setup().box.dimension / statistics().crossing_rate; }
 
-void FlowStepper::sample_final_points() {
-  if (!setup().objective ||
-      std::ranges::none_of(setup().objective->terminal, &Integral::is_bare_point) ||
-      time() + 2 * cells_of_ripple * crossing_time() < setup().time.end)
-    return;
-  std::vector<double> values(equations_->terminal.count());
-  equations_->terminal.add_point_values({setup().time.end, &state_}, values);
-  sum_over_ranks(state_.space().comm(), values);
-  final_points_.add(time(), values);
-}
-
 std::vector<double> FlowStepper::point_noise() {
-  const std::vector<double>& times = final_points_.times;
-  const auto first =
-      std::ranges::lower_bound(times, time() - cells_of_ripple * crossing_time()) - times.begin();
-  std::vector<double> noise(equations_->terminal.count());
-  for (std::size_t i = 0; i < noise.size(); ++i) {
-    const std::vector<double> values = final_points_.column(i);
-    noise[i] = ripple_of(std::span(times).subspan(first), std::span(values).subspan(first)) *
-               time() / crossing_time();
-  }
-  return noise;
+  return final_points_.noise(equations_->terminal.count(), time(), crossing_time());
 }
 
 std::vector<double> FlowStepper::gauge_values() {
@@ -114,13 +102,13 @@ std::int64_t FlowStepper::halvings() const {
 
 Snapshot FlowStepper::snapshot() {
   if (!sigma_) return {time(), &state_, nullptr};
-  if (!has_own_sigma_) equations_->solve_sigma(state_, guesses_.front(), *sigma_, nullptr);
+  if (!has_own_sigma_) equations_->with_sigma(time(), state_, &*sigma_, {guesses_.data()});
   has_own_sigma_ = true;
   return {time(), &state_, &*sigma_};
 }
 
 Snapshot FlowStepper::snapshot_for(const Integrals& integrals) {
-  return integrals.uses_traction() ? equations_->between_steps(snapshot())
+  return integrals.uses_traction() ? equations_->terms.completed(snapshot(), true)
                                    : Snapshot{time(), &state_};
 }
 
@@ -144,8 +132,9 @@ std::unique_ptr<Regrid> FlowStepper::change_mesh_if_due() {
   const ScopedPhase phase(Phase::regridding);
   const Transfer transfer(equations_->space, next->space);
   std::unique_ptr<Regrid> regrid;
-  // A peak or a gauge sees the state before the change.
-  if (setup().is_robust() || (setup().objective && setup().objective->looks_between_steps())) {
+  // The derivatives of the floors, of peaks and of gauges need the state before the change.
+  if (setup().scheme.stabilises ||
+      (setup().objective && setup().objective->looks_between_steps())) {
     regrid = std::make_unique<Regrid>(Regrid{equations_, std::move(state_)});
     state_ = regrid->apply(transfer, *next);
   } else {
@@ -158,7 +147,6 @@ std::unique_ptr<Regrid> FlowStepper::change_mesh_if_due() {
   return regrid;
 }
 
-/// Makes room for the state after so many steps.
 void FlowStepper::start_empty_at(std::int64_t step) {
   step_ = step;
   forget_derived_values();
@@ -171,9 +159,10 @@ void FlowStepper::start_empty_at(std::int64_t step) {
 
 double FlowStepper::allowed_step() {
   const double for_waves = setup().time.cfl * stable_step();
-  if (!setup().is_revised_robust()) return for_waves;
-  const double for_both =
-      1 / (1 / stable_step() + equations_->sigma_stiffness(state_) / decay_limit_);
+  if (!setup().scheme.limits_step_by_decay) return for_waves;
+  const double decay_rate =
+      max_over_ranks(state_.space().comm(), equations_->terms.decay_rate({time(), &state_}));
+  const double for_both = 1 / (1 / stable_step() + decay_rate / decay_limit_);
   return std::min(for_waves, for_both);
 }
 
@@ -197,7 +186,7 @@ void FlowStepper::advance(StepRecord* record) {
     record->prepare(equations_, scheme().stage_count());
     record->regrid = std::move(regrid);
   }
-  const bool is_free = choose_next_time() && (setup().is_robust() || setup().is_driven());
+  const bool is_free = choose_next_time() && setup().may_halve_steps();
   while (!try_step(record, is_free && times_.back() - time() > shortest_step * setup().time.end)) {
     times_.back() = (time() + times_.back()) / 2;
     halved_steps_.push_back(static_cast<double>(step_));
@@ -215,38 +204,27 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
     record->step = step;
     record->crossing_limit = crossing_limit;
   }
-  // Failed tries spoil the guesses, and a replay does not repeat them.
+  // A replay does not repeat the failed tries of a halved step, so it cannot repeat their guesses.
   if (std::ranges::binary_search(halved_steps_, static_cast<double>(step_))) {
     guesses_ = equations_->make_guesses(scheme().stage_count());
   }
 
   std::vector<double> integrals = running_integrals_;
   Interventions interventions;
-  // The ranks compare once in a step. Until then, one that has failed goes on with a sound state.
+  // The ranks compare only once in a step. A rank that has failed goes on with an earlier state.
   int failed_stage = scheme().stage_count();
   std::optional<LostPositivity> loss;
-  const auto apply_stage = [&](int stage, const Field& state, const Update& update) {
-    Snapshot flow{step.time_at(scheme().abscissa(stage)), &state, nullptr};
-    if (sigma_) {
-      Field& sigma = record != nullptr ? record->sigmas[stage] : *sigma_;
-      equations_->solve_sigma(state, guesses_[stage], sigma, &counts_);
-      flow.sigma = &sigma;
-    }
-    const double weight = scheme().weight(stage) * step.size;
-    std::function<void(int)> integrate;
-    if (is_new && !integrals.empty()) {
-      const Snapshot seen =
-          equations_->running.uses_traction()
-              ? equations_->with_tractions(equations_->capped(flow, crossing_limit))
-              : flow;
-      equations_->running.add_probed_values(seen, weight, integrals);
-      integrate = [&](int batch) {
-        equations_->running.add_values_in(batch, flow, weight, integrals);
-      };
-    }
-    if (equations_->apply_stage(flow, crossing_limit, update, interventions, integrate)) return;
-    if (!may_halve && !loss) loss.emplace(*equations_, flow, *update.result, step);
-    failed_stage = std::min(failed_stage, stage);
+  const auto apply_stage = [&](int number, const Field& state, const Update& update) {
+    Stage stage{.flow = {step.time_at(scheme().abscissa(number)), &state, nullptr, crossing_limit},
+                .solve = {guess_for(guesses_, number), &counts_},
+                .pass = {update}};
+    if (sigma_) stage.room_for_sigma = record != nullptr ? &record->sigmas[number] : &*sigma_;
+    take_stage(*equations_, stage, scheme().weight(number) * step.size,
+               is_new ? integrals : std::span<double>());
+    interventions += stage.interventions;
+    if (stage.is_admissible) return;
+    if (!may_halve && !loss) loss.emplace(*equations_, stage.flow, *update.result, step);
+    failed_stage = std::min(failed_stage, number);
     update.result->copy_from(state);
   };
   if (may_halve && !trial_state_) trial_state_ = equations_->make_state();
@@ -273,10 +251,10 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   if (is_new) {
     furthest_step_ = step_;
     running_integrals_ = std::move(integrals);
-    interventions_.floored_cells += interventions.floored_cells;
-    interventions_.capped_nodes += interventions.capped_nodes;
+    interventions_ += interventions;
     look_for_peaks();
-    sample_final_points();
+    if (FinalPoints::are_in(setup()))
+      final_points_.see(*equations_, time(), crossing_time(), state_);
   }
   return true;
 }
@@ -296,8 +274,9 @@ void FlowStepper::persist_state(Archive& archive) {
   archive.group("flow", [&] {
     archive.integer("step", step_);
     if (archive.is_reading()) start_empty_at(step_);
-    double for_other_readers = time();
-    archive.number("time", for_other_readers);
+    // The time follows from the step. It is stored for other programs that read the file.
+    double stored_time = time();
+    archive.number("time", stored_time);
     archive.cells(equations_->space.mesh());
     archive.state("state", state_);
     archive.guesses(guesses_);
@@ -310,7 +289,7 @@ void FlowStepper::persist(Archive& archive) {
     archive.counts(counts_);
     archive.numbers("times", times_);
     archive.numbers("halved_steps", halved_steps_);
-    if (setup().is_robust()) {
+    if (setup().scheme.stabilises) {
       archive.integer("floored_cells", interventions_.floored_cells);
       archive.integer("capped_nodes", interventions_.capped_nodes);
     }
@@ -320,7 +299,7 @@ void FlowStepper::persist(Archive& archive) {
       archive.numbers("peak_steps", peaks_.steps);
     }
     archive.samples("peak_samples", peaks_.samples);
-    archive.samples("final_points", final_points_);
+    archive.samples("final_points", final_points_.history);
     meshes_.persist(archive);
   });
   persist_state(archive);

@@ -9,6 +9,7 @@
 #include "problem/objective/peaks.hpp"
 #include "state/statistics.hpp"
 #include "time/archive.hpp"
+#include "time/final_points.hpp"
 #include "time/mesh_sequence.hpp"
 #include "time/step_record.hpp"
 
@@ -25,18 +26,17 @@ class FlowStepper {
 
   [[nodiscard]] const Case& setup() const { return equations_->setup; }
   [[nodiscard]] const std::shared_ptr<Equations>& equations() const { return equations_; }
-  [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme(); }
+  [[nodiscard]] const RungeKutta& scheme() const { return integrator_.scheme(); }
   [[nodiscard]] RunChoices choices() const { return {times_, halved_steps_, meshes_.history()}; }
   [[nodiscard]] MeshSequence& meshes() { return meshes_; }
   [[nodiscard]] const MeshSequence& meshes() const { return meshes_; }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
-  /// These two are of the steps up to the furthest.
+  /// Interventions and halvings count each step once, however often it is recomputed.
   [[nodiscard]] const Interventions& interventions() const { return interventions_; }
   [[nodiscard]] std::int64_t halvings() const;
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }
-  /// For each terminal value at a bare point, once the flow is at its end: the ripple of its last
-  /// stretch of time, times the number of cells that waves have crossed since the start.
+  /// FinalPoints::noise(), once the flow is at its end.
   [[nodiscard]] std::vector<double> point_noise();
   [[nodiscard]] const SignalScales& signal_scales() const { return signal_scales_; }
 
@@ -51,7 +51,7 @@ class FlowStepper {
   double stable_step() { return stability_limit_ / statistics().crossing_rate; }
   /// The current state with its sigma, valid until the state changes. It changes no later result.
   Snapshot snapshot();
-  /// As much of that as these integrals need, tractions included.
+  /// The current state, with its sigma and tractions if these integrals need tractions.
   Snapshot snapshot_for(const Integrals& integrals);
 
   /// The columns of the case's gauges at the current state.
@@ -61,17 +61,17 @@ class FlowStepper {
   /// cannot be halved.
   void advance(StepRecord* record = nullptr);
 
-  /// From the current state and the running integrals and peaks up to the furthest step.
+  /// The objective of the current state, with the running integrals and peaks of all steps taken.
   Objective objective();
 
   /// The current state: all that advance() needs to repeat itself bit for bit.
   void persist_state(Archive& archive);
-  /// That, and what the steps up to the furthest have chosen and summed.
+  /// The current state, and all that the steps taken so far have chosen and summed.
   void persist(Archive& archive);
   /// Makes the initial state the current one again.
   void rewind();
 
-  /// This rank's share of the current state, for a slot.
+  /// The size of this rank's share of the current state, as save() writes it to a checkpoint.
   [[nodiscard]] std::size_t state_bytes() const;
   void save(std::span<std::byte> bytes) const;
   void load(std::span<const std::byte> bytes);
@@ -79,14 +79,14 @@ class FlowStepper {
  private:
   void forget_derived_values();
   void look_for_peaks();
-  void sample_final_points();
   [[nodiscard]] double crossing_time();
-  /// What time.cfl and the stiffness of sigma allow.
+  /// The longest step that time.cfl and the terms' decay rates allow.
   double allowed_step();
   void move_to(const std::shared_ptr<Equations>& equations);
   std::unique_ptr<Regrid> change_mesh_if_due();
+  /// Makes room for the state after so many steps.
   void start_empty_at(std::int64_t step);
-  /// Returns false if it was settled before.
+  /// Chooses the time at which the next step ends. Returns false if that was settled already.
   bool choose_next_time();
   /// Returns false, with the state as it was, if the step should be halved and may be.
   bool try_step(StepRecord* record, bool may_halve);
@@ -98,7 +98,7 @@ class FlowStepper {
   MeshSequence meshes_;
   std::vector<double> times_;
   std::vector<double> halved_steps_;
-  std::shared_ptr<Equations> equations_;  ///< Those of the last step taken, or else of the first.
+  std::shared_ptr<Equations> equations_;  ///< On the mesh of the current state.
   Integrator integrator_;
 
   std::int64_t step_ = 0;
@@ -112,7 +112,7 @@ class FlowStepper {
   std::int64_t furthest_step_ = 0;
   std::vector<double> running_integrals_;  ///< This rank's share.
   Peaks peaks_;
-  Samples final_points_;  ///< The terminal values at bare points, over the last steps.
+  FinalPoints final_points_;
   SolveCounts counts_;
   Interventions interventions_;
 };

@@ -30,7 +30,7 @@ Owned<TS, TSDestroy> configured_ts(MPI_Comm comm, const char* options_prefix) {
   return ts;
 }
 
-Integrator::Integrator(const Space& space, Scheme scheme, const char* options_prefix)
+Integrator::Integrator(const Space& space, RungeKutta scheme, const char* options_prefix)
     : scheme_(std::move(scheme)),
       buffers_(scheme_.buffers()),
       ts_(configured_ts(space.comm(), options_prefix)) {
@@ -67,9 +67,10 @@ void Integrator::run_stages() {
     task_.record.front().copy_from(*task_.y);
   }
   for (int i = 0; i < scheme_.stage_count(); ++i) {
-    const Scheme::Stage& stage = scheme_.stage(i);
+    const RungeKutta::Stage& stage = scheme_.stage(i);
     Update update(value(i + 1), stage.rate_weight * task_.step.size);
-    for (const Scheme::Term& term : stage.terms) update.add(term.weight, value(term.from));
+    for (const RungeKutta::Summand& summand : stage.summands)
+      update.add(summand.weight, value(summand.from));
     task_.stages->apply(i, value(i), update);
   }
 }

@@ -8,15 +8,15 @@
 #include <vector>
 
 #include "dg/kernels/update.hpp"
-#include "time/scheme.hpp"
+#include "time/runge_kutta.hpp"
 
 namespace igrad {
 
 /// A TS that has read the PETSc options with this prefix. Collective.
 Owned<TS, TSDestroy> configured_ts(MPI_Comm comm, const char* options_prefix);
 
-/// Takes steps of a Scheme through a PETSc TS. Its TS type leaves each stage's vector work to the
-/// kernel that computes the rate.
+/// Takes steps of a RungeKutta through a PETSc TS. Its TS type leaves each stage's vector work to
+/// the kernel that computes the rate.
 class Integrator {
  public:
   /// The right-hand side of the equation that is stepped.
@@ -44,7 +44,7 @@ class Integrator {
   };
 
   /// Collective.
-  Integrator(const Space& space, Scheme scheme, const char* options_prefix);
+  Integrator(const Space& space, RungeKutta scheme, const char* options_prefix);
 
   /// From now on the fields are those of this space.
   void move_to(const Space& space);
@@ -64,7 +64,7 @@ class Integrator {
     advance_through_ts({step, &y, result != nullptr ? result : &y, &stages, record});
   }
 
-  [[nodiscard]] const Scheme& scheme() const { return scheme_; }
+  [[nodiscard]] const RungeKutta& scheme() const { return scheme_; }
 
  private:
   struct Task {
@@ -79,7 +79,7 @@ class Integrator {
   void run_stages();
   Field& value(int index);
 
-  Scheme scheme_;
+  RungeKutta scheme_;
   std::vector<int> buffers_;
   std::vector<Field> scratch_;
   Owned<TS, TSDestroy> ts_;

@@ -1,5 +1,7 @@
 #include "time/regrid.hpp"
 
+#include "flow/stabilisation/stabiliser.hpp"
+
 namespace igrad {
 namespace {
 
@@ -7,11 +9,12 @@ Stabiliser floor_before(const Equations& from) {
   return {from.setup, from.space, Stabiliser::Interpolated::below_finest_level};
 }
 
-/// What the second floor is given.
+/// The state on the new mesh, before the second floor.
 Field transferred(const Regrid& regrid, const Transfer& transfer) {
   Field lifted = regrid.from->make_state();
   lifted.copy_from(regrid.state);
-  if (regrid.from->stabiliser) floor_before(*regrid.from).apply(lifted, 0);
+  if (regrid.from->terms.find<Stabiliser>() != nullptr)
+    floor_before(*regrid.from).stabilise(lifted, 0);
   Field result = transfer(lifted);
   result.fill_vacant_lanes();
   return result;
@@ -21,24 +24,26 @@ Field transferred(const Regrid& regrid, const Transfer& transfer) {
 
 Field Regrid::apply(const Transfer& transfer, const Equations& to) const {
   Field result = transferred(*this, transfer);
-  if (to.stabiliser) to.stabiliser->apply(result, 0);
+  if (const auto* floor = to.terms.find<Stabiliser>()) floor->stabilise(result, 0);
   result.fill_vacant_lanes();
   return result;
 }
 
 void Regrid::tangent(const Transfer& transfer, const Equations& to,
                      const GasParameters<double>& gas_tangent, Field& tangent) const {
-  if (to.stabiliser) floor_before(*from).tangent(state, 0, gas_tangent, tangent);
+  const auto* floor = to.terms.find<Stabiliser>();
+  if (floor != nullptr) floor_before(*from).push_forward(state, 0, gas_tangent, tangent);
   tangent = transfer(tangent);
-  if (to.stabiliser) to.stabiliser->tangent(transferred(*this, transfer), 0, gas_tangent, tangent);
+  if (floor != nullptr) floor->push_forward(transferred(*this, transfer), 0, gas_tangent, tangent);
 }
 
 void Regrid::adjoint(const Transfer& transfer, const Equations& to, Field& adjoint,
                      ParameterVector& gradient) const {
-  if (to.stabiliser)
-    gradient.add_to_gas(1, to.stabiliser->adjoint(transferred(*this, transfer), 0, adjoint));
+  const auto* floor = to.terms.find<Stabiliser>();
+  if (floor != nullptr)
+    gradient.add_to_gas(floor->pull_back(transferred(*this, transfer), 0, adjoint));
   adjoint = Transfer(to.space, from->space)(adjoint, Transfer::Kind::adjoint);
-  if (to.stabiliser) gradient.add_to_gas(1, floor_before(*from).adjoint(state, 0, adjoint));
+  if (floor != nullptr) gradient.add_to_gas(floor_before(*from).pull_back(state, 0, adjoint));
 }
 
 }  // namespace igrad

@@ -7,11 +7,11 @@
 
 namespace igrad {
 
-/// A change of mesh, and its derivatives. Under the robust scheme a floor comes before the
-/// transfer, so that smaller cells get admissible values, and one after it, for the larger ones.
-/// Collective.
+/// A change of mesh, and its derivatives. A scheme that stabilises applies its floors before the
+/// transfer, so that smaller cells get admissible values, and again after it, for larger cells.
+/// In each call, `transfer` leads from the old mesh to the new. Collective.
 struct Regrid {
-  /// The state on the new mesh. `transfer` leads there, here and below.
+  /// The state on the new mesh.
   Field apply(const Transfer& transfer, const Equations& to) const;
 
   void tangent(const Transfer& transfer, const Equations& to,

@@ -49,19 +49,20 @@ void append_spectrum(const Basis& basis, double speed, double phase,
   for (int i = 0; i < size; ++i) eigenvalues.emplace_back(real[i], imaginary[i]);
 }
 
-bool is_stable(const Scheme& scheme, const std::vector<Complex>& eigenvalues, double step) {
+bool is_stable(const RungeKutta& scheme, const std::vector<Complex>& eigenvalues, double step) {
   std::vector<Complex> y(scheme.stage_count() + 1, 1.0);
   return std::all_of(eigenvalues.begin(), eigenvalues.end(), [&](Complex eigenvalue) {
     for (int i = 0; i < scheme.stage_count(); ++i) {
       y[i + 1] = scheme.stage(i).rate_weight * step * eigenvalue * y[i];
-      for (const Scheme::Term& term : scheme.stage(i).terms) y[i + 1] += term.weight * y[term.from];
+      for (const RungeKutta::Summand& summand : scheme.stage(i).summands)
+        y[i + 1] += summand.weight * y[summand.from];
     }
     return std::norm(y.back()) <= 1 + 1e-9;
   });
 }
 
 /// Few digits, so that the result is the same whatever LAPACK a rank has.
-double longest_stable_step(const Scheme& scheme, const std::vector<Complex>& eigenvalues) {
+double longest_stable_step(const RungeKutta& scheme, const std::vector<Complex>& eigenvalues) {
   double stable = 0;
   for (int halvings = 0; halvings < 18; ++halvings) {
     const double step = stable + std::ldexp(8.0, -halvings);
@@ -72,14 +73,14 @@ double longest_stable_step(const Scheme& scheme, const std::vector<Complex>& eig
 
 }  // namespace
 
-double decay_limit(const Scheme& scheme) {
+double decay_limit(const RungeKutta& scheme) {
   constexpr int rates = 16;
   std::vector<Complex> eigenvalues;
   for (int rate = 1; rate <= rates; ++rate) eigenvalues.emplace_back(-1.0 * rate / rates);
   return longest_stable_step(scheme, eigenvalues);
 }
 
-double stability_limit(const Scheme& scheme, int degree) {
+double stability_limit(const RungeKutta& scheme, int degree) {
   const Basis basis(degree);
   constexpr int speeds = 4;
   constexpr int phases = 12;

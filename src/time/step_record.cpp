@@ -14,17 +14,28 @@ void StepRecord::prepare(const std::shared_ptr<Equations>& for_equations, int st
   collectively(equations->space.comm(), [&] {
     for (int stage = 0; stage < stages; ++stage) {
       states.push_back(equations->make_state());
-      if (equations->elliptic) sigmas.emplace_back(equations->space, 1);
+      if (equations->has_sigma()) sigmas.emplace_back(equations->space, 1);
     }
   });
 }
 
-Snapshot StepRecord::repeat_stage(const Scheme& scheme, int i, Field& result) const {
+Snapshot StepRecord::repeat_stage(const RungeKutta& scheme, int i, Field& result) const {
   Update update(result, scheme.stage(i).rate_weight * step.size);
-  for (const Scheme::Term& term : scheme.stage(i).terms) update.add(term.weight, states[term.from]);
-  const Snapshot flow = equations->capped(stage(scheme, i), crossing_limit);
-  equations->apply_rate(flow, update);
-  return flow;
+  for (const RungeKutta::Summand& summand : scheme.stage(i).summands)
+    update.add(summand.weight, states[summand.from]);
+  Stage repeated{.flow = stage(scheme, i),
+                 .wants_tractions = equations->running.uses_traction(),
+                 .pass = {update}};
+  equations->terms.apply(Goal::rate, repeated);
+  repeated.flow.unstabilised = &result;
+  return std::move(repeated.flow);
+}
+
+// To compute the result before stabilisation again costs less than to keep it on the tape.
+Snapshot StepRecord::flow_for_derivatives(const RungeKutta& scheme, int i, Scratch& scratch) const {
+  if (equations->terms.has_term_for(Goal::stabilised_result))
+    return repeat_stage(scheme, i, scratch.field("unstabilised", states[i].components()));
+  return equations->terms.completed(stage(scheme, i), equations->running.uses_traction());
 }
 
 }  // namespace igrad

@@ -4,6 +4,7 @@
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
+#include "flow/continuous/continuous_terms.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "state/response.hpp"
 #include "time/failure.hpp"
@@ -33,8 +34,8 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
       method_(method),
       equations_(flow.equations()),
       integrator_(equations_->space, flow.scheme(), "tangent_"),
-      rate_(*equations_, method),
-      unstabilised_(equations_->make_unstabilised()) {
+      terms_(terms_for(method, equations_->terms)),
+      scratch_(equations_->space) {
   for (const int parameter : parameters) {
     const ParameterVector direction = direction_of(flow.setup(), parameter);
     sensitivities_.push_back({parameter, direction,
@@ -53,17 +54,10 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
 
 std::vector<double> TangentStepper::tangents_now(Integrals& integrals, Sensitivity& own) {
   const Snapshot flow = flow_->snapshot_for(integrals);
-  const Pack* tractions = nullptr;
-  if (integrals.uses_traction()) {
-    // They are a by-product of the rate's tangent.
-    const Field* sigma =
-        rate_.solve_sigma(flow, own.state, own.direction, guess_for(own.guesses, 0), nullptr);
-    Field rate = equations_->make_state();
-    rate_.apply(flow, own.state, sigma, own.direction, Update(rate, 1));
-    tractions = equations_->boundary->traction_tangents();
-  }
+  StageTangent stage{{own.direction, own.state}, scratch_, {guess_for(own.guesses, 0)}, true};
+  if (integrals.uses_traction()) terms_.tangent(Goal::tractions, flow, stage);
   std::vector<double> tangents(integrals.count());
-  integrals.add_tangents(flow, own.state, own.direction, 1, tangents, tractions);
+  integrals.add_tangents(flow, stage.change, 1, tangents);
   return tangents;
 }
 
@@ -90,13 +84,14 @@ void TangentStepper::measure_growth(Sensitivity& own) {
 void TangentStepper::measure_feed(const StepRecord& record, Sensitivity& own) {
   const int stride = steps_between_feeds(equations_->setup, own);
   if (stride == 0 || record.step.number % stride != 0) return;
-  const Snapshot flow =
-      equations_->capped(record.stage(integrator_.scheme(), 0), record.crossing_limit);
+  const Snapshot flow = terms_.completed(record.stage(integrator_.scheme(), 0), false);
   const Field zero = equations_->make_state();
   Field rate = equations_->make_state();
-  const Field* sigma =
-      rate_.solve_sigma(flow, zero, own.direction, guess_for(own.guesses, 0), nullptr);
-  rate_.apply(flow, zero, sigma, own.direction, Update(rate, stride * record.step.size));
+  StageTangent stage{.change = {own.direction, zero},
+                     .scratch = scratch_,
+                     .solve = {guess_for(own.guesses, 0)},
+                     .pass = {Update(rate, stride * record.step.size)}};
+  terms_.tangent(Goal::rate, flow, stage);
   own.growth.feed(sum_over_nodes(equations_->space,
                                  relative_sizes_of(rate, *flow.state, flow_->statistics().totals)));
 }
@@ -120,29 +115,25 @@ void TangentStepper::move_to(const std::shared_ptr<Equations>& equations, const 
     for (Guess& guess : own.guesses) guess.move_to(transfer);
   }
   integrator_.move_to(equations->space);
-  rate_ = TangentRate(*equations, method_);
-  unstabilised_ = equations->make_unstabilised();
+  terms_ = terms_for(method_, equations->terms);
+  scratch_ = Scratch(equations->space);
   equations_ = equations;
 }
 
 void TangentStepper::advance(const StepRecord& record) {
   move_to(record.equations, record.regrid.get());
-  const Scheme& scheme = integrator_.scheme();
+  const RungeKutta& scheme = integrator_.scheme();
   for (Sensitivity& own : sensitivities_) {
-    const auto apply_stage = [&](int stage, const Field& tangent, const Update& update) {
-      const Snapshot flow = unstabilised_ ? record.repeat_stage(scheme, stage, *unstabilised_)
-                                          : record.stage(scheme, stage);
-      const Field* sigma =
-          rate_.solve_sigma(flow, tangent, own.direction, guess_for(own.guesses, stage), &counts_);
-      rate_.apply(flow, tangent, sigma, own.direction, update);
-      equations_->running.add_tangents(
-          equations_->with_tractions(flow), tangent, own.direction,
-          scheme.weight(stage) * record.step.size, own.running_integrals,
-          equations_->running.uses_traction() ? equations_->boundary->traction_tangents()
-                                              : nullptr);
-      if (!unstabilised_) return;
-      equations_->stabiliser->tangent(*unstabilised_, update.rate_weight,
-                                      own.direction.coefficients.gas, *update.result);
+    const auto apply_stage = [&](int number, const Field& tangent, const Update& update) {
+      const Snapshot flow = record.flow_for_derivatives(scheme, number, scratch_);
+      StageTangent stage{.change = {own.direction, tangent},
+                         .scratch = scratch_,
+                         .solve = {guess_for(own.guesses, number), &counts_},
+                         .wants_tractions = equations_->running.uses_traction(),
+                         .pass = {update}};
+      terms_.tangent(Goal::stabilised_result, flow, stage);
+      equations_->running.add_tangents(flow, stage.change, scheme.weight(number) * record.step.size,
+                                       own.running_integrals);
     };
     integrator_.advance(record.step, own.state, apply_stage);
     require_finite(own);
@@ -172,7 +163,9 @@ void TangentStepper::persist(Archive& archive) {
 
 const Field* TangentStepper::sigma_tangent(int index, const Snapshot& flow) {
   Sensitivity& own = sensitivities_[index];
-  return rate_.solve_sigma(flow, own.state, own.direction, guess_for(own.guesses, 0), nullptr);
+  StageTangent stage{{own.direction, own.state}, scratch_, {guess_for(own.guesses, 0)}};
+  terms_.tangent(Goal::sigma, flow, stage);
+  return stage.change.sigma;
 }
 
 std::vector<double> TangentStepper::derivatives(const Objective& objective) {

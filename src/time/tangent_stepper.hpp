@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "flow/tangent_rate.hpp"
+#include "flow/method.hpp"
 #include "time/flow_stepper.hpp"
 #include "time/growth.hpp"
 
@@ -17,9 +17,11 @@ class TangentStepper {
     ParameterVector direction;
     Field state;
     std::vector<Guess> guesses;
-    std::vector<double> running_integrals;  ///< This rank's share.
-    std::vector<double> peaks;              ///< Likewise, at the largest samples so far.
-    Samples peak_samples = {};              ///< In their place, if the peaks are interpolated.
+    std::vector<double> running_integrals;  ///< This rank's share of their tangents.
+    /// This rank's share of the peaks' tangents, at the largest steps so far.
+    std::vector<double> peaks;
+    /// The tangents at every step, which replace `peaks` if the peaks are interpolated.
+    MeasurementHistory peak_samples = {};
     Growth growth = {};
   };
 
@@ -39,12 +41,12 @@ class TangentStepper {
   std::vector<double> derivatives(const Objective& objective);
 
  private:
-  // These need the flow at the same step.
-  /// This rank's share.
+  // The next four need the flow to be at the same step as the tangents.
+  /// This rank's share of the tangents of some measurements.
   std::vector<double> tangents_now(Integrals& integrals, Sensitivity& own);
   void follow_peaks(Sensitivity& own);
   void measure_growth(Sensitivity& own);
-  /// Tells the growth what the parameter adds to the tangent in this step, by itself.
+  /// Tells own.growth how much the parameter adds to the tangent directly in this step.
   void measure_feed(const StepRecord& record, Sensitivity& own);
   void move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid);
   void require_finite(const Sensitivity& sensitivity) const;
@@ -53,8 +55,8 @@ class TangentStepper {
   Method method_;
   std::shared_ptr<Equations> equations_;
   Integrator integrator_;
-  TangentRate rate_;
-  std::optional<Field> unstabilised_;
+  TermList terms_;
+  Scratch scratch_;
   std::vector<Sensitivity> sensitivities_;
   SolveCounts counts_;
 };

@@ -90,9 +90,9 @@ TEST(FlowStepper, RepeatsItselfBitForBitFromASavedState) {
   EXPECT_EQ(flow.objective().value, objective);
 }
 
-TEST(Scheme, IsAQuadratureRuleOfItsOrder) {
+TEST(RungeKutta, IsAQuadratureRuleOfItsOrder) {
   for (const std::string& name : scheme_names) {
-    const Scheme scheme = Scheme::named(name);
+    const RungeKutta scheme = RungeKutta::named(name);
     for (int power = 0; power < (name == "ssprk104" ? 4 : 3); ++power) {
       double sum = 0;
       for (int i = 0; i < scheme.stage_count(); ++i) {

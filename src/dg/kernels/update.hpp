@@ -10,16 +10,17 @@ namespace igrad {
 /// Kernels form the sum while the rate is in cache, so a Runge-Kutta stage is one pass over memory.
 /// The result may be one of the fields, but not one that the kernel reads.
 struct Update {
-  struct Term {
+  struct Summand {
     double weight = 0;
     FieldView<const Pack> field;
   };
 
+  Update() = default;
   Update(Field& target, double weight) : result(&target), rate_weight(weight) {}
 
   Update& add(double weight, const Field& field) { return add(weight, field.view()); }
   Update& add(double weight, FieldView<const Pack> field) {
-    terms.at(term_count++) = {weight, field};
+    summands.at(summand_count++) = {weight, field};
     return *this;
   }
 
@@ -28,9 +29,9 @@ struct Update {
   void prefetch(const auto& ahead, FieldView<const Pack> skipped) const {
     ahead.template cells<Components>(result->view());
 #pragma GCC unroll 1
-    for (int k = 0; k < term_count; ++k) {
-      if (terms[k].field.data != skipped.data && terms[k].field.batch_size > 0)
-        ahead.template cells<Components>(terms[k].field);
+    for (int k = 0; k < summand_count; ++k) {
+      if (summands[k].field.data != skipped.data && summands[k].field.batch_size > 0)
+        ahead.template cells<Components>(summands[k].field);
     }
   }
 
@@ -41,18 +42,18 @@ struct Update {
     std::array<Pack, Count> sum;
     for (std::size_t i = 0; i < Count; ++i) sum[i] = rate_weight * occupied * rate[i];
 #pragma GCC unroll 1
-    for (int k = 0; k < term_count; ++k) {
-      const Pack* values = terms[k].field[batch] + node;
-      for (std::size_t i = 0; i < Count; ++i) sum[i] += terms[k].weight * values[i * nodes];
+    for (int k = 0; k < summand_count; ++k) {
+      const Pack* values = summands[k].field[batch] + node;
+      for (std::size_t i = 0; i < Count; ++i) sum[i] += summands[k].weight * values[i * nodes];
     }
     write_node((*result)[batch], nodes, node, sum);
     return sum;
   }
 
-  Field* result;
-  double rate_weight;
-  std::array<Term, 5> terms;
-  int term_count = 0;
+  Field* result = nullptr;
+  double rate_weight = 0;
+  std::array<Summand, 8> summands;
+  int summand_count = 0;
 };
 
 }  // namespace igrad

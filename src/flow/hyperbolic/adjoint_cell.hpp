@@ -1,9 +1,9 @@
 #pragma once
 
-#include "dg/kernels/update.hpp"
+#include <utility>
+
 #include "flow/hyperbolic/hyperbolic_kernel.hpp"
-#include "physics/model.hpp"
-#include "state/snapshot.hpp"
+#include "flow/stage.hpp"
 
 namespace igrad {
 
@@ -16,17 +16,16 @@ class AdjointCell {
   static constexpr int components = component_count(dim);
   using Values = Conserved<Pack, dim>;
 
-  AdjointCell(const Snapshot& flow, const GasParameters<double>& gas, const Field& adjoint,
-              const Update& update, Field* by_sigma)
-      : space_(adjoint.space()),
+  AdjointCell(const Snapshot& flow, const GasParameters<double>& gas, const StageAdjoint& stage)
+      : space_(flow.state->space()),
         basis_(space_.basis()),
         gas_(broadcast(gas)),
         states_(flow.state->view()),
         sigmas_(view_or_zero(flow.sigma_in_flux())),
         speed_knows_sigma_(flow.capped_sigma != nullptr),
-        adjoints_(adjoint.view()),
-        update_(update),
-        by_sigma_(by_sigma) {}
+        adjoints_(std::as_const(*stage.adjoint).view()),
+        update_(stage.update),
+        by_sigma_(stage.sums.by_sigma()) {}
 
   void prefetch(const LookAhead<S>& ahead) const {
     ahead.template traced<components>(states_);
@@ -38,13 +37,8 @@ class AdjointCell {
 
   void begin(int /*batch*/) { sums_ = {}; }
 
-  [[nodiscard]] GasParameters<double> by_gas() const {
-    GasParameters<double> totals;
-    for (int i = 0; i < GasLaw::parameter_count; ++i) {
-      totals[i] = space_.unit_mass() * sum_of_lanes(by_gas_[i]);
-    }
-    return totals;
-  }
+  /// After the last batch, adds the derivatives by the gas.
+  void hand_over(Accumulator& sums) const { sums.add_to_gas(by_gas_, space_.unit_mass()); }
 
  protected:
   /// The derivatives at a node by the state, by the pressure and by sigma.

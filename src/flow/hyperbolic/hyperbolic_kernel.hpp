@@ -28,7 +28,7 @@ struct RusanovTrace {
     return trace;
   }
 
-  /// The outward Rusanov flux less the inner side's own.
+  /// The outward Rusanov flux, minus the outward flux of the inner state.
   template <class Number, std::size_t Size>
   static Conserved<Number, Dim> correction(const std::array<Number, Size>& inner,
                                            const std::array<Number, Size>& outer, double sign) {
@@ -45,7 +45,7 @@ struct RusanovTrace {
 /// The rate -div F in the strong form, which on Gauss-Lobatto nodes equals the weak one. For dual
 /// numbers it is the rate's derivative. The Flow gives the state and takes the result:
 ///   gas, state(batch, node), sigma(batch, node), wave_speed(speed), deliver(batch, node, rate),
-///   speed_knows_sigma, boundary_terms, begin(batch), finish(batch), prefetch(look_ahead)
+///   speed_knows_sigma, boundary_terms, pass, prefetch(look_ahead)
 template <class S, class Number, class Flow>
 class HyperbolicKernel {
   static constexpr int dim = S::dimension;
@@ -80,7 +80,7 @@ class HyperbolicKernel {
 
   void prefetch(const LookAhead<S>& ahead) const { flow_.prefetch(ahead); }
 
-  void begin(int batch) { flow_.begin(batch); }
+  void begin(int batch) { flow_.pass.begin(batch); }
 
   void add_line(const Line<S>& line, const Rate& lower, const Rate& upper) {
     std::array<std::array<Pack, S::n>, components> fluxes;
@@ -105,7 +105,7 @@ class HyperbolicKernel {
   void finish(int batch) {
 #pragma GCC unroll 1
     for (int node = 0; node < S::nodes; ++node) flow_.deliver(batch, node, rate_[node]);
-    flow_.finish(batch);
+    flow_.pass.finish(batch);
   }
 
  private:

@@ -21,14 +21,14 @@ struct RadialLine {
     return view_or_zero(sigma)[batch][first + i];
   }
 
-  /// Calls put(node, the matrix's product with value_at(i)).
-  void multiply(const auto& value_at, const auto& put) const {
-    std::array<Values, most_nodes> values;
-    for (int j = 0; j < n; ++j) values[j] = value_at(j);
+  /// Writes the matrix's product with the fluxes flux_at(i).
+  void write_source(const auto& flux_at, Field& source) const {
+    std::array<Values, most_nodes> fluxes;
+    for (int j = 0; j < n; ++j) fluxes[j] = flux_at(j);
     for (int i = 0; i < n; ++i) {
       Values sum = {};
-      for (int j = 0; j < n; ++j) add_to_node(sum.data(), 1, 0, matrix[i][j], values[j]);
-      put(first + i, sum);
+      for (int j = 0; j < n; ++j) add_to_node(sum.data(), 1, 0, matrix[i][j], fluxes[j]);
+      write_node(source[batch], nodes, first + i, sum);
     }
   }
 
@@ -41,8 +41,8 @@ struct RadialLine {
 
 }  // namespace
 
-RadialFlux::RadialFlux(const Space& space, const GasParameters<double>& gas)
-    : gas_(gas), source_(space, component_count(space.dimension())) {}
+RadialFlux::RadialFlux(const Case& setup, const Space& space)
+    : gas_(coefficients_of(setup).gas), source_(space, component_count(space.dimension())) {}
 
 void RadialFlux::for_each_radial_line(const auto& visit) const {
   const Space& space = source_.space();
@@ -65,67 +65,56 @@ void RadialFlux::for_each_radial_line(const auto& visit) const {
   visit_all(RadialLine<2>{space.basis().size(), space.nodes_per_cell()});
 }
 
-const Field& RadialFlux::source(const Snapshot& flow) {
+void RadialFlux::apply(Stage& stage) {
   const ScopedPhase phase(Phase::hyperbolic);
+  const Snapshot& flow = stage.flow;
   const Gas<Pack> gas = broadcast(gas_);
   for_each_radial_line([&]<int Dim>(const RadialLine<Dim>& line) {
-    line.multiply(
-        [&](int i) {
-          return FlowPoint<Pack, Dim>(line.read(*flow.state, i), gas)
-              .carried_flux(0, line.read_sigma(flow.sigma_in_flux(), i));
-        },
-        [&](Index node, const auto& sum) {
-          write_node(source_[line.batch], line.nodes, node, sum);
-        });
+    const auto flux_at = [&](int i) {
+      return FlowPoint<Pack, Dim>(line.read(*flow.state, i), gas)
+          .carried_flux(0, line.read_sigma(flow.sigma_in_flux(), i));
+    };
+    line.write_source(flux_at, source_);
   });
-  return source_;
+  stage.pass.add_source(source_);
 }
 
-void RadialFlux::add_tangent(const Snapshot& flow, const HyperbolicTangent& tangent,
-                             const Update& update) const {
+void RadialFlux::tangent(const Snapshot& flow, StageTangent& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  const Gas<Dual<Pack>> gas = broadcast(gas_, tangent.gas);
+  const Tangent& change = stage.change;
+  const Gas<Dual<Pack>> gas = broadcast(gas_, change.gas());
   for_each_radial_line([&]<int Dim>(const RadialLine<Dim>& line) {
-    line.multiply(
-        [&](int i) {
-          const FlowPoint<Dual<Pack>, Dim> point(
-              with_tangents(line.read(*flow.state, i), line.read(*tangent.state, i)), gas);
-          return tangents_of(point.carried_flux(
-              0, {line.read_sigma(flow.sigma_in_flux(), i), line.read_sigma(tangent.sigma, i)}));
-        },
-        [&](Index node, const auto& sum) {
-          add_to_node((*update.result)[line.batch], line.nodes, node, update.rate_weight, sum);
-        });
+    const auto flux_at = [&](int i) {
+      const FlowPoint<Dual<Pack>, Dim> point(
+          with_tangents(line.read(*flow.state, i), line.read(change.state, i)), gas);
+      return tangents_of(point.carried_flux(
+          0, {line.read_sigma(flow.sigma_in_flux(), i), line.read_sigma(change.sigma, i)}));
+    };
+    line.write_source(flux_at, source_);
   });
+  stage.pass.add_source(source_);
 }
 
-GasParameters<double> RadialFlux::add_adjoint(const Snapshot& flow, const Field& adjoint,
-                                              const Update& update, Field* by_sigma) const {
+void RadialFlux::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  const Space& space = source_.space();
-  const std::vector<double>& weights = space.basis().weights;
   const Gas<Pack> gas = broadcast(gas_);
-  GasParameters<Pack> by_gas = {};
   for_each_radial_line([&]<int Dim>(const RadialLine<Dim>& line) {
+    std::array<Conserved<Pack, Dim>, RadialLine<Dim>::most_nodes> by_source;
+    for (int i = 0; i < line.n; ++i)
+      by_source[i] = stage.by_rate<component_count(Dim)>(line.batch, line.first + i);
     for (int j = 0; j < line.n; ++j) {
       Conserved<Pack, Dim> by_flux = {};
       for (int i = 0; i < line.n; ++i)
-        add_to_node(by_flux.data(), 1, 0, weights[i] / weights[j] * line.matrix[i][j],
-                    line.read(adjoint, i));
+        add_to_node(by_flux.data(), 1, 0, line.matrix[i][j], by_source[i]);
       const FlowPoint<Pack, Dim> point(line.read(*flow.state, j), gas);
       PointAdjoint<Pack, Dim> by(point, gas);
-      const Pack by_push =
+      const Pack by_sigma =
           by.add_carried_flux(0, line.read_sigma(flow.sigma_in_flux(), j), by_flux);
-      const int node = line.first + j;
-      add_to_node((*update.result)[line.batch], line.nodes, node, update.rate_weight, by.close());
-      const Pack mass = space.node_weights()[node] * space.relative_mass(line.batch);
-      if (by_sigma != nullptr) (*by_sigma)[line.batch][node] += mass * by_push;
-      add_to_node(by_gas.data(), 1, 0, space.unit_mass() * mass, by.gas);
+      stage.sums.add_to_sigma(line.batch, line.first + j, by_sigma);
+      stage.sums.add_to_state(line.batch, line.first + j, by.close());
+      stage.sums.add_to_gas(by.gas);
     }
   });
-  GasParameters<double> totals = {};
-  std::ranges::transform(by_gas, totals.begin(), sum_of_lanes);
-  return totals;
 }
 
 }  // namespace igrad

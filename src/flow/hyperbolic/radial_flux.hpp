@@ -1,22 +1,20 @@
 #pragma once
 
-#include "flow/hyperbolic/hyperbolic.hpp"
+#include "flow/term.hpp"
 
 namespace igrad {
 
-/// What a symmetry adds to the plane rate, and its derivatives:  dF/dr - (1 / A) d(A F)/dr,  for
-/// the area A and the carried flux F. The face terms are those of the plane.
-class RadialFlux {
+/// What a symmetry adds to the rate of a plane flow:  dF/dr - (1 / A) d(A F)/dr,  for the area A
+/// and the flux F without the pressure's push. The face terms are those of the plane flow.
+class RadialFlux : public Term {
  public:
-  RadialFlux(const Space& space, const GasParameters<double>& gas);
+  RadialFlux(const Case& setup, const Space& space);
 
-  /// Valid until the next call.
-  const Field& source(const Snapshot& flow);
-  void add_tangent(const Snapshot& flow, const HyperbolicTangent& tangent,
-                   const Update& update) const;
-  /// Adds its part to the results of apply_hyperbolic_adjoint(), and returns as that does.
-  GasParameters<double> add_adjoint(const Snapshot& flow, const Field& adjoint,
-                                    const Update& update, Field* by_sigma) const;
+  void apply(Stage& stage) override;
+  void tangent(const Snapshot& flow, StageTangent& stage) override;
+  void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+  /// The source, and the radii that the Space keeps.
+  static TermMemory memory(const Case& setup) { return {state_bytes(setup) + scalar_bytes(setup)}; }
 
  private:
   void for_each_radial_line(const auto& visit) const;

@@ -11,7 +11,7 @@ namespace igrad {
 struct IgrSource {
   const SipOperator& sip;
   const Field& state;
-  double alpha;  ///< The operator's is igr.filter times this.
+  double alpha;  ///< The operator's own alpha is igr.filter times this one.
   bool lifted;
   bool only_compression;
   const Pack* walls = nullptr;  ///< As in DerivativeKind.
@@ -23,19 +23,13 @@ struct IgrSource {
 
   /// The derivative of b along a tangent of the state.
   void tangent(const Field& direction, Field& b) const;
-  /// The sensitivity equation's right-hand side, in the form that needs first derivatives only.
-  void continuous_tangent(const Field& sigma, const Field& direction, Field& b) const;
 
-  /// The components that the two below need in `fluxes`, which is scratch.
-  static int flux_components(int dimension, bool continuous, bool only_compression = false) {
-    return only_compression ? 1 : dimension * (continuous ? dimension + 1 : dimension);
-  }
-
-  /// Adds weight times the L2 gradient of  pi . b  by the state.
+  /// Adds weight times the L2 gradient of  pi . b  by the state. `fluxes` is scratch.
   void add_adjoint(const Field& pi, double weight, Field& fluxes, Field& adjoint) const;
-  /// Adds weight times the nonlocal source of the continuous adjoint equation.
-  void add_continuous_adjoint(const Field& sigma, const Field& pi, double weight, Field& fluxes,
-                              Field& adjoint) const;
+  /// The number of components that add_adjoint() needs in `fluxes`.
+  [[nodiscard]] int flux_components() const {
+    return only_compression ? 1 : sip.space().dimension() * sip.space().dimension();
+  }
 
  private:
   void evaluate_compression(Field& b) const;

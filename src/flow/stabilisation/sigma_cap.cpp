@@ -40,10 +40,11 @@ void for_each_capped_node(const Snapshot& flow, const GasParameters<double>& gas
 
 }  // namespace
 
-double SigmaCap::apply(Snapshot& flow, double crossing_limit) {
+void SigmaCap::apply(Stage& stage) {
   const ScopedPhase phase(Phase::sigma_cap);
-  flow.capped_sigma = flow.sigma;  // Until the cap acts, which most flows never make it do.
-  flow.crossing_limit = crossing_limit;
+  Snapshot& flow = stage.flow;
+  // In most flows the cap never acts, so sigma is copied only when it first does.
+  flow.capped_sigma = flow.sigma;
   const Space& space = capped_.space();
   const int nodes = space.nodes_per_cell();
   const Gas<Pack> gas = broadcast(gas_);
@@ -68,40 +69,36 @@ double SigmaCap::apply(Snapshot& flow, double crossing_limit) {
       }
     }
   });
-  return sum_of_lanes(count);
+  stage.interventions.capped_nodes += std::llround(sum_of_lanes(count));
 }
 
-void SigmaCap::tangent(const Snapshot& flow, const Field& state_tangent, const Field& sigma_tangent,
-                       const GasParameters<double>& gas_tangent, Field& result) const {
-  result.copy_from(sigma_tangent);
+void SigmaCap::tangent(const Snapshot& flow, StageTangent& stage) {
+  if (!flow.is_capped()) return;
+  Tangent& change = stage.change;
+  Field& result = stage.scratch.field("scalar", 1);
+  result.copy_from(*std::exchange(change.sigma, &result));
   const int nodes = result.space().nodes_per_cell();
   const auto push_forward = [&](int batch, int node, auto lanes, const auto& by_state,
                                 Pack by_sigma, const GasParameters<Pack>& by_gas) {
     Pack sum = by_sigma * result[batch][node];
     for (int c = 0; c < std::ssize(by_state); ++c)
-      sum += by_state[c] * state_tangent[batch][c * nodes + node];
-    for (std::size_t i = 0; i < by_gas.size(); ++i) sum += by_gas[i] * gas_tangent[i];
+      sum += by_state[c] * change.state[batch][c * nodes + node];
+    for (std::size_t i = 0; i < by_gas.size(); ++i) sum += by_gas[i] * change.gas()[i];
     result[batch][node] = lanes ? sum : result[batch][node];
   };
   for_each_capped_node(flow, gas_, push_forward);
 }
 
-GasParameters<double> SigmaCap::adjoint(const Snapshot& flow, Field& by_sigma, double weight,
-                                        Field& adjoint) const {
-  const Space& space = adjoint.space();
-  GasParameters<double> totals = {};
-  const auto pull_back = [&](int batch, int node, auto lanes, const auto& by_state, Pack slope,
+void SigmaCap::adjoint(const Snapshot& flow, StageAdjoint& stage) {
+  if (!flow.is_capped()) return;
+  const auto pull_back = [&](int batch, int node, auto lanes, const auto& by_state, Pack by_sigma,
                              const GasParameters<Pack>& by_gas) {
-    Pack& entry = by_sigma[batch][node];
-    const Pack seed = lanes ? entry : Pack{};
-    entry = lanes ? slope * entry : entry;
-    const double mass = space.geometry(batch).volume * space.node_weights()[node];
-    add_to_node(adjoint[batch], space.nodes_per_cell(), node, weight / mass * seed, by_state);
-    for (std::size_t i = 0; i < by_gas.size(); ++i)
-      totals[i] += space.unit_mass() * sum_of_lanes(seed * by_gas[i]);
+    const Pack seed = stage.sums.take_from_sigma(batch, node, lanes);
+    stage.sums.add_to_sigma(batch, node, seed * by_sigma);
+    stage.sums.add_to_state(batch, node, scaled(seed, by_state));
+    stage.sums.add_to_gas(scaled(seed, by_gas));
   };
   for_each_capped_node(flow, gas_, pull_back);
-  return totals;
 }
 
 }  // namespace igrad

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "physics/gas.hpp"
+#include "flow/term.hpp"
 #include "physics/stabilisation.hpp"
-#include "state/snapshot.hpp"
 
 namespace igrad {
 
@@ -17,24 +16,18 @@ SpeedLimit<Dim> speed_limit_of(const Snapshot& flow) {
   return limit;
 }
 
-/// Clips sigma so that the robust scheme's wave speed stays within what the step allows. Without
-/// that, steps collapse ahead of a shock in cold gas. Derivatives hold the step fixed.
-class SigmaCap {
+/// Clips sigma so that the wave speed, which includes sigma, stays within what the step allows.
+/// Otherwise steps collapse ahead of a shock in cold gas. Derivatives hold the step fixed.
+class SigmaCap : public Term {
  public:
-  SigmaCap(const Space& space, const GasParameters<double>& gas) : gas_(gas), capped_(space, 1) {}
+  SigmaCap(const Case& setup, const Space& space)
+      : gas_(coefficients_of(setup).gas), capped_(space, 1) {}
 
-  /// Gives the flow its capped sigma, valid until the next call. Returns this rank's count of
-  /// nodes at which it differs from sigma.
-  double apply(Snapshot& flow, double crossing_limit);
-
-  void tangent(const Snapshot& flow, const Field& state_tangent, const Field& sigma_tangent,
-               const GasParameters<double>& gas_tangent, Field& result) const;
-
-  /// Turns a right-hand side for the elliptic solver from the derivative by the capped sigma into
-  /// that by sigma, and adds weight times the rest to the adjoint. Returns this rank's share of
-  /// the derivatives by the gas.
-  GasParameters<double> adjoint(const Snapshot& flow, Field& by_sigma, double weight,
-                                Field& adjoint) const;
+  /// The flow's capped sigma is valid until the next call.
+  void apply(Stage& stage) override;
+  void tangent(const Snapshot& flow, StageTangent& stage) override;
+  void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+  static TermMemory memory(const Case& setup) { return {scalar_bytes(setup)}; }
 
  private:
   GasParameters<double> gas_;

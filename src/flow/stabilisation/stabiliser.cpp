@@ -16,7 +16,7 @@
 namespace igrad {
 namespace {
 
-/// Nothing for the many batches that touch no corner.
+/// A batch's corner damping, or nothing if the batch touches no corner, as most do not.
 template <int Dim>
 std::optional<CornerDamping<Dim>> corner_damping_for(const Stabiliser::Tables& tables, int batch,
                                                      double duration,
@@ -25,7 +25,7 @@ std::optional<CornerDamping<Dim>> corner_damping_for(const Stabiliser::Tables& t
   return CornerDamping<Dim>(tables, batch, duration, mean.q);
 }
 
-/// Nothing for the many batches that are above the floors.
+/// A batch's floor, or nothing if all of its nodes are above the floors, as is usual.
 template <class S>
 std::optional<Floor<S::dimension>> floor_for(const Stabiliser::Tables& tables, int batch,
                                              const FlowPoint<Pack, S::dimension>& mean,
@@ -44,8 +44,8 @@ std::optional<Floor<S::dimension>> floor_for(const Stabiliser::Tables& tables, i
 }
 
 template <class S>
-[[gnu::noinline]] void stabilise(const Stabiliser::Tables& tables, int batch, double duration,
-                                 Pack* values, Stabiliser::Tally& tally) {
+[[gnu::noinline]] void stabilise_batch(const Stabiliser::Tables& tables, int batch, double duration,
+                                       Pack* values, Stabiliser::Tally& tally) {
   constexpr int dim = S::dimension;
   const Gas<Pack> gas = broadcast(tables.gas);
   const auto require = [&](const FlowPoint<Pack, dim>& point) {
@@ -84,7 +84,7 @@ struct Retraced {
     if (floor && !any_lane(floor->acts() > 0)) floor.reset();
   }
 
-  /// What the floor is given.
+  /// The values that the floor was applied to.
   [[nodiscard]] const Pack* before_floor() const {
     return (body.is_weighted() ? restored : damped).data();
   }
@@ -146,9 +146,10 @@ FloorShares floor_shares_of(const Case& setup) {
   return shares;
 }
 
-/// Of the slope and of the higher modes, in units of (|u| + c) over the nodes' spacing. A lone
-/// corner needs a high rate to keep the flow attached. Along a staircase that rate would thicken
-/// the slow layer on the wall until it rolls up, which a little damping of the slope prevents.
+/// The rates at which a cell's slope and its higher modes are damped, in units of (|u| + c) over
+/// the nodes' spacing. A lone corner needs a high rate to keep the flow attached. Along a staircase
+/// that rate would thicken the slow layer on the wall until it rolls up, which a little damping of
+/// the slope prevents.
 std::array<double, 2> damping_rates_at(ConvexEdge edge) {
   if (edge == ConvexEdge::lone) return {0, 4};
   if (edge == ConvexEdge::stair) return {0.04, 0.4};
@@ -187,43 +188,68 @@ void Stabiliser::find_convex_corners() {
   }
 }
 
-void Stabiliser::apply(Field& state, int batch, double duration, Tally& tally) const {
-  dispatch(state.space(), [&]<class S>(S /*shape*/) {
-    stabilise<S>(tables_, batch, duration, state[batch], tally);
+void Stabiliser::apply(Stage& stage) {
+  stage.pass.after_batch.emplace_back([this, &stage](int batch) {
+    Tally tally;
+    stabilise(*stage.pass.update.result, batch, stage.pass.update.rate_weight, tally);
+    stage.interventions.floored_cells += static_cast<std::int64_t>(tally.floored_cells);
+    stage.is_admissible = stage.is_admissible && tally.is_admissible;
   });
 }
 
-Stabiliser::Tally Stabiliser::apply(Field& state, double duration) const {
+void Stabiliser::tangent(const Snapshot& flow, StageTangent& stage) {
+  stage.pass.after_batch.emplace_back([this, &flow, &stage](int batch) {
+    const Update& update = stage.pass.update;
+    push_forward(*flow.unstabilised, batch, update.rate_weight, stage.change.gas(), *update.result);
+  });
+}
+
+void Stabiliser::adjoint(const Snapshot& flow, StageAdjoint& stage) {
+  // The sums are derivatives of the rate, and the stage's result is the rate times the duration.
+  const double duration = stage.update.rate_weight;
+  stage.sums.add_to_gas(pull_back(*flow.unstabilised, duration, *stage.adjoint), 1 / duration);
+}
+
+void Stabiliser::stabilise(Field& state, int batch, double duration, Tally& tally) const {
+  dispatch(state.space(), [&]<class S>(S /*shape*/) {
+    stabilise_batch<S>(tables_, batch, duration, state[batch], tally);
+  });
+}
+
+Stabiliser::Tally Stabiliser::stabilise(Field& state, double duration) const {
   Tally tally;
   for (int batch = 0; batch < state.space().batch_count(); ++batch)
-    apply(state, batch, duration, tally);
+    stabilise(state, batch, duration, tally);
   return tally;
 }
 
-void Stabiliser::tangent(const Field& before, double duration,
-                         const GasParameters<double>& gas_tangent, Field& tangent) const {
-  const ScopedPhase phase(Phase::linearisation);
-  const Space& space = before.space();
-  dispatch(space, [&]<class S>(S /*shape*/) {
-    for (int batch = 0; batch < space.batch_count(); ++batch) {
-      Retraced<S> primal(tables_, batch, duration, before[batch]);
-      const Pack* damped = primal.damped.data();
-      const auto mean = primal.body.of(tangent[batch]);
-      if (primal.corner)
-        primal.corner->tangent(primal.before_damping, mean, gas_tangent, tangent[batch]);
-      primal.damping.tangent(primal.before_damping, damped, mean, gas_tangent, tangent[batch]);
-      primal.body.restore(mean, tangent[batch]);
-      if (primal.floor)
-        primal.floor->tangent(primal.before_floor(), mean, gas_tangent, tangent[batch]);
-    }
+void Stabiliser::push_forward(const Field& before, int batch, double duration,
+                              const GasParameters<double>& gas_tangent, Field& tangent) const {
+  dispatch(before.space(), [&]<class S>(S /*shape*/) {
+    Retraced<S> primal(tables_, batch, duration, before[batch]);
+    const Pack* damped = primal.damped.data();
+    const auto mean = primal.body.of(tangent[batch]);
+    if (primal.corner)
+      primal.corner->tangent(primal.before_damping, mean, gas_tangent, tangent[batch]);
+    primal.damping.tangent(primal.before_damping, damped, mean, gas_tangent, tangent[batch]);
+    primal.body.restore(mean, tangent[batch]);
+    if (primal.floor)
+      primal.floor->tangent(primal.before_floor(), mean, gas_tangent, tangent[batch]);
   });
 }
 
-GasParameters<double> Stabiliser::adjoint(const Field& before, double duration,
+void Stabiliser::push_forward(const Field& before, double duration,
+                              const GasParameters<double>& gas_tangent, Field& tangent) const {
+  const ScopedPhase phase(Phase::linearisation);
+  for (int batch = 0; batch < before.space().batch_count(); ++batch)
+    push_forward(before, batch, duration, gas_tangent, tangent);
+}
+
+GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration,
                                           Field& adjoint) const {
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = before.space();
-  GasParameters<double> by_gas = {};
+  GasParameters<Pack> by_gas = {};
   dispatch(space, [&]<class S>(S /*shape*/) {
     for (int batch = 0; batch < space.batch_count(); ++batch) {
       Retraced<S> primal(tables_, batch, duration, before[batch]);
@@ -241,8 +267,7 @@ GasParameters<double> Stabiliser::adjoint(const Field& before, double duration,
       if (primal.corner) primal.corner->adjoint(primal.before_damping, values, sums);
       primal.body.spread(1, sums.mean, values);
       const Pack volume = space.unit_mass() * power(2, S::dimension) * space.relative_mass(batch);
-      for (std::size_t i = 0; i < by_gas.size(); ++i)
-        by_gas[i] += sum_of_lanes(volume * sums.gas[i]);
+      add_to_node(by_gas.data(), 1, 0, volume, sums.gas);
     }
   });
   return by_gas;

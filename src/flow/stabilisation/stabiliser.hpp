@@ -2,26 +2,23 @@
 
 #include <vector>
 
-#include "case/case.hpp"
-#include "dg/field.hpp"
+#include "flow/term.hpp"
 #include "physics/stabilisation.hpp"
 
 namespace igrad {
 
-/// What the robust scheme does to each cell after a stage: it damps the cells at convex
-/// corners and the top mode everywhere, and then lifts density and heat to their floors. All of
-/// that keeps the cell's mean. Nothing communicates.
-///
-/// `duration` is how long the damping acts. With 0, only the floor does.
-class Stabiliser {
+/// Changes each cell after a stage: damps the cells at convex corners and the top mode everywhere,
+/// and then lifts density and heat to their floors. The cell's mean stays as it is, and nothing is
+/// communicated.
+class Stabiliser : public Term {
  public:
-  /// The floor holds at the nodes, and everywhere in cells whose values will be interpolated.
+  /// Which cells will be interpolated. The floors hold everywhere in those, and not only at nodes.
   enum class Interpolated { on_hanging_faces, below_finest_level };
 
-  /// This rank's.
+  /// What happened on this rank.
   struct Tally {
     double floored_cells = 0;
-    bool is_admissible = true;  ///< If not, a mean was lost, which nothing here can mend.
+    bool is_admissible = true;  ///< If not, a cell's mean is inadmissible, which no floor can mend.
   };
 
   /// What the work on a batch reads.
@@ -29,29 +26,39 @@ class Stabiliser {
     const Space* space;
     GasParameters<double> gas;
     FloorShares floor_shares;
-    std::vector<double> top_mode;         ///< Its values at the nodes of a line.
-    std::vector<double> top_coefficient;  ///< Takes a line's values to their multiple of it.
+    std::vector<double> top_mode;         ///< The highest Legendre polynomial at a line's nodes.
+    std::vector<double> top_coefficient;  ///< Takes a line's values to that mode's coefficient.
     Matrix to_control_points;
     std::vector<Pack> is_interpolated;  ///< 1 or 0, by batch.
-    /// By batch: its entry in corner_rates, or -1.
+    /// Each batch's index in corner_rates, or -1 if it touches no corner.
     std::vector<int> corner_numbers;
-    /// By the band of CornerDamping.
+    /// The rate of each of CornerDamping's bands of modes.
     std::vector<std::array<Pack, 6>> corner_rates = {};
   };
 
-  Stabiliser(const Case& setup, const Space& space, Interpolated interpolated);
+  Stabiliser(const Case& setup, const Space& space,
+             Interpolated interpolated = Interpolated::on_hanging_faces);
 
-  void apply(Field& state, int batch, double duration, Tally& tally) const;
-  Tally apply(Field& state, double duration) const;
+  void apply(Stage& stage) override;
+  void tangent(const Snapshot& flow, StageTangent& stage) override;
+  /// Changes stage.adjoint, which the other terms then read.
+  void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+  /// Snapshot::unstabilised.
+  static TermMemory memory(const Case& setup) { return {.adjoint = state_bytes(setup)}; }
 
-  /// These work in place; `before` is the state that apply() was given.
-  void tangent(const Field& before, double duration, const GasParameters<double>& gas_tangent,
-               Field& tangent) const;
+  // The same outside a stage, and in place. The damping acts for `duration`, so with 0 only the
+  // floors act. `before` is the state that stabilise() was given.
+  Tally stabilise(Field& state, double duration) const;
+  void push_forward(const Field& before, double duration, const GasParameters<double>& gas_tangent,
+                    Field& tangent) const;
   /// Returns this rank's share of the derivatives by the gas.
-  GasParameters<double> adjoint(const Field& before, double duration, Field& adjoint) const;
+  GasParameters<Pack> pull_back(const Field& before, double duration, Field& adjoint) const;
 
  private:
   void find_convex_corners();
+  void stabilise(Field& state, int batch, double duration, Tally& tally) const;
+  void push_forward(const Field& before, int batch, double duration,
+                    const GasParameters<double>& gas_tangent, Field& tangent) const;
 
   Tables tables_;
 };

@@ -70,10 +70,7 @@ Field AdmissibleSum::pull_back(Field& seeds, ParameterVector& gradient) const {
   for_each_node([&](int batch, int node, const Padded& state, const Padded& change) {
     const Padded seed = read_padded(seeds, batch, node);
     const auto product = [&](const auto& dual_state, const auto& dual_change, const auto& gas) {
-      const auto sum = add_safely(dual_state, dual_change, Gas<Dual<Pack>>{gas});
-      Dual<Pack> total = {};
-      for (std::size_t c = 0; c < sum.size(); ++c) total += sum[c] * seed[c];
-      return total;
+      return sum_of_products(add_safely(dual_state, dual_change, Gas<Dual<Pack>>{gas}), seed);
     };
     const auto [by_state, by_change, by_gas] =
         gradient_of(product, state, change, broadcast(gas_).parameters);

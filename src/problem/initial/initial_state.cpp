@@ -16,7 +16,7 @@ namespace {
 /// The axes along which the state's smooth variation is restored after smoothing. Nothing is
 /// restored in a state without jumps, where the user can only have meant to blur that variation.
 unsigned axes_to_restore(const Case& setup) {
-  if (!setup.is_revised_robust() || !setup.follows_initial_jumps()) return 0;
+  if (!setup.scheme.restores_initial_slopes || !setup.follows_initial_jumps()) return 0;
   const unsigned axes = InitialSlopes::sloping_axes(setup);
   return axes != 0 && has_initial_jump(setup) ? axes : 0;
 }

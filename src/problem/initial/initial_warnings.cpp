@@ -125,7 +125,7 @@ std::optional<std::string> totals_warning(const Case& setup, const Field& state)
     const double allowed = noticeable * truth.magnitude + 2 * truth.error +
                            most_in_solid(setup, excess) + 1e-10 * std::abs(initial.totals[c]);
     if (!(std::abs(error) > allowed)) continue;
-    const char* cure = setup.is_robust()
+    const char* cure = setup.scheme.smooths_initial_jumps
                            ? R"(set initial.smoothing = "h/2", which keeps the totals; )"
                            : R"(set igr.scheme = "robust", whose smoothing keeps the totals; )";
     return fmt::format(

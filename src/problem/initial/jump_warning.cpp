@@ -106,7 +106,8 @@ double change_between(const Node& a, const Node& b, const Gas<double>& gas) {
 
 std::optional<std::string> jump_warning(const Case& setup, const Space& space) {
   const auto& source = setup.initial_fields.source;
-  if (setup.is_robust() || (source && source->has_own_cells_only())) return std::nullopt;
+  if (setup.scheme.smooths_initial_jumps || (source && source->has_own_cells_only()))
+    return std::nullopt;
   const double width = setup.smoothing.value(setup.parameter_values);
   const double finest_edge = std::ldexp(setup.box.smallest_cell_width(), -setup.refine.levels);
   if (width >= least_width * finest_edge) return std::nullopt;

@@ -25,14 +25,13 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       has_any_over_gas_(std::ranges::any_of(integrals, &Integral::is_over_gas)),
       uses_traction_(std::ranges::any_of(
           integrals, [](const Integral& own) { return own.integrand.uses(Variable::traction); })),
-      probes_(setup, integrals, space),
+      sampled_(setup, integrals, space),
       windows_(setup, integrals, space),
       program_(integrands_of(integrals)),
       points_(space, setup.parameter_values),
       observations_(setup, those_with(integrals, &Integral::is_over_gas), space),
       variables_(space.nodes_per_cell(), coefficients_of(setup).gas),
-      outputs_(space, count_),
-      by_parameters_(setup.parameter_values.size()) {}
+      outputs_(space, count_) {}
 
 int Integrals::parts_to_keep(const std::vector<Integral>& integrals, int dimension) {
   return BatchPoints::parts_to_keep(Program(integrands_of(integrals)), dimension);
@@ -56,17 +55,17 @@ void Integrals::add_outputs(int batch, double weight, std::span<double> sums) {
 }
 
 void Integrals::add_values(const Snapshot& flow, double weight, std::span<double> sums) {
-  add_probed_values(flow, weight, sums);
+  add_local_values(flow, weight, sums);
   if (!has_any_over_gas_) return;
   const ScopedPhase phase(Phase::expressions);
   for (int batch = 0; batch < space_->batch_count(); ++batch)
     add_values_in(batch, flow, weight, sums);
 }
 
-void Integrals::add_probed_values(const Snapshot& flow, double weight, std::span<double> sums) {
+void Integrals::add_local_values(const Snapshot& flow, double weight, std::span<double> sums) {
   if (count_ == 0) return;
   const ScopedPhase phase(Phase::expressions);
-  probes_.add_values(flow, weight, sums);
+  sampled_.add_values(flow, weight, sums);
   windows_.add_values(flow, weight, sums);
 }
 
@@ -77,59 +76,47 @@ void Integrals::add_values_in(int batch, const Snapshot& flow, double weight,
   add_outputs(batch, weight, sums);
 }
 
-void Integrals::add_tangents(const Snapshot& flow, const Field& tangent,
-                             const ParameterVector& direction, double weight,
-                             std::span<double> sums, const Pack* traction_tangents) {
+void Integrals::add_tangents(const Snapshot& flow, const Tangent& change, double weight,
+                             std::span<double> sums) {
   if (count_ == 0) return;
   const ScopedPhase phase(Phase::expressions);
-  probes_.add_tangents(flow, tangent, traction_tangents, direction, weight, sums);
-  windows_.add_tangents(flow, tangent, direction, weight, sums);
+  sampled_.add_tangents(flow, change, weight, sums);
+  windows_.add_tangents(flow, change, weight, sums);
   if (!has_any_over_gas_) return;
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    program_.push_forward(points_of(flow, batch), direction.parameters,
+    program_.push_forward(points_of(flow, batch), change.direction.parameters,
                           variables_.tangents(nodes_in(*flow.state, batch),
-                                              nodes_in(tangent, batch), direction.coefficients.gas),
+                                              nodes_in(change.state, batch), change.gas()),
                           outputs_.addresses());
     add_outputs(batch, weight, sums);
   }
 }
 
 double Integrals::pull_back(const Snapshot& flow, std::span<const double> factors,
-                            double adjoint_weight, Field& adjoint, double gradient_weight,
-                            ParameterVector& gradient) {
+                            Accumulator& sums) {
   if (count_ == 0) return 0;
   const ScopedPhase phase(Phase::expressions);
-  double response =
-      probes_.pull_back(flow, factors, adjoint_weight, adjoint, gradient_weight, gradient);
-  response += windows_.pull_back(flow, factors, adjoint_weight, adjoint, gradient_weight, gradient);
+  double response = sampled_.pull_back(flow, factors, sums);
+  response += windows_.pull_back(flow, factors, sums);
   if (!has_any_over_gas_) return response;
   const int nodes = space_->nodes_per_cell();
-  GasParameters<Pack> by_gas = {};
-  std::fill(by_parameters_.begin(), by_parameters_.end(), 0.0);
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     for (int k = 0; k < count_; ++k) {
       for (int node = 0; node < nodes; ++node) {
         outputs_(k, node) = factors[k] * space_->volume(batch, node);
       }
     }
-    program_.pull_back(points_of(flow, batch), outputs_.inputs(), by_parameters_,
+    program_.pull_back(points_of(flow, batch), outputs_.inputs(), sums.by_parameters(),
                        variables_.gradients());
 
     Pack responses = {};
     for (int node = 0; node < nodes; ++node) {
-      const double mass =
-          space_->unit_mass() * space_->node_weights()[node] * space_->geometry(batch).volume;
       const Padded q = read_padded(*flow.state, batch, node);
-      const Padded by_state = variables_.pull_back(q, node, by_gas);
+      const Padded by_state = variables_.pull_back(q, node, sums);
       responses += response_to(q, by_state);
-      add_padded(adjoint, batch, node, adjoint_weight / mass, by_state);
+      sums.add_to_state(batch, node, by_state);
     }
     response += sum_of_lanes(space_->occupied(batch) > 0 ? responses : Pack{});
-  }
-  for (Pack& derivative : by_gas) derivative *= gradient_weight;
-  gradient.add_to_gas(by_gas);
-  for (std::size_t i = 0; i < by_parameters_.size(); ++i) {
-    gradient.parameters[i] += gradient_weight * by_parameters_[i];
   }
   return response;
 }

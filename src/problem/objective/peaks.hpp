@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "problem/objective/samples.hpp"
+#include "problem/objective/measurement_history.hpp"
 
 namespace igrad {
 
@@ -42,7 +42,7 @@ struct Peaks {
   bool interpolates;
   std::vector<double> values;  ///< The largest samples.
   std::vector<double> steps;   ///< After which they were first taken.
-  Samples samples;             ///< All of them, if it interpolates.
+  MeasurementHistory samples;  ///< All of them, if it interpolates.
 };
 
 }  // namespace igrad

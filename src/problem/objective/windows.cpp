@@ -83,13 +83,12 @@ void Windows::add_values(const Snapshot& flow, double weight, std::span<double> 
   }
 }
 
-void Windows::add_tangents(const Snapshot& flow, const Field& tangent,
-                           const ParameterVector& direction, double weight,
+void Windows::add_tangents(const Snapshot& flow, const Tangent& change, double weight,
                            std::span<double> sums) {
   const std::vector<double> means = means_of_state(*flow.state);
   const std::vector<double> changes = means_of([&](int batch) {
-    return variables_.tangents(nodes_in(*flow.state, batch), nodes_in(tangent, batch),
-                               direction.coefficients.gas);
+    return variables_.tangents(nodes_in(*flow.state, batch), nodes_in(change.state, batch),
+                               change.gas());
   });
   for (std::size_t window = 0; is_first_rank_ && window < windows_.size(); ++window) {
     VariableArrays<const double> own = one_each(&changes[window * variable_count]);
@@ -97,21 +96,21 @@ void Windows::add_tangents(const Snapshot& flow, const Field& tangent,
       if (!is_state(static_cast<Variable>(i))) own[i] = nullptr;
     }
     for (auto& [integral, program] : windows_[window].members) {
-      double change = 0;
-      program.push_forward(point_of(window, means, flow.time), direction.parameters, own,
-                           std::array{&change});
-      sums[integral] += weight * change;
+      double tangent = 0;
+      program.push_forward(point_of(window, means, flow.time), change.direction.parameters, own,
+                           std::array{&tangent});
+      sums[integral] += weight * tangent;
     }
   }
 }
 
 double Windows::pull_back(const Snapshot& flow, std::span<const double> factors,
-                          double adjoint_weight, Field& adjoint, double gradient_weight,
-                          ParameterVector& gradient) {
+                          Accumulator& sums) {
   const std::vector<double> means = means_of_state(*flow.state);
   const VariableArrays<double> by_nodes = variables_.gradients();
-  std::vector<double> by_parameters(parameters_.size());
-  GasParameters<Pack> by_gas = {};
+  // Every rank evaluates the integrands, but their derivatives by the parameters count only once.
+  const std::span<double> by_parameters =
+      is_first_rank_ ? sums.by_parameters() : std::span<double>();
   double response = 0;
   for (std::size_t window = 0; window < windows_.size(); ++window) {
     std::array<double, variable_count> by_means = {};
@@ -131,17 +130,12 @@ double Windows::pull_back(const Snapshot& flow, std::span<const double> factors,
             reinterpret_cast<Pack*>(by_nodes[i])[node] = by_means[i] * weights[node];
         }
         const Padded q = read_padded(*flow.state, batch, node);
-        const Padded by_state = variables_.pull_back(q, node, by_gas);
+        const Padded by_state = variables_.pull_back(q, node, sums);
         response += sum_of_lanes(response_to(q, by_state));
-        add_padded(adjoint, batch, node, adjoint_weight / max_of_lanes(space_->mass(batch, node)),
-                   by_state);
+        sums.add_to_state(batch, node, by_state);
       }
     }
   }
-  for (Pack& derivative : by_gas) derivative *= gradient_weight;
-  gradient.add_to_gas(by_gas);
-  for (std::size_t i = 0; is_first_rank_ && i < by_parameters.size(); ++i)
-    gradient.parameters[i] += gradient_weight * by_parameters[i];
   return response;
 }
 

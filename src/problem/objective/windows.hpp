@@ -8,18 +8,17 @@
 
 namespace igrad {
 
-/// Those of some integrals that are at a point with a width. Each variable of the integrand is its
-/// mean under the point's window. The calls are those of Integrals, and are collective; the first
-/// rank holds the whole of each value.
+/// The measurements at a point that have a width. Each variable of the integrand is replaced by its
+/// mean under the point's window. The methods do what those of Integrals do, and are collective.
+/// The first rank holds the whole of each value.
 class Windows {
  public:
   Windows(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
 
   void add_values(const Snapshot& flow, double weight, std::span<double> sums);
-  void add_tangents(const Snapshot& flow, const Field& tangent, const ParameterVector& direction,
-                    double weight, std::span<double> sums);
-  double pull_back(const Snapshot& flow, std::span<const double> factors, double adjoint_weight,
-                   Field& adjoint, double gradient_weight, ParameterVector& gradient);
+  void add_tangents(const Snapshot& flow, const Tangent& change, double weight,
+                    std::span<double> sums);
+  double pull_back(const Snapshot& flow, std::span<const double> factors, Accumulator& sums);
 
  private:
   struct Member {
@@ -34,7 +33,7 @@ class Windows {
     std::vector<Member> members = {};
   };
 
-  /// By window and Variable, of the rows that values_in(batch) gives.
+  /// The means of the rows that values_in(batch) gives, by window and then by Variable.
   std::vector<double> means_of(const auto& values_in) const;
   std::vector<double> means_of_state(const Field& state);
   [[nodiscard]] Points point_of(std::size_t window, std::span<const double> means,

@@ -49,15 +49,16 @@ double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter)
   }
   const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
   const Field state = initial_state(sample, space);
-  const double limit = stability_limit(Scheme::named(setup.time.scheme), setup.degree);
-  const Snapshot start{0, &state};
+  const double limit = stability_limit(RungeKutta::named(setup.time.scheme), setup.degree);
+  // Sigma does not limit the first step, and a coarser mesh may miss a part of the boundary.
+  std::vector<TermKind> kinds = term_kinds_of(sample);
+  std::erase_if(kinds, [&](const TermKind& kind) {
+    return kind.goal < (refinement == 1 ? Goal::tractions : Goal::rate);
+  });
+  const StepLimit of_terms = TermList(kinds, sample, space).step_limit({0, &state});
   const StateStatistics statistics =
-      statistics_of(state, coefficients_of(sample).gas,
-                    sample.box.has_boundary() && refinement == 1
-                        ? BoundaryFlux(sample, space).crossing_rate(start)
-                        : 0);
-  const double stiffness =
-      sample.forcing.empty() ? 0 : max_over_ranks(comm, Forcing(sample, space).stiffness(start));
+      statistics_of(state, coefficients_of(sample).gas, of_terms.crossing_rate);
+  const double stiffness = max_over_ranks(comm, of_terms.stiffness);
   // On a coarser mesh, a steep gradient would be mistaken for a discontinuity.
   if (refinement == 1) warn_of_resolution(sample, state, SignalScales(sample), false, reporter);
   if (sample.objective) {

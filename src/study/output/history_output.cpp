@@ -12,7 +12,7 @@ std::vector<std::string> history_columns(const Case& setup) {
   for (int axis = 0; axis < setup.box.dimension; ++axis)
     columns.push_back(std::string("momentum_") + "xyz"[axis]);
   columns.insert(columns.end(), {"energy", "min_density", "min_pressure", "iterations", "cells"});
-  if (setup.is_robust())
+  if (setup.scheme.stabilises)
     columns.insert(columns.end(), {"floored_cells", "capped_nodes", "halvings"});
   return columns;
 }
@@ -53,7 +53,7 @@ class HistoryOutput : public Observer {
     row_.insert(row_.end(),
                 {statistics.totals.back(), statistics.least_density, statistics.least_pressure,
                  added(0), static_cast<double>(flow.state().space().mesh().global_cell_count())});
-    if (flow.setup().is_robust()) row_.insert(row_.end(), {added(1), added(2), added(3)});
+    if (flow.setup().scheme.stabilises) row_.insert(row_.end(), {added(1), added(2), added(3)});
     file_.append(flow.step(), row_);
   }
 

@@ -8,6 +8,7 @@
 #include "base/parallel.hpp"
 #include "case/differentiable.hpp"
 #include "dg/kernels/shape.hpp"
+#include "flow/continuous/continuous_terms.hpp"
 #include "io/result_folder.hpp"
 #include "problem/mesh_limits.hpp"
 #include "study/resources/checkpoint_budget.hpp"
@@ -15,32 +16,6 @@
 
 namespace igrad {
 namespace {
-
-void require_method(const Case& setup, Method method) {
-  if (method == Method::discrete || setup.is_papers_problem()) return;
-  if (setup.box.has_boundary()) {
-    fail(ErrorKind::bad_input,
-         "{}: the continuous method is for periodic boxes, and does not apply with [boundary], "
-         "mesh.solid or mesh.symmetry. Use --method discrete, which is exact",
-         setup.file_name);
-  }
-  if (!setup.is_robust() && setup.filter != 1) {
-    fail(ErrorKind::bad_input,
-         "{}: the continuous method solves the paper's equations, whose filter is 1. Use --method "
-         "discrete, which is exact",
-         setup.where("igr.filter"));
-  }
-  if (!setup.is_robust()) {
-    fail(ErrorKind::bad_input,
-         "{}: the continuous method does not apply to values at points, or to peaks. Use --method "
-         "discrete, which is exact",
-         setup.file_name);
-  }
-  fail(ErrorKind::bad_input,
-       "{}: the continuous method solves the paper's equations, and does not apply to the robust "
-       "scheme. Use --method discrete, which is exact",
-       setup.where("igr.scheme"));
-}
 
 bool shapes_initial_state(const Case& setup, int parameter) {
   const auto uses = [&](const Expression& expression) {

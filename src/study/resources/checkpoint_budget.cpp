@@ -51,7 +51,7 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
   const std::optional<std::filesystem::path>& directory = setup.checkpoint.directory;
   const double disk = directory ? default_share * available_disk_bytes(comm, *directory) : 0;
   const double step_seconds = footprint.padded_nodes *
-                              Scheme::named(setup.time.scheme).stage_count() /
+                              RungeKutta::named(setup.time.scheme).stage_count() /
                               node_stages_per_second;
   SweepPlan plan = plan_sweep(
       {.steps = steps,

@@ -6,7 +6,6 @@
 #include "base/parallel.hpp"
 #include "dg/layout/batching.hpp"
 #include "elliptic/guess.hpp"
-#include "elliptic/seam_modes.hpp"
 #include "mesh/brick.hpp"
 #include "physics/layout.hpp"
 #include "state/coefficients.hpp"
@@ -42,40 +41,38 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   cells = padded_cells.value_or(cells);
   padded_nodes = cells * std::pow(setup.degree + 1, dimension);
 
-  const Scheme scheme = Scheme::named(setup.time.scheme);
+  const RungeKutta scheme = RungeKutta::named(setup.time.scheme);
   const std::vector<int> buffers = scheme.buffers();
   const double state = 8 * component_count(dimension) * padded_nodes;
-  const double scalar = coefficients_of(setup).alpha > 0 ? 8 * padded_nodes : 0;
+  const double scalar = has_sigma(setup) ? 8 * padded_nodes : 0;
   const double stepping = state * (1 + *std::max_element(buffers.begin(), buffers.end()));
   const double guesses = scheme.stage_count() * scalar * (1 + Guess::configured_order() / 2.0);
-  const double coarse_space = 120 * std::pow(3, dimension) * cells;
-  const double seams = 14.0 * seam_mode_count(dimension, setup.degree + 1) * cells;
-  const double solver = scalar > 0 ? 5 * scalar + coarse_space + seams : 0;
+  TermMemory terms;
+  for (const TermKind& kind : term_kinds_of(setup)) {
+    terms.flow += cells * kind.memory(setup).flow;
+    terms.adjoint += cells * kind.memory(setup).adjoint;
+  }
   const ObjectiveSettings objective = setup.objective.value_or(ObjectiveSettings());
-  const double steady_parts = 8 * padded_nodes *
-                              (BatchPoints::parts_to_keep(Program(setup.forcing), dimension) +
-                               Integrals::parts_to_keep(objective.running, dimension) +
-                               Integrals::parts_to_keep(objective.peak, dimension));
+  const double equations = terms.flow + 300 * cells +
+                           8 * padded_nodes *
+                               (Integrals::parts_to_keep(objective.running, dimension) +
+                                Integrals::parts_to_keep(objective.peak, dimension));
   const double output = state;
+  const double trial_step = setup.may_halve_steps() ? state : 0;
 
-  const double robust = setup.is_robust() ? state : 0;
-  const bool may_halve = !setup.time.steps && (setup.is_robust() || setup.is_driven());
-  const double stabilising = (may_halve ? state : 0) + (setup.is_robust() ? scalar : 0);
-
-  const double radial = setup.box.radial_power > 0 ? state + 8 * padded_nodes + scalar : 0;
-  flow = stepping + radial + stabilising + guesses + solver + steady_parts + output + 300 * cells +
-         ranks * replicated_bytes(setup.box);
+  flow = stepping + trial_step + guesses + equations + output + ranks * replicated_bytes(setup.box);
   slot = state + guesses;
   // Writing a restart file sets one state aside.
   const double adjoints = 1 + static_cast<double>(objective.outputs.size());
-  adjoint = adjoints * (stepping + robust + guesses + (1 + dimension * dimension) * scalar) + slot;
+  adjoint = adjoints * (stepping + guesses + terms.adjoint) + slot;
   tangent = state + guesses;
   tape_entry = scheme.stage_count() * (state + scalar);
   if (setup.refine.is_dynamic()) {
-    // A tape keeps the equations of each mesh that it spans.
+    // A tape keeps the equations of each mesh that it spans, and a state from before each floor.
     const auto interval = regrid_interval(setup, stability_limit(scheme, setup.degree));
-    const double mesh = 300 * cells + ranks * forest_bytes(setup.box);
-    tape_entry += (solver + steady_parts + mesh + robust) / static_cast<double>(interval);
+    const double regrid = setup.scheme.stabilises ? state : 0;
+    tape_entry +=
+        (equations + regrid + ranks * forest_bytes(setup.box)) / static_cast<double>(interval);
   }
 }
 

@@ -98,7 +98,7 @@ Summary FirstSweep::summary_so_far() {
   summary.initial_totals = initial_totals_;
   summary.final_totals = totals_of(flow_);
   summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
-  if (flow_.setup().is_robust()) {
+  if (flow_.setup().scheme.stabilises) {
     summary.robust = {flow_.interventions().floored_cells, flow_.interventions().capped_nodes,
                       flow_.halvings()};
   }

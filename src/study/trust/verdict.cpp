@@ -18,7 +18,7 @@ std::string remedies_for_growth(const Case& setup) {
       "If a wake or a shear layer lies there, the flow is chaotic: measure earlier or upstream of "
       "it, or use a coarser mesh. If a shock lies there, try {}{} or a larger igr.alpha. `igrad "
       "verify` gives the slope over a wide step, which is still of use",
-      setup.is_robust() ? "" : R"(igr.scheme = "robust", )", shorter);
+      setup.scheme.stabilises ? "" : R"(igr.scheme = "robust", )", shorter);
 }
 
 }  // namespace

@@ -27,13 +27,15 @@ double precision_of(FlowStepper& flow) {
 
   // The rounding of the state counts too, since an integral may be 0, as in a gas at rest.
   Equations& equations = *flow.equations();
-  const Snapshot end = equations.boundary ? equations.between_steps(flow.snapshot())
-                                          : Snapshot{flow.time(), &flow.state()};
+  const Snapshot end = flow.setup().box.has_boundary()
+                           ? equations.terms.completed(flow.snapshot(), true)
+                           : Snapshot{flow.time(), &flow.state()};
   Field by_state = equations.make_state();
-  ParameterVector unused(flow.setup());
-  equations.terminal.pull_back(end, objective.by_terminal, 1, by_state, 0, unused);
-  equations.running.pull_back(end, objective.by_running, flow.time(), by_state, 0, unused);
-  equations.peak.pull_back(end, objective.by_peak, 1, by_state, 0, unused);
+  Accumulator at_end(flow.setup(), by_state, 1);
+  Accumulator over_time(flow.setup(), by_state, flow.time());
+  equations.terminal.pull_back(end, objective.by_terminal, at_end);
+  equations.running.pull_back(end, objective.by_running, over_time);
+  equations.peak.pull_back(end, objective.by_peak, at_end);
   const double felt = sum_over_nodes(equations.space, responses_of(by_state, flow.state()));
   return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt);
 }
@@ -41,9 +43,9 @@ double precision_of(FlowStepper& flow) {
 /// Returns the objective with one parameter moved by the offset, or nothing if the flow fails.
 std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoices& choices,
                                       int parameter, double offset) {
-  const bool is_regularised = coefficients_of(setup).alpha > 0;
+  const bool is_regularized = coefficients_of(setup).alpha > 0;
   setup.parameter_values[parameter] += offset;
-  if (is_regularised != (coefficients_of(setup).alpha > 0)) return std::nullopt;
+  if (is_regularized != (coefficients_of(setup).alpha > 0)) return std::nullopt;
   try {
     return Run(comm, std::move(setup), {.choices = choices}).compute().objective;
   } catch (const Error&) {

@@ -1,5 +1,5 @@
 #include "base/timer.hpp"
-#include "flow/hyperbolic/hyperbolic.hpp"
+#include "flow/hyperbolic/fluxes.hpp"
 #include "flow/hyperbolic/hyperbolic_kernel.hpp"
 
 namespace igrad {
@@ -19,6 +19,7 @@ struct TangentFlow {
   bool speed_knows_sigma;
   double wave_speed_share;
   Update update;
+  const Pass& pass;
   const Pack* boundary_terms;
 
   [[nodiscard]] Conserved<Dual<Pack>, dim> state(int batch, Index node) const {
@@ -43,31 +44,36 @@ struct TangentFlow {
   void deliver(int batch, Index node, const Conserved<Pack, dim>& rate) const {
     update.apply(batch, S::nodes, node, space.occupied(batch), rate);
   }
-
-  void begin(int /*batch*/) const {}
-  void finish(int /*batch*/) const {}
 };
 
-}  // namespace
-
-void apply_hyperbolic_tangent(const Snapshot& flow, const GasParameters<double>& gas,
-                              const HyperbolicTangent& tangent, const Update& update) {
+void run_flux_tangent(const Snapshot& flow, const GasParameters<double>& gas,
+                      const StageTangent& stage, double wave_speed_share) {
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = flow.state->space();
   dispatch(space, [&]<class S>(S /*shape*/) {
     TangentFlow<S> linearised{space,
-                              broadcast(gas, tangent.gas),
+                              broadcast(gas, stage.change.gas()),
                               flow.state->view(),
-                              tangent.state->view(),
+                              stage.change.state.view(),
                               view_or_zero(flow.sigma_in_flux()),
-                              view_or_zero(tangent.sigma),
+                              view_or_zero(stage.change.sigma),
                               flow.capped_sigma != nullptr,
-                              tangent.varies_wave_speed ? 1.0 : 0.0,
-                              update,
-                              tangent.boundary_terms};
+                              wave_speed_share,
+                              stage.pass.update,
+                              stage.pass,
+                              stage.pass.boundary_terms};
     HyperbolicKernel<S, Dual<Pack>, TangentFlow<S>> kernel(space, linearised);
     for_each_line<S>(space, kernel);
   });
+}
+
+}  // namespace
+
+void EulerFluxes::set_tangent(const Snapshot& flow, StageTangent& stage,
+                              double wave_speed_share) const {
+  stage.pass.run = [this, &flow, &stage, wave_speed_share] {
+    run_flux_tangent(flow, gas_, stage, wave_speed_share);
+  };
 }
 
 }  // namespace igrad

@@ -1,4 +1,4 @@
-#include "flow/hyperbolic/hyperbolic.hpp"
+#include "flow/hyperbolic/fluxes.hpp"
 
 #include "base/timer.hpp"
 #include "flow/hyperbolic/hyperbolic_kernel.hpp"
@@ -17,8 +17,9 @@ struct PrimalFlow {
   FieldView<const Pack> sigmas;
   bool speed_knows_sigma;
   Update update;
-  const BatchWork& work;
+  const Pass& pass;
   const Pack* boundary_terms;
+  bool checks_result;
   Pack failures = {};
 
   [[nodiscard]] Conserved<Pack, dim> state(int batch, Index node) const {
@@ -35,22 +36,12 @@ struct PrimalFlow {
 
   void deliver(int batch, Index node, const Conserved<Pack, dim>& rate) {
     const auto result = update.apply(batch, S::nodes, node, space.occupied(batch), rate);
-    if (work.after) return;
+    if (!checks_result) return;
     failures = is_admissible(FlowPoint<Pack, dim>(result, gas), gas) ? failures : broadcast(1);
-  }
-
-  void begin(int batch) const {
-    if (work.before) work.before(batch);
-  }
-  void finish(int batch) const {
-    if (work.after) work.after(batch);
   }
 };
 
-}  // namespace
-
-bool apply_hyperbolic(const Snapshot& flow, const GasParameters<double>& gas, const Update& update,
-                      const Pack* boundary_terms, const BatchWork& work) {
+bool run_fluxes(const Snapshot& flow, const GasParameters<double>& gas, const Pass& pass) {
   const ScopedPhase phase(Phase::hyperbolic);
   const Space& space = flow.state->space();
   bool admissible = true;
@@ -60,14 +51,23 @@ bool apply_hyperbolic(const Snapshot& flow, const GasParameters<double>& gas, co
                          flow.state->view(),
                          view_or_zero(flow.sigma_in_flux()),
                          flow.capped_sigma != nullptr,
-                         update,
-                         work,
-                         boundary_terms};
+                         pass.update,
+                         pass,
+                         pass.boundary_terms,
+                         pass.after_batch.empty()};
     HyperbolicKernel<S, Pack, PrimalFlow<S>> kernel(space, primal);
     for_each_line<S>(space, kernel);
     admissible = max_of_lanes(primal.failures) == 0;
   });
   return admissible;
+}
+
+}  // namespace
+
+void EulerFluxes::apply(Stage& stage) {
+  stage.pass.run = [this, &stage] {
+    if (!run_fluxes(stage.flow, gas_, stage.pass)) stage.is_admissible = false;
+  };
 }
 
 }  // namespace igrad

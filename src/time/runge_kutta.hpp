@@ -6,20 +6,20 @@
 namespace igrad {
 
 /// An explicit Runge-Kutta scheme in Shu-Osher form, in which a stage uses the newest rate only:
-///   y[i + 1] = (sum over terms of weight * y[from]) + rate_weight * dt * f(y[i]).
-class Scheme {
+///   y[i + 1] = (sum over summands of weight * y[from]) + rate_weight * dt * f(y[i]).
+class RungeKutta {
  public:
-  struct Term {
+  struct Summand {
     int from;
     double weight;
   };
   struct Stage {
-    std::vector<Term> terms;
+    std::vector<Summand> summands;
     double rate_weight;
   };
 
-  static Scheme named(const std::string& name);
-  explicit Scheme(std::vector<Stage> stages);
+  static RungeKutta named(const std::string& name);
+  explicit RungeKutta(std::vector<Stage> stages);
 
   [[nodiscard]] int stage_count() const { return static_cast<int>(stages_.size()); }
   [[nodiscard]] const Stage& stage(int i) const { return stages_[i]; }
@@ -30,7 +30,7 @@ class Scheme {
 
   /// The adjoint of a step is a step of this scheme, whose stage k uses the rate's adjoint at
   /// y[stage_count() - 1 - k].
-  [[nodiscard]] Scheme transposed() const;
+  [[nodiscard]] RungeKutta transposed() const;
 
   /// Which buffer may hold each of y[0] to y[stage_count()]. Buffer 0 holds the first and the last.
   [[nodiscard]] std::vector<int> buffers() const;

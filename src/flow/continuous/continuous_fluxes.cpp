@@ -1,6 +1,6 @@
 #include "base/timer.hpp"
+#include "flow/continuous/continuous_terms.hpp"
 #include "flow/hyperbolic/adjoint_cell.hpp"
-#include "flow/hyperbolic/hyperbolic.hpp"
 
 namespace igrad {
 namespace {
@@ -39,9 +39,9 @@ class ContinuousKernel : public AdjointCell<S> {
   /// The flux corrections, followed by the lifted jumps of those functions.
   using FaceTerm = std::array<Pack, components + differentiated>;
 
-  ContinuousKernel(const Snapshot& flow, const GasParameters<double>& gas, const Field& adjoint,
-                   bool lifted, const Update& update, Field* by_sigma)
-      : AdjointCell<S>(flow, gas, adjoint, update, by_sigma),
+  ContinuousKernel(const Snapshot& flow, const GasParameters<double>& gas,
+                   const StageAdjoint& stage, bool lifted)
+      : AdjointCell<S>(flow, gas, stage),
         constant_gas_(broadcast(gas, {})),
         jump_share_(lifted ? 0.5 : 0) {}
 
@@ -109,7 +109,7 @@ class ContinuousKernel : public AdjointCell<S> {
     }
   }
 
-  /// The flux has been through the gas law; only the gas parameters still need the pressure's part.
+  /// The sums by the state are complete. Closing the gas law gives the derivatives by the gas.
   void finish(int batch) {
     this->deliver(batch, [](PointAdjoint<Pack, dim>& adjoint, const auto& sums) {
       adjoint.pressure = sums.sigma;
@@ -132,18 +132,14 @@ class ContinuousKernel : public AdjointCell<S> {
 
 }  // namespace
 
-GasParameters<double> apply_continuous_adjoint(const Snapshot& flow,
-                                               const GasParameters<double>& gas,
-                                               const Field& adjoint, bool lifted,
-                                               const Update& update, Field* by_sigma) {
+void ContinuousFluxes::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  GasParameters<double> by_gas = {};
-  dispatch(adjoint.space(), [&]<class S>(S /*shape*/) {
-    ContinuousKernel<S> kernel(flow, gas, adjoint, lifted, update, by_sigma);
-    for_each_line<S>(adjoint.space(), kernel);
-    by_gas = kernel.by_gas();
+  const Space& space = flow.state->space();
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    ContinuousKernel<S> kernel(flow, gas(), stage, setup().derivatives == Derivatives::lifted);
+    for_each_line<S>(space, kernel);
+    kernel.hand_over(stage.sums);
   });
-  return by_gas;
 }
 
 }  // namespace igrad

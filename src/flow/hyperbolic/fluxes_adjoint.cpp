@@ -1,6 +1,6 @@
 #include "base/timer.hpp"
 #include "flow/hyperbolic/adjoint_cell.hpp"
-#include "flow/hyperbolic/hyperbolic.hpp"
+#include "flow/hyperbolic/fluxes.hpp"
 
 namespace igrad {
 namespace {
@@ -13,7 +13,7 @@ class AdjointKernel : public AdjointCell<S> {
   using Layout = RusanovTrace<dim>;
 
  public:
-  /// The adjoint stands where the forward trace has the flux. A face term holds the derivatives by
+  /// A RusanovTrace with the adjoint in place of the flux. A face term holds the derivatives by
   /// the entries of the forward trace.
   using Trace = std::array<Pack, Layout::size>;
 
@@ -101,18 +101,14 @@ class AdjointKernel : public AdjointCell<S> {
 
 }  // namespace
 
-GasParameters<double> apply_hyperbolic_adjoint(const Snapshot& flow,
-                                               const GasParameters<double>& gas,
-                                               const Field& adjoint, const Update& update,
-                                               Field* by_sigma) {
+void EulerFluxes::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  GasParameters<double> by_gas = {};
-  dispatch(adjoint.space(), [&]<class S>(S /*shape*/) {
-    AdjointKernel<S> kernel(flow, gas, adjoint, update, by_sigma);
-    for_each_line<S>(adjoint.space(), kernel);
-    by_gas = kernel.by_gas();
+  const Space& space = flow.state->space();
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    AdjointKernel<S> kernel(flow, gas_, stage);
+    for_each_line<S>(space, kernel);
+    kernel.hand_over(stage.sums);
   });
-  return by_gas;
 }
 
 }  // namespace igrad

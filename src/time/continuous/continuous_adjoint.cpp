@@ -1,4 +1,4 @@
-#include "time/continuous/dense_flow.hpp"
+#include "time/continuous/continuous_adjoint.hpp"
 
 #include <cmath>
 
@@ -6,50 +6,56 @@
 
 namespace igrad {
 
-DenseFlow::DenseFlow(Equations& equations, const Scheme& scheme)
-    : equations_(&equations),
-      scheme_(scheme),
+ContinuousAdjoint::ContinuousAdjoint(const RungeKutta& of_flow, Equations& equations)
+    : AdjointMethod(of_flow),
+      equations_(&equations),
       end_state_(equations.make_state()),
       end_rate_(equations.make_state()),
       state_(equations.make_state()),
-      guesses_(equations.make_guesses(scheme.stage_count())) {
-  if (!equations.elliptic) return;
+      guesses_(equations.make_guesses(of_flow.stage_count())) {
+  if (!equations.has_sigma()) return;
   sigma_.emplace(equations.space, 1);
   end_sigma_.emplace(equations.space, 1);
 }
 
-void DenseFlow::enter(const StepRecord& record) {
-  record.repeat_stage(scheme_, scheme_.stage_count() - 1, end_state_);
-  if (end_sigma_) equations_->solve_sigma(end_state_, guesses_.front(), *end_sigma_, nullptr);
-  equations_->apply_rate(at_end(record), Update(end_rate_, 1));
+void ContinuousAdjoint::enter(const StepRecord& record) {
+  record.repeat_stage(flow_scheme_, flow_scheme_.stage_count() - 1, end_state_);
+  if (end_sigma_)
+    equations_->with_sigma(record.step.time_at(1), end_state_, &*end_sigma_, {guesses_.data()});
+  find_end_rate(record);
 }
 
-Snapshot DenseFlow::at_end(const StepRecord& record) const {
+void ContinuousAdjoint::find_end_rate(const StepRecord& record) {
+  Stage stage{.flow = at_end(record), .pass = {Update(end_rate_, 1)}};
+  equations_->terms.apply(Goal::rate, stage);
+}
+
+Snapshot ContinuousAdjoint::at_end(const StepRecord& record) const {
   return {record.step.time_at(1), &end_state_, end_sigma_ ? &*end_sigma_ : nullptr};
 }
 
-Snapshot DenseFlow::at(const StepRecord& record, int stage, SolveCounts& counts) {
-  const double fraction = 1 - scheme_.abscissa(stage);
+Snapshot ContinuousAdjoint::flow_at(const StepRecord& record, int stage, SolveCounts& counts) {
+  const double fraction = 1 - flow_scheme_.abscissa(stage);
   const double time = record.step.time_at(fraction);
-  if (std::abs(fraction) < 1e-12) return record.stage(scheme_, 0);
+  if (std::abs(fraction) < 1e-12) return record.stage(flow_scheme_, 0);
   if (stage == 0) {
-    // The rate that the following step left is that beyond the jump.
-    if (record.step.latest) equations_->apply_rate(at_end(record), Update(end_rate_, 1));
+    // If an input jumps at the step's end, the following step has left the rate from after the
+    // jump.
+    if (record.step.latest) find_end_rate(record);
     return at_end(record);
   }
 
   interpolate(record, fraction);
   if (!sigma_) return {time, &state_, nullptr};
-  equations_->solve_sigma(state_, guesses_[stage], *sigma_, &counts);
-  return {time, &state_, &*sigma_};
+  return equations_->with_sigma(time, state_, &*sigma_, {&guesses_[stage], &counts});
 }
 
 // The first stage is an Euler step, so its increment gives the rate at the step's start.
-void DenseFlow::interpolate(const StepRecord& record, double fraction) {
+void ContinuousAdjoint::interpolate(const StepRecord& record, double fraction) {
   const ScopedPhase phase(Phase::linearisation);
   const double s = fraction;
   const double end_weight = s * s * (3 - 2 * s);
-  const double increment_weight = s * (1 - s) * (1 - s) / scheme_.stage(0).rate_weight;
+  const double increment_weight = s * (1 - s) * (1 - s) / flow_scheme_.stage(0).rate_weight;
   const double end_rate_weight = -s * s * (1 - s) * record.step.size;
 
   const Pack* start = record.states[0].packs().data();
@@ -63,9 +69,9 @@ void DenseFlow::interpolate(const StepRecord& record, double fraction) {
   }
 }
 
-void DenseFlow::leave(const StepRecord& record) {
+void ContinuousAdjoint::leave(const StepRecord& record) {
   const ScopedPhase phase(Phase::linearisation);
-  const double inverse_step = 1 / (scheme_.stage(0).rate_weight * record.step.size);
+  const double inverse_step = 1 / (flow_scheme_.stage(0).rate_weight * record.step.size);
   const std::span<const Pack> start = record.states[0].packs();
   const Pack* euler = record.states[1].packs().data();
   Pack* end = end_state_.packs().data();
@@ -77,7 +83,7 @@ void DenseFlow::leave(const StepRecord& record) {
   if (end_sigma_) end_sigma_->copy_from(record.sigmas[0]);
 }
 
-void DenseFlow::persist(Archive& archive) {
+void ContinuousAdjoint::persist(Archive& archive) {
   archive.group("dense_flow", [&] {
     archive.state("state", end_state_);
     archive.field("rate", end_rate_);

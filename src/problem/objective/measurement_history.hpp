@@ -6,7 +6,7 @@
 namespace igrad {
 
 /// The values of some measurements at ascending times.
-struct Samples {
+struct MeasurementHistory {
   void add(double time, std::span<const double> now) {
     times.push_back(time);
     values.insert(values.end(), now.begin(), now.end());

@@ -1,6 +1,5 @@
-#include "flow/hyperbolic/boundary_flux.hpp"
+#include "flow/boundary/boundary_flux.hpp"
 
-#include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
 #include "flow/hyperbolic/hyperbolic_kernel.hpp"
@@ -11,14 +10,13 @@ namespace {
 
 using Type = BoundaryCondition::Type;
 
-const BoundaryCondition solid_wall = {};
-
 /// All that the term at one node depends on.
 template <class Number, int Dim>
 struct BoundaryInputs {
   Conserved<Number, Dim> inner;
-  Conserved<Number, Dim> mean;   ///< Along the line, for an outflow. The trace would be unstable.
-  Conserved<Number, Dim> given;  ///< Primitive variables.
+  /// An outflow uses this mean along the line of nodes, since the last node alone is unstable.
+  Conserved<Number, Dim> mean;
+  Conserved<Number, Dim> given;  ///< The prescribed state, in primitive variables.
   Number sigma;
   Gas<Number> gas;
 };
@@ -35,14 +33,14 @@ BoundaryInputs<Dual<Pack>, Dim> paired(const BoundaryInputs<Pack, Dim>& a,
 
 }  // namespace
 
-/// The work on one part.
+/// Computes the flux and its derivatives at the nodes of one BoundaryPart.
 template <int Dim>
 class BoundaryFlux::Face {
  public:
   static constexpr int components = component_count(Dim);
   using Inputs = BoundaryInputs<Pack, Dim>;
 
-  Face(BoundaryFlux& owner, const Part& own_part, const Snapshot& flow)
+  Face(BoundaryFlux& owner, const BoundaryPart& own_part, const Snapshot& flow)
       : part(own_part),
         points(owner.evaluate(part, flow.time)),
         owner_(owner),
@@ -58,7 +56,7 @@ class BoundaryFlux::Face {
     return node(line, part.face.side() * owner_.space_->degree());
   }
 
-  /// From the flow's fields, or from their tangents.
+  /// Reads a node's inputs from the flow's fields, or their tangents from the tangent's fields.
   [[nodiscard]] Inputs read(int line, const Field& state, const Field* sigma, BatchRows& given,
                             const GasParameters<double>& gas) const {
     const Space& space = state.space();
@@ -89,7 +87,7 @@ class BoundaryFlux::Face {
     return {leaving_at(in.given.back(), mean, in.gas, part.face.axis(), part.face.sign()), in.gas};
   }
 
-  /// Its components, and then the traction.
+  /// The components of the flux, followed by the traction.
   template <class Number>
   [[gnu::noinline, gnu::flatten]] std::array<Number, components + 1> term(
       const BoundaryInputs<Number, Dim>& in) const {
@@ -138,7 +136,7 @@ class BoundaryFlux::Face {
     return result;
   }
 
-  const Part& part;
+  const BoundaryPart& part;
   const Points points;
 
  private:
@@ -152,35 +150,17 @@ BoundaryFlux::BoundaryFlux(const Case& setup, const Space& space)
     : setup_(&setup),
       space_(&space),
       lines_(space.nodes_per_cell() / space.basis().size()),
+      traction_count_(space.links().boundary.size() * lines_),
       gas_(coefficients_of(setup).gas),
-      walls_(space.links().boundary.size()),
+      parts_(boundary_parts(setup, space)),
       positions_(lines_, space.dimension()),
       given_(lines_, component_count(space.dimension())),
       derivatives_(lines_, component_count(space.dimension())),
-      terms_(walls_.size() * lines_ * component_count(space.dimension())),
-      tractions_(walls_.size() * lines_),
-      traction_tangents_(tractions_.size()),
-      by_tractions_(tractions_.size()) {
-  collectively(space.comm(), [&] {
-    BoundaryMap map(setup);
-    for (int number = 0; number < std::ssize(walls_); ++number) {
-      const BoundaryFace face = space.links().boundary[number];
-      const std::ptrdiff_t first = std::ssize(parts_);
-      for (int lane = 0; lane < lane_count; ++lane) {
-        if (space.lanes_on(face)[lane] == 0) continue;
-        const Quadrant cell = space.mesh().cells()[space.batching().cells[face.batch][lane]];
-        const BoundaryCondition* condition = is_on_side(cell, setup.box, face.face)
-                                                 ? &map.at(cell.ancestor(0).index, face.face)
-                                                 : &solid_wall;
-        auto part =
-            std::ranges::find(parts_.begin() + first, parts_.end(), condition, &Part::condition);
-        if (part == parts_.end()) part = parts_.insert(part, Part{Pack{}, face, number, condition});
-        part->lanes[lane] = 1;
-        walls_[number][lane] = condition->type == Type::wall ? 1 : 0;
-        if (!condition->state.empty()) programs_.try_emplace(condition, condition->state);
-      }
-    }
-  });
+      terms_(traction_count_ * component_count(space.dimension())) {
+  for (const BoundaryPart& part : parts_) {
+    if (!part.condition->state.empty())
+      programs_.try_emplace(part.condition, part.condition->state);
+  }
 }
 
 Index BoundaryFlux::node_of(const BoundaryFace& face, int line, int along) const {
@@ -189,7 +169,7 @@ Index BoundaryFlux::node_of(const BoundaryFace& face, int line, int along) const
   return first_node_of(line, stride, n) + along * stride;
 }
 
-Points BoundaryFlux::evaluate(const Part& part, double time) {
+Points BoundaryFlux::evaluate(const BoundaryPart& part, double time) {
   Points points{.parameters = setup_->parameter_values,
                 .time = time,
                 .count = static_cast<std::size_t>(lines_) * lane_count};
@@ -207,22 +187,25 @@ Points BoundaryFlux::evaluate(const Part& part, double time) {
 
 void BoundaryFlux::for_each_face(const Snapshot& flow, const auto& visit) {
   with_dimension(*space_, [&](auto dimension) {
-    for (const Part& part : parts_) visit(Face<dimension()>(*this, part, flow));
+    for (const BoundaryPart& part : parts_) visit(Face<dimension()>(*this, part, flow));
   });
 }
 
-void BoundaryFlux::write(const Part& part, int line, const auto& values,
-                         std::vector<Pack>& tractions) {
-  const auto put = [&](Pack& target, Pack value) { target = part.lanes > 0 ? value : target; };
+void BoundaryFlux::store(const BoundaryPart& part, int line, const auto& values,
+                         std::span<Pack> tractions) {
   const std::size_t components = values.size() - 1;
-  for (std::size_t c = 0; c < components; ++c)
-    put(terms_[(part.number * components + c) * lines_ + line], values[c]);
-  put(tractions[part.number * lines_ + line], values.back());
+  for (std::size_t c = 0; c < components; ++c) {
+    Pack& term = terms_[(part.number * components + c) * lines_ + line];
+    term = part.lanes > 0 ? values[c] : term;
+  }
+  if (!tractions.empty())
+    tractions[part.number * lines_ + line] += part.lanes > 0 ? values.back() : Pack{};
 }
 
-const Pack* BoundaryFlux::terms(const Snapshot& flow) {
+void BoundaryFlux::apply(Stage& stage) {
   const ScopedPhase phase(Phase::hyperbolic);
-  for_each_face(flow, [&](const auto& face) {
+  if (stage.wants_tractions) stage.flow.tractions.resize(traction_count_);
+  for_each_face(stage.flow, [&](const auto& face) {
     for (int line = 0; line < lines_; ++line) {
       const auto inputs = face.read(line);
       auto term = face.term(inputs);
@@ -231,68 +214,61 @@ const Pack* BoundaryFlux::terms(const Snapshot& flow) {
                       ? term[0]
                       : broadcast(std::numeric_limits<double>::quiet_NaN());
       }
-      write(face.part, line, term, tractions_);
+      store(face.part, line, term, stage.flow.tractions);
     }
   });
-  return terms_.data();
+  stage.pass.boundary_terms = terms_.data();
 }
 
-const Pack* BoundaryFlux::tangent_terms(const Snapshot& flow, const HyperbolicTangent& tangent,
-                                        const ParameterVector& direction) {
+void BoundaryFlux::tangent(const Snapshot& flow, StageTangent& stage) {
   const ScopedPhase phase(Phase::linearisation);
+  Tangent& change = stage.change;
+  if (stage.wants_tractions) change.tractions.resize(traction_count_);
   for_each_face(flow, [&](const auto& face) {
     if (face.has_state())
       programs_.at(face.part.condition)
-          .push_forward(face.points, direction.parameters, {}, derivatives_.addresses());
+          .push_forward(face.points, change.direction.parameters, {}, derivatives_.addresses());
     for (int line = 0; line < lines_; ++line) {
-      const auto change = face.read(line, *tangent.state, tangent.sigma, derivatives_, tangent.gas);
-      write(face.part, line, tangents_of(face.term(paired(face.read(line), change))),
-            traction_tangents_);
+      const auto tangents = face.read(line, change.state, change.sigma, derivatives_, change.gas());
+      store(face.part, line, tangents_of(face.term(paired(face.read(line), tangents))),
+            change.tractions);
     }
   });
-  return terms_.data();
+  stage.pass.boundary_terms = terms_.data();
 }
 
-void BoundaryFlux::add_adjoint(const Snapshot& flow, const Field& adjoint, const Update& update,
-                               Field* by_sigma, double gradient_weight, ParameterVector& gradient) {
+void BoundaryFlux::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  const int nodes = space_->nodes_per_cell();
   const std::vector<double>& weights = space_->basis().weights;
   const bool varies_gas =
       !setup_->gamma.parameters().empty() || !setup_->p_inf.parameters().empty();
-  GasParameters<Pack> by_gas = {};
+  Accumulator& sums = stage.sums;
   for_each_face(flow, [&]<int Dim>(const Face<Dim>& face) {
     const int batch = face.part.face.batch;
     const double lift = space_->geometry(batch).scale[face.part.face.axis()] / weights[0];
-    Pack* result = (*update.result)[batch];
     for (int line = 0; line < lines_; ++line) {
       const Index end = face.end(line);
-      std::array<Pack, component_count(Dim) + 1> seed;
-      for (int c = 0; c < component_count(Dim); ++c)
-        seed[c] = -lift * adjoint[batch][c * nodes + end];
-      seed.back() =
-          by_tractions_[face.part.number * lines_ + line] / max_of_lanes(space_->mass(batch, end));
-      auto by = face.pull_back(line, seed, face.has_state(), varies_gas);
+      std::array<Pack, component_count(Dim) + 1> seed = {};
+      std::ranges::copy(scaled(-lift, stage.by_rate<component_count(Dim)>(batch, end)),
+                        seed.begin());
+      if (!stage.by_tractions.empty())
+        seed.back() = stage.by_tractions[face.part.number * lines_ + line];
+      const auto by = face.pull_back(line, seed, face.has_state(), varies_gas);
 
-      add_to_node(result, nodes, end, update.rate_weight, by.inner);
+      sums.add_to_state(batch, end, by.inner);
       for (int i = 0; face.part.condition->type == Type::outflow && i < std::ssize(weights); ++i)
-        add_to_node(result, nodes, face.node(line, i), update.rate_weight * weights[0] / 2,
-                    by.mean);
-      const Pack mass = space_->node_weights()[end] * space_->relative_mass(batch);
-      if (by_sigma != nullptr) (*by_sigma)[batch][end] += mass * by.sigma;
-      const Pack share = gradient_weight * space_->unit_mass() * mass;
-      add_to_node(by_gas.data(), 1, 0, share, by.gas.parameters);
-      for (Pack& entry : by.given) entry *= share;
+        sums.add_to_state(batch, face.node(line, i), scaled(weights[i] / 2, by.mean));
+      sums.add_to_sigma(batch, end, by.sigma);
+      sums.add_to_gas(by.gas.parameters);
       write_node(derivatives_.data(), lines_, line, by.given);
     }
     if (face.has_state())
       programs_.at(face.part.condition)
-          .pull_back(face.points, derivatives_.inputs(), gradient.parameters, {});
+          .pull_back(face.points, derivatives_.inputs(), sums.by_parameters(), {});
   });
-  gradient.add_to_gas(by_gas);
 }
 
-double BoundaryFlux::crossing_rate(const Snapshot& flow) {
+StepLimit BoundaryFlux::step_limit(const Snapshot& flow) {
   Pack largest = {};
   for_each_face(flow, [&](const auto& face) {
     const Point scale = space_->geometry(face.part.face.batch).scale;
@@ -305,11 +281,11 @@ double BoundaryFlux::crossing_rate(const Snapshot& flow) {
       largest = face.part.lanes > 0 ? max(rate, largest) : largest;
     }
   });
-  return max_of_lanes(largest);
+  return {.crossing_rate = max_of_lanes(largest)};
 }
 
 void BoundaryFlux::require_admissible(double time) {
-  for (const Part& part : parts_) {
+  for (const BoundaryPart& part : parts_) {
     const Points points = evaluate(part, time);
     std::vector<double> state(part.condition->state.size());
     for (std::size_t point = 0; !state.empty() && point < points.count; ++point) {

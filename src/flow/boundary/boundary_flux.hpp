@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+
+#include "flow/boundary/boundary_parts.hpp"
+#include "flow/term.hpp"
+
+namespace igrad {
+
+/// The Rusanov flux on the boundary, minus the flux of the state inside. The flux of normal
+/// momentum is also the traction on the boundary.
+class BoundaryFlux : public Term {
+ public:
+  BoundaryFlux(const Case& setup, const Space& space);
+
+  /// The flux is not finite where a prescribed state is not admissible.
+  void apply(Stage& stage) override;
+  void tangent(const Snapshot& flow, StageTangent& stage) override;
+  void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+  /// The crossing rate of the states outside.
+  StepLimit step_limit(const Snapshot& flow) override;
+
+  /// Throws, on this rank alone, if a prescribed state is not admissible at that time.
+  void require_admissible(double time);
+
+ private:
+  template <int Dim>
+  class Face;
+
+  [[nodiscard]] Index node_of(const BoundaryFace& face, int line, int along) const;
+  /// Fills given_, if the part's condition prescribes a state.
+  Points evaluate(const BoundaryPart& part, double time);
+  void for_each_face(const Snapshot& flow, const auto& visit);
+  /// Stores one node's flux, and adds its traction unless `tractions` is empty.
+  void store(const BoundaryPart& part, int line, const auto& values, std::span<Pack> tractions);
+
+  const Case* setup_;
+  const Space* space_;
+  int lines_;  ///< The nodes on a face, in each of which a line of nodes ends.
+  std::size_t traction_count_;
+  GasParameters<double> gas_;
+  std::vector<BoundaryPart> parts_;
+  std::map<const BoundaryCondition*, Program> programs_;
+  BatchRows positions_;
+  BatchRows given_;
+  BatchRows derivatives_;
+  std::vector<Pack> terms_;  ///< As in Pass::boundary_terms.
+};
+
+}  // namespace igrad

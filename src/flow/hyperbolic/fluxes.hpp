@@ -1,0 +1,32 @@
+#pragma once
+
+#include "flow/term.hpp"
+
+namespace igrad {
+
+/// The rate  -div F(q, sigma),  by collocated DG with the Rusanov flux. Its kernels make the pass
+/// that the other terms add to. Work after each batch takes over the check that the result is
+/// admissible.
+class EulerFluxes : public Term {
+ public:
+  EulerFluxes(const Case& setup, const Space& /*space*/)
+      : setup_(&setup), gas_(coefficients_of(setup).gas) {}
+
+  void apply(Stage& stage) override;
+  void tangent(const Snapshot& flow, StageTangent& stage) override { set_tangent(flow, stage, 1); }
+  /// Applies the stage's update, and overwrites the derivatives by sigma.
+  void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+
+ protected:
+  /// The tangent of the Rusanov flux's wave speed is multiplied by `wave_speed_share`.
+  void set_tangent(const Snapshot& flow, StageTangent& stage, double wave_speed_share) const;
+
+  [[nodiscard]] const Case& setup() const { return *setup_; }
+  [[nodiscard]] const GasParameters<double>& gas() const { return gas_; }
+
+ private:
+  const Case* setup_;
+  GasParameters<double> gas_;
+};
+
+}  // namespace igrad

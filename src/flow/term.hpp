@@ -1,0 +1,51 @@
+#pragma once
+
+#include "flow/stage.hpp"
+
+namespace igrad {
+
+/// What a term adds to the limit that the state's own waves set on the time step, on this rank.
+struct StepLimit {
+  double crossing_rate = 0;  ///< As in StateStatistics, of waves that the state does not show.
+  double stiffness = 0;      ///< The fastest rate at which a source decays or oscillates.
+};
+
+/// Bytes for each cell.
+struct TermMemory {
+  double flow = 0;
+  double adjoint = 0;  ///< In Scratch.
+};
+
+/// One part of the discretised equations, with its derivatives. All calls are collective.
+///
+/// A term's constructor takes the Case and the Space, which both outlive it. docs/contributing.md
+/// has a complete example.
+class Term {
+ public:
+  virtual ~Term() = default;
+
+  /// Adds to the stage's pass, or fills in a part of its flow, such as sigma or the tractions.
+  virtual void apply(Stage& stage) = 0;
+  /// Does the same to the stage's tangent. `flow` is as apply() left it.
+  virtual void tangent(const Snapshot& flow, StageTangent& stage) = 0;
+  /// The transpose of tangent(), which adds to stage.sums.
+  virtual void adjoint(const Snapshot& flow, StageAdjoint& stage) = 0;
+
+  virtual StepLimit step_limit(const Snapshot& /*flow*/) { return {}; }
+  /// On this rank, the fastest rate at which the term damps the shortest waves, as viscosity does.
+  virtual double decay_rate(const Snapshot& /*flow*/) { return 0; }
+
+  /// A term that keeps fields hides this with its own. It is called before any mesh exists.
+  static TermMemory memory(const Case& /*setup*/) { return {}; }
+};
+
+/// The bytes that a field with one component takes in each cell.
+inline double scalar_bytes(const Case& setup) {
+  return 8 * std::pow(setup.degree + 1, setup.box.dimension);
+}
+
+inline double state_bytes(const Case& setup) {
+  return component_count(setup.box.dimension) * scalar_bytes(setup);
+}
+
+}  // namespace igrad

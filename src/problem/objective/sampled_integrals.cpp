@@ -1,0 +1,238 @@
+#include "problem/objective/sampled_integrals.hpp"
+
+#include "base/parallel.hpp"
+#include "dg/kernels/shape.hpp"
+#include "dg/line_weights.hpp"
+#include "state/response.hpp"
+
+namespace igrad {
+namespace {
+
+constexpr int traction_variable = static_cast<int>(Variable::traction);
+
+double weighted_sum(Pack measure, Pack values) {
+  return sum_of_lanes(measure > 0 ? measure * values : Pack{});
+}
+
+bool is_sampled(const Integral& integral) { return integral.is_bare_point() || integral.on; }
+
+}  // namespace
+
+SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral>& integrals,
+                                   const Space& space)
+    : space_(&space),
+      parameters_(setup.parameter_values),
+      gas_(coefficients_of(setup).gas),
+      lifts_points_(setup.scheme.floors_point_values),
+      observations_(setup, those_with(integrals, is_sampled), space),
+      variables_(1, gas_),
+      observed_(1, variable_count),
+      result_(1, 1) {
+  for (const Integral& integral : integrals) {
+    const auto number = static_cast<int>(programs_.size());
+    programs_.emplace_back(std::vector{is_sampled(integral) ? integral.integrand : Expression()});
+    if (integral.is_bare_point()) add_point(number, *integral.at);
+    if (integral.on) add_surface(number, *integral.on);
+  }
+}
+
+void SampledIntegrals::add_point(int integral, const Point& point) {
+  const Mesh& mesh = space_->mesh();
+  const int finest = mesh.finest_level();
+  const std::vector<CellPoint> around = cells_around(mesh.box(), point, finest);
+  for (const auto& [index, fractions] : around) {
+    const Quadrant place{index, finest};
+    if (mesh.owners(place)[0] != rank_in(mesh.comm())) continue;
+    const auto cell = std::ranges::find_if(
+        mesh.cells(), [&](const Quadrant& own) { return own == place.ancestor(own.level); });
+    const auto [batch, lane] = space_->batching().batch_lanes[cell - mesh.cells().begin()];
+    Site site{.integral = integral, .batch = batch};
+    site.measure[lane] = 1 / static_cast<double>(around.size());
+    site.shares = site.linear_shares = {Share{1, 0}};
+    const Basis& basis = space_->basis();
+    for (int axis = 0; axis < space_->dimension(); ++axis) {
+      site.position[axis] = broadcast(point[axis]);
+      const int parts = 1 << (finest - cell->level);
+      const std::array place_in_cell = {2 * (index[axis] % parts + fractions[axis]) / parts - 1};
+      const auto extend = [&](std::vector<Share>& shares, const Matrix& row) {
+        for (const Share& share : std::exchange(shares, {})) {
+          for (int i = 0; i < basis.size(); ++i)
+            shares.push_back(
+                {row(0, i) * share.weight, share.node + i * power(basis.size(), axis)});
+        }
+      };
+      extend(site.shares, interpolation_between(basis.nodes, place_in_cell));
+      extend(site.linear_shares, linear_interpolation_between(basis.nodes, place_in_cell));
+    }
+    std::erase_if(site.linear_shares, [](const Share& share) { return share.weight == 0; });
+    sites_.push_back(std::move(site));
+  }
+}
+
+void SampledIntegrals::add_surface(int integral, int surface) {
+  const Space& space = *space_;
+  const int n = space.basis().size();
+  const int lines = space.nodes_per_cell() / n;
+  for (Index number = 0; number < std::ssize(space.links().boundary); ++number) {
+    const BoundaryFace face = space.links().boundary[number];
+    Pack lanes = space.lanes_on(face);
+    for (int lane = 0; lane < lane_count; ++lane) {
+      if (lanes[lane] == 0) continue;
+      const Quadrant cell = space.mesh().cells()[space.batching().cells[face.batch][lane]];
+      if (surface !=
+          (is_on_side(cell, space.mesh().box(), face.face) ? face.face : Integral::solid))
+        lanes[lane] = 0;
+    }
+    const int stride = power(n, face.axis());
+    const double lift = space.geometry(face.batch).scale[face.axis()] / space.basis().weights[0];
+    for (int line = 0; any_lane(lanes > 0) && line < lines; ++line) {
+      const int node = first_node_of(line, stride, n) + face.side() * (n - 1) * stride;
+      Site site{.measure = lanes * lift * space.volume(face.batch, node),
+                .integral = integral,
+                .batch = face.batch,
+                .traction = number * lines + line,
+                .shares = {Share{1, node}}};
+      for (int axis = 0; axis < space.dimension(); ++axis)
+        site.position[axis] = space.coordinate_in_batch(face.batch, axis, node);
+      site.normal[face.axis()] = broadcast(face.sign());
+      sites_.push_back(std::move(site));
+    }
+  }
+}
+
+Padded SampledIntegrals::interpolate(const Field& field, int batch,
+                                     const std::vector<Share>& shares) {
+  const Space& space = field.space();
+  Padded sum = {};
+  for (const auto& [weight, node] : shares)
+    add_to_node(sum.data(), 1, 0, weight,
+                read_padded(field[batch], space.dimension(), space.nodes_per_cell(), node));
+  return sum;
+}
+
+bool SampledIntegrals::is_lifted(const Site& site, const Field& state) const {
+  if (!lifts_points_ || site.linear_shares.empty()) return false;
+  const Padded q = interpolate(state, site.batch, site.shares);
+  const Pack factor =
+      floor_factor<3>(interpolate(state, site.batch, site.linear_shares), q[0], q, broadcast(gas_));
+  return any_lane((factor < 1) & (site.measure > 0));
+}
+
+Padded SampledIntegrals::state_at(const Site& site, const Field& state) const {
+  const Padded q = interpolate(state, site.batch, site.shares);
+  if (!is_lifted(site, state)) return q;
+  return lifted_towards<3>(interpolate(state, site.batch, site.linear_shares), q, broadcast(gas_));
+}
+
+Padded SampledIntegrals::tangent_at(const Site& site, const Field& state,
+                                    const Tangent& change) const {
+  if (!is_lifted(site, state)) return interpolate(change.state, site.batch, site.shares);
+  const auto duals = [&](const std::vector<Share>& shares) {
+    return with_tangents(interpolate(state, site.batch, shares),
+                         interpolate(change.state, site.batch, shares));
+  };
+  return tangents_of(lifted_towards<3>(duals(site.linear_shares), duals(site.shares),
+                                       broadcast(gas_, change.gas())));
+}
+
+void SampledIntegrals::spread(const Site& site, const Field& state, Padded by_state,
+                              Accumulator& sums) const {
+  const auto add = [&](const std::vector<Share>& shares, const Padded& derivatives) {
+    for (const Share& share : shares)
+      sums.add_to_state(site.batch, share.node, scaled(share.weight, derivatives));
+  };
+  if (!is_lifted(site, state)) return add(site.shares, by_state);
+  const auto product = [&](const auto& linear, const auto& q, const auto& parameters) {
+    const auto lifted = lifted_towards<3>(linear, q, Gas<Dual<Pack>>{parameters});
+    return choose(site.measure > 0, sum_of_products(lifted, by_state), Dual<Pack>{});
+  };
+  const auto [by_linear, by_polynomial, by_parameters] =
+      gradient_of(product, interpolate(state, site.batch, site.linear_shares),
+                  interpolate(state, site.batch, site.shares), broadcast(gas_).parameters);
+  add(site.linear_shares, by_linear);
+  add(site.shares, by_polynomial);
+  sums.add_to_gas(by_parameters);
+}
+
+Points SampledIntegrals::points_of(const Site& site, const Snapshot& flow) {
+  Points points{.parameters = parameters_, .time = flow.time, .count = lane_count};
+  observations_.provide(site.batch, points);
+  for (int i = 0; i < variable_count; ++i) {
+    if (points.variables[i] == nullptr) continue;
+    observed_(i, 0) = Pack{};
+    for (const auto& [weight, node] : site.shares)
+      observed_(i, 0) += weight * reinterpret_cast<const Pack*>(points.variables[i])[node];
+    points.variables[i] = observed_.inputs()[i];
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    points.variables[axis] = lanes_of(&site.position[axis]);
+    points.variables[static_cast<int>(Variable::nx) + axis] = lanes_of(&site.normal[axis]);
+  }
+  if (!flow.tractions.empty())
+    points.variables[traction_variable] = lanes_of(&flow.tractions[site.traction]);
+  variables_.provide([&](int /*node*/) { return state_at(site, *flow.state); }, points);
+  return points;
+}
+
+double SampledIntegrals::value_of(const Site& site, const Snapshot& flow) {
+  programs_[site.integral].evaluate(points_of(site, flow), result_.addresses());
+  return weighted_sum(site.measure, result_(0, 0));
+}
+
+void SampledIntegrals::add_values(const Snapshot& flow, double weight, std::span<double> sums) {
+  for (const Site& site : sites_) sums[site.integral] += weight * value_of(site, flow);
+}
+
+void SampledIntegrals::add_point_values(const Snapshot& flow, std::span<double> sums) {
+  for (const Site& site : sites_) {
+    if (!site.linear_shares.empty()) sums[site.integral] += value_of(site, flow);
+  }
+}
+
+void SampledIntegrals::add_tangents(const Snapshot& flow, const Tangent& change, double weight,
+                                    std::span<double> sums) {
+  for (const Site& site : sites_) {
+    auto changes = variables_.tangents(
+        [&](int /*node*/) { return state_at(site, *flow.state); },
+        [&](int /*node*/) { return tangent_at(site, *flow.state, change); }, change.gas());
+    if (!change.tractions.empty())
+      changes[traction_variable] = lanes_of(&change.tractions[site.traction]);
+    programs_[site.integral].push_forward(points_of(site, flow), change.direction.parameters,
+                                          changes, result_.addresses());
+    sums[site.integral] += weight * weighted_sum(site.measure, result_(0, 0));
+  }
+}
+
+double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double> factors,
+                                   Accumulator& sums) {
+  double response = 0;
+  for (const Site& site : sites_) {
+    result_(0, 0) = factors[site.integral] * site.measure;
+    programs_[site.integral].pull_back(points_of(site, flow), result_.inputs(),
+                                       sums.by_parameters(), variables_.gradients());
+    const Padded q = state_at(site, *flow.state);
+    const Padded by_state = variables_.pull_back(q, 0, sums);
+    response += sum_of_lanes(site.measure > 0 ? response_to(q, by_state) : Pack{});
+    spread(site, *flow.state, by_state, sums);
+  }
+  return response;
+}
+
+TractionDerivatives SampledIntegrals::by_tractions(const Snapshot& flow,
+                                                   std::span<const double> factors) {
+  TractionDerivatives derivatives{std::vector<Pack>(flow.tractions.size())};
+  if (flow.tractions.empty()) return derivatives;
+  VariableArrays<double> wanted = {};
+  wanted[traction_variable] = observed_.addresses()[traction_variable];
+  for (const Site& site : sites_) {
+    result_(0, 0) = factors[site.integral] * site.measure;
+    programs_[site.integral].pull_back(points_of(site, flow), result_.inputs(), {}, wanted);
+    derivatives.values[site.traction] += observed_(traction_variable, 0);
+    // A traction is a flux of momentum, whose size is that of the energy.
+    const Pack size = abs(observed_(traction_variable, 0)) * state_at(site, *flow.state).back();
+    derivatives.response += sum_of_lanes(site.measure > 0 ? size : Pack{});
+  }
+  return derivatives;
+}
+
+}  // namespace igrad

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "problem/objective/observations.hpp"
+#include "state/coefficients.hpp"
+#include "state/snapshot.hpp"
+#include "state/state_variables.hpp"
+
+namespace igrad {
+
+/// The derivatives of a sum of measurements by the tractions, in the order of Snapshot::tractions.
+struct TractionDerivatives {
+  std::vector<Pack> values;
+  double response = 0;  ///< As response_to(), for a change of each traction by its own size.
+};
+
+/// The measurements over a surface, or at a point without a width. Each is a weighted sum over
+/// sites, whose states come from the nodes of one cell. The methods do what those of Integrals do.
+class SampledIntegrals {
+ public:
+  /// Collective.
+  SampledIntegrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
+
+  void add_values(const Snapshot& flow, double weight, std::span<double> sums);
+  void add_point_values(const Snapshot& flow, std::span<double> sums);
+  void add_tangents(const Snapshot& flow, const Tangent& change, double weight,
+                    std::span<double> sums);
+  double pull_back(const Snapshot& flow, std::span<const double> factors, Accumulator& sums);
+  TractionDerivatives by_tractions(const Snapshot& flow, std::span<const double> factors);
+
+ private:
+  /// A node's weight in the interpolation to a site.
+  struct Share {
+    double weight;
+    int node;
+  };
+  /// A place at which an integrand is evaluated, in each lane of a batch.
+  struct Site {
+    Pack measure = {};  ///< 0 in the lanes that do not count.
+    std::array<Pack, 3> position = {};
+    std::array<Pack, 3> normal = {};
+    int integral = 0;
+    int batch = 0;
+    Index traction = 0;  ///< The site's index in Snapshot::tractions.
+    std::vector<Share> shares = {};
+    /// Only points have these. They interpolate linearly, which always gives an admissible state.
+    std::vector<Share> linear_shares = {};
+  };
+
+  void add_point(int integral, const Point& point);
+  void add_surface(int integral, int surface);
+  static Padded interpolate(const Field& field, int batch, const std::vector<Share>& shares);
+  /// A polynomial may undershoot to a state that no gas can have. Such a state is lifted.
+  [[nodiscard]] Padded state_at(const Site& site, const Field& state) const;
+  [[nodiscard]] Padded tangent_at(const Site& site, const Field& state,
+                                  const Tangent& change) const;
+  /// The transpose of tangent_at().
+  void spread(const Site& site, const Field& state, Padded by_state, Accumulator& sums) const;
+  [[nodiscard]] bool is_lifted(const Site& site, const Field& state) const;
+  double value_of(const Site& site, const Snapshot& flow);
+  Points points_of(const Site& site, const Snapshot& flow);
+
+  const Space* space_;
+  std::span<const double> parameters_;
+  GasParameters<double> gas_;
+  bool lifts_points_;
+  std::vector<Program> programs_;  ///< By integral.
+  std::vector<Site> sites_;
+  Observations observations_;
+  StateVariables variables_;
+  BatchRows observed_;
+  BatchRows result_;
+};
+
+}  // namespace igrad

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "state/coefficients.hpp"
+#include "state/pointwise.hpp"
+
+namespace igrad {
+
+/// Collects the derivatives of one number by the state, by sigma, and by all that parameters move.
+///
+/// Whoever adds to it gives plain partial derivatives by the values at the nodes: this rank's
+/// share, with zeros in vacant lanes. The accumulator alone applies the nodes' masses.
+class Accumulator {
+ public:
+  /// The L2 gradient by the state is added to `by_state`, times the weight. The derivatives by
+  /// sigma are added to `by_sigma` without the weight, as a right-hand side for the elliptic
+  /// solver.
+  Accumulator(const Case& setup, Field& by_state, double weight, Field* by_sigma = nullptr)
+      : by_state_(by_state), by_sigma_(by_sigma), weight_(weight), derivatives_(setup) {}
+
+  /// Takes the state's own components, or Padded ones.
+  template <std::size_t Count>
+  void add_to_state(int batch, Index node, const std::array<Pack, Count>& derivatives) {
+    const Space& space = by_state_.space();
+    const double factor =
+        weight_ / (space.unit_mass() * space.node_weights()[node] * space.geometry(batch).volume);
+    if constexpr (Count == std::tuple_size_v<Padded>) {
+      add_padded(by_state_, batch, static_cast<int>(node), factor, derivatives);
+    } else {
+      add_to_node(by_state_[batch], space.nodes_per_cell(), node, factor, derivatives);
+    }
+  }
+
+  /// Does nothing in a flow without sigma.
+  void add_to_sigma(int batch, Index node, Pack derivative) {
+    if (by_sigma_ != nullptr)
+      (*by_sigma_)[batch][node] += (1 / by_state_.space().unit_mass()) * derivative;
+  }
+  /// Returns what was added to sigma in some lanes of a node, and leaves 0 in its place.
+  Pack take_from_sigma(int batch, Index node, const auto& lanes) {
+    Pack& entry = (*by_sigma_)[batch][node];
+    const Pack taken = lanes ? by_state_.space().unit_mass() * entry : Pack{};
+    entry = lanes ? Pack{} : entry;
+    return taken;
+  }
+
+  void add_to_gas(const GasParameters<Pack>& derivatives, double factor = 1) {
+    add_to_node(by_gas_.data(), 1, 0, factor, derivatives);
+  }
+  void add_to_alpha(double derivative) { derivatives_.coefficients.alpha += derivative; }
+  /// Where expressions add their derivatives by the case's parameters.
+  [[nodiscard]] std::span<double> by_parameters() { return derivatives_.parameters; }
+
+  /// The derivatives by all but the state and sigma, without the weight.
+  [[nodiscard]] ParameterVector total() const {
+    ParameterVector sum = derivatives_;
+    sum.add_to_gas(by_gas_);
+    return sum;
+  }
+
+  // For the fused kernels, which write whole fields in the forms that the constructor describes.
+  [[nodiscard]] Field& by_state() const { return by_state_; }
+  [[nodiscard]] Field* by_sigma() const { return by_sigma_; }
+  [[nodiscard]] double weight() const { return weight_; }
+
+ private:
+  Field& by_state_;
+  Field* by_sigma_;
+  double weight_;
+  GasParameters<Pack> by_gas_ = {};
+  ParameterVector derivatives_;
+};
+
+}  // namespace igrad
