@@ -15,6 +15,7 @@ class Forcing : public Term {
   void tangent(const Snapshot& flow, StageTangent& stage) override;
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
   StepLimit step_limit(const Snapshot& flow) override;
+  static std::vector<Expression> inputs(const Case& setup) { return setup.forcing; }
   static TermMemory memory(const Case& setup);
 
   /// The source in one batch, laid out as in a field. It is valid until the next call.

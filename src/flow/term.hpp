@@ -35,7 +35,9 @@ class Term {
   /// On this rank, the fastest rate at which the term damps the shortest waves, as viscosity does.
   virtual double decay_rate(const Snapshot& /*flow*/) { return 0; }
 
-  /// A term that keeps fields hides this with its own. It is called before any mesh exists.
+  // These two need no mesh. A term hides them with its own.
+  /// The case's expressions that the term evaluates, through which parameters act on it.
+  static std::vector<Expression> inputs(const Case& /*setup*/) { return {}; }
   static TermMemory memory(const Case& /*setup*/) { return {}; }
 };
 

@@ -17,13 +17,14 @@ struct TermKind {
     const auto make = [](const Case& setup, const Space& space) -> std::shared_ptr<Term> {
       return std::make_shared<Concrete>(setup, space);
     };
-    return {name, goal, is_in, make, Concrete::memory};
+    return {name, goal, is_in, make, Concrete::inputs, Concrete::memory};
   }
 
   const char* name;
   Goal goal;  ///< The first that needs the term.
   bool (*is_in)(const Case&);
   std::shared_ptr<Term> (*make)(const Case&, const Space&);
+  std::vector<Expression> (*inputs)(const Case&);
   TermMemory (*memory)(const Case&);
 };
 

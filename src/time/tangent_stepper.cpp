@@ -14,15 +14,12 @@ namespace {
 
 /// How often the direct effect of a parameter on the rate must be measured, in steps; 0 if it has
 /// none.
-int steps_between_feeds(const Case& setup, const TangentStepper::Sensitivity& own) {
-  std::vector<Expression> drivers = setup.forcing;
-  drivers.insert(drivers.end(), {setup.gamma, setup.p_inf, setup.alpha});
-  for (const auto& side : setup.sides) {
-    for (const BoundaryCondition& condition : side)
-      drivers.insert(drivers.end(), condition.state.begin(), condition.state.end());
-  }
+int steps_between_feeds(const Case& setup, int parameter) {
+  std::vector<Expression> drivers;
+  for (const TermKind& kind : term_kinds_of(setup))
+    std::ranges::copy(kind.inputs(setup), std::back_inserter(drivers));
   std::erase_if(drivers,
-                [&](const Expression& driver) { return !driver.uses_parameter(own.parameter); });
+                [&](const Expression& driver) { return !driver.uses_parameter(parameter); });
   if (drivers.empty()) return 0;
   return std::ranges::any_of(drivers, &Expression::uses_time) ? 1 : Growth::steps_between_looks;
 }
@@ -38,7 +35,7 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
       scratch_(equations_->space) {
   for (const int parameter : parameters) {
     const ParameterVector direction = direction_of(flow.setup(), parameter);
-    sensitivities_.push_back({parameter, direction,
+    sensitivities_.push_back({parameter, direction, steps_between_feeds(flow.setup(), parameter),
                               initial_tangent(flow.setup(), equations_->space, direction),
                               equations_->make_guesses(flow.scheme().stage_count()),
                               std::vector<double>(equations_->running.count()),
@@ -82,7 +79,7 @@ void TangentStepper::measure_growth(Sensitivity& own) {
 }
 
 void TangentStepper::measure_feed(const StepRecord& record, Sensitivity& own) {
-  const int stride = steps_between_feeds(equations_->setup, own);
+  const int stride = own.steps_between_feeds;
   if (stride == 0 || record.step.number % stride != 0) return;
   const Snapshot flow = terms_.completed(record.stage(integrator_.scheme(), 0), false);
   const Field zero = equations_->make_state();

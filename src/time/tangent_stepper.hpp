@@ -15,6 +15,7 @@ class TangentStepper {
   struct Sensitivity {
     int parameter;
     ParameterVector direction;
+    int steps_between_feeds;  ///< How often measure_feed() acts; 0 for never.
     Field state;
     std::vector<Guess> guesses;
     std::vector<double> running_integrals;  ///< This rank's share of their tangents.

@@ -3,9 +3,10 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
-#include "flow/adjoint_rate.hpp"
-#include "flow/hyperbolic/hyperbolic.hpp"
-#include "flow/tangent_rate.hpp"
+#include "flow/equations.hpp"
+#include "flow/forcing.hpp"
+#include "flow/hyperbolic/fluxes.hpp"
+#include "flow/igr/entropic_pressure.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "support/fields.hpp"
 #include "support/test_cases.hpp"
@@ -21,24 +22,27 @@ struct Linearisation {
   Linearisation(Case case_setup, const std::shared_ptr<const Mesh>& mesh)
       : setup(std::move(case_setup)), equations(setup, mesh) {}
 
-  Snapshot solve_sigma() {
-    equations.solve_sigma(state, guesses[0], sigma, nullptr);
-    return flow;
-  }
+  void solve_sigma() { flow = equations.with_sigma(flow.time, state, &sigma, {guesses.data()}); }
 
   Field rate() {
+    solve_sigma();
     Field result = equations.make_state();
-    std::ignore = equations.apply_rate(solve_sigma(), Update(result, 1));
+    Stage stage{.flow = flow, .pass = {Update(result, 1)}};
+    equations.terms.apply(Goal::rate, stage);
     return result;
   }
 
   Field tangent_rate(int parameter) {
     const ParameterVector direction = direction_of(setup, parameter);
-    TangentRate tangent(equations, Method::discrete);
     Field result = equations.make_state();
-    tangent.apply(flow, x, tangent.solve_sigma(flow, x, direction, guesses.data(), nullptr),
-                  direction, Update(result, 1));
+    StageTangent stage{{direction, x}, scratch, {guesses.data()}, false, {Update(result, 1)}};
+    equations.terms.tangent(Goal::rate, flow, stage);
     return result;
+  }
+
+  /// For the adjoint y. Its results go to `adjoint` and `sums`.
+  StageAdjoint adjoint_stage() {
+    return {&y, {}, Update(adjoint, 1), sums, scratch, {guesses.data()}};
   }
 
   /// <y, T x> = <T* y, x> + rest, where `adjoint` holds T* y.
@@ -66,7 +70,9 @@ struct Linearisation {
   Field y = random_field(space, state.components(), 4);
   Field pi = random_field(space, 1, 5);
   Field adjoint = equations.make_state();
-  ParameterVector gradient{setup};
+  Field by_sigma{space, 1};
+  Accumulator sums{setup, adjoint, 1, &by_sigma};
+  Scratch scratch{space};
 };
 
 void for_each_linearisation(const std::function<void(Linearisation&)>& work,
@@ -86,22 +92,26 @@ void for_each_linearisation(const std::function<void(Linearisation&)>& work,
 
 void test_fluxes(Linearisation& at) {
   SCOPED_TRACE("fluxes");
-  const GasParameters<double>& gas = at.equations.coefficients.gas;
+  EulerFluxes fluxes(at.setup, at.space);
+  ParameterVector direction(at.setup);
+  direction.coefficients.gas = {0.7, -0.4};
   Field tangent = at.equations.make_state();
-  apply_hyperbolic_tangent(at.flow, gas, {&at.x, &at.pi, {0.7, -0.4}}, Update(tangent, 1));
-  Field by_sigma(at.space, 1);
-  const auto by_gas =
-      apply_hyperbolic_adjoint(at.flow, gas, at.y, Update(at.adjoint, 1), &by_sigma);
+  StageTangent forward{{direction, at.x, &at.pi}, at.scratch, {}, false, {Update(tangent, 1)}};
+  fluxes.tangent(at.flow, forward);
+  forward.pass.run();
+  StageAdjoint backward = at.adjoint_stage();
+  fluxes.adjoint(at.flow, backward);
+  const auto by_gas = at.sums.total().coefficients.gas;
   at.expect_transposed(tangent,
-                       at.space.unit_mass() * sum_of_products(by_sigma, at.pi) +
+                       at.space.unit_mass() * sum_of_products(at.by_sigma, at.pi) +
                            sum_over_ranks(MPI_COMM_WORLD, 0.7 * by_gas[0] - 0.4 * by_gas[1]));
 }
 
 void test_elliptic_terms(Linearisation& at) {
   SCOPED_TRACE("elliptic terms");
-  const IgrSource source = at.equations.source_at(at.state);
+  const IgrSource source = at.equations.terms.find<EntropicPressure>()->source_at(at.state);
   Field b(at.space, 1);
-  Field scratch(at.space, IgrSource::flux_components(at.space.dimension(), false));
+  Field scratch(at.space, source.flux_components());
   source.tangent(at.x, b);
   at.adjoint.set_zero();
   source.add_adjoint(at.pi, 1, scratch, at.adjoint);
@@ -131,12 +141,10 @@ TEST(Transposition, HoldsForEachOperator) {
 
 TEST(Transposition, HoldsForTheWholeRateAndEveryParameter) {
   const auto test = [](Linearisation& at) {
-    SolveCounts counts;
-    std::vector<Guess> guesses = at.equations.make_guesses(1);
-    AdjointRate(at.equations, Method::discrete)
-        .apply(at.solve_sigma(), at.y, Update(at.adjoint, 1), guesses.data(), counts, 1,
-               at.gradient);
-    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, at.setup, at.gradient);
+    at.solve_sigma();
+    StageAdjoint stage = at.adjoint_stage();
+    at.equations.terms.adjoint(Goal::rate, at.flow, stage);
+    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, at.setup, at.sums.total());
     for (const int parameter : all_parameters(at.setup)) {
       at.expect_transposed(at.tangent_rate(parameter), gradient[parameter], 1e-11);
     }
@@ -146,13 +154,14 @@ TEST(Transposition, HoldsForTheWholeRateAndEveryParameter) {
 
 TEST(Transposition, HoldsForIntegralsAndTheInitialState) {
   const auto test = [](Linearisation& at) {
-    at.equations.terminal.pull_back(at.flow, std::array{1.0}, 1, at.adjoint, 1, at.gradient);
-    pull_back_initial_state(at.setup, at.y, at.gradient);
-    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, at.setup, at.gradient);
+    at.equations.terminal.pull_back(at.flow, std::array{1.0}, at.sums);
+    ParameterVector share = at.sums.total();
+    pull_back_initial_state(at.setup, at.y, share);
+    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, at.setup, share);
     for (const int parameter : all_parameters(at.setup)) {
       const ParameterVector direction = direction_of(at.setup, parameter);
       std::array<double, 1> integral = {};
-      at.equations.terminal.add_tangents(at.flow, at.x, direction, 1, integral);
+      at.equations.terminal.add_tangents(at.flow, {direction, at.x}, 1, integral);
       EXPECT_NEAR(sum_over_ranks(MPI_COMM_WORLD, integral[0]) +
                       inner_product(at.y, initial_tangent(at.setup, at.space, direction)),
                   inner_product(at.adjoint, at.x) + gradient[parameter], round_off);
@@ -194,7 +203,8 @@ TEST(Rate, StoredSteadyForcesActLikeThoseEvaluatedAtEachStage) {
     expect_same(steady.rate(), unsteady.rate());
     expect_same(steady.tangent_rate(1), unsteady.tangent_rate(1));
     for (Linearisation* at : {&steady, &unsteady}) {
-      at->equations.forcing->add_adjoint(at->flow, at->y, 1, at->adjoint, 1, at->gradient);
+      StageAdjoint stage = at->adjoint_stage();
+      at->equations.terms.find<Forcing>()->adjoint(at->flow, stage);
     }
     expect_same(std::move(steady.adjoint), unsteady.adjoint);
   };
@@ -207,7 +217,14 @@ TEST(Rate, FluxesConserveRoughStatesAndKeepUniformOnes) {
     const Field rough = random_state(space, 1);
     const Field sigma = random_field(space, 1, 2);
     Field rate(space, components);
-    apply_hyperbolic({0, &rough, &sigma}, {1.4, 0}, Update(rate, 1));
+    const auto find_rate = [&](const Snapshot& flow) {
+      const Case air;
+      EulerFluxes fluxes(air, space);
+      Stage stage{.flow = flow, .pass = {Update(rate, 1)}};
+      fluxes.apply(stage);
+      stage.pass.run();
+    };
+    find_rate({0, &rough, &sigma});
     const double size = largest(rate);
     for (const double total : integrals_of(rate)) EXPECT_NEAR(total, 0, 1e-15 * size);
 
@@ -215,7 +232,7 @@ TEST(Rate, FluxesConserveRoughStatesAndKeepUniformOnes) {
       return component == components - 1 ? 4 : 1 - 0.4 * component;
     });
     uniform.fill_vacant_lanes();
-    apply_hyperbolic({0, &uniform, nullptr}, {1.4, 0}, Update(rate, 1));
+    find_rate({0, &uniform});
     EXPECT_LT(largest(rate), round_off * size);
   });
 }

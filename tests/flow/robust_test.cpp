@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
-#include "flow/adjoint_rate.hpp"
-#include "flow/tangent_rate.hpp"
+#include "flow/equations.hpp"
+#include "flow/stabilisation/stabiliser.hpp"
 #include "state/pointwise.hpp"
 #include "state/statistics.hpp"
 #include "support/fields.hpp"
@@ -38,7 +38,7 @@ struct RoughStage {
     Field result = equations.make_state();
     result.copy_from(state);
     result.add(shift, x);
-    tally = equations.stabiliser->apply(result, duration);
+    tally = stabiliser.stabilise(result, duration);
     return result;
   }
 
@@ -46,6 +46,7 @@ struct RoughStage {
   Case setup;
   Equations equations;
   const Space& space = equations.space;
+  const Stabiliser& stabiliser = *equations.terms.find<Stabiliser>();
   Field state = random_state(space, 1);
   Field x = random_field(space, state.components(), 3);
   Field y = random_field(space, state.components(), 4);
@@ -67,21 +68,20 @@ TEST(Stabiliser, KeepsTotalsLiftsNodesAndHasExactDerivatives) {
     for (std::size_t c = 0; c < before.size(); ++c)
       EXPECT_NEAR(after[c], before[c], 1e-13 * before.back());
 
-    const Stabiliser& stabiliser = *at.equations.stabiliser;
     Field tangent = at.equations.make_state();
     tangent.copy_from(at.x);
-    stabiliser.tangent(at.state, at.duration, {0.7, -0.4}, tangent);
+    at.stabiliser.push_forward(at.state, at.duration, {0.7, -0.4}, tangent);
     Field adjoint = at.equations.make_state();
     adjoint.copy_from(at.y);
-    const auto by_gas = stabiliser.adjoint(at.state, at.duration, adjoint);
+    const auto by_gas = at.stabiliser.pull_back(at.state, at.duration, adjoint);
     EXPECT_NEAR(inner_product(at.y, tangent),
                 inner_product(adjoint, at.x) +
-                    sum_over_ranks(MPI_COMM_WORLD, 0.7 * by_gas[0] - 0.4 * by_gas[1]),
+                    sum_over_ranks(MPI_COMM_WORLD, sum_of_lanes(0.7 * by_gas[0] - 0.4 * by_gas[1])),
                 1e-12 * l2_norm(at.y) * l2_norm(tangent));
 
     constexpr double step = 1e-7;
     tangent.copy_from(at.x);
-    stabiliser.tangent(at.state, at.duration, {}, tangent);
+    at.stabiliser.push_forward(at.state, at.duration, {}, tangent);
     const double size = l2_norm(tangent);
     tangent.add(-0.5 / step, at.stabilised(step));
     tangent.add(0.5 / step, at.stabilised(-step));
@@ -97,23 +97,26 @@ TEST(RobustRate, AdjointIsTheTransposeOfTheTangentWhileTheCapActs) {
     // Any sigma will do for this identity, and a large one pushes faster than sound.
     Field sigma(at.space, 1);
     sigma.add(30, random_field(at.space, 1, 2));
-    Snapshot flow = {0.3, &at.state, &sigma};
     const double limit = 1.5 * statistics_of(at.state, at.equations.coefficients.gas).crossing_rate;
-    capped += sum_over_ranks(MPI_COMM_WORLD, at.equations.cap->apply(flow, limit));
+    Stage stage{{0.3, &at.state, &sigma, limit}};
+    const TermList& terms = at.equations.terms;
+    terms.apply(Goal::sigma, stage);
+    capped += sum_over_ranks(MPI_COMM_WORLD, 1.0 * stage.interventions.capped_nodes);
 
-    SolveCounts counts;
-    std::vector<Guess> guesses = at.equations.make_guesses(2);
-    ParameterVector share(at.setup);
+    std::vector<Guess> guesses = at.equations.make_guesses(1);
+    Scratch scratch(at.space);
     Field adjoint = at.equations.make_state();
-    AdjointRate(at.equations, Method::discrete)
-        .apply(flow, at.y, Update(adjoint, 1), guesses.data(), counts, 1, share);
-    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, at.setup, share);
+    Field by_sigma(at.space, 1);
+    Accumulator sums(at.setup, adjoint, 1, &by_sigma);
+    StageAdjoint backward{&at.y, {}, Update(adjoint, 1), sums, scratch, {guesses.data()}};
+    terms.adjoint(Goal::rate, stage.flow, backward);
+    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, at.setup, sums.total());
     for (const int parameter : all_parameters(at.setup)) {
       const ParameterVector direction = direction_of(at.setup, parameter);
-      TangentRate rate(at.equations, Method::discrete);
       Field tangent = at.equations.make_state();
-      rate.apply(flow, at.x, rate.solve_sigma(flow, at.x, direction, &guesses[1], nullptr),
-                 direction, Update(tangent, 1));
+      StageTangent forward{
+          {direction, at.x}, scratch, {guesses.data()}, false, {Update(tangent, 1)}};
+      terms.tangent(Goal::rate, stage.flow, forward);
       EXPECT_NEAR(inner_product(at.y, tangent), inner_product(adjoint, at.x) + gradient[parameter],
                   1e-11 * l2_norm(at.y) * l2_norm(tangent));
     }

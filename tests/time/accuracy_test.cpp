@@ -11,7 +11,7 @@ namespace igrad::test {
 namespace {
 
 /// The largest over the steps, since at any one time the error depends on a transient's phase.
-double manufactured_error(int dimension, int cells, int degree, IgrScheme scheme) {
+double manufactured_error(int dimension, int cells, int degree, bool is_robust) {
   const std::vector<std::vector<std::string>> settings = {
       {},
       {"definitions.along=x + y", "definitions.sum=0.4", "definitions.squares=1.36",
@@ -22,7 +22,7 @@ double manufactured_error(int dimension, int cells, int degree, IgrScheme scheme
        "forcing.momentum=['force(1)', 'force(-0.6)', 'force(0.8)']", "time.cfl=0.9"}};
   Case setup = load_test_case("manufactured", degree, settings[dimension - 1]);
   setup.box = unit_box(dimension, cells);
-  setup.scheme = scheme;
+  if (is_robust) setup.scheme = SchemeSettings::robust(setup.revision);
   if (degree > 4) setup.time.cfl = 0.2;  // Or the error in time would show.
   FlowStepper flow(MPI_COMM_WORLD, setup);
   double error = 0;
@@ -37,13 +37,13 @@ TEST(SerialOrder, EulerEquationsConvergeToAManufacturedSolution) {
   for (const int degree : compiled_degrees()) {
     for (int dimension = 1; dimension <= (degree == usual_degree() ? 3 : 2); ++dimension) {
       const int cells = dimension == 3 ? 5 : degree <= 2 ? 16 : degree <= 4 ? 8 : 5;
-      for (const IgrScheme scheme : {IgrScheme::paper, IgrScheme::robust}) {
+      for (const bool is_robust : {false, true}) {
         // At degree 1 the damped mode is the slope, which is small only on a fine mesh.
-        const int count = degree == 1 && scheme == IgrScheme::robust ? 6 * cells : cells;
-        const double order = std::log2(manufactured_error(dimension, count, degree, scheme) /
-                                       manufactured_error(dimension, 2 * count, degree, scheme));
-        const std::string name = fmt::format("{}D degree {}{}", dimension, degree,
-                                             scheme == IgrScheme::robust ? " robust" : "");
+        const int count = degree == 1 && is_robust ? 6 * cells : cells;
+        const double order = std::log2(manufactured_error(dimension, count, degree, is_robust) /
+                                       manufactured_error(dimension, 2 * count, degree, is_robust));
+        const std::string name =
+            fmt::format("{}D degree {}{}", dimension, degree, is_robust ? " robust" : "");
         EXPECT_GT(order, degree + 0.5) << name;
         RecordProperty(name, std::to_string(order));
       }

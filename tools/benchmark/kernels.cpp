@@ -10,7 +10,7 @@
 #include "base/runtime.hpp"
 #include "case/load.hpp"
 #include "elliptic/two_level.hpp"
-#include "flow/hyperbolic/hyperbolic.hpp"
+#include "flow/continuous/continuous_terms.hpp"
 #include "time/flow_stepper.hpp"
 
 namespace igrad {
@@ -36,8 +36,10 @@ void measure(const Space& space, const std::string& name, const std::function<vo
 
 void measure_elliptic(Equations& equations, const Snapshot& flow) {
   const Space& space = equations.space;
-  SipOperator& sip = equations.elliptic->sip;
-  Field& b = equations.elliptic->b;
+  EntropicPressure& pressure = *equations.terms.find<EntropicPressure>();
+  SipOperator sip(space, equations.setup.filter * equations.coefficients.alpha);
+  sip.set_density(*flow.state);
+  Field b(space, 1);
   Field result(space, 1);
   measure(space, "triad", [&] {
     const Pack* x = flow.sigma->packs().data();
@@ -45,7 +47,7 @@ void measure_elliptic(Equations& equations, const Snapshot& flow) {
     const std::span<Pack> sum = result.packs();
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] = x[i] + 3 * y[i];
   });
-  measure(space, "elliptic source", [&] { equations.source_at(*flow.state).evaluate(b); });
+  measure(space, "elliptic source", [&] { pressure.source_at(*flow.state).evaluate(b); });
   measure(space, "SIP apply", [&] { sip.apply(flow.sigma->view(), result.view()); });
 
   FloatField residual(space, 1);
@@ -66,29 +68,40 @@ void measure_elliptic(Equations& equations, const Snapshot& flow) {
 
 void measure_hyperbolic(Equations& equations, const Snapshot& flow) {
   const Space& space = equations.space;
-  const GasParameters<double>& gas = equations.coefficients.gas;
   Field other = equations.make_state();
   Field result = equations.make_state();
   other.copy_from(*flow.state);
   const auto update = [&](const Field& input) { return Update(result, 1e-9).add(1, input); };
-  Field* b = &equations.elliptic->b;
+  Field pi(space, 1);
+  pi.copy_from(*flow.sigma);
+  Scratch scratch(space);
+  Accumulator sums(equations.setup, result, 1, &pi);
+  StageAdjoint backward{&other, {}, update(other), sums, scratch};
 
-  measure(space, "hyperbolic terms", [&] { apply_hyperbolic(flow, gas, update(*flow.state)); });
-  measure(space, "hyperbolic tangent", [&] {
-    apply_hyperbolic_tangent(flow, gas, {.state = &other, .sigma = b}, update(other));
+  EulerFluxes fluxes(equations.setup, space);
+  measure(space, "hyperbolic terms", [&] {
+    Stage stage{.flow = flow, .pass = {update(*flow.state)}};
+    fluxes.apply(stage);
+    stage.pass.run();
   });
-  measure(space, "hyperbolic adjoint",
-          [&] { apply_hyperbolic_adjoint(flow, gas, other, update(other), b); });
+  const ParameterVector direction(equations.setup);
+  measure(space, "hyperbolic tangent", [&] {
+    StageTangent stage{{direction, other, &pi}, scratch, {}, false, {update(other)}};
+    fluxes.tangent(flow, stage);
+    stage.pass.run();
+  });
+  measure(space, "hyperbolic adjoint", [&] { fluxes.adjoint(flow, backward); });
   measure(space, "continuous adjoint's local terms",
-          [&] { apply_continuous_adjoint(flow, gas, other, true, update(other), b); });
+          [&] { ContinuousFluxes(fluxes).adjoint(flow, backward); });
 
-  const IgrSource source = equations.source_at(*flow.state);
-  Field fluxes(space, IgrSource::flux_components(space.dimension(), true));
-  measure(space, "elliptic source's adjoint", [&] { source.add_adjoint(*b, 1, fluxes, result); });
+  ContinuousPressure pressure(*equations.terms.find<EntropicPressure>());
+  const IgrSource source = pressure.source_at(*flow.state);
+  Field& work = scratch.field("fluxes of pi", source.flux_components());
+  measure(space, "elliptic source's adjoint", [&] { source.add_adjoint(pi, 1, work, result); });
   measure(space, "SIP operator's adjoint",
-          [&] { source.sip.add_density_adjoint(*flow.sigma, *b, 1, result); });
+          [&] { source.sip.add_density_adjoint(*flow.sigma, pi, 1, result); });
   measure(space, "continuous adjoint's nonlocal terms",
-          [&] { source.add_continuous_adjoint(*flow.sigma, *b, 1, fluxes, result); });
+          [&] { pressure.pull_back(source, *flow.sigma, pi, backward); });
 }
 
 }  // namespace
@@ -100,7 +113,7 @@ int main(int argc, char** argv) try {
   if (argc < 2) throw std::invalid_argument("usage: igrad-kernels CASE.toml [KEY=VALUE]...");
   const Case setup = load_case(read_case_file(argv[1]), argv[1], {argv + 2, argv + argc});
   FlowStepper flow(MPI_COMM_WORLD, setup);
-  if (!flow.equations()->elliptic) throw std::invalid_argument("the case needs igr.alpha > 0");
+  if (!flow.equations()->has_sigma()) throw std::invalid_argument("the case needs igr.alpha > 0");
   flow.advance();
   const Snapshot snapshot = flow.snapshot();
   // In rounds, so that a slow spell of the machine does not fall on one kernel alone.

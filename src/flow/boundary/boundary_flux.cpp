@@ -163,6 +163,15 @@ BoundaryFlux::BoundaryFlux(const Case& setup, const Space& space)
   }
 }
 
+std::vector<Expression> BoundaryFlux::inputs(const Case& setup) {
+  std::vector<Expression> states;
+  for (const auto& side : setup.sides) {
+    for (const BoundaryCondition& condition : side)
+      states.insert(states.end(), condition.state.begin(), condition.state.end());
+  }
+  return states;
+}
+
 Index BoundaryFlux::node_of(const BoundaryFace& face, int line, int along) const {
   const int n = space_->basis().size();
   const int stride = power(n, face.axis());

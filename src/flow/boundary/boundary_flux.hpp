@@ -19,6 +19,7 @@ class BoundaryFlux : public Term {
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
   /// The crossing rate of the states outside.
   StepLimit step_limit(const Snapshot& flow) override;
+  static std::vector<Expression> inputs(const Case& setup);
 
   /// Throws, on this rank alone, if a prescribed state is not admissible at that time.
   void require_admissible(double time);

@@ -16,6 +16,7 @@ class EulerFluxes : public Term {
   void tangent(const Snapshot& flow, StageTangent& stage) override { set_tangent(flow, stage, 1); }
   /// Applies the stage's update, and overwrites the derivatives by sigma.
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
+  static std::vector<Expression> inputs(const Case& setup) { return {setup.gamma, setup.p_inf}; }
 
  protected:
   /// The tangent of the Rusanov flux's wave speed is multiplied by `wave_speed_share`.

@@ -18,6 +18,7 @@ class EntropicPressure : public Term {
   void tangent(const Snapshot& flow, StageTangent& stage) override;
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
   double decay_rate(const Snapshot& flow) override;
+  static std::vector<Expression> inputs(const Case& setup) { return {setup.alpha}; }
   static TermMemory memory(const Case& setup);
 
   /// Sets the operator to the state's density, and gives the source for that state.

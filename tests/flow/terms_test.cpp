@@ -1,0 +1,294 @@
+// The derivatives of every term in all_term_kinds(), on the cases in term_cases/.
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <filesystem>
+#include <random>
+#include <set>
+
+#include "base/parallel.hpp"
+#include "flow/term_list.hpp"
+#include "manual/drag.hpp"
+#include "state/statistics.hpp"
+#include "support/fields.hpp"
+#include "support/test_cases.hpp"
+
+namespace igrad::test {
+namespace {
+
+const std::filesystem::path term_cases = IGRAD_SOURCE_DIR "/tests/flow/term_cases";
+
+Case load_term_case(const std::filesystem::path& path, const std::string& scheme) {
+  return load_case(read_case_file(path), path,
+                   {"igr.scheme=" + scheme, "mesh.degree=" + std::to_string(usual_degree())});
+}
+
+/// In 2D and 3D two cells are split, so that hanging faces meet the boundary.
+std::shared_ptr<const Mesh> mesh_with_hanging_faces(const Box& box) {
+  std::vector<Quadrant> splits;
+  if (box.dimension > 1) splits = {{{0, 0, 0}, 0}, {{box.cells[0] - 1, 1, 0}, 0}};
+  return std::make_shared<Mesh>(MPI_COMM_WORLD, box, splits);
+}
+
+/// What a stage gives, or a derivative of that. Only this rank's tractions are held.
+struct Outcome {
+  void add(double weight, const Outcome& other) {
+    result.add(weight, other.result);
+    tractions.resize(std::max(tractions.size(), other.tractions.size()));
+    for (std::size_t i = 0; i < other.tractions.size(); ++i)
+      tractions[i] += weight * other.tractions[i];
+  }
+
+  [[nodiscard]] double traction_norm() const {
+    double sum = 0;
+    for (const Pack traction : tractions) sum += sum_of_lanes(traction * traction);
+    return std::sqrt(sum_over_ranks(MPI_COMM_WORLD, sum));
+  }
+
+  Field result;
+  std::vector<Pack> tractions;
+};
+
+/// A change of the state and of the parameters.
+struct Change {
+  const char* name;
+  Field state;
+  ParameterVector parameters;
+};
+
+/// One Euler step of some terms, from a state that is rough from node to node.
+class RoughStep {
+ public:
+  RoughStep(const Case& setup, const Space& space, std::vector<TermKind> kinds)
+      : setup_(setup), space_(space), kinds_(std::move(kinds)) {
+    // With too little mass and energy at the first node of each cell, the floors have work to do.
+    for (int batch = 0; batch < space.batch_count(); ++batch) {
+      for (const Index c : {0, state_.components() - 1}) {
+        const Index place = c * space.nodes_per_cell();
+        loss_[batch][place] = -0.97 * space.occupied(batch) * state_[batch][place];
+      }
+    }
+    take(terms_, Goal::rate, state_, sigma_, unstabilised_, flow_);
+    flow_.unstabilised = &unstabilised_;
+  }
+
+  /// The outcome after a change of this size.
+  Outcome outcome(const Change& change, double size) {
+    Case moved = setup_;
+    for (std::size_t i = 0; i < moved.parameter_values.size(); ++i)
+      moved.parameter_values[i] += size * change.parameters.parameters[i];
+    Field state = random_state(space_, 1);
+    state.add(size, change.state);
+    Field sigma(space_, 1);
+    Field result = blank();
+    Snapshot flow;
+    interventions +=
+        take(TermList(kinds_, moved, space_), Goal::stabilised_result, state, sigma, result, flow);
+    return {std::move(result), flow.tractions};
+  }
+
+  Outcome tangent(const Change& change) {
+    Field result = blank();
+    Guess guess(space_, 0);
+    StageTangent stage{.change = {change.parameters, change.state},
+                       .scratch = scratch_,
+                       .solve = {&guess},
+                       .wants_tractions = true,
+                       .pass = {Update(result, duration_).add(1, change.state)}};
+    terms_.tangent(Goal::stabilised_result, flow_, stage);
+    return {std::move(result), stage.change.tractions};
+  }
+
+  /// The adjoint's value for the product of the outcome's tangent with `seed`.
+  double by_adjoint(const Outcome& seed, const Change& change) {
+    Field adjoint = blank();
+    adjoint.copy_from(seed.result);
+    Field by_state = blank();
+    Field by_sigma(space_, 1);
+    Guess guess(space_, 0);
+    Accumulator sums(setup_, by_state, duration_, &by_sigma);
+    StageAdjoint stage{.adjoint = &adjoint,
+                       .by_tractions = seed.tractions,
+                       .update = Update(by_state, duration_).add(1, adjoint),
+                       .sums = sums,
+                       .scratch = scratch_,
+                       .solve = {&guess}};
+    terms_.adjoint(Goal::stabilised_result, flow_, stage);
+    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, setup_, sums.total());
+    return inner_product(by_state, change.state) +
+           duration_ * std::inner_product(gradient.begin(), gradient.end(),
+                                          change.parameters.parameters.begin(), 0.0);
+  }
+
+  [[nodiscard]] double product(const Outcome& seed, const Outcome& tangent) const {
+    double share = 0;
+    for (std::size_t i = 0; i < tangent.tractions.size(); ++i)
+      share += sum_of_lanes(seed.tractions[i] * tangent.tractions[i]);
+    return inner_product(seed.result, tangent.result) +
+           duration_ * sum_over_ranks(MPI_COMM_WORLD, share);
+  }
+
+  Interventions interventions;
+
+ private:
+  [[nodiscard]] Field blank() const { return {space_, component_count(space_.dimension())}; }
+
+  Interventions take(const TermList& terms, Goal goal, const Field& state, Field& sigma,
+                     Field& result, Snapshot& flow) const {
+    Guess guess(space_, 0);
+    Stage stage{.flow = {0.3, &state, nullptr, 1.2 * crossing_rate_},
+                .solve = {&guess},
+                .room_for_sigma = &sigma,
+                .wants_tractions = true,
+                .pass = {Update(result, duration_).add(1, state).add(1, loss_)}};
+    terms.apply(goal, stage);
+    flow = stage.flow;
+    return stage.interventions;
+  }
+
+  const Case& setup_;
+  const Space& space_;
+  std::vector<TermKind> kinds_;
+  TermList terms_{kinds_, setup_, space_};
+  Scratch scratch_{space_};
+  Field state_ = random_state(space_, 1);
+  double crossing_rate_ = statistics_of(state_, coefficients_of(setup_).gas).crossing_rate;
+  double duration_ = 0.02 / crossing_rate_;
+  Field loss_ = blank();
+  Field sigma_{space_, 1};
+  Field unstabilised_ = blank();
+  Snapshot flow_;
+};
+
+std::vector<Change> random_changes(const Case& setup, const Space& space) {
+  const int components = component_count(space.dimension());
+  std::vector<Change> changes;
+  changes.push_back({"the state", random_field(space, components, 2), ParameterVector(setup)});
+  changes.push_back({"the parameters", Field(space, components), ParameterVector(setup)});
+  std::mt19937 random(3);
+  for (const int parameter : all_parameters(setup)) {
+    const double share = std::uniform_real_distribution(0.5, 1.0)(random);
+    changes.back().parameters.add(share * setup.parameter_values[parameter],
+                                  direction_of(setup, parameter));
+  }
+  return changes;
+}
+
+Outcome random_seed(const Space& space) {
+  Outcome seed{random_field(space, component_count(space.dimension()), 4),
+               std::vector<Pack>(space.links().boundary.size() * space.nodes_per_cell() /
+                                 space.basis().size())};
+  std::mt19937 random(5);
+  for (Pack& pack : seed.tractions) {
+    for (int lane = 0; lane < lane_count; ++lane)
+      pack[lane] = std::uniform_real_distribution(-0.1, 0.1)(random);
+  }
+  return seed;
+}
+
+bool makes_the_pass(const TermKind& kind) { return std::string_view(kind.name) == "Euler fluxes"; }
+
+/// Adds the terms one by one, and holds each one's errors to the size of its own contribution. The
+/// Euler fluxes come first, since no stage runs without them. Returns this rank's interventions.
+Interventions check_derivatives(const Case& setup, const std::vector<TermKind>& kinds) {
+  const Space space(mesh_with_hanging_faces(setup.box), setup.degree);
+  const std::vector<Change> changes = random_changes(setup, space);
+  const Outcome seed = random_seed(space);
+  std::vector<TermKind> order = kinds;
+  std::ranges::stable_partition(order, makes_the_pass);
+
+  Interventions interventions;
+  std::set<std::string_view> added;
+  std::vector<Outcome> before;
+  for (const Change& change : changes) {
+    before.push_back({Field(space, change.state.components()), {}});
+    before.back().result.copy_from(change.state);
+  }
+  for (const TermKind& kind : order) {
+    added.insert(kind.name);
+    std::vector<TermKind> present = kinds;
+    std::erase_if(present, [&](const TermKind& own) { return !added.contains(own.name); });
+    RoughStep step(setup, space, present);
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      SCOPED_TRACE(std::string(kind.name) + ", by " + changes[i].name);
+      Outcome tangent = step.tangent(changes[i]);
+      before[i].add(-1, tangent);
+      const double own_size = l2_norm(before[i].result);
+      EXPECT_TRUE(i > 0 || own_size > 1e-5) << "the term does next to nothing in this case";
+
+      EXPECT_NEAR(step.by_adjoint(seed, changes[i]), step.product(seed, tangent),
+                  1e-10 * own_size + 1e-14);
+
+      constexpr double size = 1e-6;
+      Outcome error = step.tangent(changes[i]);
+      error.add(-0.5 / size, step.outcome(changes[i], size));
+      error.add(0.5 / size, step.outcome(changes[i], -size));
+      EXPECT_LE(l2_norm(error.result), 1e-5 * own_size + 1e-8);
+      EXPECT_LE(error.traction_norm(), 1e-6 * tangent.traction_norm());
+      before[i] = std::move(tangent);
+    }
+    interventions += step.interventions;
+  }
+  return interventions;
+}
+
+TEST(EveryTerm, HasATangentThatMatchesDifferencesAndAnAdjointThatMatchesItsTangent) {
+  std::set<std::string> untested;
+  for (const TermKind& kind : all_term_kinds()) untested.insert(kind.name);
+  Interventions interventions;
+  const std::filesystem::directory_iterator files(term_cases);
+  for (const auto& path : std::set<std::filesystem::path>(begin(files), end(files))) {
+    for (const std::string scheme : {"paper", "robust"}) {
+      SCOPED_TRACE(path.filename().string() + ", " + scheme);
+      const Case setup = load_term_case(path, scheme);
+      interventions += check_derivatives(setup, term_kinds_of(setup));
+      for (const TermKind& kind : term_kinds_of(setup)) untested.erase(kind.name);
+    }
+  }
+  EXPECT_EQ(untested, std::set<std::string>()) << "turn these on in a case in " << term_cases;
+  EXPECT_GT(sum_over_ranks(MPI_COMM_WORLD, 1.0 * interventions.capped_nodes), 0);
+  EXPECT_GT(sum_over_ranks(MPI_COMM_WORLD, 1.0 * interventions.floored_cells), 0);
+}
+
+/// The case's terms, with the line that docs/contributing.md adds to the list.
+std::vector<TermKind> kinds_with_drag(const Case& setup) {
+  const std::vector<TermKind> added = {
+#include "manual/drag_line.inc"
+  };
+  std::vector<TermKind> kinds = term_kinds_of(setup);
+  if (added[0].is_in(setup)) kinds.insert(std::ranges::find_if(kinds, makes_the_pass), added[0]);
+  return kinds;
+}
+
+TEST(TermInTheManual, PassesTheSameTest) {
+  const Case setup = load_term_case(term_cases / "channel.toml", "robust");
+  const std::vector<TermKind> kinds = kinds_with_drag(setup);
+  ASSERT_EQ(kinds.size(), term_kinds_of(setup).size() + 1);
+  check_derivatives(setup, kinds);
+}
+
+TEST(TermInTheManual, SlowsAUniformStreamAndLimitsTheStep) {
+  const Case setup = load_case(R"(
+      parameters.drag = 3
+      mesh = { cells = [3, 2], degree = )" +
+                                   std::to_string(usual_degree()) + R"( }
+      igr.alpha = 0
+      time.end = 1
+      initial = { density = 1, pressure = 1 })",
+                               "stream.toml", {});
+  const Space space = space_on(setup.box, setup.degree);
+  const TermList terms(kinds_with_drag(setup), setup, space);
+  const std::array stream = {1.0, 0.5, -0.2, 4.0};
+  Field state = tabulated(space, 4, [&](int /*cell*/, int /*node*/, int c) { return stream[c]; });
+  state.fill_vacant_lanes();
+  Field rate(space, 4);
+  Stage stage{.flow = {0, &state}, .pass = {Update(rate, 1)}};
+  terms.apply(Goal::rate, stage);
+  const std::array expected = {0.0, -1.5, 0.6, 0.0};
+  for (int c = 0; c < 4; ++c) EXPECT_NEAR(integrals_of(rate)[c], expected[c], 1e-13);
+  EXPECT_EQ(terms.step_limit(stage.flow).stiffness, 3);
+}
+
+}  // namespace
+}  // namespace igrad::test
