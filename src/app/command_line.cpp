@@ -5,9 +5,9 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <string_view>
 
-#include "app/limits.hpp"
 #include "base/build_config.hpp"
 #include "base/error.hpp"
 
@@ -138,6 +138,45 @@ Method method_named(const std::string& name) {
   refuse("--method must be discrete or continuous, not \"{}\"", name);
 }
 
+std::optional<std::int64_t> count_in(std::string_view text) {
+  std::int64_t count = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), count);
+  if (error != std::errc() || end != text.end() || text.starts_with('-')) return std::nullopt;
+  return count;
+}
+
+/// Reads H:MM:SS, or the forms in which Slurm prints times: MM:SS and D-HH:MM:SS.
+std::optional<double> seconds_in(std::string_view text) {
+  struct Unit {
+    double seconds;
+    char separator_before;
+    std::int64_t most;  ///< The largest count that is allowed after a larger unit.
+  };
+  double total = 0;
+  for (const Unit unit : {Unit{1, ':', 59}, {60, ':', 59}, {3600, '-', 23}, {86400, '\0', 0}}) {
+    const std::size_t start = text.rfind(unit.separator_before) + 1;
+    const std::optional<std::int64_t> count = count_in(text.substr(start));
+    if (!count || (start > 0 && *count > unit.most)) return std::nullopt;
+    total += static_cast<double>(*count) * unit.seconds;
+    // A bare number could be seconds, minutes or hours.
+    if (start == 0) return unit.seconds > 1 ? std::optional(total) : std::nullopt;
+    text = text.substr(0, start - 1);
+  }
+  return std::nullopt;
+}
+
+std::optional<std::int64_t> parse_stop_after(const std::optional<std::string>& text) {
+  if (!text) return std::nullopt;
+  if (const auto steps = count_in(*text); steps > 0) return steps;
+  refuse("--stop-after must be a positive whole number of steps, not \"{}\"", *text);
+}
+
+std::optional<double> parse_wall_limit(const std::optional<std::string>& text) {
+  if (!text) return std::nullopt;
+  if (const auto seconds = seconds_in(*text); seconds > 0) return seconds;
+  refuse("--wall-limit must be a positive time as H:MM:SS, such as 1:30:00, not \"{}\"", *text);
+}
+
 std::filesystem::path default_folder(const std::filesystem::path& case_file) {
   std::filesystem::path name =
       case_file.extension() == ".toml" ? case_file.stem() : case_file.filename();
@@ -197,10 +236,8 @@ Request request_from(const Words& words) {
           .wrt = names_in(words.wrt_lists, "--wrt"),
           .method = method_named(words.method.value_or("discrete")),
           .resume = words.resume,
-          .stop_after =
-              words.stop_after ? std::optional(parse_stop_after(*words.stop_after)) : std::nullopt,
-          .wall_limit_seconds =
-              words.wall_limit ? std::optional(parse_wall_limit(*words.wall_limit)) : std::nullopt,
+          .stop_after = parse_stop_after(words.stop_after),
+          .wall_limit_seconds = parse_wall_limit(words.wall_limit),
           .shows_phases = words.timings,
           .of = names_in(words.of_lists, "--of")};
 }
