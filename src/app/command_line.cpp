@@ -15,7 +15,6 @@ namespace igrad {
 namespace {
 
 struct CommandEntry {
-  std::string_view name;
   Command command;
   bool takes_wrt;
   bool takes_method;
@@ -23,29 +22,24 @@ struct CommandEntry {
 };
 
 constexpr std::array<CommandEntry, 7> commands = {{
-    {"check", Command::check, true, true, "Validate the case and print its size; run nothing"},
-    {"run", Command::run, false, false, "The flow, and the objective if the case has one"},
-    {"gradient", Command::gradient, true, true, "The objective's gradient and the adjoint fields"},
-    {"tangent", Command::tangent, true, true, "Forward sensitivities for each parameter"},
-    {"verify", Command::verify, true, false, "Every method beside central differences"},
-    {"optimize", Command::optimize, false, true, "Minimise or maximise the objective"},
-    {"converge", Command::converge, true, true,
-     "The gradient, with errors estimated from coarser meshes"},
+    {Command::check, true, true, "Validate the case and print its size; run nothing"},
+    {Command::run, false, false, "The flow, and the objective if the case has one"},
+    {Command::gradient, true, true, "The objective's gradient and the adjoint fields"},
+    {Command::tangent, true, true, "Forward sensitivities for each parameter"},
+    {Command::verify, true, false, "Every method beside central differences"},
+    {Command::optimize, false, true, "Minimise or maximise the objective"},
+    {Command::converge, true, true, "The gradient, with errors estimated from coarser meshes"},
 }};
 
-/// The arguments as typed, sorted by their meaning.
+/// The arguments that are checked or converted before they enter the Request.
 struct Words {
   std::vector<std::string> positionals;
   std::optional<std::string> folder;
-  bool force = false;
-  std::vector<std::string> overrides;
   std::vector<std::string> wrt_lists;
   std::vector<std::string> of_lists;
   std::optional<std::string> method;
-  bool resume = false;
   std::optional<std::string> stop_after;
   std::optional<std::string> wall_limit;
-  bool timings = false;
 };
 
 template <class... Args>
@@ -53,14 +47,14 @@ template <class... Args>
   fail(ErrorKind::bad_input, format, std::forward<Args>(args)...);
 }
 
-void declare_options(CLI::App& app, Words& words) {
+void declare_options(CLI::App& app, Words& words, Request& request) {
   app.allow_extras();
   app.set_help_flag("-h,--help", "Print this help");
   app.set_version_flag("--version", "", "Print the version");
   app.add_option("-o", words.folder, "Result folder (CASE.out in the current directory)")
       ->type_name("DIR");
-  app.add_flag("--force", words.force, "Replace the results that the folder holds");
-  app.add_option("--set", words.overrides, "Override a case key, as in mesh.cells=[64,64]")
+  app.add_flag("--force", request.force, "Replace the results that the folder holds");
+  app.add_option("--set", request.overrides, "Override a case key, as in mesh.cells=[64,64]")
       ->option_text("KEY=VALUE")
       ->allow_extra_args(false);
   app.add_option("--wrt", words.wrt_lists, "Differentiate for these parameters only")
@@ -71,19 +65,20 @@ void declare_options(CLI::App& app, Words& words) {
       ->allow_extra_args(false);
   app.add_option("--method", words.method, "discrete (the default) or continuous")
       ->type_name("NAME");
-  app.add_flag("--resume", words.resume, "Continue from the folder's restart files, if it has any");
+  app.add_flag("--resume", request.resume,
+               "Continue from the folder's restart files, if it has any");
   app.add_option("--stop-after", words.stop_after, "Stop after so many steps, forward or backward")
       ->type_name("N");
   app.add_option("--wall-limit", words.wall_limit, "Stop before this much time is up")
       ->type_name("H:MM:SS");
-  app.add_flag("--timings", words.timings, "Also print the time that each phase took");
+  app.add_flag("--timings", request.shows_phases, "Also print the time that each phase took");
 }
 
 std::string help_of(const CLI::App& app) {
   std::string help =
       "Usage: [mpirun -n N] igrad COMMAND CASE.toml [options] [-- PETSc options]\n\nCommands:\n";
   for (const CommandEntry& entry : commands) {
-    help += fmt::format("  {:<28}{}\n", entry.name, entry.purpose);
+    help += fmt::format("  {:<28}{}\n", name_of(entry.command), entry.purpose);
   }
   return help + CLI::Formatter().make_group("Options", false, app.get_options());
 }
@@ -110,8 +105,8 @@ void refuse_misleading_options(const CLI::App& app, const std::vector<std::strin
 CommandEntry command_named(const std::string& name) {
   std::string names;
   for (const CommandEntry& entry : commands) {
-    if (entry.name == name) return entry;
-    names += fmt::format("{}{}", names.empty() ? "" : ", ", entry.name);
+    if (name_of(entry.command) == name) return entry;
+    names += fmt::format("{}{}", names.empty() ? "" : ", ", name_of(entry.command));
   }
   refuse("expected a command ({}){}, as in `igrad run CASE.toml`", names,
          name.empty() ? "" : fmt::format(" in place of \"{}\"", name));
@@ -183,25 +178,26 @@ std::filesystem::path default_folder(const std::filesystem::path& case_file) {
   return name += ".out";
 }
 
-void require_resumable(const Words& words, const CommandEntry& entry) {
-  if (words.resume && words.force) {
+void require_resumable(const Words& words, const Request& request) {
+  if (request.resume && request.force) {
     refuse("--resume keeps the folder's results and --force removes them. Give one of the two");
   }
   // check accepts these options, so that a user can check a job's command line unchanged.
-  if (is_resumable(entry.command) || entry.command == Command::check) return;
-  if (words.resume || words.stop_after || words.wall_limit) {
+  if (is_resumable(request.command) || request.command == Command::check) return;
+  if (request.resume || words.stop_after || words.wall_limit) {
     refuse("{} is for run, gradient, tangent and optimize, not for {}",
-           words.resume       ? "--resume"
+           request.resume     ? "--resume"
            : words.stop_after ? "--stop-after"
                               : "--wall-limit",
-           entry.name);
+           name_of(request.command));
   }
 }
 
-Request request_from(const Words& words) {
+Request completed(Request request, const Words& words) {
   const CommandEntry entry = command_named(words.positionals.empty() ? "" : words.positionals[0]);
+  const char* name = name_of(entry.command);
   if (words.positionals.size() < 2 || words.positionals[1].empty()) {
-    refuse("{0} needs a case file, as in `igrad {0} CASE.toml`", entry.name);
+    refuse("{0} needs a case file, as in `igrad {0} CASE.toml`", name);
   }
   if (words.positionals.size() > 2) {
     refuse(
@@ -210,36 +206,32 @@ Request request_from(const Words& words) {
         words.positionals[2]);
   }
   if (!entry.takes_wrt && !words.wrt_lists.empty()) {
-    refuse("--wrt is for gradient, tangent, verify and converge, not for {}{}", entry.name,
+    refuse("--wrt is for gradient, tangent, verify and converge, not for {}{}", name,
            entry.command == Command::optimize ? ", which varies those in optimize.bounds" : "");
   }
   if (!words.of_lists.empty() && (!entry.takes_wrt || !is_resumable(entry.command)) &&
       entry.command != Command::check) {
-    refuse("--of is for gradient and tangent, not for {}{}", entry.name,
+    refuse("--of is for gradient and tangent, not for {}{}", name,
            entry.takes_wrt ? "; use --set objective.value=NAME" : "");
   }
   if (!entry.takes_method && words.method) {
-    refuse("--method is for gradient, tangent, optimize and converge, not for {}", entry.name);
+    refuse("--method is for gradient, tangent, optimize and converge, not for {}", name);
   }
-  for (const std::string& setting : words.overrides) {
+  for (const std::string& setting : request.overrides) {
     if (setting.find('=') == std::string::npos || setting.starts_with('=')) {
       refuse("--set \"{}\" is not KEY=VALUE. Write it as in --set mesh.degree=4", setting);
     }
   }
-  require_resumable(words, entry);
-  const std::filesystem::path case_file = words.positionals[1];
-  return {.command = entry.command,
-          .case_file = case_file,
-          .folder = words.folder.value_or(default_folder(case_file).string()),
-          .force = words.force,
-          .overrides = words.overrides,
-          .wrt = names_in(words.wrt_lists, "--wrt"),
-          .method = method_named(words.method.value_or("discrete")),
-          .resume = words.resume,
-          .stop_after = parse_stop_after(words.stop_after),
-          .wall_limit_seconds = parse_wall_limit(words.wall_limit),
-          .shows_phases = words.timings,
-          .of = names_in(words.of_lists, "--of")};
+  request.command = entry.command;
+  require_resumable(words, request);
+  request.case_file = words.positionals[1];
+  request.folder = words.folder.value_or(default_folder(request.case_file).string());
+  request.wrt = names_in(words.wrt_lists, "--wrt");
+  request.method = method_named(words.method.value_or("discrete"));
+  request.stop_after = parse_stop_after(words.stop_after);
+  request.wall_limit_seconds = parse_wall_limit(words.wall_limit);
+  request.of = names_in(words.of_lists, "--of");
+  return request;
 }
 
 }  // namespace
@@ -247,7 +239,8 @@ Request request_from(const Words& words) {
 Invocation parse_command_line(const std::vector<std::string>& arguments) {
   CLI::App app;
   Words words;
-  declare_options(app, words);
+  Request request;
+  declare_options(app, words, request);
   if (arguments.empty()) refuse("a command and a case file are needed\n\n{}", help_of(app));
 
   Invocation invocation;
@@ -259,7 +252,7 @@ Invocation parse_command_line(const std::vector<std::string>& arguments) {
   try {
     app.parse(own);
     words.positionals = app.remaining();
-    invocation.request = request_from(words);
+    invocation.request = completed(request, words);
   } catch (const CLI::CallForHelp&) {
     invocation.text = help_of(app);
   } catch (const CLI::CallForVersion&) {
