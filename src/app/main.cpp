@@ -6,7 +6,6 @@
 #include "app/command_line.hpp"
 #include "app/console.hpp"
 #include "app/cpu_check.hpp"
-#include "app/faster_build.hpp"
 #include "app/launcher.hpp"
 #include "base/parallel.hpp"
 #include "base/runtime.hpp"
@@ -52,7 +51,7 @@ int run_program(const std::vector<std::string>& arguments,
 }  // namespace igrad
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
-  igrad::hand_over_to_faster_build(argv);
+  hand_over_to_faster_build(argv);
   // A limit on file size should fail a write, not kill the process.
   std::signal(SIGXFSZ, SIG_IGN);
   const std::optional<std::string> if_alone = igrad::warning_if_alone();
