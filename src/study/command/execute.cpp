@@ -18,7 +18,6 @@
 #include "study/preflight/requirements.hpp"
 #include "study/resources/checkpoint_budget.hpp"
 #include "study/resources/footprint.hpp"
-#include "study/restart/as_started.hpp"
 #include "study/restart/restart_keeper.hpp"
 #include "study/trust/verdict.hpp"
 #include "study/verify/verify.hpp"

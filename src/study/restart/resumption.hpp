@@ -20,6 +20,11 @@ struct Resumption {
   double wall_seconds = 0;
 };
 
+/// The request, with the igr.revision and the order of keys under which the job in its folder was
+/// started, so that a resumed job keeps its answer. The request's own overrides still prevail.
+/// Collective.
+Request request_as_started(MPI_Comm comm, Request request);
+
 /// Carries out --resume on a folder: finds the point from which the job goes on, and removes the
 /// later results. Refuses a folder that holds a different case. Collective.
 Resumption prepare_to_resume(MPI_Comm comm, const Request& request, const ResultFolder& folder,
