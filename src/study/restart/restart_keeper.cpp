@@ -19,10 +19,6 @@ constexpr double seconds_worth_syncing = 10;
 /// The first sweep leaves a quarter of the kept states to a resumed adjoint sweep.
 constexpr std::size_t most_first_sweep_states = most_kept_states * 3 / 4;
 
-bool is_among(std::span<const std::int64_t> numbers, std::int64_t number) {
-  return std::find(numbers.begin(), numbers.end(), number) != numbers.end();
-}
-
 double bytes_to_stop(const Request& request, const FlowStepper& flow) {
   const Case& setup = flow.setup();
   const std::size_t others = request.command == Command::gradient
@@ -111,9 +107,9 @@ void RestartKeeper::keep_held_states(Resumable& computation) {
     std::erase_if(steps, [&](std::int64_t step) { return step >= *position.adjoint_step; });
   }
   steps = thinned(steps, position.adjoint_step ? most_kept_states : most_first_sweep_states);
-  states_.remove_if([&](std::int64_t step) { return !is_among(steps, step); });
+  states_.remove_if([&](std::int64_t step) { return std::ranges::count(steps, step) == 0; });
 
-  std::erase_if(steps, [&](std::int64_t step) { return is_among(written, step); });
+  std::erase_if(steps, [&](std::int64_t step) { return std::ranges::count(written, step) > 0; });
   // The latest state is written first, since it saves the most work if the job is killed now.
   std::reverse(steps.begin(), steps.end());
   computation.visit_states(steps, [&] { write_state(); });
@@ -132,8 +128,8 @@ void RestartKeeper::keep_state(FlowStepper& flow) {
   std::vector<std::int64_t> steps = states_.numbers();
   steps.push_back(flow.step());
   steps = thinned(steps, most_kept_states);
-  if (!is_among(steps, flow.step())) return;
-  states_.remove_if([&](std::int64_t step) { return !is_among(steps, step); });
+  if (std::ranges::count(steps, flow.step()) == 0) return;
+  states_.remove_if([&](std::int64_t step) { return std::ranges::count(steps, step) == 0; });
   write_state();
 }
 
