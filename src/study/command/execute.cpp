@@ -1,8 +1,11 @@
 #include "study/command/execute.hpp"
 
+#include <set>
+
 #include "base/error.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
+#include "base/runtime.hpp"
 #include "base/stop_signal.hpp"
 #include "base/timer.hpp"
 #include "io/shared_file.hpp"
@@ -42,8 +45,7 @@ class Job {
         request_(request),
         setup_(setup),
         options_{computation_for(request.command, wrt), wrt, request.method, request.folder},
-        reporter_(reporter),
-        unused_options_(reporter) {
+        reporter_(reporter) {
     const ScopedPhase phase(Phase::set_up);
     const Footprint footprint(setup, size_of(comm));
     const bool has_tangents =
@@ -59,7 +61,7 @@ class Job {
 
   /// Works until the command is completed or has to stop.
   Summary compute(const JobIdentity& identity, Resumption resumption) {
-    unused_options_.warn_before_start(request_.command, run_->flow());
+    warn_of_unused(options_unused_by(request_.command, run_->flow()));
     Summary summary;
     if (request_.command == Command::verify) {
       run_.reset();
@@ -77,7 +79,7 @@ class Job {
       summary.convergence = estimate_errors(comm_, setup_, options_, summary, reporter_);
     }
     report_trust(summary, reporter_);
-    if (summary.status == Summary::Status::completed) unused_options_.warn_after_end();
+    if (summary.status == Summary::Status::completed) warn_of_unused(unused_petsc_options());
     return summary;
   }
 
@@ -98,6 +100,16 @@ class Job {
   [[nodiscard]] int exit_status() const { return exit_status_; }
 
  private:
+  void warn_of_unused(const std::vector<std::string>& options) {
+    for (const std::string& option : options) {
+      if (!named_options_.insert(option).second) continue;
+      reporter_.warn(fmt::format(
+          "the PETSc option {} was not used. Check its spelling; the prefixes are -sigma_ for the "
+          "solver, -flow_, -tangent_ and -adjoint_ for the time steps, and -tao_ for optimize",
+          option));
+    }
+  }
+
   Summary run_with_outputs(const JobIdentity& identity, Resumption resumption) {
     std::optional<KeptSteps> kept;
     if (resumption.step) kept = KeptSteps{*resumption.step, resumption.adjoint_step};
@@ -114,7 +126,7 @@ class Job {
   const Case& setup_;
   RunOptions options_;
   Reporter& reporter_;
-  UnusedOptions unused_options_;
+  std::set<std::string> named_options_;  ///< The unused PETSc options that have had a warning.
   std::optional<Run> run_;  ///< Is dropped before any further runs, which need its memory.
   int exit_status_ = 0;
 };
