@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/error.hpp"
+#include "case/boundary_map.hpp"
 #include "case/load.hpp"
+#include "case/solid.hpp"
 #include "study/converge/extrapolation.hpp"
-#include "study/converge/mesh_family.hpp"
 #include "study/output/progress.hpp"
 #include "study/preflight/requirements.hpp"
 
@@ -16,6 +18,25 @@ namespace igrad {
 namespace {
 
 constexpr std::size_t fewest_meshes = 3;
+
+/// The meshes on which a case can be repeated. Their cell counts are the case's counts times
+/// parts / own_parts, for a whole number of parts.
+struct MeshFamily {
+  explicit MeshFamily(const Case& setup) {
+    for (int axis = 0; axis < setup.box.dimension; ++axis) {
+      // A cell count keeps the solid and the boundary patches in shape if it is a multiple of this.
+      const int fewest =
+          std::lcm(fewest_cells_along(setup.box, axis), fewest_cells_for_sides(setup, axis));
+      if (fewest > 1) own_parts = std::gcd(own_parts, setup.box.cells[axis] / fewest);
+    }
+    keeps_shapes = own_parts > 0;
+    if (!keeps_shapes) own_parts = std::ranges::max(setup.box.cells);
+  }
+
+  int own_parts = 0;
+  /// Whether a solid, or a side with several boundary conditions, limits the choice of meshes.
+  bool keeps_shapes = false;
+};
 
 struct MeshResult {
   double width;
@@ -32,19 +53,23 @@ std::vector<int> counts_of(const CellIndex& cells, const Box& box) {
   return {cells.begin(), cells.begin() + box.dimension};
 }
 
-/// Returns nothing, and says why, if the case does not run on this mesh.
+/// Runs the case on cells that are `widening` times as wide as its own. Returns nothing, and says
+/// why, if the case does not run on that mesh.
 std::optional<MeshResult> run_on(MPI_Comm comm, const Case& setup, const RunOptions& options,
-                                 const MeshFamily::Member& mesh, Reporter& reporter) {
-  const std::vector<int> cells = counts_of(mesh.cells, setup.box);
+                                 double widening, Reporter& reporter) {
+  CellIndex counts = setup.box.cells;
+  for (int axis = 0; axis < setup.box.dimension; ++axis)
+    counts[axis] = std::max(1, static_cast<int>(std::lround(counts[axis] / widening)));
+  const std::vector<int> cells = counts_of(counts, setup.box);
   const std::string name = fmt::format("{} cells", fmt::join(cells, " x "));
   try {
-    const Case other = remeshed(setup, mesh.cells, mesh.widening);
+    const Case other = remeshed(setup, counts, widening);
     require_runnable(comm, other);
     Run run(comm, other, options);
     run.prepare();
     TaskProgress progress(reporter);
     progress.start(name, options.computation);
-    MeshResult result{mesh.widening, cells, coefficients_of(other).alpha, run.compute({&progress})};
+    MeshResult result{widening, cells, coefficients_of(other).alpha, run.compute({&progress})};
     if (is_unstable(result))
       reporter.warn(fmt::format("on the mesh of {}, {}", name, result.summary.trust->warnings[0]));
     return result;
@@ -62,26 +87,31 @@ std::vector<MeshResult> run_on_meshes(MPI_Comm comm, const Case& setup, const Ru
                                       const Summary& own, Reporter& reporter) {
   std::vector<MeshResult> results = {
       {1, counts_of(setup.box.cells, setup.box), coefficients_of(setup).alpha, own}};
-  const auto try_on = [&](const MeshFamily::Member& mesh) {
-    const std::optional<MeshResult> result = run_on(comm, setup, options, mesh, reporter);
+  const MeshFamily family(setup);
+  const auto try_on = [&](int parts) {
+    const auto result = run_on(comm, setup, options, 1.0 * family.own_parts / parts, reporter);
     if (result) results.push_back(*result);
     return result.has_value();
   };
-  const MeshFamily family(setup);
-  for (const MeshFamily::Member& mesh : family.coarser()) {
-    if (!try_on(mesh)) break;
+  // In 2D the coarser meshes cost, together, less than half of the case's own mesh.
+  int last = family.own_parts;
+  for (const double share : {0.63, 0.4, 0.25}) {
+    const auto parts = static_cast<int>(share * family.own_parts + 0.4);
+    if (parts < 1 || parts >= last) continue;
+    if (!try_on(parts)) break;
+    last = parts;
   }
   if (results.size() < fewest_meshes) {
     reporter.warn(fmt::format(
         "too few coarser meshes {}, so converge goes on to finer ones, which cost more",
-        family.keeps_shapes() ? "run and keep the shapes of the solid and the sides' parts"
-                              : "run"));
+        family.keeps_shapes ? "run and keep the shapes of the solid and the sides' parts" : "run"));
   }
-  for (int number = 0; results.size() < fewest_meshes; ++number) {
-    if (try_on(family.finer(number))) continue;
+  for (int parts = family.own_parts; results.size() < fewest_meshes;) {
+    parts += (parts + 1) / 2;
+    if (try_on(parts)) continue;
     fail(ErrorKind::solver,
          "the errors cannot be estimated, since too few meshes run. Use gradient{}",
-         family.keeps_shapes()
+         family.keeps_shapes
              ? ", or let the solid and each 'where' end on the faces of a coarser mesh"
              : "");
   }
