@@ -5,9 +5,9 @@
 
 namespace igrad {
 
-std::optional<FiniteDifferences> FiniteDifferences::take(
-    const std::function<std::optional<double>(double)>& function, double point, double value,
-    double precision) {
+std::optional<FiniteDifferences> FiniteDifferences::take(const OffsetFunction& function,
+                                                         double point, double value,
+                                                         double precision) {
   const auto with_step = [&](double step) -> std::optional<FiniteDifferences> {
     FiniteDifferences differences;
     // A power of two adds to the point with the least rounding.
@@ -57,6 +57,22 @@ std::optional<double> FiniteDifferences::taylor_order(double slope) const {
   };
   if (remainder(1) <= 4 * noise()) return std::nullopt;
   return std::log2(remainder(2) / remainder(1));
+}
+
+std::optional<WideSlope> WideSlope::take(const OffsetFunction& function, double point,
+                                         double value) {
+  for (const double share : {0.03, 0.003}) {
+    const double step = share * (point == 0 ? 1 : std::abs(point));
+    const std::optional<double> low = function(-step);
+    const std::optional<double> high = low ? function(step) : std::nullopt;
+    if (high) return WideSlope{step, (value - *low) / step, (*high - value) / step};
+  }
+  return std::nullopt;
+}
+
+bool WideSlope::differs_from(double derivative, double uncertainty) const {
+  return std::abs(derivative - slope()) >
+         std::max({0.1 * std::abs(slope()), std::abs(above - below) / 2, uncertainty / step});
 }
 
 }  // namespace igrad

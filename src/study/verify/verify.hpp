@@ -5,7 +5,6 @@
 
 #include "study/run/run.hpp"
 #include "study/verify/differences.hpp"
-#include "study/verify/wide_slope.hpp"
 
 namespace igrad {
 
