@@ -6,13 +6,68 @@
 
 #include "base/parallel.hpp"
 #include "dg/field_source.hpp"
+#include "elliptic/sip_solver.hpp"
 #include "physics/gas.hpp"
 #include "physics/layout.hpp"
 #include "state/coefficients.hpp"
-#include "study/optimize/field_metric.hpp"
 #include "study/run/node_values.hpp"
 
 namespace igrad {
+namespace {
+
+/// Applies (1 - length^2 Laplacian)^-1 to the field.
+Field screened(const Field& field, double length) {
+  constexpr double tolerance = 1e-12;
+  const Space& space = field.space();
+  Field unit_density(space, 1);
+  unit_density.fill(1);
+  // Under a symmetry the operator is weighted by the area. The metric is not, so this cancels it.
+  for (int batch = 0; space.is_radial() && batch < space.batch_count(); ++batch) {
+    for (int node = 0; node < space.nodes_per_cell(); ++node)
+      unit_density[batch][node] = space.relative_area(batch, node);
+  }
+  Field b(space, 1);
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    for (int node = 0; node < space.nodes_per_cell(); ++node) {
+      b[batch][node] = space.node_weights()[node] * space.relative_mass(batch) * field[batch][node];
+    }
+  }
+  SipOperator sip(space, length * length);
+  sip.set_density(unit_density);
+  Field solution(space, 1);
+  SipSolver(sip, tolerance).solve(b, solution);
+  return solution;
+}
+
+/// About the inverse of the largest wave number that the mesh holds.
+double finest_length(const Space& space) {
+  return space.mesh().box().smallest_cell_width() / penalty(space.degree() + 1);
+}
+
+/// Applies (1 - length^2 Laplacian)^(-1/2), which is self-adjoint in L2, to a scalar field. The H1
+/// norm of the result is the L2 norm of the field, so an optimiser of the field works in H1.
+///
+/// The operator is a fixed sum of elliptic solves, from
+///   (1 + k^2)^(-1/2) = 2/pi * integral over s > 0 of  sech(s) / (1 + k^2 sech(s)^2).
+/// The quadrature's error changes the inner product by a few percent, but no derivative.
+Field inverse_root_of_h1(const Field& field, double length) {
+  constexpr double spacing = 1.5;
+  const auto sech_at = [](int term) { return 1 / std::cosh((term + 0.5) * spacing); };
+  double total = 0;
+  for (int term = 0; term < 30; ++term) total += sech_at(term);
+
+  Field result(field.space(), 1);
+  double rest = 1;
+  // The terms whose lengths are too short for the mesh act as the identity, and make up `rest`.
+  for (int term = 0; length * sech_at(term) > finest_length(field.space()) / 2; ++term) {
+    result.add(sech_at(term) / total, screened(field, length * sech_at(term)));
+    rest -= sech_at(term) / total;
+  }
+  result.add(rest, field);
+  return result;
+}
+
+}  // namespace
 
 FieldControl::FieldControl(MPI_Comm comm, const Case& setup)
     : space_(std::make_shared<Mesh>(comm, setup.box), setup.degree),
@@ -47,10 +102,6 @@ std::size_t FieldControl::place(std::size_t node, std::size_t component,
   return (node / nodes * components + component) * nodes + node % nodes;
 }
 
-std::vector<double> FieldControl::smoothed(std::span<const double> values) const {
-  return node_values(inverse_root_of_h1(field_of(space_, 1, values), length_));
-}
-
 void FieldControl::apply(std::span<const double> variables, Case& setup) const {
   std::vector<double> state = start_;
   std::vector<double> change(masses_.size());
@@ -59,7 +110,7 @@ void FieldControl::apply(std::span<const double> variables, Case& setup) const {
       change[node] =
           variables[place(node, i, components_.size())] * std::sqrt(volume_ / masses_[node]);
     }
-    change = smoothed(change);
+    change = node_values(inverse_root_of_h1(field_of(space_, 1, change), length_));
     for (std::size_t node = 0; node < change.size(); ++node) {
       state[place(node, components_[i].index, component_count(space_.dimension()))] +=
           components_[i].scale * change[node];
@@ -77,7 +128,7 @@ void FieldControl::pull_back(std::span<const double> by_state,
           by_state[place(node, components_[i].index, component_count(space_.dimension()))] /
           masses_[node];
     }
-    gradient = smoothed(gradient);
+    gradient = node_values(inverse_root_of_h1(field_of(space_, 1, gradient), length_));
     for (std::size_t node = 0; node < gradient.size(); ++node) {
       by_variables[place(node, i, components_.size())] =
           components_[i].scale * gradient[node] * std::sqrt(volume_ * masses_[node]);

@@ -32,7 +32,6 @@ class FieldControl {
     double scale;
   };
 
-  [[nodiscard]] std::vector<double> smoothed(std::span<const double> values) const;
   /// The index of a node's component in the node_values() of a field with so many components.
   [[nodiscard]] std::size_t place(std::size_t node, std::size_t component,
                                   std::size_t components) const;
