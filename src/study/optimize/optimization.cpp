@@ -1,11 +1,16 @@
 #include "study/optimize/optimization.hpp"
 
 #include "base/error.hpp"
+#include "base/timer.hpp"
+#include "case/toml_input.hpp"
+#include "io/fields/field_file.hpp"
+#include "io/text_file.hpp"
+#include "physics/layout.hpp"
 #include "study/optimize/evaluator.hpp"
 #include "study/optimize/minimizer.hpp"
-#include "study/optimize/optimum_case.hpp"
 #include "study/optimize/restoration.hpp"
 #include "study/output/outputs.hpp"
+#include "study/run/node_values.hpp"
 #include "study/trust/verdict.hpp"
 
 namespace igrad {
@@ -24,6 +29,18 @@ constexpr int long_patience = 12;
 constexpr double worth_another_descent = 1e-4;
 constexpr double worth_new_choices = 1e-2;
 constexpr double tolerable_violation = 1e-4;
+
+void write_initial_state(MPI_Comm comm, const Case& setup, const std::filesystem::path& path) {
+  const Space space(std::make_shared<Mesh>(comm, setup.box), setup.degree);
+  const int dimension = space.dimension();
+  const Field primitives =
+      field_of(space, component_count(dimension), initial_primitives(setup, space));
+  const std::array<NamedField, 3> fields = {
+      {{"density", &primitives, 0, 1, false},
+       {"velocity", &primitives, 1, dimension, true},
+       {"pressure", &primitives, energy_component(dimension), 1, false}}};
+  write_field_file(path, space, 0, 0, fields);
+}
 
 class Optimization {
  public:
@@ -222,10 +239,20 @@ void Optimization::log(double step) {
   log_.add(state, step);
 }
 
+// Under optimize.field, optimum.toml names a file that holds the optimal initial state.
 void Optimization::save() const {
   if (!minimizer_) return;
   log_.save();
-  write_optimum_case(comm_, controls_.case_at(minimizer_->current().point), request_.folder);
+  const Case optimum = controls_.case_at(minimizer_->current().point);
+  const ScopedPhase phase(Phase::output);
+  Document document = parse_document(optimum.text, optimum.file_name);
+  if (!optimum.optimize.fields.empty()) {
+    write_initial_state(comm_, optimum, request_.folder / optimum_state_name);
+    std::erase_if(document, [](const Entry& entry) { return entry.path.front() == "initial"; });
+    document.push_back(
+        {{"initial", "file"}, {.kind = Value::Kind::string, .text = optimum_state_name}});
+  }
+  write_text_file(comm_, request_.folder / optimum_case_name, to_toml(document));
 }
 
 Summary Optimization::run_optimum() {
