@@ -52,7 +52,11 @@ Evaluation Evaluator::at(std::vector<double> point) {
   if (!found) {
     log_.save();
     progress_.start_or_stop(fmt::format("evaluation {}", count_ + 1), Computation::gradient);
-    find_held_choices();
+    if (held_point_ && !std::exchange(knows_held_choices_, true)) {
+      Run run(comm_, controls_.case_at(*held_point_));
+      run.compute({&progress_});
+      options_.choices = run.flow().choices();
+    }
     try {
       found = compute(point);
     } catch (const Error& error) {
@@ -73,14 +77,6 @@ Evaluation Evaluator::at(std::vector<double> point) {
 void Evaluator::hold_choices_of(std::vector<double> point) {
   held_point_ = std::move(point);
   knows_held_choices_ = false;
-}
-
-void Evaluator::find_held_choices() {
-  if (!held_point_ || knows_held_choices_) return;
-  Run run(comm_, controls_.case_at(*held_point_));
-  run.compute({&progress_});
-  options_.choices = run.flow().choices();
-  knows_held_choices_ = true;
 }
 
 }  // namespace igrad

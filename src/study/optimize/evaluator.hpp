@@ -30,7 +30,6 @@ class Evaluator {
 
  private:
   Evaluation compute(const std::vector<double>& point);
-  void find_held_choices();
 
   MPI_Comm comm_;
   RunOptions options_;

@@ -219,7 +219,7 @@ void Optimization::add_state_to(Summary& summary) const {
   summary.gradient = controls_.parameter_gradient(functions.front().gradient);
   for (auto& [name, derivative] : summary.gradient) derivative *= sign_;
   if (const auto amplification = functions.front().amplification) {
-    summary.trust = trust_after(*amplification);
+    summary.trust = Summary::Trust{*amplification, !(*amplification <= most_adjoint_amplification)};
     if (summary.trust->is_unstable) {
       summary.trust->warnings = {
           "the derivatives are unstable at the best point so far, so it may be no optimum. `igrad "

@@ -39,10 +39,6 @@ void judge_growth(const Case& setup, const std::string& subject, const Amplifica
                   describe(growth.place, setup.box.dimension), remedies_for_growth(setup)));
 }
 
-Summary::Trust trust_after(double amplification) {
-  return {amplification, !(amplification <= most_adjoint_amplification)};
-}
-
 // A relative change of a parameter shifts the ripple by about that change times the number of cells
 // that waves have crossed, in periods. So the noise compares with parameter times derivative.
 void judge_points(const Case& setup, const Objective& function, std::span<const double> noise,

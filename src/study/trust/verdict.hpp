@@ -14,9 +14,6 @@ namespace igrad {
 inline constexpr double most_adjoint_amplification = 100;
 inline constexpr double most_tangent_amplification = 50;
 
-/// The verdict, without any warning, on an adjoint whose amplification was measured earlier.
-Summary::Trust trust_after(double amplification);
-
 /// Adds an adjoint or a tangent to the verdict, which follows the most amplified of them. A warning
 /// calls it `subject`, as in "the adjoint".
 void judge_growth(const Case& setup, const std::string& subject, const Amplification& growth,
