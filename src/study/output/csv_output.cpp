@@ -28,12 +28,34 @@ std::array<std::int64_t, 4> event_counts(const FlowStepper& flow) {
           flow.interventions().capped_nodes, flow.halvings()};
 }
 
-class HistoryOutput : public Observer {
+/// Writes a file with a row for each time step.
+class CsvOutput : public Observer {
  public:
-  explicit HistoryOutput(const OutputTarget& target)
-      : file_(target.comm, target.folder / "history.csv", history_columns(target.setup),
-              last_row(target.kept)) {
-    if (!file_.warning().empty()) target.reporter.warn(file_.warning());
+  explicit CsvOutput(OutputTarget target) : target_(std::move(target)) {}
+
+  void flush(Durability durability) override {
+    if (file_) file_->save(durability);
+  }
+  void close() override {
+    if (file_) file_->close();
+  }
+
+ protected:
+  void open(const char* name, std::vector<std::string> columns,
+            std::optional<History::Resumed> resumed, History::Form form) {
+    file_.emplace(target_.comm, target_.folder / name, std::move(columns), resumed, form);
+    if (!file_->warning().empty()) target_.reporter.warn(file_->warning());
+  }
+
+  OutputTarget target_;
+  std::optional<History> file_;
+};
+
+class HistoryOutput : public CsvOutput {
+ public:
+  explicit HistoryOutput(const OutputTarget& target) : CsvOutput(target) {
+    open("history.csv", history_columns(target.setup), last_row(target.kept),
+         History::Form::numbered);
   }
 
   void flow_resumed(FlowStepper& flow) override {
@@ -54,23 +76,46 @@ class HistoryOutput : public Observer {
                 {statistics.totals.back(), statistics.least_density, statistics.least_pressure,
                  added(0), static_cast<double>(flow.state().space().mesh().global_cell_count())});
     if (flow.setup().scheme.stabilises) row_.insert(row_.end(), {added(1), added(2), added(3)});
-    file_.append(flow.step(), row_);
+    file_->append(flow.step(), row_);
   }
 
-  void flush(Durability durability) override { file_.save(durability); }
-  void close() override { file_.close(); }
-
  private:
-  History file_;
   std::vector<double> row_;
   double stable_step_ = 1;  ///< At the start of the step that is shown next.
   std::array<std::int64_t, 4> counts_ = {};
+};
+
+class GaugeOutput : public CsvOutput {
+ public:
+  using CsvOutput::CsvOutput;
+
+  void flow_resumed(FlowStepper& flow) override { open_after({{flow.step(), flow.time()}}); }
+
+  void flow_step(FlowStepper& flow) override {
+    const ScopedPhase phase(Phase::output);
+    if (!file_) open_after(std::nullopt);
+    std::vector<double> row = flow.gauge_values();
+    row.insert(row.begin(), flow.time());
+    file_->append(flow.step(), row);
+  }
+
+ private:
+  void open_after(std::optional<History::Resumed> resumed) {
+    std::vector<std::string> columns = {"time"};
+    for (const Integral& gauge : target_.setup.gauges) columns.push_back(gauge.name);
+    open("gauges.csv", std::move(columns), resumed, History::Form::plain);
+  }
 };
 
 }  // namespace
 
 std::unique_ptr<Observer> history_output(const OutputTarget& target) {
   return std::make_unique<HistoryOutput>(target);
+}
+
+std::unique_ptr<Observer> gauge_output(const OutputTarget& target) {
+  if (target.setup.gauges.empty()) return std::make_unique<Observer>();
+  return std::make_unique<GaugeOutput>(target);
 }
 
 }  // namespace igrad
