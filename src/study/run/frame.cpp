@@ -8,16 +8,15 @@
 namespace igrad {
 namespace {
 
-std::vector<NamedField> name_fields(const Field& conserved, const Field& primitives) {
+std::vector<NamedField> name_fields(const Field& conserved, const Field& primitives,
+                                    const Field* sigma) {
   const int dimension = conserved.space().dimension();
-  return {{"density", &conserved, 0, 1, false},
-          {"velocity", &primitives, 1, dimension, true},
-          {"pressure", &primitives, energy_component(dimension), 1, false},
-          {"momentum", &conserved, 1, dimension, true},
-          {"energy", &conserved, energy_component(dimension), 1, false}};
-}
-
-std::vector<NamedField> with_sigma(std::vector<NamedField> fields, const Field* sigma) {
+  std::vector<NamedField> fields = {
+      {"density", &conserved, 0, 1, false},
+      {"velocity", &primitives, 1, dimension, true},
+      {"pressure", &primitives, energy_component(dimension), 1, false},
+      {"momentum", &conserved, 1, dimension, true},
+      {"energy", &conserved, energy_component(dimension), 1, false}};
   if (sigma != nullptr) fields.push_back({"sigma", sigma, 0, 1, false});
   return fields;
 }
@@ -48,7 +47,7 @@ const std::vector<NamedField>& Frame::fields() {
 Frame Frame::of_flow(FlowStepper& flow) {
   const auto source = [&](std::list<Field>& storage) {
     storage.push_back(primitive_state(flow.state(), flow.equations()->coefficients.gas));
-    return with_sigma(name_fields(flow.state(), storage.back()), flow.snapshot().sigma);
+    return name_fields(flow.state(), storage.back(), flow.snapshot().sigma);
   };
   return {"flow", flow, flow.step(), source};
 }
@@ -58,8 +57,7 @@ Frame Frame::of_tangent(FlowStepper& flow, TangentStepper& tangents, int index) 
   const auto source = [&, index](std::list<Field>& storage) {
     storage.push_back(primitive_tangent(flow.state(), flow.equations()->coefficients.gas, own.state,
                                         own.direction.coefficients.gas));
-    return with_sigma(name_fields(own.state, storage.back()),
-                      tangents.sigma_tangent(index, flow.snapshot()));
+    return name_fields(own.state, storage.back(), tangents.sigma_tangent(index, flow.snapshot()));
   };
   return {"tangent_" + flow.setup().parameter_names[own.parameter], flow, flow.step(), source};
 }
@@ -70,7 +68,7 @@ Frame Frame::of_adjoint(const FlowStepper& flow, std::int64_t step_number, const
     const Field& shown =
         adjoint.space().is_radial() ? storage.emplace_back(per_volume(adjoint)) : adjoint;
     storage.push_back(primitive_gradient(state, flow.equations()->coefficients.gas, shown));
-    std::vector<NamedField> fields = name_fields(shown, storage.back());
+    std::vector<NamedField> fields = name_fields(shown, storage.back(), nullptr);
     fields.push_back({"primitive_density", &storage.back(), 0, 1, false});
     return fields;
   };
