@@ -30,35 +30,28 @@ Summary Run::compute(const Observers& observers, RestartHooks& restarts) {
       case Computation::flow:
         summary = FirstSweep(flow_, observers).run_to_end(restarts);
         break;
-      case Computation::tangents:
-        summary = compute_tangents(observers, restarts);
+      case Computation::tangents: {
+        TangentStepper tangents(flow_, options_.wrt, options_.method);
+        summary = FirstSweep(flow_, observers, &tangents).run_to_end(restarts);
+        add_tangent_derivatives(flow_, tangents, options_.wrt, summary);
         break;
-      case Computation::gradient:
-        summary = compute_gradient(observers, restarts);
+      }
+      case Computation::gradient: {
+        if (!options_.plan) prepare();
+        ReversibleFlow reversible(flow_, options_, observers, restarts);
+        reversible.sweep_to_start();
+        summary = reversible.summary_so_far();
+        add_adjoint_derivatives(reversible, options_.wrt, summary);
+        if (options_.wants_by_initial_state)
+          by_initial_state_ = derivatives_by_initial_state(reversible);
         break;
+      }
     }
   } catch (const Stopped& stopped) {
     summary = stopped.summary;
   }
   if (options_.computation != Computation::flow) summary.method = name_of(options_.method);
   for (Observer* observer : observers) observer->close();
-  return summary;
-}
-
-Summary Run::compute_tangents(const Observers& observers, RestartHooks& restarts) {
-  TangentStepper tangents(flow_, options_.wrt, options_.method);
-  Summary summary = FirstSweep(flow_, observers, &tangents).run_to_end(restarts);
-  add_tangent_derivatives(flow_, tangents, options_.wrt, summary);
-  return summary;
-}
-
-Summary Run::compute_gradient(const Observers& observers, RestartHooks& restarts) {
-  if (!options_.plan) prepare();
-  ReversibleFlow reversible(flow_, options_.method, *options_.plan, observers, restarts);
-  reversible.sweep_to_start(options_.before_adjoint_sweep);
-  Summary summary = reversible.summary_so_far();
-  add_adjoint_derivatives(reversible, options_.wrt, summary);
-  if (options_.wants_by_initial_state) by_initial_state_ = derivatives_by_initial_state(reversible);
   return summary;
 }
 

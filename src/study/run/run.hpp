@@ -57,9 +57,6 @@ class Run {
   }
 
  private:
-  Summary compute_tangents(const Observers& observers, RestartHooks& restarts);
-  Summary compute_gradient(const Observers& observers, RestartHooks& restarts);
-
   Case setup_;
   RunOptions options_;
   FlowStepper flow_;

@@ -8,18 +8,17 @@
 
 namespace igrad {
 
-ReversibleFlow::ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan,
+ReversibleFlow::ReversibleFlow(FlowStepper& flow, const RunOptions& options,
                                const Observers& observers, RestartHooks& restarts)
     : flow_(flow),
-      method_(method),
-      plan_(plan),
+      options_(options),
+      plan_(*options.plan),
       observers_(observers),
       restarts_(restarts),
       first_sweep_(flow, observers),
-      store_(flow.state().space().comm(), plan) {}
+      store_(flow.state().space().comm(), plan_) {}
 
-void ReversibleFlow::sweep_to_start(BeforeAdjoint before_adjoint) {
-  before_adjoint_ = std::move(before_adjoint);
+void ReversibleFlow::sweep_to_start() {
   first_sweep_.start(restarts_.restore(*this));
   position_.steps = forward_steps_ = flow_.step();
   sweep(store_, *this, plan_, flow_.setup().time.steps, {flow_.step(), restarts_.adjoint_step()});
@@ -51,12 +50,12 @@ void ReversibleFlow::turn_around() {
   first_summary_ = first_sweep_.summary_so_far();
   point_noise_ = flow_.point_noise();
   const Objective objective = flow_.objective();
-  adjoint_.emplace(flow_, objective, method_);
+  adjoint_.emplace(flow_, objective, options_.method);
   for (const Output& output : flow_.setup().objective->outputs) {
     OutputAdjoint& own = outputs_.emplace_back(OutputAdjoint{objective.of(flow_.setup(), output)});
-    if (own.function.depends_on_flow()) own.adjoint.emplace(flow_, own.function, method_);
+    if (own.function.depends_on_flow()) own.adjoint.emplace(flow_, own.function, options_.method);
   }
-  if (before_adjoint_) before_adjoint_(flow_, *adjoint_);
+  if (options_.before_adjoint_sweep) options_.before_adjoint_sweep(flow_, *adjoint_);
   position_.adjoint_step = flow_.step();
   if (!restarts_.restore(*this)) show_adjoint(flow_.state());
 }

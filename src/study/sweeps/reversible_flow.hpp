@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "checkpoint/state_store.hpp"
+#include "study/run/run.hpp"
 #include "study/sweeps/first_sweep.hpp"
 
 namespace igrad {
@@ -11,14 +12,12 @@ namespace igrad {
 /// schedule drives them through Reversible, and restart files store them through Resumable.
 class ReversibleFlow : private Reversible, private Resumable {
  public:
-  /// See RunOptions::before_adjoint_sweep.
-  using BeforeAdjoint = std::function<void(FlowStepper&, AdjointStepper&)>;
-
-  ReversibleFlow(FlowStepper& flow, Method method, const SweepPlan& plan,
-                 const Observers& observers, RestartHooks& restarts);
+  /// The options must hold a plan, and must outlive this object.
+  ReversibleFlow(FlowStepper& flow, const RunOptions& options, const Observers& observers,
+                 RestartHooks& restarts);
 
   /// Takes both sweeps, or the part of them that earlier jobs have not taken.
-  void sweep_to_start(BeforeAdjoint before_adjoint);
+  void sweep_to_start();
 
   Summary summary_so_far() override;
   [[nodiscard]] const FlowStepper& flow() const { return flow_; }
@@ -55,12 +54,11 @@ class ReversibleFlow : private Reversible, private Resumable {
   void show_adjoint(const Field& state);
 
   FlowStepper& flow_;
-  Method method_;
+  const RunOptions& options_;
   const SweepPlan& plan_;
   std::int64_t more_slots_ = 0;
   Observers observers_;
   RestartHooks& restarts_;
-  BeforeAdjoint before_adjoint_;
   FirstSweep first_sweep_;
   StateStore store_;
   std::deque<StepRecord> tape_;
