@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdlib>
-#include <string>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"

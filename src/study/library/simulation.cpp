@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "base/parallel.hpp"
 #include "case/initial_jumps.hpp"
 #include "case/load.hpp"
 #include "case/overrides.hpp"

@@ -3,7 +3,6 @@
 #include <petsctao.h>
 
 #include <functional>
-#include <string>
 
 #include "study/optimize/evaluation.hpp"
 

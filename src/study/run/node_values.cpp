@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "dg/field_source.hpp"
 #include "physics/layout.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "state/derived_fields.hpp"
