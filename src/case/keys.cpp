@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 
 #include "base/error.hpp"
 #include "expression/suggestion.hpp"
@@ -12,92 +11,54 @@
 namespace igrad {
 namespace {
 
-struct Key {
-  std::string_view table;
-  std::string_view name;  ///< `any_name` where the user chooses it.
+struct TableKeys {
+  std::string table;
+  std::vector<std::string> names;
 };
 
-constexpr std::string_view any_name = "NAME";
+/// Stands for the keys of a table in which the user chooses the names.
+constexpr const char* any_name = "NAME";
 
-/// Every key of a case file. To add one, list it here and read it in load.cpp,
-/// geometry.cpp, problem.cpp, measurements.cpp or job_settings.cpp.
-constexpr auto keys = std::to_array<Key>({
-    {"parameters", any_name},
-    {"definitions", any_name},
-    {"mesh", "cells"},
-    {"mesh", "size"},
-    {"mesh", "origin"},
-    {"mesh", "degree"},
-    {"mesh", "solid"},
-    {"mesh", "symmetry"},
-    {"boundary", "x"},
-    {"boundary", "y"},
-    {"boundary", "z"},
-    {"boundary", "x_low"},
-    {"boundary", "x_high"},
-    {"boundary", "y_low"},
-    {"boundary", "y_high"},
-    {"boundary", "z_low"},
-    {"boundary", "z_high"},
-    {"gas", "gamma"},
-    {"gas", "p_inf"},
-    {"igr", "scheme"},
-    {"igr", "revision"},
-    {"igr", "alpha"},
-    {"igr", "filter"},
-    {"igr", "derivatives"},
-    {"elliptic", "tolerance"},
-    {"time", "end"},
-    {"time", "steps"},
-    {"time", "cfl"},
-    {"time", "scheme"},
-    {"initial", "density"},
-    {"initial", "velocity"},
-    {"initial", "pressure"},
-    {"initial", "smoothing"},
-    {"initial", "file"},
-    {"initial", "axes"},
-    {"forcing", "mass"},
-    {"forcing", "momentum"},
-    {"forcing", "energy"},
-    {"objective", "value"},
-    {"objective.terminal", any_name},
-    {"objective.running", any_name},
-    {"objective.peak", any_name},
-    {"gauges", any_name},
-    {"data", "observed"},
-    {"data", "axes"},
-    {"data.series", any_name},
-    {"checkpoint", "memory"},
-    {"checkpoint", "slots"},
-    {"checkpoint", "disk"},
-    {"checkpoint", "directory"},
-    {"restart", "every"},
-    {"output", "every"},
-    {"output", "interval"},
-    {"output", "fields"},
-    {"catalyst", "scripts"},
-    {"catalyst", "every"},
-    {"refine", "levels"},
-    {"refine", "where"},
-    {"refine", "every"},
-    {"refine", "threshold"},
-    {"optimize", "sense"},
-    {"optimize", "field"},
-    {"optimize", "length"},
-    {"optimize", "tolerance"},
-    {"optimize", "iterations"},
-    {"optimize.bounds", any_name},
-    {"optimize.constraints", any_name},
-});
+/// Every key of a case file. To add one, list it here and read it in a function of sections.hpp.
+const std::vector<TableKeys> all_keys = {
+    {"parameters", {any_name}},
+    {"definitions", {any_name}},
+    {"mesh", {"cells", "size", "origin", "degree", "solid", "symmetry"}},
+    {"boundary", {"x", "y", "z", "x_low", "x_high", "y_low", "y_high", "z_low", "z_high"}},
+    {"gas", {"gamma", "p_inf"}},
+    {"igr", {"scheme", "revision", "alpha", "filter", "derivatives"}},
+    {"elliptic", {"tolerance"}},
+    {"time", {"end", "steps", "cfl", "scheme"}},
+    {"initial", {"density", "velocity", "pressure", "smoothing", "file", "axes"}},
+    {"forcing", {"mass", "momentum", "energy"}},
+    {"objective", {"value"}},
+    {"objective.terminal", {any_name}},
+    {"objective.running", {any_name}},
+    {"objective.peak", {any_name}},
+    {"gauges", {any_name}},
+    {"data", {"observed", "axes"}},
+    {"data.series", {any_name}},
+    {"checkpoint", {"memory", "slots", "disk", "directory"}},
+    {"restart", {"every"}},
+    {"output", {"every", "interval", "fields"}},
+    {"catalyst", {"scripts", "every"}},
+    {"refine", {"levels", "where", "every", "threshold"}},
+    {"optimize", {"sense", "field", "length", "tolerance", "iterations"}},
+    {"optimize.bounds", {any_name}},
+    {"optimize.constraints", {any_name}},
+};
 
 std::string table_of(const Entry& entry) {
   return dotted({entry.path.begin(), entry.path.end() - 1});
 }
 
-bool is_table(const std::string& name) {
-  return std::any_of(keys.begin(), keys.end(), [&](const Key& key) { return key.table == name; });
+/// Empty if there is no such table.
+std::vector<std::string> keys_in(const std::string& table) {
+  const auto found = std::ranges::find(all_keys, table, &TableKeys::table);
+  return found != all_keys.end() ? found->names : std::vector<std::string>();
 }
+
+bool is_table(const std::string& name) { return !keys_in(name).empty(); }
 
 /// What to write instead of an unknown key.
 std::string remedy(const Entry& entry, const Document& document) {
@@ -106,13 +67,14 @@ std::string remedy(const Entry& entry, const Document& document) {
   const auto instead = [](const std::string& key) {
     return "; did you mean " + in_quotes(key) + "?";
   };
-  std::vector<std::string> siblings;
+  const std::vector<std::string> siblings = keys_in(table);
   std::vector<std::string> all;
-  for (const Key& key : keys) {
-    if (key.table == table) siblings.emplace_back(key.name);
-    if (key.name == name && !is_table(name)) return instead(fmt::format("{}.{}", key.table, name));
-    if (entry.value.kind == Value::Kind::table) all.emplace_back(key.table);
-    all.push_back(fmt::format("{}.{}", key.table, key.name == any_name ? name : key.name));
+  for (const auto& [owner, keys] : all_keys) {
+    if (entry.value.kind == Value::Kind::table) all.push_back(owner);
+    for (const std::string& key : keys) {
+      all.push_back(owner + "." + (key == any_name ? name : key));
+      if (key == name && !is_table(name)) return instead(all.back());
+    }
   }
   for (const Entry& other : document) {
     if (other.path == KeyPath{"parameters", name}) return instead(other.key());
@@ -156,11 +118,8 @@ void check_keys(Document& document) {
   });
   gather_tables(document);
   for (const Entry& entry : document) {
-    const std::string table = table_of(entry);
-    const auto* key = std::find_if(keys.begin(), keys.end(), [&](const Key& known) {
-      return known.table == table && (known.name == any_name || known.name == entry.path.back());
-    });
-    if (key == keys.end()) {
+    const auto fits = [&](const auto& key) { return key == any_name || key == entry.path.back(); };
+    if (std::ranges::none_of(keys_in(table_of(entry)), fits)) {
       fail(ErrorKind::bad_input, "{}: unknown key{}", entry.origin(), remedy(entry, document));
     }
   }
