@@ -1,4 +1,4 @@
-#include "case/flow_settings.hpp"
+#include "case/sections.hpp"
 
 #include <cmath>
 
@@ -26,7 +26,7 @@ void read_levels(Reader& reader, Case& result) {
 
 }  // namespace
 
-void read_mesh(Reader& reader, const double* finest_width, Case& result) {
+void read_mesh(Reader& reader, std::optional<double> finest_width, Case& result) {
   Box& box = result.box;
   const Setting cells = reader.require({"mesh", "cells"}, "[64, 64]");
   const std::vector<Setting> counts = cells.items();
@@ -52,9 +52,8 @@ void read_mesh(Reader& reader, const double* finest_width, Case& result) {
     cells.reject(fmt::format("{:g} cells exceed the limit of {:g}; use fewer", total, max_cells));
   }
   read_levels(reader, result);
-  result.finest_width = finest_width != nullptr
-                            ? *finest_width
-                            : std::ldexp(box.smallest_cell_width(), -result.refine.levels);
+  result.finest_width =
+      finest_width.value_or(std::ldexp(box.smallest_cell_width(), -result.refine.levels));
   reader.set_mesh(box.dimension, result.finest_width);
   result.degree =
       static_cast<int>(reader.count(reader.require({"mesh", "degree"}, "3"), max_degree));

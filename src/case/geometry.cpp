@@ -1,4 +1,4 @@
-#include "case/geometry.hpp"
+#include "case/sections.hpp"
 
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"

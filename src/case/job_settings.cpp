@@ -1,4 +1,4 @@
-#include "case/job_settings.hpp"
+#include "case/sections.hpp"
 
 #include <algorithm>
 

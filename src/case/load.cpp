@@ -8,15 +8,11 @@
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "case/boundary_map.hpp"
-#include "case/flow_settings.hpp"
-#include "case/geometry.hpp"
 #include "case/initial_jumps.hpp"
-#include "case/job_settings.hpp"
 #include "case/keys.hpp"
 #include "case/overrides.hpp"
 #include "case/paths.hpp"
-#include "case/problem.hpp"
-#include "case/reader.hpp"
+#include "case/sections.hpp"
 #include "case/series/case_series.hpp"
 #include "case/source_text.hpp"
 #include "case/toml_input.hpp"
@@ -26,8 +22,8 @@ namespace {
 
 /// What a case on other cell counts takes from the original.
 struct Remeshing {
-  double finest_width;
-  const Box* box;
+  std::optional<double> finest_width = {};
+  const Box* box = nullptr;
 };
 
 /// A default joins the case's text, so that a saved case keeps its answer in every version.
@@ -49,7 +45,7 @@ std::string spacings(double count, const Case& setup) {
 }
 
 Case load(Document document, const std::string& file_name, const SeriesReader& read_file,
-          const Remeshing* remeshing) {
+          const Remeshing& remeshing) {
   check_keys(document);
   make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 
@@ -62,11 +58,11 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   Reader reader(document, result);
   result.revision =
       static_cast<int>(reader.count(*reader.find({"igr", "revision"}), latest_revision));
-  read_mesh(reader, remeshing != nullptr ? &remeshing->finest_width : nullptr, result);
+  read_mesh(reader, remeshing.finest_width, result);
   read_refinement(reader, result);
   read_time(reader, result);
   read_series(reader, read_file, result);
-  if (read_geometry(reader, remeshing != nullptr ? remeshing->box : nullptr, result))
+  if (read_geometry(reader, remeshing.box, result))
     add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
   if (const auto setting = reader.find({"igr", "scheme"})) {
     if (setting->choice({"robust", "paper"}) == "robust")
@@ -122,7 +118,7 @@ Document document_of(const Case& setup) {
 }
 
 Case reload(const Case& setup, const std::vector<std::string>& overrides,
-            const Remeshing* remeshing) {
+            const Remeshing& remeshing) {
   auto trace = setup.series.begin();
   Case result = load(
       with_overrides(document_of(setup), overrides), setup.file_name,
@@ -160,11 +156,11 @@ Case load_case(const std::string& bytes, const std::string& file_name,
   };
   Document document = with_overrides(parse_document(bytes, file_name), overrides);
   sort_like(order, document);
-  return load(std::move(document), file_name, read_file ? read_file : on_this_rank, nullptr);
+  return load(std::move(document), file_name, read_file ? read_file : on_this_rank, {});
 }
 
 Case overridden(const Case& setup, const std::vector<std::string>& overrides) {
-  return reload(setup, overrides, nullptr);
+  return reload(setup, overrides, {});
 }
 
 Case remeshed(const Case& setup, const CellIndex& cells, double widening) {
@@ -180,8 +176,7 @@ Case remeshed(const Case& setup, const CellIndex& cells, double widening) {
         "time.steps={:.0f}",
         std::ceil(static_cast<double>(*setup.time.steps) * crossings[1] / crossings[0] - 1e-6)));
   }
-  const Remeshing remeshing{widening * setup.finest_width, &box};
-  return reload(setup, overrides, &remeshing);
+  return reload(setup, overrides, {widening * setup.finest_width, &box});
 }
 
 }  // namespace igrad

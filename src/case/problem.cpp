@@ -1,4 +1,4 @@
-#include "case/problem.hpp"
+#include "case/sections.hpp"
 
 #include <fmt/format.h>
 
