@@ -67,11 +67,9 @@ void read_refinement(Reader& reader, Case& result) {
   }
   if (const auto setting = reader.find({"refine", "where"}))
     result.refine.where = reader.expression(*setting, region_context);
-  if (const auto setting = reader.find({"refine", "every"}))
-    result.refine.every = reader.count(*setting, max_steps);
-  if (const auto setting = reader.find({"refine", "threshold"}))
-    result.refine.threshold =
-        reader.number(*setting, {.above = 0, .below = 1, .includes_above = true});
+  reader.read_count({"refine", "every"}, result.refine.every);
+  reader.read_number({"refine", "threshold"}, {.above = 0, .below = 1, .includes_above = true},
+                     result.refine.threshold);
 }
 
 void read_model(Reader& reader, Case& result) {
@@ -80,22 +78,20 @@ void read_model(Reader& reader, Case& result) {
   if (const auto setting = reader.find({"gas", "p_inf"}))
     result.p_inf = reader.constant(*setting, not_negative);
   result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
-  if (const auto setting = reader.find({"igr", "filter"}))
-    result.filter = reader.number(*setting, {.above = 0.01, .below = 100, .includes_above = true});
+  reader.read_number({"igr", "filter"}, {.above = 0.01, .below = 100, .includes_above = true},
+                     result.filter);
   if (const auto setting = reader.find({"igr", "derivatives"})) {
     result.derivatives =
         setting->choice({"lifted", "cell"}) == "cell" ? Derivatives::cell : Derivatives::lifted;
   }
-  if (const auto setting = reader.find({"elliptic", "tolerance"})) {
-    result.elliptic_tolerance = reader.number(*setting, {.above = 0, .below = 1});
-  }
+  reader.read_number({"elliptic", "tolerance"}, {.above = 0, .below = 1},
+                     result.elliptic_tolerance);
 }
 
 void read_time(Reader& reader, Case& result) {
   TimeSettings& time = result.time;
   time.end = reader.number(reader.require({"time", "end"}, "0.2"), positive);
-  if (const auto setting = reader.find({"time", "steps"}))
-    time.steps = reader.count(*setting, max_steps);
+  reader.read_count({"time", "steps"}, time.steps);
   if (const auto setting = reader.find({"time", "cfl"})) {
     if (time.steps) setting->reject("time.steps already sets the step size; remove one of the two");
     time.cfl = reader.number(*setting, positive);

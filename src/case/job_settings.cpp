@@ -11,8 +11,7 @@ namespace {
 void read_checkpoint(Reader& reader, CheckpointSettings& checkpoint) {
   if (const auto setting = reader.find({"checkpoint", "memory"}))
     checkpoint.memory_bytes = setting->bytes();
-  if (const auto setting = reader.find({"checkpoint", "slots"}))
-    checkpoint.slots = reader.count(*setting, max_steps);
+  reader.read_count({"checkpoint", "slots"}, checkpoint.slots);
   if (const auto setting = reader.find({"checkpoint", "disk"}))
     checkpoint.disk_bytes = setting->bytes();
   if (const auto setting = reader.find({"checkpoint", "directory"}))
@@ -20,10 +19,8 @@ void read_checkpoint(Reader& reader, CheckpointSettings& checkpoint) {
 }
 
 void read_output(Reader& reader, OutputSettings& output) {
-  if (const auto setting = reader.find({"output", "every"}))
-    output.every = reader.count(*setting, max_steps);
-  if (const auto setting = reader.find({"output", "interval"}))
-    output.interval = reader.number(*setting, positive);
+  reader.read_count({"output", "every"}, output.every);
+  reader.read_number({"output", "interval"}, positive, output.interval);
   const std::vector<std::string> known = {"density",  "velocity", "pressure",
                                           "momentum", "energy",   "sigma"};
   const auto selection = reader.find({"output", "fields"});
@@ -42,8 +39,7 @@ void read_catalyst(Reader& reader, CatalystSettings& catalyst) {
   if (const auto setting = reader.find({"catalyst", "scripts"})) {
     for (const Setting& item : setting->items()) catalyst.scripts.push_back(item.path());
   }
-  if (const auto setting = reader.find({"catalyst", "every"}))
-    catalyst.every = reader.count(*setting, max_steps);
+  reader.read_count({"catalyst", "every"}, catalyst.every);
 }
 
 Bound read_bound(Reader& reader, const Entry& entry, const std::vector<std::string>& names) {
@@ -85,10 +81,9 @@ void read_optimize(Reader& reader, Case& result) {
     result.optimize.maximize = setting->choice({"minimize", "maximize"}) == "maximize";
   for (const Entry* entry : reader.entries({"optimize", "bounds"}))
     result.optimize.bounds.push_back(read_bound(reader, *entry, result.parameter_names));
-  if (const auto setting = reader.find({"optimize", "tolerance"}))
-    result.optimize.tolerance = reader.number(*setting, {.above = 0, .below = 1});
-  if (const auto setting = reader.find({"optimize", "iterations"}))
-    result.optimize.iterations = reader.count(*setting, max_steps);
+  reader.read_number({"optimize", "tolerance"}, {.above = 0, .below = 1},
+                     result.optimize.tolerance);
+  reader.read_count({"optimize", "iterations"}, result.optimize.iterations);
   read_field_control(reader, result);
 }
 
@@ -96,8 +91,7 @@ void read_optimize(Reader& reader, Case& result) {
 
 void read_job_settings(Reader& reader, Case& result) {
   read_checkpoint(reader, result.checkpoint);
-  if (const auto setting = reader.find({"restart", "every"}))
-    result.restart.every = reader.count(*setting, max_steps);
+  reader.read_count({"restart", "every"}, result.restart.every);
   read_output(reader, result.output);
   read_catalyst(reader, result.catalyst);
   read_optimize(reader, result);

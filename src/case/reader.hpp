@@ -49,6 +49,14 @@ class Reader {
   /// A number that may be infinite, and may not depend on the parameters.
   double limit(const Setting& setting);
 
+  /// These leave the target as it is if the case lacks the key.
+  void read_number(const KeyPath& path, const Range& range, auto& target) {
+    if (const auto setting = find(path)) target = number(*setting, range);
+  }
+  void read_count(const KeyPath& path, auto& target) {
+    if (const auto setting = find(path)) target = count(*setting, max_steps);
+  }
+
   void set_mesh(int dimension, double cell_width) { scope_.set_mesh(dimension, cell_width); }
   void add_series(std::shared_ptr<const Series> series) { scope_.add_series(std::move(series)); }
   void warn_of_unused_parameters();
