@@ -155,9 +155,8 @@ std::vector<int> select_parameters(const Case& setup, const std::vector<std::str
   for (const std::string& name : wrt) {
     const int index = static_cast<int>(std::find(names.begin(), names.end(), name) - names.begin());
     if (index == std::ssize(names)) {
-      const std::string hint = suggestion(name, names);
       fail(ErrorKind::bad_input, "--wrt: {} is not a parameter of {}{}", in_quotes(name),
-           setup.file_name, hint.empty() ? "; add it to [parameters]" : hint);
+           setup.file_name, suggestion(name, names, "; add it to [parameters]"));
     }
     if (std::count(selected.begin(), selected.end(), index) == 0) selected.push_back(index);
   }

@@ -8,7 +8,6 @@ namespace igrad {
 namespace {
 
 using Type = BoundaryCondition::Type;
-using Fields = std::map<std::string, Setting>;
 
 constexpr Context boundary_context = {
     .space = true,
@@ -68,7 +67,7 @@ std::vector<std::string> keys_of(const std::string& type) {
 
 /// Reads a condition that is written as a word or as a table.
 BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimension) {
-  const Fields fields = item.fields().value_or(Fields{{"type", item}});
+  const auto fields = item.fields("type");
   const std::string origin = item.origin();
   const auto require = [&](const std::string& name) -> const Setting& {
     if (fields.contains(name)) return fields.at(name);
@@ -79,7 +78,7 @@ BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimens
                                       std::string("2, 0, 0").substr(0, 3 * dimension - 2)));
   };
   const std::string type = require("type").choice({"wall", "inflow", "outflow"});
-  item.require_fields_among(keys_of(type), "the type " + type);
+  item.fields_among(keys_of(type), "the type " + type);
   BoundaryCondition condition{type == "wall"     ? Type::wall
                               : type == "inflow" ? Type::inflow
                                                  : Type::outflow,

@@ -83,12 +83,8 @@ std::string remedy(const Entry& entry, const Document& document) {
   if (table == "objective" && suggestion(name, siblings).empty()) {
     return "; integrands go in [objective.terminal] or [objective.running]";
   }
-  if (siblings.empty()) {
-    const std::string nearest = suggestion(entry.key(), all);
-    return nearest.empty() ? "; docs/case-file.md lists the keys" : nearest;
-  }
-  const std::string nearest = suggestion(name, siblings);
-  return nearest.empty() ? fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")) : nearest;
+  if (siblings.empty()) return suggestion(entry.key(), all, "; docs/case-file.md lists the keys");
+  return suggestion(name, siblings, fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")));
 }
 
 /// Where a key takes a table (see takes_table()), joins the entries of that table into one value.

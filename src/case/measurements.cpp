@@ -26,8 +26,7 @@ Point read_point(Reader& reader, const Setting& setting, const Box& box) {
 }
 
 /// The keys `at` and `width` of a table, where it has them.
-void read_place(Reader& reader, const std::map<std::string, Setting>& fields, const Box& box,
-                Integral& integral) {
+void read_place(Reader& reader, const Setting::Fields& fields, const Box& box, Integral& integral) {
   if (fields.contains("at")) integral.at = read_point(reader, fields.at("at"), box);
   if (!fields.contains("width")) return;
   const Setting& width = fields.at("width");
@@ -50,8 +49,7 @@ int read_surface(const Setting& setting, const Box& box) {
 
 Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
   const Setting setting(entry);
-  const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"value", setting}});
-  setting.require_fields_among({"value", "at", "width", "on"}, "a measurement");
+  const auto fields = setting.fields_among({"value", "at", "width", "on"}, "a measurement");
   if (!fields.contains("value") || (fields.contains("at") && fields.contains("on"))) {
     setting.reject(
         R"(expected a value with either at or on, such as { value = "p", on = "x_high" })");
@@ -95,8 +93,7 @@ void read_objective(Reader& reader, Case& result) {
 
 void read_constraint(Reader& reader, const Entry& entry, Case& result) {
   const Setting setting(entry);
-  const auto fields = setting.fields().value_or(std::map<std::string, Setting>());
-  setting.require_fields_among({"value", "min", "max"}, "a constraint");
+  const auto fields = setting.fields_among({"value", "min", "max"}, "a constraint");
   if (!fields.contains("value") || fields.size() < 2)
     setting.reject(
         R"(expected a value with min, max or both, such as { value = "mass", max = 2 })");
@@ -137,8 +134,7 @@ void read_gauges(Reader& reader, Case& result) {
     const Setting setting(*entry);
     if (!is_name(name))
       setting.reject("a gauge's name has ASCII letters, digits and '_', and begins with a letter");
-    const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"at", setting}});
-    setting.require_fields_among({"at", "width"}, "a gauge");
+    const auto fields = setting.fields_among({"at", "width"}, "a gauge");
     if (!fields.contains("at"))
       setting.reject(R"(expected a point, or a table such as { at = [0.5, 0.5], width = "2*h" })");
     Integral column;
@@ -170,11 +166,10 @@ Output integral_named(const Case& setup, const std::string& name, const char* as
       names.push_back(integral.name);
     }
   }
-  const std::string hint = suggestion(name, names);
   fail(ErrorKind::bad_input, "{}: {} is not an integral of {}{}", asker, in_quotes(name),
        setup.file_name,
-       hint.empty() ? "; add it to [objective.terminal], [objective.running] or [objective.peak]"
-                    : hint);
+       suggestion(name, names,
+                  "; add it to [objective.terminal], [objective.running] or [objective.peak]"));
 }
 
 }  // namespace

@@ -51,23 +51,25 @@ std::vector<Setting> Setting::components(int dimension) const {
   return fields;
 }
 
-std::optional<std::map<std::string, Setting>> Setting::fields() const {
-  if (value_->kind != Value::Kind::table) return std::nullopt;
-  std::map<std::string, Setting> found;
+Setting::Fields Setting::fields(const std::string& main) const {
+  if (value_->kind != Value::Kind::table) return {{main, *this}};
+  Fields found;
   for (std::size_t i = 0; i < value_->items.size(); ++i)
     found.emplace(value_->names[i],
                   Setting(key_ + "." + dotted({value_->names[i]}), value_->items[i]));
   return found;
 }
 
-void Setting::require_fields_among(const std::vector<std::string>& known,
-                                   const std::string& owner) const {
-  for (const auto& [name, field] : fields().value_or(std::map<std::string, Setting>())) {
+Setting::Fields Setting::fields_among(const std::vector<std::string>& known,
+                                      const std::string& owner) const {
+  Fields found = fields(known.front());
+  for (const auto& [name, field] : found) {
     if (std::ranges::count(known, name) > 0) continue;
-    const std::string hint = suggestion(name, known);
-    field.reject("unknown key" +
-                 (hint.empty() ? fmt::format("; {} has {}", owner, fmt::join(known, ", ")) : hint));
+    field.reject(
+        "unknown key" +
+        suggestion(name, known, fmt::format("; {} has {}", owner, fmt::join(known, ", "))));
   }
+  return found;
 }
 
 Formula Setting::formula() const {

@@ -26,10 +26,12 @@ class Setting {
   /// A list's items, of which there must be one per direction.
   [[nodiscard]] std::vector<Setting> components(int dimension) const;
 
-  /// The keys of a table, by name; nothing for any other value.
-  [[nodiscard]] std::optional<std::map<std::string, Setting>> fields() const;
-  /// Refuses a table with a key that is not `known`. `owner` names the table in the message.
-  void require_fields_among(const std::vector<std::string>& known, const std::string& owner) const;
+  using Fields = std::map<std::string, Setting>;
+  /// The keys of a table, by name. Any other value is short for a table with the one key `main`.
+  [[nodiscard]] Fields fields(const std::string& main) const;
+  /// The same, but refuses a key that is not `known`. The first known key is the main one, and
+  /// `owner` names the table in the message.
+  Fields fields_among(const std::vector<std::string>& known, const std::string& owner) const;
   [[nodiscard]] Formula formula() const;
   /// The value, if it is a string.
   [[nodiscard]] std::optional<std::string> text() const;

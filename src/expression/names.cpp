@@ -130,9 +130,9 @@ void Names::check_term(const Definition& owner, const Term& term) const {
       for (const auto& argument : owner.arguments) known.push_back(argument.first);
       for (const auto& entry : meanings_) known.push_back(entry.first);
       for (const auto& entry : functions_) known.push_back(entry.first);
-      const std::string hint = suggestion(term.name, known);
-      reject(fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(term.name),
-                         hint.empty() ? "; add it to [parameters] or [definitions]" : hint));
+      reject(
+          fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(term.name),
+                      suggestion(term.name, known, "; add it to [parameters] or [definitions]")));
     }
     const auto [kind, index] = *found;
     if (kind == Kind::definition) arity = static_cast<int>(definitions_[index].arguments.size());

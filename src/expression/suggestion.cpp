@@ -36,8 +36,9 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
-  if (word.size() > longest_shown) return "";
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates,
+                       const std::string& otherwise) {
+  if (word.size() > longest_shown) return otherwise;
   const std::string* nearest = nullptr;
   std::size_t least = word.size() == 1 ? 1 : 2 + word.size() / 4;
   for (const std::string& candidate : candidates) {
@@ -48,7 +49,7 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
       nearest = &candidate;
     }
   }
-  return nearest == nullptr ? "" : "; did you mean " + in_quotes(*nearest) + "?";
+  return nearest == nullptr ? otherwise : "; did you mean " + in_quotes(*nearest) + "?";
 }
 
 std::string in_quotes(std::string_view text) {

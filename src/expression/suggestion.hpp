@@ -6,8 +6,9 @@
 
 namespace igrad {
 
-/// "; did you mean 'NAME'?" for the candidate nearest to `word`, or nothing if none is close.
-std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+/// "; did you mean 'NAME'?" for the candidate nearest to `word`, or `otherwise` if none is close.
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates,
+                       const std::string& otherwise = "");
 
 /// The user's text as it appears in a message: in quotes, on one line, and cut short if long.
 std::string in_quotes(std::string_view text);

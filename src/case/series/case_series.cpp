@@ -9,8 +9,7 @@ namespace igrad {
 namespace {
 
 SeriesRequest request_in(Reader& reader, const Setting& setting, const Case& setup) {
-  const auto fields = setting.fields().value_or(std::map<std::string, Setting>{{"file", setting}});
-  setting.require_fields_among(
+  const auto fields = setting.fields_among(
       {"file", "time", "column", "start", "increment", "delimiter", "smoothing"}, "a series");
   if (!fields.contains("file"))
     setting.reject(
