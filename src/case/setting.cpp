@@ -9,7 +9,7 @@
 #include <map>
 
 #include "base/error.hpp"
-#include "case/series/cell_number.hpp"
+#include "base/words.hpp"
 #include "expression/suggestion.hpp"
 
 namespace igrad {

@@ -4,16 +4,14 @@
 #include <cctype>
 #include <numeric>
 
+#include "base/words.hpp"
+
 namespace igrad {
 namespace {
 
 constexpr std::size_t longest_shown = 80;
 
-bool same_letter(char a, char b) {
-  return std::tolower(static_cast<unsigned char>(a)) == std::tolower(static_cast<unsigned char>(b));
-}
-
-/// Insertions, deletions, replacements and swaps of neighbours that turn a into b, case aside.
+/// Insertions, deletions, replacements and swaps of neighbours that turn a into b.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> older(b.size() + 1);
   std::vector<std::size_t> previous(b.size() + 1);
@@ -24,9 +22,9 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::swap(previous, row);
     row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t replaced = previous[j - 1] + (same_letter(a[i - 1], b[j - 1]) ? 0 : 1);
+      const std::size_t replaced = previous[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
       row[j] = std::min({previous[j] + 1, row[j - 1] + 1, replaced});
-      if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) && same_letter(a[i - 2], b[j - 1])) {
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
         row[j] = std::min(row[j], older[j - 2] + 1);
       }
     }
@@ -43,7 +41,7 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
   std::size_t least = word.size() == 1 ? 1 : 2 + word.size() / 4;
   for (const std::string& candidate : candidates) {
     if (candidate.size() >= word.size() + least) continue;
-    const std::size_t distance = edit_distance(word, candidate);
+    const std::size_t distance = edit_distance(in_lower_case(word), in_lower_case(candidate));
     if (distance < least) {
       least = distance;
       nearest = &candidate;

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <string>
 #include <utility>
+
+#include "base/words.hpp"
 
 namespace igrad {
 namespace {
@@ -77,13 +78,6 @@ bool stands_for_no_number(std::string_view cell) {
   if (cell.size() > 1 && cell.find_first_not_of('-') == std::string_view::npos) return true;
   if (cell.starts_with('+') || cell.starts_with('-')) cell.remove_prefix(1);
   return std::ranges::count(marks, in_lower_case(cell)) > 0;
-}
-
-std::string in_lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return lower;
 }
 
 std::string_view trimmed_cell(std::string_view cell) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <string_view>
 
 namespace igrad {
@@ -24,8 +23,6 @@ bool stands_for_no_number(std::string_view cell);
 
 /// A spreadsheet's error value, such as #DIV/0!, begins as a comment does but is a cell.
 bool starts_with_spreadsheet_error(std::string_view text);
-
-std::string in_lower_case(std::string_view text);
 
 /// The cell without the spaces around it, including no-break spaces.
 std::string_view trimmed_cell(std::string_view cell);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/words.hpp"
 #include "case/series/cell_number.hpp"
 #include "case/series/rows.hpp"
 #include "expression/suggestion.hpp"

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/words.hpp"
 #include "case/series/cell_number.hpp"
 
 namespace igrad {
@@ -25,14 +26,8 @@ const Vocabulary spacing_words = {"increment", "interval", "rate", "delta", "dt"
 constexpr std::size_t telling_rows = 5;
 
 bool has_word_among(std::string_view cell, Vocabulary words) {
-  const std::string text = in_lower_case(cell);
-  const auto is_other = [](unsigned char letter) { return std::isalpha(letter) == 0; };
-  for (auto start = text.begin(); start < text.end();) {
-    const auto end = std::find_if(start, text.end(), is_other);
-    if (std::ranges::count(words, std::string_view(start, end)) > 0) return true;
-    start = end == text.end() ? end : end + 1;
-  }
-  return false;
+  const std::vector<std::string> own = words_in(cell);
+  return std::ranges::find_first_of(own, words) != own.end();
 }
 
 /// Whether a header means time, as "Time 2", "t1", "X (ms)", a lone unit of time and LabVIEW's

@@ -1,10 +1,11 @@
 #include "io/fields/array_layout.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <iterator>
 #include <numeric>
 #include <set>
+
+#include "base/words.hpp"
 
 namespace igrad {
 namespace {
@@ -12,22 +13,16 @@ namespace {
 constexpr int unnamed = -1;
 
 /// The axis (0, 1 or 2) that a name such as x, nx, X_centre, x1v, lon or r means, or `unnamed`.
-int axis_called(std::string name) {
-  for (char& letter : name)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+int axis_called(const std::string& name) {
   const std::array<std::vector<std::string>, 3> words = {
       {{"r", "radius", "lon", "longitude"}, {"lat", "latitude"}, {"height", "depth"}}};
-  const auto is_other = [](unsigned char letter) { return std::isalpha(letter) == 0; };
-  for (auto start = name.begin(); start < name.end();) {
-    const auto end = std::find_if(start, name.end(), is_other);
-    const std::string word(start, end);
+  for (const std::string& word : words_in(name)) {
     for (int axis = 0; axis < 3; ++axis) {
       const std::string letter(1, "xyz"[axis]);
       if (word == letter || word == "n" + letter || word == letter + "c" ||
           word == letter + "dim" || std::ranges::count(words[axis], word) > 0)
         return axis;
     }
-    start = end == name.end() ? end : end + 1;
   }
   return unnamed;
 }
