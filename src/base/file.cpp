@@ -99,11 +99,12 @@ bool read_in_pieces(const std::filesystem::path& path,
   }
 }
 
-std::optional<std::string> read_if_present(const std::filesystem::path& path) {
+std::optional<std::string> read_if_present(const std::filesystem::path& path,
+                                           std::size_t most_bytes) {
   std::string text;
   const bool is_present = read_in_pieces(path, [&](std::string_view piece) {
     text += piece;
-    return true;
+    return text.size() <= most_bytes;
   });
   return is_present ? std::optional(std::move(text)) : std::nullopt;
 }

@@ -57,6 +57,8 @@ bool read_in_pieces(const std::filesystem::path& path,
                     const std::function<bool(std::string_view piece)>& take);
 
 /// Reads a whole file. Returns nothing if there is no such file; any other failure is an Error.
-std::optional<std::string> read_if_present(const std::filesystem::path& path);
+/// Reading stops soon after `most_bytes`, so a longer result may be incomplete.
+std::optional<std::string> read_if_present(const std::filesystem::path& path,
+                                           std::size_t most_bytes = SIZE_MAX);
 
 }  // namespace igrad

@@ -139,13 +139,10 @@ std::string read_case_file(const std::filesystem::path& path) {
   };
   if (is_folder(path)) reject("it is a folder; name a .toml file");
   // Reading up to the limit, instead of asking for the size, also serves pipes.
-  std::string bytes;
-  const auto take = [&](std::string_view piece) {
-    return (bytes += piece).size() <= max_case_bytes;
-  };
-  if (!read_in_pieces(path, take)) reject("No such file or directory");
-  check_case_size(bytes.size(), path.string());
-  return bytes;
+  const std::optional<std::string> bytes = read_if_present(path, max_case_bytes);
+  if (!bytes) reject("No such file or directory");
+  check_case_size(bytes->size(), path.string());
+  return *bytes;
 }
 
 Case load_case(const std::string& bytes, const std::string& file_name,

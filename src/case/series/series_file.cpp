@@ -241,14 +241,11 @@ std::string read_series_file(const SeriesRequest& request) {
     fail(kind, "{}: cannot read {}: {}", request.origin, request.file.string(), cause);
   };
   if (is_folder(request.file)) reject(ErrorKind::bad_input, "it is a folder; name a CSV file");
-  std::string bytes;
-  const auto take = [&](std::string_view piece) {
-    return (bytes += piece).size() <= max_series_bytes;
-  };
-  if (!read_in_pieces(request.file, take)) reject(ErrorKind::file, "No such file or directory");
-  if (bytes.size() > max_series_bytes)
+  std::optional<std::string> bytes = read_if_present(request.file, max_series_bytes);
+  if (!bytes) reject(ErrorKind::file, "No such file or directory");
+  if (bytes->size() > max_series_bytes)
     reject(ErrorKind::bad_input, "it exceeds 1 GiB; keep the rows that the run needs");
-  return bytes;
+  return std::move(*bytes);
 }
 
 SeriesFile parse_series(const SeriesRequest& request, const std::string& bytes) {
