@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "case/series/cell_number.hpp"
-#include "case/series/overload.hpp"
 #include "case/series/rows.hpp"
 #include "case/series/time_column.hpp"
 #include "case/source_text.hpp"
@@ -17,10 +17,34 @@ namespace igrad {
 namespace {
 
 constexpr std::size_t max_series_bytes = std::size_t{1} << 30U;
+constexpr double least_huge_marker = 1e30;
 
 [[noreturn]] void reject_row(const std::string& subject, std::int64_t row,
                              const std::string& cause) {
   fail(ErrorKind::bad_input, "{}, row {}: {}", subject, row, cause);
+}
+
+/// Well logs mark a missing reading with -999.25, so that value counts too.
+bool is_all_nines(double value) {
+  const double size = std::abs(value);
+  if (size < 999 || std::fmod(size + 1, 1000) >= 1) return false;
+  return value == -999.25 || fmt::format("{}", size).find_first_not_of("9.") == std::string::npos;
+}
+
+/// Finds the first value that looks like an instrument's mark for a missing reading: a huge value
+/// such as 9.9e37, or a value such as -9999 that lies far from all the others.
+auto find_overload_marker(const std::vector<double>& values) {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  for (const double value : values) {
+    if (is_all_nines(value)) continue;
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  return std::ranges::find_if(values, [&](double value) {
+    const bool is_far = low <= high && std::max(low - value, value - high) > std::abs(value) / 2;
+    return std::abs(value) >= least_huge_marker || (is_far && is_all_nines(value));
+  });
 }
 
 /// The numbers of a column. Its decimal mark can only be told from all the numbers together.
@@ -208,11 +232,11 @@ class SeriesRows {
           "{}, row {}: it has no value, so the series is linear across it and all such rows",
           subject_, first_gap_));
     }
-    if (const auto marker = find_overload_marker(values)) {
+    if (const auto marker = find_overload_marker(values); marker != values.end()) {
       found.push_back(fmt::format(
           "{}, row {}: the value {:g} looks like an instrument's mark for an overload or a missing "
           "reading, but it is used as it stands. Empty such cells, and the series will bridge them",
-          subject_, rows_[*marker], values[*marker]));
+          subject_, rows_[marker - values.begin()], *marker));
     }
     return found;
   }
