@@ -11,14 +11,6 @@ namespace {
 
 enum class Filling { gas, solid, mixed };
 
-void for_each_index(const CellIndex& counts, const auto& visit) {
-  for (int z = 0; z < counts[2]; ++z) {
-    for (int y = 0; y < counts[1]; ++y) {
-      for (int x = 0; x < counts[0]; ++x) visit(CellIndex{x, y, z});
-    }
-  }
-}
-
 /// Looks at the expression in blocks that are 2^level cells wide.
 class SolidSurvey {
  public:

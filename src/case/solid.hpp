@@ -7,6 +7,15 @@
 
 namespace igrad {
 
+/// Calls visit(index) for each index below `counts`, x fastest.
+void for_each_index(const CellIndex& counts, const auto& visit) {
+  for (int z = 0; z < counts[2]; ++z) {
+    for (int y = 0; y < counts[1]; ++y) {
+      for (int x = 0; x < counts[0]; ++x) visit(CellIndex{x, y, z});
+    }
+  }
+}
+
 /// The cells of a box at whose centres the expression is positive; null if there are none. Interval
 /// bounds settle whole blocks, so the work is proportional to the solid's surface.
 std::shared_ptr<const Solid> solid_in(const Box& box, const Expression& inside,
