@@ -39,7 +39,7 @@ std::string way_to_follow(const Case& setup, const Expression& expression,
                           const std::vector<bool>& requested) {
   if (setup.initial_fields.is_given()) return "";
   if (setup.follows_initial_jumps()) return "write the jump with if; ";
-  if (find_jump(expression, {setup.box}, setup.parameter_values, requested,
+  if (find_jump(expression, region_of(setup.box), setup.parameter_values, requested,
                 StepFunctions::followed))
     return "";
   if (setup.scheme.smooths_initial_jumps) return "make initial.smoothing positive; ";
@@ -85,7 +85,7 @@ std::string explain(const Jump& jump, const Case& setup, const std::string& firs
 void require_no_moving_jump(const Case& setup, const std::vector<bool>& requested) {
   std::vector<double> values = setup.parameter_values;
   const auto check = [&](const std::string& key, const Expression& expression,
-                         const Domain& domain) {
+                         const Region& domain) {
     const bool is_initial = key.starts_with("initial.") && key != "initial.smoothing";
     const StepFunctions steps = is_initial && setup.follows_initial_jumps()
                                     ? StepFunctions::followed
@@ -97,14 +97,14 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   };
   // The first and last expressions are scalars, and those between them a vector.
   const auto check_system = [&](const std::array<std::string, 3>& keys,
-                                const std::vector<Expression>& system, const Domain& domain) {
+                                const std::vector<Expression>& system, const Region& domain) {
     for (std::size_t i = 0; i < system.size(); ++i) {
       check(keys[i == 0 ? 0 : i + 1 < system.size() ? 1 : 2], system[i], domain);
     }
   };
-  const Domain start{setup.box, 0, 0};
-  const Domain throughout{setup.box, 0, setup.time.end};
-  const Domain end{setup.box, setup.time.end, setup.time.end};
+  const Region throughout = region_of(setup.box, {0, setup.time.end});
+  const Region start = at_instant(throughout, 0);
+  const Region end = at_instant(throughout, setup.time.end);
   check("gas.gamma", setup.gamma, start);
   check("gas.p_inf", setup.p_inf, start);
   check("igr.alpha", setup.alpha, start);
@@ -112,9 +112,9 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
   check_system({"forcing.mass", "forcing.momentum", "forcing.energy"}, setup.forcing, throughout);
   for (int face = 0; face < 2 * setup.box.dimension; ++face) {
-    Domain side = throughout;
-    side.box.origin[face / 2] += face % 2 * side.box.size[face / 2];
-    side.box.size[face / 2] = 0;
+    Region side = throughout;
+    Bounds& across = side[face / 2];
+    across.low = across.high = face % 2 == 0 ? across.low : across.high;
     for (const BoundaryCondition& condition : setup.sides[face]) {
       for (const Expression& value : condition.state) {
         if (const auto jump = find_jump(value, side, values, requested))
@@ -125,7 +125,7 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   if (!setup.objective) return;
 
   const auto check_integrals = [&](const std::string& table, const std::vector<Integral>& integrals,
-                                   const Domain& domain) {
+                                   const Region& domain) {
     for (const Integral& integral : integrals) {
       // An integral that is only reported has no part in the derivative.
       const auto index = static_cast<int>(values.size());

@@ -45,7 +45,7 @@ bool flows_through_wall(const Case& setup, int normal) {
     return box.solid && box.solid->fills_block(block);
   };
   BoundaryMap sides(setup);
-  Sampler sampler({box});
+  Sampler sampler(region_of(box));
   // Looks at the lower or upper face of a block of gas.
   const auto flows_through = [&](const CellIndex& block, int side) {
     CellIndex next = block;
@@ -87,8 +87,9 @@ bool has_inner_jump(const Case& setup) {
   const std::vector<double> beside = nudged_parameters(setup);
   return std::ranges::any_of(setup.initial, [&](const Expression& expression) {
     // Nudged parameters come first: they make equal branches differ, which ends the search early.
-    return (!expression.parameters().empty() && has_jump(expression, {setup.box}, beside)) ||
-           has_jump(expression, {setup.box}, setup.parameter_values);
+    return (!expression.parameters().empty() &&
+            has_jump(expression, region_of(setup.box), beside)) ||
+           has_jump(expression, region_of(setup.box), setup.parameter_values);
   });
 }
 

@@ -27,7 +27,7 @@ constexpr std::int64_t most_work = 2'000'000'000;
 /// dwells where switches meet, and finds a jump that shows only while several conditions hold.
 class Search {
  public:
-  Search(const Expression& expression, const Domain& domain, std::span<const double> parameters,
+  Search(const Expression& expression, const Region& domain, std::span<const double> parameters,
          const std::vector<bool>& requested, StepFunctions steps)
       : parameters_(parameters.begin(), parameters.end()),
         requested_(requested),
@@ -177,14 +177,14 @@ class Search {
 
 }  // namespace
 
-std::optional<Jump> find_jump(const Expression& expression, const Domain& domain,
+std::optional<Jump> find_jump(const Expression& expression, const Region& domain,
                               std::span<const double> parameters,
                               const std::vector<bool>& requested, StepFunctions steps) {
   return Search(expression, domain, parameters, requested, steps).run();
 }
 
 // Adds a parameter that shifts all of space, and so moves every jump.
-bool has_jump(const Expression& expression, const Domain& domain,
+bool has_jump(const Expression& expression, const Region& domain,
               std::span<const double> parameters) {
   Graph graph;
   const int shift = graph.leaf(Opcode::parameter, static_cast<int>(parameters.size()));

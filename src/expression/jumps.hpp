@@ -28,13 +28,13 @@ enum class StepFunctions { sampled, followed };
 
 /// Searches for a jump that the state or a requested parameter moves. The search is seeded, so the
 /// result depends on the arguments alone.
-std::optional<Jump> find_jump(const Expression& expression, const Domain& domain,
+std::optional<Jump> find_jump(const Expression& expression, const Region& domain,
                               std::span<const double> parameters,
                               const std::vector<bool>& requested,
                               StepFunctions steps = StepFunctions::sampled);
 
 /// Whether an expression of position jumps anywhere in the domain.
-bool has_jump(const Expression& expression, const Domain& domain,
+bool has_jump(const Expression& expression, const Region& domain,
               std::span<const double> parameters);
 
 }  // namespace igrad

@@ -23,17 +23,17 @@ double from_scale(double coordinate) { return smallest_state * std::sinh(coordin
 
 }  // namespace
 
-Sampler::Sampler(const Domain& domain) {
-  for (int axis = 0; axis < domain.box.dimension; ++axis) {
-    low_[axis] = domain.box.origin[axis];
-    high_[axis] = domain.box.origin[axis] + domain.box.size[axis];
+Sampler::Sampler(const Region& domain) {
+  for (int axis = 0; axis < time_axis; ++axis) {
+    low_[axis] = domain[axis].low;
+    high_[axis] = domain[axis].high;
   }
   for (int i = density_coordinate; i < variable_count; ++i) {
     high_[i] = to_scale(largest_state);
     low_[i] = i == density_coordinate ? to_scale(smallest_state) : -high_[i];
   }
-  low_[time_coordinate] = domain.first_time;
-  high_[time_coordinate] = domain.last_time;
+  low_[time_coordinate] = domain[time_axis].low;
+  high_[time_coordinate] = domain[time_axis].high;
 }
 
 // The standard's distributions differ between libraries; its generators do not.

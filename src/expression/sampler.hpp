@@ -6,26 +6,19 @@
 #include <span>
 #include <vector>
 
-#include "base/box.hpp"
+#include "expression/bounds.hpp"
 #include "expression/program.hpp"
 
 namespace igrad {
-
-/// Where an expression will be evaluated. The state may be anything.
-struct Domain {
-  Box box;
-  double first_time = 0;
-  double last_time = 0;
-};
 
 /// The inputs of an expression at one point: the Variables, and then the time. The flow's state is
 /// on a logarithmic scale, so that one straight segment can pass through many orders of magnitude.
 using InputPoint = std::array<double, variable_count + 1>;
 
-/// Draws random points of a domain, in the same sequence on every run.
+/// Draws random points of a domain, in the same sequence on every run. The state may be anything.
 class Sampler {
  public:
-  explicit Sampler(const Domain& domain);
+  explicit Sampler(const Region& domain);
 
   /// A random number in [0, 1).
   double uniform();

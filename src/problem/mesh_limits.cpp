@@ -17,7 +17,7 @@ double least_cells(const Case& setup) {
   if (!setup.refine.where || setup.box.solid) return cells;
   constexpr int samples = 10000;
   PointEvaluator region(*setup.refine.where, setup.parameter_values);
-  Sampler sampler({setup.box});
+  Sampler sampler(region_of(setup.box));
   double hits = 0;
   for (int i = 0; i < samples; ++i) hits += region(sampler.draw()) > 0 ? 1 : 0;
   // Subtract three standard deviations, so that no case is refused by chance.

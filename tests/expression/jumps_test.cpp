@@ -17,7 +17,7 @@ std::optional<Cause> cause_of(const std::string& text, double a, const Point& or
                                    {"r2", "(x - A)^2 + (y - B)^2 + (z - 0.7)^2"},
                                    {"near(d)", "abs(d) < 0.002"}};
   const auto jump =
-      find_jump(compile(text, definitions), {{.dimension = 3, .origin = origin}, 0, 1},
+      find_jump(compile(text, definitions), region_of({.dimension = 3, .origin = origin}, {0, 1}),
                 std::array{a, 0.6}, {true, false});
   return jump ? std::optional(jump->cause) : std::nullopt;
 }

@@ -38,7 +38,8 @@ void exercise(const Expression& expression, bool search_for_jumps) {
   program.evaluate(points, std::array{results.data()});
   program.push_forward(points, parameters, points.variables, std::array{results.data()});
   program.pull_back(points, std::array{values.data()}, gradient, {results.data()});
-  if (search_for_jumps) find_jump(expression, {{.dimension = 2}, 0, 1}, parameters, {true, true});
+  if (search_for_jumps)
+    find_jump(expression, region_of({.dimension = 2}, {0, 1}), parameters, {true, true});
 }
 
 }  // namespace

@@ -71,7 +71,7 @@ std::optional<std::string> periodic_jump_warning(const Case& setup) {
   for (const Symbol& component : conserved_expressions(setup, graph))
     evaluators.emplace_back(component.expression(), setup.parameter_values, &work);
 
-  Sampler sampler({box});
+  Sampler sampler(region_of(box));
   for (int axis = 0; axis < box.dimension; ++axis) {
     if (!box.periodic[axis]) continue;
     for (int trial = 0; trial < (box.dimension == 1 ? 1 : 500) && work < most_work; ++trial) {
@@ -112,7 +112,7 @@ std::optional<std::string> totals_warning(const Case& setup, const Field& state)
        {std::pair(energy_component(3), "energy"), {density_component, "mass"}}) {
     // A charge is measured by its excess over the ambient gas.
     PointEvaluator evaluator(q[c].expression(), setup.parameter_values);
-    Sampler sampler({setup.box});
+    Sampler sampler(region_of(setup.box));
     double ambient = evaluator(sampler.draw());
     for (int trial = 0; trial < 100; ++trial)
       ambient = std::fmin(ambient, evaluator(sampler.draw()));
