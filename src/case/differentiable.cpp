@@ -124,9 +124,8 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   }
   if (!setup.objective) return;
 
-  const auto check_integrals = [&](const std::string& table, const std::vector<Integral>& integrals,
-                                   const Region& domain) {
-    for (const Integral& integral : integrals) {
+  for (const auto& [kind, integrals] : setup.objective->kinds()) {
+    for (const Integral& integral : *integrals) {
       // An integral that is only reported has no part in the derivative.
       const auto index = static_cast<int>(values.size());
       const auto needs_it = [&](const Output& output) {
@@ -134,14 +133,12 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
       };
       if (setup.objective->value.uses_parameter(index) ||
           std::ranges::any_of(setup.objective->outputs, needs_it))
-        check(table + integral.name, integral.integrand, domain);
+        check("objective." + kind + "." + integral.name, integral.integrand,
+              kind == "terminal" ? end : throughout);
       // The integral's value is not known yet, so a number without special properties stands in.
       values.push_back(std::sqrt(index + 0.3));
     }
-  };
-  check_integrals("objective.terminal.", setup.objective->terminal, end);
-  check_integrals("objective.running.", setup.objective->running, throughout);
-  check_integrals("objective.peak.", setup.objective->peak, throughout);
+  }
   check("objective.value", setup.objective->value, end);
   for (const Output& output : setup.objective->outputs) check(output.key, output.value, end);
 }
