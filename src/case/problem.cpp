@@ -57,9 +57,8 @@ void read_initial(Reader& reader, Case& result) {
     const Setting setting = reader.require({"initial", name}, "1");
     // A value that varies is checked at the nodes, once there is a mesh.
     const Expression value = reader.expression(setting, initial_context);
-    const bool varies =
-        value.uses(Variable::x) || value.uses(Variable::y) || value.uses(Variable::z);
-    result.initial.push_back(varies ? value : reader.constant(setting, {.above = bound}));
+    result.initial.push_back(value.uses_position() ? value
+                                                   : reader.constant(setting, {.above = bound}));
   };
   read_above("density", 0);
   read_vector(reader, reader.find({"initial", "velocity"}), initial_context, result.box.dimension,

@@ -156,8 +156,7 @@ Cuts::Cuts(const std::vector<Expression>& expressions, const Box& domain,
     if (!is_step(node.opcode)) return position;
     if (holds.contains(position)) return holds[position];
     const Expression argument = graph.extract(argument_of(node, graph));
-    if (!uses_axis(argument, 0) && !uses_axis(argument, 1) && !uses_axis(argument, 2))
-      return position;
+    if (!argument.uses_position()) return position;
     const auto first = static_cast<int>(free_parameters_.size());
     free_parameters_.resize(first + 2);
     found.emplace_back(node.opcode, argument);

@@ -1,17 +1,11 @@
 #include "expression/expression.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "expression/program.hpp"
 
 namespace igrad {
-
-struct Expression::Contents {
-  std::vector<ExpressionNode> nodes;
-  std::vector<int> parameters;
-  std::array<bool, variable_count> variables = {};
-  bool time = false;
-};
 
 Expression::Expression(double value) : Expression(std::vector{ExpressionNode{.value = value}}) {}
 
@@ -27,23 +21,15 @@ Expression::Expression(std::vector<ExpressionNode> nodes) {
   contents_ = std::make_shared<const Contents>(std::move(contents));
 }
 
-bool Expression::uses(Variable variable) const {
-  return contents_->variables[static_cast<int>(variable)];
+bool Expression::uses_any(Variable first, Variable last) const {
+  const auto* used = contents_->variables.data();
+  return std::any_of(used + static_cast<int>(first), used + static_cast<int>(last) + 1,
+                     std::identity());
 }
-
-bool Expression::uses_state() const {
-  return std::ranges::any_of(nodes(), [](const ExpressionNode& node) {
-    return node.opcode == Opcode::variable && is_state(static_cast<Variable>(node.index));
-  });
-}
-
-bool Expression::uses_time() const { return contents_->time; }
 
 bool Expression::uses_parameter(int index) const {
   return std::binary_search(contents_->parameters.begin(), contents_->parameters.end(), index);
 }
-
-std::span<const int> Expression::parameters() const { return contents_->parameters; }
 
 std::optional<double> Expression::constant() const {
   const ExpressionNode& root = contents_->nodes.back();
@@ -55,7 +41,5 @@ double Expression::value(std::span<const double> parameter_values) const {
   Program({*this}).evaluate({.parameters = parameter_values}, std::array{&result});
   return result;
 }
-
-std::span<const ExpressionNode> Expression::nodes() const { return contents_->nodes; }
 
 }  // namespace igrad

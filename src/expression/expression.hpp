@@ -51,21 +51,32 @@ class Expression {
   /// Every node but the last, which is the result, must be an operand of a later one.
   explicit Expression(std::vector<ExpressionNode> nodes);
 
-  [[nodiscard]] bool uses(Variable variable) const;
-  [[nodiscard]] bool uses_time() const;
-  [[nodiscard]] bool uses_state() const;
+  [[nodiscard]] bool uses(Variable variable) const { return uses_any(variable, variable); }
+  [[nodiscard]] bool uses_position() const { return uses_any(Variable::x, Variable::z); }
+  [[nodiscard]] bool uses_state() const { return uses_any(Variable::rho, Variable::E); }
+  /// Whether the expression uses any Variable other than the position.
+  [[nodiscard]] bool uses_flow() const { return uses_any(Variable::rho, Variable::traction); }
+  [[nodiscard]] bool uses_time() const { return contents_->time; }
   [[nodiscard]] bool uses_parameter(int index) const;
   /// The indices of the parameters that the expression uses, ascending.
-  [[nodiscard]] std::span<const int> parameters() const;
+  [[nodiscard]] std::span<const int> parameters() const { return contents_->parameters; }
   /// The value, if the expression uses no variable, time or parameter.
   [[nodiscard]] std::optional<double> constant() const;
   /// The value of an expression that uses parameters only. Use a Program in loops.
   [[nodiscard]] double value(std::span<const double> parameter_values) const;
 
-  [[nodiscard]] std::span<const ExpressionNode> nodes() const;
+  [[nodiscard]] std::span<const ExpressionNode> nodes() const { return contents_->nodes; }
 
  private:
-  struct Contents;
+  struct Contents {
+    std::vector<ExpressionNode> nodes;
+    std::vector<int> parameters;
+    std::array<bool, variable_count> variables = {};
+    bool time = false;
+  };
+
+  [[nodiscard]] bool uses_any(Variable first, Variable last) const;
+
   std::shared_ptr<const Contents> contents_;
 };
 

@@ -35,16 +35,13 @@ std::optional<std::vector<Bounds>> TimeCondition::flips_in(const Region& region,
 
 std::vector<TimeCondition> time_conditions(const Expression& expression,
                                            std::span<const double> parameters) {
-  const auto is_of_flow = [](const ExpressionNode& node) {
-    return node.opcode == Opcode::variable && static_cast<Variable>(node.index) > Variable::z;
-  };
   Graph graph;
   graph.insert(expression);
   std::vector<TimeCondition> conditions;
   for (const Switch& rule : find_switches(graph, {})) {
     if (rule.role != Switch::Role::step) continue;
     const Expression argument = graph.extract(rule.argument);
-    if (argument.uses_time() && std::ranges::none_of(argument.nodes(), is_of_flow))
+    if (argument.uses_time() && !argument.uses_flow())
       conditions.push_back({rule, argument, {argument, parameters}});
   }
   return conditions;

@@ -92,11 +92,10 @@ void require_covering_series(const Setting& setting, const Expression& expressio
   for (const ExpressionNode& node : graph.nodes()) {
     if (node.opcode != Opcode::series) continue;
     const Expression argument = graph.extract(node.operands[0]);
-    for (int i = static_cast<int>(Variable::rho); i < variable_count; ++i) {
-      if (argument.uses(static_cast<Variable>(i)))
-        setting.reject(
-            "the argument of a series may depend on time, position and parameters, but not on the "
-            "flow");
+    if (argument.uses_flow()) {
+      setting.reject(
+          "the argument of a series may depend on time, position and parameters, but not on the "
+          "flow");
     }
     require_covered(setup.series[node.index], argument, setting, setup);
   }
