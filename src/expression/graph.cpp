@@ -42,10 +42,10 @@ int Graph::insert(const Expression& expression, const std::function<int(int)>& r
   return positions.back();
 }
 
-Expression Graph::extract(int root) const {
+Expression extract(std::span<const ExpressionNode> nodes, int root) {
   std::map<int, int> new_position = {{root, 0}};
   for (std::vector pending = {root}; !pending.empty();) {
-    const ExpressionNode& node = nodes_[pending.back()];
+    const ExpressionNode& node = nodes[pending.back()];
     pending.pop_back();
     for (int k = 0; k < operation(node.opcode).arity; ++k) {
       if (new_position.emplace(node.operands[k], 0).second) pending.push_back(node.operands[k]);
@@ -54,7 +54,7 @@ Expression Graph::extract(int root) const {
   std::vector<ExpressionNode> kept;
   for (auto& [old_position, position] : new_position) {
     position = static_cast<int>(kept.size());
-    ExpressionNode& node = kept.emplace_back(nodes_[old_position]);
+    ExpressionNode& node = kept.emplace_back(nodes[old_position]);
     for (int k = 0; k < operation(node.opcode).arity; ++k) {
       node.operands[k] = new_position.at(node.operands[k]);
     }

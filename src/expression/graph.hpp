@@ -10,6 +10,9 @@
 
 namespace igrad {
 
+/// The expression of the nodes that `root` needs. Each node follows its operands.
+Expression extract(std::span<const ExpressionNode> nodes, int root);
+
 /// Builds expressions node by node, folding constants and storing equal nodes once.
 /// A node is known by its position, and follows its operands.
 class Graph {
@@ -24,8 +27,7 @@ class Graph {
   int insert(const Expression& expression,
              const std::function<int(int)>& replace = std::identity());
 
-  /// The part of the graph that `root` needs.
-  [[nodiscard]] Expression extract(int root) const;
+  [[nodiscard]] Expression extract(int root) const { return igrad::extract(nodes_, root); }
   [[nodiscard]] const std::vector<ExpressionNode>& nodes() const { return nodes_; }
 
  private:
