@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "expression/exponential_integral.hpp"
 #include "expression/series.hpp"
 #include "expression/vector_math.hpp"
 
@@ -39,6 +38,22 @@ double round_half_away(double value) {
 
 /// A vectorised cosine can exceed 1 in its last digit, which would make sqrt(1 - cos(x)) NaN.
 double within_one(double value) { return std::clamp(value, -1.0, 1.0); }
+
+/// E1(x), the integral of exp(-s)/s from x to infinity; NaN for negative x.
+double exponential_integral(double x) {
+  if (x > 1) {
+    // The continued fraction, summed from its tail so that rounding errors do not build up.
+    double tail = 0;
+    for (int k = 12 + static_cast<int>(120 / x); k > 0; --k) {
+      tail = k * k / (x + 2 * k + 1 - tail);
+    }
+    return std::exp(-x) / (x + 1 - tail);
+  }
+  // The power series in Horner's form: the sum of -(-x)^k / (k k!).
+  double series = 0;
+  for (int k = 20; k > 0; --k) series = x / k * (1.0 / k - series);
+  return series - std::numbers::egamma - std::log(x);
+}
 
 template <class Value>
 void value_kernel(std::size_t count, const OperandArrays& operands, double* __restrict result) {

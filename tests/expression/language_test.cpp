@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "expression/exponential_integral.hpp"
 #include "formulas.hpp"
 
 namespace igrad::test {
@@ -151,6 +150,8 @@ long double integrated_e1(long double x) {
 }
 
 TEST(ExponentialIntegral, MatchesQuadratureUpToUnderflow) {
+  const Expression formula = compile("expint(x)");
+  const auto exponential_integral = [&](double x) { return value_at(formula, {0, 0, x, 0}); };
   for (double x = 1e-24; x < 700; x *= x < 0.1 ? 3 : 1.03) {
     EXPECT_NEAR(static_cast<double>(exponential_integral(x) / integrated_e1(x)), 1, 2e-15) << x;
   }
