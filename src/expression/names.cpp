@@ -40,8 +40,9 @@ Names::Names() : meanings_{{"pi", {Kind::pi}}, {"h", {Kind::cell_width}}, {"t", 
   for (int i = 0; i < variable_count; ++i) {
     meanings_.emplace(variable_names[i], Meaning{Kind::variable, i});
   }
-  for (const auto& [name, opcode] : functions()) {
-    functions_.emplace(name, Meaning{Kind::function, static_cast<int>(opcode)});
+  for (int i = 0; i < opcode_count; ++i) {
+    const std::string_view name = operation(static_cast<Opcode>(i)).function_name;
+    if (!name.empty()) functions_.emplace(name, Meaning{Kind::function, i});
   }
 }
 

@@ -74,15 +74,9 @@ void chain_kernel(std::size_t count, const OperandArrays& operands, const double
 struct Zero {};
 
 template <class Partial>
-constexpr ChainKernel chain_for() {
-  if constexpr (std::is_same_v<Partial, Zero>) {
-    return nullptr;
-  } else {
-    return chain_kernel<Partial>;
-  }
-}
-
-constexpr std::size_t opcode_count = static_cast<std::size_t>(Opcode::series) + 1;
+constexpr ChainKernel chain_for = chain_kernel<Partial>;
+template <>
+constexpr ChainKernel chain_for<Zero> = nullptr;
 
 constexpr std::array<Operation, opcode_count> make_table() {
   std::array<Operation, opcode_count> table = {};
@@ -90,7 +84,7 @@ constexpr std::array<Operation, opcode_count> make_table() {
   const auto row = [&]<class Value, class... Partials>(Opcode opcode, std::string_view name, Value,
                                                        Partials...) {
     table[static_cast<std::size_t>(opcode)] = {
-        name, sizeof...(Partials), value_kernel<Value>, {chain_for<Partials>()...}};
+        name, sizeof...(Partials), value_kernel<Value>, {chain_for<Partials>...}};
   };
   constexpr Zero zero;
   constexpr auto one = [](At) { return 1.0; };
@@ -159,14 +153,5 @@ constexpr auto operations = make_table();
 }  // namespace
 
 const Operation& operation(Opcode opcode) { return operations[static_cast<std::size_t>(opcode)]; }
-
-std::vector<std::pair<std::string_view, Opcode>> functions() {
-  std::vector<std::pair<std::string_view, Opcode>> named;
-  for (std::size_t i = 0; i < opcode_count; ++i) {
-    const std::string_view name = operations[i].function_name;
-    if (!name.empty()) named.emplace_back(name, static_cast<Opcode>(i));
-  }
-  return named;
-}
 
 }  // namespace igrad

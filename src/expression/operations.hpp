@@ -4,8 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
-#include <utility>
-#include <vector>
 
 namespace igrad {
 
@@ -19,6 +17,7 @@ enum class Opcode : std::uint8_t {
 };
 // clang-format on
 
+inline constexpr int opcode_count = static_cast<int>(Opcode::series) + 1;
 inline constexpr int max_arity = 3;
 
 class Series;
@@ -46,8 +45,6 @@ struct Operation {
 };
 
 const Operation& operation(Opcode opcode);
-/// The operations that expressions call by name.
-std::vector<std::pair<std::string_view, Opcode>> functions();
 
 inline bool is_comparison(Opcode opcode) {
   return opcode >= Opcode::less && opcode <= Opcode::not_equal;
