@@ -2,10 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cctype>
 #include <map>
-#include <string_view>
 
 namespace igrad {
 namespace {

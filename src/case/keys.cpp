@@ -1,6 +1,5 @@
 #include "case/keys.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>

@@ -1,7 +1,5 @@
 #include "case/overrides.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
 
 #include "base/error.hpp"

@@ -1,12 +1,10 @@
 #include "case/setting.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <map>
 
 #include "base/error.hpp"
 #include "base/words.hpp"
