@@ -50,7 +50,7 @@ StoredCells::StoredCells(Hdf5Input file, const Box& wanted)
       is_restart_(is_restart_file(file_)),
       header_(is_restart_ ? "/" : "igrad"),
       cell_group_(is_restart_ ? "flow/" : "VTKHDF/CellData/") {
-  if (!is_restart_ && file_.attribute(header_, "format_version").front() > field_format_version) {
+  if (!is_restart_ && file_.number(header_, "format_version", 0) > field_format_version) {
     file_.reject("has a newer format than this igrad reads; use the igrad that wrote it");
   }
   if (is_restart_ && !file_.has("flow/state")) {
@@ -83,7 +83,7 @@ StoredCells::StoredCells(Hdf5Input file, const Box& wanted)
 }
 
 int StoredCells::read_count(const char* name, int axis, double largest) const {
-  const double count = file_.attribute(header_, name, axis + 1).back();
+  const double count = file_.number(header_, name, axis);
   if (!(count >= 1 && count <= largest)) {
     file_.reject(fmt::format("is damaged: its {} is {}. Write it again", name, count));
   }
@@ -100,8 +100,8 @@ void StoredCells::read_box(const Box& wanted) {
   bool is_same = true;
   for (int axis = 0; axis < box_.dimension; ++axis) {
     box_.cells[axis] = read_count("cells", axis, 1e9);
-    box_.size[axis] = file_.attribute(header_, "size", axis + 1).back();
-    box_.origin[axis] = file_.attribute(header_, "origin", axis + 1).back();
+    box_.size[axis] = file_.number(header_, "size", axis);
+    box_.origin[axis] = file_.number(header_, "origin", axis);
     is_same &= std::abs(box_.size[axis] - wanted.size[axis]) +
                    std::abs(box_.origin[axis] - wanted.origin[axis]) <=
                1e-12 * wanted.size[axis];

@@ -101,13 +101,11 @@ bool Hdf5Input::has_attribute(const std::string& object, const std::string& name
   });
 }
 
-std::vector<double> Hdf5Input::attribute(const std::string& object, const std::string& name,
-                                         int count) const {
+double Hdf5Input::number(const std::string& object, const std::string& name, int index) const {
   return guarded("the attribute " + name, [&] {
-    std::vector<double> numbers = read_attribute<double>(*file_, object, name, H5T_NATIVE_DOUBLE);
-    if (std::ssize(numbers) < count) throw Hdf5Failure("too few numbers");
-    numbers.resize(count);
-    return numbers;
+    const auto numbers = read_attribute<double>(*file_, object, name, H5T_NATIVE_DOUBLE);
+    if (index >= std::ssize(numbers)) throw Hdf5Failure("too few numbers");
+    return numbers[index];
   });
 }
 

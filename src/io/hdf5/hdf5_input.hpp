@@ -22,9 +22,8 @@ class Hdf5Input {
 
   [[nodiscard]] bool has(const std::string& object) const;
   [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
-  /// The first `count` numbers of an attribute.
-  [[nodiscard]] std::vector<double> attribute(const std::string& object, const std::string& name,
-                                              int count = 1) const;
+  /// One number of an attribute, which must be present.
+  [[nodiscard]] double number(const std::string& object, const std::string& name, int index) const;
   /// All numbers of an attribute, or none if the attribute is absent.
   [[nodiscard]] std::vector<double> numbers(const std::string& object,
                                             const std::string& name) const;
