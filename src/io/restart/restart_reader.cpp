@@ -73,10 +73,6 @@ RestartReader::RestartReader(MPI_Comm comm, std::filesystem::path path)
     throw DamagedFile(path_, damage);
 }
 
-RestartReader::RestartReader(RestartReader&& other) noexcept = default;
-RestartReader& RestartReader::operator=(RestartReader&& other) noexcept = default;
-RestartReader::~RestartReader() = default;
-
 void RestartReader::open() {
   file_.reset();
   file_ = reading("its start", [&] { return open_for_reading(path_); });

@@ -31,9 +31,6 @@ class RestartReader {
   /// Collective. Throws DamagedFile; or an Error if the file cannot be read, or is of a newer
   /// format.
   RestartReader(MPI_Comm comm, std::filesystem::path path);
-  RestartReader(RestartReader&& other) noexcept;
-  RestartReader& operator=(RestartReader&& other) noexcept;
-  ~RestartReader();
 
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
@@ -60,7 +57,7 @@ class RestartReader {
 
   MPI_Comm comm_;
   std::filesystem::path path_;
-  std::unique_ptr<Hdf5Handle> file_;
+  std::shared_ptr<Hdf5Handle> file_;
   std::vector<std::string> datasets_;
 };
 
