@@ -82,21 +82,6 @@ bool holds_only_a_failure(const fs::path& folder) {
   return summary.contains("status") && summary["status"] == "failed";
 }
 
-void remove_results(const fs::path& folder, bool force) {
-  const std::vector<fs::path> results = results_in(folder);
-  if (!results.empty() && !force && !holds_only_a_failure(folder)) {
-    fail(ErrorKind::bad_input,
-         "{} already holds results ({}). Add --resume to continue, --force to replace them, or "
-         "choose another folder with -o",
-         folder.string(), results.front().lexically_relative(folder).string());
-  }
-  for (const fs::path& result : results) {
-    remove_file(result);
-    // rmdir removes only empty folders. The result folder itself stays, as it holds the lock file.
-    ::rmdir(result.parent_path().c_str());
-  }
-}
-
 }  // namespace
 
 ResultFolder::ResultFolder(MPI_Comm comm, fs::path path) : comm_(comm), path_(std::move(path)) {
@@ -113,13 +98,22 @@ ResultFolder::ResultFolder(MPI_Comm comm, fs::path path) : comm_(comm), path_(st
   });
 }
 
-ResultFolder::ResultFolder(MPI_Comm comm, fs::path path, bool force)
-    : ResultFolder(comm, std::move(path)) {
-  clear_or_refuse(force);
-}
-
-void ResultFolder::clear_or_refuse(bool force) const {
-  on_first_rank(comm_, [&] { remove_results(path_, force); });
+void ResultFolder::clear(bool force) const {
+  on_first_rank(comm_, [&] {
+    const std::vector<fs::path> results = results_in(path_);
+    if (!results.empty() && !force && !holds_only_a_failure(path_)) {
+      fail(ErrorKind::bad_input,
+           "{} already holds results ({}). Add --resume to continue, --force to replace them, or "
+           "choose another folder with -o",
+           path_.string(), results.front().lexically_relative(path_).string());
+    }
+    for (const fs::path& result : results) {
+      remove_file(result);
+      // rmdir removes only empty folders. The result folder itself stays, as it holds the lock
+      // file.
+      ::rmdir(result.parent_path().c_str());
+    }
+  });
 }
 
 void ResultFolder::require_readable_lists() const {

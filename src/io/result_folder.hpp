@@ -27,9 +27,6 @@ class ResultFolder {
  public:
   /// Takes the folder as it is. Collective.
   ResultFolder(MPI_Comm comm, std::filesystem::path path);
-  /// Earlier results are bad input, unless `force` allows their removal. Other files, case.toml
-  /// among them, are left alone. Collective.
-  ResultFolder(MPI_Comm comm, std::filesystem::path path, bool force);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
@@ -37,12 +34,11 @@ class ResultFolder {
   /// be read. Collective.
   void require_readable_lists() const;
 
-  /// Removes earlier results. Collective.
-  void clear() const { clear_or_refuse(true); }
+  /// Removes earlier results. Without `force` they are bad input, unless their job failed and left
+  /// nothing to resume from. Other files, case.toml among them, are left alone. Collective.
+  void clear(bool force = true) const;
 
  private:
-  void clear_or_refuse(bool force) const;
-
   MPI_Comm comm_;
   std::filesystem::path path_;
   std::optional<File> lock_;

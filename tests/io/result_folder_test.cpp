@@ -16,11 +16,11 @@ using testing::HasSubstr;
 
 class Folder : public Scratch {
  protected:
-  void take(bool force) const { const ResultFolder taken(MPI_COMM_WORLD, folder, force); }
+  void take(bool force) const { ResultFolder(MPI_COMM_WORLD, folder).clear(force); }
 };
 
 TEST_F(Folder, IsCreatedWithItsParents) {
-  EXPECT_EQ(ResultFolder(MPI_COMM_WORLD, folder / "a/b", false).path(), folder / "a/b");
+  EXPECT_EQ(ResultFolder(MPI_COMM_WORLD, folder / "a/b").path(), folder / "a/b");
   EXPECT_THAT(listing(), ElementsAre("a", "a/b", "a/b/.igrad.lock"));
 }
 
@@ -53,7 +53,7 @@ TEST_F(Folder, OtherFilesAreNeitherResultsNorRemoved) {
 }
 
 TEST_F(Folder, ASecondJobIsTurnedAwayEvenWithForce) {
-  const ResultFolder first(MPI_COMM_WORLD, folder, false);
+  const ResultFolder first(MPI_COMM_WORLD, folder);
   plant("history.csv");
   for (const bool force : {false, true}) {
     EXPECT_THAT(message_of(ErrorKind::file, [&] { take(force); }), HasSubstr("another igrad job"));
@@ -64,7 +64,7 @@ TEST_F(Folder, ASecondJobIsTurnedAwayEvenWithForce) {
 TEST_F(Folder, AKilledJobLeavesNoLock) {
   pid_t child = 0;
   on_first_rank(MPI_COMM_WORLD, [&] {
-    const ResultFolder taken(MPI_COMM_SELF, folder, false);
+    const ResultFolder taken(MPI_COMM_SELF, folder);
     child = fork();  // The child inherits the lock, and keeps it after this scope.
     if (child != 0) return;
     sleep(60);
@@ -80,9 +80,8 @@ TEST_F(Folder, AKilledJobLeavesNoLock) {
 
 TEST_F(Folder, AFileInItsPlaceIsAnError) {
   plant("taken");
-  EXPECT_THAT(
-      message_of(ErrorKind::file, [&] { ResultFolder(MPI_COMM_WORLD, folder / "taken", true); }),
-      HasSubstr("cannot create the folder"));
+  EXPECT_THAT(message_of(ErrorKind::file, [&] { ResultFolder(MPI_COMM_WORLD, folder / "taken"); }),
+              HasSubstr("cannot create the folder"));
   EXPECT_EQ(contents_of(folder / "taken"), "mine");
 }
 

@@ -150,8 +150,8 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   refuse_to_remove_input(comm, request, setup);
   Job job(comm, request, setup, wrt, reporter);
   const JobIdentity identity(comm, setup, request, wrt);
-  const ResultFolder folder = request.resume ? ResultFolder(comm, request.folder)
-                                             : ResultFolder(comm, request.folder, request.force);
+  const ResultFolder folder(comm, request.folder);
+  if (!request.resume) folder.clear(request.force);
   Resumption resumption =
       request.resume ? prepare_to_resume(comm, request, folder, identity, reporter) : Resumption();
   if (resumption.is_completed) {
