@@ -51,14 +51,6 @@ std::vector<std::int64_t> NumberedFiles::numbers() const {
   return found;
 }
 
-void NumberedFiles::create_folder() const {
-  on_first_rank(comm_, [&] { igrad::create_folder(folder_); });
-}
-
-void NumberedFiles::sync_folder() const {
-  on_first_rank(comm_, [&] { igrad::sync_folder(folder_); });
-}
-
 void NumberedFiles::remove_if(const std::function<bool(std::int64_t)>& is_unwanted) const {
   on_first_rank(comm_, [&] {
     for (const fs::path& file : paths()) {

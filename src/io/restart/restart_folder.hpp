@@ -25,9 +25,6 @@ class NumberedFiles {
 
   /// The numbers of the complete files, ascending.
   [[nodiscard]] std::vector<std::int64_t> numbers() const;
-  void create_folder() const;
-  /// Flushes the folder's list of names to the disk, so that it survives a crash of the machine.
-  void sync_folder() const;
   /// Removes half-written files as well, and the folder if that leaves it empty.
   void remove_if(const std::function<bool(std::int64_t number)>& is_unwanted) const;
 

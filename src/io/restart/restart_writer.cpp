@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/build_config.hpp"
+#include "base/folder.hpp"
 #include "base/parallel.hpp"
 #include "io/restart/checksum.hpp"
 
@@ -72,7 +73,10 @@ void RestartWriter::add_text(const std::string& path, const std::string& text) {
 }
 
 void RestartWriter::write(const std::filesystem::path& path, Durability durability) const {
+  on_first_rank(comm_, [&] { create_folder(path.parent_path()); });
   write_hdf5_file(comm_, path, attributes_, datasets_, durability, Hdf5Records::checksummed);
+  if (durability == Durability::synced)
+    on_first_rank(comm_, [&] { sync_folder(path.parent_path()); });
 }
 
 }  // namespace igrad

@@ -36,6 +36,7 @@ class RestartWriter {
   /// Rank 0's text, as a dataset of bytes.
   void add_text(const std::string& path, const std::string& text);
 
+  /// Creates the file's folder if it is missing.
   void write(const std::filesystem::path& path, Durability durability) const;
 
  private:

@@ -60,7 +60,6 @@ void Journal::keep(std::int64_t number, const Evaluation& evaluation) const {
                                            row.begin());
                              });
   }
-  files_.create_folder();
   // The file is not synced. If a crash damages it, the checksums tell, and it is recomputed.
   file.write(files_.path(number), Durability::cached);
 }

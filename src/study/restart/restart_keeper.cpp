@@ -85,9 +85,7 @@ void RestartKeeper::write_restart_file(Resumable& computation, Durability durabi
   file.add_attribute({"/job", "wall_seconds", resumption_.wall_seconds + MPI_Wtime() - start_});
   add_parts(comm_, file, [&](Archive& archive) { computation.persist(archive); });
   const Resumable::Position position = computation.position();
-  files_.create_folder();
   file.write(files_.path(restart_number(position.steps, position.adjoint_step)), durability);
-  if (durability == Durability::synced) files_.sync_folder();
 
   // The two newest files of each sweep stay.
   const std::vector<std::int64_t> numbers = files_.numbers();
@@ -119,7 +117,6 @@ void RestartKeeper::keep_held_states(Resumable& computation) {
 void RestartKeeper::write_state() {
   RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
   add_parts(comm_, file, [&](Archive& archive) { flow_.persist_state(archive); });
-  states_.create_folder();
   file.write(states_.path(flow_.step()), Durability::cached);
 }
 
