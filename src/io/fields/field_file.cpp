@@ -68,56 +68,55 @@ void write_field_file(const std::filesystem::path& path, const Space& space, std
   const std::int64_t cell_points = space.nodes_per_cell();
   std::vector<Hdf5Dataset> datasets;
 
-  const auto add_by_piece = [&](const std::string& name, std::int64_t per_cell) {
-    const std::int64_t rows = rank_in(space.comm()) == 0 ? pieces.count() : 0;
-    const auto append_rows = [&pieces, per_cell](RowWriter& writer) {
-      for (std::int64_t piece = 0; piece < pieces.count(); ++piece) {
-        writer.append(std::array{pieces.cells_in(piece) * per_cell});
+  // A part is a cell or a piece, and may give several rows.
+  const auto add = [&](const std::string& name, NumberType type, std::int64_t rows, int columns,
+                       std::int64_t parts, auto numbers_of_part) {
+    const auto append_rows = [parts, numbers_of_part](const AppendBytes& append) {
+      for (int part = 0; part < parts; ++part) {
+        const auto numbers = numbers_of_part(part);
+        append(std::as_bytes(std::span(numbers)));
       }
     };
-    datasets.push_back({"VTKHDF/" + name, NumberType::int64, rows, {}, append_rows});
+    datasets.push_back({"VTKHDF/" + name, type, rows,
+                        std::vector<std::int64_t>(columns == 1 ? 0 : 1, columns), append_rows});
+  };
+  const std::int64_t own_pieces = rank_in(space.comm()) == 0 ? pieces.count() : 0;
+  const auto add_by_piece = [&](const std::string& name, std::int64_t per_cell) {
+    add(name, NumberType::int64, own_pieces, 1, own_pieces,
+        [&pieces, per_cell](int piece) { return std::array{pieces.cells_in(piece) * per_cell}; });
   };
   add_by_piece("NumberOfCells", 1);
   add_by_piece("NumberOfPoints", cell_points);
   add_by_piece("NumberOfConnectivityIds", cell_points);
 
-  const auto add_by_cell = [&](const std::string& name, NumberType type, std::int64_t rows,
-                               int columns, auto numbers_of_cell) {
-    const auto append_rows = [cells, numbers_of_cell](RowWriter& writer) {
-      for (int cell = 0; cell < cells; ++cell) writer.append(numbers_of_cell(cell));
-    };
-    datasets.push_back({"VTKHDF/" + name, type, rows,
-                        std::vector<std::int64_t>(columns == 1 ? 0 : 1, columns), append_rows});
-  };
   // Every piece numbers its points from 0, and starts its offsets with an extra 0.
   const auto first_point = [&](int cell) {
     return pieces.place_in_piece(first_cell + cell) * cell_points;
   };
   const std::int64_t starts =
       pieces.pieces_before(first_cell + cells) - pieces.pieces_before(first_cell);
-  add_by_cell("Offsets", NumberType::int64, cells + starts, 1, [&](int cell) {
+  add("Offsets", NumberType::int64, cells + starts, 1, cells, [&](int cell) {
     const std::int64_t end = first_point(cell) + cell_points;
     return first_point(cell) == 0 ? std::vector<std::int64_t>{0, end} : std::vector{end};
   });
-  add_by_cell("Connectivity", NumberType::int64, cells * cell_points, 1,
-              [&](int cell) { return lagrange.connectivity(first_point(cell)); });
-  add_by_cell("Types", NumberType::uint8, cells, 1,
-              [&](int /*cell*/) { return std::array{lagrange.vtk_cell_type()}; });
-  add_by_cell("CellData/cell_index", NumberType::int64, cells, 3, [&](int cell) {
+  add("Connectivity", NumberType::int64, cells * cell_points, 1, cells,
+      [&](int cell) { return lagrange.connectivity(first_point(cell)); });
+  add("Types", NumberType::uint8, cells, 1, cells,
+      [&](int /*cell*/) { return std::array{lagrange.vtk_cell_type()}; });
+  add("CellData/cell_index", NumberType::int64, cells, 3, cells, [&](int cell) {
     const auto& index = space.mesh().cells()[cell].index;
     return std::array<std::int64_t, 3>{index[0], index[1], index[2]};
   });
   if (space.mesh().finest_level() > 0) {
-    add_by_cell("CellData/cell_level", NumberType::int64, cells, 1, [&](int cell) {
-      return std::array<std::int64_t, 1>{space.mesh().cells()[cell].level};
-    });
+    add("CellData/cell_level", NumberType::int64, cells, 1, cells,
+        [&](int cell) { return std::array<std::int64_t, 1>{space.mesh().cells()[cell].level}; });
   }
-  add_by_cell("Points", NumberType::float64, cells * cell_points, 3,
-              [&](int cell) { return lagrange.points(cell); });
+  add("Points", NumberType::float64, cells * cell_points, 3, cells,
+      [&](int cell) { return lagrange.points(cell); });
   for (const NamedField& field : fields) {
-    add_by_cell("PointData/" + field.name, NumberType::float64, cells * cell_points,
-                LagrangeCells::vtk_components(field),
-                [&lagrange, &field](int cell) { return lagrange.values(field, cell); });
+    add("PointData/" + field.name, NumberType::float64, cells * cell_points,
+        LagrangeCells::vtk_components(field), cells,
+        [&lagrange, &field](int cell) { return lagrange.values(field, cell); });
   }
   write_hdf5_file(space.comm(), path, attributes_of(space, step, time), datasets,
                   Durability::cached);

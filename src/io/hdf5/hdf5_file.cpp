@@ -120,27 +120,25 @@ std::vector<std::int64_t> lay_out(const std::filesystem::path& path,
 
 void write_rows(SharedFile& file, const Hdf5Dataset& dataset, std::int64_t offset) {
   if (dataset.own_rows == 0) return;
-  RowWriter writer(file, offset);
-  dataset.append_rows(writer);
-  if (writer.flush() != offset + dataset.own_rows * row_bytes(dataset)) {
+  const std::int64_t end = offset + dataset.own_rows * row_bytes(dataset);
+  std::vector<std::byte> buffer;
+  const auto flush = [&] {
+    file.write_at(offset, buffer);
+    offset += std::ssize(buffer);
+    buffer.clear();
+  };
+  dataset.append_rows([&](std::span<const std::byte> bytes) {
+    if (buffer.size() + bytes.size() > buffer_bytes) flush();
+    buffer.insert(buffer.end(), bytes.begin(), bytes.end());
+  });
+  flush();
+  if (offset != end) {
     fail(ErrorKind::file, "the numbers for {} do not fit its shape. This is a bug in igrad",
          dataset.path);
   }
 }
 
 }  // namespace
-
-void RowWriter::append_bytes(std::span<const std::byte> bytes) {
-  if (buffer_.size() + bytes.size() > buffer_bytes) flush();
-  buffer_.insert(buffer_.end(), bytes.begin(), bytes.end());
-}
-
-std::int64_t RowWriter::flush() {
-  file_->write_at(offset_, buffer_);
-  offset_ += static_cast<std::int64_t>(buffer_.size());
-  buffer_.clear();
-  return offset_;
-}
 
 void write_hdf5_file(MPI_Comm comm, const std::filesystem::path& path,
                      std::span<const Hdf5Attribute> attributes,

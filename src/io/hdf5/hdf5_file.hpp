@@ -14,23 +14,8 @@
 
 namespace igrad {
 
-/// Takes a rank's numbers for one dataset, in order, and writes them through a bounded buffer.
-class RowWriter {
- public:
-  RowWriter(SharedFile& file, std::int64_t offset) : file_(&file), offset_(offset) {}
-
-  /// `numbers` is a contiguous range of the dataset's type.
-  void append(const auto& numbers) { append_bytes(std::as_bytes(std::span(numbers))); }
-  /// Returns the offset that follows the last byte.
-  std::int64_t flush();
-
- private:
-  void append_bytes(std::span<const std::byte> bytes);
-
-  SharedFile* file_;
-  std::int64_t offset_;
-  std::vector<std::byte> buffer_;
-};
+/// Takes the next of a rank's numbers for one dataset, as bytes.
+using AppendBytes = std::function<void(std::span<const std::byte>)>;
 
 enum class NumberType { uint8, int32, int64, float32, float64 };
 
@@ -41,7 +26,7 @@ struct Hdf5Dataset {
   std::int64_t own_rows = 0;
   std::vector<std::int64_t> row_shape;  ///< Empty for one number per row.
   /// Must append exactly this rank's rows, without communicating. Not called if there are none.
-  std::function<void(RowWriter&)> append_rows;
+  std::function<void(const AppendBytes&)> append_rows;
 };
 
 struct Hdf5Attribute {

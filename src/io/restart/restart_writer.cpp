@@ -53,9 +53,10 @@ void RestartWriter::add_dataset(const std::string& path, std::int64_t own_rows,
   if (count == 0) return;
 
   attributes_.push_back({path, "checksum", static_cast<std::int64_t>(checksum)});
-  datasets_.push_back({path, type_of(Number()), own_rows, row_shape, [=](RowWriter& writer) {
-                         for_each_row([&](auto numbers) { writer.append(numbers); });
-                       }});
+  datasets_.push_back(
+      {path, type_of(Number()), own_rows, row_shape, [=](const AppendBytes& append) {
+         for_each_row([&](auto numbers) { append(std::as_bytes(numbers)); });
+       }});
 }
 
 using RowShape = const std::vector<std::int64_t>&;
