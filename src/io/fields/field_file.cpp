@@ -11,29 +11,12 @@
 namespace igrad {
 namespace {
 
-/// VTK's pieces: the ranges of cells that a parallel ParaView distributes to its ranks. They are
-/// kept few, because for each further piece a rank copies all that it has read so far.
-class Pieces {
- public:
-  explicit Pieces(const Space& space) : cell_count_(space.mesh().global_cell_count()) {
-    const auto wanted = std::clamp<std::int64_t>(space.global_node_count() >> 18, 1, 32);
-    cells_each_ = (cell_count_ + wanted - 1) / wanted;
-  }
-
-  [[nodiscard]] std::int64_t count() const { return pieces_before(cell_count_); }
-  [[nodiscard]] std::int64_t cells_in(std::int64_t piece) const {
-    return std::min(cells_each_, cell_count_ - piece * cells_each_);
-  }
-  /// How many pieces start before a cell.
-  [[nodiscard]] std::int64_t pieces_before(std::int64_t cell) const {
-    return (cell + cells_each_ - 1) / cells_each_;
-  }
-  [[nodiscard]] std::int64_t place_in_piece(std::int64_t cell) const { return cell % cells_each_; }
-
- private:
-  std::int64_t cell_count_;
-  std::int64_t cells_each_;
-};
+/// The size of VTK's pieces, the ranges of cells that a parallel ParaView distributes to its ranks.
+/// They are kept few, because for each further piece a rank copies all that it has read so far.
+std::int64_t cells_per_piece(const Space& space) {
+  const auto wanted = std::clamp<std::int64_t>(space.global_node_count() >> 18, 1, 32);
+  return (space.mesh().global_cell_count() + wanted - 1) / wanted;
+}
 
 std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, double time) {
   const Box& box = space.mesh().box();
@@ -62,7 +45,11 @@ std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, 
 void write_field_file(const std::filesystem::path& path, const Space& space, std::int64_t step,
                       double time, std::span<const NamedField> fields) {
   const LagrangeCells lagrange(space);
-  const Pieces pieces(space);
+  const std::int64_t all_cells = space.mesh().global_cell_count();
+  const std::int64_t piece_size = cells_per_piece(space);
+  const auto pieces_before = [&](std::int64_t cell) {
+    return (cell + piece_size - 1) / piece_size;
+  };
   const std::int64_t cells = std::ssize(space.mesh().cells());
   const std::int64_t first_cell = space.mesh().first_cell();
   const std::int64_t cell_points = space.nodes_per_cell();
@@ -80,21 +67,19 @@ void write_field_file(const std::filesystem::path& path, const Space& space, std
     datasets.push_back({"VTKHDF/" + name, type, rows,
                         std::vector<std::int64_t>(columns == 1 ? 0 : 1, columns), append_rows});
   };
-  const std::int64_t own_pieces = rank_in(space.comm()) == 0 ? pieces.count() : 0;
+  const std::int64_t own_pieces = rank_in(space.comm()) == 0 ? pieces_before(all_cells) : 0;
   const auto add_by_piece = [&](const std::string& name, std::int64_t per_cell) {
-    add(name, NumberType::int64, own_pieces, 1, own_pieces,
-        [&pieces, per_cell](int piece) { return std::array{pieces.cells_in(piece) * per_cell}; });
+    add(name, NumberType::int64, own_pieces, 1, own_pieces, [=](int piece) {
+      return std::array{std::min(piece_size, all_cells - piece * piece_size) * per_cell};
+    });
   };
   add_by_piece("NumberOfCells", 1);
   add_by_piece("NumberOfPoints", cell_points);
   add_by_piece("NumberOfConnectivityIds", cell_points);
 
   // Every piece numbers its points from 0, and starts its offsets with an extra 0.
-  const auto first_point = [&](int cell) {
-    return pieces.place_in_piece(first_cell + cell) * cell_points;
-  };
-  const std::int64_t starts =
-      pieces.pieces_before(first_cell + cells) - pieces.pieces_before(first_cell);
+  const auto first_point = [&](int cell) { return (first_cell + cell) % piece_size * cell_points; };
+  const std::int64_t starts = pieces_before(first_cell + cells) - pieces_before(first_cell);
   add("Offsets", NumberType::int64, cells + starts, 1, cells, [&](int cell) {
     const std::int64_t end = first_point(cell) + cell_points;
     return first_point(cell) == 0 ? std::vector<std::int64_t>{0, end} : std::vector{end};
