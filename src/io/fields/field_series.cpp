@@ -21,10 +21,7 @@ constexpr std::int64_t listed_per_unlisted = 32;
 }  // namespace
 
 FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name)
-    : comm_(comm),
-      folder_(std::move(folder)),
-      name_(std::move(name)),
-      is_first_rank_(rank_in(comm) == 0) {}
+    : comm_(comm), folder_(std::move(folder)), name_(std::move(name)) {}
 
 void FieldSeries::write(std::int64_t step, double time, std::span<const NamedField> fields) {
   if (fields.empty()) return;
@@ -33,11 +30,11 @@ void FieldSeries::write(std::int64_t step, double time, std::span<const NamedFie
   on_first_rank(comm_, [&] { create_folder(folder_ / name_); });
   write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields);
   if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
-  time_of_step_[step] = time;
-  ++unlisted_;
-  // The whole list is written anew each time, so a long list is updated only after several new
-  // files, or after a second.
   on_first_rank(comm_, [&] {
+    time_of_step_[step] = time;
+    ++unlisted_;
+    // The whole list is written anew each time, so a long list is updated only after several new
+    // files, or after a second.
     if (unlisted_ * listed_per_unlisted > std::ssize(time_of_step_) || Clock::now() > list_by_)
       write_listing();
   });
@@ -51,7 +48,7 @@ void FieldSeries::complete_listing() {
 
 FieldSeries::~FieldSeries() {
   try {
-    if (unlisted_ > 0 && is_first_rank_) write_listing();
+    if (unlisted_ > 0) write_listing();
   } catch (const std::exception&) {  // The failure that ends the job is the one to report.
   }
 }
@@ -93,23 +90,20 @@ std::string FieldSeries::read_listing() {
 }
 
 void FieldSeries::write_listing() {
-  write_text_file(MPI_COMM_SELF, folder_ / (name_ + ".hdf.series"), listing(), Durability::cached);
-  unlisted_ = 0;
-  list_by_ = Clock::now() + std::chrono::seconds(1);
-}
-
-std::string FieldSeries::relative_stem(std::int64_t step) const {
-  return fmt::format("{0}/{0}_{1:06}", name_, step);
-}
-
-std::string FieldSeries::listing() const {
   Json json = {{"file-series-version", "1.0"}, {"igrad-version", version}};
   // Time grows with the step, so this is the order of time too.
   for (const auto& [step, time] : time_of_step_) {
     json["files"].push_back(
         {{"name", relative_stem(step) + ".hdf"}, {"time", time}, {"step", step}});
   }
-  return text_of(json);
+  write_text_file(MPI_COMM_SELF, folder_ / (name_ + ".hdf.series"), text_of(json),
+                  Durability::cached);
+  unlisted_ = 0;
+  list_by_ = Clock::now() + std::chrono::seconds(1);
+}
+
+std::string FieldSeries::relative_stem(std::int64_t step) const {
+  return fmt::format("{0}/{0}_{1:06}", name_, step);
 }
 
 }  // namespace igrad

@@ -42,13 +42,12 @@ class FieldSeries {
   std::string read_listing();
   void write_listing();
   [[nodiscard]] std::string relative_stem(std::int64_t step) const;
-  [[nodiscard]] std::string listing() const;
 
   MPI_Comm comm_;
   std::filesystem::path folder_;
   std::string name_;
-  bool is_first_rank_;
-  std::map<std::int64_t, double> time_of_step_;  ///< Only rank 0's is complete.
+  // Only rank 0 keeps the list.
+  std::map<std::int64_t, double> time_of_step_;
   std::int64_t unlisted_ = 0;
   Clock::time_point list_by_;
 };
