@@ -15,20 +15,9 @@ void initialize_mpi() {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
 }
 
-MpiRuntime::MpiRuntime() {
-  int mpi_runs = 0;
-  MPI_Initialized(&mpi_runs);
-  owns_mpi_ = mpi_runs == 0;
-  if (owns_mpi_) initialize_mpi();
-}
-
-MpiRuntime::~MpiRuntime() {
-  if (owns_mpi_) MPI_Finalize();
-}
+MpiRuntime::~MpiRuntime() { MPI_Finalize(); }
 
 PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(options)) {
-  owns_petsc_ = !petsc_has_started();
-  if (!owns_petsc_) return;
   // PETSc's handler would turn a batch system's SIGTERM into a page of crash advice per rank.
   words_.insert(words_.begin(), {"igrad", "-no_signal_handler"});
   for (std::string& word : words_) arguments_.push_back(word.data());
@@ -43,9 +32,7 @@ PetscRuntime::PetscRuntime(std::vector<std::string> options) : words_(std::move(
                          [&] { check(PetscInitialize(&count, &arguments, nullptr, nullptr)); });
 }
 
-PetscRuntime::~PetscRuntime() {
-  if (owns_petsc_) PetscFinalize();
-}
+PetscRuntime::~PetscRuntime() { PetscFinalize(); }
 
 bool petsc_has_started() {
   PetscBool has_started = PETSC_FALSE;

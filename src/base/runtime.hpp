@@ -8,19 +8,16 @@ namespace igrad {
 /// MPI_Init, with the settings that igrad prefers.
 void initialize_mpi();
 
-/// Starts MPI, and ends it on destruction. Does neither if MPI is running already.
+/// Starts MPI, and ends it on destruction.
 class MpiRuntime {
  public:
-  MpiRuntime();
+  MpiRuntime() { initialize_mpi(); }
   MpiRuntime(const MpiRuntime&) = delete;
   MpiRuntime& operator=(const MpiRuntime&) = delete;
   ~MpiRuntime();
-
- private:
-  bool owns_mpi_ = false;
 };
 
-/// Starts PETSc and MPI, and ends them on destruction. Leaves alone whichever is running already.
+/// Starts PETSc, and ends it on destruction. MPI must be running.
 class PetscRuntime {
  public:
   explicit PetscRuntime(std::vector<std::string> options = {});
@@ -29,11 +26,9 @@ class PetscRuntime {
   ~PetscRuntime();
 
  private:
-  MpiRuntime mpi_;
   // PETSc keeps pointers to its arguments.
   std::vector<std::string> words_;
   std::vector<char*> arguments_;
-  bool owns_petsc_ = false;
 };
 
 [[nodiscard]] bool petsc_has_started();

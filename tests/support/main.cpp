@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
   GTEST_FLAG_SET(brief, true);
   testing::InitGoogleTest(&argc, argv);
   if (igrad::test::before_mpi != nullptr) igrad::test::before_mpi();
+  const igrad::MpiRuntime mpi;
   const igrad::PetscRuntime petsc({argv + 1, argv + argc});
   return RUN_ALL_TESTS();
 }

@@ -109,6 +109,7 @@ void measure_hyperbolic(Equations& equations, const Snapshot& flow) {
 
 int main(int argc, char** argv) try {
   using namespace igrad;
+  const MpiRuntime mpi;
   const PetscRuntime petsc;
   if (argc < 2) throw std::invalid_argument("usage: igrad-kernels CASE.toml [KEY=VALUE]...");
   const Case setup = load_case(read_case_file(argv[1]), argv[1], {argv + 2, argv + argc});
