@@ -9,20 +9,16 @@ namespace igrad {
 class ScopedActivity {
  public:
   /// The text must be a literal.
-  explicit ScopedActivity(const char* text) : enclosing_(shared().exchange(text)) {}
+  explicit ScopedActivity(const char* text) : enclosing_(innermost.exchange(text)) {}
   ScopedActivity(const ScopedActivity&) = delete;
   ScopedActivity& operator=(const ScopedActivity&) = delete;
-  ~ScopedActivity() { shared() = enclosing_; }
+  ~ScopedActivity() { innermost = enclosing_; }
 
   /// The text of the innermost scope. Any thread may call this.
-  static const char* current() { return shared(); }
+  static const char* current() { return innermost; }
 
  private:
-  static std::atomic<const char*>& shared() {
-    static std::atomic<const char*> text = "preparing the job";
-    return text;
-  }
-
+  static inline std::atomic<const char*> innermost = "preparing the job";
   const char* enclosing_;
 };
 

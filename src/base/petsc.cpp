@@ -9,7 +9,6 @@ namespace igrad {
 namespace {
 
 std::string last_message;
-std::exception_ptr held_exception;
 
 PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* function,
                             const char* /*file*/, PetscErrorCode code, PetscErrorType type,
@@ -24,14 +23,9 @@ PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* functio
 
 void capture_petsc_errors() { check(PetscPushErrorHandler(keep_message, nullptr)); }
 
-PetscErrorCode hold_for_check(std::exception_ptr exception) {
-  held_exception = std::move(exception);
-  return PETSC_ERR_USER;
-}
-
 void check(PetscErrorCode code) {
   if (code == petsc_success) return;
-  if (held_exception) std::rethrow_exception(std::exchange(held_exception, nullptr));
+  if (callback_exception) std::rethrow_exception(std::exchange(callback_exception, nullptr));
   throw PetscFailure(last_message.empty() ? fmt::format("PETSc error {}", static_cast<int>(code))
                                           : std::exchange(last_message, ""));
 }

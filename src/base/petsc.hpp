@@ -28,7 +28,7 @@ void check(PetscErrorCode code);
 /// Runs a set-up that reads the user's PETSc options, so that a failure is bad input. Collective.
 void applying_petsc_options(MPI_Comm comm, const std::function<void()>& set_up);
 
-PetscErrorCode hold_for_check(std::exception_ptr exception);
+inline std::exception_ptr callback_exception;
 
 /// Runs the body of a callback from PETSc. An exception cannot pass through PETSc's C frames, so it
 /// is held for the next check() to throw.
@@ -38,7 +38,8 @@ PetscErrorCode guarded(const Work& work) noexcept {
     work();
     return petsc_success;
   } catch (...) {
-    return hold_for_check(std::current_exception());
+    callback_exception = std::current_exception();
+    return PETSC_ERR_USER;
   }
 }
 
