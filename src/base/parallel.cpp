@@ -70,13 +70,6 @@ std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value) {
   return with_own - value;
 }
 
-void broadcast(MPI_Comm comm, std::string& text, int root) {
-  int length = static_cast<int>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT, root, comm);
-  text.resize(length);
-  MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
-}
-
 void collectively(MPI_Comm comm, const std::function<void()>& work) {
   std::optional<Error> error;
   try {

@@ -22,7 +22,13 @@ void sum_and_max_over_ranks(MPI_Comm comm, std::span<double> sums, std::span<dou
 /// The sum of the values of the ranks before this one.
 [[nodiscard]] std::int64_t sum_over_lower_ranks(MPI_Comm comm, std::int64_t value);
 
-void broadcast(MPI_Comm comm, std::string& text, int root = 0);
+/// Gives every rank the root's string, or vector of numbers.
+void broadcast(MPI_Comm comm, auto& items, int root = 0) {
+  int count = static_cast<int>(items.size());
+  MPI_Bcast(&count, 1, MPI_INT, root, comm);
+  items.resize(count);
+  MPI_Bcast(items.data(), count * sizeof(items[0]), MPI_BYTE, root, comm);
+}
 
 /// Runs work that may throw an Error, or run out of memory, on some ranks only. Every rank then
 /// throws the Error of the lowest rank that failed. The work must not communicate after any point

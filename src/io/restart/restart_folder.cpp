@@ -43,10 +43,7 @@ std::vector<std::int64_t> NumberedFiles::numbers() const {
       if (!is_temporary(file)) found.push_back(number_in(file));
     }
   });
-  int count = static_cast<int>(found.size());
-  MPI_Bcast(&count, 1, MPI_INT, 0, comm_);
-  found.resize(count);
-  MPI_Bcast(found.data(), count, MPI_INT64_T, 0, comm_);
+  broadcast(comm_, found);
   std::sort(found.begin(), found.end());
   return found;
 }

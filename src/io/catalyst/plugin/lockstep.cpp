@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <thread>
 
+#include "base/parallel.hpp"
+
 namespace igrad {
 namespace {
 
@@ -66,12 +68,7 @@ std::string Lockstep::meet(Place place, std::string failure) {
   MPI_Wait(&meeting, MPI_STATUS_IGNORE);
 
   const auto [first_failed, lowest_place, minus_highest_place] = least;
-  if (first_failed < size_) {
-    int length = static_cast<int>(failure.size());
-    MPI_Bcast(&length, 1, MPI_INT, first_failed, comm_);
-    failure.resize(length);
-    MPI_Bcast(failure.data(), length, MPI_CHAR, first_failed, comm_);
-  }
+  if (first_failed < size_) broadcast(comm_, failure, first_failed);
   if (lowest_place == -minus_highest_place) return failure;
   abandoned_ = true;
   failure_ = failure.empty() ? "a Catalyst script made a collective call on some ranks only"
