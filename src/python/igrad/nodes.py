@@ -98,10 +98,21 @@ class NodeFields(Polynomials):
         return block.reshape(shape).swapaxes(1, self.dimension)
 
 
+def _field_property(name: str) -> Any:
+    def overwrite(self: FlowValues, values: Array) -> None:
+        self._arrays[name][...] = values
+
+    return property(lambda self: self._arrays[name], overwrite)
+
+
 class FlowValues(NodeFields):
     """Density, velocity and pressure at `nodes`, or an objective's partial derivatives by those
     values. Dividing the derivatives by `nodes.weights` gives the L2 gradient. The velocity has the
     shape (nodes, dimension)."""
+
+    density: Array = _field_property("density")
+    velocity: Array = _field_property("velocity")
+    pressure: Array = _field_property("pressure")
 
     def __init__(self, nodes: Nodes, buffers: Mapping[str, bytearray]) -> None:
         arrays = {name: array_of(buffers[name]) for name in FIELDS}
@@ -113,30 +124,6 @@ class FlowValues(NodeFields):
 
     def __getitem__(self, name: str) -> Array:
         return self._arrays[name]
-
-    @property
-    def density(self) -> Array:
-        return self._arrays["density"]
-
-    @density.setter
-    def density(self, values: Array) -> None:
-        self._arrays["density"][...] = values
-
-    @property
-    def velocity(self) -> Array:
-        return self._arrays["velocity"]
-
-    @velocity.setter
-    def velocity(self, values: Array) -> None:
-        self._arrays["velocity"][...] = values
-
-    @property
-    def pressure(self) -> Array:
-        return self._arrays["pressure"]
-
-    @pressure.setter
-    def pressure(self, values: Array) -> None:
-        self._arrays["pressure"][...] = values
 
 
 State = Union[FlowValues, Mapping[str, ArrayLike]]
