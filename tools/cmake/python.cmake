@@ -46,7 +46,7 @@ if(NOT pybind11_FOUND)
     "-DIGRAD_PYTHON=OFF.")
 endif()
 
-Python_add_library(igrad_python MODULE WITH_SOABI src/python/core.cpp src/python/conversions.cpp)
+Python_add_library(igrad_python MODULE WITH_SOABI src/python/core.cpp)
 target_link_libraries(igrad_python PRIVATE igrad_library igrad_options pybind11::headers)
 # It only converts, and other modules must not see its copy of the library.
 target_compile_options(igrad_python PRIVATE $<$<CONFIG:Release>:-O1>)
