@@ -1,7 +1,6 @@
 #include "checkpoint/state_store.hpp"
 
 #include <algorithm>
-#include <iterator>
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
