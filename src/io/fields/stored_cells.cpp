@@ -33,7 +33,7 @@ bool comes_after(const Quadrant& a, const Quadrant& b) {
   return corner_of(a, leading) > corner_of(b, leading);
 }
 
-std::string dataset_of(Quantity quantity) {
+std::string point_data_of(Quantity quantity) {
   return fmt::format("VTKHDF/PointData/{}", name_of(quantity));
 }
 
@@ -73,10 +73,10 @@ StoredCells::StoredCells(Hdf5Input file, const Box& wanted)
   }
   for (const auto& set : {primitive_quantities, conserved_quantities}) {
     for (const Quantity quantity : set) {
-      if (!file_.has(dataset_of(quantity))) continue;
+      if (!file_.has(point_data_of(quantity))) continue;
       Hdf5Input::Extents shape = {cell_count_ * nodes_};
       if (is_vector(quantity)) shape.push_back(3);
-      require_shape(dataset_of(quantity), shape);
+      require_shape(point_data_of(quantity), shape);
       quantities_.insert(quantity);
     }
   }
@@ -180,8 +180,8 @@ std::vector<double> StoredCells::read_values(std::int64_t first, Quantity quanti
   }
   std::vector<double> values =
       is_vector(quantity)
-          ? file_.block(dataset_of(quantity), {first * nodes_, component}, {count * nodes_, 1})
-          : file_.block(dataset_of(quantity), {first * nodes_}, {count * nodes_});
+          ? file_.block(point_data_of(quantity), {first * nodes_, component}, {count * nodes_, 1})
+          : file_.block(point_data_of(quantity), {first * nodes_}, {count * nodes_});
   const Matrix to_nodes = interpolation_between(equispaced_points(basis_.size() - 1), basis_.nodes);
   const std::vector<const Matrix*> matrices(box_.dimension, &to_nodes);
   for (std::int64_t cell = 0; cell < count; ++cell) {
