@@ -28,6 +28,7 @@ void check(PetscErrorCode code);
 /// Runs a set-up that reads the user's PETSc options, so that a failure is bad input. Collective.
 void applying_petsc_options(MPI_Comm comm, const std::function<void()>& set_up);
 
+/// The exception that guarded() holds for check().
 inline std::exception_ptr callback_exception;
 
 /// Runs the body of a callback from PETSc. An exception cannot pass through PETSc's C frames, so it
