@@ -3,6 +3,7 @@
 #include <array>
 #include <compare>
 #include <optional>
+#include <vector>
 
 #include "base/box.hpp"
 
@@ -26,6 +27,15 @@ struct Quadrant {
 
   friend auto operator<=>(const Quadrant&, const Quadrant&) = default;
 };
+
+inline std::vector<Quadrant> children_of(const Quadrant& place, int dimension) {
+  std::vector<Quadrant> children(std::size_t{1} << dimension, {.level = place.level + 1});
+  for (int number = 0; number < std::ssize(children); ++number) {
+    for (int axis = 0; axis < 3; ++axis)
+      children[number].index[axis] = 2 * place.index[axis] + (number >> axis) % 2;
+  }
+  return children;
+}
 
 /// How many quadrants of this one's level span the box.
 inline int cells_along(const Quadrant& place, const Box& box, int axis) {

@@ -34,12 +34,8 @@ void StoredFields::for_each_cell_in(const Quadrant& region, const Target& target
   if (!found && margin == 0) cells_.reject_absent(region);
   if (!found) return;
   if (found->place.level <= region.level) return visit(region, *found);
-  for (int child = 0; child < 1 << dimension; ++child) {
-    Quadrant part = {.level = region.level + 1};
-    for (int axis = 0; axis < dimension; ++axis)
-      part.index[axis] = 2 * region.index[axis] + (child >> axis & 1);
-    for_each_cell_in(part, target, margin, visit);
-  }
+  for (const Quadrant& child : children_of(region, dimension))
+    for_each_cell_in(child, target, margin, visit);
 }
 
 void StoredFields::for_each_cell(const Target& target, double margin, const Visit& visit) const {

@@ -69,13 +69,4 @@ void ResolutionCheck::add_lasting_errors(const Quadrant& place, int finest_level
     add_lasting_errors(child, finest_level, sums);
 }
 
-std::vector<Quadrant> children_of(const Quadrant& place, int dimension) {
-  std::vector<Quadrant> children(std::size_t{1} << dimension, {.level = place.level + 1});
-  for (int number = 0; number < std::ssize(children); ++number) {
-    for (int axis = 0; axis < 3; ++axis)
-      children[number].index[axis] = 2 * place.index[axis] + (number >> axis) % 2;
-  }
-  return children;
-}
-
 }  // namespace igrad

@@ -33,6 +33,4 @@ class ResolutionCheck {
   double magnitude_ = 0;
 };
 
-std::vector<Quadrant> children_of(const Quadrant& place, int dimension);
-
 }  // namespace igrad
