@@ -21,21 +21,25 @@ struct DerivativeKind {
 
 namespace detail {
 
-/// The derivative of Count functions along a line, which gradient and divergence share.
-/// values(batch, node, axis) gives the functions to differentiate along an axis.
-template <class S, int Count, class Values>
-class LineDerivative {
+/// The derivatives of Count functions, for both the gradient and the divergence. values(batch,
+/// node, axis) gives the functions to differentiate along an axis. If Slots is the dimension, the
+/// kernel keeps the derivative along each axis. If Slots is 1, it keeps their sum.
+template <class S, int Count, int Slots, class Prefetch, class Values, class Consume>
+class DerivativeKernel {
  public:
   using Trace = std::array<Pack, Count>;
 
-  LineDerivative(const Space& space, DerivativeKind kind, const Values& values)
+  DerivativeKernel(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
+                   const Values& values, const Consume& consume)
       : derivative_(kind.transposed ? LineBasis<S::n>(space.basis()).derivative_adjoint
                                     : LineBasis<S::n>(space.basis()).derivative),
         volume_sign_(kind.transposed ? -1 : 1),
         outer_weight_(kind.lifted ? LineBasis<S::n>::lift / 2 : 0),
         inner_weight_(-volume_sign_ * outer_weight_),
         kind_(kind),
-        values_(values) {}
+        values_(values),
+        prefetch_(prefetch),
+        consume_(consume) {}
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     return values_(line.batch, line.end(side), line.axis);
@@ -57,43 +61,6 @@ class LineDerivative {
     return term;
   }
 
- protected:
-  /// Calls put(node, k, derivative of function k).
-  void differentiate(const Line<S>& line, const Trace& lower, const Trace& upper, const auto& put) {
-    std::array<std::array<Pack, S::n>, Count> functions;
-    for (int i = 0; i < S::n; ++i) {
-      const Trace at_node = values_(line.batch, line.node(i), line.axis);
-      for (int k = 0; k < Count; ++k) functions[k][i] = at_node[k];
-    }
-    for (int k = 0; k < Count; ++k) {
-      std::array<Pack, S::n> slope = derivative_(functions[k]);
-      slope.front() += volume_sign_ * lower[k];
-      slope.back() += volume_sign_ * upper[k];
-      for (int i = 0; i < S::n; ++i) put(line.node(i), k, volume_sign_ * line.scale * slope[i]);
-    }
-  }
-
- private:
-  SkewMatrix<S::n> derivative_;
-  double volume_sign_;
-  double outer_weight_;
-  double inner_weight_;
-  DerivativeKind kind_;
-  Values values_;
-};
-
-/// If Slots is the dimension, keeps the derivative along each axis. If it is 1, keeps their sum.
-template <class S, int Count, int Slots, class Prefetch, class Values, class Consume>
-class DerivativeKernel : public LineDerivative<S, Count, Values> {
- public:
-  using Trace = std::array<Pack, Count>;
-
-  DerivativeKernel(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
-                   const Values& values, const Consume& consume)
-      : LineDerivative<S, Count, Values>(space, kind, values),
-        prefetch_(prefetch),
-        consume_(consume) {}
-
   void prefetch(const LookAhead<S>& ahead) const { prefetch_(ahead); }
 
   static constexpr bool unroll_axes = true;
@@ -101,7 +68,7 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
   void begin(int /*batch*/) {}
 
   void add_line(const Line<S>& line, const Trace& lower, const Trace& upper) {
-    this->differentiate(line, lower, upper, [&](Index node, int k, Pack slope) {
+    differentiate(line, lower, upper, [&](Index node, int k, Pack slope) {
       if constexpr (Slots == S::dimension) {
         result_[node][line.axis][k] = slope;
       } else {
@@ -117,6 +84,27 @@ class DerivativeKernel : public LineDerivative<S, Count, Values> {
   }
 
  private:
+  /// Calls put(node, k, derivative of function k).
+  void differentiate(const Line<S>& line, const Trace& lower, const Trace& upper, const auto& put) {
+    std::array<std::array<Pack, S::n>, Count> functions;
+    for (int i = 0; i < S::n; ++i) {
+      const Trace at_node = values_(line.batch, line.node(i), line.axis);
+      for (int k = 0; k < Count; ++k) functions[k][i] = at_node[k];
+    }
+    for (int k = 0; k < Count; ++k) {
+      std::array<Pack, S::n> slope = derivative_(functions[k]);
+      slope.front() += volume_sign_ * lower[k];
+      slope.back() += volume_sign_ * upper[k];
+      for (int i = 0; i < S::n; ++i) put(line.node(i), k, volume_sign_ * line.scale * slope[i]);
+    }
+  }
+
+  SkewMatrix<S::n> derivative_;
+  double volume_sign_;
+  double outer_weight_;
+  double inner_weight_;
+  DerivativeKind kind_;
+  Values values_;
   Prefetch prefetch_;
   Consume consume_;
   std::array<std::array<Trace, Slots>, S::nodes> result_;
