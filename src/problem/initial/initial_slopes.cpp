@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <map>
 
 #include "expression/symbol.hpp"
 
@@ -145,7 +146,7 @@ class PartDifferences {
 
 }  // namespace
 
-unsigned InitialSlopes::sloping_axes(const Case& setup) {
+unsigned sloping_axes(const Case& setup) {
   Graph graph;
   unsigned axes = 0;
   for (int axis = 0; axis < setup.box.dimension; ++axis) {
@@ -158,11 +159,9 @@ unsigned InitialSlopes::sloping_axes(const Case& setup) {
   return axes;
 }
 
-InitialMeans& InitialSlopes::on_level(int level) {
-  if (!means_by_level_.contains(level))
-    means_by_level_.try_emplace(level, setup_, space_,
-                                PartDifferences(setup_, space_, axes_, level).slopes());
-  return means_by_level_.at(level);
+std::vector<Expression> initial_slopes(const Case& setup, const Space& space, unsigned axes,
+                                       int level) {
+  return PartDifferences(setup, space, axes, level).slopes();
 }
 
 }  // namespace igrad

@@ -8,6 +8,7 @@
 #include "dg/smoothing/smoother.hpp"
 #include "physics/layout.hpp"
 #include "problem/initial/admissible_sum.hpp"
+#include "problem/initial/initial_means.hpp"
 #include "problem/initial/initial_slopes.hpp"
 
 namespace igrad {
@@ -17,7 +18,7 @@ namespace {
 /// restored in a state without jumps, where the user can only have meant to blur that variation.
 unsigned axes_to_restore(const Case& setup) {
   if (!setup.scheme.restores_initial_slopes || !setup.follows_initial_jumps()) return 0;
-  const unsigned axes = InitialSlopes::sloping_axes(setup);
+  const unsigned axes = sloping_axes(setup);
   return axes != 0 && has_initial_jump(setup) ? axes : 0;
 }
 
@@ -33,16 +34,15 @@ class InitialStateBuilder {
     };
     using Sampling = InitialCells::Sampling;
     if (!setup.follows_initial_jumps()) {
-      values_[0] = std::make_unique<InitialCells>(
+      state_cells_ = std::make_unique<InitialCells>(
           setup, space, width > 0 ? Sampling::node_means : Sampling::nodes);
       if (width > 0) smoother_.emplace(space, width, 0, false, is_wall);
       return;
     }
-    values_[0] = std::make_unique<InitialMeans>(setup, space);
+    state_cells_ = std::make_unique<InitialMeans>(setup, space);
     const unsigned restored = axes_to_restore(setup);
     for (unsigned axes = 1; axes <= restored; ++axes) {
-      if ((axes & ~restored) == 0)
-        slopes_[axes] = std::make_unique<InitialSlopes>(setup, space, axes);
+      if ((axes & ~restored) == 0) slopes_.push_back(axes);
     }
     smoother_.emplace(space, width, InitialCells::parts_per_edge(space), restored != 0, is_wall);
   }
@@ -64,8 +64,15 @@ class InitialStateBuilder {
   }
 
  private:
-  /// The key has a bit for each axis along which the term is a slope; 0 is the state itself.
-  using Terms = std::map<unsigned, std::unique_ptr<InitialValues>>;
+  /// Each term has a bit for each axis along which it is a slope; 0 is the state itself.
+  using Terms = std::vector<unsigned>;
+
+  InitialValues& cells_of(unsigned axes, int level) const {
+    if (axes == 0) return *state_cells_;
+    std::optional<InitialMeans>& means = slope_cells_[{axes, level}];
+    if (!means) means.emplace(setup_, space_, initial_slopes(setup_, space_, axes, level));
+    return *means;
+  }
 
   [[nodiscard]] Field zeros() const { return {space_, component_count(space_.dimension())}; }
 
@@ -73,9 +80,10 @@ class InitialStateBuilder {
     return {sum_of(values_), sum_of(slopes_), coefficients_of(setup_).gas};
   }
 
-  static Smoother::Read values_of(InitialValues& cells) {
-    return
-        [&cells](const Quadrant& place, std::span<double> result) { cells.values(place, result); };
+  [[nodiscard]] Smoother::Read values_of(unsigned axes) const {
+    return [this, axes](const Quadrant& place, std::span<double> result) {
+      cells_of(axes, place.level).values(place, result);
+    };
   }
 
   /// Without smoothing there is one term only, and the field must be zero.
@@ -99,22 +107,23 @@ class InitialStateBuilder {
 
   void add_width_derivative(const Terms& terms, double weight, Field& field) const {
     if (!smoother_ || weight == 0) return;
-    for (const auto& [axes, cells] : terms)
-      smoother_->add_width_derivative(values_of(*cells), axes, weight, field);
+    for (const unsigned axes : terms)
+      smoother_->add_width_derivative(values_of(axes), axes, weight, field);
   }
 
   [[nodiscard]] Field sum_of(const Terms& terms) const {
     Field sum = zeros();
-    for (const auto& [axes, cells] : terms) add(values_of(*cells), axes, sum);
+    for (const unsigned axes : terms) add(values_of(axes), axes, sum);
     return sum;
   }
 
   [[nodiscard]] Field tangent_of(const Terms& terms, const ParameterVector& direction) const {
     Field sum = zeros();
-    for (const auto& term : terms) {
-      add([&](const Quadrant& place,
-              std::span<double> result) { term.second->tangents(place, direction, result); },
-          term.first, sum);
+    for (const unsigned axes : terms) {
+      const auto read = [&](const Quadrant& place, std::span<double> result) {
+        cells_of(axes, place.level).tangents(place, direction, result);
+      };
+      add(read, axes, sum);
     }
     double widening = 0;
     Program({setup_.smoothing})
@@ -125,9 +134,9 @@ class InitialStateBuilder {
   }
 
   void pull_back(const Terms& terms, const Field& seeds, ParameterVector& gradient) const {
-    for (const auto& term : terms) {
-      add_transposed(seeds, term.first, [&](const Quadrant& place, std::span<const double> own) {
-        term.second->pull_back(place, own, gradient);
+    for (const unsigned axes : terms) {
+      add_transposed(seeds, axes, [&](const Quadrant& place, std::span<const double> own) {
+        cells_of(axes, place.level).pull_back(place, own, gradient);
       });
     }
     // Under a symmetry, a derivative by the width has been refused.
@@ -146,8 +155,11 @@ class InitialStateBuilder {
   const Case& setup_;
   const Space& space_;
   BoundaryMap sides_;
-  Terms values_;
+  Terms values_ = {0};
   Terms slopes_;
+  std::unique_ptr<InitialValues> state_cells_;
+  /// By term and level of refinement.
+  mutable std::map<std::pair<unsigned, int>, std::optional<InitialMeans>> slope_cells_;
   std::optional<Smoother> smoother_;
 };
 
