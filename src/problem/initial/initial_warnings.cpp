@@ -2,13 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "base/parallel.hpp"
+#include "dg/kernels/shape.hpp"
 #include "expression/cubature.hpp"
 #include "expression/sampler.hpp"
 #include "expression/symbol.hpp"
 #include "physics/model.hpp"
-#include "problem/initial/jump_warning.hpp"
+#include "problem/initial/initial_cells.hpp"
 #include "state/coefficients.hpp"
 
 namespace igrad {
@@ -16,6 +19,87 @@ namespace {
 
 constexpr double noticeable = 0.01;
 constexpr std::int64_t most_work = 100'000'000;  // In operations evaluated.
+
+constexpr double large = 0.2;
+constexpr double huge = 0.6;
+constexpr double extreme = 0.9;
+/// A large change between two nodes is a jump if it is this share of the change across two cells.
+constexpr double sudden = 0.8;
+/// In cells. A smoothing narrower than this does little more than join the values on faces.
+constexpr double least_width = 0.25;
+
+using Node = FlowPoint<double, 3>;
+
+/// The largest of |a - b| / (a + b) for density and bulk modulus, and of the velocities' difference
+/// over the sum of the sound speeds.
+double change_between(const Node& a, const Node& b, const Gas<double>& gas) {
+  const auto relative = [](double x, double y) { return std::abs(x - y) / (x + y); };
+  double slip = 0;
+  for (int i = 0; i < 3; ++i) slip = std::max(slip, std::abs(a.velocity[i] - b.velocity[i]));
+  return std::max(
+      {relative(a.q[0], b.q[0]),
+       relative(gas.bulk_modulus(a.q[0], a.pressure), gas.bulk_modulus(b.q[0], b.pressure)),
+       slip / (a.sound_speed(gas) + b.sound_speed(gas))});
+}
+
+/// The change at a jump that starts in the first of two cells, or 0, and the node before the jump.
+/// Each cell has `size` nodes on the line.
+std::pair<double, int> jump_along(const auto& node_at, int size, const Gas<double>& gas) {
+  std::pair<double, int> steepest = {0, 0};
+  double total = 0;
+  for (int i = 0; i + 1 < 2 * size; ++i) {
+    const double change = change_between(node_at(i), node_at(i + 1), gas);
+    total += change;
+    if (i < size && change > steepest.first) steepest = {change, i};
+  }
+  if (steepest.first < std::clamp(sudden * total, large, huge)) steepest.first = 0;
+  return steepest;
+}
+
+/// Looks along every line of nodes through each of this rank's cells and the next cell. Returns the
+/// change at the largest jump, and the jump's position as text.
+std::pair<double, std::string> largest_jump(const Case& setup, const Space& space) {
+  const Gas<double> gas = {coefficients_of(setup).gas};
+  const int dimension = space.dimension();
+  const int count = space.nodes_per_cell();
+  InitialCells cells(setup, space, InitialCells::Sampling::nodes);
+  std::vector<double> values(static_cast<std::size_t>(component_count(dimension)) * count);
+  const auto nodes_of = [&](const Quadrant& place) {
+    cells.values(place, values);
+    std::vector<Node> nodes;
+    for (int node = 0; node < count; ++node) {
+      Conserved<double, 3> q = {};
+      for (int c = 0; c < component_count(dimension); ++c)
+        q[padded_component(c, dimension)] = values[c * count + node];
+      nodes.emplace_back(q, gas);
+    }
+    return nodes;
+  };
+
+  const int size = space.basis().size();
+  double largest = 0;
+  Point position = {};
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    const Quadrant place = space.mesh().cells()[cell];
+    const std::vector<Node> own = nodes_of(place);
+    for (int axis = 0, stride = 1; axis < dimension; ++axis, stride *= size) {
+      const auto above = across(place, space.mesh().box(), 2 * axis + 1);
+      const std::vector<Node> next = above ? nodes_of(*above) : std::vector<Node>();
+      for (int line = 0; line < count / size; ++line) {
+        const int first = first_node_of(line, stride, size);
+        const auto at = [&](int i) -> const Node& {
+          if (!above) i = std::min(i, size - 1);
+          return i < size ? own[first + i * stride] : next[first + (i - size) * stride];
+        };
+        const auto [change, step] = jump_along(at, size, gas);
+        if (change <= largest) continue;
+        largest = change;
+        position = space.position(cell, first + std::min(step + 1, size - 1) * stride);
+      }
+    }
+  }
+  return {largest, describe(position, dimension)};
+}
 
 /// The initial conserved variables, as in 3D.
 Conserved<Symbol, 3> conserved_expressions(const Case& setup, Graph& graph) {
@@ -60,6 +144,28 @@ double most_in_solid(const Case& setup, const Expression& integrand) {
 }
 
 }  // namespace
+
+std::optional<std::string> jump_warning(const Case& setup, const Space& space) {
+  const auto& source = setup.initial_fields.source;
+  if (setup.scheme.smooths_initial_jumps || (source && source->has_own_cells_only()))
+    return std::nullopt;
+  const double width = setup.smoothing.value(setup.parameter_values);
+  const double finest_edge = std::ldexp(setup.box.smallest_cell_width(), -setup.refine.levels);
+  if (width >= least_width * finest_edge) return std::nullopt;
+
+  double largest = 0;
+  std::string place;
+  collectively(space.comm(), [&] { std::tie(largest, place) = largest_jump(setup, space); });
+  const double overall = max_over_ranks(space.comm(), largest);
+  if (overall == 0) return std::nullopt;
+  const int candidate = largest == overall ? rank_in(space.comm()) : size_of(space.comm());
+  broadcast(space.comm(), place, static_cast<int>(min_over_ranks(space.comm(), candidate)));
+  return fmt::format(
+      "{}: the initial state jumps near {} by more than the mesh resolves, so the flow is likely "
+      "to fail. Under [igr], set scheme = \"robust\"; or under [initial], set smoothing = {}",
+      setup.file_name, place,
+      overall > extreme ? R"("3*h", and under [igr], alpha = "5*h^2" or more)" : R"("h")");
+}
 
 std::optional<std::string> periodic_jump_warning(const Case& setup) {
   if (setup.initial_fields.is_given()) return std::nullopt;
@@ -130,8 +236,7 @@ std::optional<std::string> totals_warning(const Case& setup, const Field& state)
                            : R"(set igr.scheme = "robust", whose smoothing keeps the totals; )";
     return fmt::format(
         "{}: on this mesh, the initial state {} {:.3g}% of its {} above that of the ambient gas. "
-        "Try "
-        "this: {}raise mesh.cells; or widen what is narrow",
+        "Try this: {}raise mesh.cells; or widen what is narrow",
         setup.file_name, error < 0 ? "loses" : "gains", 100 * std::abs(error) / truth.magnitude,
         name, setup.follows_initial_jumps() ? "" : cure);
   }

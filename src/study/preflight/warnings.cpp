@@ -7,7 +7,6 @@
 #include "case/reader.hpp"
 #include "mesh/brick.hpp"
 #include "problem/initial/initial_warnings.hpp"
-#include "problem/initial/jump_warning.hpp"
 #include "problem/mesh_limits.hpp"
 
 namespace igrad {
