@@ -17,6 +17,18 @@ Matrix linear_interpolation_between(std::span<const double> from, std::span<cons
   return matrix;
 }
 
+// The nodal quadrature keeps the Legendre polynomials orthogonal, though not their norms.
+std::vector<double> coefficient_row(const Basis& basis, int mode, double weight) {
+  std::vector<double> row(basis.size());
+  double norm = 0;
+  for (int i = 0; i < basis.size(); ++i) {
+    row[i] = basis.weights[i] * std::legendre(mode, basis.nodes[i]);
+    norm += row[i] * std::legendre(mode, basis.nodes[i]);
+  }
+  for (double& entry : row) entry *= weight / norm;
+  return row;
+}
+
 std::vector<double> weights_under_window(const Basis& basis,
                                          const std::function<double(double)>& window, double low,
                                          double high, double scale) {

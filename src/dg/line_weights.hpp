@@ -12,6 +12,9 @@ namespace igrad {
 /// `to`.
 Matrix linear_interpolation_between(std::span<const double> from, std::span<const double> to);
 
+/// The row that maps a line's nodal values to `weight` times their Legendre coefficient `mode`.
+std::vector<double> coefficient_row(const Basis& basis, int mode, double weight = 1);
+
 /// Weights that map a line's nodal values to the integral of their polynomial times a window, over
 /// the part [low, high] of the reference interval. The window must be smooth over the distance
 /// `scale`. To keep all weights from being negative, the polynomial is blended with the piecewise

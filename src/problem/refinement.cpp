@@ -5,7 +5,8 @@
 
 #include "base/parallel.hpp"
 #include "base/sorting.hpp"
-#include "dg/modal_tail.hpp"
+#include "dg/kernels/shape.hpp"
+#include "dg/line_weights.hpp"
 #include "problem/entering_waves.hpp"
 #include "state/coefficients.hpp"
 #include "state/pointwise.hpp"
@@ -13,7 +14,7 @@
 namespace igrad {
 namespace {
 
-/// The least ModalTail that a discontinuity leaves in a cell, relative to the discontinuity's size.
+/// The least modal_tail() that a discontinuity leaves in a cell, relative to the size of its jump.
 constexpr double tail_per_jump = 0.1;
 /// An entering wave that is weaker than this is about as fast as the gas's own waves.
 constexpr double strong_wave = 0.1;
@@ -24,13 +25,33 @@ double default_threshold(int degree) {
   return by_degree.at(degree - 1);
 }
 
+using ModeRows = std::vector<std::vector<double>>;  ///< Each is a coefficient_row().
+
+/// The size of a cell's highest Legendre modes, which estimates the error of its polynomial. It is
+/// the largest such mode over all lines of nodes, for each cell of a batch.
+Pack modal_tail(const Space& space, const ModeRows& rows, const Pack* values) {
+  const int n = space.basis().size();
+  Pack largest = {};
+  for (int axis = 0, stride = 1; axis < space.dimension(); ++axis, stride *= n) {
+    for (int line = 0; line < power(n, space.dimension() - 1); ++line) {
+      const int first = first_node_of(line, stride, n);
+      for (const std::vector<double>& row : rows) {
+        Pack coefficient = {};
+        for (int i = 0; i < n; ++i) coefficient += row[i] * values[first + i * stride];
+        largest = max(largest, abs(coefficient));
+      }
+    }
+  }
+  return largest;
+}
+
 struct BatchIndicators {
   Pack tail = {};  ///< Relative to the size of the state.
   std::array<Pack, 3> speeds = {};
 };
 
 BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& gas,
-                              const ModalTail& modal_tail) {
+                              const ModeRows& rows) {
   const Space& space = state.space();
   BatchIndicators indicators;
   Pack density = {};
@@ -47,8 +68,8 @@ BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& ga
   }
   for (std::ptrdiff_t c = 0; c < state.components(); ++c) {
     const Pack size = c == 0 ? density : c > space.dimension() ? energy : sqrt(density * energy);
-    indicators.tail =
-        max(indicators.tail, modal_tail(state[batch] + c * space.nodes_per_cell()) / size);
+    indicators.tail = max(
+        indicators.tail, modal_tail(space, rows, state[batch] + c * space.nodes_per_cell()) / size);
   }
   return indicators;
 }
@@ -97,7 +118,10 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
                                        double duration, std::vector<Quadrant> for_fronts) {
   const Space& space = state.space();
   const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
-  const ModalTail modal_tail(space.basis(), space.dimension());
+  ModeRows rows = {coefficient_row(space.basis(), space.degree())};
+  // The second highest mode counts too, since a front at a cell's centre lacks all even or all odd
+  // modes.
+  if (space.degree() > 2) rows.push_back(coefficient_row(space.basis(), space.degree() - 1, 0.125));
   const double threshold = setup.refine.threshold.value_or(default_threshold(space.degree()));
   // A smooth function's tail is 2^degree times larger on a parent cell. The further factor of 2
   // keeps cells from being merged and split in turn.
@@ -107,7 +131,7 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
   const std::vector<EnteringWave> entering = entering_waves(setup, state, time);
   Point speeds = {};
   for (int batch = 0; batch < space.batch_count(); ++batch) {
-    const BatchIndicators indicators = indicators_of(state, batch, gas, modal_tail);
+    const BatchIndicators indicators = indicators_of(state, batch, gas, rows);
     for (int axis = 0; axis < 3; ++axis)
       speeds[axis] = std::max(speeds[axis], max_of_lanes(indicators.speeds[axis]));
     for (int lane = 0; lane < lane_count; ++lane) {

@@ -6,7 +6,7 @@
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
-#include "dg/modal_tail.hpp"
+#include "dg/line_weights.hpp"
 #include "flow/stabilisation/corner_damping.hpp"
 #include "flow/stabilisation/damping.hpp"
 #include "flow/stabilisation/floor.hpp"
