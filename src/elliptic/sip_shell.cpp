@@ -22,13 +22,8 @@ PetscErrorCode get_diagonal(Mat shell, Vec diagonal) {
 
 PetscErrorCode create_vecs(Mat shell, Vec* right, Vec* left) {
   return guarded([&] {
-    PetscInt local_size = 0;
-    PetscInt global_size = 0;
-    check(MatGetLocalSize(shell, &local_size, nullptr));
-    check(MatGetSize(shell, &global_size, nullptr));
     for (Vec* vec : {right, left}) {
-      if (vec == nullptr) continue;
-      *vec = create_aligned_vec(PetscObjectComm(object_of(shell)), local_size, global_size);
+      if (vec != nullptr) check(VecDuplicate(operator_in(shell).inverse_density().vec(), vec));
     }
   });
 }

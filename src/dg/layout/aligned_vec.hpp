@@ -16,9 +16,6 @@ using OwnedVec = Owned<Vec, VecDestroy>;
 /// of PETSc's own Vecs. Collective.
 OwnedVec vec_over(MPI_Comm comm, std::span<const Pack> packs);
 
-/// A Vec of zeros with its own aligned memory, for the caller to destroy.
-Vec create_aligned_vec(MPI_Comm comm, PetscInt local_size, PetscInt global_size);
-
 void require_aligned(const double* values);
 
 /// Gives access to an aligned Vec as packs while this object lives. Stored is Pack or const Pack.
