@@ -64,11 +64,9 @@ class ForestOf final : public Forest {
     // Finds the owners of the quadrant's first and last descendants on p4est's deepest level, where
     // a leaf is two units wide.
     const auto owner_at = [&](int offset) {
-      std::array<int, 3> corner = {};
-      for (int axis = 0; axis < 3; ++axis)
-        corner[axis] = quadrant.index[axis] % (1 << level) * width + offset;
       Leaf leaf = {};
-      Api::set_corner(leaf, corner);
+      for (int axis = 0; axis < TreeDim; ++axis)
+        leaf.*Api::coordinates[axis] = quadrant.index[axis] % (1 << level) * width + offset;
       leaf.level = Api::coordinate_bits - 1;
       return Api::find_owner(trees_.get(), tree, &leaf, trees_->mpirank);
     };
@@ -139,9 +137,9 @@ class ForestOf final : public Forest {
 
   [[nodiscard]] Quadrant quadrant_of(std::size_t tree, const Leaf& leaf) const {
     Quadrant quadrant{index_of(tree), leaf.level - brick_.level};
-    for (int axis = 0; axis < 3; ++axis) {
+    for (int axis = 0; axis < TreeDim; ++axis) {
       quadrant.index[axis] = (quadrant.index[axis] << leaf.level) +
-                             (Api::corner_of(leaf)[axis] >> (Api::coordinate_bits - leaf.level));
+                             (leaf.*Api::coordinates[axis] >> (Api::coordinate_bits - leaf.level));
     }
     return quadrant;
   }

@@ -17,7 +17,7 @@ namespace igrad {
 template <int Dim>
 struct P4estApi;
 
-#define IGRAD_P4EST_NAMES(prefix)                                             \
+#define IGRAD_P4EST_NAMES(prefix, PREFIX)                                     \
   using Connectivity = prefix##_connectivity_t;                               \
   using Trees = prefix##_t;                                                   \
   using Tree = prefix##_tree_t;                                               \
@@ -25,6 +25,9 @@ struct P4estApi;
   using Ghost = prefix##_ghost_t;                                             \
   using Adjacency = prefix##_mesh_t;                                          \
   using Nodes = prefix##_lnodes_t;                                            \
+  static constexpr int coordinate_bits = PREFIX##_MAXLEVEL;                   \
+  static constexpr auto connect_faces = PREFIX##_CONNECT_FACE;                \
+  static constexpr auto connect_fully = PREFIX##_CONNECT_FULL;                \
   static constexpr auto destroy_connectivity = prefix##_connectivity_destroy; \
   static constexpr auto new_trees = prefix##_new_ext;                         \
   static constexpr auto destroy_trees = prefix##_destroy;                     \
@@ -41,40 +44,23 @@ struct P4estApi;
 
 template <>
 struct P4estApi<2> {
-  IGRAD_P4EST_NAMES(p4est);
-  static constexpr int coordinate_bits = P4EST_MAXLEVEL;
-  static constexpr auto connect_faces = P4EST_CONNECT_FACE;
-  static constexpr auto connect_fully = P4EST_CONNECT_FULL;
+  IGRAD_P4EST_NAMES(p4est, P4EST);
+  static constexpr std::array coordinates = {&Leaf::x, &Leaf::y};
 
   static Connectivity* new_brick(const std::array<int, 3>& trees,
                                  const std::array<bool, 3>& wraps) {
     return p4est_connectivity_new_brick(trees[0], trees[1], wraps[0], wraps[1]);
   }
-  static std::array<int, 3> corner_of(const Leaf& quadrant) { return {quadrant.x, quadrant.y, 0}; }
-  static void set_corner(Leaf& quadrant, const std::array<int, 3>& corner) {
-    quadrant.x = corner[0];
-    quadrant.y = corner[1];
-  }
 };
 
 template <>
 struct P4estApi<3> {
-  IGRAD_P4EST_NAMES(p8est);
-  static constexpr int coordinate_bits = P8EST_MAXLEVEL;
-  static constexpr auto connect_faces = P8EST_CONNECT_FACE;
-  static constexpr auto connect_fully = P8EST_CONNECT_FULL;
+  IGRAD_P4EST_NAMES(p8est, P8EST);
+  static constexpr std::array coordinates = {&Leaf::x, &Leaf::y, &Leaf::z};
 
   static Connectivity* new_brick(const std::array<int, 3>& trees,
                                  const std::array<bool, 3>& wraps) {
     return p8est_connectivity_new_brick(trees[0], trees[1], trees[2], wraps[0], wraps[1], wraps[2]);
-  }
-  static std::array<int, 3> corner_of(const Leaf& quadrant) {
-    return {quadrant.x, quadrant.y, quadrant.z};
-  }
-  static void set_corner(Leaf& quadrant, const std::array<int, 3>& corner) {
-    quadrant.x = corner[0];
-    quadrant.y = corner[1];
-    quadrant.z = corner[2];
   }
 };
 
