@@ -19,111 +19,103 @@ CellIndex index_of_tree(const typename P4estApi<TreeDim>::Connectivity& brick, s
 
 namespace detail {
 
-/// Removes trees from a p4est connectivity, in place. The remaining trees keep their order.
-class TreeRemoval {
- public:
-  /// p4est's lists of the trees around each edge, or around each corner.
-  struct Lists {
-    p4est_topidx_t count;
-    std::size_t width;  ///< The number of edges or corners of a tree.
-    p4est_topidx_t* of_trees;
-    p4est_topidx_t* offsets;
-    p4est_topidx_t* trees;
-    std::int8_t* codes;
-  };
+/// The new number of each tree that stays, and -1 for the others.
+using TreeNumbers = std::vector<p4est_topidx_t>;
 
-  /// `numbers` has the new number of each tree that stays, and -1 for the others.
-  explicit TreeRemoval(std::vector<p4est_topidx_t> numbers) : numbers_(std::move(numbers)) {}
-
-  /// Drops the removed trees from a table that has `width` entries for each tree.
-  void compact(auto* table, std::size_t width) const {
-    for (std::size_t tree = 0; table != nullptr && tree < numbers_.size(); ++tree) {
-      if (numbers_[tree] >= 0)
-        std::memmove(table + numbers_[tree] * width, table + tree * width, width * sizeof(*table));
-    }
-  }
-
-  /// A tree that has lost a neighbour becomes its own neighbour there, which is how p4est marks a
-  /// boundary.
-  void relink_faces(p4est_topidx_t* trees, std::int8_t* faces, std::size_t width) const {
-    for (std::size_t i = 0; i < numbers_.size() * width; ++i) {
-      if (numbers_[trees[i]] < 0) faces[i] = static_cast<std::int8_t>(i % width);
-      trees[i] = numbers_[trees[i]] < 0 ? numbers_[i / width] : numbers_[trees[i]];
-    }
-    compact(trees, width);
-    compact(faces, width);
-  }
-
-  /// Drops the removed trees from the lists. Call relink_faces() first. steps(code) gives pairs of
-  /// a face and the code that the tree beyond that face has in the list.
-  ///
-  /// p4est fails on trees that touch without being joined by faces, so each list keeps only its
-  /// largest group of joined trees. Any other group has at most two trees, and needs no list.
-  void thin_lists(const Lists& lists, const p4est_topidx_t* tree_to_tree, int faces,
-                  const auto& steps) const {
-    compact(lists.of_trees, lists.width);
-    for (p4est_topidx_t list = 0, next = 0, kept = 0; list < lists.count; ++list) {
-      std::vector<Member> members;
-      for (; next < lists.offsets[list + 1]; ++next) {
-        const p4est_topidx_t tree = numbers_[lists.trees[next]];
-        if (tree >= 0) members.emplace_back(tree, lists.codes[next]);
-      }
-      std::vector<Member> largest;
-      for (const Member& seed : members) {
-        lists.of_trees[seed.first * lists.width + seed.second] = -1;
-        if (2 * largest.size() >= members.size()) continue;
-        std::vector<Member> group = {seed};
-        for (std::size_t i = 0; i < group.size(); ++i) {
-          for (const auto& [face, code] : steps(group[i].second)) {
-            const Member beyond(tree_to_tree[std::size_t(group[i].first) * faces + face], code);
-            if (std::ranges::count(members, beyond) > std::ranges::count(group, beyond))
-              group.push_back(beyond);
-          }
-        }
-        if (group.size() > largest.size()) largest = std::move(group);
-      }
-      for (const auto& [tree, code] : largest) {
-        lists.of_trees[tree * lists.width + code] = list;
-        lists.trees[kept] = tree;
-        lists.codes[kept++] = code;
-      }
-      lists.offsets[list + 1] = kept;
-    }
-  }
-
- private:
-  using Member = std::pair<p4est_topidx_t, std::int8_t>;
-
-  std::vector<p4est_topidx_t> numbers_;
+/// p4est's lists of the trees around each edge, or around each corner.
+struct TreeLists {
+  p4est_topidx_t count;
+  std::size_t width;  ///< The number of edges or corners of a tree.
+  p4est_topidx_t* of_trees;
+  p4est_topidx_t* offsets;
+  p4est_topidx_t* trees;
+  std::int8_t* codes;
 };
 
+/// Drops the removed trees from a table that has `width` entries for each tree.
+void compact(const TreeNumbers& numbers, auto* table, std::size_t width) {
+  for (std::size_t tree = 0; table != nullptr && tree < numbers.size(); ++tree) {
+    if (numbers[tree] >= 0)
+      std::memmove(table + numbers[tree] * width, table + tree * width, width * sizeof(*table));
+  }
+}
+
+/// Drops the removed trees from the lists. `tree_to_tree` must have the new numbers. steps(code)
+/// gives pairs of a face and the code that the tree beyond that face has in the list.
+///
+/// p4est fails on trees that touch without being joined by faces, so each list keeps only its
+/// largest group of joined trees. Any other group has at most two trees, and needs no list.
+void thin_lists(const TreeNumbers& numbers, const TreeLists& lists,
+                const p4est_topidx_t* tree_to_tree, int faces, const auto& steps) {
+  using Member = std::pair<p4est_topidx_t, std::int8_t>;
+  compact(numbers, lists.of_trees, lists.width);
+  for (p4est_topidx_t list = 0, next = 0, kept = 0; list < lists.count; ++list) {
+    std::vector<Member> members;
+    for (; next < lists.offsets[list + 1]; ++next) {
+      const p4est_topidx_t tree = numbers[lists.trees[next]];
+      if (tree >= 0) members.emplace_back(tree, lists.codes[next]);
+    }
+    std::vector<Member> largest;
+    for (const Member& seed : members) {
+      lists.of_trees[seed.first * lists.width + seed.second] = -1;
+      if (2 * largest.size() >= members.size()) continue;
+      std::vector<Member> group = {seed};
+      for (std::size_t i = 0; i < group.size(); ++i) {
+        for (const auto& [face, code] : steps(group[i].second)) {
+          const Member beyond(tree_to_tree[std::size_t(group[i].first) * faces + face], code);
+          if (std::ranges::count(members, beyond) > std::ranges::count(group, beyond))
+            group.push_back(beyond);
+        }
+      }
+      if (group.size() > largest.size()) largest = std::move(group);
+    }
+    for (const auto& [tree, code] : largest) {
+      lists.of_trees[tree * lists.width + code] = list;
+      lists.trees[kept] = tree;
+      lists.codes[kept++] = code;
+    }
+    lists.offsets[list + 1] = kept;
+  }
+}
+
+/// Removes the solid's trees in place. The remaining trees keep their order.
 template <int TreeDim>
 void remove_solid(typename P4estApi<TreeDim>::Connectivity& brick, const Solid& solid) {
-  std::vector<p4est_topidx_t> numbers(brick.num_trees);
+  TreeNumbers numbers(brick.num_trees);
   brick.num_trees = 0;
   for (std::size_t tree = 0; tree < numbers.size(); ++tree)
     numbers[tree] = solid.fills_block(index_of_tree<TreeDim>(brick, tree)) ? -1 : brick.num_trees++;
 
-  const TreeRemoval removal(std::move(numbers));
-  removal.compact(brick.tree_to_vertex, 1 << TreeDim);
-  removal.relink_faces(brick.tree_to_tree, brick.tree_to_face, 2 * TreeDim);
+  // A tree that has lost a neighbour becomes its own neighbour there, which is how p4est marks a
+  // boundary.
+  constexpr std::size_t faces = 2UL * TreeDim;
+  for (std::size_t i = 0; i < numbers.size() * faces; ++i) {
+    const p4est_topidx_t neighbour = numbers[brick.tree_to_tree[i]];
+    if (neighbour < 0) brick.tree_to_face[i] = static_cast<std::int8_t>(i % faces);
+    brick.tree_to_tree[i] = neighbour < 0 ? numbers[i / faces] : neighbour;
+  }
+  compact(numbers, brick.tree_to_tree, faces);
+  compact(numbers, brick.tree_to_face, faces);
+  compact(numbers, brick.tree_to_vertex, 1 << TreeDim);
   const auto around_corner = [](int corner) {
     std::array<std::pair<int, int>, TreeDim> steps;
     for (int axis = 0; axis < TreeDim; ++axis)
       steps[axis] = {2 * axis + (corner >> axis) % 2, corner ^ (1 << axis)};
     return steps;
   };
-  removal.thin_lists({brick.num_corners, 1 << TreeDim, brick.tree_to_corner, brick.ctt_offset,
-                      brick.corner_to_tree, brick.corner_to_corner},
-                     brick.tree_to_tree, 2 * TreeDim, around_corner);
+  thin_lists(numbers,
+             {brick.num_corners, 1 << TreeDim, brick.tree_to_corner, brick.ctt_offset,
+              brick.corner_to_tree, brick.corner_to_corner},
+             brick.tree_to_tree, faces, around_corner);
   if constexpr (TreeDim == 3) {
     const auto around_edge = [](int edge) {
       return std::array{std::pair(p8est_edge_faces[edge][0], edge ^ 1),
                         std::pair(p8est_edge_faces[edge][1], edge ^ 2)};
     };
-    removal.thin_lists({brick.num_edges, P8EST_EDGES, brick.tree_to_edge, brick.ett_offset,
-                        brick.edge_to_tree, brick.edge_to_edge},
-                       brick.tree_to_tree, 2 * TreeDim, around_edge);
+    thin_lists(numbers,
+               {brick.num_edges, P8EST_EDGES, brick.tree_to_edge, brick.ett_offset,
+                brick.edge_to_tree, brick.edge_to_edge},
+               brick.tree_to_tree, faces, around_edge);
   }
 }
 
