@@ -13,11 +13,6 @@ constexpr double jacobi_damping = 0.8;
 /// widths of the finest cells. If the spacing does not divide the box's length, the last interval
 /// is longer.
 struct LevelGrid {
-  struct Parent {
-    IntegerPoint point;
-    double weight;
-  };
-
   /// The number of intervals along an axis.
   [[nodiscard]] std::int64_t count(int axis) const {
     return std::max<std::int64_t>(1, length[axis] / spacing[axis]);
@@ -28,8 +23,9 @@ struct LevelGrid {
     return !periodic[axis] && spacing[axis] <= length[axis];
   }
   [[nodiscard]] bool contains(const IntegerPoint& point) const;
-  /// Appends the weights of multilinear interpolation from the grid to a point.
-  void interpolate(const IntegerPoint& point, std::vector<Parent>& parents) const;
+  /// Appends the points and weights of multilinear interpolation from the grid to a point.
+  void interpolate(const IntegerPoint& point, std::vector<IntegerPoint>& parents,
+                   std::vector<double>& weights) const;
 
   IntegerPoint length = {1, 1, 1};
   std::array<bool, 3> periodic = {true, true, true};
@@ -45,9 +41,11 @@ bool LevelGrid::contains(const IntegerPoint& point) const {
   return true;
 }
 
-void LevelGrid::interpolate(const IntegerPoint& point, std::vector<Parent>& parents) const {
+void LevelGrid::interpolate(const IntegerPoint& point, std::vector<IntegerPoint>& parents,
+                            std::vector<double>& weights) const {
   const std::size_t first = parents.size();
-  parents.push_back({point, 1});
+  parents.push_back(point);
+  weights.push_back(1);
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t interval = std::min(point[axis] / spacing[axis], count(axis) - 1);
     const std::int64_t below = interval * spacing[axis];
@@ -56,12 +54,11 @@ void LevelGrid::interpolate(const IntegerPoint& point, std::vector<Parent>& pare
     const double share =
         static_cast<double>(point[axis] - below) / static_cast<double>(above - below);
     for (std::size_t i = first, end = parents.size(); i < end; ++i) {
-      Parent upper = parents[i];
-      upper.point[axis] = is_closed(axis) ? above : above % length[axis];
-      upper.weight *= share;
-      parents[i].point[axis] = below;
-      parents[i].weight *= 1 - share;
-      parents.push_back(upper);
+      parents.push_back(parents[i]);
+      parents.back()[axis] = is_closed(axis) ? above : above % length[axis];
+      weights.push_back(weights[i] * share);
+      parents[i][axis] = below;
+      weights[i] *= 1 - share;
     }
   }
 }
@@ -91,31 +88,19 @@ std::optional<LevelGrid> coarser(LevelGrid grid, const Box& box, std::int64_t ce
 /// points to the old.
 OwnedMat coarsen(MPI_Comm comm, std::vector<IntegerPoint>& points, const LevelGrid& grid,
                  bool has_solid) {
-  std::vector<LevelGrid::Parent> parents;
+  std::vector<IntegerPoint> parents;
+  std::vector<double> weights;
   std::vector<std::size_t> row_ends;
   for (const IntegerPoint& point : points) {
-    grid.interpolate(point, parents);
+    grid.interpolate(point, parents, weights);
     row_ends.push_back(parents.size());
   }
   std::erase_if(points, [&](const IntegerPoint& point) { return !grid.contains(point); });
-  std::vector<IntegerPoint> wanted;
-  std::vector<double> weights;
-  for (const LevelGrid::Parent& parent : parents) {
-    wanted.push_back(parent.point);
-    weights.push_back(parent.weight);
-  }
   // A point of the coarser grid may lie inside a solid and have no owner. Where solids touch, two
   // vertices may lie at one point.
-  if (has_solid) adopt_unowned(comm, points, wanted);
+  if (has_solid) adopt_unowned(comm, points, parents);
   return sparse_from_rows(comm, static_cast<PetscInt>(points.size()), row_ends,
-                          look_up_numbers(comm, points, wanted), weights);
-}
-
-/// One damped Jacobi step on each column of the interpolation P, given A P.
-OwnedMat smooth(Mat interpolation, OwnedMat product, Vec smoother) {
-  check(MatDiagonalScale(product, smoother, nullptr));
-  check(MatAYPX(product, -jacobi_damping, interpolation, SUBSET_NONZERO_PATTERN));
-  return product;
+                          look_up_numbers(comm, points, parents), weights);
 }
 
 }  // namespace
@@ -136,21 +121,24 @@ Multigrid::Multigrid(Mat matrix, std::vector<IntegerPoint> points, const Box& bo
 
     const OwnedMat interpolation =
         coarsen(PetscObjectComm(object_of(matrix)), points, *grid, box.solid != nullptr);
-    OwnedMat product = product_of(matrix, interpolation);
+    const OwnedMat product = product_of(matrix, interpolation);
     coarse_matrix = product_of(transpose_of(interpolation), product);
     matrix = coarse_matrix;
-    level.restriction = transpose_of(smooth(interpolation, std::move(product), level.smoother));
+    // One damped Jacobi step on each column of the interpolation P, in the memory of A P.
+    check(MatDiagonalScale(product, level.smoother, nullptr));
+    check(MatAYPX(product, -jacobi_damping, interpolation, SUBSET_NONZERO_PATTERN));
+    level.restriction = transpose_of(product);
     check(MatCreateVecs(interpolation, level.coarse_x.out(), nullptr));
     check(VecDuplicate(level.coarse_x, level.coarse_b.out()));
   }
 }
 
-void Multigrid::apply(std::size_t level, Vec b, Vec x) const {
+void Multigrid::apply(Vec b, Vec x, std::size_t level) const {
   const Level& own = levels_[level];
   check(VecPointwiseMult(x, own.smoother, b));
   if (level + 1 == levels_.size()) return;
   check(MatMult(own.restriction, b, own.coarse_b));
-  apply(level + 1, own.coarse_b, own.coarse_x);
+  apply(own.coarse_b, own.coarse_x, level + 1);
   check(MatMultTransposeAdd(own.restriction, own.coarse_x, x, x));
 }
 

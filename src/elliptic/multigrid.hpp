@@ -20,7 +20,7 @@ class Multigrid {
   Multigrid(Mat matrix, std::vector<IntegerPoint> points, const Box& box, int finest_level,
             double alpha);
 
-  void apply(Vec b, Vec x) const { apply(0, b, x); }
+  void apply(Vec b, Vec x, std::size_t level = 0) const;
 
  private:
   struct Level {
@@ -30,8 +30,6 @@ class Multigrid {
     OwnedVec coarse_b;
     OwnedVec coarse_x;
   };
-
-  void apply(std::size_t level, Vec b, Vec x) const;
 
   std::vector<Level> levels_;
 };
