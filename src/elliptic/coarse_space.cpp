@@ -13,16 +13,12 @@ PetscInt corner_row(const Space& space, int cell, int corner) {
   return ((batch_lane.batch << space.dimension()) + corner) * lane_count + batch_lane.lane;
 }
 
-OwnedMat corner_matrix(const Space& space, PetscInt columns, int own_entries, int remote_entries) {
-  return create_sparse(space.comm(), (space.batch_count() << space.dimension()) * lane_count,
-                       columns, own_entries, remote_entries);
-}
-
 /// Takes values at the vertices to the corners of the cells.
 OwnedMat corner_interpolation(const Space& space, const Vertices& vertices) {
   const int corners = 1 << space.dimension();
   const int entries = space.mesh().finest_level() > 0 ? corners / 2 : 1;
-  OwnedMat matrix = corner_matrix(space, vertices.owned_count, entries, entries);
+  OwnedMat matrix = create_sparse(space.comm(), space.batch_count() * corners * lane_count,
+                                  vertices.owned_count, entries, entries);
   const PetscInt first_row = first_row_of(matrix);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (int corner = 0; corner < corners; ++corner) {
@@ -67,7 +63,8 @@ double cell_entry(const Space& space, const BatchGeometry& geometry, double alph
 
 OwnedMat cell_matrices(const Space& space, double alpha) {
   const int corners = 1 << space.dimension();
-  OwnedMat matrix = corner_matrix(space, space.batch_count() * corners * lane_count, corners, 0);
+  const PetscInt size = space.batch_count() * corners * lane_count;
+  OwnedMat matrix = create_sparse(space.comm(), size, size, corners, 0);
   const PetscInt first_row = first_row_of(matrix);
   std::vector<PetscInt> rows(corners);
   std::map<double, std::vector<double>> entries_by_volume;

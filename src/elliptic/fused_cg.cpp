@@ -62,7 +62,7 @@ class FusedCg : public KrylovMethod {
   [[nodiscard]] TwoLevel& preconditioner() const {
     PC pc = nullptr;
     check(KSPGetPC(ksp_, &pc));
-    return TwoLevel::in(pc);
+    return *TwoLevel::in(pc);
   }
 
   /// Returns this rank's share of r . M^-1 r.

@@ -6,11 +6,7 @@
 namespace igrad {
 
 SipOperator::SipOperator(const Space& space, double alpha)
-    : space_(&space),
-      alpha_(alpha),
-      inverse_density_(space, 1),
-
-      root_density_(space, 1) {
+    : space_(&space), alpha_(alpha), inverse_density_(space, 1), root_density_(space, 1) {
   if (space.is_radial()) radial_coefficient_.emplace(space, 1);
 }
 

@@ -7,14 +7,8 @@
 namespace igrad {
 namespace {
 
-TwoLevel* held_by(PC shell) {
-  TwoLevel* held = nullptr;
-  check(PCShellGetContext(shell, &held));
-  return held;
-}
-
 void set_up_shell(PC shell) {
-  if (held_by(shell) != nullptr) return;
+  if (TwoLevel::in(shell) != nullptr) return;
   const char* prefix = nullptr;
   Mat matrix = nullptr;
   check(PCGetOptionsPrefix(shell, &prefix));
@@ -27,13 +21,13 @@ void make_shell(PC shell) {
   check(PCShellSetName(shell, TwoLevel::pc_type));
   check(PCShellSetSetUp(shell, [](PC pc) { return guarded([&] { set_up_shell(pc); }); }));
   check(PCShellSetApply(
-      shell, [](PC pc, Vec r, Vec z) { return guarded([&] { held_by(pc)->apply(r, z); }); }));
+      shell, [](PC pc, Vec r, Vec z) { return guarded([&] { TwoLevel::in(pc)->apply(r, z); }); }));
   check(PCShellSetView(shell, [](PC pc, PetscViewer viewer) {
     return guarded([&] {
-      if (held_by(pc) != nullptr) held_by(pc)->view(viewer);
+      if (TwoLevel::in(pc) != nullptr) TwoLevel::in(pc)->view(viewer);
     });
   }));
-  check(PCShellSetDestroy(shell, [](PC pc) { return guarded([&] { delete held_by(pc); }); }));
+  check(PCShellSetDestroy(shell, [](PC pc) { return guarded([&] { delete TwoLevel::in(pc); }); }));
 }
 
 }  // namespace
@@ -48,7 +42,11 @@ bool TwoLevel::is_type_of(PC pc) {
   return name != nullptr && std::string_view(name) == pc_type;
 }
 
-TwoLevel& TwoLevel::in(PC pc) { return *held_by(pc); }
+TwoLevel* TwoLevel::in(PC pc) {
+  TwoLevel* held = nullptr;
+  check(PCShellGetContext(pc, &held));
+  return held;
+}
 
 TwoLevel::TwoLevel(const SipOperator& sip, const char* options_prefix)
     : space_(&sip.space()),

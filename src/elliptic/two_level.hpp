@@ -24,8 +24,8 @@ class TwoLevel {
   static constexpr const char* pc_type = "twolevel";
   static void register_with_petsc();
   static bool is_type_of(PC pc);
-  /// The object inside a PC of this type, once the PC is set up.
-  static TwoLevel& in(PC pc);
+  /// The object inside a PC of this type, or null until the PC is set up.
+  static TwoLevel* in(PC pc);
 
   TwoLevel(const SipOperator& sip, const char* options_prefix);
 
