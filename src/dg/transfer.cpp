@@ -26,11 +26,9 @@ Transfer::Transfer(const Space& from, const Space& to)
       outgoing[rank].push_back(quadrant);
     }
   }
-  find_overlaps(exchange_with_all(to.comm(), outgoing));
-}
+  const auto incoming = exchange_with_all(to.comm(), outgoing);
 
-// Both meshes follow the same space-filling curve, so one pass over each finds every pair.
-void Transfer::find_overlaps(const std::vector<std::vector<Quadrant>>& incoming) {
+  // Both meshes follow the same space-filling curve, so one pass over each finds every pair.
   const std::span<const Cell> targets = to_->mesh().cells();
   int first = 0;
   for (int rank = 0; rank < std::ssize(incoming); ++rank) {

@@ -34,7 +34,6 @@ class Transfer {
     int target;
   };
 
-  void find_overlaps(const std::vector<std::vector<Quadrant>>& incoming);
   [[nodiscard]] std::vector<double> convert(std::span<const double> values, const Quadrant& source,
                                             const Quadrant& target, Kind kind) const;
 
