@@ -32,12 +32,12 @@ void add_rows(const Strided& matrix, int row, std::ptrdiff_t stride, std::span<c
 }  // namespace
 
 Lines::Lines(int line_count, int points, int stride)
-    : packs_per_point_((line_count + lane_count - 1) / lane_count),
-      size_(static_cast<std::size_t>(points) * packs_per_point_) {
+    : packs_per_point((line_count + lane_count - 1) / lane_count),
+      size(static_cast<std::size_t>(points) * packs_per_point) {
   for (int first = 0; first < line_count; first += stride) {
     for (int point = 0; point < points; ++point) {
       for (int line = first; line < first + stride; ++line)
-        places_.push_back(point * packs_per_point_ * lane_count + line);
+        places.push_back(point * packs_per_point * lane_count + line);
     }
   }
 }

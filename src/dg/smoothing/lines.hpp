@@ -10,21 +10,14 @@ namespace igrad {
 
 /// A cell's values as the lines along one axis, side by side in the lanes of packs: first every
 /// line's first point, then every line's second, and so on. One matrix then acts on all at once.
-class Lines {
- public:
+struct Lines {
   /// In a cell's usual order of values, the points along the axis are `stride` apart.
   Lines(int line_count, int points, int stride);
 
-  [[nodiscard]] int packs_per_point() const { return packs_per_point_; }
-  /// The number of packs that hold the cell.
-  [[nodiscard]] std::size_t size() const { return size_; }
+  int packs_per_point;
+  std::size_t size;  ///< The number of packs that hold the cell.
   /// For each value in the usual order, its place among the doubles of the packs.
-  [[nodiscard]] std::span<const int> places() const { return places_; }
-
- private:
-  int packs_per_point_;
-  std::size_t size_;
-  std::vector<int> places_;
+  std::vector<int> places;
 };
 
 /// Adds the matrix, or its transpose, times each line. `columns` lists the packs of a point that

@@ -39,9 +39,9 @@ class Smoother::TileSweep {
       const int lines = components * stride * power(nodes, space_.dimension() - 1 - axis);
       Stage stage{{lines, source_points_, stride}, {lines, nodes, stride}};
       cells *= extent(axis);
-      stage.block.resize(cells * stage.smoothed.size());
-      stage.cell.resize(stage.unsmoothed.size());
-      stage.reversed.resize(stage.unsmoothed.size());
+      stage.block.resize(cells * stage.smoothed.size);
+      stage.cell.resize(stage.unsmoothed.size);
+      stage.reversed.resize(stage.unsmoothed.size);
       stages_.insert(stages_.begin(), std::move(stage));
     }
   }
@@ -49,7 +49,7 @@ class Smoother::TileSweep {
   /// Along the `varied` axis, if there is one, the stencil's derivative by the width is used.
   void add_to(Field& field, double weight, const Read& read, int varied) {
     gather(0, read, varied);
-    const std::span<const int> places = stages_[0].smoothed.places();
+    const std::span<const int> places = stages_[0].smoothed.places;
     std::vector<double> values(places.size());
     for (const int cell : tile_.cells) {
       field.read_cell(cell, values);
@@ -60,7 +60,7 @@ class Smoother::TileSweep {
   }
 
   void pull_back(const Field& seeds, const Take& take) {
-    const std::span<const int> places = stages_[0].smoothed.places();
+    const std::span<const int> places = stages_[0].smoothed.places;
     std::vector<double> values(places.size());
     for (const int cell : tile_.cells) {
       seeds.read_cell(cell, values);
@@ -80,7 +80,7 @@ class Smoother::TileSweep {
     std::vector<Pack> reversed = {};  ///< That cell with its momentum along the axis reversed.
 
     std::span<Pack> cell_in_block(std::size_t number) {
-      return std::span(block).subspan(number * smoothed.size(), smoothed.size());
+      return std::span(block).subspan(number * smoothed.size, smoothed.size);
     }
   };
   /// A cell of an axis's block, and the matrix by which a source cell contributes to it.
@@ -111,19 +111,19 @@ class Smoother::TileSweep {
   /// For one cell of the next axis's block, calls visit(value, the value's place in this axis's
   /// cell).
   void for_each_value(int axis, int line, const auto& visit) {
-    const std::span<const int> places = stages_[axis].unsmoothed.places();
+    const std::span<const int> places = stages_[axis].unsmoothed.places;
     if (axis + 1 == space_.dimension()) {
       for (std::size_t i = 0; i < places.size(); ++i) visit(source_[i], places[i]);
       return;
     }
     const std::span<double> values = doubles_of(stages_[axis + 1].cell_in_block(line));
-    const std::span<const int> theirs = stages_[axis + 1].smoothed.places();
+    const std::span<const int> theirs = stages_[axis + 1].smoothed.places;
     for (std::size_t i = 0; i < places.size(); ++i) visit(values[theirs[i]], places[i]);
   }
 
   void reverse_momentum(int axis, std::span<Pack> cell) const {
     if (momentum_component(axis) >= components_) return;
-    const std::span<const int> places = stages_[axis].unsmoothed.places();
+    const std::span<const int> places = stages_[axis].unsmoothed.places;
     const std::size_t count = places.size() / components_;
     for (const int place : places.subspan(momentum_component(axis) * count, count))
       doubles_of(cell)[place] *= -1;
@@ -232,15 +232,13 @@ class Smoother::TileSweep {
 
   /// Leaves out the packs that are 0 along the whole line, as those of a gas at rest are.
   void find_active_packs(const Stage& stage) {
-    const int count = stage.unsmoothed.packs_per_point();
+    const int count = stage.unsmoothed.packs_per_point;
     active_packs_.clear();
     for (int pack = 0; pack < count; ++pack) {
       IndexPack differs = {};
       for (int point = 0; point < source_points_; ++point)
         differs |= stage.cell[point * count + pack] != 0;
-      bool is_active = false;
-      for (int lane = 0; lane < lane_count; ++lane) is_active = is_active || differs[lane] != 0;
-      if (is_active) active_packs_.push_back(pack);
+      if (any_lane(differs)) active_packs_.push_back(pack);
     }
   }
 
@@ -259,8 +257,8 @@ class Smoother::TileSweep {
         find_active_packs(stage);
         if (meets_wall()) reverse_momentum(axis, stage.reversed = stage.cell);
         for (const Target& target : targets_) {
-          add_along_lines(*target.matrix, false, target.is_mirrored,
-                          stage.smoothed.packs_per_point(), active_packs_,
+          add_along_lines(*target.matrix, false, target.is_mirrored, stage.smoothed.packs_per_point,
+                          active_packs_,
                           (target.reverses_momentum ? stage.reversed : stage.cell).data(),
                           target.values);
         }
@@ -274,13 +272,13 @@ class Smoother::TileSweep {
       return;
     }
     Stage& stage = stages_[axis];
-    std::vector<int> all_packs(stage.smoothed.packs_per_point());
+    std::vector<int> all_packs(stage.smoothed.packs_per_point);
     std::iota(all_packs.begin(), all_packs.end(), 0);
     const std::span<double> cell = doubles_of(stage.cell);
     const auto add_from_targets = [&](bool reverses_momentum) {
       for (const Target& target : targets_) {
         if (target.reverses_momentum != reverses_momentum) continue;
-        add_along_lines(*target.matrix, true, target.is_mirrored, stage.smoothed.packs_per_point(),
+        add_along_lines(*target.matrix, true, target.is_mirrored, stage.smoothed.packs_per_point,
                         all_packs, target.values, stage.cell.data());
       }
     };
