@@ -39,12 +39,10 @@ std::optional<std::string> index_overflow(const Case& setup, double cells) {
 
 std::optional<std::string> flat_cells_warning(const Case& setup) {
   constexpr double harmless_aspect = 3;
-  double shortest = setup.box.cell_width(0);
+  const double shortest = setup.box.smallest_cell_width();
   double longest = shortest;
-  for (int axis = 1; axis < setup.box.dimension; ++axis) {
-    shortest = std::min(shortest, setup.box.cell_width(axis));
+  for (int axis = 0; axis < setup.box.dimension; ++axis)
     longest = std::max(longest, setup.box.cell_width(axis));
-  }
   const double reach = std::min(longest, std::sqrt(coefficients_of(setup).alpha));
   if (reach <= harmless_aspect * shortest) return std::nullopt;
   return fmt::format(
