@@ -66,13 +66,9 @@ class Linker {
     BatchLane& batch_lane = open_mortar_batches_[{sign, mortar.subface}];
     if (batch_lane.lane == 0) {
       batch_lane.batch = static_cast<int>(batches.size());
-      batches.push_back({sign,
-                         mortar.subface,
-                         links_.halo.incoming_count,
-                         links_.halo.incoming_count + 1,
-                         {},
-                         {}});
-      links_.halo.incoming_count += 2;
+      int& blocks = links_.halo.incoming_count;
+      batches.push_back({sign, mortar.subface, blocks, blocks + 1});
+      blocks += 2;
     }
     Mortars::Batch& batch = batches[batch_lane.batch];
     batch.fine_targets[batch_lane.lane] =

@@ -46,8 +46,8 @@ class Mortars {
     int subface;
     int fine_block;  ///< The halo's incoming blocks with the two traces.
     int coarse_block;
-    std::array<Target, lane_count> fine_targets;
-    std::array<Target, lane_count> coarse_targets;
+    std::array<Target, lane_count> fine_targets = {};
+    std::array<Target, lane_count> coarse_targets = {};
   };
 
   using Plan = std::vector<Batch>;
