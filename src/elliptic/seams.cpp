@@ -1,6 +1,5 @@
 #include "elliptic/seams.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "base/timer.hpp"

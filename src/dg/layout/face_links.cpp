@@ -1,6 +1,5 @@
 #include "dg/layout/face_links.hpp"
 
-#include <algorithm>
 #include <map>
 #include <set>
 #include <utility>

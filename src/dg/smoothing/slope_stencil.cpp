@@ -1,6 +1,5 @@
 #include "dg/smoothing/slope_stencil.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 namespace igrad {

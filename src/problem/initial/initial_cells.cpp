@@ -8,7 +8,6 @@
 #include "dg/radial_overlap.hpp"
 #include "physics/model.hpp"
 #include "problem/external_fields.hpp"
-#include "state/statistics.hpp"
 
 namespace igrad {
 namespace {

@@ -6,7 +6,6 @@
 
 #include "base/error.hpp"
 #include "dg/kernels/shape.hpp"
-#include "state/statistics.hpp"
 
 namespace igrad {
 namespace {
