@@ -30,8 +30,8 @@ std::string_view describe(Kind kind) {
   }
 }
 
-bool refers_to_name(const Term& term) {
-  return term.kind == Term::Kind::name || term.kind == Term::Kind::call;
+bool refers_to_name(const PostfixItem& item) {
+  return item.kind == PostfixItem::Kind::name || item.kind == PostfixItem::Kind::call;
 }
 
 }  // namespace
@@ -91,49 +91,51 @@ void Names::define(const std::string& signature, const Formula& formula) {
   if (signature.find('(') != std::string::npos) {
     // A signature reads as a call whose arguments are plain names.
     const Formula head{formula.origin, signature};
-    const std::vector<Term> terms = parse(head);
-    for (const Term& term : terms) {
-      const bool is_last = &term == &terms.back();
-      if (term.kind != (is_last ? Term::Kind::call : Term::Kind::name) || terms.size() == 1) {
-        head.fail_at(term.position, R"x(name a function and its arguments as in "f(a, b)")x");
+    const std::vector<PostfixItem> items = parse(head);
+    for (const PostfixItem& item : items) {
+      const bool is_last = &item == &items.back();
+      if (item.kind != (is_last ? PostfixItem::Kind::call : PostfixItem::Kind::name) ||
+          items.size() == 1) {
+        head.fail_at(item.position, R"x(name a function and its arguments as in "f(a, b)")x");
       }
       const int place = static_cast<int>(definition.arguments.size());
-      if (!is_last && !definition.arguments.emplace(term.name, place).second) {
-        head.fail_at(term.position, "two arguments have this name; rename one");
+      if (!is_last && !definition.arguments.emplace(item.name, place).second) {
+        head.fail_at(item.position, "two arguments have this name; rename one");
       }
     }
-    name = terms.back().name;
+    name = items.back().name;
     refuse_function_name(name, formula.origin);
   }
   add(name, {Kind::definition, static_cast<int>(definitions_.size())}, formula.origin);
   definitions_.push_back(std::move(definition));
 }
 
-const Meaning* Names::find(const Term& term) const {
-  const auto function = functions_.find(term.name);
-  const auto other = meanings_.find(term.name);
-  if (function != functions_.end() && (term.kind == Term::Kind::call || other == meanings_.end()))
+const Meaning* Names::find(const PostfixItem& item) const {
+  const auto function = functions_.find(item.name);
+  const auto other = meanings_.find(item.name);
+  if (function != functions_.end() &&
+      (item.kind == PostfixItem::Kind::call || other == meanings_.end()))
     return &function->second;
   return other == meanings_.end() ? nullptr : &other->second;
 }
 
-void Names::check_term(const Definition& owner, const Term& term) const {
+void Names::check_item(const Definition& owner, const PostfixItem& item) const {
   const auto reject = [&](const std::string& cause) {
-    owner.formula.fail_at(term.position, cause);
+    owner.formula.fail_at(item.position, cause);
   };
-  const bool is_call = term.kind == Term::Kind::call;
+  const bool is_call = item.kind == PostfixItem::Kind::call;
   int arity = 0;
   bool takes_more = false;
-  if (!owner.arguments.contains(term.name)) {
-    const Meaning* found = find(term);
+  if (!owner.arguments.contains(item.name)) {
+    const Meaning* found = find(item);
     if (found == nullptr) {
       std::vector<std::string> known;
       for (const auto& argument : owner.arguments) known.push_back(argument.first);
       for (const auto& entry : meanings_) known.push_back(entry.first);
       for (const auto& entry : functions_) known.push_back(entry.first);
       reject(
-          fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(term.name),
-                      suggestion(term.name, known, "; add it to [parameters] or [definitions]")));
+          fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(item.name),
+                      suggestion(item.name, known, "; add it to [parameters] or [definitions]")));
     }
     const auto [kind, index] = *found;
     if (kind == Kind::definition) arity = static_cast<int>(definitions_[index].arguments.size());
@@ -145,45 +147,46 @@ void Names::check_term(const Definition& owner, const Term& term) const {
     }
   }
   if (is_call && arity == 0) {
-    reject(in_quotes(term.name) + " is not a function; to multiply, write '*' before the '('");
+    reject(in_quotes(item.name) + " is not a function; to multiply, write '*' before the '('");
   }
-  if (term.operand_count < arity || (term.operand_count > arity && !takes_more)) {
-    reject(fmt::format("{} takes {}{} argument{} in ( ), but is given {}", in_quotes(term.name),
+  if (item.operand_count < arity || (item.operand_count > arity && !takes_more)) {
+    reject(fmt::format("{} takes {}{} argument{} in ( ), but is given {}", in_quotes(item.name),
                        arity, takes_more ? " or more" : "", arity == 1 ? "" : "s",
-                       term.operand_count));
+                       item.operand_count));
   }
 }
 
 void Names::check_names(const Definition& definition) const {
-  for (const Term& term : definition.terms) {
-    if (refers_to_name(term)) check_term(definition, term);
+  for (const PostfixItem& item : definition.items) {
+    if (refers_to_name(item)) check_item(definition, item);
   }
 }
 
 /// The length of the longest chain of definitions that starts at this one.
-int Names::check_depth(int index, std::vector<const Term*>& trail, std::vector<int>& depths) const {
+int Names::check_depth(int index, std::vector<const PostfixItem*>& trail,
+                       std::vector<int>& depths) const {
   if (depths[index] != depth_unknown) return depths[index];
   depths[index] = depth_pending;
   const Definition& owner = definitions_[index];
   int depth = 1;
-  for (const Term& term : owner.terms) {
-    if (!refers_to_name(term) || owner.arguments.contains(term.name)) continue;
-    const auto [kind, used] = meaning(term);
+  for (const PostfixItem& item : owner.items) {
+    if (!refers_to_name(item) || owner.arguments.contains(item.name)) continue;
+    const auto [kind, used] = meaning(item);
     if (kind != Kind::definition) continue;
     if (depths[used] == depth_pending) {
       std::string cycle;
-      for (const Term* link : trail)
-        cycle = link->name == term.name ? "" : cycle + link->name + " -> ";
+      for (const PostfixItem* link : trail)
+        cycle = link->name == item.name ? "" : cycle + link->name + " -> ";
       owner.formula.fail_at(
-          term.position,
-          fmt::format("definitions form a cycle ({0} -> {1}{0}); none may use itself", term.name,
+          item.position,
+          fmt::format("definitions form a cycle ({0} -> {1}{0}); none may use itself", item.name,
                       cycle));
     }
-    trail.push_back(&term);
+    trail.push_back(&item);
     const bool too_deep = trail.size() >= max_expression_depth;
     if (!too_deep) depth = std::max(depth, 1 + check_depth(used, trail, depths));
     if (too_deep || depth > max_expression_depth) {
-      owner.formula.fail_at(term.position,
+      owner.formula.fail_at(item.position,
                             fmt::format("definitions nest more than {} levels deep; merge some",
                                         max_expression_depth));
     }
@@ -195,7 +198,7 @@ int Names::check_depth(int index, std::vector<const Term*>& trail, std::vector<i
 void Names::check_definitions() const {
   for (const Definition& definition : definitions_) check_names(definition);
   std::vector<int> depths(definitions_.size(), depth_unknown);
-  std::vector<const Term*> trail;
+  std::vector<const PostfixItem*> trail;
   for (int i = 0; i < static_cast<int>(definitions_.size()); ++i) check_depth(i, trail, depths);
 }
 

@@ -11,7 +11,7 @@ namespace igrad {
 /// A formula whose syntax is sound, with the names of its arguments if it is a function.
 struct Definition {
   Formula formula;
-  std::vector<Term> terms;
+  std::vector<PostfixItem> items;
   std::map<std::string, int> arguments = {};  ///< Each argument's position in a call.
 };
 
@@ -50,16 +50,17 @@ class Names {
   /// Runs check_names() on all definitions, used or not, and refuses cycles.
   void check_definitions() const;
 
-  /// The term must be a name or a call that has passed check_names().
-  [[nodiscard]] const Meaning& meaning(const Term& term) const { return *find(term); }
+  /// The item must be a name or a call that has passed check_names().
+  [[nodiscard]] const Meaning& meaning(const PostfixItem& item) const { return *find(item); }
   [[nodiscard]] const Definition& definition(int index) const { return definitions_[index]; }
 
  private:
   void add(const std::string& name, Meaning meaning, const std::string& origin);
   void refuse_function_name(const std::string& name, const std::string& origin) const;
-  [[nodiscard]] const Meaning* find(const Term& term) const;
-  void check_term(const Definition& owner, const Term& term) const;
-  int check_depth(int index, std::vector<const Term*>& trail, std::vector<int>& depths) const;
+  [[nodiscard]] const Meaning* find(const PostfixItem& item) const;
+  void check_item(const Definition& owner, const PostfixItem& item) const;
+  int check_depth(int index, std::vector<const PostfixItem*>& trail,
+                  std::vector<int>& depths) const;
 
   std::map<std::string, Meaning> meanings_;
   /// Kept apart, so that a value may share a function's name. A call tells the two apart.

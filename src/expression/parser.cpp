@@ -41,10 +41,10 @@ class Parser {
  public:
   explicit Parser(const Formula& formula) : formula_(formula), next_(read_token(formula, 0)) {}
 
-  std::vector<Term> run() {
+  std::vector<PostfixItem> run() {
     read_expression(disjunction);
     if (next_.kind != Token::Kind::end) reject_next();
-    return std::move(terms_);
+    return std::move(items_);
   }
 
  private:
@@ -61,7 +61,7 @@ class Parser {
   }
 
   void emit(Opcode opcode, const Token& token, bool reversed = false) {
-    terms_.push_back({.kind = Term::Kind::operation,
+    items_.push_back({.kind = PostfixItem::Kind::operation,
                       .position = token.position,
                       .operand_count = operation(opcode).arity,
                       .opcode = opcode,
@@ -96,7 +96,7 @@ class Parser {
   void read_operand(int weakest) {
     const Token token = take();
     if (token.kind == Token::Kind::number) {
-      terms_.push_back({.position = token.position, .number = token.number});
+      items_.push_back({.position = token.position, .number = token.number});
     } else if (token.kind == Token::Kind::name) {
       read_name(token);
     } else if (token.text == "-" || token.text == "+") {
@@ -116,18 +116,19 @@ class Parser {
   }
 
   void read_name(const Token& token) {
-    Term term{
-        .kind = Term::Kind::name, .position = token.position, .name = std::string(token.text)};
+    PostfixItem item{.kind = PostfixItem::Kind::name,
+                     .position = token.position,
+                     .name = std::string(token.text)};
     if (next_.text == "(") {
       const Token opening = take();
-      term.kind = Term::Kind::call;
+      item.kind = PostfixItem::Kind::call;
       for (bool more = next_.text != ")"; more; more = accept(",")) {
         read_expression(disjunction);
-        ++term.operand_count;
+        ++item.operand_count;
       }
       close(opening);
     }
-    terms_.push_back(std::move(term));
+    items_.push_back(std::move(item));
   }
 
   void close(const Token& opening) {
@@ -150,11 +151,11 @@ class Parser {
   const Formula& formula_;
   Token next_;
   int depth_ = 0;
-  std::vector<Term> terms_;
+  std::vector<PostfixItem> items_;
 };
 
 }  // namespace
 
-std::vector<Term> parse(const Formula& formula) { return Parser(formula).run(); }
+std::vector<PostfixItem> parse(const Formula& formula) { return Parser(formula).run(); }
 
 }  // namespace igrad

@@ -14,7 +14,7 @@ inline constexpr int max_expression_depth = 200;
 
 /// One item of a formula in postfix order. That order lets a sum of any length be read without
 /// recursion.
-struct Term {
+struct PostfixItem {
   enum class Kind { number, name, call, operation };
 
   Kind kind = Kind::number;
@@ -27,6 +27,6 @@ struct Term {
 };
 
 /// Checks the syntax only; names are left to a Scope.
-std::vector<Term> parse(const Formula& formula);
+std::vector<PostfixItem> parse(const Formula& formula);
 
 }  // namespace igrad

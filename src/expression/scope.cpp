@@ -33,20 +33,20 @@ class Scope::Expansion {
 
   int expand(const Definition& owner, const std::vector<int>& arguments) {
     std::vector<int> stack;
-    for (const Term& term : owner.terms) {
+    for (const PostfixItem& item : owner.items) {
       count_term();
-      std::vector<int> operands(stack.end() - term.operand_count, stack.end());
+      std::vector<int> operands(stack.end() - item.operand_count, stack.end());
       stack.resize(stack.size() - operands.size());
-      if (term.kind == Term::Kind::number) {
-        stack.push_back(graph_.constant(term.number));
-      } else if (term.kind == Term::Kind::operation) {
-        if (term.reversed) std::swap(operands[0], operands[1]);
-        stack.push_back(apply(term.opcode, operands));
-      } else if (const auto place = owner.arguments.find(term.name);
+      if (item.kind == PostfixItem::Kind::number) {
+        stack.push_back(graph_.constant(item.number));
+      } else if (item.kind == PostfixItem::Kind::operation) {
+        if (item.reversed) std::swap(operands[0], operands[1]);
+        stack.push_back(apply(item.opcode, operands));
+      } else if (const auto place = owner.arguments.find(item.name);
                  place != owner.arguments.end()) {
         stack.push_back(arguments[place->second]);
       } else {
-        stack.push_back(resolve(owner, term, operands));
+        stack.push_back(resolve(owner, item, operands));
       }
     }
     return stack.back();
@@ -80,14 +80,14 @@ class Scope::Expansion {
     return entry->second;
   }
 
-  int resolve(const Definition& owner, const Term& term, const std::vector<int>& operands) {
+  int resolve(const Definition& owner, const PostfixItem& item, const std::vector<int>& operands) {
     const auto require = [&](bool allowed, std::string_view reason) {
       if (allowed) return;
       const std::string place = &owner == &top_ ? "here" : "by " + top_.formula.origin;
-      owner.formula.fail_at(term.position, fmt::format("{} cannot be used {}, because {}",
-                                                       in_quotes(term.name), place, reason));
+      owner.formula.fail_at(item.position, fmt::format("{} cannot be used {}, because {}",
+                                                       in_quotes(item.name), place, reason));
     };
-    const auto [kind, index] = scope_.names_.meaning(term);
+    const auto [kind, index] = scope_.names_.meaning(item);
     switch (kind) {
       case Kind::pi:
         return graph_.constant(std::numbers::pi);
