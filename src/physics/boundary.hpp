@@ -12,8 +12,8 @@ std::array<Number, Size> mirrored(std::array<Number, Size> q, int axis) {
   return q;
 }
 
-/// The state with the given pressure, as far as it leaves more slowly than sound. The pressure's
-/// hold fades between Mach 0.9 and 1, so that the flow keeps a derivative.
+/// The state outside an outflow: it has the given pressure if the gas leaves more slowly than
+/// sound. The pressure's hold fades between Mach 0.9 and 1, so that the flow keeps a derivative.
 template <class Number, int Dim>
 Conserved<Number, Dim> leaving_at(const Number& pressure, const FlowPoint<Number, Dim>& point,
                                   const Gas<Number>& gas, int axis, double sign) {

@@ -46,7 +46,7 @@ Number signal_speed(const Number& velocity, const Number& sound_speed) {
   }
 }
 
-/// The state at a point, with what follows from it.
+/// The state at a point, with its velocity and pressure.
 template <class Number, int Dim>
 struct FlowPoint {
   FlowPoint(const Conserved<Number, Dim>& conserved, const Gas<Number>& gas)
@@ -71,21 +71,21 @@ struct FlowPoint {
     return internal_energy - gas.stiffness();
   }
 
-  /// The square of the least speed with which the Rusanov flux keeps the heat positive, where sigma
-  /// pushes too. Without sigma it is less than that of sound.
+  /// The square of the least wave speed with which the Rusanov flux keeps the heat positive under
+  /// the pressure and sigma together. Without sigma, that speed is below the speed of sound.
   [[nodiscard]] Number squared_push_speed(const Number& sigma, const Gas<Number>& gas) const {
     const Number push = pressure + gas.stiffness() + sigma;
     return 0.5 * push * push * inverse_density / heat(gas);
   }
 
-  /// Of the robust scheme.
+  /// The wave speed of a scheme that caps sigma. It includes the push of sigma.
   [[nodiscard]] Number wave_speed(int axis, const Number& sigma, const Gas<Number>& gas) const {
     const Number square = faster_of(gas.bulk_modulus(q[0], pressure) * inverse_density,
                                     squared_push_speed(sigma, gas));
     return signal_speed(velocity[axis], sqrt(square));
   }
 
-  /// Of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
+  /// The flux of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
   [[nodiscard]] Conserved<Number, Dim> flux(int axis, const Number& sigma) const {
     const Number total_pressure = pressure + sigma;
     Conserved<Number, Dim> result;
@@ -96,7 +96,8 @@ struct FlowPoint {
     return result;
   }
 
-  /// That flux without the push on the momentum, which under a symmetry is a plain gradient.
+  /// The flux without the pressure's push on the momentum, which a symmetry leaves a plain
+  /// gradient.
   [[nodiscard]] Conserved<Number, Dim> carried_flux(int axis, const Number& sigma) const {
     Conserved<Number, Dim> result = flux(axis, sigma);
     result[1 + axis] = q[1 + axis] * velocity[axis];
@@ -118,7 +119,7 @@ auto is_admissible(const FlowPoint<Number, Dim>& point, const Gas<Number>& gas) 
          modulus + point.q[0] <= std::numeric_limits<double>::max();
 }
 
-/// From density, Dim velocities and pressure.
+/// The conserved variables, from density, Dim velocities and pressure.
 template <class Number, std::size_t Size>
 std::array<Number, Size> conserved_from(const std::array<Number, Size>& primitive,
                                         const Gas<Number>& gas) {

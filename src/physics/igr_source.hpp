@@ -26,7 +26,7 @@ Number igr_source(const VelocityGradient<Number, Dim>& gradient) {
   return source;
 }
 
-/// Its derivative by each entry: 2 (tr(Du) I + Du^T).
+/// The derivative of igr_source() by each entry: 2 (tr(Du) I + Du^T).
 template <class Number, int Dim>
 VelocityGradient<Number, Dim> igr_source_partials(const VelocityGradient<Number, Dim>& gradient) {
   VelocityGradient<Number, Dim> result;
@@ -39,14 +39,15 @@ VelocityGradient<Number, Dim> igr_source_partials(const VelocityGradient<Number,
   return result;
 }
 
-/// What a symmetry adds to it: Du has the entry u / r once more for each of `power` directions.
+/// What a symmetry adds to igr_source(): Du has the entry u / r once more for each of `power`
+/// directions.
 inline constexpr auto hoop_source = [](const auto& plane_divergence, const auto& hoop,
                                        const auto& power) {
   return power * hoop * (2.0 * plane_divergence + (power + 1.0) * hoop);
 };
 
-/// The robust scheme's: 2 min(div u, 0)^2. It is the same in a plane shock, and 0 in expansion and
-/// in shear.
+/// The robust scheme's source, 2 min(div u, 0)^2. It equals igr_source() in a plane shock, and is 0
+/// in expansion and in shear.
 inline constexpr auto compression_source = []<class Number>(const Number& divergence) {
   return choose(value_of(divergence) < 0, 2.0 * divergence * divergence, Number{});
 };

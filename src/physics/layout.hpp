@@ -5,7 +5,7 @@
 namespace igrad {
 
 // A state is the density, a momentum for each axis, and the total energy. Primitive variables,
-// fluxes, rates and adjoints stand in the same order.
+// fluxes, rates and adjoints are in the same order.
 
 constexpr int component_count(int dimension) { return dimension + 2; }
 constexpr int dimension_of_state(int components) { return components - component_count(0); }
@@ -14,7 +14,7 @@ inline constexpr int density_component = 0;
 constexpr int momentum_component(int axis) { return 1 + axis; }
 constexpr int energy_component(int dimension) { return 1 + dimension; }
 
-/// Where a component stands in a state of 3D.
+/// The index that a component has in a 3D state.
 constexpr int padded_component(int component, int dimension) {
   return component > dimension ? component + 3 - dimension : component;
 }

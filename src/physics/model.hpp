@@ -5,7 +5,7 @@
 
 #include "physics/boundary.hpp"
 #include "physics/euler.hpp"          // Flux, wave speed, admissibility, primitive variables.
-#include "physics/euler_adjoint.hpp"  // The transposes of those that the adjoint's speed hangs on.
+#include "physics/euler_adjoint.hpp"  // Their transposes, written out for speed.
 #include "physics/gas.hpp"
 #include "physics/igr_source.hpp"
 #include "physics/layout.hpp"

@@ -17,7 +17,7 @@ Conserved<Number, 3> source_from(Conserved<Number, 3> f, const Conserved<Number,
   return f;
 }
 
-/// The derivatives of the product of that source with a seed.
+/// The derivatives of the product of source_from() with a seed.
 template <class Number>
 struct SourceAdjoint {
   SourceAdjoint(const Conserved<Number, 3>& f, const Conserved<Number, 3>& q,

@@ -37,7 +37,7 @@ Number capped_sigma(const FlowPoint<Number, Dim>& point, const Number& sigma,
                 choose(push < -value_of(most), -most - pressure, sigma));
 }
 
-/// Only there can the cap act. The test takes no root and no quotient.
+/// The cap can act only where this holds. For speed, the test takes no root and no quotient.
 template <int Dim>
 auto pushes_faster_than_sound(const FlowPoint<Pack, Dim>& point, Pack sigma, const Gas<Pack>& gas) {
   const Pack push = point.pressure + gas.stiffness() + sigma;

@@ -9,7 +9,7 @@ namespace igrad {
 struct StiffenedGas {
   static constexpr int parameter_count = 2;
 
-  /// From the internal energy per volume, rho e.
+  /// The pressure, from the internal energy per volume, rho e.
   static auto pressure(const auto& /*density*/, const auto& internal_energy, const auto& gamma,
                        const auto& p_inf) {
     return (gamma - 1.0) * internal_energy - gamma * p_inf;
@@ -26,7 +26,7 @@ struct StiffenedGas {
     return gamma * (pressure + p_inf);
   }
 
-  /// In a vacuum the pressure is minus this, and the internal energy plus this.
+  /// A vacuum has this internal energy per volume, and the negative of it as its pressure.
   static auto stiffness(const auto& /*gamma*/, const auto& p_inf) { return p_inf; }
 };
 

@@ -8,7 +8,7 @@ namespace igrad {
 /// Density, velocity and pressure, with the components of a state.
 Field primitive_state(const Field& state, const GasParameters<double>& gas);
 
-/// Their derivatives, given those of the state and of the gas parameters.
+/// The tangents of those primitive variables, from the tangents of the state and of the gas.
 Field primitive_tangent(const Field& state, const GasParameters<double>& gas, const Field& tangent,
                         const GasParameters<double>& gas_tangent);
 

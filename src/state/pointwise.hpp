@@ -20,7 +20,8 @@ inline Padded read_padded(const Pack* batch, int dimension, int nodes, int node)
           at(energy_component(dimension))};
 }
 
-/// A node's share of the batch ahead. The hardware's prefetcher loses track of so many streams.
+/// Prefetches one node's share of the batch ahead. The hardware's prefetcher loses track of so many
+/// streams.
 inline void prefetch_ahead(const Field& field, int batch, int node) {
   prefetch(field[field.space().batch_ahead(batch)] + node * field.components(), field.components());
 }
@@ -82,9 +83,9 @@ class BatchPoints {
   BatchPoints(const Space& space, std::span<const double> parameters)
       : space_(&space), parameters_(parameters), coordinates_(space, space.dimension()) {}
 
-  /// How many of a program's steady parts are worth their memory.
+  /// How many of a program's parts that depend on position alone are worth their memory.
   static int parts_to_keep(const Program& program, int dimension);
-  /// Evaluates them once for all. The points then serve that program alone.
+  /// Stores the parts that depend on position alone. The points then serve that program only.
   void keep_steady_parts(Program& program);
 
   /// Valid until the next call.

@@ -12,7 +12,7 @@ inline Pack response_to(const Padded& q, const Padded& by_state) {
          abs(by_state.back()) * q.back();
 }
 
-/// That of each node, as a function of batch and node, where the derivatives are an L2 gradient.
+/// Each node's response_to() an L2 gradient, as a function of batch and node.
 inline auto responses_of(const Field& gradient, const Field& state) {
   return [&gradient, &state](int batch, int node) {
     return state.space().mass(batch, node) *
@@ -30,7 +30,7 @@ double sum_over_nodes(const Space& space, const auto& value_at) {
   return sum_of_lanes(sum);
 }
 
-/// The counterpart for a tangent: each node's share of its L1 norm, beside the state's totals.
+/// Each node's share of a tangent's L1 norm, relative to the state's total mass and energy.
 inline auto sizes_of(const Field& tangent, const Conserved<double, 3>& totals) {
   const Padded inverses = {broadcast(1 / totals[0]), {}, {}, {}, broadcast(1 / totals.back())};
   return [&tangent, inverses](int batch, int node) {
@@ -39,9 +39,9 @@ inline auto sizes_of(const Field& tangent, const Conserved<double, 3>& totals) {
   };
 }
 
-/// Likewise for what is fed into a tangent. A change of cold or light gas may be small beside the
-/// totals and still steer the flow. So it is taken beside the state or the heat at its own node,
-/// and weighted by the node's shares of the mass and of the energy.
+/// Each node's share of the size of what is fed into a tangent. A change of cold or light gas may
+/// be small beside the totals and still steer the flow. So it is taken relative to the state or the
+/// heat at its own node, and weighted by the node's shares of the mass and of the energy.
 inline auto relative_sizes_of(const Field& tangent, const Field& state,
                               const Conserved<double, 3>& totals) {
   return [&tangent, &state, totals](int batch, int node) {

@@ -15,7 +15,7 @@
 namespace igrad {
 namespace {
 
-/// By how much waves are faster in the cells at the axis, as a share. It is fitted from above to
+/// The fraction by which waves are faster in the cells at the axis. It is fitted from above to
 /// the eigenvalues of linear acoustics, at degrees 1 to 7.
 Pack axis_excess(const Space& space, int batch) {
   const double excess = space.radial_power() == 1 ? 0.035 * space.degree()

@@ -18,12 +18,12 @@ struct StateStatistics {
   double crossing_rate = 0;
 };
 
-/// The crossing rate is at least any rank's `least_rate`, plus the largest `added_rate`.
-/// Collective.
+/// The crossing rate is raised to the largest `least_rate` of any rank, and then the largest
+/// `added_rate` is added to it. Collective.
 StateStatistics statistics_of(const Field& state, const GasParameters<double>& gas,
                               double least_rate = 0, double added_rate = 0);
 
-/// Of the gas, in the whole body. Collective.
+/// The volume of the gas. Under a symmetry it is that of the whole body. Collective.
 double volume_of(const Space& space);
 
 struct BadNode {

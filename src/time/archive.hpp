@@ -20,13 +20,13 @@ class Archive {
 
   /// Whether the parts get their values from the archive.
   [[nodiscard]] virtual bool is_reading() const = 0;
-  /// Whether it is read, and was written without this part.
+  /// Whether the archive is being read, and was written without this part.
   [[nodiscard]] virtual bool lacks(std::string_view /*name*/) const { return false; }
 
-  // The same on all ranks.
+  // These values are the same on all ranks.
   virtual void integer(std::string_view name, std::int64_t& value) = 0;
   virtual void number(std::string_view name, double& value) = 0;
-  /// Of any length.
+  /// The length is stored too.
   virtual void numbers(std::string_view name, std::vector<double>& values) = 0;
 
   /// This rank's terms of sums over the ranks.

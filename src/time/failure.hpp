@@ -6,7 +6,7 @@
 
 namespace igrad {
 
-/// What a rank knows of a stage that has lost positivity there.
+/// What a rank knows about a stage that has lost positivity in its cells.
 struct LostPositivity {
   /// `flow` is what the stage began with.
   LostPositivity(Equations& equations, const Snapshot& flow, const Field& result,
@@ -22,7 +22,7 @@ struct LostPositivity {
                                          const std::optional<LostPositivity>& loss, double time,
                                          const Integrator::Step& step, double cfl);
 
-/// Does the same if a state that has just come from another mesh is not admissible.
+/// Throws a solver Error on all ranks if a state from another mesh is not admissible.
 void require_admissible_transfer(const Equations& equations, const Field& state, double time);
 
 [[noreturn]] void report_vanishing_step(const Equations& equations, double time, double size,

@@ -8,7 +8,7 @@
 namespace igrad {
 namespace {
 
-/// Sound derivatives are often amplified by this much, so growth counts from here.
+/// Good derivatives are often amplified by this much, so only growth beyond it is recorded.
 constexpr double usual_amplification = 10;
 constexpr std::size_t record_length = 5;
 

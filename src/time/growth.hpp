@@ -11,7 +11,7 @@ namespace igrad {
 /// How much larger an adjoint or a tangent has become than all that was fed into it.
 struct Amplification {
   double factor = 0;
-  /// Where the factor is large: the times between which it grew, and a place at which it did.
+  /// If the factor is large: the times between which it grew, and a place at which it grew.
   std::array<double, 2> times = {};
   Point place = {};
 };
@@ -56,7 +56,7 @@ class Growth {
 
   double fed_ = 0;  ///< This rank's share.
   double largest_size_ = 0;
-  /// For each new largest size that is far above what was fed: it, the time and the place.
+  /// The size, time and place of each new maximum that is far above what was fed in.
   std::vector<double> records_;
 };
 

@@ -24,8 +24,8 @@ Owned<TS, TSDestroy> configured_ts(MPI_Comm comm, const char* options_prefix) {
          "-{}ts_type cannot be changed, since the adjoint follows the scheme. Set time.scheme",
          options_prefix);
   }
-  // Monitors get the true solution. A TS would copy it in every step, for a roll-back, and keep
-  // that copy when the mesh changes.
+  // The TS gets an empty solution, and only monitors get the true one. Otherwise the TS would copy
+  // it in every step for a roll-back, and keep that copy when the mesh changes.
   check(TSSetSolution(ts, vec_over(comm, {})));
   return ts;
 }

@@ -31,7 +31,7 @@ class Integrator {
     std::int64_t number = 0;
     double time = 0;
     double size = 0;
-    /// Where an input jumps at one of its ends, the nearest time on the step's own side.
+    /// If an input jumps at an end of the step, the nearest time on the step's side of the jump.
     std::optional<double> earliest = {};
     std::optional<double> latest = {};
 

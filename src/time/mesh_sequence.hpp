@@ -19,13 +19,13 @@ class MeshSequence {
                MeshHistory history);
 
   [[nodiscard]] const MeshHistory& history() const { return history_; }
-  /// Of the largest mesh so far, vacant lanes included.
+  /// The cells of the largest mesh so far, vacant lanes included.
   [[nodiscard]] std::int64_t most_padded_cells() const { return most_padded_cells_; }
 
-  /// Settles the mesh for the step that follows so many, from the state before it.
+  /// Chooses the mesh for the step with this number, from the state before that step.
   void choose(std::int64_t step, double time, const Field& state);
 
-  /// For the step that follows so many. While anyone holds them, it gives the same object.
+  /// The equations of the step with this number. While anyone holds them, they are not rebuilt.
   std::shared_ptr<Equations> equations(std::int64_t step);
 
   void persist(Archive& archive);
@@ -33,7 +33,7 @@ class MeshSequence {
  private:
   [[nodiscard]] std::shared_ptr<const Mesh> initial_mesh() const;
   [[nodiscard]] std::shared_ptr<const Mesh> mesh_for(const Field& state, double now) const;
-  /// Refuses one that the indices cannot take.
+  /// Refuses a mesh that is too large for PETSc's or p4est's indices.
   [[nodiscard]] std::shared_ptr<const Mesh> mesh_with(std::vector<Quadrant> splits,
                                                       const Mesh& present) const;
   void append(std::int64_t step, std::shared_ptr<const Mesh> mesh);
@@ -45,7 +45,7 @@ class MeshSequence {
   std::int64_t interval_;
   MeshHistory history_;
   std::vector<std::weak_ptr<Equations>> equations_;  ///< For each entry.
-  std::shared_ptr<const Mesh> newest_mesh_;          ///< Until its equations are built.
+  std::shared_ptr<const Mesh> newest_mesh_;          ///< Kept until its equations are built.
   std::int64_t most_padded_cells_ = 0;
 };
 

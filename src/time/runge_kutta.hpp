@@ -23,7 +23,7 @@ class RungeKutta {
 
   [[nodiscard]] int stage_count() const { return static_cast<int>(stages_.size()); }
   [[nodiscard]] const Stage& stage(int i) const { return stages_[i]; }
-  /// The fraction of the step at which y[i] stands.
+  /// The time of y[i], as a fraction of the step.
   [[nodiscard]] double abscissa(int i) const { return abscissae_[i]; }
   /// The weight of f(y[i]) in the whole step: the scheme as a quadrature rule.
   [[nodiscard]] double weight(int i) const { return weights_[i]; }

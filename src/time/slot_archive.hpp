@@ -8,11 +8,11 @@
 
 namespace igrad {
 
-/// This rank's parts as they lie in memory, one after another. Over const bytes it reads.
+/// A checkpoint: this rank's parts as they lie in memory. If Byte is const, the archive is read.
 template <class Byte>
 class SlotArchive : public Archive {
  public:
-  /// Without bytes, it only measures.
+  /// With null for `bytes`, it only counts the size.
   explicit SlotArchive(Byte* bytes) : bytes_(bytes) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }

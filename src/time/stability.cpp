@@ -61,7 +61,7 @@ bool is_stable(const RungeKutta& scheme, const std::vector<Complex>& eigenvalues
   });
 }
 
-/// Few digits, so that the result is the same whatever LAPACK a rank has.
+/// It finds only a few digits, so that the result is the same whatever LAPACK a rank has.
 double longest_stable_step(const RungeKutta& scheme, const std::vector<Complex>& eigenvalues) {
   double stable = 0;
   for (int halvings = 0; halvings < 18; ++halvings) {

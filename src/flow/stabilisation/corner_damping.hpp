@@ -72,7 +72,7 @@ class CornerDamping {
     return gradient_of(share, mean_, gas_.parameters);
   }
 
-  /// Calls visit(place, H values there). It may change the value at that place.
+  /// Calls visit(place, projected values at that place). `visit` may change the value there.
   void for_each_part(int band, const Pack* values, const auto& visit) const {
     const Basis& basis = space_.basis();
     const int n = basis.size();

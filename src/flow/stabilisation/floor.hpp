@@ -38,10 +38,10 @@ class Floor {
     factor_ = space_.occupied(batch) > 0 ? factor : broadcast(1);
   }
 
-  /// 1 in the lanes where it does.
+  /// 1 in the lanes where the floor changes the cell.
   [[nodiscard]] Pack acts() const { return factor_ < 1 ? broadcast(1) : Pack{}; }
 
-  /// Also the linear part of the derivatives.
+  /// Applies the floor. With a fixed factor this is linear, so the derivatives use it too.
   void scale(const State& mean, Pack* values) const {
     for (Index c = 0; c < components; ++c) {
       for (Pack& value : std::span(values + c * nodes_, nodes_))
@@ -154,7 +154,7 @@ class Floor {
   FloorShares shares_;
   State mean_;
   std::vector<Pack> points_;
-  Pack thinnest_;  ///< The number of a point, in each lane.
+  Pack thinnest_;  ///< In each lane, the index of the point with the least density.
   Pack coldest_;
   Pack least_density_;
   State coldest_state_;

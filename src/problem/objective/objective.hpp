@@ -8,13 +8,13 @@
 
 namespace igrad {
 
-/// The objective as a function of its integrals and of the parameters, at one point.
+/// The objective's value, and its derivatives by its integrals and by the parameters.
 struct Objective {
   /// The integrals are totals over the ranks. One that is not finite is a solver Error.
   Objective(const Case& setup, std::span<const double> terminal, std::span<const double> running,
             std::span<const double> peak);
 
-  /// One of the case's outputs, at the same point.
+  /// The same for one of the case's further outputs, with the same values of the integrals.
   [[nodiscard]] Objective of(const Case& setup, const Output& output) const;
   [[nodiscard]] bool depends_on_flow() const;
 

@@ -21,7 +21,7 @@ class Observations {
   /// Refuses a field that the case's data do not give. Collective.
   Observations(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
 
-  /// Adds them to the variables of a batch's nodes.
+  /// Adds the observed values to the variables at a batch's nodes.
   void provide(int batch, Points& points) const;
 
  private:

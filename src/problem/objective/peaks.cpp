@@ -68,7 +68,7 @@ Peak peak_between_samples(std::span<const double> times, std::span<const double>
     const Arc<double> arc(times.subspan(first), near, interval);
     const double top = place_of_top(arc);
     if (!(top > 0 && top < 1 && arc.at(top) > peak.value)) continue;
-    // The arc is level there, so the motion of the top adds nothing to the derivatives.
+    // The arc is level at its top, so the motion of the top adds nothing to the derivatives.
     const auto height = [&](const std::array<Dual<double>, 4>& samples) {
       return Arc(times.subspan(first), samples, interval).at(top);
     };

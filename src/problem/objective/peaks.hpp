@@ -13,7 +13,7 @@ namespace igrad {
 struct Peak {
   double value = 0;
   std::int64_t first_step = 0;
-  std::array<double, 4> weights = {1};  ///< Of the samples from that step on.
+  std::array<double, 4> weights = {1};  ///< For the samples from first_step on.
 
   [[nodiscard]] double weight_at(std::int64_t step) const {
     const std::int64_t place = step - first_step;
@@ -21,16 +21,16 @@ struct Peak {
   }
 };
 
-/// The largest value of a curve through the samples. Between two of them it is the cubic through
-/// the nearest four, which gives way to the straight line where they show a jump or a kink.
+/// The largest value of a curve through the samples. Between two samples the curve is the cubic
+/// through the nearest four, or a straight line where those four show a discontinuity or a corner.
 Peak peak_between_samples(std::span<const double> times, std::span<const double> values);
 
 /// The peaks of a run's measurements so far.
 struct Peaks {
   Peaks(std::size_t count, bool looks_between_samples);
 
-  /// For the initial state and after each step. A value that is not a number stays, so that it is
-  /// reported.
+  /// Takes the values at the start and after each step. A value that is not a number stays, so that
+  /// it is reported.
   void see(std::int64_t step, double time, std::span<const double> now);
 
   [[nodiscard]] std::vector<Peak> found() const;
@@ -41,8 +41,8 @@ struct Peaks {
 
   bool interpolates;
   std::vector<double> values;  ///< The largest samples.
-  std::vector<double> steps;   ///< After which they were first taken.
-  MeasurementHistory samples;  ///< All of them, if it interpolates.
+  std::vector<double> steps;   ///< The step after which each was first reached.
+  MeasurementHistory samples;  ///< Every sample, if `interpolates`.
 };
 
 }  // namespace igrad

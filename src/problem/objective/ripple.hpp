@@ -4,7 +4,7 @@
 
 namespace igrad {
 
-/// The root mean square of what the best cubic in time leaves of the samples.
+/// The root mean square of the samples' departures from the cubic in time that fits them best.
 double ripple_of(std::span<const double> times, std::span<const double> values);
 
 }  // namespace igrad

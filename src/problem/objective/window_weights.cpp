@@ -9,7 +9,7 @@
 namespace igrad {
 namespace {
 
-/// In widths. The window is 1e-11 there.
+/// The window is cut off at so many widths from its centre, where it has fallen to 1e-11.
 constexpr double window_reach = 5;
 
 /// The window is a product over the axes. Gives one factor's weights in a cell, or none if the

@@ -7,7 +7,7 @@
 
 namespace igrad {
 
-/// By batch, where it has any, and then by node.
+/// Weights by batch and then by node. Batches without any weight are left out.
 using NodeWeights = std::map<int, std::vector<Pack>>;
 
 /// This rank's weights for the mean over the gas under the window exp(-(r / width)^2). They are not
