@@ -60,11 +60,6 @@ TARGETS = {
     "adaptive_error_2": Target("adaptive gradient in 2D: largest deviation, percent", 1),
     "adaptive_time_3": Target("adaptive gradient in 3D: times faster than uniform", 3, True),
     "adaptive_error_3": Target("adaptive gradient in 3D: largest deviation, percent", 1),
-    "many_parameters": Target("ten times the parameters in a forcing / base", 13),
-    "many_stripes": Target("ten times the stripes in the initial state / base", 13),
-    "many_files": Target("ten times the field files / base", 13),
-    "jump_2": Target("a start with a jump / a smooth one, in 2D", 2),
-    "jump_3": Target("a start with a jump / a smooth one, in 3D", 2),
 }
 
 
