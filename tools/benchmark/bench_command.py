@@ -23,7 +23,7 @@ from .blast_sections import (degrees, gradients, headline, iterations, kernels, 
 from .case_sections import accuracy, adaptive, extras
 from .machine import describe_machine
 from .section import SETTLING_STEPS, Section
-from .targets import Measured, target_records, target_table
+from .targets import TARGETS, target_record, target_text
 from .traffic import traffic
 
 SECTIONS: dict[str, Callable[[Section], str | None]] = {
@@ -46,12 +46,9 @@ the steps) for checkpoints, so that it recomputes about as much as the whole run
 first touch of that memory weigh more in a window than in a whole run."""
 
 
-def description(name: str) -> str:
-    return inspect.getdoc(SECTIONS[name]) or name
-
-
 def list_of_sections() -> str:
-    lines = [f"  {name:<11} {description(name).splitlines()[0]}" for name in SECTIONS]
+    lines = [f"  {name:<11} {str(function.__doc__).splitlines()[0]}"
+             for name, function in SECTIONS.items()]
     return "\n".join([
         "sections:", *lines, "",
         "NAME times a window, which is the first steps of a run. NAME:whole times whole runs.",
@@ -87,20 +84,16 @@ def parse(words: list[str]) -> argparse.Namespace:
     if options.full and options.sections:
         parser.error("--full chooses the sections itself; for some of them, write NAME:whole")
     options.sections = options.sections or (FULL if options.full else QUICK)
-    names = [section.removesuffix(":whole") for section in options.sections]
-    parser.require_known("section", names, SECTIONS)
-    for name in names:
-        if names.count(name) > 1:
+    options.names = [section.removesuffix(":whole") for section in options.sections]
+    parser.require_known("section", options.names, SECTIONS)
+    for name in options.names:
+        if options.names.count(name) > 1:
             parser.error(f"the section {name} is named twice")
     if options.cells < 8 or options.degrees[-1] > 7:
         parser.error("--cells must be at least 8, and --degrees at most 7")
     if options.step_67 not in (None, "none") and not Path(options.step_67, "step-67.cc").exists():
         parser.error(f"{options.step_67} holds no step-67.cc")
     return options
-
-
-def chosen(options: argparse.Namespace, name: str) -> bool:
-    return name in options.sections or f"{name}:whole" in options.sections
 
 
 def build_folder(given: Path | None, needs_kernels: bool) -> Path:
@@ -118,71 +111,59 @@ def build_folder(given: Path | None, needs_kernels: bool) -> Path:
 
 def peer_program(options: argparse.Namespace) -> Path | None:
     example = Path(options.step_67 or step67.DEBIAN_EXAMPLE)
-    wanted = options.step_67 != "none" and chosen(options, "stages")
+    wanted = options.step_67 != "none" and "stages" in options.names
     if not (wanted and (example / "step-67.cc").exists()):
         return None
     caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return step67.built(example, (options.cache or caches / "igrad").absolute())
 
 
-class Report:
-    """Prints each part as it comes, and keeps bench.md and bench.json up to date."""
-
-    def __init__(self, folder: Path, machine: dict[str, str | None]) -> None:
-        self.folder = folder
-        self.parts: list[str] = []
-        self.data: Json = {"machine": machine, "sections": {}}
-        self.measured: dict[str, Measured] = {}
-        self.add(paragraphs("# igrad benchmark", METHOD, "## Machine",
-                            table(["item", "value"], machine.items())))
-
-    def targets(self) -> str:
-        return paragraphs("## Targets", "The limits are set for 160² cells (3D: 20³) of degree 4, "
-                          "and for whole runs.", target_table(self.measured))
-
-    def add(self, text: str) -> None:
-        self.parts.append(text)
-        self.data["targets"] = target_records(self.measured)
-        for name, content in (("bench.md", paragraphs(*self.parts, self.targets())),
-                              ("bench.json", json.dumps(self.data, indent=1))):
-            draft = self.folder / (name + ".part")
-            draft.write_text(content + "\n", encoding="utf-8")
-            draft.replace(self.folder / name)
-        print(text, end="\n\n", flush=True)
-
-
-def run_section(name: str, section: Section, report: Report) -> None:
-    record = report.data["sections"][name] = {"whole": section.whole, "runs": section.runs}
+def run_section(name: str, section: Section, data: Json) -> str:
+    """Adds the section's runs to the data of bench.json, and returns its part of the report."""
+    record = data["sections"][name] = {"whole": section.whole, "runs": section.runs}
     start = time.monotonic()
     try:
         text = SECTIONS[name](section) or ""
     except SolverError as error:
         text = record["error"] = f"Failed: {error}"
     record["seconds"] = time.monotonic() - start
-    report.add(paragraphs(f"## {name.capitalize()}", description(name), section.table_of_runs(),
-                          text))
+    return paragraphs(f"## {name.capitalize()}", inspect.getdoc(SECTIONS[name]) or "",
+                      section.table_of_runs(), text)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """An interruption leaves the earlier file as it was."""
+    draft = path.with_name(path.name + ".part")
+    draft.write_text(text + "\n", encoding="utf-8")
+    draft.replace(path)
 
 
 def main(words: list[str]) -> None:
     options = parse(words)
     if (options.folder / "bench.json").exists() and not options.force:
         raise BadRequest(f"{options.folder} holds results. Choose another -o, or add --force")
-    build = build_folder(options.build, any(chosen(options, name)
-                                            for name in ("kernels", "stages", "accuracy")))
+    build = build_folder(options.build, bool({"kernels", "stages", "accuracy"} & {*options.names}))
     peer = peer_program(options)
     options.folder.mkdir(parents=True, exist_ok=True)
-    report = Report(options.folder, describe_machine(build, options.launcher[0]))
+    machine = describe_machine(build, options.launcher[0])
+    targets = {key: target_record(key) for key in TARGETS}
+    data: Json = {"machine": machine, "sections": {}, "targets": targets}
+    parts = [paragraphs("# igrad benchmark", METHOD, "## Machine",
+                        table(["item", "value"], machine.items()))]
+    print(parts[0], end="\n\n", flush=True)
 
     with tempfile.TemporaryDirectory(prefix="igrad-bench-") as scratch:
         runner = Runner(build / "bin" / "igrad", 1, Path(scratch), options.launcher)
-        for choice in options.sections:
-            name, _, whole = choice.partition(":")
+        for name, choice in zip(options.names, options.sections):
             note(choice)
             section = Section(runner, options.cells, options.degrees, options.window,
-                              bool(whole) or name == "headline", options.repetitions, peer,
-                              report.measured)
-            run_section(name, section, report)
-    print(report.targets())
+                              choice.endswith(":whole") or name == "headline", options.repetitions,
+                              peer, targets)
+            parts.append(run_section(name, section, data))
+            print(parts[-1], end="\n\n", flush=True)
+            write_whole(options.folder / "bench.md", paragraphs(*parts, target_text(targets)))
+            write_whole(options.folder / "bench.json", json.dumps(data, indent=1))
+    print(target_text(targets))
     note(f"The results are in {options.folder}")
-    if failed := [name for name, record in report.data["sections"].items() if "error" in record]:
+    if failed := [name for name, record in data["sections"].items() if "error" in record]:
         raise SolverError(f"these sections failed, for the reasons above: {', '.join(failed)}")

@@ -16,7 +16,6 @@ from common.programs import core_count
 
 from . import step67
 from .section import COST, SETTLING_STEPS, WALL, Jobs, Section, Series
-from .targets import Measured
 from .workload import Workload, of_like_size
 
 SCHEMES = ("paper", "robust")
@@ -41,9 +40,9 @@ def kernels(section: Section) -> str:
                                for name, work in at_each_degree(section).items()})
     if base := results.get(f"{section.base().mesh}, degree 4"):
         basis = f"{section.base().mesh}, shortest times"
-        section.ratios["sip_apply"] = Measured(base["SIP apply"] / base["triad"], basis)
-        section.ratios["tangent_kernel"] = Measured(
-            base["hyperbolic tangent"] / base["hyperbolic terms"], basis)
+        section.record("sip_apply", base["SIP apply"] / base["triad"], basis)
+        section.record("tangent_kernel", base["hyperbolic tangent"] / base["hyperbolic terms"],
+                       basis)
     return table(["kernel", *results],
                  [[kernel, *(f"{times[kernel]:.2f} ({times[kernel] / times['triad']:.1f})"
                              for times in results.values())]
@@ -177,8 +176,8 @@ def iterations(section: Section) -> str:
     means = [series["iterations"] for series in results.values()]
     by_mesh = list(map(comparable, meshes))
     section.record("iterations", max(means if section.whole else map(comparable, works.values())),
-                   base, "" if section.whole else f", {stretch}")
-    section.record("iterations_by_mesh", max(by_mesh[1:]) / by_mesh[0], base, f", {stretch}")
+                   base if section.whole else f"{base}, {stretch}")
+    section.record("iterations_by_mesh", max(by_mesh[1:]) / by_mesh[0], f"{base}, {stretch}")
     section.record("iterations_by_ranks", max(means[4:]) / means[2], base)
     return table(["run", f"iterations per solve, {stretch}"],
                  [[name, comparable(work)] for name, work in works.items()])

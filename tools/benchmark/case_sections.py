@@ -9,7 +9,6 @@ from common.markdown import table
 from common.runner import DEFAULT_DEGREE, Case
 
 from .section import WALL, Section
-from .targets import Measured
 from .workload import mesh_text
 
 TRUE_DERIVATIVE = 0.00802  # Extrapolated from runs of the finite-volume code Athena++.
@@ -68,8 +67,8 @@ def accuracy(section: Section) -> str:
     found = accuracies(section, [DEFAULT_DEGREE])
     finest = [one for one in found if one.settings == OWN_SETTINGS][-2:]
     basis = f"input/euler_blast.toml, {finest[0].cells}²"
-    section.ratios["accurate_time"] = Measured(finest[0].triads / 1e10, basis)
-    section.ratios["accurate_error"] = Measured(max(abs(one.error) for one in finest), basis)
+    section.record("accurate_time", finest[0].triads / 1e10, basis)
+    section.record("accurate_error", max(abs(one.error) for one in finest), basis)
     return table(["settings", "cells", "error of dJ/dA1, %", "seconds", "10¹⁰ triads"],
                  [["faster" if one.settings == OWN_SETTINGS else "defaults", f"{one.cells}²",
                    f"{one.error:.1f}", one.seconds, one.triads / 1e10] for one in found])
@@ -93,9 +92,8 @@ def adaptive(section: Section) -> str:
         found, exact = ([series.summary["objective"], *series.summary["gradient"].values()]
                         for series in (refined, uniform))
         error = 100 * max(abs(value / reference - 1) for value, reference in zip(found, exact))
-        section.ratios[f"adaptive_time_{dimension}"] = Measured(uniform[WALL] / refined[WALL],
-                                                                f"input/{file}")
-        section.ratios[f"adaptive_error_{dimension}"] = Measured(error, f"input/{file}")
+        section.record(f"adaptive_time_{dimension}", uniform[WALL] / refined[WALL], f"input/{file}")
+        section.record(f"adaptive_error_{dimension}", error, f"input/{file}")
         rows += [[name, series.summary["cells"], *(f"{value:.6g}" for value in values)]
                  for (name, series), values in zip(results.items(), (found, exact))]
     return table(["run", "cells at the end", "J", "dJ/dA", "dJ/dwidth"], rows)

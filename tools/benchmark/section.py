@@ -16,7 +16,7 @@ from common.runner import Case, Runner
 from igrad import SolverError
 from igrad.case_text import assignments
 
-from .targets import Measured
+from .targets import target_record
 from .workload import Workload
 
 # After so many time steps, the elliptic solver's initial guess is as good as it gets.
@@ -69,7 +69,7 @@ class Section:
     whole: bool = False
     repetitions: int | None = None
     peer: Path | None = None  # deal.II's program step-67.
-    ratios: dict[str, Measured] = field(default_factory=dict)
+    targets: Json = field(default_factory=dict)
     runs: dict[str, list[Json]] = field(default_factory=dict)
 
     def shortened(self, work: Workload, divisor: int = 1) -> Workload:
@@ -79,8 +79,8 @@ class Section:
     def base(self, divisor: int = 1) -> Workload:
         return self.shortened(Workload(2, self.cells), divisor)
 
-    def record(self, target: str, value: float, work: Workload, remark: str = "") -> None:
-        self.ratios[target] = Measured(value, f"{work.mesh}, {work.length}{remark}")
+    def record(self, target: str, value: float, basis: Workload | str) -> None:
+        self.targets[target] = target_record(target, value, str(basis))
 
     def time_case(self, case: Case, command: str, options: Sequence[str] = (),
                   ranks: int = 1) -> Json:

@@ -45,11 +45,10 @@ class Workload:
     def steps(self) -> int:
         return min(self.window or self.whole_steps, self.whole_steps)
 
-    @property
-    def length(self) -> str:
+    def __str__(self) -> str:
         if self.steps == self.whole_steps:
-            return f"all {self.steps} steps"
-        return f"first {self.steps} of {self.whole_steps} steps"
+            return f"{self.mesh}, all {self.steps} steps"
+        return f"{self.mesh}, first {self.steps} of {self.whole_steps} steps"
 
     @property
     def case(self) -> Case:
