@@ -15,7 +15,7 @@ from common.markdown import paragraphs, table
 from common.programs import core_count
 
 from . import step67
-from .section import COST, SETTLING_STEPS, WALL, Jobs, Section, Series
+from .section import COST, SETTLING_STEPS, WALL, Jobs, Section
 from .workload import Workload, of_like_size
 
 SCHEMES = ("paper", "robust")
@@ -46,7 +46,7 @@ def kernels(section: Section) -> str:
     return table(["kernel", *results],
                  [[kernel, *(f"{times[kernel]:.2f} ({times[kernel] / times['triad']:.1f})"
                              for times in results.values())]
-                  for kernel in next(iter(results.values())).runs[0]])
+                  for kernel in next(iter(results.values()))])
 
 
 def stages(section: Section) -> str:
@@ -73,7 +73,7 @@ def stages(section: Section) -> str:
     section.interleave({"paper's solver": replace(base, window=math.ceil(section.window / 4),
                                                   options=PAPER_SOLVER)})
 
-    cost = {name: series[COST] for name, series in results.items()}
+    cost = {name: run[COST] for name, run in results.items()}
     section.record("stage_triads", cost["IGR"] / triad, base)
     section.record("odd_cells", cost[f"IGR, {odd.mesh}"] / cost["IGR"], odd)
     section.record("three_dimensions", cost[f"IGR, {cube.mesh}"] / cost["IGR"], cube)
@@ -94,7 +94,7 @@ def degrees(section: Section) -> str:
         if short != long:
             jobs[f"{name}, short"] = short
         jobs[f"{name}, gradient"] = short.gradient()
-    seconds = {name: series[WALL] for name, series in section.measure(jobs).items()}
+    seconds = {name: run[WALL] for name, run in section.measure(jobs).items()}
     forward = {name: seconds.get(f"{name}, short", seconds[name]) for name in works}
     return table(["mesh", "gradient, in forward runs"],
                  [[name, seconds[f"{name}, gradient"] / forward[name]] for name in works])
@@ -113,10 +113,10 @@ def gradients(section: Section) -> None:
         jobs[f"forward_{number}"] = work
         jobs[f"continuous_{number}"] = work.gradient("continuous", *options)
     results = section.measure(jobs)
-    for name, series in results.items():
+    for name, run in results.items():
         method, number = name.split("_")
         if method != "forward":
-            section.record(name, series[WALL] / results[f"forward_{number}"][WALL], base)
+            section.record(name, run[WALL] / results[f"forward_{number}"][WALL], base)
 
 
 def schemes(section: Section) -> str:
@@ -143,8 +143,8 @@ def schemes(section: Section) -> str:
                "gradient, s", "gradient, in runs"], rows), table_of_phases(results))
 
 
-def table_of_phases(results: dict[str, Series]) -> str:
-    runs = [series.runs[0] for series in results.values()]
+def table_of_phases(results: dict[str, Json]) -> str:
+    runs = list(results.values())
     per_stage = 1e9 / (runs[0]["nodes"] * runs[0]["summary"]["elliptic"]["solves"])
     phases = dict.fromkeys(phase for run in runs for phase in run["phases"])
     rows = [[phase, *(per_stage * run["phases"].get(phase, {"mean": 0})["mean"] for run in runs)]
@@ -167,13 +167,13 @@ def iterations(section: Section) -> str:
     results = section.interleave({**works})  # Counts do not vary, so one round is enough.
 
     def comparable(work: Workload) -> float:
-        by_step = results[f"{work.mesh} on {work.ranks}"].runs[0]["iterations_by_step"]
+        by_step = results[f"{work.mesh} on {work.ranks}"]["iterations_by_step"]
         if section.whole:
             return statistics.fmean(by_step[:math.ceil(work.whole_steps / 4)])
         return statistics.fmean(by_step[SETTLING_STEPS:] or by_step)
 
     stretch = "in the first quarter" if section.whole else "once settled"
-    means = [series["iterations"] for series in results.values()]
+    means = [run["iterations"] for run in results.values()]
     by_mesh = list(map(comparable, meshes))
     section.record("iterations", max(means if section.whole else map(comparable, works.values())),
                    base if section.whole else f"{base}, {stretch}")
@@ -213,8 +213,8 @@ def size(section: Section) -> None:
     start_up = section.interleave({"start-up": Workload(2, 4, window=1)})["start-up"]
     results = section.measure({base.mesh: base, large.mesh: large})
     section.measure({base.mesh: base})  # The short run is timed before and after the long one.
-    memory = {name: 1e6 * (series["peak_memory_mb"] - start_up["peak_memory_mb"]) / series["nodes"]
-              for name, series in results.items()}
+    memory = {name: 1e6 * (run["peak_memory_mb"] - start_up["peak_memory_mb"]) / run["nodes"]
+              for name, run in results.items()}
     section.record("large_time", results[large.mesh][COST] / results[base.mesh][COST], large)
     if memory[base.mesh] > 0:
         section.record("memory", memory[base.mesh], base)
@@ -232,7 +232,7 @@ def headline(section: Section) -> str:
     section.record("headline_aim", result[WALL], work)
     return table(["phase", "minimum", "mean", "maximum"],
                  [[name, times["minimum"], times["mean"], times["maximum"]]
-                  for name, times in result.runs[0]["phases"].items()])
+                  for name, times in result["phases"].items()])
 
 
 def robust(section: Section) -> None:
@@ -243,6 +243,6 @@ def robust(section: Section) -> None:
             jobs[f"{work.mesh}, {scheme}"] = replace(work, options=ONE_ITERATION,
                                                      overrides={"igr.scheme": scheme})
     paper_2d, robust_2d, paper_3d, robust_3d = (
-        series[COST] for series in section.measure(jobs, rounds=3).values())
+        run[COST] for run in section.measure(jobs, rounds=3).values())
     section.record("robust_stage", max(robust_2d / paper_2d, robust_3d / paper_3d), section.base())
     section.record("robust_3d", robust_3d / robust_2d, section.base())

@@ -54,9 +54,9 @@ def accuracies(section: Section, degrees: list[int]) -> list[Accuracy]:
         **{f"{name}, {cells}²": partial(section.time_case, case, "gradient")
            for (name, cells), case in cases.items()},
         "kernels": partial(section.time_kernels, section.base())}).values()
-    return [Accuracy(name, cells, 100 * (series.summary["gradient"]["A1"] / TRUE_DERIVATIVE - 1),
-                     series[WALL], series[WALL] / (1e-9 * kernels["triad"]))
-            for (name, cells), series in zip(cases, results)]
+    return [Accuracy(name, cells, 100 * (run["summary"]["gradient"]["A1"] / TRUE_DERIVATIVE - 1),
+                     run[WALL], run[WALL] / (1e-9 * kernels["triad"]))
+            for (name, cells), run in zip(cases, results)]
 
 
 def accuracy(section: Section) -> str:
@@ -89,13 +89,13 @@ def adaptive(section: Section) -> str:
             f"{mesh_text(dimension, cells)}, {name}":
             partial(section.time_case, case, "gradient", ranks=2) for name, case in cases.items()})
         refined, uniform = results.values()
-        found, exact = ([series.summary["objective"], *series.summary["gradient"].values()]
-                        for series in (refined, uniform))
+        found, exact = ([run["summary"]["objective"], *run["summary"]["gradient"].values()]
+                        for run in (refined, uniform))
         error = 100 * max(abs(value / reference - 1) for value, reference in zip(found, exact))
         section.record(f"adaptive_time_{dimension}", uniform[WALL] / refined[WALL], f"input/{file}")
         section.record(f"adaptive_error_{dimension}", error, f"input/{file}")
-        rows += [[name, series.summary["cells"], *(f"{value:.6g}" for value in values)]
-                 for (name, series), values in zip(results.items(), (found, exact))]
+        rows += [[name, run["summary"]["cells"], *(f"{value:.6g}" for value in values)]
+                 for (name, run), values in zip(results.items(), (found, exact))]
     return table(["run", "cells at the end", "J", "dJ/dA", "dJ/dwidth"], rows)
 
 

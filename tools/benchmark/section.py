@@ -23,23 +23,16 @@ from .workload import Workload
 SETTLING_STEPS = 40
 COST = "ns_per_node_stage"
 WALL = "wall_seconds"
+COLUMNS = {"nodes": "nodes", "steps": "steps", "iterations": "iterations per solve",
+           WALL: "seconds", "forward_sweeps": "forward sweeps", "peak_memory_mb": "peak memory, MB",
+           COST: "forward ns per node and stage"}
 Jobs = dict[str, Workload | Callable[[], Json]]
 
 
-@dataclass
-class Series:
-    """The repetitions of one measurement. Indexing by a figure's name gives its median."""
-    runs: list[Json]
-
-    def __getitem__(self, key: str) -> float:
-        return float(statistics.median(run[key] for run in self.runs))
-
-    def optional(self, key: str) -> float | None:
-        return self[key] if key in self.runs[0] else None
-
-    @property
-    def summary(self) -> Json:
-        return dict(self.runs[0]["summary"])
+def medians(runs: list[Json]) -> Json:
+    """The median of each number over the repetitions. All else is from the first repetition."""
+    return runs[0] | {key: statistics.median(run[key] for run in runs)
+                      for key, value in runs[0].items() if isinstance(value, (int, float))}
 
 
 def figures_of(summary: Json, history: list[dict[str, str]]) -> Json:
@@ -105,11 +98,11 @@ class Section:
         lines = (line.rpartition(",") for line in output.splitlines())
         return {name: float(value) for name, _, value in lines}
 
-    def measure(self, jobs: Jobs, rounds: int = 1) -> dict[str, Series]:
+    def measure(self, jobs: Jobs, rounds: int = 1) -> dict[str, Json]:
         """`rounds` is the default for windows. A whole run is long enough to be timed once."""
         return self.interleave(jobs, self.repetitions or (1 if self.whole else rounds))
 
-    def interleave(self, jobs: Jobs, rounds: int = 1) -> dict[str, Series]:
+    def interleave(self, jobs: Jobs, rounds: int = 1) -> dict[str, Json]:
         """Reverses the order in each round, so that a slow spell affects all jobs alike."""
         for number in range(rounds):
             for name in list(jobs)[::-1 if number % 2 else 1]:
@@ -117,17 +110,13 @@ class Section:
                 job = jobs[name]
                 run = self.time_workload(job) if isinstance(job, Workload) else job()
                 self.runs.setdefault(name, []).append(run)
-        return {name: Series(self.runs[name]) for name in jobs}
+        return {name: medians(self.runs[name]) for name in jobs}
 
     def table_of_runs(self) -> str:
         rows = []
         for name, runs in self.runs.items():
             if COST in runs[0]:
-                series, costs = Series(runs), [run[COST] for run in runs]
-                spread = f"{min(costs):.3g} to {max(costs):.3g}" if len(costs) > 1 else None
-                rows.append([name, runs[0]["nodes"], runs[0].get("steps"), series[COST], spread,
-                             *map(series.optional, ("iterations", WALL, "forward_sweeps",
-                                                    "peak_memory_mb"))])
-        return table(["run", "nodes", "steps", "forward ns per node and stage", "range",
-                      "iterations per solve", "seconds", "forward sweeps", "peak memory, MB"],
-                     rows) if rows else ""
+                costs = [run[COST] for run in runs]
+                rows.append([name, *map(medians(runs).get, COLUMNS),
+                             f"{min(costs):.3g} to {max(costs):.3g}"])
+        return table(["run", *COLUMNS.values(), "range of the ns"], rows) if rows else ""
