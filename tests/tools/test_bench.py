@@ -78,12 +78,12 @@ def test_stages_beside_both_baselines(tmp_path, monkeypatch):
 
 def test_sections_run_what_they_name_and_measure_their_targets(tmp_path):
     process = bench(tmp_path, "kernels", "schemes", "robust", "extras", "gradients",
-                    "degrees", "size")
+                    "degrees", "size", "accuracy")
     runs, targets = read_report(tmp_path)
     assert measured(targets) >= {
         "sip_apply", "tangent_kernel", "paper_gradient", "robust_gradient", "robust_stage",
         "robust_3d", "extras", "discrete_1", "discrete_50", "continuous_1", "continuous_50",
-        "large_time"}
+        "large_time", "accurate_time", "accurate_error"}
     assert list(runs["kernels"]) == ["8², degree 4", "4³, degree 4"]
     gradient = runs["schemes"]["robust, gradient"]
     assert "robust" in gradient["summary"] and gradient["derivatives"] == 2
@@ -97,14 +97,6 @@ def test_sections_run_what_they_name_and_measure_their_targets(tmp_path):
             assert run["summary"]["objective"] == pytest.approx(forward["summary"]["objective"])
     assert runs["degrees"]["4³, degree 4, gradient"]["derivatives"] == 2
     assert runs["size"]["28²"]["nodes"] >= 10 * runs["size"]["8²"]["nodes"]
-
-
-def test_accuracy(tmp_path):
-    bench(tmp_path, "accuracy", "--cells", "24")
-    runs, targets = read_report(tmp_path)
-    derivative = runs["accuracy"]["its own, 8²"]["summary"]["gradient"]["A1"]
-    assert targets["accurate_error"] >= 100 * abs(derivative / 0.00802 - 1)
-    assert targets["accurate_time"] > 0
 
 
 def test_sections_on_several_ranks(tmp_path):

@@ -84,20 +84,16 @@ def stages(section: Section) -> str:
     return f"Doubles per instruction in this step-67: {results['step-67']['simd_lanes']:g}."
 
 
-def degrees(section: Section) -> str:
+def degrees(section: Section) -> None:
     """Runs and discrete gradients in 2D and 3D at each degree."""
     jobs: Jobs = {}
-    works = at_each_degree(section)
-    for name, work in works.items():
+    for name, work in at_each_degree(section).items():
         long, short = section.shortened(work), section.shortened(work, 6)
         jobs[name] = long
         if short != long:
             jobs[f"{name}, short"] = short
         jobs[f"{name}, gradient"] = short.gradient()
-    seconds = {name: run[WALL] for name, run in section.measure(jobs).items()}
-    forward = {name: seconds.get(f"{name}, short", seconds[name]) for name in works}
-    return table(["mesh", "gradient, in forward runs"],
-                 [[name, seconds[f"{name}, gradient"] / forward[name]] for name in works])
+    section.measure(jobs)
 
 
 def gradients(section: Section) -> None:
@@ -221,18 +217,12 @@ def size(section: Section) -> None:
         section.record("large_memory", memory[large.mesh] / memory[base.mesh], large)
 
 
-def headline(section: Section) -> str:
-    """The whole discrete gradient on 2 ranks, with 8 GB for checkpoints.
-
-    The phases are those of the first repetition, in seconds.
-    """
+def headline(section: Section) -> None:
+    """The whole discrete gradient on 2 ranks, with 8 GB for checkpoints."""
     work = Workload(2, section.cells, ranks=2).gradient()
-    result = section.measure({"gradient": work})["gradient"]
-    section.record("headline", result[WALL], work)
-    section.record("headline_aim", result[WALL], work)
-    return table(["phase", "minimum", "mean", "maximum"],
-                 [[name, times["minimum"], times["mean"], times["maximum"]]
-                  for name, times in result["phases"].items()])
+    seconds = section.measure({"gradient": work})["gradient"][WALL]
+    section.record("headline", seconds, work)
+    section.record("headline_aim", seconds, work)
 
 
 def robust(section: Section) -> None:
