@@ -146,12 +146,14 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, options, mess
 
 def test_model_counts_what_a_run_sends(tmp_path):
     runner = Runner(IGRAD, 4, tmp_path, [MPIEXEC, "-n"])
-    counted, model = counted_and_modelled(runner, Workload(2, 4, degree=2, ranks=4), alpha=0.04)
+    counts = counted_and_modelled(runner, Workload(2, 4, degree=2, ranks=4), alpha=0.04)
     assert Layout(2, 2, cells=4, ranks=4, alpha=0.04, iterations=1).coarsenings() == 1
-    assert counted.iterations > 0
-    for name in ("face_messages", "face_bytes", "reductions", "coarse_exchanges"):
-        assert getattr(counted, name) == pytest.approx(getattr(model, name)), name
-    assert 0 < counted.coarse_messages <= model.coarse_messages
+    assert counts["k"][0] > 0
+    for name in ("face messages", "face bytes", "reductions", "coarse exchanges"):
+        counted, modelled = counts[name]
+        assert counted == pytest.approx(modelled), name
+    counted, modelled = counts["coarse messages"]
+    assert 0 < counted <= modelled
 
 
 def test_model_refuses_a_machine_without_bandwidth():

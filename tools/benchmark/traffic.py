@@ -3,7 +3,7 @@
 import csv
 import re
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from common.command_line import note
@@ -16,28 +16,13 @@ from .section import Section
 from .workload import Workload
 
 ALPHA = 0.0075
+COUNTS = ("k", "reductions", "face messages", "face bytes", "coarse exchanges", "coarse messages",
+          "coarse bytes")
 
 
-@dataclass(frozen=True)
-class Counts:
-    """Means over the ranks."""
-    iterations: float
-    reductions: float
-    face_messages: float
-    face_bytes: float
-    coarse_exchanges: float
-    coarse_messages: float
-    coarse_bytes: float
-
-    @staticmethod
-    def of_model(layout: Layout) -> "Counts":
-        faces, coarse = layout.faces(), layout.coarse_solves()
-        return Counts(layout.iterations, layout.reductions(), faces.messages, faces.volume,
-                      coarse.exchanges, coarse.messages, coarse.volume)
-
-
-def counts_of_run(runner: Runner, work: Workload) -> Counts:
-    """Open MPI's monitoring misses PETSc's persistent sends, so those come from PETSc's log."""
+def counts_of_run(runner: Runner, work: Workload) -> list[float]:
+    """The COUNTS of a whole run, as means over the ranks. Open MPI's monitoring misses PETSc's
+    persistent sends, so those come from PETSc's log."""
     runner = replace(runner, launcher=["env", "OMPI_MCA_pml=ob1,monitoring", *runner.launcher])
     with tempfile.TemporaryDirectory(dir=runner.folder) as scratch:
         folder = Path(scratch)
@@ -56,23 +41,27 @@ def counts_of_run(runner: Runner, work: Workload) -> Counts:
     if reductions is None:
         raise SolverError("this MPI wrote no counts. It takes Open MPI with its monitoring")
     sent = re.findall(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", profiles, re.MULTILINE)
-    return Counts(
+    return [
         summary["elliptic"]["iterations"], int(reductions[1]),
         sum(int(number) for _, number in sent) / work.ranks,
         sum(int(size) for size, _ in sent) / work.ranks,
         *(sum(float(row[column]) for row in scatters) / work.ranks / ends
           # A message counts at both its ends.
-          for column, ends in (("Count", 1), ("Num Messages", 2), ("Message Length", 2))))
+          for column, ends in (("Count", 1), ("Num Messages", 2), ("Message Length", 2)))]
 
 
-def counted_and_modelled(runner: Runner, work: Workload, alpha: float) -> tuple[Counts, Counts]:
-    """The counts for a stage of the third step, and the model's for as many iterations."""
+def counted_and_modelled(runner: Runner, work: Workload,
+                         alpha: float) -> dict[str, tuple[float, float]]:
+    """Each count for a stage of the third step, beside the model's for as many iterations."""
     # The model leaves out restarts of a solve, and at this loose tolerance there are none.
     work = replace(work, overrides={"igr.alpha": alpha, "elliptic.tolerance": 1e-3})
-    two, three = (vars(counts_of_run(runner, replace(work, window=steps))) for steps in (2, 3))
-    counted = Counts(**{key: (three[key] - two[key]) / STAGES for key in two})
-    return counted, Counts.of_model(Layout(work.dimension, work.degree, work.cells, work.ranks,
-                                           alpha, counted.iterations))
+    two, three = (counts_of_run(runner, replace(work, window=steps)) for steps in (2, 3))
+    counted = [(after - before) / STAGES for before, after in zip(two, three)]
+    layout = Layout(work.dimension, work.degree, work.cells, work.ranks, alpha, counted[0])
+    faces, coarse = layout.faces(), layout.coarse_solves()
+    modelled = [layout.iterations, layout.reductions(), faces.messages, faces.volume,
+                coarse.exchanges, coarse.messages, coarse.volume]
+    return dict(zip(COUNTS, zip(counted, modelled)))
 
 
 def traffic(section: Section) -> str:
@@ -86,9 +75,7 @@ def traffic(section: Section) -> str:
     rows = []
     for work in works:
         note(f"  {work.mesh} on {work.ranks}")
-        counted, modelled = counted_and_modelled(section.runner, work, ALPHA)
-        pairs = list(zip(vars(counted).values(), vars(modelled).values()))[1:]
-        rows.append([work.mesh, work.ranks, counted.iterations,
+        (iterations, _), *pairs = counted_and_modelled(section.runner, work, ALPHA).values()
+        rows.append([work.mesh, work.ranks, iterations,
                      *(f"{own:,.0f} ({model:,.0f})" for own, model in pairs)])
-    return table(["mesh", "ranks", "k", "reductions", "face messages", "face bytes",
-                  "coarse exchanges", "coarse messages", "coarse bytes"], rows)
+    return table(["mesh", "ranks", *COUNTS], rows)
