@@ -13,8 +13,8 @@ import pytest
 from program import IGRAD, MPIEXEC, ROOT, read_summary
 
 from benchmark.model import Layout
-from benchmark.study import weak_cells
 from benchmark.traffic import counted_and_modelled
+from benchmark.weak_study import weak_cells
 from benchmark.workload import Workload
 from common.runner import Runner
 

@@ -2,7 +2,6 @@
 
 import json
 import statistics
-from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from common import Json
@@ -13,18 +12,7 @@ from igrad.program import error_in
 WAITING_PHASES = ("waiting for faces", "reductions")
 
 
-@dataclass(frozen=True)
-class Timing:
-    nodes: int
-    steps: int
-    seconds: float
-    set_up: float
-    waiting: float
-    iterations: float | None
-    memory_per_rank: float
-
-
-def timing_of(summary: Json) -> Timing:
+def timing_of(summary: Json) -> Json:
     performance, elliptic = summary["performance"], summary.get("elliptic", {})
     phases = performance["phases"]
     set_up = phases["set-up"]["maximum"]
@@ -32,12 +20,13 @@ def timing_of(summary: Json) -> Timing:
     if min(seconds, summary["nodes"], summary["steps"]) <= 0:
         raise ValueError
     waiting = sum(phases[name]["mean"] for name in WAITING_PHASES if name in phases)
-    return Timing(summary["nodes"], summary["steps"], seconds, set_up, waiting / seconds,
-                  elliptic["iterations"] / elliptic["solves"] if elliptic.get("solves") else None,
-                  performance["peak_memory_mb"] / summary["ranks"])
+    iterations = elliptic["iterations"] / elliptic["solves"] if elliptic.get("solves") else None
+    return {"nodes": summary["nodes"], "steps": summary["steps"], "seconds": seconds,
+            "set_up": set_up, "waiting": waiting / seconds, "iterations": iterations,
+            "memory_per_rank": performance["peak_memory_mb"] / summary["ranks"]}
 
 
-def outcome_of(folder: Path, name: str, ranks: int) -> Timing | str:
+def outcome_of(folder: Path, name: str, ranks: int) -> Json | str:
     """A run's timing, or the reason why it has none."""
     def text_of(ending: str) -> str | None:
         path = folder / (name + ending)
@@ -71,11 +60,11 @@ def collect(folder: Path) -> Json:
     rows: list[Json] = []
     for ranks in sorted({ranks for _, ranks in runs}):
         own = [outcomes[name] for name, count in runs if count == ranks]
-        timings = [outcome for outcome in own if isinstance(outcome, Timing)]
+        timings = [outcome for outcome in own if isinstance(outcome, dict)]
         row: Json = {"ranks": ranks, "runs": len(own), "completed": len(timings)}
         if timings:
-            middle = statistics.median_low(timing.seconds for timing in timings)
-            row |= asdict(next(timing for timing in timings if timing.seconds == middle))
+            middle = statistics.median_low(timing["seconds"] for timing in timings)
+            row |= next(timing for timing in timings if timing["seconds"] == middle)
             row["nodes_per_rank"] = round(row["nodes"] / ranks)
             row["cost"] = 1e9 * middle * ranks / (row["nodes"] * row["steps"])
             first = next((earlier for earlier in rows if earlier["completed"]), row)

@@ -1,34 +1,25 @@
 """Shell scripts that carry out a scaling study's runs, directly or under Slurm."""
 
+import argparse
 import math
 import shlex
-from dataclasses import dataclass
 from pathlib import Path
 
+from common import Json
 from igrad import BadRequest
 
-from .study import Run, Study
 
-
-@dataclass(frozen=True)
-class Slurm:
-    partition: str | None
-    account: str | None
-    tasks_per_node: int | None
-    time: str
-    more_options: list[str]
-
-    def directives(self, study: Study, run: Run) -> list[str]:
-        # Slurm expands % in the name of its log.
-        log = str(study.folder / f"{run.name}.slurm.log").replace("%", "%%")
-        values = {"job-name": f"igrad-{study.kind}-{run.name}", "ntasks": run.ranks,
-                  "time": self.time, "partition": self.partition, "account": self.account,
-                  "output": log}
-        if self.tasks_per_node:
-            values["nodes"] = math.ceil(run.ranks / self.tasks_per_node)
-            values["ntasks-per-node"] = min(run.ranks, self.tasks_per_node)
-        options = [f"--{name}={value}" for name, value in values.items() if value is not None]
-        return list(map(directive, options + self.more_options))
+def directives(options: argparse.Namespace, folder: Path, run: Json) -> list[str]:
+    # Slurm expands % in the name of its log.
+    log = str(folder / f"{run['name']}.slurm.log").replace("%", "%%")
+    values = {"job-name": f"igrad-{options.kind}-{run['name']}", "ntasks": run["ranks"],
+              "time": options.time, "partition": options.partition, "account": options.account,
+              "output": log}
+    if options.tasks_per_node:
+        values["nodes"] = math.ceil(run["ranks"] / options.tasks_per_node)
+        values["ntasks-per-node"] = min(run["ranks"], options.tasks_per_node)
+    words = [f"--{name}={value}" for name, value in values.items() if value is not None]
+    return list(map(directive, words + options.sbatch))
 
 
 def directive(option: str) -> str:
@@ -41,22 +32,22 @@ def directive(option: str) -> str:
     return "#SBATCH " + shlex.quote(name) + (sign + shlex.quote(value) if sign else "")
 
 
-def job_script(study: Study, run: Run, launcher: list[str], directives: list[str]) -> str:
+def job_script(options: argparse.Namespace, folder: Path, run: Json) -> str:
     def beside(ending: str) -> str:
-        return shlex.quote(str(study.folder / (run.name + ending)))
+        return shlex.quote(str(folder / (run["name"] + ending)))
 
     return "\n".join([
-        "#!/bin/sh", *directives,
+        "#!/bin/sh", *(directives(options, folder, run) if options.action == "slurm" else []),
         "export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1",
         f"rm -f {beside('.status')} {beside('/summary.json')}",
         # Relative paths in --set start in the folder where the study was planned.
         f"cd {shlex.quote(str(Path.cwd()))} || exit",
-        shlex.join([*launcher, str(run.ranks), *study.words(run)]) + f" >{beside('.log')} 2>&1",
+        shlex.join([*options.launcher, str(run["ranks"]), *run["words"]])
+        + f" >{beside('.log')} 2>&1",
         "status=$?", f'echo "$status" >{beside(".status")}', 'exit "$status"', ""])
 
 
-def submit_script(study: Study) -> str:
+def submit_script(scripts: list[Path]) -> str:
     """The script goes on after sbatch refuses a job, since a queue may take only some sizes."""
-    lines = [f'sbatch "$@" {shlex.quote(str(study.folder / f"{run.name}.sh"))} || status=$?'
-             for run in study.runs]
+    lines = [f'sbatch "$@" {shlex.quote(str(script))} || status=$?' for script in scripts]
     return "\n".join(["#!/bin/sh", "status=0", *lines, 'exit "$status"', ""])

@@ -6,17 +6,19 @@ import os
 import re
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
+from common import Json
 from common.command_line import Parser, amount, count, counts, launcher_words, note
 from common.programs import find_igrad, output_of
 from igrad import BadRequest, FileError, SolverError
 from igrad.program import ENVIRONMENT
 
 from .collect import collect, results_text
-from .job_scripts import Slurm, job_script, submit_script
+from .job_scripts import job_script, submit_script
 from .model import Layout, Machine, model_text
-from .study import Study, plan_runs, set_options
+from .weak_study import weak_overrides
 
 # The model's defaults in 2D and 3D describe the triple blast under the paper's scheme.
 MODEL_DEFAULTS = {2: {"cells": 1600, "cells_per_rank": 160, "compute": 18, "iterations": 1},
@@ -85,42 +87,50 @@ def parse(words: list[str]) -> argparse.Namespace:
     return options
 
 
-def plan(options: argparse.Namespace) -> Study:
-    folder = options.folder or Path(f"{options.case.stem}-{options.kind}.out")
+def plan_runs(options: argparse.Namespace, folder: Path) -> list[Json]:
+    """Repetitions come in rounds, so that a slow spell does not affect one rank count alone."""
+    settings = {}
+    for ranks in options.ranks:
+        overrides = ["output.fields=[]", *options.set]
+        if options.kind == "weak":
+            overrides += weak_overrides(options.case, overrides, ranks / options.ranks[0])
+        settings[ranks] = [word for override in overrides for word in ("--set", override)]
+    igrad, case = str(find_igrad(options.igrad)), str(options.case.absolute())
+    if not options.no_check:
+        try:
+            output_of([igrad, "check", case, *settings[options.ranks[-1]]])
+        except SolverError as error:
+            raise BadRequest(f"{error}. Mend the case, or add --no-check") from error
+    method = ["--method", options.method] if options.method else []
+    runs = []
+    for number, ranks in product(range(options.repetitions), options.ranks):
+        name = f"ranks-{ranks}" + (f"-{number + 1}" if options.repetitions > 1 else "")
+        runs.append({"ranks": ranks, "name": name,
+                     "words": [igrad, options.command, case, "-o", str(folder / name), "--force",
+                               *settings[ranks], *method, *options.petsc]})
+    return runs
+
+
+def write_study(options: argparse.Namespace, folder: Path) -> list[Path]:
+    """Returns the scripts. Nothing is written unless the whole request is valid."""
     if not options.case.is_file():
         raise FileError(f"there is no case file {options.case}")
     if folder.exists() and any(folder.iterdir()):
         raise BadRequest(f"{folder} is not empty. Choose another -o, or remove it")
     if options.method and options.command == "run":
         raise BadRequest("--method needs --command gradient or tangent")
-    runs = plan_runs(options.kind, options.case, options.set, options.ranks, options.repetitions)
-    study = Study(options.kind, options.case.absolute(), options.command, find_igrad(options.igrad),
-                  folder.absolute(), runs,
-                  (["--method", options.method] if options.method else []) + options.petsc)
-    if not options.no_check:
-        try:
-            output_of([str(study.igrad), "check", str(study.case),
-                       *set_options(runs[-1].overrides)])
-        except SolverError as error:
-            raise BadRequest(f"{error}. Mend the case, or add --no-check") from error
-    return study
-
-
-def write_study(options: argparse.Namespace) -> Study:
-    study = plan(options)
-    slurm = Slurm(options.partition, options.account, options.tasks_per_node, options.time,
-                  options.sbatch) if options.action == "slurm" else None
-    scripts = {f"{run.name}.sh": job_script(study, run, options.launcher,
-                                            slurm.directives(study, run) if slurm else [])
-               for run in study.runs}
-    if slurm:
-        scripts["submit.sh"] = submit_script(study)
-    study.folder.mkdir(parents=True, exist_ok=True)
-    (study.folder / "study.json").write_text(json.dumps(study.record(), indent=1) + "\n")
-    for name, text in scripts.items():
-        (study.folder / name).write_bytes(os.fsencode(text))
-        (study.folder / name).chmod(0o755)
-    return study
+    runs = plan_runs(options, folder)
+    scripts = {folder / f"{run['name']}.sh": job_script(options, folder, run) for run in runs}
+    if options.action == "slurm":
+        scripts[folder / "submit.sh"] = submit_script(list(scripts))
+    folder.mkdir(parents=True, exist_ok=True)
+    study = {"kind": options.kind, "case": str(options.case.absolute()), "command": options.command,
+             "runs": runs}
+    (folder / "study.json").write_text(json.dumps(study, indent=1) + "\n")
+    for path, text in scripts.items():
+        path.write_bytes(os.fsencode(text))
+        path.chmod(0o755)
+    return list(scripts)
 
 
 def draw(results: Path, picture: Path) -> None:
@@ -171,20 +181,24 @@ def print_model(options: argparse.Namespace) -> None:
                              1e9 * options.bandwidth, 1e-9 * options.compute)))
 
 
+def start_study(options: argparse.Namespace) -> None:
+    folder = (options.folder or Path(f"{options.case.stem}-{options.kind}.out")).absolute()
+    scripts = write_study(options, folder)
+    if options.action == "slurm":
+        print(f"Submit the jobs with {folder / 'submit.sh'}, then run tools/scaling collect")
+        return
+    for script in scripts:
+        note(script.stem)
+        subprocess.run(["sh", script], stdin=subprocess.DEVNULL, env={**ENVIRONMENT, **os.environ})
+    if failures := report(folder):
+        raise SolverError(f"{failures} of {len(scripts)} runs failed; the table says why")
+
+
 def main(words: list[str]) -> None:
     options = parse(words)
     if options.action == "model":
         print_model(options)
     elif options.action == "collect":
         report(options.folder)
-    elif options.action == "slurm":
-        folder = write_study(options).folder
-        print(f"Submit the jobs with {folder / 'submit.sh'}, then run tools/scaling collect")
     else:
-        study = write_study(options)
-        for run in study.runs:
-            note(run.name)
-            subprocess.run(["sh", study.folder / f"{run.name}.sh"], stdin=subprocess.DEVNULL,
-                           env={**ENVIRONMENT, **os.environ})
-        if failures := report(study.folder):
-            raise SolverError(f"{failures} of {len(study.runs)} runs failed; the table says why")
+        start_study(options)

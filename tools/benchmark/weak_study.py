@@ -1,51 +1,16 @@
-"""The runs of a scaling study."""
-
-from __future__ import annotations
+"""The settings with which a weak scaling study grows its case."""
 
 import math
 import re
 import tomllib
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from common import Json
 from igrad import BadRequest
 from igrad.case_text import assignments
 
 # Rounding a count to a multiple of up to 1/16 of itself changes it by at most 3%.
 LEAST_TREES_PER_EDGE = 16
-
-
-def set_options(overrides: list[str]) -> list[str]:
-    return [word for override in overrides for word in ("--set", override)]
-
-
-@dataclass(frozen=True)
-class Run:
-    ranks: int
-    name: str
-    overrides: list[str]
-
-
-@dataclass(frozen=True)
-class Study:
-    kind: str
-    case: Path
-    command: str
-    igrad: Path
-    folder: Path
-    runs: list[Run]
-    igrad_options: list[str]
-
-    def words(self, run: Run) -> list[str]:
-        return [str(self.igrad), self.command, str(self.case), "-o", str(self.folder / run.name),
-                "--force", *set_options(run.overrides), *self.igrad_options]
-
-    def record(self) -> Json:
-        return {"kind": self.kind, "case": str(self.case), "command": self.command,
-                "runs": [{"ranks": run.ranks, "name": run.name, "words": self.words(run)}
-                         for run in self.runs]}
 
 
 def case_value(case: Path, overrides: list[str], table: str, key: str) -> Any:
@@ -109,13 +74,3 @@ def weak_overrides(case: Path, overrides: list[str], factor: float) -> list[str]
         if size is not None:
             settings[f"checkpoint.{key}"] = scaled_storage(size, growth)
     return assignments(settings)
-
-
-def plan_runs(kind: str, case: Path, overrides: list[str], ranks: list[int],
-              repetitions: int) -> list[Run]:
-    """Repetitions come in rounds, so that a slow spell does not affect one rank count alone."""
-    overrides = ["output.fields=[]", *overrides]
-    own = {count: weak_overrides(case, overrides, count / ranks[0]) if kind == "weak" else []
-           for count in ranks}
-    return [Run(count, f"ranks-{count}" + (f"-{number + 1}" if repetitions > 1 else ""),
-                overrides + own[count]) for number in range(repetitions) for count in ranks]
