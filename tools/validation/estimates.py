@@ -1,5 +1,6 @@
 """The errors that `igrad converge` estimates, beside the true ones."""
 
+import math
 from dataclasses import dataclass
 from typing import Callable, Iterator
 
@@ -7,10 +8,14 @@ from common import Settings
 from common.markdown import write_table
 from common.runner import Case, Runner
 
-from . import sedov
 from .problems import TUBES, Tube, jump_settings
 
 BAND = (0.7, 4)
+# Sedov's similarity solution for gamma = 1.4 and a density of 1, in each dimension d: the volume
+# within a radius of 1, the constant E t²/R^(d + 2), and the kinetic share of the energy E.
+SEDOV = {1: (1.0, 0.5387435395063247, 0.183693794356175),
+         2: (math.pi, 0.9840746144948158, 0.2088026569972259),
+         3: (4 * math.pi / 3, 0.8510729246814422, 0.21872663719706562)}
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,8 @@ def tube_problem(tube: Tube) -> Problem:
 
 def sedov_problem(dimension: int) -> Problem:
     energy, time = 0.1, 0.2
-    radius, kinetic = sedov.integrals(dimension, energy, time)
-    volume = sedov.SURFACE[dimension] / dimension
+    volume, constant, share = SEDOV[dimension]
+    radius = (energy * time**2 / constant) ** (1 / (dimension + 2))
 
     def settings(cells: int, degree: int) -> Settings:
         chosen: Settings = {
@@ -47,7 +52,7 @@ def sedov_problem(dimension: int) -> Problem:
             chosen["mesh.symmetry"] = "cylindrical" if dimension == 2 else "spherical"
         return chosen
 
-    return Problem("Sedov", "sod_open", settings, {"J": kinetic, "p_left": kinetic / energy},
+    return Problem("Sedov", "sod_open", settings, {"J": share * energy, "p_left": share},
                    (80, 120, 180))
 
 
