@@ -1,15 +1,15 @@
 """Derivatives of many flows and measurements, beside the objective's slope over a wide step."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from common import Settings
+from common import Json, Settings
 from common.markdown import write_table
 from common.runner import Case, Runner
 
 from .trials import Trial, write_record
 
+CASES = Path(__file__).parent / "survey_cases"
 WIDE_STEP = 0.03
 # A slope is near 0 if doubling the parameter would change the objective by less than this share.
 NEAR_ZERO = 0.03
@@ -21,12 +21,8 @@ class Flow:
 
     family: str
     case: str
-    settings: Settings = field(default_factory=dict)
+    settings: Settings
     only: str | None = None  # Names a measurement to take alone.
-
-    @property
-    def path(self) -> Path:
-        return Path(__file__).parent / "survey_cases" / f"{self.case}.toml"
 
 
 def finer(*cells: int) -> Settings:
@@ -34,48 +30,33 @@ def finer(*cells: int) -> Settings:
     return {"mesh.cells": list(cells), "mesh.degree": 2}
 
 
-FLOWS = [
-    Flow("Mach 3 past a block", "block", {"mesh.cells": [32, 16]}),
-    Flow("Mach 3 past a block", "block"),
-    Flow("Mach 3 step", "step", {"mesh.cells": [60, 20]}),
-    Flow("Mach 3 step", "step", {"mesh.cells": [45, 15]}),
-    Flow("Mach 3 step", "step"),
-    Flow("Mach 3 step", "step", finer(45, 15)),
-    Flow("Mach 3 step", "step", {"mesh.degree": 4}),
-    Flow("Staircase wedge", "wedge"),
-    Flow("Staircase wedge", "wedge", finer(36, 18)),
-    Flow("Double Mach reflection", "double_mach"),
-    Flow("Double Mach reflection", "double_mach", {"mesh.degree": 2, "refine.levels": 1}),
-    Flow("Oblique reflection", "oblique"),
-    Flow("Oblique reflection", "oblique", finer(48, 12)),
-    Flow("Oblique reflection", "oblique", {"mesh.degree": 4}),
-    Flow("Sedov's blast", "sedov"),
-    Flow("Sedov's blast", "sedov", finer(24, 24)),
-    Flow("Sedov's blast", "sedov", {"mesh.degree": 4}),
-    Flow("Blast among blocks", "blocks"),
-    Flow("Blast among blocks", "blocks", {"mesh.cells": [16, 8], "mesh.degree": 2,
-                                          "refine.levels": 1}),
-    Flow("Shear layer", "shear_layer"),
-    Flow("Shear layer", "shear_layer", finer(24, 24)),
-    Flow("Spherical charge", "spherical_charge"),
-    Flow("Spherical charge", "spherical_charge", finer(120)),
-    Flow("Axisymmetric burst over a plate", "air_burst"),
-    Flow("Axisymmetric burst over a plate", "air_burst", finer(30, 30)),
-    Flow("Blast at a building, 3D", "building_3d"),
-    Flow("Blast at a building, 3D", "building_3d", {"mesh.degree": 3}),
-    Flow("Mach 2 past a cube, 3D", "cube_3d"),
-    Flow("Mach 2 past a cube, 3D", "cube_3d", {"mesh.degree": 3}),
-    Flow("Shock tube", "tube"),
-    Flow("Shock tube", "tube", finer(150)),
-    Flow("Two blasts, the paper's scheme", "paper_blasts"),
-    Flow("Two blasts, the paper's scheme", "paper_blasts", finer(36, 36)),
-]
+# Each family's case, and the settings of each of its flows.
+FAMILIES: dict[str, tuple[str, list[Settings]]] = {
+    "Mach 3 past a block": ("block", [{"mesh.cells": [32, 16]}, {}]),
+    "Mach 3 step": ("step", [{"mesh.cells": [60, 20]}, {"mesh.cells": [45, 15]}, {}, finer(45, 15),
+                             {"mesh.degree": 4}]),
+    "Staircase wedge": ("wedge", [{}, finer(36, 18)]),
+    "Double Mach reflection": ("double_mach", [{}, {"mesh.degree": 2, "refine.levels": 1}]),
+    "Oblique reflection": ("oblique", [{}, finer(48, 12), {"mesh.degree": 4}]),
+    "Sedov's blast": ("sedov", [{}, finer(24, 24), {"mesh.degree": 4}]),
+    "Blast among blocks": ("blocks", [{}, {"mesh.cells": [16, 8], "mesh.degree": 2,
+                                           "refine.levels": 1}]),
+    "Shear layer": ("shear_layer", [{}, finer(24, 24)]),
+    "Spherical charge": ("spherical_charge", [{}, finer(120)]),
+    "Axisymmetric burst over a plate": ("air_burst", [{}, finer(30, 30)]),
+    "Blast at a building, 3D": ("building_3d", [{}, {"mesh.degree": 3}]),
+    "Mach 2 past a cube, 3D": ("cube_3d", [{}, {"mesh.degree": 3}]),
+    "Shock tube": ("tube", [{}, finer(150)]),
+    "Two blasts, the paper's scheme": ("paper_blasts", [{}, finer(36, 36)]),
+}
+FLOWS = [Flow(family, case, settings)
+         for family, (case, variants) in FAMILIES.items() for settings in variants]
 
 
 def trials_of(runner: Runner, flow: Flow) -> list[Trial]:
-    case = Case(flow.path, flow.settings | {"output.fields": []})
+    case = Case(CASES / f"{flow.case}.toml", flow.settings | {"output.fields": []})
 
-    def summary_of(command: str, more: Settings) -> dict[str, Any]:
+    def summary_of(command: str, more: Settings) -> Json:
         return runner.run(case.changed(more), command).summary()
 
     parameters = case.contents()["parameters"]
