@@ -8,6 +8,7 @@ from common.runner import Case, Runner
 from igrad import Fields
 from igrad.fields import Array
 
+from . import problems
 from .riemann import Riemann, State
 
 X: Array = (np.arange(40_000) + 0.5) / 40_000
@@ -18,12 +19,12 @@ def sod(left_pressure: float = 1) -> Riemann:
     return Riemann(State(1, 0, left_pressure), State(0.125, 0, 0.1), 0.2)
 
 
-# Each example's title, exact solution and box length.
+# Each example's title and exact solution. Its domain has a length of 2.
 TUBES = {
-    "sod": ("Sod", sod(), 2),
-    "lax": ("Lax", Riemann(State(0.445, 0.698, 3.528), State(0.5, 0, 0.571), 0.13), 2),
+    "sod": ("Sod", sod()),
+    "lax": ("Lax", problems.TUBES["Lax"].exact),
     "mach_10": ("Mach 10", Riemann(State(1.4 * DRIVER_PRESSURE / 11**2, 0, DRIVER_PRESSURE),
-                                   State(1.4, 0, 1), 0.04), 2),
+                                   State(1.4, 0, 1), 0.04)),
 }
 
 
@@ -40,10 +41,10 @@ def shock_position(pressure: Array, exact: Riemann) -> float:
 def convergence(runner: Runner) -> None:
     figure, axes = figure_grid(1, len(TUBES))
     rows = []
-    for axis, (example, (title, exact, length)) in zip(axes, TUBES.items()):
+    for axis, (example, (title, exact)) in zip(axes, TUBES.items()):
         errors = []
         for cells in (100, 200, 400):
-            settings = {"mesh.cells": cells * length, "output.interval": exact.time / 2}
+            settings = {"mesh.cells": 2 * cells, "output.interval": exact.time / 2}
             series = runner.run(Case(f"{example}.toml", settings)).series()
             errors.append(density_error(series[-1], exact))
             middle, end = (shock_position(series[i].sample("pressure", X[:, None]), exact)
@@ -75,10 +76,7 @@ def convergence(runner: Runner) -> None:
 
 def sod_objective(left_pressure: float) -> float:
     """The objective of input/sod.toml, for the exact solution."""
-    def window(x: Array, state: Array) -> Array:
-        return np.asarray(state[0] * np.exp(-((x - 0.75) / 0.08) ** 2))
-
-    return sod(left_pressure).integral(window)
+    return problems.Window(1, 0.75, 0.08).of(sod(left_pressure))
 
 
 def sod_derivative() -> float:
