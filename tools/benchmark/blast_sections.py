@@ -136,16 +136,17 @@ def schemes(section: Section) -> str:
                      gradient[WALL], gradient[WALL] / run[WALL]])
     return paragraphs(
         table(["scheme", "run, s", "stage, ns per node", "stage, triads", "iterations per solve",
-               "gradient, s", "gradient, in runs"], rows), table_of_phases(results))
+               "gradient, s", "gradient, in runs"], rows), table_of_phases(section))
 
 
-def table_of_phases(results: dict[str, Json]) -> str:
-    runs = list(results.values())
+def table_of_phases(section: Section) -> str:
+    runs = [repetitions[0] for repetitions in section.runs.values()]
     per_stage = 1e9 / (runs[0]["nodes"] * runs[0]["summary"]["elliptic"]["solves"])
     phases = dict.fromkeys(phase for run in runs for phase in run["phases"])
     rows = [[phase, *(per_stage * run["phases"].get(phase, {"mean": 0})["mean"] for run in runs)]
             for phase in phases]
-    return table(["phase", *results], [*rows, ["all", *(per_stage * run[WALL] for run in runs)]])
+    rows.append(["all", *(per_stage * run[WALL] for run in runs)])
+    return table(["phase", *section.runs], rows)
 
 
 def iterations(section: Section) -> str:
