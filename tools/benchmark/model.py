@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from common.markdown import paragraphs, table
+from common.markdown import table
 
 DOUBLE = 8
 LANES = 8
@@ -116,15 +116,3 @@ def model_table(layouts: list[Layout], machine: Machine) -> str:
                      f"{machine.compute * layout.nodes_per_rank() / sum(parts):.0%}"])
     return table(["ranks", "nodes per rank", "messages", "kB", "compute, µs", "faces, µs",
                   "coarse, µs", "reductions, µs", "efficiency"], rows)
-
-
-def model_text(strong: list[Layout], weak: list[Layout], machine: Machine) -> str:
-    first = strong[0]
-    power = "²" if first.dimension == 2 else "³"
-    return paragraphs(
-        f"Model, not measurement: one stage on one rank in {first.dimension}D at degree "
-        f"{first.degree}, with k = {first.iterations:g},\n{1e9 * machine.compute:g} ns per "
-        f"node, {1e6 * machine.latency:g} µs of latency, {1e6 * machine.overhead:g} µs per message "
-        f"and {machine.bandwidth / 1e9:g} GB/s per rank.",
-        f"Strong scaling, {first.cells:g}{power} cells:", model_table(strong, machine),
-        f"Weak scaling, {weak[0].block:g}{power} cells per rank:", model_table(weak, machine))

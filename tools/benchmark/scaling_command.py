@@ -17,8 +17,9 @@ from igrad.program import ENVIRONMENT
 
 from .collect import collect, results_text
 from .job_scripts import job_script, submit_script
-from .model import Layout, Machine, model_text
+from .model import Layout, Machine, model_table
 from .weak_study import weak_overrides
+from .workload import mesh_text
 
 # The model's defaults in 2D and 3D describe the triple blast under the paper's scheme.
 MODEL_DEFAULTS = {2: {"cells": 1600, "cells_per_rank": 160, "compute": 18, "iterations": 1},
@@ -170,15 +171,19 @@ def print_model(options: argparse.Namespace) -> None:
     if options.cells**options.dimension < options.ranks[-1]:
         raise BadRequest("the model needs a cell for each rank. Raise --cells, or lower --ranks")
 
-    def layout(cells: float, ranks: int) -> Layout:
-        return Layout(options.dimension, options.degree, cells, ranks, options.alpha,
-                      options.iterations)
-
-    print(model_text([layout(options.cells, ranks) for ranks in options.ranks],
-                     [layout(options.cells_per_rank * ranks**(1 / options.dimension), ranks)
-                      for ranks in options.ranks],
-                     Machine(1e-6 * options.latency, 1e-6 * options.overhead,
-                             1e9 * options.bandwidth, 1e-9 * options.compute)))
+    machine = Machine(1e-6 * options.latency, 1e-6 * options.overhead, 1e9 * options.bandwidth,
+                      1e-9 * options.compute)
+    print(f"Model, not measurement: one stage on one rank in {options.dimension}D at degree "
+          f"{options.degree}, with k = {options.iterations:g},\n{options.compute:g} ns per node, "
+          f"{options.latency:g} µs of latency, {options.overhead:g} µs per message and "
+          f"{options.bandwidth:g} GB/s per rank.")
+    for title, cells, growth in (("Strong scaling, {} cells", options.cells, 0),
+                                 ("Weak scaling, {} cells per rank", options.cells_per_rank, 1)):
+        layouts = [Layout(options.dimension, options.degree,
+                          cells * ranks**(growth / options.dimension), ranks, options.alpha,
+                          options.iterations) for ranks in options.ranks]
+        print(f"\n{title.format(mesh_text(options.dimension, cells))}:\n")
+        print(model_table(layouts, machine))
 
 
 def start_study(options: argparse.Namespace) -> None:
