@@ -117,6 +117,6 @@ class Section:
         for name, runs in self.runs.items():
             if COST in runs[0]:
                 costs = [run[COST] for run in runs]
-                rows.append([name, *map(medians(runs).get, COLUMNS),
-                             f"{min(costs):.3g} to {max(costs):.3g}"])
-        return table(["run", *COLUMNS.values(), "range of the ns"], rows) if rows else ""
+                spread = f"{min(costs):.3g} to {max(costs):.3g}" if len(costs) > 1 else None
+                rows.append([name, *map(medians(runs).get, COLUMNS), spread])
+        return table(["run", *COLUMNS.values(), "range"], rows) if rows else ""
