@@ -77,19 +77,22 @@ def test_stages_beside_both_baselines(tmp_path, monkeypatch):
 
 
 def test_sections_run_what_they_name_and_measure_their_targets(tmp_path):
-    process = bench(tmp_path, "kernels", "schemes", "robust", "extras", "gradients",
+    process = bench(tmp_path, "kernels", "schemes", "robust", "extras", "growth", "gradients",
                     "degrees", "size", "accuracy")
     runs, targets = read_report(tmp_path)
     assert measured(targets) >= {
         "sip_apply", "tangent_kernel", "paper_gradient", "robust_gradient", "robust_stage",
-        "robust_3d", "extras", "discrete_1", "discrete_50", "continuous_1", "continuous_50",
-        "large_time", "accurate_time", "accurate_error"}
+        "robust_3d", "extras", "many_parameters", "many_stripes", "many_files", "jump_2", "jump_3",
+        "discrete_1", "discrete_50", "continuous_1", "continuous_50", "large_time",
+        "accurate_time", "accurate_error"}
     assert list(runs["kernels"]) == ["8², degree 4", "4³, degree 4"]
     gradient = runs["schemes"]["robust, gradient"]
     assert "robust" in gradient["summary"] and gradient["derivatives"] == 2
     assert "linearised terms" in process.stdout
     plain, loaded = runs["extras"].values()
     assert loaded["summary"]["integrals"].keys() - plain["summary"]["integrals"].keys() == {"heat"}
+    assert [runs["growth"][name]["derivatives"]
+            for name in ("5 stripes", "50 stripes", "50 parameters in a forcing")] == [5, 50, 50]
     for method in ("discrete", "continuous"):
         for number in (1, 50):
             run, forward = (runs["gradients"][f"{name}_{number}"] for name in (method, "forward"))

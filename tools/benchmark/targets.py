@@ -38,6 +38,11 @@ TARGETS: dict[str, tuple[str, float]] = {
     "adaptive_error_2": ("adaptive gradient in 2D: largest deviation, percent", 1),
     "adaptive_time_3": ("adaptive gradient in 3D: times faster than uniform", 3),
     "adaptive_error_3": ("adaptive gradient in 3D: largest deviation, percent", 1),
+    "many_parameters": ("ten times the parameters in a forcing / base", 13),
+    "many_stripes": ("ten times the stripes in the initial state / base", 13),
+    "many_files": ("ten times the field files / base", 13),
+    "jump_2": ("a start with a jump / a smooth one, in 2D", 2),
+    "jump_3": ("a start with a jump / a smooth one, in 3D", 2),
 }
 # All other limits are upper limits.
 LOWER_LIMITS = {"stage", "euler_stage", "two_ranks", "adaptive_time_2", "adaptive_time_3"}
