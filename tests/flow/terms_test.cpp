@@ -189,16 +189,21 @@ Outcome random_seed(const Space& space) {
 
 bool makes_the_pass(const TermKind& kind) { return std::string_view(kind.name) == "Euler fluxes"; }
 
+/// What has really been at work in the checks so far.
+struct Coverage {
+  std::set<std::string> terms;
+  Interventions interventions;
+};
+
 /// Adds the terms one by one, and holds each one's errors to the size of its own contribution. The
-/// Euler fluxes come first, since no stage runs without them. Returns this rank's interventions.
-Interventions check_derivatives(const Case& setup, const std::vector<TermKind>& kinds) {
+/// Euler fluxes come first, since no stage runs without them.
+void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Coverage& coverage) {
   const Space space(mesh_with_hanging_faces(setup.box), setup.degree);
   const std::vector<Change> changes = random_changes(setup, space);
   const Outcome seed = random_seed(space);
   std::vector<TermKind> order = kinds;
   std::ranges::stable_partition(order, makes_the_pass);
 
-  Interventions interventions;
   std::set<std::string_view> added;
   std::vector<Outcome> before;
   for (const Change& change : changes) {
@@ -215,7 +220,7 @@ Interventions check_derivatives(const Case& setup, const std::vector<TermKind>& 
       Outcome tangent = step.tangent(changes[i]);
       before[i].add(-1, tangent);
       const double own_size = l2_norm(before[i].result);
-      EXPECT_TRUE(i > 0 || own_size > 1e-5) << "the term does next to nothing in this case";
+      if (own_size > 1e-5) coverage.terms.insert(kind.name);
 
       EXPECT_NEAR(step.by_adjoint(seed, changes[i]), step.product(seed, tangent),
                   1e-10 * own_size + 1e-14);
@@ -228,27 +233,26 @@ Interventions check_derivatives(const Case& setup, const std::vector<TermKind>& 
       EXPECT_LE(error.traction_norm(), 1e-6 * tangent.traction_norm());
       before[i] = std::move(tangent);
     }
-    interventions += step.interventions;
+    coverage.interventions += step.interventions;
   }
-  return interventions;
 }
 
 TEST(EveryTerm, HasATangentThatMatchesDifferencesAndAnAdjointThatMatchesItsTangent) {
-  std::set<std::string> untested;
-  for (const TermKind& kind : all_term_kinds()) untested.insert(kind.name);
-  Interventions interventions;
+  Coverage coverage;
   const std::filesystem::directory_iterator files(term_cases);
   for (const auto& path : std::set<std::filesystem::path>(begin(files), end(files))) {
     for (const std::string scheme : {"paper", "robust"}) {
       SCOPED_TRACE(path.filename().string() + ", " + scheme);
       const Case setup = load_term_case(path, scheme);
-      interventions += check_derivatives(setup, term_kinds_of(setup));
-      for (const TermKind& kind : term_kinds_of(setup)) untested.erase(kind.name);
+      check_derivatives(setup, term_kinds_of(setup), coverage);
     }
   }
-  EXPECT_EQ(untested, std::set<std::string>()) << "turn these on in a case in " << term_cases;
-  EXPECT_GT(sum_over_ranks(MPI_COMM_WORLD, 1.0 * interventions.capped_nodes), 0);
-  EXPECT_GT(sum_over_ranks(MPI_COMM_WORLD, 1.0 * interventions.floored_cells), 0);
+  for (const TermKind& kind : all_term_kinds()) {
+    EXPECT_TRUE(coverage.terms.contains(kind.name))
+        << kind.name << " has no effect in any case in " << term_cases;
+  }
+  EXPECT_GT(sum_over_ranks(MPI_COMM_WORLD, 1.0 * coverage.interventions.capped_nodes), 0);
+  EXPECT_GT(sum_over_ranks(MPI_COMM_WORLD, 1.0 * coverage.interventions.floored_cells), 0);
 }
 
 /// The case's terms, with the line that docs/contributing.md adds to the list.
@@ -263,9 +267,9 @@ std::vector<TermKind> kinds_with_drag(const Case& setup) {
 
 TEST(TermInTheManual, PassesTheSameTest) {
   const Case setup = load_term_case(term_cases / "channel.toml", "robust");
-  const std::vector<TermKind> kinds = kinds_with_drag(setup);
-  ASSERT_EQ(kinds.size(), term_kinds_of(setup).size() + 1);
-  check_derivatives(setup, kinds);
+  Coverage coverage;
+  check_derivatives(setup, kinds_with_drag(setup), coverage);
+  EXPECT_TRUE(coverage.terms.contains("drag"));
 }
 
 TEST(TermInTheManual, SlowsAUniformStreamAndLimitsTheStep) {
