@@ -24,6 +24,9 @@ struct SchemeSettings {
   /// A state that is interpolated to a point is lifted to the floors of density and heat.
   bool floors_point_values = false;
 
+  /// The error at shocks may fall faster than at first order, which `converge` allows for.
+  bool has_filtered_convergence = false;
+
   /// The default of sqrt(igr.alpha), in node spacings; with 0 it is the cell width h.
   double shock_width = 0;
   double default_filter = 1;
@@ -38,6 +41,7 @@ struct SchemeSettings {
             .restores_initial_slopes = is_revised,
             .interpolates_peaks = is_revised,
             .floors_point_values = is_revised,
+            .has_filtered_convergence = is_revised,
             .shock_width = 2,
             .default_filter = is_revised ? 0.25 : 1};
   }

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string_view>
 
 #include "dg/kernels/update.hpp"
@@ -34,6 +35,8 @@ struct Pass {
   std::vector<std::function<void(int)>> after_batch = {};
   /// What the boundary adds to the numerical flux, by boundary face, component and line of nodes.
   const Pack* boundary_terms = nullptr;
+  /// Whether the kernel checks that the result is admissible. A term that mends it checks it later.
+  bool checks_result = true;
   /// The kernel that makes the pass. EulerFluxes sets it.
   std::function<void()> run = {};
 };
@@ -74,7 +77,7 @@ class Scratch {
  public:
   explicit Scratch(const Space& space) : space_(&space) {}
 
-  /// The same field for the same name, which must be a literal.
+  /// The same field for the same name, which must be a literal that no other term uses.
   Field& field(std::string_view name, int components) {
     return fields_.try_emplace(name, *space_, components).first->second;
   }

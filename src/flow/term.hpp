@@ -32,8 +32,9 @@ class Term {
   virtual void adjoint(const Snapshot& flow, StageAdjoint& stage) = 0;
 
   virtual StepLimit step_limit(const Snapshot& /*flow*/) { return {}; }
-  /// On this rank, the fastest rate at which the term damps the shortest waves, as viscosity does.
-  virtual double decay_rate(const Snapshot& /*flow*/) { return 0; }
+  /// If the time step must respect it: the fastest rate, over all ranks, at which the term damps
+  /// the shortest waves, as viscosity does.
+  virtual std::optional<double> decay_rate(const Snapshot& /*flow*/) { return std::nullopt; }
 
   // These two need no mesh. A term hides them with its own.
   /// The case's expressions that the term evaluates, through which parameters act on it.

@@ -78,9 +78,11 @@ StepLimit TermList::step_limit(const Snapshot& flow) const {
   return all;
 }
 
-double TermList::decay_rate(const Snapshot& flow) const {
-  double sum = 0;
-  for (const Entry& entry : entries_) sum += entry.term->decay_rate(flow);
+std::optional<double> TermList::decay_rate(const Snapshot& flow) const {
+  std::optional<double> sum;
+  for (const Entry& entry : entries_) {
+    if (const auto own = entry.term->decay_rate(flow)) sum = sum.value_or(0) + *own;
+  }
   return sum;
 }
 

@@ -48,7 +48,7 @@ class TermList {
   [[nodiscard]] Snapshot completed(Snapshot flow, bool wants_tractions) const;
 
   [[nodiscard]] StepLimit step_limit(const Snapshot& flow) const;
-  [[nodiscard]] double decay_rate(const Snapshot& flow) const;
+  [[nodiscard]] std::optional<double> decay_rate(const Snapshot& flow) const;
 
   /// Whether this goal needs a term that the earlier goals do not.
   [[nodiscard]] bool has_term_for(Goal goal) const;

@@ -9,11 +9,13 @@ namespace igrad {
 
 /// The flow at one time. The terms of the equations fill in what follows from the state.
 struct Snapshot {
+  static constexpr double no_limit = 1e80;
+
   double time = 0;
   const Field* state = nullptr;
   const Field* sigma = nullptr;  ///< Null where alpha is 0.
   /// The largest crossing rate that the time step allows. Between steps there is no limit.
-  double crossing_limit = 1e80;
+  double crossing_limit = no_limit;
   /// Null unless the scheme caps sigma. It equals `sigma` while the cap does not act on this rank.
   const Field* capped_sigma = nullptr;
   /// The normal force per area, by boundary face and line of nodes. Empty unless it was asked for.

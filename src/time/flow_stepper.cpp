@@ -159,10 +159,9 @@ void FlowStepper::start_empty_at(std::int64_t step) {
 
 double FlowStepper::allowed_step() {
   const double for_waves = setup().time.cfl * stable_step();
-  if (!setup().scheme.limits_step_by_decay) return for_waves;
-  const double decay_rate =
-      max_over_ranks(state_.space().comm(), equations_->terms.decay_rate({time(), &state_}));
-  const double for_both = 1 / (1 / stable_step() + decay_rate / decay_limit_);
+  const std::optional<double> decay_rate = equations_->terms.decay_rate({time(), &state_});
+  if (!decay_rate && !setup().scheme.limits_step_by_decay) return for_waves;
+  const double for_both = 1 / (1 / stable_step() + decay_rate.value_or(0) / decay_limit_);
   return std::min(for_waves, for_both);
 }
 

@@ -203,3 +203,12 @@ def test_the_program_finds_its_package_and_a_python_with_the_modules(folders, in
                              capture_output=True)
     assert (process.returncode, process.stdout) == (0, "history.svg\n"), process.stderr
     assert b"<svg" in (tmp_path / "history.svg").read_bytes()
+
+
+def test_names_of_earlier_releases_can_be_imported():
+    from igrad import figures, selection, sheets
+    from igrad_tools import plot_command, results
+    assert plot_command.make_sheet is sheets.make_sheet is selection.make_panel_grid
+    assert plot_command.files_to_show is selection.files_to_show
+    assert sheets.Sheet is figures.Sheet is figures.PanelGrid
+    assert results.Fields is Fields

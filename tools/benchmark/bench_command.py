@@ -154,6 +154,11 @@ def main(words: list[str]) -> None:
                         table(["item", "value"], machine.items()))]
     print(parts[0], end="\n\n", flush=True)
 
+    def save() -> None:
+        write_whole(options.folder / "bench.md", paragraphs(*parts, target_text(targets)))
+        write_whole(options.folder / "bench.json", json.dumps(data, indent=1))
+
+    save()  # An interrupted benchmark must not leave an earlier one's results.
     with tempfile.TemporaryDirectory(prefix="igrad-bench-") as scratch:
         runner = Runner(build / "bin" / "igrad", 1, Path(scratch), options.launcher)
         for name, choice in zip(options.names, options.sections):
@@ -163,8 +168,7 @@ def main(words: list[str]) -> None:
                               peer, targets)
             parts.append(run_section(name, section, data))
             print(parts[-1], end="\n\n", flush=True)
-            write_whole(options.folder / "bench.md", paragraphs(*parts, target_text(targets)))
-            write_whole(options.folder / "bench.json", json.dumps(data, indent=1))
+            save()
     print(target_text(targets))
     note(f"The results are in {options.folder}")
     if failed := [name for name, record in data["sections"].items() if "error" in record]:

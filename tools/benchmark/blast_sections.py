@@ -68,7 +68,7 @@ def stages(section: Section) -> str:
     section.interleave(short if section.whole else {})
     results = section.measure(
         {f"IGR, {odd.mesh}": odd, "IGR": base, **short, f"IGR, {cube.mesh}": cube}, rounds=3)
-    section.interleave(short if section.whole else {})
+    results |= section.interleave(short if section.whole else {})
     triad = section.interleave({"kernels": partial(section.time_kernels, base)})["kernels"]["triad"]
     section.interleave({"paper's solver": replace(base, window=math.ceil(section.window / 4),
                                                   options=PAPER_SOLVER)})
@@ -209,7 +209,8 @@ def size(section: Section) -> None:
     large = replace(base, cells=4 * math.ceil(base.cells * math.sqrt(10) / 4), window=base.steps)
     start_up = section.interleave({"start-up": Workload(2, 4, window=1)})["start-up"]
     results = section.measure({base.mesh: base, large.mesh: large})
-    section.measure({base.mesh: base})  # The short run is timed before and after the long one.
+    # The short run is timed before and after the long one.
+    results |= section.measure({base.mesh: base})
     memory = {name: 1e6 * (run["peak_memory_mb"] - start_up["peak_memory_mb"]) / run["nodes"]
               for name, run in results.items()}
     section.record("large_time", results[large.mesh][COST] / results[base.mesh][COST], large)

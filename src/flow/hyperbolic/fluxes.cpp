@@ -54,7 +54,7 @@ bool run_fluxes(const Snapshot& flow, const GasParameters<double>& gas, const Pa
                          pass.update,
                          pass,
                          pass.boundary_terms,
-                         pass.after_batch.empty()};
+                         pass.checks_result};
     HyperbolicKernel<S, Pack, PrimalFlow<S>> kernel(space, primal);
     for_each_line<S>(space, kernel);
     admissible = max_of_lanes(primal.failures) == 0;

@@ -5,8 +5,7 @@
 namespace igrad {
 
 /// The rate  -div F(q, sigma),  by collocated DG with the Rusanov flux. Its kernels make the pass
-/// that the other terms add to. Work after each batch takes over the check that the result is
-/// admissible.
+/// that the other terms add to.
 class EulerFluxes : public Term {
  public:
   EulerFluxes(const Case& setup, const Space& /*space*/)

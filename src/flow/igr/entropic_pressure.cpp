@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "elliptic/seam_modes.hpp"
 #include "flow/boundary/boundary_parts.hpp"
@@ -55,7 +56,7 @@ void EntropicPressure::tangent(const Snapshot& flow, StageTangent& stage) {
   linearise(source_at(*flow.state), *flow.sigma, stage, system_->work);
   if (const double alpha_tangent = stage.change.direction.coefficients.alpha; alpha_tangent != 0)
     add_change_of_alpha(*flow.sigma, alpha_tangent, system_->work);
-  Field& sigma_tangent = stage.scratch.field("sigma", 1);
+  Field& sigma_tangent = stage.scratch.field("tangent of sigma", 1);
   solve(stage.solve, system_->work, sigma_tangent);
   stage.change.sigma = &sigma_tangent;
 }
@@ -65,7 +66,7 @@ void EntropicPressure::linearise(const IgrSource& source, const Field& sigma, St
   const Field& tangent = stage.change.state;
   source.tangent(tangent, result);
   const SipOperator& sip = source.sip;
-  Field& coefficient_tangent = stage.scratch.field("scalar", 1);
+  Field& coefficient_tangent = stage.scratch.field("tangent of 1 / rho", 1);
   for (int batch = 0; batch < sip.space().batch_count(); ++batch) {
     const Pack* inverse = sip.inverse_density()[batch];
     for (int node = 0; node < sip.space().nodes_per_cell(); ++node) {
@@ -73,7 +74,7 @@ void EntropicPressure::linearise(const IgrSource& source, const Field& sigma, St
           -tangent[batch][node] * inverse[node] * sip.coefficient()[batch][node];
     }
   }
-  Field& product = stage.scratch.field("sigma", 1);
+  Field& product = stage.scratch.field("tangent of sigma", 1);
   sip.apply_with(coefficient_tangent, sigma.view(), product.view());
   result.add(-1, product);
 }
@@ -107,7 +108,8 @@ double EntropicPressure::pull_back(const IgrSource& source, const Field& sigma, 
 
 // In a compression, a change of the velocity with the wave number k changes sigma as a viscosity of
 // 4 alpha |div u| / (1 + filter alpha k^2) would. The shortest waves decay fastest.
-double EntropicPressure::decay_rate(const Snapshot& flow) {
+std::optional<double> EntropicPressure::decay_rate(const Snapshot& flow) {
+  if (!setup_->scheme.limits_step_by_decay) return std::nullopt;
   const ScopedPhase phase(Phase::statistics);
   const Space& space = flow.state->space();
   double alpha_k_squared = 0;
@@ -115,8 +117,9 @@ double EntropicPressure::decay_rate(const Snapshot& flow) {
     const double width = std::ldexp(setup_->box.cell_width(axis), -space.mesh().finest_level());
     alpha_k_squared += alpha_ * std::pow(space.degree() * (space.degree() + 1) / width, 2);
   }
-  return 4 * source_at(*flow.state).strongest_compression() * alpha_k_squared /
-         (1 + setup_->filter * alpha_k_squared);
+  const double compression =
+      max_over_ranks(space.comm(), source_at(*flow.state).strongest_compression());
+  return 4 * compression * alpha_k_squared / (1 + setup_->filter * alpha_k_squared);
 }
 
 }  // namespace igrad

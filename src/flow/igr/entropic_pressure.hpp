@@ -17,7 +17,7 @@ class EntropicPressure : public Term {
   void apply(Stage& stage) override;
   void tangent(const Snapshot& flow, StageTangent& stage) override;
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
-  double decay_rate(const Snapshot& flow) override;
+  std::optional<double> decay_rate(const Snapshot& flow) override;
   static std::vector<Expression> inputs(const Case& setup) { return {setup.alpha}; }
   static TermMemory memory(const Case& setup);
 

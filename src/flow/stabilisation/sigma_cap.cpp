@@ -45,6 +45,7 @@ void SigmaCap::apply(Stage& stage) {
   Snapshot& flow = stage.flow;
   // In most flows the cap never acts, so sigma is copied only when it first does.
   flow.capped_sigma = flow.sigma;
+  if (flow.crossing_limit == Snapshot::no_limit) return;
   const Space& space = capped_.space();
   const int nodes = space.nodes_per_cell();
   const Gas<Pack> gas = broadcast(gas_);
@@ -75,7 +76,7 @@ void SigmaCap::apply(Stage& stage) {
 void SigmaCap::tangent(const Snapshot& flow, StageTangent& stage) {
   if (!flow.is_capped()) return;
   Tangent& change = stage.change;
-  Field& result = stage.scratch.field("scalar", 1);
+  Field& result = stage.scratch.field("tangent of the capped sigma", 1);
   result.copy_from(*std::exchange(change.sigma, &result));
   const int nodes = result.space().nodes_per_cell();
   const auto push_forward = [&](int batch, int node, auto lanes, const auto& by_state,

@@ -189,6 +189,7 @@ void Stabiliser::find_convex_corners() {
 }
 
 void Stabiliser::apply(Stage& stage) {
+  stage.pass.checks_result = false;
   stage.pass.after_batch.emplace_back([this, &stage](int batch) {
     Tally tally;
     stabilise(*stage.pass.update.result, batch, stage.pass.update.rate_weight, tally);

@@ -13,6 +13,8 @@ from .fields import AXES
 from .figures import gauges_figure, history_figure, save_figure
 from .results import Results
 from .selection import Choice, make_panel_grid
+from .sheets import (  # noqa: F401  An earlier release had these names in this module.
+    MOST_FRAMES, default_fields, files_to_show, make_sheet)
 
 PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg")
 SERIES_PER_PICTURE = 4

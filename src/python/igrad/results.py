@@ -10,7 +10,7 @@ from typing import Any, Mapping, Sequence
 import numpy as np
 
 from .errors import FileError, reading, require_known
-from .fields import Array
+from .fields import Array, Fields as Fields  # noqa: F401  An earlier release had it here.
 from .series import SERIES_ENDING as SERIES_ENDING, Series as Series
 
 HISTORY_COLUMNS = ("step", "time", "dt", "min_density", "min_pressure", "iterations", "cells")

@@ -125,9 +125,9 @@ class Simulation:
         self._core = self._changed(values, None, stacklevel=4)
 
     def set_initial_state(self, state: State) -> None:
-        """Replaces the case's initial fields by arrays at `nodes()`, for all later calls. A dict may
-        leave out fields, which then come from the case, unless the case has initial smoothing or
-        an initial file. The mesh must be uniform."""
+        """Replaces the case's initial fields by arrays at `nodes()`, for all later calls. A dict
+        may leave out fields, which then come from the case, unless the case has initial smoothing
+        or an initial file. The mesh must be uniform."""
         self._core = self._changed(None, state, stacklevel=4)
         self._given_fields = copy.deepcopy(flat_fields(state, self.dimension))
 

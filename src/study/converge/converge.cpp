@@ -151,7 +151,8 @@ Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, RunOption
     for (const MeshResult& mesh : meshes) values.push_back(value_in(mesh.summary));
     // Rounding and the elliptic solver's tolerance make smaller differences meaningless.
     const double noise = 1e-12 * size + setup.elliptic_tolerance * std::abs(value_in(own));
-    Summary::Estimate found = extrapolate(widths, values, noise, setup.scheme.default_filter < 1);
+    Summary::Estimate found =
+        extrapolate(widths, values, noise, setup.scheme.has_filtered_convergence);
     found.is_settled = found.is_settled && may_settle;
     if (!found.is_settled) unsettled.push_back(name);
     return found;
