@@ -202,7 +202,7 @@ void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Co
   const std::vector<Change> changes = random_changes(setup, space);
   const Outcome seed = random_seed(space);
   std::vector<TermKind> order = kinds;
-  std::ranges::stable_partition(order, makes_the_pass);
+  std::stable_partition(order.begin(), order.end(), makes_the_pass);
 
   std::set<std::string_view> added;
   std::vector<Outcome> before;
