@@ -206,8 +206,8 @@ def test_the_program_finds_its_package_and_a_python_with_the_modules(folders, in
 
 
 def test_names_of_earlier_releases_can_be_imported():
-    from igrad import figures, selection, sheets
-    from igrad_tools import plot_command, results
+    from igrad import figures, plot_command, selection, sheets
+    from igrad_tools import results
     assert plot_command.make_sheet is sheets.make_sheet is selection.make_panel_grid
     assert plot_command.files_to_show is selection.files_to_show
     assert sheets.Sheet is figures.Sheet is figures.PanelGrid
