@@ -3,7 +3,7 @@
 namespace igrad {
 
 /// What igr.scheme decides. The code asks for one of these settings, never for the scheme's name.
-/// As it stands, this is the paper's scheme. docs/method.md gives the reasons for each departure.
+/// The defaults are the paper's scheme. docs/method.md gives the reasons for each departure.
 struct SchemeSettings {
   /// The source of sigma is 2 alpha min(div u, 0)^2, and not alpha (tr(Du)^2 + tr(Du^2)).
   bool regularizes_compression_only = false;

@@ -5,8 +5,8 @@
 
 namespace igrad {
 
-/// How an adjoint steps back on one mesh. As it stands this is the discrete adjoint, whose step is
-/// the transpose of the flow's.
+/// How an adjoint steps back on one mesh. This base class is the discrete adjoint, whose step is
+/// the transpose of the flow's step.
 class AdjointMethod {
  public:
   struct BackwardStage {
