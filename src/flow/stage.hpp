@@ -35,7 +35,8 @@ struct Pass {
   std::vector<std::function<void(int)>> after_batch = {};
   /// What the boundary adds to the numerical flux, by boundary face, component and line of nodes.
   const Pack* boundary_terms = nullptr;
-  /// Whether the kernel checks that the result is admissible. A term that mends it checks it later.
+  /// Whether the kernel checks that the result is admissible. A term that corrects the result after
+  /// each batch turns this off, and makes the check itself.
   bool checks_result = true;
   /// The kernel that makes the pass. EulerFluxes sets it.
   std::function<void()> run = {};
@@ -71,8 +72,8 @@ struct Stage {
   bool is_admissible = true;
 };
 
-/// Fields that terms need only for derivatives. A stepper keeps them, so that the equations of the
-/// many meshes on a tape do not.
+/// Fields that terms need only for derivatives. The stepper owns them, because a tape of recorded
+/// steps keeps the terms of many meshes alive, and each would otherwise hold such fields.
 class Scratch {
  public:
   explicit Scratch(const Space& space) : space_(&space) {}
@@ -113,7 +114,8 @@ struct StageAdjoint {
 
   Field* adjoint = nullptr;
   std::span<const Pack> by_tractions = {};
-  /// Its result is sums.by_state(). EulerFluxes applies it, before the other terms add to `sums`.
+  /// The Runge-Kutta combination, which writes to sums.by_state(). EulerFluxes applies it before
+  /// the other terms add to `sums`.
   Update update = {};
   Accumulator& sums;
   Scratch& scratch;

@@ -10,10 +10,10 @@ struct StepLimit {
   double stiffness = 0;      ///< The fastest rate at which a source decays or oscillates.
 };
 
-/// Bytes for each cell.
+/// The bytes that a term keeps for each cell.
 struct TermMemory {
   double flow = 0;
-  double adjoint = 0;  ///< In Scratch.
+  double adjoint = 0;  ///< What an adjoint needs in addition, in its Scratch.
 };
 
 /// One part of the discretised equations, with its derivatives. All calls are collective.
@@ -26,17 +26,19 @@ class Term {
 
   /// Adds to the stage's pass, or fills in a part of its flow, such as sigma or the tractions.
   virtual void apply(Stage& stage) = 0;
-  /// Does the same to the stage's tangent. `flow` is as apply() left it.
+  /// Adds the derivative of apply()'s part to the stage's tangent. `flow` is as apply() left it.
   virtual void tangent(const Snapshot& flow, StageTangent& stage) = 0;
   /// The transpose of tangent(), which adds to stage.sums.
   virtual void adjoint(const Snapshot& flow, StageAdjoint& stage) = 0;
 
   virtual StepLimit step_limit(const Snapshot& /*flow*/) { return {}; }
-  /// If the time step must respect it: the fastest rate, over all ranks, at which the term damps
-  /// the shortest waves, as viscosity does.
+  /// The fastest rate, over all ranks, at which the term damps the shortest waves, as viscosity
+  /// does. A term whose damping need not limit the time step returns nothing.
   virtual std::optional<double> decay_rate(const Snapshot& /*flow*/) { return std::nullopt; }
 
-  // These two need no mesh. A term hides them with its own.
+  // inputs() and memory() are static because they are called before any mesh exists. A term that
+  // has inputs or keeps fields declares its own functions of these names.
+
   /// The case's expressions that the term evaluates, through which parameters act on it.
   static std::vector<Expression> inputs(const Case& /*setup*/) { return {}; }
   static TermMemory memory(const Case& /*setup*/) { return {}; }

@@ -7,7 +7,7 @@
 
 namespace igrad {
 
-/// What a caller wants of a stage. Each goal needs the terms of those before it too.
+/// What a caller wants of a stage. Each goal also needs the terms of the earlier goals.
 enum class Goal { sigma, tractions, rate, stabilised_result };
 
 /// A kind of term, and the cases that have it.
@@ -21,7 +21,7 @@ struct TermKind {
   }
 
   const char* name;
-  Goal goal;  ///< The first that needs the term.
+  Goal goal;  ///< The first goal that needs the term.
   bool (*is_in)(const Case&);
   std::shared_ptr<Term> (*make)(const Case&, const Space&);
   std::vector<Expression> (*inputs)(const Case&);
@@ -37,14 +37,14 @@ class TermList {
  public:
   TermList(const std::vector<TermKind>& kinds, const Case& setup, const Space& space);
 
-  /// These two call the terms that the goal needs, and then run the pass if a rate is wanted.
+  /// apply() and tangent() call the terms that the goal needs, and then run any pass for a rate.
   void apply(Goal goal, Stage& stage) const;
   void tangent(Goal goal, const Snapshot& flow, StageTangent& stage) const;
   /// Calls the same terms in reverse.
   void adjoint(Goal goal, const Snapshot& flow, StageAdjoint& stage) const;
 
-  /// The flow with its capped sigma, and with its tractions if they are wanted. It must have its
-  /// sigma already, and is valid until the next stage.
+  /// The flow with its capped sigma, and with its tractions if they are wanted. `flow` must have
+  /// its sigma already. The result is valid until the next stage.
   [[nodiscard]] Snapshot completed(Snapshot flow, bool wants_tractions) const;
 
   [[nodiscard]] StepLimit step_limit(const Snapshot& flow) const;

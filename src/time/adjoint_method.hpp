@@ -11,14 +11,14 @@ class AdjointMethod {
  public:
   struct BackwardStage {
     Snapshot flow;         ///< It is valid until the next stage.
-    double running_share;  ///< The weight of the running integrands, beside that of the rate.
+    double running_share;  ///< The running integrands' weight over the rate's weight.
   };
 
   explicit AdjointMethod(RungeKutta of_flow) : flow_scheme_(std::move(of_flow)) {}
   virtual ~AdjointMethod() = default;
 
   [[nodiscard]] virtual RungeKutta scheme() const { return flow_scheme_.transposed(); }
-  /// How the adjoint goes to the mesh before.
+  /// How the adjoint is transferred to the mesh of the earlier steps.
   [[nodiscard]] virtual Transfer::Kind transfer_kind() const { return Transfer::Kind::adjoint; }
 
   virtual BackwardStage stage(const StepRecord& record, int number, Scratch& scratch,

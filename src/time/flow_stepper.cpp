@@ -160,6 +160,7 @@ void FlowStepper::start_empty_at(std::int64_t step) {
 double FlowStepper::allowed_step() {
   const double for_waves = setup().time.cfl * stable_step();
   const std::optional<double> decay_rate = equations_->terms.decay_rate({time(), &state_});
+  // A scheme that limits steps by decay never exceeds the stable step, even where alpha is 0.
   if (!decay_rate && !setup().scheme.limits_step_by_decay) return for_waves;
   const double for_both = 1 / (1 / stable_step() + decay_rate.value_or(0) / decay_limit_);
   return std::min(for_waves, for_both);

@@ -20,7 +20,7 @@ class ContinuousFluxes : public EulerFluxes {
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
 };
 
-/// Its equations are in the forms that need first derivatives only.
+/// The sensitivity and adjoint equations of sigma, in the forms that need first derivatives only.
 class ContinuousPressure : public EntropicPressure {
  public:
   explicit ContinuousPressure(const EntropicPressure& discrete) : EntropicPressure(discrete) {}

@@ -13,7 +13,7 @@ class RadialFlux : public Term {
   void apply(Stage& stage) override;
   void tangent(const Snapshot& flow, StageTangent& stage) override;
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
-  /// The source, and the radii that the Space keeps.
+  /// Counts the source field, and the radii that the Space keeps under a symmetry.
   static TermMemory memory(const Case& setup) { return {state_bytes(setup) + scalar_bytes(setup)}; }
 
  private:

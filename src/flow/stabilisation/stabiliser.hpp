@@ -43,11 +43,12 @@ class Stabiliser : public Term {
   void tangent(const Snapshot& flow, StageTangent& stage) override;
   /// Changes stage.adjoint, which the other terms then read.
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
-  /// Snapshot::unstabilised.
+  /// The derivatives need room for one state, Snapshot::unstabilised.
   static TermMemory memory(const Case& setup) { return {.adjoint = state_bytes(setup)}; }
 
-  // The same outside a stage, and in place. The damping acts for `duration`, so with 0 only the
-  // floors act. `before` is the state that stabilise() was given.
+  // These stabilise a whole field outside a stage, in place, and give the derivatives of that. The
+  // damping acts for `duration`, so with 0 only the floors act. `before` is the state that
+  // stabilise() was given.
   Tally stabilise(Field& state, double duration) const;
   void push_forward(const Field& before, double duration, const GasParameters<double>& gas_tangent,
                     Field& tangent) const;

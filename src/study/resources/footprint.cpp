@@ -49,8 +49,9 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   const double guesses = scheme.stage_count() * scalar * (1 + Guess::configured_order() / 2.0);
   TermMemory terms;
   for (const TermKind& kind : term_kinds_of(setup)) {
-    terms.flow += cells * kind.memory(setup).flow;
-    terms.adjoint += cells * kind.memory(setup).adjoint;
+    const TermMemory per_cell = kind.memory(setup);
+    terms.flow += cells * per_cell.flow;
+    terms.adjoint += cells * per_cell.adjoint;
   }
   const ObjectiveSettings objective = setup.objective.value_or(ObjectiveSettings());
   const double equations = terms.flow + 300 * cells +
