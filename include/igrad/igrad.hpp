@@ -127,7 +127,8 @@ struct Weights {
 };
 
 struct GradientOptions {
-  /// The parameters with respect to which to differentiate. The default is all of them.
+  /// The parameters with respect to which to differentiate. The default is all of them. An
+  /// array's name stands for all of its entries.
   std::optional<std::vector<std::string>> parameters = std::nullopt;
   bool continuous = false;           ///< Uses the continuous adjoint, as --method continuous does.
   std::vector<std::string> of = {};  ///< Integrals to differentiate too, for Solution::jacobian.
@@ -147,6 +148,10 @@ struct Design {
   std::vector<Range> bounds;
   std::vector<Range> constraints;
 };
+
+/// Collects the entries name[0], name[1] and so on from Simulation::parameters() or a gradient.
+/// Throws an Error if there is no first entry.
+std::vector<double> array_in(const std::map<std::string, double>& values, const std::string& name);
 
 /// Called on all ranks after each time step. If the callback throws on any rank, the computation
 /// ends by throwing Cancelled.
@@ -179,10 +184,13 @@ class Simulation {
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
   [[nodiscard]] std::map<std::string, double> parameters() const;
-  /// The names come in the order of the case's [parameters] table.
+  /// The names come in the order of the case's [parameters] table. The entries of an array c
+  /// are the parameters c[0], c[1] and so on.
   [[nodiscard]] const std::vector<std::string>& parameter_names() const;
   /// Parameters that `values` does not name keep their values.
   void set_parameters(const std::map<std::string, double>& values);
+  /// Sets all entries of an array of parameters, whose length cannot change.
+  void set_array(const std::string& name, const std::vector<double>& values);
 
   /// This case as TOML, with its overrides and current parameters applied and with absolute paths.
   [[nodiscard]] const std::string& text() const;

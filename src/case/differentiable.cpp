@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/error.hpp"
+#include "base/parameter_arrays.hpp"
 #include "expression/jumps.hpp"
 #include "expression/suggestion.hpp"
 
@@ -149,13 +150,17 @@ std::vector<int> select_parameters(const Case& setup, const std::vector<std::str
   const std::vector<std::string>& names = setup.parameter_names;
   std::vector<int> selected(wrt.empty() ? names.size() : 0);
   std::iota(selected.begin(), selected.end(), 0);
+  std::vector<bool> is_selected(names.size());
   for (const std::string& name : wrt) {
-    const int index = static_cast<int>(std::find(names.begin(), names.end(), name) - names.begin());
-    if (index == std::ssize(names)) {
+    const std::vector<int> found = parameters_named(names, name);
+    if (found.empty()) {
       fail(ErrorKind::bad_input, "--wrt: {} is not a parameter of {}{}", in_quotes(name),
-           setup.file_name, suggestion(name, names, "; add it to [parameters]"));
+           setup.file_name, parameter_suggestion(names, name, "; add it to [parameters]"));
     }
-    if (std::count(selected.begin(), selected.end(), index) == 0) selected.push_back(index);
+    for (const int index : found) {
+      if (!is_selected[index]) selected.push_back(index);
+      is_selected[index] = true;
+    }
   }
   return selected;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include "base/parameter_arrays.hpp"
 #include "expression/suggestion.hpp"
 
 namespace igrad {
@@ -42,22 +43,22 @@ void read_catalyst(Reader& reader, CatalystSettings& catalyst) {
   reader.read_count({"catalyst", "every"}, catalyst.every);
 }
 
-Bound read_bound(Reader& reader, const Entry& entry, const std::vector<std::string>& names) {
+void read_bounds(Reader& reader, const Entry& entry, Case& result) {
   const Setting setting(entry);
   const std::string& name = entry.path.back();
-  const auto found = std::find(names.begin(), names.end(), name);
-  if (found == names.end()) {
-    setting.reject(in_quotes(name) + " is not in [parameters]" + suggestion(name, names));
-  }
+  const std::vector<std::string>& names = result.parameter_names;
+  const std::vector<int> parameters = parameters_named(names, name);
+  if (parameters.empty())
+    setting.reject(in_quotes(name) + " is not in [parameters]" + parameter_suggestion(names, name));
+  if (as_array_entry(name) && reader.find({"optimize", "bounds", parameter_key(name)}))
+    setting.reject("the whole array has bounds too; bound either the array or single entries");
   const std::vector<Setting> ends = setting.items();
   if (ends.size() != 2) setting.reject("expected [low, high], such as [0, 1] or [0, inf]");
-  const Bound bound{static_cast<int>(found - names.begin()), reader.limit(ends[0]),
-                    reader.limit(ends[1])};
-  if (bound.low >= bound.high) {
-    setting.reject(fmt::format("the low bound, {}, must be less than the high one, {}", bound.low,
-                               bound.high));
-  }
-  return bound;
+  const double low = reader.limit(ends[0]);
+  const double high = reader.limit(ends[1]);
+  if (low >= high)
+    setting.reject(fmt::format("the low bound, {}, must be less than the high one, {}", low, high));
+  for (const int parameter : parameters) result.optimize.bounds.push_back({parameter, low, high});
 }
 
 void read_field_control(Reader& reader, Case& result) {
@@ -80,7 +81,7 @@ void read_optimize(Reader& reader, Case& result) {
   if (const auto setting = reader.find({"optimize", "sense"}))
     result.optimize.maximize = setting->choice({"minimize", "maximize"}) == "maximize";
   for (const Entry* entry : reader.entries({"optimize", "bounds"}))
-    result.optimize.bounds.push_back(read_bound(reader, *entry, result.parameter_names));
+    read_bounds(reader, *entry, result);
   reader.read_number({"optimize", "tolerance"}, {.above = 0, .below = 1},
                      result.optimize.tolerance);
   reader.read_count({"optimize", "iterations"}, result.optimize.iterations);

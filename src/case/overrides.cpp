@@ -3,6 +3,7 @@
 #include <map>
 
 #include "base/error.hpp"
+#include "base/parameter_arrays.hpp"
 
 namespace igrad {
 namespace {
@@ -55,6 +56,27 @@ void apply_override(Document& document, const Entry& replacement) {
   document.push_back(replacement);
 }
 
+/// The entry that a key such as parameters."c[2]" names.
+std::optional<ArrayEntry> array_entry_at(const KeyPath& path) {
+  return path.size() == 2 && path[0] == "parameters" ? as_array_entry(path[1]) : std::nullopt;
+}
+
+void set_array_entry(Document& document, const ArrayEntry& target, const Value& value) {
+  const auto array = std::ranges::find(document, KeyPath{"parameters", target.array}, &Entry::path);
+  if (array == document.end() || array->value.kind != Value::Kind::list) {
+    fail(ErrorKind::bad_input, "--set parameters.{}: '{}' is not an array in [parameters]",
+         target.name(), target.array);
+  }
+  std::vector<Value>& items = array->value.items;
+  if (target.index >= items.size()) {
+    fail(ErrorKind::bad_input,
+         "--set parameters.{}: '{}' has {} entries, counted from 0; to lengthen it, set the whole "
+         "list",
+         target.name(), target.array, items.size());
+  }
+  items[target.index] = value;
+}
+
 }  // namespace
 
 // An optimiser sets thousands of parameters at a time, so those are looked up and not searched for.
@@ -63,15 +85,31 @@ void apply_overrides(Document& document, const Document& replacements) {
   for (const Entry& entry : document) {
     if (entry.path.front() == "parameters") parameters[entry.path] = nullptr;
   }
+  std::vector<std::pair<ArrayEntry, const Value*>> array_entries;
   for (const Entry& replacement : replacements) {
+    if (const auto target = array_entry_at(replacement.path)) {
+      array_entries.emplace_back(*target, &replacement.value);
+      continue;
+    }
+    std::erase_if(array_entries, [&](const auto& earlier) {
+      return replacement.path.front() == "parameters" &&
+             replacement.path.back() == earlier.first.array;
+    });
     const auto known = parameters.find(replacement.path);
     if (known != parameters.end()) known->second = &replacement;
     if (known == parameters.end()) apply_override(document, replacement);
   }
   for (Entry& entry : document) {
     const auto known = parameters.find(entry.path);
-    if (known != parameters.end() && known->second != nullptr) entry = *known->second;
+    if (known == parameters.end() || known->second == nullptr) continue;
+    if (known->second->value.kind == Value::Kind::list && entry.value.kind != Value::Kind::list) {
+      fail(ErrorKind::bad_input,
+           "{}: expected a number, as the case has, but found a list; give an array its own name",
+           known->second->origin());
+    }
+    entry = *known->second;
   }
+  for (const auto& [target, value] : array_entries) set_array_entry(document, target, *value);
 }
 
 std::string parameter_override(const std::string& name, double value) {

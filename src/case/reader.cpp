@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/parameter_arrays.hpp"
 #include "case/series/case_series.hpp"
 #include "expression/suggestion.hpp"
 
@@ -29,22 +30,40 @@ void check_range(const Setting& setting, double value, const Range& range) {
   }
 }
 
+bool is_array(const Entry& entry) { return entry.value.kind == Value::Kind::list; }
+
+int array_length(const Entry& entry) {
+  const std::vector<Value>& items = entry.value.items;
+  if (items.empty()) Setting(entry).reject("an array cannot be empty; write it as in [0, 0.5, 1]");
+  if (std::ranges::count(items, Value::Kind::list, &Value::kind) > 0)
+    Setting(entry).reject(
+        "an array cannot hold lists; write one list of numbers, or several arrays");
+  return static_cast<int>(items.size());
+}
+
 }  // namespace
 
 Reader::Reader(const Document& document, Case& target)
     : document_(document), case_(target), scope_(read_names()) {
   for (const Entry* entry : entries({"parameters"})) {
-    const double value = expression(Setting(*entry), parameter_context).value({});
-    case_.parameter_names.push_back(entry->path.back());
-    case_.parameter_values.push_back(value);
-    used_.push_back(false);
+    ArrayEntry next{entry->path.back()};
+    for (const Setting& item : Setting(*entry).items()) {
+      case_.parameter_values.push_back(expression(item, parameter_context).value({}));
+      case_.parameter_names.push_back(is_array(*entry) ? next.name() : next.array);
+      used_.push_back(false);
+      ++next.index;
+    }
   }
 }
 
 Names Reader::read_names() const {
   Names names;
   for (const Entry* entry : entries({"parameters"})) {
-    names.add_parameter(entry->path.back(), entry->origin());
+    if (is_array(*entry)) {
+      names.add_array(entry->path.back(), array_length(*entry), entry->origin());
+    } else {
+      names.add_parameter(entry->path.back(), entry->origin());
+    }
   }
   for (const Entry* entry : entries({"definitions"})) {
     names.define(entry->path.back(), Setting(*entry).formula());
@@ -139,19 +158,33 @@ double Reader::limit(const Setting& setting) {
 
 void Reader::warn_of_unused_parameters() {
   constexpr std::size_t most_listed = 20;
+  const std::vector<std::string>& names = case_.parameter_names;
   std::vector<std::string> used;
-  std::vector<std::string> unused;
-  for (std::size_t i = 0; i < used_.size(); ++i) {
-    (used_[i] ? used : unused).push_back(case_.parameter_names[i]);
+  std::vector<ParameterGroup> idle;
+  for (const ParameterGroup& group : parameter_groups(names, array_sizes(names))) {
+    std::vector<std::string> unused;
+    for (std::size_t i = group.first; i < group.first + group.count; ++i) {
+      if (!used_[i]) unused.push_back(names[i]);
+    }
+    if (unused.size() == group.count) {
+      idle.push_back(group);
+      continue;
+    }
+    used.push_back(group.name);
+    if (unused.empty()) continue;
+    case_.warnings.push_back(fmt::format(
+        "{}: {} is not used, so it has no effect and its derivative is 0{}",
+        case_.where("parameters." + group.name), unused.front(),
+        unused.size() > 1 ? fmt::format("; {} entries are unused in all", unused.size()) : ""));
   }
-  for (std::size_t i = 0; i < std::min(unused.size(), most_listed); ++i) {
+  for (std::size_t i = 0; i < std::min(idle.size(), most_listed); ++i) {
     case_.warnings.push_back(
         fmt::format("{}: this parameter is not used, so it has no effect and its derivative is 0{}",
-                    case_.where("parameters." + unused[i]), suggestion(unused[i], used)));
+                    case_.where("parameters." + idle[i].name), suggestion(idle[i].name, used)));
   }
-  if (unused.size() > most_listed) {
+  if (idle.size() > most_listed) {
     case_.warnings.push_back(fmt::format("{}: {} more parameters are not used", case_.file_name,
-                                         unused.size() - most_listed));
+                                         idle.size() - most_listed));
   }
 }
 

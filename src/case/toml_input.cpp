@@ -117,6 +117,13 @@ std::optional<Document> try_assignment(std::string_view key, std::string_view va
   }
 }
 
+/// Turns parameters.c[2], which is not a TOML key, into parameters."c[2]".
+std::string with_entry_quoted(std::string_view key) {
+  const std::size_t name = key.rfind('.') + 1;
+  if (name == 0 || !key.ends_with(']')) return std::string(key);
+  return fmt::format("{}\"{}\"", key.substr(0, name), key.substr(name));
+}
+
 }  // namespace
 
 Document parse_document(const std::string& bytes, const std::string& file_name) {
@@ -137,7 +144,8 @@ Document parse_document(const std::string& bytes, const std::string& file_name) 
 Document parse_override(const std::string& assignment) {
   // No valid key holds an equals sign, even in quotes.
   const std::size_t equals = assignment.find('=');
-  const std::string_view key = trimmed(std::string_view(assignment).substr(0, equals));
+  const std::string key =
+      with_entry_quoted(trimmed(std::string_view(assignment).substr(0, equals)));
   const std::string_view value =
       equals == std::string::npos ? "" : trimmed(std::string_view(assignment).substr(equals + 1));
   const std::optional<Document> named = try_assignment(key, "0");

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <tuple>
+
 #include "expression/series.hpp"
 
 namespace igrad {
@@ -156,6 +158,10 @@ Bounds BoundsOf::operator()(const Region& region) {
         break;
       case Opcode::variable:
         *own = node.index < time_axis ? region[node.index] : any_number;
+        break;
+      case Opcode::curve:
+        std::tie(own->low, own->high) =
+            node.curve.extremes(parameters_, of_nodes_[a].low, of_nodes_[a].high);
         break;
       default:
         *own = bounds_of_operation(node, of_nodes_[a], of_nodes_[b], of_nodes_[c]);

@@ -55,6 +55,8 @@ std::optional<Symbol> partial_of(Symbol result, int operand) {
       return 2 * std::numbers::inv_sqrtpi * call(Opcode::exp, -1.0 * (a * a));
     case Opcode::expint:
       return -1.0 * call(Opcode::exp, -1.0 * a) / a;
+    case Opcode::curve:
+      return Symbol{&graph, graph.look_up(node.curve.slope(), a.node)};
     case Opcode::abs:
       return combine(Opcode::less, 0.0, a) - combine(Opcode::less, a, 0.0);
     case Opcode::min:
@@ -71,13 +73,27 @@ std::optional<Symbol> partial_of(Symbol result, int operand) {
 Differentiation::Differentiation(const Expression& expression) : root_(graph_.insert(expression)) {}
 
 Expression Differentiation::by(std::span<const int> parameters) {
+  std::vector<int> leaves;
+  for (const int parameter : parameters)
+    leaves.push_back(graph_.leaf(Opcode::parameter, parameter));
+  return by_nodes(leaves);
+}
+
+Expression Differentiation::by(const Curve& curve) {
+  std::vector<int> uses;
+  for (int position = 0; position <= root_; ++position) {
+    if (graph_.nodes()[position].curve == curve) uses.push_back(position);
+  }
+  return by_nodes(uses);
+}
+
+Expression Differentiation::by_nodes(std::span<const int> nodes) {
   constexpr int none = -1;
   std::vector<int> slopes(root_ + 1, none);
   int first = root_ + 1;
-  for (const int parameter : parameters) {
-    const int leaf = graph_.leaf(Opcode::parameter, parameter);
-    if (leaf <= root_) slopes[leaf] = graph_.constant(1);
-    first = std::min(first, leaf);
+  for (const int node : nodes) {
+    if (node <= root_) slopes[node] = graph_.constant(1);
+    first = std::min(first, node);
   }
   for (int position = first; position <= root_; ++position) {
     const Opcode opcode = graph_.nodes()[position].opcode;

@@ -12,10 +12,14 @@ class Differentiation {
  public:
   explicit Differentiation(const Expression& expression);
 
-  /// The sum of the derivatives by these parameters.
+  /// The sum of the derivatives by these parameters, except through the coefficients of curves.
   Expression by(std::span<const int> parameters);
+  /// The sum of the derivatives by a curve's coefficients, which raise the curve as a whole.
+  Expression by(const Curve& curve);
 
  private:
+  Expression by_nodes(std::span<const int> nodes);
+
   Graph graph_;
   int root_;
 };

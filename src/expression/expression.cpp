@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "base/sorting.hpp"
 #include "expression/program.hpp"
 
 namespace igrad {
@@ -13,10 +14,11 @@ Expression::Expression(std::vector<ExpressionNode> nodes) {
   Contents contents;
   for (const ExpressionNode& node : nodes) {
     if (node.opcode == Opcode::parameter) contents.parameters.push_back(node.index);
+    for (int i = 0; i < node.curve.count; ++i) contents.parameters.push_back(node.curve.first + i);
     if (node.opcode == Opcode::variable) contents.variables.at(node.index) = true;
     if (node.opcode == Opcode::time) contents.time = true;
   }
-  std::sort(contents.parameters.begin(), contents.parameters.end());
+  sort_uniquely(contents.parameters);
   contents.nodes = std::move(nodes);
   contents_ = std::make_shared<const Contents>(std::move(contents));
 }

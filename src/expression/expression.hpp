@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "expression/curve.hpp"
 #include "expression/operations.hpp"
 
 namespace igrad {
@@ -42,6 +43,7 @@ struct ExpressionNode {
   int index = 0;                             ///< Which parameter, Variable or series the node is.
   double value = 0;                          ///< Used by constants only.
   std::shared_ptr<const Series> series = nullptr;
+  Curve curve = {};  ///< Used by Opcode::curve only, which depends on parameters that are no nodes.
 };
 
 /// A parsed formula with its definitions expanded. Immutable, and cheap to copy.

@@ -20,7 +20,7 @@ int fold(std::vector<ExpressionNode>& nodes, int position) {
                                                      : std::nullopt;
   };
   const Operation& action = operation(node.opcode);
-  if (action.arity == 0) return position;
+  if (action.arity == 0 || node.opcode == Opcode::curve) return position;
   const auto [a, b, c] = node.operands;
   const auto first = constant_at(a);
   const auto second = constant_at(b);

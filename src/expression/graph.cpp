@@ -31,6 +31,10 @@ int Graph::look_up(int index, std::shared_ptr<const Series> series, int argument
                  .series = std::move(series)});
 }
 
+int Graph::look_up(const Curve& curve, int argument) {
+  return intern({.opcode = Opcode::curve, .operands = {argument}, .curve = curve});
+}
+
 int Graph::insert(const Expression& expression, const std::function<int(int)>& replace) {
   std::vector<int> positions;
   for (ExpressionNode node : expression.nodes()) {
@@ -63,9 +67,10 @@ Expression extract(std::span<const ExpressionNode> nodes, int root) {
 }
 
 int Graph::intern(const ExpressionNode& node) {
-  const auto [entry, is_new] = positions_.try_emplace(
-      {node.opcode, node.operands, node.index, std::bit_cast<std::uint64_t>(node.value)},
-      static_cast<int>(nodes_.size()));
+  const auto [entry, is_new] =
+      positions_.try_emplace({node.opcode, node.operands, node.index,
+                              std::bit_cast<std::uint64_t>(node.value), node.curve},
+                             static_cast<int>(nodes_.size()));
   if (is_new) nodes_.push_back(node);
   return entry->second;
 }

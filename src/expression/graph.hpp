@@ -22,6 +22,7 @@ class Graph {
   int apply(Opcode opcode, std::array<int, max_arity> operands);
   /// A node that evaluates a series at `argument`. Series with equal indices must be the same.
   int look_up(int index, std::shared_ptr<const Series> series, int argument);
+  int look_up(const Curve& curve, int argument);
   /// Adds an expression and returns its root. Each node is passed to replace(position), and the
   /// node that comes back takes its place.
   int insert(const Expression& expression,
@@ -38,7 +39,8 @@ class Graph {
   std::optional<int> simplify(Opcode opcode, const std::array<int, max_arity>& operands);
 
   std::vector<ExpressionNode> nodes_;
-  std::map<std::tuple<Opcode, std::array<int, max_arity>, int, std::uint64_t>, int> positions_;
+  std::map<std::tuple<Opcode, std::array<int, max_arity>, int, std::uint64_t, Curve>, int>
+      positions_;
 };
 
 }  // namespace igrad

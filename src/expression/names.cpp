@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "expression/expression.hpp"
 #include "expression/suggestion.hpp"
+#include "expression/sums.hpp"
 #include "expression/tokens.hpp"
 
 namespace igrad {
@@ -18,6 +19,7 @@ constexpr int depth_pending = -1;
 std::string_view describe(Kind kind) {
   switch (kind) {
     case Kind::parameter:
+    case Kind::array:
       return "a parameter";
     case Kind::integral:
       return "an integral";
@@ -28,6 +30,16 @@ std::string_view describe(Kind kind) {
     default:
       return "a built-in value (pi, h, t, x, y, z, rho, u, v, w, p, E, observed_...)";
   }
+}
+
+/// These yield to a case's own functions, as `sum` does.
+const std::map<std::string, Meaning>& array_functions() {
+  static const std::map<std::string, Meaning> functions = {
+      {"linear", {Kind::curve, static_cast<int>(Curve::Kind::linear)}},
+      {"spline", {Kind::curve, static_cast<int>(Curve::Kind::spline)}},
+      {"bernstein", {Kind::curve, static_cast<int>(Curve::Kind::bernstein)}},
+      {"size", {Kind::size}}};
+  return functions;
 }
 
 bool refers_to_name(const PostfixItem& item) {
@@ -70,6 +82,12 @@ void Names::add_parameter(const std::string& name, const std::string& origin) {
   add(name, {Kind::parameter, parameter_count_++}, origin);
 }
 
+void Names::add_array(const std::string& name, int count, const std::string& origin) {
+  add(name, {Kind::array, static_cast<int>(arrays_.size())}, origin);
+  arrays_.push_back({name, parameter_count_, count});
+  parameter_count_ += count;
+}
+
 void Names::add_integral(const std::string& name, const std::string& origin) {
   add(name, {Kind::integral, parameter_count_++}, origin);
 }
@@ -110,7 +128,18 @@ void Names::define(const std::string& signature, const Formula& formula) {
   definitions_.push_back(std::move(definition));
 }
 
+bool Names::has_own_function(const std::string& name) const {
+  const auto found = meanings_.find(name);
+  if (found == meanings_.end()) return false;
+  const auto [kind, index] = found->second;
+  return kind == Kind::series ||
+         (kind == Kind::definition && !definitions_[index].arguments.empty());
+}
+
 const Meaning* Names::find(const PostfixItem& item) const {
+  if (item.kind == PostfixItem::Kind::call && array_functions().contains(item.name) &&
+      !has_own_function(item.name))
+    return &array_functions().at(item.name);
   const auto function = functions_.find(item.name);
   const auto other = meanings_.find(item.name);
   if (function != functions_.end() &&
@@ -133,13 +162,19 @@ void Names::check_item(const Definition& owner, const PostfixItem& item) const {
       for (const auto& argument : owner.arguments) known.push_back(argument.first);
       for (const auto& entry : meanings_) known.push_back(entry.first);
       for (const auto& entry : functions_) known.push_back(entry.first);
+      for (const auto& entry : array_functions()) {
+        if (is_call) known.push_back(entry.first);
+      }
       reject(
           fmt::format("unknown {} {}{}", is_call ? "function" : "name", in_quotes(item.name),
                       suggestion(item.name, known, "; add it to [parameters] or [definitions]")));
     }
     const auto [kind, index] = *found;
     if (kind == Kind::definition) arity = static_cast<int>(definitions_[index].arguments.size());
-    if (kind == Kind::series) arity = 1;
+    if (kind == Kind::series || kind == Kind::size) arity = 1;
+    if (kind == Kind::curve) arity = 2;
+    if (kind == Kind::array && is_call)
+      reject(fmt::format("'{0}' is an array; write its entries with [ ], as in {0}[0]", item.name));
     if (kind == Kind::function) {
       const auto opcode = static_cast<Opcode>(index);
       arity = operation(opcode).arity;
@@ -156,7 +191,8 @@ void Names::check_item(const Definition& owner, const PostfixItem& item) const {
   }
 }
 
-void Names::check_names(const Definition& definition) const {
+void Names::check_names(Definition& definition) const {
+  if (!has_own_function("sum")) definition.items = with_sums(definition.formula, definition.items);
   for (const PostfixItem& item : definition.items) {
     if (refers_to_name(item)) check_item(definition, item);
   }
@@ -195,8 +231,8 @@ int Names::check_depth(int index, std::vector<const PostfixItem*>& trail,
   return depths[index] = depth;
 }
 
-void Names::check_definitions() const {
-  for (const Definition& definition : definitions_) check_names(definition);
+void Names::check_definitions() {
+  for (Definition& definition : definitions_) check_names(definition);
   std::vector<int> depths(definitions_.size(), depth_unknown);
   std::vector<const PostfixItem*> trail;
   for (int i = 0; i < static_cast<int>(definitions_.size()); ++i) check_depth(i, trail, depths);

@@ -25,11 +25,22 @@ struct Meaning {
     parameter,
     integral,
     definition,
-    series
+    series,
+    array,
+    curve,
+    size
   };
 
   Kind kind;
-  int index = 0;  ///< Which Variable, Opcode, parameter, definition or series is meant.
+  /// Which Variable, Opcode, parameter, definition, series, array or Curve::Kind is meant.
+  int index = 0;
+};
+
+/// Consecutive parameters under one name.
+struct ParameterArray {
+  std::string name;
+  int first = 0;
+  int count = 0;
 };
 
 /// The built-in names and those that a case adds. An `origin` says where the user gave a name.
@@ -39,24 +50,28 @@ class Names {
 
   /// Parameters and integrals share one numbering, in the order in which they are added.
   void add_parameter(const std::string& name, const std::string& origin);
+  void add_array(const std::string& name, int count, const std::string& origin);
   void add_integral(const std::string& name, const std::string& origin);
   /// Series are numbered in the order in which they are added.
   void add_series(const std::string& name, const std::string& origin);
   /// The signature is "name" or "name(a, b)".
   void define(const std::string& signature, const Formula& formula);
 
-  /// Refuses unknown names and calls with the wrong number of arguments.
-  void check_names(const Definition& definition) const;
+  /// Refuses unknown names and calls with the wrong number of arguments, and applies with_sums().
+  void check_names(Definition& definition) const;
   /// Runs check_names() on all definitions, used or not, and refuses cycles.
-  void check_definitions() const;
+  void check_definitions();
 
   /// The item must be a name or a call that has passed check_names().
   [[nodiscard]] const Meaning& meaning(const PostfixItem& item) const { return *find(item); }
   [[nodiscard]] const Definition& definition(int index) const { return definitions_[index]; }
+  [[nodiscard]] const ParameterArray& array(int index) const { return arrays_[index]; }
 
  private:
   void add(const std::string& name, Meaning meaning, const std::string& origin);
   void refuse_function_name(const std::string& name, const std::string& origin) const;
+  /// Whether the case has a series or a definition with arguments by this name.
+  [[nodiscard]] bool has_own_function(const std::string& name) const;
   [[nodiscard]] const Meaning* find(const PostfixItem& item) const;
   void check_item(const Definition& owner, const PostfixItem& item) const;
   int check_depth(int index, std::vector<const PostfixItem*>& trail,
@@ -66,6 +81,7 @@ class Names {
   /// Kept apart, so that a value may share a function's name. A call tells the two apart.
   std::map<std::string, Meaning> functions_;
   std::vector<Definition> definitions_;
+  std::vector<ParameterArray> arrays_;
   int parameter_count_ = 0;
   int series_count_ = 0;
 };

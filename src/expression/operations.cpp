@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "expression/curve.hpp"
 #include "expression/series.hpp"
 #include "expression/vector_math.hpp"
 
@@ -21,6 +22,10 @@ struct At {
 double only_if(bool condition, double value) {
   return std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) &
                                (condition ? ~std::uint64_t{0} : 0));
+}
+
+double chained(double factor, double partial) {
+  return only_if(factor != 0, only_if(partial != 0, factor * partial));
 }
 
 double truth(bool condition) { return condition ? 1.0 : 0.0; }
@@ -57,17 +62,35 @@ double exponential_integral(double x) {
 
 template <class Value>
 void value_kernel(std::size_t count, const OperandArrays& operands, double* __restrict result) {
-  const auto [a, b, c, series] = operands;
+  const auto [a, b, c, series, curve, parameters] = operands;
   for (std::size_t i = 0; i < count; ++i) result[i] = Value{}(At{a[i], b[i], c[i], 0, series});
 }
 
 template <class Partial>
 void chain_kernel(std::size_t count, const OperandArrays& operands, const double* result,
                   const double* factor, double* __restrict sum) {
-  const auto [a, b, c, series] = operands;
+  const auto [a, b, c, series, curve, parameters] = operands;
   for (std::size_t i = 0; i < count; ++i) {
     const double partial = Partial{}(At{a[i], b[i], c[i], result[i], series});
-    sum[i] += only_if(factor[i] != 0, only_if(partial != 0, factor[i] * partial));
+    sum[i] += chained(factor[i], partial);
+  }
+}
+
+void curve_kernel(std::size_t count, const OperandArrays& operands, double* result) {
+  std::fill_n(result, count, 0.0);
+  operands.curve->add_values(operands.parameters, {operands.a, count}, result);
+}
+
+/// The chain rule through a curve's argument. The Tape adds the part of its coefficients.
+void curve_chain_kernel(std::size_t count, const OperandArrays& operands, const double* /*result*/,
+                        const double* factor, double* sum) {
+  constexpr std::size_t most_slopes = 8;
+  for (std::size_t first = 0; first < count; first += most_slopes) {
+    const std::size_t size = std::min(most_slopes, count - first);
+    std::array<double, most_slopes> slopes = {};
+    operands.curve->slope().add_values(operands.parameters, {operands.a + first, size},
+                                       slopes.data());
+    for (std::size_t i = 0; i < size; ++i) sum[first + i] += chained(factor[first + i], slopes[i]);
   }
 }
 
@@ -145,6 +168,7 @@ constexpr std::array<Operation, opcode_count> make_table() {
   row(Opcode::round, "round", [](At v) { return round_half_away(v.a); }, zero);
   row(Opcode::floor, "floor", [](At v) { return round_down(v.a); }, zero);
   // clang-format on
+  table[static_cast<std::size_t>(Opcode::curve)] = {"", 1, curve_kernel, {curve_chain_kernel}};
   return table;
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 namespace igrad {
@@ -13,20 +14,23 @@ enum class Opcode : std::uint8_t {
   add, subtract, multiply, divide, negate, power,
   less, less_equal, equal, not_equal, logical_and, logical_or, logical_not,
   select, sin, cos, tan, atan2, exp, expm1, log, sqrt, tanh, erf, abs, min, max, round, floor, expint,
-  series
+  series, curve
 };
 // clang-format on
 
-inline constexpr int opcode_count = static_cast<int>(Opcode::series) + 1;
+inline constexpr int opcode_count = static_cast<int>(Opcode::curve) + 1;
 inline constexpr int max_arity = 3;
 
 class Series;
+struct Curve;
 
 struct OperandArrays {
   const double* a;
   const double* b;
   const double* c;
   const Series* series = nullptr;  ///< The table in which Opcode::series looks up `a`.
+  const Curve* curve = nullptr;    ///< What Opcode::curve evaluates at `a`, from `parameters`.
+  std::span<const double> parameters = {};
 };
 
 using ValueKernel = void (*)(std::size_t count, const OperandArrays& operands, double* result);

@@ -108,6 +108,8 @@ class Parser {
     } else if (token.text == "(") {
       read_expression(disjunction);
       close(token);
+    } else if (token.text == "[") {
+      reject_bracket(token);
     } else {
       formula_.fail_at(token.position,
                        "expected a number, a name or '(', but found " +
@@ -129,17 +131,33 @@ class Parser {
       close(opening);
     }
     items_.push_back(std::move(item));
+    if (next_.text != "[") return;
+    const Token opening = take();
+    read_expression(disjunction);
+    close(opening);
+    items_.push_back({.kind = PostfixItem::Kind::entry,
+                      .position = token.position,
+                      .name = std::string(token.text),
+                      .operand_count = 2});
   }
 
   void close(const Token& opening) {
-    if (next_.kind == Token::Kind::end) {
-      formula_.fail_at(opening.position, "this '(' is never closed");
-    }
-    if (!accept(")")) reject_next();
+    if (accept(opening.text == "(" ? ")" : "]")) return;
+    if (next_.kind == Token::Kind::end || next_.text == ")" || next_.text == "]")
+      formula_.fail_at(opening.position, fmt::format("this '{}' is never closed", opening.text));
+    reject_next();
+  }
+
+  [[noreturn]] void reject_bracket(const Token& token) const {
+    formula_.fail_at(
+        token.position,
+        R"(unexpected '['; group with ( ), and in a list quote each expression: ["a", "b"])");
   }
 
   [[noreturn]] void reject_next() const {
     if (next_.text == ")") formula_.fail_at(next_.position, "this ')' has no '('");
+    if (next_.text == "]") formula_.fail_at(next_.position, "this ']' has no '['");
+    if (next_.text == "[") reject_bracket(next_);
     if (next_.text == ",") {
       formula_.fail_at(next_.position,
                        "unexpected ','; write decimals with a point, as in 1.5, and lists in [ ]");

@@ -62,14 +62,34 @@ void Program::mark_needed(const Points& points, std::span<Pointer const> outputs
   tape_.mark_needed();
 }
 
+void Program::set_parameters(const Points& points) {
+  for (const Tape::CurveUse& use : tape_.curves()) {
+    if (!use.curve.is_among(points.parameters.size()))
+      throw std::logic_error("Program: an array has no values");
+  }
+  tape_.set_parameters(points.parameters);
+}
+
 bool Program::has_uniform_values(const Points& points) {
-  return std::ranges::all_of(tape_.inputs(Part::uniform), [&](const Tape::Input& input) {
-    return std::bit_cast<std::uint64_t>(*tape_.values(input.slot)) ==
-           std::bit_cast<std::uint64_t>(value_of(input, points));
-  });
+  const auto holds = [&](int slot, double value) {
+    return std::bit_cast<std::uint64_t>(*tape_.values(slot)) == std::bit_cast<std::uint64_t>(value);
+  };
+  const auto input_holds = [&](const Tape::Input& input) {
+    return holds(input.slot, value_of(input, points));
+  };
+  // Evaluating a curve again is cheaper than comparing all of its coefficients.
+  const auto curve_holds = [&](const Tape::CurveUse& use) {
+    if (tape_.slot(use.slot).varying || !tape_.slot(use.slot).needed) return true;
+    double value = 0;
+    use.curve.add_values(points.parameters, {tape_.values(use.argument), 1}, &value);
+    return holds(use.slot, value);
+  };
+  return std::ranges::all_of(tape_.inputs(Part::uniform), input_holds) &&
+         std::ranges::all_of(tape_.curves(), curve_holds);
 }
 
 void Program::compute_uniform_values(const Points& points) {
+  set_parameters(points);
   for (const Tape::Input& input : tape_.inputs(Part::uniform))
     *tape_.values(input.slot) = value_of(input, points);
   tape_.sweep_values(Part::uniform, chunk_at(points, 0).lanes);
@@ -95,6 +115,7 @@ void Program::evaluate(const Points& points, std::span<double* const> outputs) {
   const std::pair sizes(points.count, points.steady_parts.size());
   const bool wants_all =
       std::ssize(tape_.outputs()) == std::ranges::count_if(outputs, std::identity());
+  set_parameters(points);
   if (!wants_all || evaluated_ != sizes || !has_uniform_values(points)) {
     clear_marks();
     mark_needed(points, outputs, false);
@@ -129,6 +150,7 @@ bool Program::needs_coordinates(std::size_t given_parts) {
   clear_marks();
   for (const Tape::Input& input : tape_.inputs(Part::uniform))
     tape_.slot(input.slot).active = input.kind == Opcode::parameter;
+  for (const Tape::CurveUse& use : tape_.curves()) tape_.slot(use.slot).active = true;
   tape_.mark_active();
   mark_given(given_parts);
   for (const int output : tape_.outputs()) tape_.slot(output).needed = true;
@@ -147,13 +169,18 @@ void Program::push_forward(const Points& points, std::span<const double> paramet
     *tape_.derivatives(input.slot) = parameter_tangents[input.index];
     tape_.slot(input.slot).active = parameter_tangents[input.index] != 0;
   }
+  for (const Tape::CurveUse& use : tape_.curves()) {
+    tape_.slot(use.slot).active =
+        use.curve.is_among(parameter_tangents.size()) &&
+        std::ranges::any_of(use.curve.entries(parameter_tangents), std::identity());
+  }
   for (const Tape::Input& input : tape_.inputs(Part::varying)) {
     tape_.slot(input.slot).active = variable_tangents[input.index] != nullptr;
   }
   tape_.mark_active();
   mark_needed(points, output_tangents, true);
   compute_uniform_values(points);
-  tape_.sweep_tangents(Part::uniform, chunk_at(points, 0).lanes);
+  tape_.sweep_tangents(Part::uniform, chunk_at(points, 0).lanes, parameter_tangents);
 
   for (std::size_t first = 0; first < points.count; first += tape_.chunk_size()) {
     const Chunk chunk = chunk_at(points, first);
@@ -163,7 +190,7 @@ void Program::push_forward(const Points& points, std::span<const double> paramet
       copy_padded(variable_tangents[input.index] + first, chunk.count, chunk.lanes,
                   tape_.derivatives(input.slot));
     }
-    tape_.sweep_tangents(Part::varying, chunk.lanes);
+    tape_.sweep_tangents(Part::varying, chunk.lanes, parameter_tangents);
     for (std::size_t k = 0; k < output_tangents.size(); ++k) {
       if (output_tangents[k] == nullptr) continue;
       const int slot = tape_.outputs()[k];
@@ -183,6 +210,8 @@ void Program::pull_back(const Points& points, std::span<const double* const> see
   for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     tape_.slot(input.slot).active = is_parameter_below(input, parameter_gradient.size());
   }
+  for (const Tape::CurveUse& use : tape_.curves())
+    tape_.slot(use.slot).active = use.curve.is_among(parameter_gradient.size());
   for (const Tape::Input& input : tape_.inputs(Part::varying)) {
     tape_.slot(input.slot).active = variable_gradients[input.index] != nullptr;
   }
@@ -201,7 +230,7 @@ void Program::pull_back(const Points& points, std::span<const double* const> see
       double* adjoint = tape_.derivatives(tape_.outputs()[k]);
       for (std::size_t i = 0; i < chunk.count; ++i) adjoint[i] += seeds[k][first + i];
     }
-    tape_.sweep_adjoints(Part::varying, chunk.lanes);
+    tape_.sweep_adjoints(Part::varying, chunk.lanes, parameter_gradient);
     for (double* gradient : variable_gradients) {
       if (gradient != nullptr) std::fill_n(gradient + first, chunk.count, 0.0);
     }
@@ -212,7 +241,7 @@ void Program::pull_back(const Points& points, std::span<const double* const> see
     }
   }
 
-  tape_.sweep_adjoints(Part::uniform, most_lanes);
+  tape_.sweep_adjoints(Part::uniform, most_lanes, parameter_gradient);
   for (const Tape::Input& input : tape_.inputs(Part::uniform)) {
     if (!tape_.differentiated(input.slot)) continue;
     parameter_gradient[input.index] += *tape_.derivatives(input.slot);

@@ -66,6 +66,7 @@ class Program {
   void mark_given(std::size_t steady_parts);
   template <class Pointer>
   void mark_needed(const Points& points, std::span<Pointer const> outputs, bool only_active);
+  void set_parameters(const Points& points);
   [[nodiscard]] bool has_uniform_values(const Points& points);
   void compute_uniform_values(const Points& points);
   void compute_values(const Points& points, const Chunk& chunk);

@@ -1,6 +1,7 @@
 #include "expression/scope.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include "base/error.hpp"
@@ -24,6 +25,7 @@ class Scope::Expansion {
 
   Expression run() {
     const int root = expand(top_, {});
+    require_number(top_, top_.items.back(), root);
     scope_.expanded_nodes_ += std::ssize(graph_.nodes());
     return graph_.extract(root);
   }
@@ -31,9 +33,21 @@ class Scope::Expansion {
  private:
   using Kind = Meaning::Kind;
 
+  /// The constant node that each counter of the enclosing sums stands for.
+  using Counters = std::map<std::string, int>;
+
+  /// An operand is a node of the graph, or an array if it is negative. This converts both ways.
+  static int flip_array(int number) { return -1 - number; }
+
   int expand(const Definition& owner, const std::vector<int>& arguments) {
+    return expand(owner, owner.items, arguments, {});
+  }
+
+  int expand(const Definition& owner, std::span<const PostfixItem> items,
+             const std::vector<int>& arguments, const Counters& counters) {
     std::vector<int> stack;
-    for (const PostfixItem& item : owner.items) {
+    for (std::size_t next = 0; next < items.size();) {
+      const PostfixItem& item = items[next++];
       count_term();
       std::vector<int> operands(stack.end() - item.operand_count, stack.end());
       stack.resize(stack.size() - operands.size());
@@ -41,7 +55,18 @@ class Scope::Expansion {
         stack.push_back(graph_.constant(item.number));
       } else if (item.kind == PostfixItem::Kind::operation) {
         if (item.reversed) std::swap(operands[0], operands[1]);
+        for (const int operand : operands) require_number(owner, item, operand);
         stack.push_back(apply(item.opcode, operands));
+      } else if (item.kind == PostfixItem::Kind::entry) {
+        stack.push_back(entry_of(owner, item, operands));
+      } else if (item.kind == PostfixItem::Kind::counter) {
+        stack.push_back(counters.at(item.name));
+      } else if (item.kind == PostfixItem::Kind::sum) {
+        const int count =
+            whole_number(owner, item, operands[0], "the count of a sum", max_expanded_nodes);
+        stack.push_back(
+            sum_of(owner, item, count, items.subspan(next, item.term_length), arguments, counters));
+        next += item.term_length;
       } else if (const auto place = owner.arguments.find(item.name);
                  place != owner.arguments.end()) {
         stack.push_back(arguments[place->second]);
@@ -50,6 +75,104 @@ class Scope::Expansion {
       }
     }
     return stack.back();
+  }
+
+  int sum_of(const Definition& owner, const PostfixItem& head, int count,
+             std::span<const PostfixItem> term, const std::vector<int>& arguments,
+             Counters counters) {
+    // Definitions may nest deeply, and so may the sums in each. Together they could fill the stack.
+    if (++sum_depth_ > max_expression_depth) {
+      owner.formula.fail_at(
+          head.position,
+          fmt::format("sums nest more than {} levels deep; merge some", max_expression_depth));
+    }
+    int total = graph_.constant(0);
+    for (int i = 0; i < count; ++i) {
+      counters[head.name] = graph_.constant(i);
+      const int value = expand(owner, term, arguments, counters);
+      require_number(owner, head, value);
+      total = i == 0 ? value : graph_.apply(Opcode::add, {total, value});
+    }
+    --sum_depth_;
+    return total;
+  }
+
+  void require_number(const Definition& owner, const PostfixItem& item, int operand) const {
+    if (operand >= 0) return;
+    owner.formula.fail_at(
+        item.position,
+        fmt::format("'{0}' is an array, but a number is needed; take an entry, as in {0}[0], or a "
+                    "curve, as in linear({0}, x)",
+                    scope_.names_.array(flip_array(operand)).name));
+  }
+
+  [[nodiscard]] const ParameterArray& array_in(const Definition& owner, const PostfixItem& item,
+                                               int operand) const {
+    if (operand < 0) return scope_.names_.array(flip_array(operand));
+    const bool is_indexed = item.kind == PostfixItem::Kind::entry;
+    owner.formula.fail_at(
+        item.position,
+        fmt::format("{}{} is not an array; an array is a list in [parameters], such as c = [0, 1]",
+                    is_indexed ? "" : "the first argument of ", in_quotes(item.name)));
+  }
+
+  [[nodiscard]] int whole_number(const Definition& owner, const PostfixItem& item, int operand,
+                                 const std::string& role, std::int64_t largest) const {
+    require_number(owner, item, operand);
+    const ExpressionNode& node = graph_.nodes()[operand];
+    if (node.opcode != Opcode::constant) {
+      owner.formula.fail_at(item.position, role +
+                                               " must be a constant; it cannot depend on "
+                                               "parameters, position, time or the flow");
+    }
+    const double whole = std::round(node.value);
+    // The allowance is for rounding, as in "0.3/0.1".
+    if (!(whole >= 0 && whole <= static_cast<double>(largest) &&
+          std::abs(node.value - whole) <= 1e-14 * whole)) {
+      owner.formula.fail_at(item.position,
+                            fmt::format("{} must be a whole number from 0 to {}, but is {}", role,
+                                        largest, node.value));
+    }
+    return static_cast<int>(whole);
+  }
+
+  int entry_of(const Definition& owner, const PostfixItem& item, const std::vector<int>& operands) {
+    const ParameterArray& array = array_in(owner, item, operands[0]);
+    const int index = whole_number(owner, item, operands[1],
+                                   "the index of " + in_quotes(array.name), array.count - 1);
+    require_parameters(owner, item, array);
+    return graph_.leaf(Opcode::parameter, array.first + index);
+  }
+
+  int curve_of(const Definition& owner, const PostfixItem& item, Curve::Kind kind,
+               const std::vector<int>& operands) {
+    const ParameterArray& array = array_in(owner, item, operands[0]);
+    require_number(owner, item, operands[1]);
+    const Curve curve{kind, array.first, array.count};
+    const bool has_too_many =
+        kind == Curve::Kind::bernstein && array.count > Curve::most_bernstein_entries;
+    const int fewest = kind == Curve::Kind::spline ? 4 : kind == Curve::Kind::linear ? 2 : 1;
+    if (has_too_many || array.count < fewest) {
+      owner.formula.fail_at(item.position,
+                            fmt::format("'{}' takes an array of at {} {} entries, but '{}' has {}",
+                                        item.name, has_too_many ? "most" : "least",
+                                        has_too_many ? Curve::most_bernstein_entries : fewest,
+                                        array.name, array.count));
+    }
+    require_parameters(owner, item, array);
+    return graph_.look_up(curve, operands[1]);
+  }
+
+  void require_parameters(const Definition& owner, const PostfixItem& item,
+                          const ParameterArray& array) const {
+    if (!context_.parameters) refuse(owner, item, array.name, context_.reason);
+  }
+
+  [[noreturn]] void refuse(const Definition& owner, const PostfixItem& item,
+                           const std::string& name, std::string_view reason) const {
+    const std::string place = &owner == &top_ ? "here" : "by " + top_.formula.origin;
+    owner.formula.fail_at(item.position, fmt::format("{} cannot be used {}, because {}",
+                                                     in_quotes(name), place, reason));
   }
 
   void count_term() {
@@ -82,12 +205,12 @@ class Scope::Expansion {
 
   int resolve(const Definition& owner, const PostfixItem& item, const std::vector<int>& operands) {
     const auto require = [&](bool allowed, std::string_view reason) {
-      if (allowed) return;
-      const std::string place = &owner == &top_ ? "here" : "by " + top_.formula.origin;
-      owner.formula.fail_at(item.position, fmt::format("{} cannot be used {}, because {}",
-                                                       in_quotes(item.name), place, reason));
+      if (!allowed) refuse(owner, item, item.name, reason);
     };
     const auto [kind, index] = scope_.names_.meaning(item);
+    if (kind == Kind::function || kind == Kind::series) {
+      for (const int operand : operands) require_number(owner, item, operand);
+    }
     switch (kind) {
       case Kind::pi:
         return graph_.constant(std::numbers::pi);
@@ -123,6 +246,12 @@ class Scope::Expansion {
       case Kind::series:
         require(context_.time, context_.reason);
         return graph_.look_up(index, scope_.series_[index], operands[0]);
+      case Kind::array:
+        return flip_array(index);
+      case Kind::curve:
+        return curve_of(owner, item, static_cast<Curve::Kind>(index), operands);
+      case Kind::size:
+        return graph_.constant(array_in(owner, item, operands[0]).count);
       case Kind::definition:
         break;
     }
@@ -134,6 +263,7 @@ class Scope::Expansion {
   const Context& context_;
   Graph graph_;
   std::map<std::pair<int, std::vector<int>>, int> calls_;
+  int sum_depth_ = 0;
 };
 
 Scope::Scope(Names names) : names_(std::move(names)) { names_.check_definitions(); }
@@ -144,7 +274,7 @@ void Scope::set_mesh(int dimension, double cell_width) {
 }
 
 Expression Scope::expand(const Formula& formula, const Context& context) {
-  const Definition top{formula, parse(formula)};
+  Definition top{formula, parse(formula)};
   names_.check_names(top);
   return Expansion(*this, top, context).run();
 }

@@ -1,9 +1,12 @@
 #include "expression/suggestion.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cctype>
 #include <numeric>
 
+#include "base/parameter_arrays.hpp"
 #include "base/words.hpp"
 
 namespace igrad {
@@ -48,6 +51,18 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
     }
   }
   return nearest == nullptr ? otherwise : "; did you mean " + in_quotes(*nearest) + "?";
+}
+
+std::string parameter_suggestion(const std::vector<std::string>& names, const std::string& name,
+                                 const std::string& otherwise) {
+  std::vector<std::string> keys;
+  for (const ParameterGroup& group : parameter_groups(names, array_sizes(names))) {
+    if (group.is_array && group.name == parameter_key(name))
+      return fmt::format("; the entries of {0} are {0}[0] to {0}[{1}]", group.name,
+                         group.count - 1);
+    keys.push_back(group.name);
+  }
+  return suggestion(name, keys, otherwise);
 }
 
 std::string in_quotes(std::string_view text) {

@@ -25,6 +25,8 @@ void trace(const Graph& graph, const std::vector<bool>& requested, std::vector<D
         .state = node.opcode == Opcode::variable && is_state(static_cast<Variable>(node.index)),
         .parameter = node.opcode == Opcode::parameter && node.index < std::ssize(requested) &&
                      requested[node.index]};
+    for (int i = node.curve.first; i < node.curve.first + node.curve.count; ++i)
+      own.parameter = own.parameter || (i < std::ssize(requested) && requested[i]);
     const Operation& action = operation(node.opcode);
     for (int k = 0; k < action.arity; ++k) {
       const Dependence& operand = known[node.operands[k]];

@@ -51,7 +51,8 @@ Tape::Tape(const std::vector<Expression>& expressions) {
       for (int k = 0; k < action.arity && varying; ++k) operands[k] = as_varying(operands[k]);
       // Kernels are given three valid arrays, whatever their arity.
       std::fill(operands.begin() + action.arity, operands.end(), operands[0]);
-      target.instructions.push_back({&action, operands, i, nodes[i].series});
+      target.instructions.push_back({&action, operands, i, nodes[i].series, nodes[i].curve});
+      if (nodes[i].opcode == Opcode::curve) curves_.push_back({i, operands[0], nodes[i].curve});
     } else if (nodes[i].opcode != Opcode::constant) {
       target.inputs.push_back({i, nodes[i].opcode, nodes[i].index});
     }
@@ -74,11 +75,11 @@ void Tape::find_steady_parts() {
       changes[slot] = kind == Opcode::time ||
                       (kind == Opcode::variable && static_cast<Variable>(index) > Variable::z);
     }
-    for (const auto& [action, operands, result, series] : part->instructions) {
+    for (const auto& [action, operands, result, series, curve] : part->instructions) {
       const auto used = std::span(operands).first(action->arity);
       changes[result] = std::ranges::any_of(used, [&](int slot) { return changes[slot]; });
       if (part == &uniform_) continue;
-      costs[result] = action->function_name.empty() ? 1 : function_cost;
+      costs[result] = action->function_name.empty() && curve.count == 0 ? 1 : function_cost;
       for (const int slot : used) costs[result] += costs[slot];
       if (changes[result]) std::ranges::for_each(used, consider);
     }
@@ -114,7 +115,7 @@ void Tape::clear_marks() {
 
 void Tape::mark_active() {
   const auto mark = [&](const Section& part) {
-    for (const auto& [action, operands, result, series] : part.instructions) {
+    for (const auto& [action, operands, result, series, curve] : part.instructions) {
       for (int k = 0; k < action->arity; ++k) {
         if (action->chain[k] != nullptr && slots_[operands[k]].active) slots_[result].active = true;
       }
@@ -142,7 +143,8 @@ void Tape::mark_needed() {
 
 OperandArrays Tape::operand_values(const Instruction& instruction) {
   const auto [a, b, c] = instruction.operands;
-  return {values(a), values(b), values(c), instruction.series.get()};
+  return {values(a),          values(b),  values(c), instruction.series.get(),
+          &instruction.curve, parameters_};
 }
 
 void Tape::sweep_values(Part part, std::size_t lanes) {
@@ -156,11 +158,16 @@ void Tape::sweep_values(Part part, std::size_t lanes) {
   }
 }
 
-void Tape::sweep_tangents(Part part, std::size_t lanes) {
+void Tape::sweep_tangents(Part part, std::size_t lanes,
+                          std::span<const double> parameter_tangents) {
   const std::size_t count = length(part, lanes);
   for (const Instruction& step : section(part).instructions) {
     if (!differentiated(step.result)) continue;
     std::fill_n(derivatives(step.result), count, 0.0);
+    if (step.curve.count > 0 && step.curve.is_among(parameter_tangents.size())) {
+      step.curve.add_values(parameter_tangents, {values(step.operands[0]), count},
+                            derivatives(step.result));
+    }
     for (int k = 0; k < step.operation->arity; ++k) {
       const ChainKernel chain = step.operation->chain[k];
       if (chain == nullptr || !slots_[step.operands[k]].active) continue;
@@ -186,7 +193,7 @@ void Tape::clear_adjoints(Part part, std::size_t lanes) {
   for (const auto& [uniform, varying] : broadcasts_) clear(varying, lanes);
 }
 
-void Tape::sweep_adjoints(Part part, std::size_t lanes) {
+void Tape::sweep_adjoints(Part part, std::size_t lanes, std::span<double> parameter_gradient) {
   if (part == Part::uniform) {
     for (const auto& [uniform, varying] : broadcasts_) {
       if (!differentiated(varying)) continue;
@@ -197,6 +204,10 @@ void Tape::sweep_adjoints(Part part, std::size_t lanes) {
   for (std::size_t i = instructions.size(); i-- > 0;) {
     const Instruction& step = instructions[i];
     if (!differentiated(step.result)) continue;
+    if (step.curve.count > 0 && step.curve.is_among(parameter_gradient.size())) {
+      step.curve.add_transpose({values(step.operands[0]), length(part, lanes)},
+                               derivatives(step.result), parameter_gradient);
+    }
     for (int k = 0; k < step.operation->arity; ++k) {
       const ChainKernel chain = step.operation->chain[k];
       if (chain == nullptr || !slots_[step.operands[k]].active) continue;

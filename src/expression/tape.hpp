@@ -27,12 +27,20 @@ class Tape {
     Opcode kind;
     int index;
   };
+  /// A curve reads its coefficients straight from the parameters, so that its cost need not grow
+  /// with their number.
+  struct CurveUse {
+    int slot;
+    int argument;
+    Curve curve;
+  };
   enum class Part { uniform, varying };
 
   explicit Tape(const std::vector<Expression>& expressions);
 
   [[nodiscard]] std::size_t chunk_size() const { return chunk_size_; }
   [[nodiscard]] std::span<const Input> inputs(Part part) const { return section(part).inputs; }
+  [[nodiscard]] std::span<const CurveUse> curves() const { return curves_; }
   /// One varying slot per expression.
   [[nodiscard]] std::span<const int> outputs() const { return outputs_; }
   /// The largest parts that depend on position and parameters alone, the costliest first.
@@ -45,6 +53,9 @@ class Tape {
   double* values(int index) { return &values_[slots_[index].offset]; }
   double* derivatives(int index) { return &derivatives_[slots_[index].offset]; }
 
+  /// The values must last through the sweeps that follow.
+  void set_parameters(std::span<const double> values) { parameters_ = values; }
+
   void clear_marks();
   /// Carries `active` from the inputs to the outputs.
   void mark_active();
@@ -52,11 +63,12 @@ class Tape {
   void mark_needed();
 
   /// These run through one part's instructions. `lanes` is the padded length of a chunk. The
-  /// uniform part copies its results to that many lanes, and sums over them in reverse mode.
+  /// uniform part copies its results to that many lanes, and sums over them in reverse mode. The
+  /// parameters' derivatives are for the curves.
   void sweep_values(Part part, std::size_t lanes);
-  void sweep_tangents(Part part, std::size_t lanes);
+  void sweep_tangents(Part part, std::size_t lanes, std::span<const double> parameter_tangents);
   void clear_adjoints(Part part, std::size_t lanes);
-  void sweep_adjoints(Part part, std::size_t lanes);
+  void sweep_adjoints(Part part, std::size_t lanes, std::span<double> parameter_gradient);
 
  private:
   struct Instruction {
@@ -64,6 +76,7 @@ class Tape {
     std::array<int, max_arity> operands;
     int result;
     std::shared_ptr<const Series> series;
+    Curve curve;  ///< Without coefficients, unless the operation is a curve.
   };
   struct Section {
     std::vector<Input> inputs;
@@ -86,6 +99,8 @@ class Tape {
   Section varying_;
   std::vector<int> outputs_;
   std::vector<int> steady_parts_;
+  std::vector<CurveUse> curves_;
+  std::span<const double> parameters_;
 
   std::size_t chunk_size_ = 0;
   std::vector<Slot> slots_;

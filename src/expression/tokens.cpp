@@ -10,8 +10,8 @@
 namespace igrad {
 namespace {
 
-constexpr std::array<std::string_view, 15> symbols = {"**", "<=", ">=", "==", "!=", "+", "-", "*",
-                                                      "/",  "^",  "<",  ">",  "(",  ")", ","};
+constexpr std::array<std::string_view, 17> symbols = {
+    "**", "<=", ">=", "==", "!=", "+", "-", "*", "/", "^", "<", ">", "(", ")", ",", "[", "]"};
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
@@ -40,8 +40,6 @@ std::string explain_stray(std::string_view rest) {
     case '?':
     case ':':
       return cause + "; write if(condition, a, b)";
-    case '[':
-      return cause + R"(; group with ( ), and in a list quote each expression: ["a", "b"])";
     default:
       return cause;
   }

@@ -42,6 +42,20 @@ int own_rank() {
   return rank;
 }
 
+TEST(Library, TakesAndGivesArrays) {
+  Simulation simulation = small({with_objective, "mesh.degree=3", "parameters.c=[0, 0]",
+                                 "forcing.energy=linear(c, 0.25)*sin(2*pi*x)*u"});
+  simulation.set_array("c", {1, 2});
+  EXPECT_THAT(array_in(simulation.parameters(), "c"), testing::ElementsAre(1, 2));
+  const std::vector<double> by_c =
+      array_in(simulation.gradient({.parameters = std::vector<std::string>{"c"}}).gradient, "c");
+  ASSERT_EQ(by_c.size(), 2);
+  EXPECT_NEAR(by_c[0] / by_c[1], 3, 1e-10);
+  EXPECT_THAT([&] { simulation.set_array("c", {1}); },
+              ThrowsMessage<Error>(HasSubstr("2 entries")));
+  EXPECT_THAT([&] { simulation.set_array("A", {1}); }, ThrowsMessage<Error>(HasSubstr("an array")));
+}
+
 /// The integrand of `with_objective`.
 double same_objective(const NodeSet& nodes, const FlowValues& state, FlowValues& by_state) {
   double sum = 0;

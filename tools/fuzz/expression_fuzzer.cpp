@@ -18,6 +18,7 @@ Expression compile(const std::string& input) {
   Names names;
   names.add_parameter("A", "A");
   names.add_parameter("B", "B");
+  names.add_array("c", 4, "c");
   for (std::string signature, body;
        std::getline(lines, signature, '=') && std::getline(lines, body);) {
     names.define(signature, {"definition", body});
@@ -28,10 +29,10 @@ Expression compile(const std::string& input) {
 }
 
 void exercise(const Expression& expression, bool search_for_jumps) {
-  const std::array<double, 2> parameters = {0.5, 0};
+  const std::array<double, 6> parameters = {0.5, 0, 1, -2, 0, 3};
   const std::array<double, 3> values = {-1, 0, 2.5};
   std::array<double, 3> results = {};
-  std::array<double, 2> gradient = {};
+  std::array<double, 6> gradient = {};
   Points points{.parameters = parameters, .time = 0.5, .count = values.size()};
   points.variables.fill(values.data());
   Program program({expression});
@@ -39,7 +40,8 @@ void exercise(const Expression& expression, bool search_for_jumps) {
   program.push_forward(points, parameters, points.variables, std::array{results.data()});
   program.pull_back(points, std::array{values.data()}, gradient, {results.data()});
   if (search_for_jumps)
-    find_jump(expression, region_of({.dimension = 2}, {0, 1}), parameters, {true, true});
+    find_jump(expression, region_of({.dimension = 2}, {0, 1}), parameters,
+              std::vector(parameters.size(), true));
 }
 
 }  // namespace

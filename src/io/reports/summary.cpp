@@ -22,6 +22,41 @@ void put(Json& json, const char* key, const NamedValues& values) {
   for (const auto& [name, value] : values) json[key][name] = value;
 }
 
+/// Replaces the members "c[0]", "c[1]" and so on by the list "c", if they make up a whole array.
+void join_arrays(Json& by_parameter, const ArraySizes& arrays) {
+  std::vector<std::string> names;
+  Json values = Json::array();
+  for (const auto& member : by_parameter.items()) {
+    names.push_back(member.key());
+    values.push_back(member.value());
+  }
+  by_parameter.clear();
+  for (const ParameterGroup& group : parameter_groups(names, arrays)) {
+    const auto first = values.begin() + static_cast<std::ptrdiff_t>(group.first);
+    by_parameter[group.name] =
+        group.is_array ? Json(first, first + static_cast<std::ptrdiff_t>(group.count)) : *first;
+  }
+}
+
+void join_all_arrays(Json& json, const ArraySizes& arrays) {
+  for (const char* key : {"gradient", "verify", "optimum"}) {
+    if (json.contains(key)) join_arrays(json[key], arrays);
+  }
+  if (json.contains("convergence")) join_arrays(json["convergence"]["gradient"], arrays);
+  if (!json.contains("jacobian")) return;
+  for (Json& row : json["jacobian"]) join_arrays(row, arrays);
+}
+
+NamedValues split_arrays(const Json& by_parameter) {
+  NamedValues values;
+  for (const auto& [name, value] : by_parameter.items()) {
+    if (!value.is_array()) values.emplace_back(name, value);
+    for (std::size_t i = 0; value.is_array() && i < value.size(); ++i)
+      values.emplace_back(ArrayEntry{name, i}.name(), value[i]);
+  }
+  return values;
+}
+
 const char* name_of(Summary::Status status) {
   if (status == Summary::Status::completed) return "completed";
   return status == Summary::Status::stopped ? "stopped" : "failed";
@@ -125,6 +160,7 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
   for (const auto& [name, row] : summary.constraints) put(json["constraints"], name.c_str(), row);
   if (summary.optimization) json["optimization"] = json_of(*summary.optimization);
   if (summary.performance) json["performance"] = json_of(*summary.performance);
+  join_all_arrays(json, summary.arrays);
   write_text_file(comm, folder / "summary.json", text_of(json));
 }
 
@@ -140,8 +176,7 @@ std::optional<Summary> read_completed_summary(MPI_Comm comm, const std::filesyst
     summary.method = json.value("method", "");
     summary.time = json.at("time").get<double>();
     summary.steps = json.at("steps").get<std::int64_t>();
-    const Json gradient = json.value("gradient", Json::object());
-    for (const auto& [name, value] : gradient.items()) summary.gradient.emplace_back(name, value);
+    summary.gradient = split_arrays(json.value("gradient", Json::object()));
     const Json jacobian = json.value("jacobian", Json::object());
     for (const auto& row : jacobian.items())
       summary.jacobian.emplace_back(row.key(), NamedValues());

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/parameter_arrays.hpp"
 #include "base/timer.hpp"
 
 namespace igrad {
@@ -83,6 +84,8 @@ struct Summary {
   std::string error;
   std::optional<double> objective;
   NamedValues integrals;
+  /// The case's arrays of parameters. Results for all entries of one are written as a list.
+  ArraySizes arrays;
   NamedValues gradient;
   NamedValues outputs;  ///< The values of the case's outputs, which are written under other keys.
   std::vector<std::pair<std::string, NamedValues>> jacobian;  ///< The derivatives of the outputs.

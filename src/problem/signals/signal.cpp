@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/sorting.hpp"
 #include "expression/derivative.hpp"
 #include "expression/symbol.hpp"
 #include "expression/time_jumps.hpp"
+#include "problem/signals/curve_scales.hpp"
 #include "problem/signals/typical_state.hpp"
 
 namespace igrad {
@@ -79,6 +81,7 @@ bool is_resolved(const Signal& signal, const auto& step_in) {
 struct Variation {
   std::span<const int> parameters;
   Expression derivative;
+  double effort = 1;  ///< This variation's share of the work on all of a signal's derivatives.
 
   [[nodiscard]] bool moves(const Expression& expression) const {
     return std::ranges::any_of(expression.parameters(), [&](int parameter) {
@@ -107,6 +110,7 @@ class SignalSearch {
   void add_derivatives(Signal signal, std::size_t earlier_count);
   void add_derivative(Signal signal, const Variation& variation, double whole,
                       std::size_t earlier_count);
+  void add_curves(Signal signal);
 
   const Case& setup_;
   std::span<const double> parameters_;
@@ -175,10 +179,7 @@ void SignalSearch::find_pieces(Signal& signal, const Variation* variation) const
   Cubature::Tolerance tolerance = for_steps;
   if (signal.role == Signal::Role::peak) tolerance = for_peaks;
   if (skips_noise) tolerance = for_traces;
-  if (variation != nullptr) {
-    tolerance.effort = static_cast<double>(variation->parameters.size()) /
-                       static_cast<double>(signal.source.parameters().size());
-  }
+  if (variation != nullptr) tolerance.effort = variation->effort;
   signal.pieces = Cubature(signal.expression, parameters_).divide(signal.region, tolerance, gaps);
   for (const Cubature::Piece& piece : signal.pieces) signal.magnitude += piece.magnitude;
   if (skips_noise) drop_noise(signal.pieces, signal.region);
@@ -220,8 +221,18 @@ void SignalSearch::add(Signal signal) {
 // If every derivative is about as long as the whole expression, as under a tanh of a long sum, the
 // cost grows as the square of that length. So the parameters beyond a budget are varied together.
 void SignalSearch::add_derivatives(Signal signal, std::size_t earlier_count) {
-  const std::span<const int> parameters = signal.source.parameters();
-  if (signal.role == Signal::Role::final_integrand || parameters.empty()) return;
+  const std::span<const int> all = signal.source.parameters();
+  if (signal.role == Signal::Role::final_integrand || all.empty()) return;
+  // The entries of a curve are varied together. add_curves() keeps steps from missing single ones.
+  std::vector<int> parameters;
+  std::vector<Curve> curves;
+  for (const ExpressionNode& node : signal.source.nodes()) {
+    if (node.opcode == Opcode::parameter) parameters.push_back(node.index);
+    if (node.opcode == Opcode::curve) curves.push_back(node.curve);
+  }
+  sort_uniquely(parameters);
+  sort_uniquely(curves);
+  const auto count = static_cast<double>(parameters.size() + curves.size());
   const double whole = magnitude_of(signal);
   signal.jumps = {};
   signal.pieces = {};
@@ -231,11 +242,29 @@ void SignalSearch::add_derivatives(Signal signal, std::size_t earlier_count) {
   std::ptrdiff_t budget = 10'000 + 30 * std::ssize(signal.source.nodes());
   for (std::size_t first = 0; first < parameters.size();) {
     const std::span<const int> own =
-        parameters.subspan(first, budget > 0 ? 1 : std::dynamic_extent);
-    const Variation variation{own, differentiation.by(own)};
+        std::span(parameters).subspan(first, budget > 0 ? 1 : std::dynamic_extent);
+    const Variation variation{own, differentiation.by(own),
+                              static_cast<double>(own.size()) / count};
     add_derivative(signal, variation, whole, earlier_count);
     budget -= std::ssize(variation.derivative.nodes());
     first += own.size();
+  }
+  for (const Curve& curve : curves) {
+    const std::span<const int> entries(std::ranges::lower_bound(all, curve.first), curve.count);
+    add_derivative(signal, {entries, differentiation.by(curve), 1 / count}, whole, earlier_count);
+  }
+}
+
+/// Adds a signal for each curve in time, which asks for a time step between every two entries.
+void SignalSearch::add_curves(Signal signal) {
+  if (signal.role == Signal::Role::final_integrand) return;
+  for (const CurveScale& scale : curve_scales(at_typical_state(signal.source, setup_),
+                                              signal.region, time_axis, parameters_)) {
+    signal.resolving_step = scale.spacing;
+    signal.pieces.assign(scale.spans.size(), {signal.region});
+    for (std::size_t i = 0; i < scale.spans.size(); ++i)
+      signal.pieces[i].region[time_axis] = scale.spans[i];
+    signals_.push_back(signal);
   }
 }
 
@@ -260,8 +289,12 @@ void SignalSearch::add_derivative(Signal signal, const Variation& variation, dou
 }
 
 std::vector<Signal> SignalSearch::finish() {
-  const std::size_t count = setup_.is_revised() ? signals_.size() : 0;
-  for (std::size_t i = 0; i < count; ++i) add_derivatives(signals_[i], count);
+  const std::size_t count = signals_.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    if (setup_.is_revised()) add_derivatives(signals_[i], count);
+    const Signal& own = signals_[i];
+    add_curves({own.origin, own.role, own.source, own.region, false});
+  }
   return std::move(signals_);
 }
 

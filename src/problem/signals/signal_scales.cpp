@@ -8,10 +8,12 @@
 
 #include "base/activity.hpp"
 #include "base/parallel.hpp"
+#include "base/parameter_arrays.hpp"
 #include "base/sorting.hpp"
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
 #include "expression/time_jumps.hpp"
+#include "problem/signals/curve_scales.hpp"
 #include "problem/signals/resolution_check.hpp"
 #include "problem/signals/typical_state.hpp"
 
@@ -26,6 +28,27 @@ constexpr std::size_t most_tested_derivatives = 10;
 bool overlap(const Region& a, const Region& b) {
   return std::ranges::equal(a, b,
                             [](Bounds x, Bounds y) { return x.low <= y.high && y.low <= x.high; });
+}
+
+/// Warns if the entries of a curve lie closer together than the nodes.
+std::optional<std::string> crowding_warning(const Case& setup, const Expression& expression,
+                                            const Region& region) {
+  if (std::ranges::count(expression.nodes(), Opcode::curve, &ExpressionNode::opcode) == 0)
+    return std::nullopt;
+  const Expression typical = at_typical_state(expression, setup);
+  for (int axis = 0; axis < setup.box.dimension; ++axis) {
+    const double node_spacing =
+        std::ldexp(setup.box.cell_width(axis), -setup.refine.levels) / setup.degree;
+    for (const CurveScale& scale : curve_scales(typical, region, axis, setup.parameter_values)) {
+      if (scale.spacing >= node_spacing) continue;
+      return fmt::format(
+          "the entries of '{}' lie {:.2g} apart, and the nodes {:.2g}, so the mesh may miss "
+          "entries "
+          "and their derivatives. Use fewer entries, or raise mesh.cells",
+          parameter_key(setup.parameter_names[scale.curve.first]), scale.spacing, node_spacing);
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -229,6 +252,16 @@ std::vector<std::string> SignalScales::warnings(const Space& space) const {
   };
   add_each([&](const Signal& signal) { return step_warning(signal); });
   add_each([&](const Signal& signal) { return mesh_warning(signal, space); });
+  add_each([&](const Signal& signal) {
+    return signal.concerns_mesh ? crowding_warning(*setup_, signal.source, signal.region)
+                                : std::nullopt;
+  });
+  for (const Expression& initial : setup_->initial) {
+    if (const auto text = crowding_warning(*setup_, initial, region_of(setup_->box))) {
+      found.push_back(setup_->where("initial") + ": " + *text);
+      break;
+    }
+  }
   return found;
 }
 

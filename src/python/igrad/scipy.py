@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import BadRequest, require_known
+from .parameter_arrays import value_of
 from .sampling import Array
 from .simulation import Simulation, names_in
 from .solution import Solution
@@ -27,6 +28,7 @@ class Problem:
     `names` lists the vector's parameters. The default is the parameters in the case's
     optimize.bounds, or without bounds all of [parameters], in the case's order. The objective is
     negated if the case maximises. One gradient serves the objective and all constraints at a point.
+    An array of parameters takes one place in the vector for each of its entries.
 
     `x0`, `bounds` and `constraints` come from the case, and are meant for the arguments of
     `minimize` with those names. A Problem can be copied and pickled.
@@ -36,12 +38,17 @@ class Problem:
         self._simulation = simulation.copy()
         start, bounds = simulation.parameters, simulation.bounds
         self.names = list(bounds or start) if names is None else names_in(names)
+        self._arrays = simulation._arrays
+        known = start | self._arrays.split(start)
         for name in self.names:
-            require_known("parameter", name, start, "the case")
-        if not self.names or len(set(self.names)) < len(self.names):
+            require_known("parameter", name, known, "the case")
+        self._entries = [entry for name in self.names for entry in self._arrays.entries(name)]
+        if not self.names or len(set(self._entries)) < len(self._entries):
             raise BadRequest("name one or more parameters to vary, each of them once")
-        self.x0: Array = np.array([start[name] for name in self.names])
-        self.bounds = [bounds.get(name, (-math.inf, math.inf)) for name in self.names]
+        self.x0: Array = self._vector(start)
+        ranges = {entry: pair for name, pair in bounds.items()
+                  for entry in self._arrays.entries(name)}
+        self.bounds = [ranges.get(entry, (-math.inf, math.inf)) for entry in self._entries]
         self.constraints: list[dict[str, Any]] = []
         for name, (low, high) in simulation.constraints.items():
             sides = [("eq", low, 1)] if low == high else [("ineq", low, 1), ("ineq", high, -1)]
@@ -60,22 +67,26 @@ class Problem:
         solution = self.solution(x)
         return self._sign * solution.objective, self._sign * self._vector(solution.gradient)
 
-    def parameters(self, x: ArrayLike) -> dict[str, float]:
-        """Maps each parameter's name to its value in the vector."""
-        values = np.asarray(x, dtype=float).ravel()
-        if len(values) != len(self.names):
-            raise BadRequest(f"expected a number for each of {self.names}, not {len(values)}")
-        return dict(zip(self.names, values.tolist()))
+    def parameters(self, x: ArrayLike) -> dict[str, Any]:
+        """Maps each parameter's name to its number or array in the vector."""
+        return self._arrays.joined(self._by_entry(x))
 
     def solution(self, x: ArrayLike) -> Solution:
         """The whole solution at the point x, with its gradient and constraints."""
-        values = self.parameters(x)
+        values = self._by_entry(x)
         if self._last is None or self._last[0] != values:
             self._last = values, self._simulation.gradient(values, wrt=self.names, constraints=True)
         return self._last[1]
 
-    def _vector(self, derivatives: dict[str, float]) -> Array:
-        return np.array([derivatives[name] for name in self.names])
+    def _by_entry(self, x: ArrayLike) -> dict[str, float]:
+        values = np.asarray(x, dtype=float).ravel()
+        if len(values) != len(self._entries):
+            raise BadRequest(f"expected a number for each of {self.names}, {len(self._entries)} in "
+                             f"all, not {len(values)}")
+        return dict(zip(self._entries, values.tolist()))
+
+    def _vector(self, by_name: dict[str, Any]) -> Array:
+        return np.array([value_of(by_name, entry) for entry in self._entries])
 
     def _constraint(self, name: str, kind: str, limit: float, sign: int) -> dict[str, Any]:
         return {"type": kind, "fun": partial(self._margin, name, limit, sign),

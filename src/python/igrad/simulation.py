@@ -9,26 +9,23 @@ from functools import partial
 from typing import Any, Callable, Iterable, Mapping, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import errors
 from .case_text import assignments, case_text
 from .compiled import core as _core
 from .nodes import FIELDS, FlowValues, Nodes, State, flat_fields
+from .parameter_arrays import ParameterArrays, as_number
 from .progress import Progress, ProgressLine
 from .solution import Solution, Weights
 
 Value = TypeVar("Value")
-Parameters = Mapping[str, float]
+Parameters = Mapping[str, ArrayLike]
 TerminalObjective = Callable[[FlowValues], tuple[float, State]]
 
 
 def names_in(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
-
-
-def as_number(value: Any) -> float:
-    """Like float(), but also takes an array of one element, which NumPy 2.4 refuses."""
-    return float(np.reshape(value, ()) if isinstance(value, np.ndarray) else value)
 
 
 class Simulation:
@@ -65,6 +62,7 @@ class Simulation:
         self._ranks = ranks if ranks.size > 1 else None
         self._terminal: TerminalObjective | None = None
         self._given_fields: Mapping[str, Any] | None = None
+        self._arrays = ParameterArrays(self._core.parameter_names())
         self.rank = ranks.rank
         self.dimension = self._core.dimension()
 
@@ -96,15 +94,23 @@ class Simulation:
                 if name not in ("_core", "_ranks")}
 
     @property
-    def parameters(self) -> dict[str, float]:
-        """A copy of the parameters' values, by name and in the case's order."""
+    def parameters(self) -> dict[str, Any]:
+        """A copy of the parameters' numbers and arrays, by name and in the case's order."""
         values = self._core.parameters()
-        return {name: values[name] for name in self._core.parameter_names()}
+        return self._arrays.joined({name: values[name] for name in self._core.parameter_names()})
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
-        """The case's optimize.bounds."""
-        return dict(self._core.design()["bounds"])
+        """The case's optimize.bounds. An array whose entries share one pair has just that pair."""
+        bounds = self._core.design()["bounds"]
+        ranges: dict[str, tuple[float, float]] = {}
+        for name, pairs in self._arrays.joined(bounds, list).items():
+            entries = self._arrays.entries(name)
+            if len({bounds[entry] for entry in entries}) == 1:
+                ranges[name] = bounds[entries[0]]
+            else:
+                ranges.update(zip(entries, pairs))
+        return ranges
 
     @property
     def constraints(self) -> dict[str, tuple[float, float]]:
@@ -198,8 +204,7 @@ class Simulation:
     def _changed(self, parameters: Parameters | None, state: State | None,
                  stacklevel: int) -> _core.Simulation:
         values, fields = self._agreed(lambda: (
-            {} if parameters is None else {
-                str(name): as_number(value) for name, value in parameters.items()},
+            {} if parameters is None else self._arrays.split(parameters),
             None if state is None else flat_fields(state, self.dimension)))
         core = self._core.changed(values, fields)
         known = set(self._core.warnings())
@@ -237,7 +242,7 @@ class Simulation:
             raise error from cause
         self._warn(parts["warnings"], stacklevel=4)
         first = None if command == "run" else Nodes(parts["initial_nodes"], self._ranks)
-        return Solution(parts, Nodes(parts["final_nodes"], self._ranks), first)
+        return Solution(parts, Nodes(parts["final_nodes"], self._ranks), first, self._arrays)
 
 
 class TerminalCall:

@@ -8,6 +8,7 @@ from typing import Any, Mapping
 from numpy.typing import ArrayLike
 
 from .nodes import FlowValues, Nodes, State, array_of
+from .parameter_arrays import ParameterArrays
 from .sampling import Array
 
 
@@ -42,7 +43,7 @@ class Convergence:
     limit: str
     cells: list[list[int]]
     objective: Estimate
-    gradient: dict[str, Estimate]
+    gradient: dict[str, Any]  # An Estimate, or a list of them for an array.
 
 
 @dataclass
@@ -67,12 +68,13 @@ class Solution:
     integrals named in `of` have their derivatives in `jacobian[INTEGRAL][PARAMETER]` and
     `jacobian_by_initial_state[INTEGRAL]`. With `constraints=True`, `constraint_jacobian` and
     `constraint_jacobian_by_initial_state` hold the constraints' derivatives in the same way.
+    The derivative by an array of parameters is an array.
 
     `converge` adds `convergence`.
     """
 
     def __init__(self, parts: Mapping[str, Any], final_nodes: Nodes,
-                 initial_nodes: Nodes | None) -> None:
+                 initial_nodes: Nodes | None, arrays: ParameterArrays) -> None:
         self.objective: float = parts["objective"]
         self.integrals: dict[str, float] = parts["integrals"]
         self.constraints: dict[str, float] = parts["constraints"]
@@ -83,14 +85,14 @@ class Solution:
         self.final_nodes = final_nodes
         self.final_state = FlowValues(final_nodes, parts["final_state"])
 
-        self.gradient: dict[str, float] = parts["gradient"]
+        self.gradient = arrays.joined(parts["gradient"])
         self.trust: Trust | None = Trust(**parts["trust"]) if parts["trust"] else None
         self.shock_error_estimate: float | None = parts["shock_error_estimate"]
         self._by_initial_state = None if initial_nodes is None else FlowValues(
             initial_nodes, parts["by_initial_state"])
 
-        def rows(key: str) -> tuple[dict[str, dict[str, float]], dict[str, FlowValues]]:
-            return ({name: row["gradient"] for name, row in parts[key].items()},
+        def rows(key: str) -> tuple[dict[str, dict[str, Any]], dict[str, FlowValues]]:
+            return ({name: arrays.joined(row["gradient"]) for name, row in parts[key].items()},
                     {name: FlowValues(self.by_initial_state.nodes, row["by_initial_state"])
                      for name, row in parts[key].items()})
 
@@ -101,7 +103,8 @@ class Solution:
         if found := parts["convergence"]:
             self.convergence = Convergence(
                 found["limit"], found["cells"], Estimate(**found["objective"]),
-                {name: Estimate(**estimate) for name, estimate in found["gradient"].items()})
+                arrays.joined({name: Estimate(**estimate)
+                               for name, estimate in found["gradient"].items()}, list))
 
     @property
     def by_initial_state(self) -> FlowValues:

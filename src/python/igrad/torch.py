@@ -11,10 +11,12 @@ from dataclasses import dataclass, field
 from typing import Any, Mapping
 
 import torch
+from numpy.typing import ArrayLike
 from torch import Tensor
 
 from .errors import BadRequest
 from .nodes import FIELDS, Nodes
+from .parameter_arrays import value_of
 from .sampling import Array
 from .simulation import Simulation
 from .solution import Solution, Weights
@@ -125,7 +127,8 @@ class Flow(torch.autograd.Function):
                                          weights=weights)
         derivatives = [
             torch.as_tensor(
-                found.gradient[name] if kind == "parameter" else found.by_initial_state[name],
+                value_of(found.gradient, name) if kind == "parameter"
+                else found.by_initial_state[name],
                 dtype=given.dtype, device=given.device).reshape(given.shape)
             for (kind, name), given, need in zip(call.inputs, ctx.inputs, needs) if need]
         tied = iter(FirstDerivatives.apply(derivatives, *ctx.inputs, *seeds))
@@ -134,7 +137,7 @@ class Flow(torch.autograd.Function):
     jvp = staticmethod(refuse_forward_mode)
 
 
-def solve(simulation: Simulation, parameters: Mapping[str, Tensor | float] | None = None,
+def solve(simulation: Simulation, parameters: Mapping[str, Tensor | ArrayLike] | None = None,
           initial_state: Mapping[str, Tensor | Array] | State | None = None) -> Outputs:
     """Runs the flow. `backward` on any loss of the outputs then costs one gradient.
 

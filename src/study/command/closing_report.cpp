@@ -1,7 +1,8 @@
 #include "study/command/closing_report.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace igrad {
@@ -12,7 +13,39 @@ std::string as_share(double part, double whole) {
   return percent < 1000 ? fmt::format(" ({:.{}f}%)", percent, percent < 1 ? 3 : 1) : "";
 }
 
-std::string table_of_errors(const Summary::Convergence& convergence) {
+/// A longer array is abridged.
+constexpr std::size_t most_shown_entries = 8;
+
+template <class Result>
+std::vector<ParameterGroup> groups_in(const std::vector<std::pair<std::string, Result>>& results,
+                                      const ArraySizes& arrays) {
+  std::vector<std::string> names;
+  for (const auto& result : results) names.push_back(result.first);
+  return parameter_groups(names, arrays);
+}
+
+/// A line for each parameter or array, which begins with `prefix`.
+std::string lines_of(const std::string& prefix, const NamedValues& values,
+                     const ArraySizes& arrays) {
+  std::string text;
+  for (const ParameterGroup& group : groups_in(values, arrays)) {
+    std::vector<double> own;
+    for (const auto& entry : std::span(values).subspan(group.first, group.count))
+      own.push_back(entry.second);
+    text += prefix + group.name;
+    if (!group.is_array) {
+      text += fmt::format(" = {:.12g}\n", own.front());
+    } else if (own.size() <= most_shown_entries) {
+      text += fmt::format(" = [{:.6g}]\n", fmt::join(own, ", "));
+    } else {
+      text += fmt::format(" = [{:.6g}, {:.6g}, ..., {:.6g}]; summary.json has all {} entries\n",
+                          own[0], own[1], own.back(), own.size());
+    }
+  }
+  return text;
+}
+
+std::string table_of_errors(const Summary::Convergence& convergence, const ArraySizes& arrays) {
   std::string text =
       fmt::format("\n{:<16}{:>15}{:>15}   estimated error\n", "", "on this mesh", "extrapolated");
   const auto add = [&](const std::string& name, const Summary::Estimate& estimate) {
@@ -21,7 +54,19 @@ std::string table_of_errors(const Summary::Convergence& convergence) {
                         estimate.error, as_share(estimate.error, estimate.value));
   };
   add("J", convergence.objective);
-  for (const auto& [name, estimate] : convergence.gradient) add("dJ/d" + name, estimate);
+  for (const ParameterGroup& group : groups_in(convergence.gradient, arrays)) {
+    const auto rows = std::span(convergence.gradient).subspan(group.first, group.count);
+    if (rows.size() <= most_shown_entries) {
+      for (const auto& [name, estimate] : rows) add("dJ/d" + name, estimate);
+      continue;
+    }
+    const auto worst = std::ranges::max_element(rows, {}, [](const auto& row) {
+      return std::pair(!row.second.is_settled, row.second.error);
+    });
+    add("dJ/d" + worst->first, worst->second);
+    text += fmt::format("  That is the least certain of {} entries; summary.json has them all.\n",
+                        rows.size());
+  }
   return text + (convergence.limit == "euler"
                      ? "The limit is that of the Euler equations, since alpha vanishes with the "
                        "cells' size.\n\n"
@@ -48,16 +93,10 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
   const Summary::Performance& performance = summary.performance.value();
   std::string text;
   if (summary.objective) text += fmt::format("objective J = {:.12g}\n", *summary.objective);
-  for (const auto& [name, value] : summary.optimum) {
-    text += fmt::format("{} = {:.12g}\n", name, value);
-  }
-  for (const auto& [name, value] : summary.gradient) {
-    text += fmt::format("dJ/d{} = {:.12g}\n", name, value);
-  }
-  for (const auto& [output, row] : summary.jacobian) {
-    for (const auto& [name, value] : row)
-      text += fmt::format("d{}/d{} = {:.12g}\n", output, name, value);
-  }
+  text += lines_of("", summary.optimum, summary.arrays);
+  text += lines_of("dJ/d", summary.gradient, summary.arrays);
+  for (const auto& [output, row] : summary.jacobian)
+    text += lines_of("d" + output + "/d", row, summary.arrays);
   for (const auto& [name, row] : summary.constraints)
     text += fmt::format("constraint {} = {:.12g}\n", name, row.front().second);
   if (const auto& trust = summary.trust) {
@@ -65,7 +104,7 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
                         trust->amplification);
   }
   if (summary.convergence) {
-    text += table_of_errors(*summary.convergence);
+    text += table_of_errors(*summary.convergence, summary.arrays);
   } else if (summary.shock_error) {
     text += fmt::format(
         "rough estimate: the shocks' width puts J off by {:+.2g}{}; `igrad converge` estimates the "

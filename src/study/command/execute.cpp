@@ -173,6 +173,7 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   }
 
   summary.command = name_of(request.command);
+  summary.arrays = array_sizes(setup.parameter_names);
   summary.performance->phases = phase_times(comm);
   summary.performance->wall_seconds = earlier_seconds + max_over_ranks(comm, MPI_Wtime() - start);
   summary.performance->peak_memory_mb = peak_memory_bytes(comm) / 1e6;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/parameter_arrays.hpp"
 #include "case/initial_jumps.hpp"
 #include "case/load.hpp"
 #include "case/overrides.hpp"
@@ -144,8 +145,10 @@ void Simulation::set_parameters(const std::map<std::string, double>& values) {
   std::vector<std::string> overrides;
   for (const auto& [name, value] : values) {
     if (!known.contains(name)) {
+      if (!parameters_named(setup.parameter_names, name).empty())
+        fail(ErrorKind::bad_input, "the parameter {} is an array; set it with set_array()", name);
       fail(ErrorKind::bad_input, "{}: '{}' is not in [parameters]{}", setup.file_name, name,
-           suggestion(name, setup.parameter_names));
+           parameter_suggestion(setup.parameter_names, name));
     }
     if (!std::isfinite(value)) {
       fail(ErrorKind::bad_input, "the parameter {} must be finite, not {}", name, value);
@@ -159,6 +162,29 @@ void Simulation::set_parameters(const std::map<std::string, double>& values) {
   parts_->setup = std::move(changed);
   parts_->started = std::move(started);
   parts_->warn_of_change();
+}
+
+void Simulation::set_array(const std::string& name, const std::vector<double>& values) {
+  {
+    const LibraryCall call;
+    require_same_on_all_ranks(parts_->comm, fmt::format("{} {}", name, values.size()),
+                              "the ranks give different arrays");
+  }
+  const std::size_t size = array_in(parameters(), name).size();
+  if (values.size() != size)
+    fail(ErrorKind::bad_input, "the array {} has {} entries, not {}", name, size, values.size());
+  std::map<std::string, double> entries;
+  for (std::size_t i = 0; i < size; ++i) entries[ArrayEntry{name, i}.name()] = values[i];
+  set_parameters(entries);
+}
+
+std::vector<double> array_in(const std::map<std::string, double>& values, const std::string& name) {
+  std::vector<double> entries;
+  for (ArrayEntry next{name}; values.contains(next.name()); ++next.index)
+    entries.push_back(values.at(next.name()));
+  if (entries.empty())
+    fail(ErrorKind::bad_input, "'{0}' is not an array here, since there is no {0}[0]", name);
+  return entries;
 }
 
 const std::vector<std::string>& Simulation::parameter_names() const {

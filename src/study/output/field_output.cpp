@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/parameter_arrays.hpp"
 #include "base/timer.hpp"
 #include "io/fields/field_series.hpp"
 #include "study/output/outputs.hpp"
@@ -20,7 +21,8 @@ class FieldOutput : public Observer {
     };
     keep_from("flow", 0);
     keep_from("adjoint", target.kept->adjoint_step.value_or(last + 1));
-    for (const std::string& name : target.setup.parameter_names) keep_from("tangent_" + name, 0);
+    for (const std::string& name : target.setup.parameter_names)
+      keep_from("tangent_" + parameter_in_file_name(name), 0);
   }
 
   void frame(Frame& frame) override {

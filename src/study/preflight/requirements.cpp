@@ -6,7 +6,9 @@
 #include "base/error.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
+#include "base/parameter_arrays.hpp"
 #include "case/differentiable.hpp"
+#include "case/document.hpp"
 #include "dg/kernels/shape.hpp"
 #include "flow/continuous/continuous_terms.hpp"
 #include "io/result_folder.hpp"
@@ -41,7 +43,9 @@ std::vector<int> parameters_to_optimize(const Case& setup) {
   std::vector<int> wrt;
   for (const Bound& bound : settings.bounds) {
     const std::string& name = setup.parameter_names[bound.parameter];
-    const std::string where = setup.where("optimize.bounds." + name);
+    const std::string own_key = dotted({"optimize", "bounds", name});
+    const std::string where = setup.where(
+        setup.origins.contains(own_key) ? own_key : "optimize.bounds." + parameter_key(name));
     const double start = setup.parameter_values[bound.parameter];
     if (start < bound.low || start > bound.high) {
       fail(ErrorKind::bad_input,

@@ -6,6 +6,7 @@
 #include "base/error.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
+#include "case/differentiable.hpp"
 #include "case/load.hpp"
 #include "case/toml_input.hpp"
 #include "io/reports/summary.hpp"
@@ -57,8 +58,11 @@ JobIdentity identity_in_results(MPI_Comm comm, const Request& request, const Sum
   Reporter silent;
   const Case setup = load_requested_case(comm, to_load, silent);
   JobIdentity identity(comm, setup, request, {});
-  std::vector<std::string> wrt = request.wrt.empty() ? setup.parameter_names : request.wrt;
-  if (setup.objective) wrt.clear();
+  std::vector<std::string> wrt;
+  if (!setup.objective) {
+    for (const int parameter : select_parameters(setup, request.wrt))
+      wrt.push_back(setup.parameter_names[parameter]);
+  }
   for (const auto& [name, value] : summary.gradient) wrt.push_back(name);
   identity.replace("command", summary.command);
   identity.replace("--method", summary.method);

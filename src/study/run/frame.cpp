@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/parameter_arrays.hpp"
 #include "physics/layout.hpp"
 #include "state/derived_fields.hpp"
 
@@ -59,7 +60,8 @@ Frame Frame::of_tangent(FlowStepper& flow, TangentStepper& tangents, int index) 
                                         own.direction.coefficients.gas));
     return name_fields(own.state, storage.back(), tangents.sigma_tangent(index, flow.snapshot()));
   };
-  return {"tangent_" + flow.setup().parameter_names[own.parameter], flow, flow.step(), source};
+  const std::string& name = flow.setup().parameter_names[own.parameter];
+  return {"tangent_" + parameter_in_file_name(name), flow, flow.step(), source};
 }
 
 Frame Frame::of_adjoint(const FlowStepper& flow, std::int64_t step_number, const Field& state,

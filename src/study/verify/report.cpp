@@ -20,6 +20,8 @@ bool Comparison::is_conclusive() const {
 }
 
 int report_verification(Verification& verification, Reporter& reporter) {
+  constexpr std::size_t most_shown_rows = 8;
+  std::size_t unshown = 0;
   std::vector<std::string> mismatches;
   std::vector<std::string> untested;
   std::vector<std::string> off_trend;
@@ -53,7 +55,11 @@ int report_verification(Verification& verification, Reporter& reporter) {
       text += fmt::format("  {:<21}{:>20}\n", "wide slope", "the case fails there");
     }
     if (row.misses_trend) off_trend.push_back(row.parameter);
-    reporter.print(text);
+    // Of the many entries of an array, only those that mismatch are shown in full.
+    const bool is_brief = verification.comparisons.size() > most_shown_rows &&
+                          as_array_entry(row.parameter) && row.agrees();
+    if (is_brief) ++unshown;
+    if (!is_brief) reporter.print(text);
 
     values.insert(values.end(),
                   {{"differences", reference}, {"differences_error", differences.error()}});
@@ -63,6 +69,8 @@ int report_verification(Verification& verification, Reporter& reporter) {
     if (!row.agrees()) mismatches.push_back(row.parameter);
     if (row.agrees() && !row.is_conclusive()) untested.push_back(row.parameter);
   }
+  if (unshown > 0)
+    reporter.print(fmt::format("summary.json has the rows of {} entries of arrays.", unshown));
   if (!untested.empty()) {
     reporter.warn(fmt::format(
         "central differences cannot test the derivative for {}: it is 0, or lost in the "
