@@ -25,6 +25,31 @@ enum class Derivatives { lifted, cell };
 /// answers; docs/method.md lists the differences.
 inline constexpr int latest_revision = 2;
 
+/// What makes the cells curved: mesh.map, or mesh.area with the identity as its map.
+///
+/// Case::box then has square cells and starts at 0, whatever the case file says, so that the
+/// elliptic equation and the smoothing see the same number of nodes across a shock along each axis.
+struct MapSettings {
+  /// The physical position of each point of Case::box.
+  std::vector<Expression> positions;
+  /// The box that xi, eta and zeta run over.
+  Point origin = {0, 0, 0};
+  Point size = {1, 1, 1};
+  std::optional<Expression> area = {};  ///< A duct's cross-section.
+  /// As Box::radial_power, which is 0 under a map. The radius is the physical x.
+  int radial_power = 0;
+  /// Whether an adjoint also finds the derivatives by the nodes' positions.
+  bool is_differentiated = false;
+
+  [[nodiscard]] bool has_area() const { return area || radial_power > 0; }
+  /// The positions, followed by the area if there is one.
+  [[nodiscard]] std::vector<Expression> expressions() const {
+    std::vector<Expression> all = positions;
+    if (area) all.push_back(*area);
+    return all;
+  }
+};
+
 struct TimeSettings {
   double end = 0;
   std::optional<std::int64_t> steps;  ///< If absent, the size of the steps follows `cfl`.
@@ -168,6 +193,7 @@ struct Case {
   std::vector<double> parameter_values;
 
   Box box;
+  std::optional<MapSettings> map;
   std::optional<Expression> solid;  ///< What box.solid was made from.
   /// The conditions for each face 2 * axis + side, of which the first that applies is used.
   /// Periodic sides have none.
@@ -222,6 +248,7 @@ struct Case {
       return std::ranges::any_of(side, has_state);
     });
   }
+  [[nodiscard]] bool has_shape_derivatives() const { return map && map->is_differentiated; }
   /// Whether a step may be taken again at half its size.
   [[nodiscard]] bool may_halve_steps() const {
     return !time.steps && (scheme.stabilises || is_driven());

@@ -1,5 +1,7 @@
 #include "case/sections.hpp"
 
+#include <utility>
+
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"
 #include "case/solid.hpp"
@@ -14,7 +16,8 @@ constexpr Context boundary_context = {
     .time = true,
     .reason = "the state outside depends on position and time, not on the flow"};
 
-void read_symmetry(Reader& reader, Box& box) {
+void read_symmetry(Reader& reader, Case& result) {
+  Box& box = result.box;
   const auto setting = reader.find({"mesh", "symmetry"});
   if (!setting) return;
   box.radial_power = setting->choice({"cylindrical", "spherical"}) == "spherical" ? 2 : 1;
@@ -25,7 +28,9 @@ void read_symmetry(Reader& reader, Box& box) {
                                     : "1 or 2 counts, along the radius and the axis,",
                                 box.dimension));
   }
-  if (box.origin[0] < 0) {
+  if (result.map) {
+    result.map->radial_power = std::exchange(box.radial_power, 0);
+  } else if (box.origin[0] < 0) {
     reader.find({"mesh", "origin"})
         ->reject(fmt::format(
             "under mesh.symmetry x is the radius, which cannot be negative, but it starts at {}",
@@ -147,7 +152,14 @@ void read_axis(Reader& reader, int axis, Case& result) {
 }  // namespace
 
 bool read_geometry(Reader& reader, const Box* original, Case& result) {
-  read_symmetry(reader, result.box);
+  read_symmetry(reader, result);
+  // Under a map the box's size depends on the counts of cells.
+  Box resized;
+  if (original != nullptr && result.map) {
+    resized = *original;
+    resized.size = result.box.size;
+    original = &resized;
+  }
   if (result.box.radial_power > 0 && result.refine.levels > 0 && result.degree == 1) {
     fail(ErrorKind::bad_input,
          "{}: at degree 1, cells of two levels would not conserve mass under mesh.symmetry; raise "
@@ -161,7 +173,7 @@ bool read_geometry(Reader& reader, const Box* original, Case& result) {
       if (condition.where) condition.where = by_whole_cells(*original, *condition.where, face / 2);
     }
   }
-  return result.box.has_boundary() || result.solid;
+  return result.box.has_boundary() || result.solid || result.map;
 }
 
 }  // namespace igrad

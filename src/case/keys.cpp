@@ -22,7 +22,7 @@ constexpr const char* any_name = "NAME";
 const std::vector<TableKeys> all_keys = {
     {"parameters", {any_name}},
     {"definitions", {any_name}},
-    {"mesh", {"cells", "size", "origin", "degree", "solid", "symmetry"}},
+    {"mesh", {"cells", "size", "origin", "degree", "solid", "symmetry", "map", "area"}},
     {"boundary", {"x", "y", "z", "x_low", "x_high", "y_low", "y_high", "z_low", "z_high"}},
     {"gas", {"gamma", "p_inf"}},
     {"igr", {"scheme", "revision", "alpha", "filter", "derivatives"}},

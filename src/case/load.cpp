@@ -59,6 +59,7 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   result.revision =
       static_cast<int>(reader.count(*reader.find({"igr", "revision"}), latest_revision));
   read_mesh(reader, remeshing.finest_width, result);
+  read_map(reader, result);
   read_refinement(reader, result);
   read_time(reader, result);
   read_series(reader, read_file, result);
@@ -67,6 +68,10 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   if (const auto setting = reader.find({"igr", "scheme"})) {
     if (setting->choice({"robust", "paper"}) == "robust")
       result.scheme = SchemeSettings::robust(result.revision);
+    if (result.map && result.scheme != SchemeSettings::robust(latest_revision)) {
+      (result.scheme.is_papers() ? *setting : *reader.find({"igr", "revision"}))
+          .reject("mesh.map and mesh.area need today's robust scheme; remove this key");
+    }
   }
   const double width = result.scheme.shock_width;
   add_default(document, {"igr", "alpha"},

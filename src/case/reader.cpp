@@ -104,6 +104,7 @@ std::vector<const Entry*> Reader::entries(const KeyPath& table) const {
 
 Expression Reader::expression(const Setting& setting, const Context& context) {
   Expression result = scope_.expand(setting.formula(), context);
+  if (case_.map) result = result.through(case_.map->positions);
   if (const auto value = result.constant()) check_range(setting, *value, {});
   require_covering_series(setting, result, case_);
   for (const int parameter : result.parameters()) {

@@ -58,6 +58,9 @@ class Reader {
   }
 
   void set_mesh(int dimension, double cell_width) { scope_.set_mesh(dimension, cell_width); }
+  void set_mapped(std::vector<Expression> box_coordinates) {
+    scope_.set_mapped(std::move(box_coordinates));
+  }
   void add_series(std::shared_ptr<const Series> series) { scope_.add_series(std::move(series)); }
   void warn_of_unused_parameters();
 

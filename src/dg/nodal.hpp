@@ -35,6 +35,14 @@ std::array<Dual<Pack>, Count> with_tangents(const std::array<Pack, Count>& value
   return duals;
 }
 
+template <std::size_t Rows, std::size_t Count>
+auto with_tangents(const std::array<std::array<Pack, Count>, Rows>& values,
+                   const std::array<std::array<Pack, Count>, Rows>& tangents) {
+  std::array<std::array<Dual<Pack>, Count>, Rows> duals;
+  for (std::size_t i = 0; i < Rows; ++i) duals[i] = with_tangents(values[i], tangents[i]);
+  return duals;
+}
+
 template <std::size_t Count>
 std::array<Pack, Count> tangents_of(const std::array<Dual<Pack>, Count>& duals) {
   std::array<Pack, Count> tangents;

@@ -4,9 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "dg/metrics.hpp"
+
 namespace igrad {
 
-Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
+Space::Space(std::shared_ptr<const Mesh> mesh, int degree,
+             const std::function<Field(const Space&)>& metric_terms)
     : mesh_(std::move(mesh)),
       basis_(degree),
       batching_(*mesh_),
@@ -44,7 +47,13 @@ Space::Space(std::shared_ptr<const Mesh> mesh, int degree)
     }
   }
   find_radii();
+  if (!metric_terms) return;
+  metrics_ = std::make_unique<Metrics>(metric_terms(*this));
+  if (batch_count() > 0) mapped_volumes_ = metrics_->row(0, metrics_->layout().volume());
+  mapped_batch_size_ = metrics_->terms().batch_size;
 }
+
+Space::~Space() = default;
 
 void Space::find_radii() {
   const Box& box = mesh_->box();
@@ -69,6 +78,13 @@ double Space::coordinate(int cell, int axis, double reference) const {
 }
 
 Point Space::position(int cell, int node) const {
+  if (!is_mapped()) return place_in_box(cell, node);
+  const auto [batch, lane] = batching_.batch_lanes[cell];
+  const auto packs = metrics_->position(batch, node);
+  return {packs[0][lane], packs[1][lane], packs[2][lane]};
+}
+
+Point Space::place_in_box(int cell, int node) const {
   Point point = {};
   for (int axis = 0; axis < dimension(); ++axis) {
     point[axis] = coordinate(cell, axis, reference_nodes_[node][axis]);

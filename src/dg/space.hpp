@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -12,6 +13,9 @@
 #include "mesh/mesh.hpp"
 
 namespace igrad {
+
+class Field;
+class Metrics;
 
 /// What the cells of a batch have in common.
 struct BatchGeometry {
@@ -26,7 +30,12 @@ struct BatchGeometry {
 /// compute finite values there. They hold zeros in every other kind of field.
 class Space {
  public:
-  Space(std::shared_ptr<const Mesh> mesh, int degree);
+  /// If `metric_terms` is given, the cells are curved. It is called once, with the plain space.
+  Space(std::shared_ptr<const Mesh> mesh, int degree,
+        const std::function<Field(const Space&)>& metric_terms = {});
+  Space(const Space&) = delete;
+  Space& operator=(const Space&) = delete;
+  ~Space();
 
   [[nodiscard]] const Mesh& mesh() const { return *mesh_; }
   [[nodiscard]] MPI_Comm comm() const { return mesh_->comm(); }
@@ -70,9 +79,16 @@ class Space {
     return unit_mass_ * node_weights_[node] * relative_mass(batch);
   }
 
-  /// Whether the flow has cylindrical or spherical symmetry. Masses and inner products stay
-  /// Cartesian even then, so that the kernels' transposes hold. Integrals over the whole cylinder
-  /// or sphere use area() and volume().
+  // Masses and inner products are those of the plain box even under a map or a symmetry, so that
+  // the kernels' transposes hold. Integrals over the gas use area() and volume().
+
+  [[nodiscard]] bool is_mapped() const { return metrics_ != nullptr; }
+  /// In a mapped space only.
+  [[nodiscard]] const Metrics& metrics() const { return *metrics_; }
+  /// Whether area() differs from 1.
+  [[nodiscard]] bool is_weighted() const { return is_mapped() || is_radial(); }
+  /// Whether the flow has cylindrical or spherical symmetry, without a map. Under a map, a symmetry
+  /// is part of the metrics().
   [[nodiscard]] bool is_radial() const { return radial_power_ > 0; }
   [[nodiscard]] int radial_power() const { return radial_power_; }
   /// A node's radius, in a radial space only. It is positive: see Box::axis_node_share().
@@ -85,18 +101,23 @@ class Space {
     const Pack ratio = radius(batch, node) * inverse_outer_radius_;
     return radial_power() == 1 ? ratio : ratio * ratio;
   }
-  /// A node's volume in the whole cylinder or sphere, divided by its mass().
+  /// A node's volume(), divided by its mass().
   [[nodiscard]] Pack area(int batch, int node) const {
+    if (is_mapped()) return mapped_volumes_[batch * mapped_batch_size_ + node];
     return is_radial() ? outer_area_ * relative_area(batch, node) : broadcast(1);
   }
+  /// The physical volume that a node stands for, in the whole duct, cylinder or sphere.
   [[nodiscard]] Pack volume(int batch, int node) const {
-    return is_radial() ? area(batch, node) * mass(batch, node) : mass(batch, node);
+    return is_weighted() ? area(batch, node) * mass(batch, node) : mass(batch, node);
   }
+
+  /// A node's physical position. The functions below it give lengths and places in the box.
+  [[nodiscard]] Point position(int cell, int node) const;
 
   [[nodiscard]] double cell_width(int cell, int axis) const;
   /// The coordinate of the point of a cell that has `reference` in [-1, 1].
   [[nodiscard]] double coordinate(int cell, int axis, double reference) const;
-  [[nodiscard]] Point position(int cell, int node) const;
+  [[nodiscard]] Point place_in_box(int cell, int node) const;
   [[nodiscard]] Pack coordinate_in_batch(int batch, int axis, Index node) const;
   /// One coordinate of every node of a batch. Vacant lanes repeat an occupied one.
   void coordinates(int batch, int axis, Pack* values) const;
@@ -121,6 +142,9 @@ class Space {
   std::vector<Pack> radii_;
   double inverse_outer_radius_ = 1;
   double outer_area_ = 1;
+  std::unique_ptr<const Metrics> metrics_;
+  const Pack* mapped_volumes_ = nullptr;  ///< In metrics_, so that area() can be inlined.
+  Index mapped_batch_size_ = 0;
 };
 
 }  // namespace igrad

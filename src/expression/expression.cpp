@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "base/sorting.hpp"
+#include "expression/graph.hpp"
 #include "expression/program.hpp"
 
 namespace igrad {
@@ -42,6 +43,24 @@ double Expression::value(std::span<const double> parameter_values) const {
   double result = 0;
   Program({*this}).evaluate({.parameters = parameter_values}, std::array{&result});
   return result;
+}
+
+Expression Expression::through(std::span<const Expression> map) const {
+  if (!uses_mapped_position()) return *this;
+  Graph graph;
+  Expression result = graph.extract(graph.insert(*this, [&](int node) {
+    const int index = graph.nodes()[node].index;
+    if (graph.nodes()[node].opcode != Opcode::variable || !is_mapped(static_cast<Variable>(index)))
+      return node;
+    return graph.insert(map[index - mapped_variable(0)]);
+  }));
+  result.at_nodes_ = std::make_shared<const Expression>(*this);
+  return result;
+}
+
+std::vector<Expression> at_nodes(std::vector<Expression> expressions) {
+  for (Expression& expression : expressions) expression = Expression(expression.at_nodes());
+  return expressions;
 }
 
 }  // namespace igrad

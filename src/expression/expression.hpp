@@ -13,22 +13,30 @@
 namespace igrad {
 
 /// Names that may differ from point to point. Time and the parameters are the same at all points.
+/// x, y and z are coordinates in the Box. Under a map, the physical ones are mapped_x to mapped_z.
 // clang-format off
 enum class Variable {
-  x, y, z,
+  x, y, z, mapped_x, mapped_y, mapped_z,
   rho, u, v, w, p, E,
   observed_rho, observed_u, observed_v, observed_w, observed_p,
   observed_E,  // NOLINT(readability-identifier-naming): as users write it
   nx, ny, nz, traction
 };
-inline constexpr int variable_count = 19;
+inline constexpr int variable_count = 22;
 inline constexpr std::array<std::string_view, variable_count> variable_names = {
-    "x", "y", "z",
+    "x", "y", "z", "", "", "",
     "rho", "u", "v", "w", "p", "E",
     "observed_rho", "observed_u", "observed_v", "observed_w", "observed_p", "observed_E",
     "nx", "ny", "nz", "traction"};
 // clang-format on
 
+/// The index of the Variable that is the mapped position along an axis.
+constexpr int mapped_variable(int axis) { return static_cast<int>(Variable::mapped_x) + axis; }
+
+inline bool is_of_position(Variable variable) { return variable < Variable::rho; }
+inline bool is_mapped(Variable variable) {
+  return variable >= Variable::mapped_x && is_of_position(variable);
+}
 inline bool is_of_surface(Variable variable) { return variable >= Variable::nx; }
 inline bool is_observed(Variable variable) {
   return variable >= Variable::observed_rho && !is_of_surface(variable);
@@ -54,7 +62,10 @@ class Expression {
   explicit Expression(std::vector<ExpressionNode> nodes);
 
   [[nodiscard]] bool uses(Variable variable) const { return uses_any(variable, variable); }
-  [[nodiscard]] bool uses_position() const { return uses_any(Variable::x, Variable::z); }
+  [[nodiscard]] bool uses_position() const { return uses_any(Variable::x, Variable::mapped_z); }
+  [[nodiscard]] bool uses_mapped_position() const {
+    return uses_any(Variable::mapped_x, Variable::mapped_z);
+  }
   [[nodiscard]] bool uses_state() const { return uses_any(Variable::rho, Variable::E); }
   /// Whether the expression uses any Variable other than the position.
   [[nodiscard]] bool uses_flow() const { return uses_any(Variable::rho, Variable::traction); }
@@ -69,6 +80,13 @@ class Expression {
 
   [[nodiscard]] std::span<const ExpressionNode> nodes() const { return contents_->nodes; }
 
+  /// Puts the map's expressions in place of the mapped position. The result is a function on the
+  /// Box, so it can be bounded and searched there.
+  [[nodiscard]] Expression through(std::span<const Expression> map) const;
+  /// The expression as it was before through(). Evaluate this form where the nodes' positions are
+  /// at hand: it has derivatives by them, and its cost does not depend on the map.
+  [[nodiscard]] const Expression& at_nodes() const { return at_nodes_ ? *at_nodes_ : *this; }
+
  private:
   struct Contents {
     std::vector<ExpressionNode> nodes;
@@ -80,6 +98,9 @@ class Expression {
   [[nodiscard]] bool uses_any(Variable first, Variable last) const;
 
   std::shared_ptr<const Contents> contents_;
+  std::shared_ptr<const Expression> at_nodes_;
 };
+
+std::vector<Expression> at_nodes(std::vector<Expression> expressions);
 
 }  // namespace igrad

@@ -50,8 +50,11 @@ bool refers_to_name(const PostfixItem& item) {
 
 Names::Names() : meanings_{{"pi", {Kind::pi}}, {"h", {Kind::cell_width}}, {"t", {Kind::time}}} {
   for (int i = 0; i < variable_count; ++i) {
-    meanings_.emplace(variable_names[i], Meaning{Kind::variable, i});
+    if (!variable_names[i].empty())
+      meanings_.emplace(variable_names[i], Meaning{Kind::variable, i});
   }
+  for (int axis = 0; const char* name : {"xi", "eta", "zeta"})
+    meanings_.emplace(name, Meaning{Kind::box_coordinate, axis++});
   for (int i = 0; i < opcode_count; ++i) {
     const std::string_view name = operation(static_cast<Opcode>(i)).function_name;
     if (!name.empty()) functions_.emplace(name, Meaning{Kind::function, i});
@@ -66,9 +69,10 @@ void Names::add(const std::string& name, Meaning meaning, const std::string& ori
          origin, in_quotes(name));
   }
   const auto [entry, is_new] = meanings_.emplace(name, meaning);
-  // A case may redefine nx, ny, nz and traction.
-  if (entry->second.kind == Kind::variable &&
-      is_of_surface(static_cast<Variable>(entry->second.index))) {
+  // A case may redefine xi, eta, zeta, nx, ny, nz and traction.
+  if (entry->second.kind == Kind::box_coordinate ||
+      (entry->second.kind == Kind::variable &&
+       is_of_surface(static_cast<Variable>(entry->second.index)))) {
     entry->second = meaning;
     return;
   }

@@ -21,6 +21,7 @@ struct Meaning {
     cell_width,
     time,
     variable,
+    box_coordinate,
     function,
     parameter,
     integral,

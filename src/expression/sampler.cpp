@@ -50,6 +50,7 @@ std::vector<int> Sampler::coordinates(const Expression& expression) const {
 }
 
 double Sampler::draw_coordinate(int coordinate) {
+  if (coordinate != time_coordinate && is_mapped(static_cast<Variable>(coordinate))) return 0;
   if (!is_quantity(coordinate)) return std::lerp(low_[coordinate], high_[coordinate], uniform());
   // A state is mostly of order one, often as large or small as in SI units, and sometimes extreme.
   constexpr std::array<double, 6> spans = {10, 10, 10, 1e6, 1e6, largest_state};

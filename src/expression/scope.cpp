@@ -12,8 +12,8 @@ namespace igrad {
 namespace {
 
 /// The least dimension in which each Variable exists.
-constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 1, 2, 3, 1, 1, 1,
-                                                             1, 2, 3, 1, 1, 1, 2, 3, 1};
+constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 2, 3, 1, 1, 2, 3, 1,
+                                                             1, 1, 1, 2, 3, 1, 1, 1, 2, 3, 1};
 
 }  // namespace
 
@@ -220,11 +220,12 @@ class Scope::Expansion {
       case Kind::time:
         require(context_.time, context_.reason);
         return graph_.leaf(Opcode::time);
+      case Kind::box_coordinate:
       case Kind::variable:
         require(
             context_.surface || !is_of_surface(static_cast<Variable>(index)),
             R"(it belongs to an integral over a surface, such as { value = "p*nx", on = "x_high" })");
-        require(static_cast<Variable>(index) <= Variable::z ? context_.space : context_.state,
+        require(is_of_position(static_cast<Variable>(index)) ? context_.space : context_.state,
                 context_.reason);
         require(context_.observations || !is_observed(static_cast<Variable>(index)),
                 context_.reason.empty() ? "the case names no data; under [data], add a line such "
@@ -233,7 +234,11 @@ class Scope::Expansion {
         require(least_dimension[index] <= scope_.dimension_,
                 scope_.dimension_ == 1 ? "mesh.cells makes the case one-dimensional"
                                        : "mesh.cells makes the case two-dimensional");
-        return graph_.leaf(Opcode::variable, index);
+        if (scope_.box_coordinates_.empty() || !is_of_position(static_cast<Variable>(index)))
+          return graph_.leaf(Opcode::variable, index);
+        if (kind == Kind::box_coordinate) return graph_.insert(scope_.box_coordinates_[index]);
+        require(context_.mapped_position, context_.reason);
+        return graph_.leaf(Opcode::variable, mapped_variable(index));
       case Kind::parameter:
         require(context_.parameters, context_.reason);
         return graph_.leaf(Opcode::parameter, index);

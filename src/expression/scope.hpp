@@ -22,6 +22,7 @@ struct Context {
   bool observations = false;
   bool surface = false;
   bool integrals = false;
+  bool mapped_position = true;   ///< Whether `space` includes x, y and z under a map.
   std::string_view reason = {};  ///< Tells the user why other names are not allowed.
 };
 
@@ -33,6 +34,10 @@ class Scope {
 
   /// Until this is called, `h` is refused.
   void set_mesh(int dimension, double cell_width);
+  /// From now on x, y and z mean the mapped position, and xi, eta and zeta these expressions.
+  void set_mapped(std::vector<Expression> box_coordinates) {
+    box_coordinates_ = std::move(box_coordinates);
+  }
   /// Add the series in the order of Names::add_series(), before any formula uses them.
   void add_series(std::shared_ptr<const Series> series) { series_.push_back(std::move(series)); }
 
@@ -45,6 +50,7 @@ class Scope {
   std::vector<std::shared_ptr<const Series>> series_;
   int dimension_ = 3;
   std::optional<double> cell_width_;
+  std::vector<Expression> box_coordinates_;  ///< Empty without a map.
   std::int64_t expanded_terms_ = 0;
   std::int64_t expanded_nodes_ = 0;
 };

@@ -73,7 +73,7 @@ void Tape::find_steady_parts() {
   for (const Section* part : {&uniform_, &varying_}) {
     for (const auto& [slot, kind, index] : part->inputs) {
       changes[slot] = kind == Opcode::time ||
-                      (kind == Opcode::variable && static_cast<Variable>(index) > Variable::z);
+                      (kind == Opcode::variable && !is_of_position(static_cast<Variable>(index)));
     }
     for (const auto& [action, operands, result, series, curve] : part->instructions) {
       const auto used = std::span(operands).first(action->arity);

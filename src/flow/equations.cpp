@@ -1,11 +1,13 @@
 #include "flow/equations.hpp"
 
+#include "state/shape.hpp"
+
 namespace igrad {
 
 Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
     : setup(case_setup),
       coefficients(coefficients_of(setup)),
-      space(std::move(mesh), setup.degree),
+      space(space_for(setup, std::move(mesh))),
       terminal(setup, setup.objective.value_or(ObjectiveSettings()).terminal, space),
       running(setup, setup.objective.value_or(ObjectiveSettings()).running, space),
       peak(setup, setup.objective.value_or(ObjectiveSettings()).peak, space),

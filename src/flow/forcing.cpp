@@ -12,10 +12,12 @@ Forcing::Forcing(const Case& setup, const Space& space)
       uses_parameters_(
           std::any_of(setup.forcing.begin(), setup.forcing.end(),
                       [](const Expression& term) { return !term.parameters().empty(); })),
+      uses_positions_(
+          std::ranges::any_of(at_nodes(setup.forcing), &Expression::uses_mapped_position)),
       does_work_(std::ranges::any_of(
           std::span(setup.forcing).subspan(momentum_component(0), space.dimension()),
           [](const Expression& force) { return force.constant() != 0.0; })),
-      program_(setup.forcing),
+      program_(at_nodes(setup.forcing)),
       points_(space, setup.parameter_values),
       forces_(space, component_count(space.dimension())),
       derivatives_(space, component_count(space.dimension())) {
@@ -25,7 +27,7 @@ Forcing::Forcing(const Case& setup, const Space& space)
 }
 
 TermMemory Forcing::memory(const Case& setup) {
-  return {BatchPoints::parts_to_keep(Program(setup.forcing), setup.box.dimension) *
+  return {BatchPoints::parts_to_keep(Program(at_nodes(setup.forcing)), setup.box.dimension) *
           scalar_bytes(setup)};
 }
 
@@ -68,11 +70,12 @@ void Forcing::apply(Stage& stage) {
 void Forcing::find_tangent(const Snapshot& flow, const Tangent& change, int batch) {
   const Points points = points_of(flow, batch);
   evaluate(points, batch);
-  program_.push_forward(points, change.direction.parameters,
-                        variables_
+  const auto tangents = variables_
                             ? variables_->tangents(nodes_in(*flow.state, batch),
                                                    nodes_in(change.state, batch), change.gas())
-                            : VariableArrays<const double>{},
+                            : VariableArrays<const double>{};
+  program_.push_forward(points, change.direction.parameters,
+                        points_.with_moves(tangents, batch, change.metrics),
                         derivatives_.addresses());
   const int dimension = space_->dimension();
   const int nodes = space_->nodes_per_cell();
@@ -97,6 +100,7 @@ void Forcing::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::expressions);
   const int nodes = space_->nodes_per_cell();
   Accumulator& sums = stage.sums;
+  const MetricGradient by_metrics = uses_positions_ ? sums.by_metrics() : MetricGradient();
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     const Points points = points_of(flow, batch);
     evaluate(points, batch);
@@ -106,9 +110,12 @@ void Forcing::adjoint(const Snapshot& flow, StageAdjoint& stage) {
       sums.add_to_state(batch, node, source.by_state);
       write_padded(derivatives_.data(), space_->dimension(), nodes, node, source.by_force);
     }
-    if (!uses_parameters_ && !variables_) continue;
-    program_.pull_back(points, derivatives_.inputs(), sums.by_parameters(),
-                       variables_ ? variables_->gradients() : VariableArrays<double>{});
+    if (!uses_parameters_ && !variables_ && !by_metrics) continue;
+    program_.pull_back(
+        points, derivatives_.inputs(), sums.by_parameters(),
+        points_.with_gradients(variables_ ? variables_->gradients() : VariableArrays<double>{},
+                               by_metrics));
+    points_.pull_back(batch, by_metrics);
     for (int node = 0; variables_ && node < nodes; ++node) {
       sums.add_to_state(batch, node,
                         variables_->pull_back(read_padded(*flow.state, batch, node), node, sums));

@@ -31,6 +31,7 @@ class Forcing : public Term {
 
   const Space* space_;
   bool uses_parameters_;
+  bool uses_positions_;
   bool does_work_;
   Program program_;
   BatchPoints points_;

@@ -66,6 +66,8 @@ struct Stage {
   Field* room_for_sigma = nullptr;  ///< Needed if the flow comes without its sigma.
   bool wants_tractions = false;
   Pass pass = {};
+  Field* room_for_flux_rate =
+      nullptr;  ///< If given, Snapshot::flux_rate is computed. On maps only.
 
   // This rank's share of the outcome.
   Interventions interventions = {};

@@ -3,6 +3,7 @@
 #include <array>
 #include <limits>
 
+#include "physics/direction.hpp"
 #include "physics/gas.hpp"
 #include "physics/layout.hpp"
 
@@ -62,8 +63,14 @@ struct FlowPoint {
     return sqrt(gas.bulk_modulus(q[0], pressure) * inverse_density);
   }
 
-  [[nodiscard]] Number wave_speed(int axis, const Gas<Number>& gas) const {
-    return signal_speed(velocity[axis], sound_speed(gas));
+  [[nodiscard]] Number velocity_along(const auto& direction) const {
+    return part_along(velocity.data(), direction);
+  }
+
+  /// The speed of the fastest wave in a direction, times the direction's length.
+  [[nodiscard]] Number wave_speed(const auto& direction, const Gas<Number>& gas) const {
+    const Number square = gas.bulk_modulus(q[0], pressure) * inverse_density;
+    return signal_speed(velocity_along(direction), sqrt(square * squared_length_of(direction)));
   }
 
   /// The internal energy above that of a vacuum.
@@ -79,10 +86,11 @@ struct FlowPoint {
   }
 
   /// The wave speed of a scheme that caps sigma. It includes the push of sigma.
-  [[nodiscard]] Number wave_speed(int axis, const Number& sigma, const Gas<Number>& gas) const {
+  [[nodiscard]] Number wave_speed(const auto& direction, const Number& sigma,
+                                  const Gas<Number>& gas) const {
     const Number square = faster_of(gas.bulk_modulus(q[0], pressure) * inverse_density,
                                     squared_push_speed(sigma, gas));
-    return signal_speed(velocity[axis], sqrt(square));
+    return signal_speed(velocity_along(direction), sqrt(square * squared_length_of(direction)));
   }
 
   /// The flux of the IGR Euler equations, in which the entropic pressure sigma joins the pressure.
@@ -101,6 +109,22 @@ struct FlowPoint {
   [[nodiscard]] Conserved<Number, Dim> carried_flux(int axis, const Number& sigma) const {
     Conserved<Number, Dim> result = flux(axis, sigma);
     result[1 + axis] = q[1 + axis] * velocity[axis];
+    return result;
+  }
+
+  [[nodiscard]] Conserved<Number, Dim> flux(const Vector<Number, Dim>& area,
+                                            const Number& sigma) const {
+    Conserved<Number, Dim> result = carried_flux(area, sigma);
+    for (int i = 0; i < Dim; ++i) result[1 + i] += (pressure + sigma) * area[i];
+    return result;
+  }
+
+  [[nodiscard]] Conserved<Number, Dim> carried_flux(const Vector<Number, Dim>& area,
+                                                    const Number& sigma) const {
+    const Number flow = velocity_along(area);
+    Conserved<Number, Dim> result;
+    for (int c = 0; c <= Dim; ++c) result[c] = q[c] * flow;
+    result[energy_component(Dim)] = (q[energy_component(Dim)] + pressure + sigma) * flow;
     return result;
   }
 

@@ -37,6 +37,33 @@ class PointAdjoint {
     return add_flux(axis, sigma, by_flux) - by_flux[1 + axis];
   }
 
+  /// Returns the derivative by sigma, and adds the one by the area vector to `by_area`.
+  Number add_carried_flux(const Vector<Number, Dim>& area, const Number& sigma,
+                          const Conserved<Number, Dim>& by_flux, Vector<Number, Dim>& by_area) {
+    const Number flow = point_.velocity_along(area);
+    Number by_flow = (point_.pressure + sigma) * by_flux[energy_component(Dim)];
+    for (int c = 0; c < component_count(Dim); ++c) {
+      by_flow += point_.q[c] * by_flux[c];
+      q[c] += flow * by_flux[c];
+    }
+    add_flow(area, by_flow, by_area);
+    pressure += flow * by_flux[energy_component(Dim)];
+    return flow * by_flux[energy_component(Dim)];
+  }
+
+  /// Returns the derivative by sigma, and adds the one by the area vector to `by_area`.
+  Number add_wave_speed(const Vector<Number, Dim>& area, const Number& sigma,
+                        const Number& by_wave_speed, Vector<Number, Dim>& by_area) {
+    const Number sound = gas_.bulk_modulus(point_.q[0], point_.pressure) * point_.inverse_density;
+    const Number push = point_.squared_push_speed(sigma, gas_);
+    const Number square = faster_of(sound, push);
+    const Number speed = sqrt(square * squared_length_of(area));
+    add_flow(area, abs_slope(point_.velocity_along(area), speed) * by_wave_speed, by_area);
+    const Number by_root = by_wave_speed / speed;
+    for (int i = 0; i < Dim; ++i) by_area[i] += by_root * square * area[i];
+    return add_faster_square(sigma, sound, push, 0.5 * by_root * squared_length_of(area));
+  }
+
   void add_wave_speed(int axis, const Number& by_wave_speed) {
     const Number sound_speed = point_.sound_speed(gas_);
     add_velocity(axis, abs_slope(point_.velocity[axis], sound_speed) * by_wave_speed);
@@ -49,19 +76,7 @@ class PointAdjoint {
     const Number push = point_.squared_push_speed(sigma, gas_);
     const Number speed = sqrt(faster_of(sound, push));
     add_velocity(axis, abs_slope(point_.velocity[axis], speed) * by_wave_speed);
-    const Number by_square = 0.5 * by_wave_speed / speed;
-    const Number by_sound = max_slope(sound, push) * by_square;
-    add_squared_sound_speed(sound, by_sound);
-
-    const Number by_push = by_square - by_sound;
-    const Number over_heat = by_push / point_.heat(gas_);
-    const Number by_sigma =
-        over_heat * (point_.pressure + gas_.stiffness() + sigma) * point_.inverse_density;
-    pressure += by_sigma;
-    q[0] -= by_push * push * point_.inverse_density;
-    add_internal_energy(-over_heat * push);
-    add_to_gas(by_sigma + over_heat * push, gas_.stiffness_partials());
-    return by_sigma;
+    return add_faster_square(sigma, sound, push, 0.5 * by_wave_speed / speed);
   }
 
   void add_velocity(int axis, const Number& by_velocity) {
@@ -84,6 +99,31 @@ class PointAdjoint {
   GasParameters<Number> gas = {};
 
  private:
+  void add_flow(const Vector<Number, Dim>& area, const Number& by_flow,
+                Vector<Number, Dim>& by_area) {
+    for (int i = 0; i < Dim; ++i) {
+      add_velocity(i, by_flow * area[i]);
+      by_area[i] += by_flow * point_.velocity[i];
+    }
+  }
+
+  /// Transposes the larger of the two squared speeds. Returns the derivative by sigma.
+  Number add_faster_square(const Number& sigma, const Number& sound, const Number& push,
+                           const Number& by_square) {
+    const Number by_sound = max_slope(sound, push) * by_square;
+    add_squared_sound_speed(sound, by_sound);
+
+    const Number by_push = by_square - by_sound;
+    const Number over_heat = by_push / point_.heat(gas_);
+    const Number by_sigma =
+        over_heat * (point_.pressure + gas_.stiffness() + sigma) * point_.inverse_density;
+    pressure += by_sigma;
+    q[0] -= by_push * push * point_.inverse_density;
+    add_internal_energy(-over_heat * push);
+    add_to_gas(by_sigma + over_heat * push, gas_.stiffness_partials());
+    return by_sigma;
+  }
+
   // c^2 = (bulk modulus) / rho
   void add_squared_sound_speed(const Number& square, const Number& by_square) {
     const Number by_modulus = by_square * point_.inverse_density;

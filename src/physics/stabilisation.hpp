@@ -12,25 +12,30 @@ struct SpeedLimit {
   double rate = 0;
   std::array<double, Dim> inverse_widths = {};
 
-  /// The largest c at this velocity, but no less than the sound speed.
+  /// The largest c at this velocity, but no less than the sound speed. `axes` are the gradients of
+  /// the box's coordinates.
   template <class Number>
-  [[nodiscard]] Number room(const FlowPoint<Number, Dim>& point, const Number& sound_speed) const {
+  [[nodiscard]] Number room(const FlowPoint<Number, Dim>& point, const Number& sound_speed,
+                            const auto& axes) const {
     Number spare = Number{} + rate;
-    double sum = 0;
+    decltype(length_of(axes[0])) sum = {};
     for (int i = 0; i < Dim; ++i) {
-      spare -= inverse_widths[i] * signal_speed(point.velocity[i], sound_speed);
-      sum += inverse_widths[i];
+      const auto length = length_of(axes[i]);
+      spare -=
+          inverse_widths[i] * signal_speed(point.velocity_along(axes[i]), sound_speed * length);
+      sum += inverse_widths[i] * length;
     }
-    return sound_speed + choose(value_of(spare) > 0, spare * (1 / sum), Number{});
+    return sound_speed + choose(value_of(spare) > 0, spare * (1.0 / sum), Number{});
   }
 };
 
 /// Sigma, clipped so that the speed of its push stays within the limit.
-template <class Number, int Dim>
+template <class Number, int Dim, class AnyAxes = BoxAxes>
 Number capped_sigma(const FlowPoint<Number, Dim>& point, const Number& sigma,
-                    const Gas<Number>& gas, const SpeedLimit<Dim>& limit) {
+                    const Gas<Number>& gas, const SpeedLimit<Dim>& limit,
+                    const AnyAxes& axes = {}) {
   const Number most =
-      limit.room(point, point.sound_speed(gas)) * sqrt(2.0 * point.q[0] * point.heat(gas));
+      limit.room(point, point.sound_speed(gas), axes) * sqrt(2.0 * point.q[0] * point.heat(gas));
   const Number pressure = point.pressure + gas.stiffness();
   const auto push = value_of(pressure) + value_of(sigma);
   return choose(push > value_of(most), most - pressure,
@@ -51,22 +56,24 @@ Number share_lost_in(const Number& decay) {
   return growth / (1.0 + growth);
 }
 
+/// The derivative of share_lost_in() by the logarithm of the decay.
+inline Pack share_by_log_decay(Pack decay) { return share_lost_in(Dual{decay, decay}).derivative; }
+
 /// The components whose top modes tell that a cell is rough.
 constexpr std::array<int, 2> sensed_components(int dimension) {
   return {density_component, energy_component(dimension)};
 }
 
-/// The share of a cell's top mode along an axis that is taken away. `tails` are the mean squares of
+/// How far a cell's top mode along an axis decays, in e-foldings. `tails` are the mean squares of
 /// that mode in the sensed components, and `reach` is the duration over the nodes' mean spacing.
 template <class Number, int Dim>
-Number damped_share(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
-                    const Gas<Number>& gas, int axis, const auto& reach) {
+Number top_mode_decay(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
+                      const Gas<Number>& gas, const auto& direction, const auto& reach) {
   constexpr double half_on = 0.01;
   const Number energy = mean.q[energy_component(Dim)] - gas.stiffness();
   const Number roughness =
       tails[0] * mean.inverse_density * mean.inverse_density + tails[1] / energy / energy;
-  return share_lost_in(mean.wave_speed(axis, gas) * reach * roughness /
-                       (roughness + half_on * half_on));
+  return mean.wave_speed(direction, gas) * reach * roughness / (roughness + half_on * half_on);
 }
 
 /// Density and heat stay above these shares of the mean state's. With much lower floors the flow

@@ -36,6 +36,16 @@ SideState given_state_at(Program& program, Points points, const Point& position,
   return given;
 }
 
+/// Turns a state's velocity so that `area`'s direction becomes that of an axis. It reflects the
+/// velocity, since the directions along the face do not matter.
+SideState turned(SideState state, Point area, int axis) {
+  const double sign = std::copysign(1.0, area[axis]);
+  area[axis] += sign * length_of(area);
+  const double excess = 2 * part_along(state.velocity.data(), area) / squared_length_of(area);
+  for (int i = 0; i < 3; ++i) state.velocity[i] = -sign * (state.velocity[i] - excess * area[i]);
+  return state;
+}
+
 /// Splits the difference into sound, entropy and shear waves. Outgoing waves do not count, since
 /// they can make the gas differ from the far field for ever.
 EnteringWave wave_between(const SideState& outer, const SideState& inner, int face,
@@ -83,14 +93,23 @@ std::vector<EnteringWave> entering_waves(const Case& setup, const Field& state, 
     Program& program = programs.try_emplace(&condition, condition.state).first->second;
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       if (node / power(n, face.axis()) % n != face.side() * space.degree()) continue;
-      const SideState inner = side_state_of(read_padded(state, face.batch, node), lane, gas);
+      SideState inner = side_state_of(read_padded(state, face.batch, node), lane, gas);
       SideState outer =
-          given_state_at(program, now, space.position(number, node), space.dimension());
+          given_state_at(program, now, space.place_in_box(number, node), space.dimension());
       if (condition.type == BoundaryCondition::Type::outflow)
         outer = {inner.density, inner.velocity, outer.pressure};
+      double stretch = 1;
+      if (space.is_mapped()) {
+        const auto gradients = space.metrics().gradients(face.batch, node);
+        const auto& own = gradients[face.axis()];
+        for (SideState* side : {&inner, &outer})
+          *side = turned(*side, {own[0][lane], own[1][lane], own[2][lane]}, face.axis());
+        stretch = max(length_of(gradients[0]),
+                      max(length_of(gradients[1]), length_of(gradients[2])))[lane];
+      }
       const EnteringWave wave = wave_between(outer, inner, face.face, gas);
       waves[number] = {std::max(waves[number].size, wave.size),
-                       std::max(waves[number].speed, wave.speed)};
+                       std::max(waves[number].speed, stretch * wave.speed)};
     }
   };
   collectively(space.comm(), [&] {

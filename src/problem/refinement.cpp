@@ -46,8 +46,8 @@ Pack modal_tail(const Space& space, const ModeRows& rows, const Pack* values) {
 }
 
 struct BatchIndicators {
-  Pack tail = {};  ///< Relative to the size of the state.
-  std::array<Pack, 3> speeds = {};
+  Pack tail = {};                   ///< Relative to the size of the state.
+  std::array<Pack, 3> speeds = {};  ///< Of the fastest waves, in the coordinates of the box.
 };
 
 BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& gas,
@@ -61,9 +61,11 @@ BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& ga
     density = max(density, point.q[0]);
     energy = max(energy, point.q[energy_component(3)]);
     const Pack sound_speed = point.sound_speed(gas);
-    for (int axis = 0; axis < 3; ++axis) {
-      const Pack speed = space.occupied(batch) * (abs(point.velocity[axis]) + sound_speed);
-      indicators.speeds[axis] = max(indicators.speeds[axis], speed);
+    const auto axes = space.is_mapped() ? space.metrics().gradients(batch, node) : unit_axes<3>();
+    for (int axis = 0; axis < space.dimension(); ++axis) {
+      const Pack speed =
+          abs(point.velocity_along(axes[axis])) + sound_speed * length_of(axes[axis]);
+      indicators.speeds[axis] = max(indicators.speeds[axis], space.occupied(batch) * speed);
     }
   }
   for (std::ptrdiff_t c = 0; c < state.components(); ++c) {
@@ -96,7 +98,7 @@ void widen(std::vector<Quadrant>& quadrants, const Box& box, const Point& distan
 
 std::vector<Quadrant> splits_for_region(const Case& setup, const Space& space) {
   std::vector<Quadrant> splits = space.mesh().splits();
-  Program region({setup.refine.where.value()});
+  Program region({setup.refine.where.value().at_nodes()});
   BatchPoints points(space, setup.parameter_values);
   BatchRows values(space, 1);
   for (int batch = 0; batch < space.batch_count(); ++batch) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dg/metrics.hpp"
 #include "state/coefficients.hpp"
 #include "state/pointwise.hpp"
 
@@ -13,9 +14,14 @@ class Accumulator {
  public:
   /// The L2 gradient by the state is added to `by_state`, times the weight. The derivatives by
   /// sigma are added to `by_sigma` without the weight, as a right-hand side for the elliptic
-  /// solver.
-  Accumulator(const Case& setup, Field& by_state, double weight, Field* by_sigma = nullptr)
-      : by_state_(by_state), by_sigma_(by_sigma), weight_(weight), derivatives_(setup) {}
+  /// solver. Those by the metric terms have a weight of their own.
+  Accumulator(const Case& setup, Field& by_state, double weight, Field* by_sigma = nullptr,
+              MetricGradient by_metrics = {})
+      : by_state_(by_state),
+        by_sigma_(by_sigma),
+        by_metrics_(by_metrics),
+        weight_(weight),
+        derivatives_(setup) {}
 
   /// Takes the state's own components, or Padded ones.
   template <std::size_t Count>
@@ -50,7 +56,10 @@ class Accumulator {
   /// Where expressions add their derivatives by the case's parameters.
   [[nodiscard]] std::span<double> by_parameters() { return derivatives_.parameters; }
 
-  /// The derivatives by all but the state and sigma, without the weight.
+  /// False if the derivatives by the shape are not wanted.
+  [[nodiscard]] const MetricGradient& by_metrics() const { return by_metrics_; }
+
+  /// The derivatives by the parameters and the coefficients, without the weight.
   [[nodiscard]] ParameterVector total() const {
     ParameterVector sum = derivatives_;
     sum.add_to_gas(by_gas_);
@@ -65,6 +74,7 @@ class Accumulator {
  private:
   Field& by_state_;
   Field* by_sigma_;
+  MetricGradient by_metrics_;
   double weight_;
   GasParameters<Pack> by_gas_ = {};
   ParameterVector derivatives_;

@@ -1,6 +1,17 @@
 #include "state/pointwise.hpp"
 
 namespace igrad {
+namespace {
+
+void place_positions_of(const MetricView& metrics, int batch,
+                        VariableArrays<const double>& variables) {
+  for (int axis = 0; axis < metrics.layout().dimension; ++axis) {
+    variables[mapped_variable(axis)] =
+        lanes_of(metrics.row(batch, metrics.layout().position() + axis));
+  }
+}
+
+}  // namespace
 
 BatchRows::BatchRows(int packs_per_row, int rows)
     : nodes_(packs_per_row), packs_(static_cast<std::size_t>(rows) * nodes_) {
@@ -18,7 +29,7 @@ void BatchPoints::keep_steady_parts(Program& program) {
     program.evaluate_steady_parts(points,
                                   {lanes_of(parts[batch]), parts.components() * points.count});
   }
-  needs_coordinates_ = program.needs_coordinates(parts.components());
+  needs_coordinates_ = space_->is_mapped() || program.needs_coordinates(parts.components());
   steady_parts_ = std::move(parts);
 }
 
@@ -35,7 +46,30 @@ Points BatchPoints::at(int batch, double time) {
     space_->coordinates(batch, axis, &coordinates_(axis, 0));
     points.variables[axis] = coordinates_.addresses()[axis];
   }
+  if (space_->is_mapped()) place_positions_of(space_->metrics(), batch, points.variables);
   return points;
+}
+
+VariableArrays<const double> BatchPoints::with_moves(VariableArrays<const double> tangents,
+                                                     int batch,
+                                                     const Field* metrics_tangent) const {
+  if (metrics_tangent != nullptr) place_positions_of({*space_, metrics_tangent}, batch, tangents);
+  return tangents;
+}
+
+VariableArrays<double> BatchPoints::with_gradients(VariableArrays<double> gradients,
+                                                   const MetricGradient& by_metrics) const {
+  if (by_metrics) std::ranges::copy(by_positions_.addresses(), &gradients[mapped_variable(0)]);
+  return gradients;
+}
+
+void BatchPoints::pull_back(int batch, const MetricGradient& by_metrics) {
+  for (int axis = 0; by_metrics && axis < space_->dimension(); ++axis) {
+    for (int node = 0; node < space_->nodes_per_cell(); ++node) {
+      by_metrics.add(batch, node, by_metrics.layout().position() + axis,
+                     std::array{by_positions_(axis, node)});
+    }
+  }
 }
 
 }  // namespace igrad

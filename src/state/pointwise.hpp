@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dg/kernels/look_ahead.hpp"
-#include "dg/nodal.hpp"
+#include "dg/metrics.hpp"
 #include "expression/program.hpp"
 #include "physics/model.hpp"
 
@@ -77,11 +77,15 @@ class BatchRows {
   std::vector<double*> addresses_;
 };
 
-/// The nodes of a batch as the points at which a Program is evaluated.
+/// The nodes of a batch as the points at which a Program is evaluated. In a mapped space they have
+/// their physical positions too, for expressions in the form of Expression::at_nodes().
 class BatchPoints {
  public:
   BatchPoints(const Space& space, std::span<const double> parameters)
-      : space_(&space), parameters_(parameters), coordinates_(space, space.dimension()) {}
+      : space_(&space),
+        parameters_(parameters),
+        coordinates_(space, space.dimension()),
+        by_positions_(space, space.is_mapped() ? space.dimension() : 0) {}
 
   /// How many of a program's parts that depend on position alone are worth their memory.
   static int parts_to_keep(const Program& program, int dimension);
@@ -91,10 +95,21 @@ class BatchPoints {
   /// Valid until the next call.
   Points at(int batch, double time);
 
+  /// Adds the positions' tangents to those of other variables, unless `metrics_tangent` is null.
+  [[nodiscard]] VariableArrays<const double> with_moves(VariableArrays<const double> tangents,
+                                                        int batch,
+                                                        const Field* metrics_tangent) const;
+  /// Adds places for the derivatives by the positions, if they are wanted. After the Program has
+  /// filled them, pull_back() passes them on.
+  [[nodiscard]] VariableArrays<double> with_gradients(VariableArrays<double> gradients,
+                                                      const MetricGradient& by_metrics) const;
+  void pull_back(int batch, const MetricGradient& by_metrics);
+
  private:
   const Space* space_;
   std::span<const double> parameters_;
   BatchRows coordinates_;
+  BatchRows by_positions_;
   bool needs_coordinates_ = true;
   std::optional<Field> steady_parts_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stdexcept>
 #include <vector>
 
 #include "dg/field.hpp"
@@ -22,7 +23,13 @@ struct Snapshot {
   std::vector<Pack> tractions = {};
   /// What the stage from this flow gave before it was stabilised, for the stabiliser's derivatives.
   const Field* unstabilised = nullptr;
+  /// The rate that the fluxes gave in that stage, for derivatives by the volumes of curved cells.
+  const Field* flux_rate = nullptr;
 
+  [[nodiscard]] const Field& recorded_flux_rate() const {
+    if (flux_rate == nullptr) throw std::logic_error("a shape derivative lacks the fluxes' rate");
+    return *flux_rate;
+  }
   /// Whether the cap acts on this rank.
   [[nodiscard]] bool is_capped() const { return sigma_in_flux() != sigma; }
   [[nodiscard]] const Field* sigma_in_flux() const {
@@ -36,6 +43,7 @@ struct Tangent {
   const Field& state;
   const Field* sigma = nullptr;  ///< The tangent of Snapshot::sigma_in_flux().
   std::vector<Pack> tractions = {};
+  const Field* metrics = nullptr;  ///< The tangent of the metric terms; null if the shape stays.
 
   [[nodiscard]] const GasParameters<double>& gas() const { return direction.coefficients.gas; }
 };

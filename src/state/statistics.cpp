@@ -23,6 +23,25 @@ Pack axis_excess(const Space& space, int batch) {
   return space.radius(batch, 0) * space.geometry(batch).scale[0] < 1.9 ? broadcast(excess) : Pack{};
 }
 
+/// The crossing rate at a node of a curved cell. Its last term stands for axis_excess(), and is
+/// fitted to the same eigenvalues.
+template <int Dim>
+Pack mapped_crossing_rate(const Space& space, int batch, int node,
+                          const FlowPoint<Pack, Dim>& point, const Gas<Pack>& gas) {
+  const Metrics& metrics = space.metrics();
+  const Pack sound_speed = point.sound_speed(gas);
+  Pack sum = {};
+  for (int axis = 0; axis < Dim; ++axis) {
+    const auto area = metrics.area_vector<Dim>(batch, node, axis);
+    const Pack length = squared_length_of(area) * metrics.inverse_area(batch, node, axis);
+    sum += space.geometry(batch).scale[axis] / 2 *
+           (abs(point.velocity_along(area)) + sound_speed * length);
+  }
+  if (metrics.layout().has_area)
+    sum += 0.05 * sound_speed * length_of(metrics.area_slope<Dim>(batch, node));
+  return sum * metrics.inverse_volume(batch, node);
+}
+
 template <int Dim>
 StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
   const Space& space = state.space();
@@ -44,10 +63,14 @@ StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
                                        gas);
       const Pack weight = space.node_weights()[node] * space.area(batch, node);
       for (int c = 0; c < component_count(Dim); ++c) sums[c] += weight * point.q[c];
-      Pack own_rate = (scale[0] + scale[1] + scale[2]) / 2 * point.sound_speed(gas);
-      for (int i = 0; i < Dim; ++i) own_rate += scale[i] / 2 * abs(point.velocity[i]);
       density = min(density, point.q[0]);
       pressure = min(pressure, point.pressure);
+      if (space.is_mapped()) {
+        rate = max(rate, mapped_crossing_rate(space, batch, node, point, gas));
+        continue;
+      }
+      Pack own_rate = (scale[0] + scale[1] + scale[2]) / 2 * point.sound_speed(gas);
+      for (int i = 0; i < Dim; ++i) own_rate += scale[i] / 2 * abs(point.velocity[i]);
       if (space.is_radial())
         own_rate += axis_excess(space, batch) * scale[0] / 2 * point.wave_speed(0, gas);
       rate = max(rate, own_rate);

@@ -37,6 +37,8 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
       adjoint_(equations_->make_state()),
       guesses_(equations_->make_guesses(flow_scheme_.stage_count())),
       gradient_(flow.setup()) {
+  if (const Space& space = equations_->space; flow.setup().has_shape_derivatives())
+    by_metrics_.emplace(space, space.metrics().layout().count());
   add_instant(equations_->terminal, objective_.by_terminal, {flow.time(), &flow.state()});
   add_state_terms(flow.step(), {flow.time(), &flow.state()});
   measure_growth({flow.time(), &flow.state()});
@@ -49,7 +51,7 @@ Field* AdjointStepper::room_by_sigma() {
 void AdjointStepper::add_instant(Integrals& integrals, std::span<const double> factors,
                                  Snapshot flow) {
   if (std::ranges::count(factors, 0.0) == std::ssize(factors)) return;
-  Accumulator sums(equations_->setup, adjoint_, 1, room_by_sigma());
+  Accumulator sums(equations_->setup, adjoint_, 1, room_by_sigma(), {by_metrics()});
   std::optional<Field> sigma;
   if (integrals.uses_traction()) {
     // Fresh guesses leave those of the stages as they are.
@@ -101,9 +103,10 @@ void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations, const 
   const Transfer transfer(equations_->space, equations->space);
   if (regrid != nullptr) {
     regrid->adjoint(Transfer(equations->space, equations_->space), *equations_, adjoint_,
-                    gradient_);
+                    by_metrics(), gradient_);
   } else {
     adjoint_ = transfer(adjoint_, stepping_->transfer_kind());
+    if (by_metrics_) by_metrics_ = transfer(*by_metrics_, Transfer::Kind::adjoint);
   }
   for (Guess& guess : guesses_) guess.move_to(transfer);
   integrator_.move_to(equations->space);
@@ -120,7 +123,9 @@ void AdjointStepper::apply_stage(const StepRecord& record, int number, Field& ad
   std::vector<double> factors = objective_.by_running;
   for (double& factor : factors) factor *= running_share;
 
-  Accumulator sums(equations_->setup, *update.result, update.rate_weight, room_by_sigma());
+  const double quadrature_weight = integrator_.scheme().weight(number) * record.step.size;
+  Accumulator sums(equations_->setup, *update.result, update.rate_weight, room_by_sigma(),
+                   {by_metrics(), quadrature_weight});
   const TractionDerivatives by_tractions = equations_->running.by_tractions(flow, factors);
   StageAdjoint stage{.adjoint = &adjoint,
                      .by_tractions = by_tractions.values,
@@ -131,7 +136,6 @@ void AdjointStepper::apply_stage(const StepRecord& record, int number, Field& ad
   terms_.adjoint(Goal::stabilised_result, flow, stage);
   const double response = equations_->running.pull_back(flow, factors, sums);
 
-  const double quadrature_weight = integrator_.scheme().weight(number) * record.step.size;
   gradient_.add(quadrature_weight, sums.total());
   growth_.feed(quadrature_weight * (response + by_tractions.response));
 }
@@ -167,6 +171,7 @@ void AdjointStepper::persist(Archive& archive) {
     }
     archive.cells(equations_->space.mesh());
     archive.field("state", adjoint_);
+    if (by_metrics_) archive.field("by_metrics", *by_metrics_);
     archive.guesses(guesses_);
     archive.group("gradient", [&] {
       archive.shares("parameters", gradient_.parameters);
@@ -188,9 +193,21 @@ std::optional<double> AdjointStepper::by_log_alpha() const {
                                  : std::nullopt;
 }
 
+std::optional<ShapeGradient> AdjointStepper::pull_back_start(ParameterVector& share) const {
+  std::optional<ShapeGradient> shape;
+  if (by_metrics_) shape.emplace(equations_->setup, *by_metrics_, share);
+  pull_back_initial_state(equations_->setup, adjoint_, share);
+  return shape;
+}
+
+ShapeGradient AdjointStepper::shape_gradient() const {
+  ParameterVector share(equations_->setup);
+  return pull_back_start(share).value();
+}
+
 std::vector<double> AdjointStepper::gradient() const {
   ParameterVector share = gradient_;
-  pull_back_initial_state(equations_->setup, adjoint_, share);
+  if (const auto shape = pull_back_start(share)) shape->pull_back(share);
   std::vector<double> total = total_gradient(equations_->space.comm(), equations_->setup, share);
   for (std::size_t i = 0; i < total.size(); ++i) total[i] += objective_.by_parameters[i];
   return total;

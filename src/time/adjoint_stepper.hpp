@@ -4,14 +4,15 @@
 #include <vector>
 
 #include "flow/method.hpp"
+#include "state/shape.hpp"
 #include "time/adjoint_method.hpp"
 #include "time/flow_stepper.hpp"
 #include "time/growth.hpp"
 
 namespace igrad {
 
-/// The objective's L2 gradient by the state, carried back over a flow's recorded steps. Under a
-/// symmetry it is the gradient in the inner product of the plane, without the factor of the area.
+/// The objective's L2 gradient by the state, carried back over a flow's recorded steps. Under a map
+/// or a symmetry it is the gradient in the inner product of the plain box, without Space::area().
 class AdjointStepper {
  public:
   /// The flow must be at its end, and outlive it.
@@ -31,6 +32,8 @@ class AdjointStepper {
 
   /// The objective's derivative by every parameter of the case, once the adjoint is at the start.
   [[nodiscard]] std::vector<double> gradient() const;
+  /// Its derivatives by the nodes' positions. The case must have shape derivatives.
+  [[nodiscard]] ShapeGradient shape_gradient() const;
   /// The derivative by the logarithm of alpha, unless a resumed job's file lacked its part.
   [[nodiscard]] std::optional<double> by_log_alpha() const;
   /// How much larger the adjoint has become so far than what the objective has fed into it.
@@ -50,6 +53,10 @@ class AdjointStepper {
   void apply_stage(const StepRecord& record, int number, Field& adjoint, const Update& update);
   /// Where the terms add their derivatives by sigma; null in a flow without sigma.
   Field* room_by_sigma();
+  Field* by_metrics() { return by_metrics_ ? &*by_metrics_ : nullptr; }
+  /// Adds the derivatives through the initial state and the metric terms to `share`, except for
+  /// those that pass through the nodes' positions. It returns those, if the case wants them.
+  std::optional<ShapeGradient> pull_back_start(ParameterVector& share) const;
 
   MeshSequence* meshes_;
   Method method_;
@@ -65,6 +72,7 @@ class AdjointStepper {
   Scratch scratch_;
 
   Field adjoint_;
+  std::optional<Field> by_metrics_;  ///< An L2 gradient, from the steps so far.
   std::vector<Guess> guesses_;
   ParameterVector gradient_;  ///< This rank's share, from the steps so far.
   SolveCounts counts_;

@@ -35,6 +35,8 @@ void Growth::record(double time, const Space& space, double size, const Largest&
   Point place = {};
   for (int axis = 0; is_owner && axis < space.dimension(); ++axis)
     place[axis] = space.coordinate(largest.cell, axis, 0);
+  if (is_owner && space.is_mapped())
+    place = space.position(largest.cell, space.nodes_per_cell() / 2);
   sum_over_ranks(comm, place);
   records_.insert(records_.end(), {largest_size_, time, place[0], place[1], place[2]});
 }

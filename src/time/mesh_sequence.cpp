@@ -9,6 +9,7 @@
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
 #include "problem/refinement.hpp"
+#include "state/shape.hpp"
 #include "state/statistics.hpp"
 
 namespace igrad {
@@ -34,7 +35,7 @@ std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
   std::shared_ptr<const Mesh> mesh = std::make_shared<Mesh>(comm_, setup_->box);
   // Each pass adds a level; the last ones reach what only the finer nodes have seen.
   for (int pass = 0; pass < 2 * setup_->refine.levels; ++pass) {
-    const Space space(mesh, setup_->degree);
+    const Space space = space_for(*setup_, mesh);
     const auto next = setup_->refine.where ? mesh_with(splits_for_region(*setup_, space), *mesh)
                                            : mesh_for(initial_state(*setup_, space), 0);
     if (next->has_cells_of(*mesh)) break;

@@ -19,13 +19,15 @@ void StepRecord::prepare(const std::shared_ptr<Equations>& for_equations, int st
   });
 }
 
-Snapshot StepRecord::repeat_stage(const RungeKutta& scheme, int i, Field& result) const {
+Snapshot StepRecord::repeat_stage(const RungeKutta& scheme, int i, Field& result,
+                                  Field* flux_rate) const {
   Update update(result, scheme.stage(i).rate_weight * step.size);
   for (const RungeKutta::Summand& summand : scheme.stage(i).summands)
     update.add(summand.weight, states[summand.from]);
   Stage repeated{.flow = stage(scheme, i),
                  .wants_tractions = equations->running.uses_traction(),
-                 .pass = {update}};
+                 .pass = {update},
+                 .room_for_flux_rate = flux_rate};
   equations->terms.apply(Goal::rate, repeated);
   repeated.flow.unstabilised = &result;
   return std::move(repeated.flow);
@@ -33,8 +35,13 @@ Snapshot StepRecord::repeat_stage(const RungeKutta& scheme, int i, Field& result
 
 // To compute the result before stabilisation again costs less than to keep it on the tape.
 Snapshot StepRecord::flow_for_derivatives(const RungeKutta& scheme, int i, Scratch& scratch) const {
-  if (equations->terms.has_term_for(Goal::stabilised_result))
-    return repeat_stage(scheme, i, scratch.field("unstabilised", states[i].components()));
+  if (equations->terms.has_term_for(Goal::stabilised_result)) {
+    const int components = states[i].components();
+    return repeat_stage(scheme, i, scratch.field("unstabilised", components),
+                        equations->setup.has_shape_derivatives()
+                            ? &scratch.field("flux rate", components)
+                            : nullptr);
+  }
   return equations->terms.completed(stage(scheme, i), equations->running.uses_traction());
 }
 

@@ -21,7 +21,8 @@ struct StepRecord {
   }
 
   /// Computes into `result` what a stage gave before it was stabilised. Returns the stage's flow.
-  Snapshot repeat_stage(const RungeKutta& scheme, int i, Field& result) const;
+  Snapshot repeat_stage(const RungeKutta& scheme, int i, Field& result,
+                        Field* flux_rate = nullptr) const;
 
   /// A stage's flow with all that the derivatives of the terms and of the running integrals need.
   /// It is valid until the next stage.

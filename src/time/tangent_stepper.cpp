@@ -1,12 +1,14 @@
 #include "time/tangent_stepper.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "flow/continuous/continuous_terms.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "state/response.hpp"
+#include "state/shape.hpp"
 #include "time/failure.hpp"
 
 namespace igrad {
@@ -41,6 +43,7 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
                               std::vector<double>(equations_->running.count()),
                               std::vector<double>(equations_->peak.count())});
     Sensitivity& own = sensitivities_.back();
+    own.metrics = metrics_tangent(flow.setup(), equations_->space, direction);
     follow_peaks(own);
     require_finite(own);
     own.growth.feed(sum_over_nodes(
@@ -51,7 +54,7 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
 
 std::vector<double> TangentStepper::tangents_now(Integrals& integrals, Sensitivity& own) {
   const Snapshot flow = flow_->snapshot_for(integrals);
-  StageTangent stage{{own.direction, own.state}, scratch_, {guess_for(own.guesses, 0)}, true};
+  StageTangent stage{own.along(own.state), scratch_, {guess_for(own.guesses, 0)}, true};
   if (integrals.uses_traction()) terms_.tangent(Goal::tractions, flow, stage);
   std::vector<double> tangents(integrals.count());
   integrals.add_tangents(flow, stage.change, 1, tangents);
@@ -81,10 +84,12 @@ void TangentStepper::measure_growth(Sensitivity& own) {
 void TangentStepper::measure_feed(const StepRecord& record, Sensitivity& own) {
   const int stride = own.steps_between_feeds;
   if (stride == 0 || record.step.number % stride != 0) return;
-  const Snapshot flow = terms_.completed(record.stage(integrator_.scheme(), 0), false);
+  const Snapshot flow = own.metrics
+                            ? record.flow_for_derivatives(integrator_.scheme(), 0, scratch_)
+                            : terms_.completed(record.stage(integrator_.scheme(), 0), false);
   const Field zero = equations_->make_state();
   Field rate = equations_->make_state();
-  StageTangent stage{.change = {own.direction, zero},
+  StageTangent stage{.change = own.along(zero),
                      .scratch = scratch_,
                      .solve = {guess_for(own.guesses, 0)},
                      .pass = {Update(rate, stride * record.step.size)}};
@@ -104,8 +109,11 @@ void TangentStepper::move_to(const std::shared_ptr<Equations>& equations, const 
   const ScopedPhase phase(Phase::regridding);
   const Transfer transfer(equations_->space, equations->space);
   for (Sensitivity& own : sensitivities_) {
+    const std::optional<Field> earlier = std::exchange(
+        own.metrics, metrics_tangent(equations->setup, equations->space, own.direction));
     if (regrid != nullptr) {
-      regrid->tangent(transfer, *equations, own.direction.coefficients.gas, own.state);
+      regrid->tangent(transfer, *equations, own.direction.coefficients.gas,
+                      {earlier ? &*earlier : nullptr, own.along(own.state).metrics}, own.state);
     } else {
       own.state = transfer(own.state);
     }
@@ -123,7 +131,7 @@ void TangentStepper::advance(const StepRecord& record) {
   for (Sensitivity& own : sensitivities_) {
     const auto apply_stage = [&](int number, const Field& tangent, const Update& update) {
       const Snapshot flow = record.flow_for_derivatives(scheme, number, scratch_);
-      StageTangent stage{.change = {own.direction, tangent},
+      StageTangent stage{.change = own.along(tangent),
                          .scratch = scratch_,
                          .solve = {guess_for(own.guesses, number), &counts_},
                          .wants_tractions = equations_->running.uses_traction(),
@@ -160,7 +168,7 @@ void TangentStepper::persist(Archive& archive) {
 
 const Field* TangentStepper::sigma_tangent(int index, const Snapshot& flow) {
   Sensitivity& own = sensitivities_[index];
-  StageTangent stage{{own.direction, own.state}, scratch_, {guess_for(own.guesses, 0)}};
+  StageTangent stage{own.along(own.state), scratch_, {guess_for(own.guesses, 0)}};
   terms_.tangent(Goal::sigma, flow, stage);
   return stage.change.sigma;
 }

@@ -24,6 +24,12 @@ class TangentStepper {
     /// The tangents at every step, which replace `peaks` if the peaks are interpolated.
     MeasurementHistory peak_samples = {};
     Growth growth = {};
+    std::optional<Field> metrics = {};  ///< The tangent of the metric terms, if the shape changes.
+
+    [[nodiscard]] Tangent along(const Field& state_tangent) const {
+      return {
+          .direction = direction, .state = state_tangent, .metrics = metrics ? &*metrics : nullptr};
+    }
   };
 
   /// The flow must be at its initial state, and outlive it.

@@ -10,6 +10,7 @@
 #include "base/parallel.hpp"
 #include "flow/term_list.hpp"
 #include "manual/drag.hpp"
+#include "state/shape.hpp"
 #include "state/statistics.hpp"
 #include "support/fields.hpp"
 #include "support/test_cases.hpp"
@@ -69,7 +70,8 @@ class RoughStep {
         loss_[batch][place] = -0.97 * space.occupied(batch) * state_[batch][place];
       }
     }
-    take(terms_, Goal::rate, state_, sigma_, unstabilised_, flow_);
+    take(terms_, Goal::rate, state_, sigma_, unstabilised_, flow_,
+         space.is_mapped() ? &flux_rate_ : nullptr);
     flow_.unstabilised = &unstabilised_;
   }
 
@@ -78,24 +80,29 @@ class RoughStep {
     Case moved = setup_;
     for (std::size_t i = 0; i < moved.parameter_values.size(); ++i)
       moved.parameter_values[i] += size * change.parameters.parameters[i];
-    Field state = random_state(space_, 1);
+    const Space space = space_for(moved, mesh_with_hanging_faces(moved.box));
+    Field state = random_state(space, 1);
     state.add(size, change.state);
-    Field sigma(space_, 1);
+    Field sigma(space, 1);
     Field result = blank();
+    Field own_result(space, result.components());
     Snapshot flow;
-    interventions +=
-        take(TermList(kinds_, moved, space_), Goal::stabilised_result, state, sigma, result, flow);
+    interventions += take(TermList(kinds_, moved, space), Goal::stabilised_result, state, sigma,
+                          own_result, flow);
+    result.copy_from(own_result);
     return {std::move(result), flow.tractions};
   }
 
   Outcome tangent(const Change& change) {
     Field result = blank();
     Guess guess(space_, 0);
-    StageTangent stage{.change = {change.parameters, change.state},
-                       .scratch = scratch_,
-                       .solve = {&guess},
-                       .wants_tractions = true,
-                       .pass = {Update(result, duration_).add(1, change.state)}};
+    const auto metrics = metrics_tangent(setup_, space_, change.parameters);
+    StageTangent stage{
+        .change = {change.parameters, change.state, nullptr, {}, metrics ? &*metrics : nullptr},
+        .scratch = scratch_,
+        .solve = {&guess},
+        .wants_tractions = true,
+        .pass = {Update(result, duration_).add(1, change.state)}};
     terms_.tangent(Goal::stabilised_result, flow_, stage);
     return {std::move(result), stage.change.tractions};
   }
@@ -107,7 +114,9 @@ class RoughStep {
     Field by_state = blank();
     Field by_sigma(space_, 1);
     Guess guess(space_, 0);
-    Accumulator sums(setup_, by_state, duration_, &by_sigma);
+    std::optional<Field> by_metrics;
+    if (space_.is_mapped()) by_metrics.emplace(space_, space_.metrics().layout().count());
+    Accumulator sums(setup_, by_state, duration_, &by_sigma, {by_metrics ? &*by_metrics : nullptr});
     StageAdjoint stage{.adjoint = &adjoint,
                        .by_tractions = seed.tractions,
                        .update = Update(by_state, duration_).add(1, adjoint),
@@ -115,7 +124,9 @@ class RoughStep {
                        .scratch = scratch_,
                        .solve = {&guess}};
     terms_.adjoint(Goal::stabilised_result, flow_, stage);
-    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, setup_, sums.total());
+    ParameterVector share = sums.total();
+    if (by_metrics) ShapeGradient(setup_, *by_metrics, share).pull_back(share);
+    const std::vector<double> gradient = total_gradient(MPI_COMM_WORLD, setup_, share);
     return inner_product(by_state, change.state) +
            duration_ * std::inner_product(gradient.begin(), gradient.end(),
                                           change.parameters.parameters.begin(), 0.0);
@@ -135,13 +146,14 @@ class RoughStep {
   [[nodiscard]] Field blank() const { return {space_, component_count(space_.dimension())}; }
 
   Interventions take(const TermList& terms, Goal goal, const Field& state, Field& sigma,
-                     Field& result, Snapshot& flow) const {
-    Guess guess(space_, 0);
+                     Field& result, Snapshot& flow, Field* flux_rate = nullptr) const {
+    Guess guess(state.space(), 0);
     Stage stage{.flow = {0.3, &state, nullptr, 1.2 * crossing_rate_},
                 .solve = {&guess},
                 .room_for_sigma = &sigma,
                 .wants_tractions = true,
-                .pass = {Update(result, duration_).add(1, state).add(1, loss_)}};
+                .pass = {Update(result, duration_).add(1, state).add(1, loss_)},
+                .room_for_flux_rate = flux_rate};
     terms.apply(goal, stage);
     flow = stage.flow;
     return stage.interventions;
@@ -158,6 +170,7 @@ class RoughStep {
   Field loss_ = blank();
   Field sigma_{space_, 1};
   Field unstabilised_ = blank();
+  Field flux_rate_ = blank();
   Snapshot flow_;
 };
 
@@ -198,7 +211,7 @@ struct Coverage {
 /// Adds the terms one by one, and holds each one's errors to the size of its own contribution. The
 /// Euler fluxes come first, since no stage runs without them.
 void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Coverage& coverage) {
-  const Space space(mesh_with_hanging_faces(setup.box), setup.degree);
+  const Space space = space_for(setup, mesh_with_hanging_faces(setup.box));
   const std::vector<Change> changes = random_changes(setup, space);
   const Outcome seed = random_seed(space);
   std::vector<TermKind> order = kinds;
@@ -242,6 +255,7 @@ TEST(EveryTerm, HasATangentThatMatchesDifferencesAndAnAdjointThatMatchesItsTange
   const std::filesystem::directory_iterator files(term_cases);
   for (const auto& path : std::set<std::filesystem::path>(begin(files), end(files))) {
     for (const std::string scheme : {"paper", "robust"}) {
+      if (scheme == "paper" && path.filename().string().starts_with("mapped")) continue;
       SCOPED_TRACE(path.filename().string() + ", " + scheme);
       const Case setup = load_term_case(path, scheme);
       check_derivatives(setup, term_kinds_of(setup), coverage);

@@ -58,7 +58,7 @@ class LineLoop {
   using FaceTerm = decltype(std::declval<Kernel>().face_term(Trace(), Trace(), 0.0));
   static constexpr int term_size = packs_in<FaceTerm>;
   static constexpr int block_size = S::lines * trace_size;
-  static constexpr bool unrolls_axes = requires { Kernel::unroll_axes; };
+  static constexpr bool unrolls_axes = requires { requires Kernel::unroll_axes; };
   static constexpr bool permutes_as_usual = unrolls_axes && !has_rich_lanes;
 
  public:
@@ -256,9 +256,9 @@ class LineLoop {
 
 }  // namespace detail
 
-/// Runs a DG operator. On a Cartesian mesh every such operator is a sum over lines of nodes, which
-/// meet other cells only at their two ends. Interior batches are computed while the halo exchange
-/// is under way. A kernel provides:
+/// Runs a DG operator. Every such operator is a sum over lines of nodes, which meet other cells
+/// only at their two ends. Interior batches are computed while the halo exchange is under way. A
+/// kernel provides:
 ///
 ///   Trace                          an array of packs or dual packs: what a face needs of a cell
 ///   trace(line, side)              the trace at one end of a line

@@ -29,6 +29,13 @@ class BoundaryFlux : public Term {
   class Face;
 
   [[nodiscard]] Index node_of(const BoundaryFace& face, int line, int along) const;
+  [[nodiscard]] Index end_of(const BoundaryFace& face, int line) const;
+  /// Copies the positions on a face, or their tangents, into `rows`, and points `variables` there.
+  void gather_positions(const BoundaryFace& face, const MetricView& metrics,
+                        std::span<double* const> rows,
+                        VariableArrays<const double>& variables) const;
+  /// Takes the derivatives by a prescribed state, in derivatives_, back through its expressions.
+  void pull_back_given(const BoundaryPart& part, const Points& points, Accumulator& sums);
   /// Fills given_, if the part's condition prescribes a state.
   Points evaluate(const BoundaryPart& part, double time);
   void for_each_face(const Snapshot& flow, const auto& visit);
@@ -42,7 +49,8 @@ class BoundaryFlux : public Term {
   GasParameters<double> gas_;
   std::vector<BoundaryPart> parts_;
   std::map<const BoundaryCondition*, Program> programs_;
-  BatchRows positions_;
+  BatchRows positions_;  ///< In the box, and then under the map.
+  BatchRows moves_;      ///< The tangents of the mapped positions, or the derivatives by them.
   BatchRows given_;
   BatchRows derivatives_;
   std::vector<Pack> terms_;  ///< As in Pass::boundary_terms.

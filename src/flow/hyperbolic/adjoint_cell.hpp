@@ -88,4 +88,45 @@ class AdjointCell {
   GasParameters<Pack> by_gas_ = {};
 };
 
+/// What the transposes of HyperbolicKernel and of MappedKernel have in common.
+template <class S>
+class DiscreteAdjointCell : public AdjointCell<S> {
+  static constexpr int dim = S::dimension;
+  static constexpr int components = component_count(dim);
+  using Layout = RusanovTrace<dim>;
+
+ public:
+  /// A RusanovTrace with the adjoint in place of the flux. A face term holds the derivatives by
+  /// the entries of the forward trace.
+  using Trace = std::array<Pack, Layout::size>;
+
+  static constexpr MortarRule mortar_rule = {.first_tested = Layout::flux,
+                                             .tested_count = components};
+
+  using AdjointCell<S>::AdjointCell;
+
+  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
+    const Pack speed = faster_of(inner[Layout::speed], outer[Layout::speed]);
+    Trace term;
+    Pack by_speed = {};
+    for (int c = 0; c < components; ++c) {
+      const Pack half_jump = 0.5 * (outer[Layout::flux + c] - inner[Layout::flux + c]);
+      term[Layout::state + c] = speed * half_jump;
+      term[Layout::flux + c] = sign * (inner[Layout::flux + c] + half_jump);
+      by_speed -= half_jump * (outer[Layout::state + c] - inner[Layout::state + c]);
+    }
+    term[Layout::speed] = max_slope(inner[Layout::speed], outer[Layout::speed]) * by_speed;
+    return term;
+  }
+
+  /// The gas law is the same on every line through a node, so it is transposed once, here.
+  void finish(int batch) {
+    this->deliver(batch, [](PointAdjoint<Pack, dim>& adjoint, const auto& sums) {
+      adjoint.q = sums.q;
+      adjoint.pressure = sums.pressure;
+      return adjoint.close();
+    });
+  }
+};
+
 }  // namespace igrad

@@ -1,7 +1,7 @@
 #include "flow/hyperbolic/fluxes.hpp"
 
 #include "base/timer.hpp"
-#include "flow/hyperbolic/hyperbolic_kernel.hpp"
+#include "flow/hyperbolic/mapped_kernel.hpp"
 
 namespace igrad {
 namespace {
@@ -41,10 +41,38 @@ struct PrimalFlow {
   }
 };
 
-bool run_fluxes(const Snapshot& flow, const GasParameters<double>& gas, const Pass& pass) {
+template <class S>
+struct MappedFlow : PrimalFlow<S> {
+  static constexpr int dim = S::dimension;
+
+  FieldView<const Pack> metrics;
+  FieldView<const Pack> inverses;
+  Field* flux_rate;
+
+  [[nodiscard]] Vector<Pack, dim> area_vector(int batch, Index node, int axis) const {
+    return area_vector_in<S>(metrics, batch, node, axis);
+  }
+
+  [[nodiscard]] Conserved<Pack, dim> per_volume(int batch, Index node,
+                                                const Conserved<Pack, dim>& total) const {
+    const auto rate = scaled(inverses[batch][node], total);
+    if (flux_rate != nullptr) write_node((*flux_rate)[batch], S::nodes, node, rate);
+    return rate;
+  }
+
+  void prefetch_metrics(const LookAhead<S>& ahead) const {
+    ahead.template cells<dim * dim>(metrics);
+    ahead.cells(inverses);
+  }
+};
+
+/// Returns whether the result is admissible.
+bool run_fluxes(const Stage& stage, const GasParameters<double>& gas) {
   const ScopedPhase phase(Phase::hyperbolic);
+  const Snapshot& flow = stage.flow;
+  const Pass& pass = stage.pass;
   const Space& space = flow.state->space();
-  bool admissible = true;
+  Pack failures = {};
   dispatch(space, [&]<class S>(S /*shape*/) {
     PrimalFlow<S> primal{space,
                          broadcast(gas),
@@ -55,19 +83,42 @@ bool run_fluxes(const Snapshot& flow, const GasParameters<double>& gas, const Pa
                          pass,
                          pass.boundary_terms,
                          pass.checks_result};
-    HyperbolicKernel<S, Pack, PrimalFlow<S>> kernel(space, primal);
-    for_each_line<S>(space, kernel);
-    admissible = max_of_lanes(primal.failures) == 0;
+    if (space.is_mapped()) {
+      MappedFlow<S> mapped{primal, space.metrics().terms(), space.metrics().inverses(),
+                           stage.room_for_flux_rate};
+      MappedKernel<S, Pack, MappedFlow<S>> kernel(space, mapped);
+      for_each_line<S>(space, kernel);
+      failures = mapped.failures;
+    } else {
+      HyperbolicKernel<S, Pack, PrimalFlow<S>> kernel(space, primal);
+      for_each_line<S>(space, kernel);
+      failures = primal.failures;
+    }
   });
-  return admissible;
+  return max_of_lanes(failures) == 0;
 }
 
 }  // namespace
 
 void EulerFluxes::apply(Stage& stage) {
+  stage.flow.flux_rate = stage.room_for_flux_rate;
   stage.pass.run = [this, &stage] {
-    if (!run_fluxes(stage.flow, gas_, stage.pass)) stage.is_admissible = false;
+    if (!run_fluxes(stage, gas_)) stage.is_admissible = false;
   };
+}
+
+std::vector<Expression> EulerFluxes::inputs(const Case& setup) {
+  std::vector<Expression> all = setup.map ? setup.map->expressions() : std::vector<Expression>();
+  all.insert(all.end(), {setup.gamma, setup.p_inf});
+  return all;
+}
+
+// The metric terms belong to the Space, but no other term is in every case.
+TermMemory EulerFluxes::memory(const Case& setup) {
+  if (!setup.map) return {};
+  const int terms = MetricLayout{setup.box.dimension, setup.map->has_area()}.count();
+  return {(terms + 1 + setup.box.dimension) * scalar_bytes(setup),
+          setup.map->is_differentiated ? terms * scalar_bytes(setup) + state_bytes(setup) : 0};
 }
 
 }  // namespace igrad

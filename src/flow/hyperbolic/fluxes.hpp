@@ -15,7 +15,8 @@ class EulerFluxes : public Term {
   void tangent(const Snapshot& flow, StageTangent& stage) override { set_tangent(flow, stage, 1); }
   /// Applies the stage's update, and overwrites the derivatives by sigma.
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
-  static std::vector<Expression> inputs(const Case& setup) { return {setup.gamma, setup.p_inf}; }
+  static std::vector<Expression> inputs(const Case& setup);
+  static TermMemory memory(const Case& setup);
 
  protected:
   /// The tangent of the Rusanov flux's wave speed is multiplied by `wave_speed_share`.
@@ -25,6 +26,8 @@ class EulerFluxes : public Term {
   [[nodiscard]] const GasParameters<double>& gas() const { return gas_; }
 
  private:
+  void mapped_adjoint(const Snapshot& flow, StageAdjoint& stage) const;
+
   const Case* setup_;
   GasParameters<double> gas_;
 };

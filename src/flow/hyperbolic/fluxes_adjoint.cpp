@@ -7,21 +7,16 @@ namespace {
 
 /// The transpose of HyperbolicKernel, term by term.
 template <class S>
-class AdjointKernel : public AdjointCell<S> {
+class AdjointKernel : public DiscreteAdjointCell<S> {
   static constexpr int dim = S::dimension;
   static constexpr int components = component_count(dim);
   using Layout = RusanovTrace<dim>;
 
  public:
-  /// A RusanovTrace with the adjoint in place of the flux. A face term holds the derivatives by
-  /// the entries of the forward trace.
-  using Trace = std::array<Pack, Layout::size>;
-
+  using typename DiscreteAdjointCell<S>::Trace;
   static constexpr bool unroll_axes = true;
-  static constexpr MortarRule mortar_rule = {.first_tested = Layout::flux,
-                                             .tested_count = components};
 
-  using AdjointCell<S>::AdjointCell;
+  using DiscreteAdjointCell<S>::DiscreteAdjointCell;
 
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, line.end(side));
@@ -30,20 +25,6 @@ class AdjointKernel : public AdjointCell<S> {
             ? point.wave_speed(line.axis, this->sigmas_[line.batch][line.end(side)], this->gas_)
             : point.wave_speed(line.axis, this->gas_);
     return Layout::of(point.q, this->adjoint_at(line.batch, line.end(side)), speed);
-  }
-
-  [[nodiscard]] Trace face_term(const Trace& inner, const Trace& outer, double sign) const {
-    const Pack speed = faster_of(inner[Layout::speed], outer[Layout::speed]);
-    Trace term;
-    Pack by_speed = {};
-    for (int c = 0; c < components; ++c) {
-      const Pack half_jump = 0.5 * (outer[Layout::flux + c] - inner[Layout::flux + c]);
-      term[Layout::state + c] = speed * half_jump;
-      term[Layout::flux + c] = sign * (inner[Layout::flux + c] + half_jump);
-      by_speed -= half_jump * (outer[Layout::state + c] - inner[Layout::state + c]);
-    }
-    term[Layout::speed] = max_slope(inner[Layout::speed], outer[Layout::speed]) * by_speed;
-    return term;
   }
 
   void add_line(const Line<S>& line, const Trace& lower, const Trace& upper) {
@@ -61,15 +42,6 @@ class AdjointKernel : public AdjointCell<S> {
 #pragma GCC unroll 1
     for (int i = 1; i < S::n - 1; ++i) add_node(line, i, by_flux[i], nullptr);
     add_node(line, S::n - 1, by_flux.back(), &upper);
-  }
-
-  /// The gas law is the same on every line through a node, so it is transposed once, here.
-  void finish(int batch) {
-    this->deliver(batch, [](PointAdjoint<Pack, dim>& adjoint, const auto& sums) {
-      adjoint.q = sums.q;
-      adjoint.pressure = sums.pressure;
-      return adjoint.close();
-    });
   }
 
  private:
@@ -104,6 +76,7 @@ class AdjointKernel : public AdjointCell<S> {
 void EulerFluxes::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = flow.state->space();
+  if (space.is_mapped()) return mapped_adjoint(flow, stage);
   dispatch(space, [&]<class S>(S /*shape*/) {
     AdjointKernel<S> kernel(flow, gas_, stage);
     for_each_line<S>(space, kernel);

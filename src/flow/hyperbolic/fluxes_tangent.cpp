@@ -1,6 +1,6 @@
 #include "base/timer.hpp"
 #include "flow/hyperbolic/fluxes.hpp"
-#include "flow/hyperbolic/hyperbolic_kernel.hpp"
+#include "flow/hyperbolic/mapped_kernel.hpp"
 
 namespace igrad {
 namespace {
@@ -46,6 +46,37 @@ struct TangentFlow {
   }
 };
 
+template <class S>
+struct MappedTangentFlow : TangentFlow<S> {
+  static constexpr int dim = S::dimension;
+
+  FieldView<const Pack> metrics;
+  FieldView<const Pack> metric_tangents;
+  FieldView<const Pack> inverses;
+  const Field* flux_rate;  ///< Null if the shape stays.
+
+  [[nodiscard]] Vector<Dual<Pack>, dim> area_vector(int batch, Index node, int axis) const {
+    return with_tangents(area_vector_in<S>(metrics, batch, node, axis),
+                         area_vector_in<S>(metric_tangents, batch, node, axis));
+  }
+
+  [[nodiscard]] Conserved<Pack, dim> per_volume(int batch, Index node,
+                                                Conserved<Pack, dim> total) const {
+    if (flux_rate != nullptr) {
+      const Pack growth = metric_tangents[batch][MetricLayout{dim}.volume() * S::nodes + node];
+      add_to_node(total.data(), 1, 0, -growth,
+                  read_node<component_count(dim)>((*flux_rate)[batch], S::nodes, node));
+    }
+    return scaled(inverses[batch][node], total);
+  }
+
+  void prefetch_metrics(const LookAhead<S>& ahead) const {
+    ahead.template cells<dim * dim>(metrics);
+    ahead.template cells<dim * dim + 1>(metric_tangents);
+    ahead.cells(inverses);
+  }
+};
+
 void run_flux_tangent(const Snapshot& flow, const GasParameters<double>& gas,
                       const StageTangent& stage, double wave_speed_share) {
   const ScopedPhase phase(Phase::linearisation);
@@ -62,8 +93,17 @@ void run_flux_tangent(const Snapshot& flow, const GasParameters<double>& gas,
                               stage.pass.update,
                               stage.pass,
                               stage.pass.boundary_terms};
-    HyperbolicKernel<S, Dual<Pack>, TangentFlow<S>> kernel(space, linearised);
-    for_each_line<S>(space, kernel);
+    if (space.is_mapped()) {
+      MappedTangentFlow<S> mapped{
+          linearised, space.metrics().terms(), MetricView(space, stage.change.metrics).terms(),
+          space.metrics().inverses(),
+          stage.change.metrics != nullptr ? &flow.recorded_flux_rate() : nullptr};
+      MappedKernel<S, Dual<Pack>, MappedTangentFlow<S>> kernel(space, mapped);
+      for_each_line<S>(space, kernel);
+    } else {
+      HyperbolicKernel<S, Dual<Pack>, TangentFlow<S>> kernel(space, linearised);
+      for_each_line<S>(space, kernel);
+    }
   });
 }
 

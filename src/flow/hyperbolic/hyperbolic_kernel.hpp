@@ -108,13 +108,18 @@ class HyperbolicKernel {
     flow_.pass.finish(batch);
   }
 
- private:
-  static Rate wanted_part(const Conserved<Number, dim>& values) {
+ protected:
+  static Pack wanted_part(const Number& value) {
     if constexpr (is_dual<Number>) {
-      return tangents_of(values);
+      return value.derivative;
     } else {
-      return values;
+      return value;
     }
+  }
+  static Rate wanted_part(const Conserved<Number, dim>& values) {
+    Rate parts;
+    for (int c = 0; c < components; ++c) parts[c] = wanted_part(values[c]);
+    return parts;
   }
 
   LineBasis<S::n> basis_;

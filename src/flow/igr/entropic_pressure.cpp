@@ -6,6 +6,7 @@
 #include "base/timer.hpp"
 #include "elliptic/seam_modes.hpp"
 #include "flow/boundary/boundary_parts.hpp"
+#include "flow/igr/mapped_source.hpp"
 
 namespace igrad {
 
@@ -47,7 +48,12 @@ void EntropicPressure::solve(const SigmaSolve& how, const Field& right_hand_side
 
 void EntropicPressure::apply(Stage& stage) {
   if (stage.flow.sigma != nullptr) return;
-  source_at(*stage.flow.state).evaluate(system_->work);
+  const IgrSource source = source_at(*stage.flow.state);
+  if (setup_->map) {
+    MappedSource(source).evaluate(system_->work);
+  } else {
+    source.evaluate(system_->work);
+  }
   solve(stage.solve, system_->work, *stage.room_for_sigma);
   stage.flow.sigma = stage.room_for_sigma;
 }
@@ -64,7 +70,11 @@ void EntropicPressure::tangent(const Snapshot& flow, StageTangent& stage) {
 void EntropicPressure::linearise(const IgrSource& source, const Field& sigma, StageTangent& stage,
                                  Field& result) {
   const Field& tangent = stage.change.state;
-  source.tangent(tangent, result);
+  if (setup_->map) {
+    MappedSource(source).tangent(stage, result);
+  } else {
+    source.tangent(tangent, result);
+  }
   const SipOperator& sip = source.sip;
   Field& coefficient_tangent = stage.scratch.field("tangent of 1 / rho", 1);
   for (int batch = 0; batch < sip.space().batch_count(); ++batch) {
@@ -101,8 +111,12 @@ void EntropicPressure::adjoint(const Snapshot& flow, StageAdjoint& stage) {
 
 double EntropicPressure::pull_back(const IgrSource& source, const Field& sigma, const Field& pi,
                                    StageAdjoint& stage) {
-  Field& fluxes = stage.scratch.field("fluxes of pi", source.flux_components());
-  source.add_adjoint(pi, stage.sums.weight(), fluxes, stage.sums.by_state());
+  if (setup_->map) {
+    MappedSource(source).add_adjoint(pi, stage);
+  } else {
+    Field& fluxes = stage.scratch.field("fluxes of pi", source.flux_components());
+    source.add_adjoint(pi, stage.sums.weight(), fluxes, stage.sums.by_state());
+  }
   return source.sip.add_density_adjoint(sigma, pi, stage.sums.weight(), stage.sums.by_state());
 }
 
@@ -117,8 +131,10 @@ std::optional<double> EntropicPressure::decay_rate(const Snapshot& flow) {
     const double width = std::ldexp(setup_->box.cell_width(axis), -space.mesh().finest_level());
     alpha_k_squared += alpha_ * std::pow(space.degree() * (space.degree() + 1) / width, 2);
   }
+  const IgrSource source = source_at(*flow.state);
   const double compression =
-      max_over_ranks(space.comm(), source_at(*flow.state).strongest_compression());
+      max_over_ranks(space.comm(), setup_->map ? MappedSource(source).strongest_compression()
+                                               : source.strongest_compression());
   return 4 * compression * alpha_k_squared / (1 + setup_->filter * alpha_k_squared);
 }
 

@@ -28,21 +28,6 @@ Conserved<Pack, S::dimension> mean_of(const Space& space, const Pack* cell) {
   return mean;
 }
 
-/// Under a symmetry: the area at each node of a batch, over its mean in the cell.
-template <class S>
-std::array<Pack, S::nodes> area_ratios(const Space& space, int batch) {
-  std::array<Pack, S::nodes> ratios;
-  Pack mean = {};
-#pragma GCC unroll 1
-  for (Index node = 0; node < S::nodes; ++node) {
-    ratios[node] = space.relative_area(batch, node);
-    mean += share_of_node<S>(space, node) * ratios[node];
-  }
-  const Pack inverse = 1.0 / mean;
-  for (Pack& ratio : ratios) ratio *= inverse;
-  return ratios;
-}
-
 /// The means that the scheme conserves: those over the whole body.
 template <class S>
 class BodyMean {
@@ -50,10 +35,19 @@ class BodyMean {
   using State = Conserved<Pack, S::dimension>;
 
   BodyMean(const Space& space, int batch) : space_(space) {
-    if (is_weighted()) ratios_ = area_ratios<S>(space, batch);
+    if (!is_weighted()) return;
+    Pack mean = {};
+#pragma GCC unroll 1
+    for (int node = 0; node < S::nodes; ++node) {
+      ratios_[node] =
+          space.is_mapped() ? space.area(batch, node) : space.relative_area(batch, node);
+      mean += share_of_node<S>(space, node) * ratios_[node];
+    }
+    const Pack inverse = 1.0 / mean;
+    for (Pack& ratio : ratios_) ratio *= inverse;
   }
 
-  [[nodiscard]] bool is_weighted() const { return S::dimension < 3 && space_.is_radial(); }
+  [[nodiscard]] bool is_weighted() const { return space_.is_weighted(); }
 
   [[nodiscard]] State of(const Pack* cell) const {
     if (!is_weighted()) return mean_of<S>(space_, cell);
@@ -85,7 +79,7 @@ class BodyMean {
 
  private:
   const Space& space_;
-  std::array<Pack, S::nodes> ratios_;
+  std::array<Pack, S::nodes> ratios_;  ///< The area at each node, over its mean in the cell.
 };
 
 /// The derivatives that the damping and the floor of a batch have in common. Each is per volume.
@@ -98,6 +92,21 @@ struct CellAdjoint {
 
   Conserved<Pack, Dim> mean = {};
   GasParameters<Pack> gas = {};
+  /// By the logarithm of the speed across each axis, at a fixed mean state.
+  std::array<Pack, Dim> log_speeds = {};
+};
+
+/// The tangents of what the damping and the floor of a batch depend on, apart from its values.
+template <int Dim>
+struct CellTangent {
+  [[nodiscard]] Pack along(const Conserved<Pack, Dim>& by_mean,
+                           const GasParameters<Pack>& by_gas) const {
+    return sum_of_products(by_mean, mean) + sum_of_products(by_gas, gas);
+  }
+
+  Conserved<Pack, Dim> mean;
+  GasParameters<double> gas;
+  std::array<Pack, Dim> log_speeds = {};  ///< As in CellAdjoint.
 };
 
 }  // namespace igrad

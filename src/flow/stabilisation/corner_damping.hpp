@@ -17,13 +17,14 @@ class CornerDamping {
 
  public:
   [[gnu::noinline]] CornerDamping(const Stabiliser::Tables& tables, int batch, double duration,
-                                  const State& mean)
-      : space_(*tables.space), gas_(broadcast(tables.gas)), mean_(mean) {
+                                  const State& mean, const Axes<Pack, Dim>& axes)
+      : space_(*tables.space), gas_(broadcast(tables.gas)), mean_(mean), axes_(axes) {
     for (int band = 0; band < bands; ++band) {
       reaches_[band] = duration * space_.basis().size() / 2 *
                        space_.geometry(batch).scale[band / 2] *
                        tables.corner_rates[tables.corner_numbers[batch]][band];
-      shares_[band] = share_of(band, FlowPoint<Pack, Dim>(mean, gas_), gas_);
+      decays_[band] = decay_of(band, FlowPoint<Pack, Dim>(mean, gas_), gas_);
+      shares_[band] = share_lost_in(decays_[band]);
     }
   }
 
@@ -33,14 +34,13 @@ class CornerDamping {
 
   // The projections commute and are self-adjoint, so  dy / d(share) = -H y / (1 - share).
 
-  void tangent(const Pack* y, const State& mean_tangent, const GasParameters<double>& gas_tangent,
-               Pack* tangent) const {
+  void tangent(const Pack* y, const CellTangent<Dim>& change, Pack* tangent) const {
     apply(tangent);
     for (int band = 0; band < bands; ++band) {
       const auto [by_mean, by_gas] = share_derivatives(band);
-      const Pack change =
-          sum_of_products(by_mean, mean_tangent) + sum_of_products(by_gas, gas_tangent);
-      add_band(band, change / (shares_[band] - 1.0), y, tangent);
+      const Pack growth = change.along(by_mean, by_gas) +
+                          share_by_log_decay(decays_[band]) * change.log_speeds[band / 2];
+      add_band(band, growth / (shares_[band] - 1.0), y, tangent);
     }
   }
 
@@ -52,22 +52,24 @@ class CornerDamping {
         seed += space_.node_weights()[i % nodes] * adjoint[i] * part;
       });
       const auto [by_mean, by_gas] = share_derivatives(band);
-      sums.add(seed / (power(2, Dim) * (shares_[band] - 1.0)), by_mean, by_gas);
+      seed /= power(2, Dim) * (shares_[band] - 1.0);
+      sums.add(seed, by_mean, by_gas);
+      sums.log_speeds[band / 2] += seed * share_by_log_decay(decays_[band]);
     }
     apply(adjoint);
   }
 
  private:
   template <class Number>
-  [[nodiscard]] Number share_of(int band, const FlowPoint<Number, Dim>& mean,
+  [[nodiscard]] Number decay_of(int band, const FlowPoint<Number, Dim>& mean,
                                 const Gas<Number>& gas) const {
-    return share_lost_in(mean.wave_speed(band / 2, gas) * reaches_[band]);
+    return mean.wave_speed(axes_[band / 2], gas) * reaches_[band];
   }
 
   [[nodiscard, gnu::noinline]] auto share_derivatives(int band) const {
     const auto share = [&](const auto& q, const auto& parameters) {
       const Gas<Dual<Pack>> law = {parameters};
-      return share_of(band, FlowPoint<Dual<Pack>, Dim>(q, law), law);
+      return share_lost_in(decay_of(band, FlowPoint<Dual<Pack>, Dim>(q, law), law));
     };
     return gradient_of(share, mean_, gas_.parameters);
   }
@@ -103,7 +105,9 @@ class CornerDamping {
   const Space& space_;
   Gas<Pack> gas_;
   State mean_;
+  Axes<Pack, Dim> axes_;
   std::array<Pack, bands> reaches_;
+  std::array<Pack, bands> decays_;
   std::array<Pack, bands> shares_;
 };
 

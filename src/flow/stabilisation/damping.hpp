@@ -4,15 +4,17 @@
 
 namespace igrad {
 
-/// The derivatives of damped_share() by the mean, the tails and the gas.
+/// The derivatives of the share that the top mode loses, by the mean, the tails and the gas.
 template <int Dim>
 [[gnu::noinline, gnu::flatten]] auto damped_share_slopes(const Conserved<Pack, Dim>& mean,
                                                          const std::array<Pack, 2>& tails,
-                                                         const Gas<Pack>& gas, int axis,
+                                                         const Gas<Pack>& gas,
+                                                         const Vector<Pack, Dim>& direction,
                                                          Pack reach) {
   const auto share = [&](const auto& q, const auto& own_tails, const auto& parameters) {
     const Gas<Dual<Pack>> law = {parameters};
-    return damped_share(FlowPoint<Dual<Pack>, Dim>(q, law), own_tails, law, axis, reach);
+    return share_lost_in(
+        top_mode_decay(FlowPoint<Dual<Pack>, Dim>(q, law), own_tails, law, direction, reach));
   };
   return gradient_of(share, mean, tails, gas.parameters);
 }
@@ -29,8 +31,8 @@ class Damping {
  public:
   /// Chooses the shares for the values z.
   Damping(const Stabiliser::Tables& tables, int batch, double duration,
-          const FlowPoint<Pack, dim>& mean, const Pack* z)
-      : space_(*tables.space), gas_(broadcast(tables.gas)), mean_(mean.q) {
+          const FlowPoint<Pack, dim>& mean, const Axes<Pack, dim>& axes, const Pack* z)
+      : space_(*tables.space), gas_(broadcast(tables.gas)), mean_(mean.q), axes_(axes) {
     for (int i = 0; i < S::n; ++i) {
       mode_[i] = tables.top_mode[i];
       row_[i] = tables.top_coefficient[i];
@@ -39,7 +41,8 @@ class Damping {
       reaches_[axis] =
           duration * S::n / 2 * space_.geometry(batch).scale[axis] * space_.occupied(batch);
       for (int k = 0; k < 2; ++k) tails_[axis][k] = product(axis, sensed[k], z, z);
-      shares_[axis] = damped_share(mean, tails_[axis], gas_, axis, reaches_[axis]);
+      decays_[axis] = top_mode_decay(mean, tails_[axis], gas_, axes[axis], reaches_[axis]);
+      shares_[axis] = share_lost_in(decays_[axis]);
     });
   }
 
@@ -47,12 +50,12 @@ class Damping {
     unrolled<dim>([&](auto axis) { add_top_modes(axis, -shares_[axis], values, values); });
   }
 
-  void tangent(const Pack* z, const Pack* y, const Conserved<Pack, dim>& mean_tangent,
-               const GasParameters<double>& gas_tangent, Pack* tangent) const {
+  void tangent(const Pack* z, const Pack* y, const CellTangent<dim>& change, Pack* tangent) const {
     std::array<Pack, dim> changes;
     for (int axis = 0; axis < dim; ++axis) {
       const auto [by_mean, by_tails, by_gas] = slopes(axis);
-      changes[axis] = sum_of_products(by_mean, mean_tangent) + sum_of_products(by_gas, gas_tangent);
+      changes[axis] = change.along(by_mean, by_gas) +
+                      share_by_log_decay(decays_[axis]) * change.log_speeds[axis];
       for (int k = 0; k < 2; ++k)
         changes[axis] += 2.0 * by_tails[k] * product(axis, sensed[k], z, tangent);
     }
@@ -74,6 +77,8 @@ class Damping {
     for (int axis = 0; axis < dim; ++axis) {
       const auto [by_mean, by_tails, by_gas] = slopes(axis);
       sums.add(seeds[axis], by_mean, by_gas);
+      if (space_.is_mapped())
+        sums.log_speeds[axis] += seeds[axis] * share_by_log_decay(decays_[axis]);
       for (int k = 0; k < 2; ++k) {
         const Index first = Index{sensed[k]} * S::nodes;
         add_top_modes<1>(axis, 2 / norm * seeds[axis] * by_tails[k], z + first, adjoint + first);
@@ -83,7 +88,7 @@ class Damping {
 
  private:
   [[nodiscard]] auto slopes(int axis) const {
-    return damped_share_slopes<dim>(mean_, tails_[axis], gas_, axis, reaches_[axis]);
+    return damped_share_slopes<dim>(mean_, tails_[axis], gas_, axes_[axis], reaches_[axis]);
   }
 
   [[nodiscard]] Pack coefficient(const Pack* line, Index stride) const {
@@ -122,10 +127,12 @@ class Damping {
   const Space& space_;
   Gas<Pack> gas_;
   Conserved<Pack, dim> mean_;
+  const Axes<Pack, dim>& axes_;
   std::array<double, S::n> mode_;
   std::array<double, S::n> row_;
   std::array<Pack, dim> reaches_;
   std::array<std::array<Pack, 2>, dim> tails_;
+  std::array<Pack, dim> decays_;
   std::array<Pack, dim> shares_;
 };
 

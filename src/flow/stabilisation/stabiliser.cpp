@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "dg/line_weights.hpp"
+#include "flow/stabilisation/cell_shape.hpp"
 #include "flow/stabilisation/corner_damping.hpp"
 #include "flow/stabilisation/damping.hpp"
 #include "flow/stabilisation/floor.hpp"
@@ -20,9 +21,10 @@ namespace {
 template <int Dim>
 std::optional<CornerDamping<Dim>> corner_damping_for(const Stabiliser::Tables& tables, int batch,
                                                      double duration,
-                                                     const FlowPoint<Pack, Dim>& mean) {
+                                                     const FlowPoint<Pack, Dim>& mean,
+                                                     const CellShape<Dim>& shape) {
   if (tables.corner_numbers[batch] < 0) return std::nullopt;
-  return CornerDamping<Dim>(tables, batch, duration, mean.q);
+  return CornerDamping<Dim>(tables, batch, duration, mean.q, shape.axes);
 }
 
 /// A batch's floor, or nothing if all of its nodes are above the floors, as is usual.
@@ -55,8 +57,10 @@ template <class S>
   const FlowPoint<Pack, dim> mean(body.of(values), gas);
   if (any_lane(~is_admissible(mean, gas))) return require(mean);
 
-  if (const auto corner = corner_damping_for(tables, batch, duration, mean)) corner->apply(values);
-  Damping<S>(tables, batch, duration, mean, values).apply(values);
+  const CellShape<dim> shape(tables, batch);
+  if (const auto corner = corner_damping_for(tables, batch, duration, mean, shape))
+    corner->apply(values);
+  Damping<S>(tables, batch, duration, mean, shape.axes, values).apply(values);
   body.restore(mean.q, values);
   const auto floor = floor_for<S>(tables, batch, mean, values);
   if (!floor || !any_lane(floor->acts() > 0)) return;
@@ -76,9 +80,10 @@ struct Retraced {
                              const Pack* before)
       : body(*tables.space, batch),
         mean(body.of(before), broadcast(tables.gas)),
-        corner(corner_damping_for(tables, batch, duration, mean)),
+        shape(tables, batch),
+        corner(corner_damping_for(tables, batch, duration, mean, shape)),
         before_damping(damp_corner(before)),
-        damping(tables, batch, duration, mean, before_damping),
+        damping(tables, batch, duration, mean, shape.axes, before_damping),
         damped(damped_copy(before_damping)),
         floor(floor_for<S>(tables, batch, mean, restore())) {
     if (floor && !any_lane(floor->acts() > 0)) floor.reset();
@@ -111,6 +116,7 @@ struct Retraced {
 
   BodyMean<S> body;
   FlowPoint<Pack, S::dimension> mean;
+  CellShape<S::dimension> shape;
   std::optional<CornerDamping<S::dimension>> corner;
   CellValues<S> after_corner;
   const Pack* before_damping;
@@ -136,6 +142,20 @@ std::vector<Pack> interpolated_lanes(const Space& space, Stabiliser::Interpolate
     lanes[batch][lane] = 1;
   }
   return lanes;
+}
+
+std::vector<Pack> mean_metrics_of(const Space& space) {
+  std::vector<Pack> means;
+  for (int batch = 0; space.is_mapped() && batch < space.batch_count(); ++batch) {
+    for (int row = 0; row <= space.metrics().layout().volume(); ++row) {
+      Pack& mean = means.emplace_back();
+      for (int node = 0; node < space.nodes_per_cell(); ++node) {
+        mean += space.node_weights()[node] / power(2, space.dimension()) *
+                space.metrics().row(batch, row)[node];
+      }
+    }
+  }
+  return means;
 }
 
 /// A cell of high degree spans so much of a front's tail that its density falls far below a tenth
@@ -169,6 +189,7 @@ Stabiliser::Stabiliser(const Case& setup, const Space& space, Interpolated inter
               std::vector<int>(space.batch_count(), -1)} {
   for (const double node : space.basis().nodes)
     tables_.top_mode.push_back(std::legendre(space.degree(), node));
+  tables_.mean_metrics = mean_metrics_of(space);
   if (setup.is_revised()) find_convex_corners();
 }
 
@@ -201,14 +222,18 @@ void Stabiliser::apply(Stage& stage) {
 void Stabiliser::tangent(const Snapshot& flow, StageTangent& stage) {
   stage.pass.after_batch.emplace_back([this, &flow, &stage](int batch) {
     const Update& update = stage.pass.update;
-    push_forward(*flow.unstabilised, batch, update.rate_weight, stage.change.gas(), *update.result);
+    push_forward(*flow.unstabilised, batch, update.rate_weight, stage.change.gas(), *update.result,
+                 stage.change.metrics);
   });
 }
 
 void Stabiliser::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   // The sums are derivatives of the rate, and the stage's result is the rate times the duration.
   const double duration = stage.update.rate_weight;
-  stage.sums.add_to_gas(pull_back(*flow.unstabilised, duration, *stage.adjoint), 1 / duration);
+  MetricGradient by_metrics = stage.sums.by_metrics();
+  by_metrics.weight /= duration;
+  stage.sums.add_to_gas(pull_back(*flow.unstabilised, duration, *stage.adjoint, by_metrics),
+                        1 / duration);
 }
 
 void Stabiliser::stabilise(Field& state, int batch, double duration, Tally& tally) const {
@@ -225,29 +250,41 @@ Stabiliser::Tally Stabiliser::stabilise(Field& state, double duration) const {
 }
 
 void Stabiliser::push_forward(const Field& before, int batch, double duration,
-                              const GasParameters<double>& gas_tangent, Field& tangent) const {
+                              const GasParameters<double>& gas_tangent, Field& tangent,
+                              const Field* metrics_tangent) const {
   dispatch(before.space(), [&]<class S>(S /*shape*/) {
     Retraced<S> primal(tables_, batch, duration, before[batch]);
     const Pack* damped = primal.damped.data();
-    const auto mean = primal.body.of(tangent[batch]);
-    if (primal.corner)
-      primal.corner->tangent(primal.before_damping, mean, gas_tangent, tangent[batch]);
-    primal.damping.tangent(primal.before_damping, damped, mean, gas_tangent, tangent[batch]);
-    primal.body.restore(mean, tangent[batch]);
+    CellTangent<S::dimension> change{primal.body.of(tangent[batch]), gas_tangent};
+    Conserved<Pack, S::dimension> damped_change = {};
+    if (metrics_tangent != nullptr) {
+      const MetricView moves(before.space(), metrics_tangent);
+      add_to_node(change.mean.data(), 1, 0, 1.0,
+                  primal.shape.change_of_mean(moves, before[batch], primal.mean.q));
+      change.log_speeds =
+          primal.shape.change_of_log_speeds(moves, primal.mean, broadcast(tables_.gas));
+      damped_change = primal.shape.change_of_mean(moves, damped, primal.body.of(damped));
+    }
+    if (primal.corner) primal.corner->tangent(primal.before_damping, change, tangent[batch]);
+    primal.damping.tangent(primal.before_damping, damped, change, tangent[batch]);
+    auto restored = change.mean;
+    add_to_node(restored.data(), 1, 0, -1.0, damped_change);
+    primal.body.restore(restored, tangent[batch]);
     if (primal.floor)
-      primal.floor->tangent(primal.before_floor(), mean, gas_tangent, tangent[batch]);
+      primal.floor->tangent(primal.before_floor(), change.mean, gas_tangent, tangent[batch]);
   });
 }
 
 void Stabiliser::push_forward(const Field& before, double duration,
-                              const GasParameters<double>& gas_tangent, Field& tangent) const {
+                              const GasParameters<double>& gas_tangent, Field& tangent,
+                              const Field* metrics_tangent) const {
   const ScopedPhase phase(Phase::linearisation);
   for (int batch = 0; batch < before.space().batch_count(); ++batch)
-    push_forward(before, batch, duration, gas_tangent, tangent);
+    push_forward(before, batch, duration, gas_tangent, tangent, metrics_tangent);
 }
 
-GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration,
-                                          Field& adjoint) const {
+GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration, Field& adjoint,
+                                          const MetricGradient& by_metrics) const {
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = before.space();
   GasParameters<Pack> by_gas = {};
@@ -263,10 +300,18 @@ GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration,
         const auto by_shift = mean_of<S>(space, values);
         sums.add(broadcast(1), by_shift, {});
         primal.body.spread(-1, by_shift, values);
+        if (by_metrics)
+          primal.shape.pull_back_mean(scaled(-1.0, by_shift), damped, primal.body.of(damped),
+                                      by_metrics);
       }
       primal.damping.adjoint(primal.before_damping, damped, values, sums);
       if (primal.corner) primal.corner->adjoint(primal.before_damping, values, sums);
       primal.body.spread(1, sums.mean, values);
+      if (by_metrics) {
+        primal.shape.pull_back_mean(sums.mean, before[batch], primal.mean.q, by_metrics);
+        primal.shape.pull_back_log_speeds(sums.log_speeds, primal.mean, broadcast(tables_.gas),
+                                          by_metrics);
+      }
       const Pack volume = space.unit_mass() * power(2, S::dimension) * space.relative_mass(batch);
       add_to_node(by_gas.data(), 1, 0, volume, sums.gas);
     }

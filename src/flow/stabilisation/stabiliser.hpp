@@ -34,6 +34,8 @@ class Stabiliser : public Term {
     std::vector<int> corner_numbers;
     /// The rate of each of CornerDamping's bands of modes.
     std::vector<std::array<Pack, 6>> corner_rates = {};
+    /// Under a map, each batch's plain means of the area vectors and of the volume.
+    std::vector<Pack> mean_metrics = {};
   };
 
   Stabiliser(const Case& setup, const Space& space,
@@ -51,15 +53,17 @@ class Stabiliser : public Term {
   // stabilise() was given.
   Tally stabilise(Field& state, double duration) const;
   void push_forward(const Field& before, double duration, const GasParameters<double>& gas_tangent,
-                    Field& tangent) const;
+                    Field& tangent, const Field* metrics_tangent = nullptr) const;
   /// Returns this rank's share of the derivatives by the gas.
-  GasParameters<Pack> pull_back(const Field& before, double duration, Field& adjoint) const;
+  GasParameters<Pack> pull_back(const Field& before, double duration, Field& adjoint,
+                                const MetricGradient& by_metrics = {}) const;
 
  private:
   void find_convex_corners();
   void stabilise(Field& state, int batch, double duration, Tally& tally) const;
   void push_forward(const Field& before, int batch, double duration,
-                    const GasParameters<double>& gas_tangent, Field& tangent) const;
+                    const GasParameters<double>& gas_tangent, Field& tangent,
+                    const Field* metrics_tangent) const;
 
   Tables tables_;
 };

@@ -13,7 +13,7 @@ std::vector<Expression> integrands_of(const std::vector<Integral>& integrals) {
   std::vector<Expression> integrands;
   integrands.reserve(integrals.size());
   for (const Integral& integral : integrals)
-    integrands.push_back(integral.is_over_gas() ? integral.integrand : 0.0);
+    integrands.push_back(integral.is_over_gas() ? integral.integrand.at_nodes() : 0.0);
   return integrands;
 }
 
@@ -25,6 +25,8 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       has_any_over_gas_(std::ranges::any_of(integrals, &Integral::is_over_gas)),
       uses_traction_(std::ranges::any_of(
           integrals, [](const Integral& own) { return own.integrand.uses(Variable::traction); })),
+      uses_positions_(
+          std::ranges::any_of(integrands_of(integrals), &Expression::uses_mapped_position)),
       sampled_(setup, integrals, space),
       windows_(setup, integrals, space),
       program_(integrands_of(integrals)),
@@ -84,11 +86,33 @@ void Integrals::add_tangents(const Snapshot& flow, const Tangent& change, double
   windows_.add_tangents(flow, change, weight, sums);
   if (!has_any_over_gas_) return;
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    program_.push_forward(points_of(flow, batch), change.direction.parameters,
-                          variables_.tangents(nodes_in(*flow.state, batch),
-                                              nodes_in(change.state, batch), change.gas()),
+    const Points points = points_of(flow, batch);
+    const auto tangents = variables_.tangents(nodes_in(*flow.state, batch),
+                                              nodes_in(change.state, batch), change.gas());
+    program_.push_forward(points, change.direction.parameters,
+                          points_.with_moves(tangents, batch, change.metrics),
                           outputs_.addresses());
     add_outputs(batch, weight, sums);
+    if (change.metrics == nullptr) continue;
+    program_.evaluate(points, outputs_.addresses());
+    const MetricView moves(*space_, change.metrics);
+    for (int node = 0; node < space_->nodes_per_cell(); ++node) {
+      const Pack growth = moves.volume(batch, node) * space_->metrics().inverse_volume(batch, node);
+      for (int k = 0; k < count_; ++k) outputs_(k, node) *= growth;
+    }
+    add_outputs(batch, weight, sums);
+  }
+}
+
+void Integrals::pull_back_volumes(const Points& points, int batch, std::span<const double> factors,
+                                  const MetricGradient& by_metrics) {
+  program_.evaluate(points, outputs_.addresses());
+  for (int node = 0; node < space_->nodes_per_cell(); ++node) {
+    Pack sum = {};
+    for (int k = 0; k < count_; ++k) {
+      if (factors[k] != 0) sum += factors[k] * outputs_(k, node);
+    }
+    by_metrics.add_per_mass(batch, node, by_metrics.layout().volume(), std::array{sum});
   }
 }
 
@@ -100,14 +124,18 @@ double Integrals::pull_back(const Snapshot& flow, std::span<const double> factor
   response += windows_.pull_back(flow, factors, sums);
   if (!has_any_over_gas_) return response;
   const int nodes = space_->nodes_per_cell();
+  const MetricGradient by_positions = uses_positions_ ? sums.by_metrics() : MetricGradient();
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
+    const Points points = points_of(flow, batch);
+    if (sums.by_metrics()) pull_back_volumes(points, batch, factors, sums.by_metrics());
     for (int k = 0; k < count_; ++k) {
       for (int node = 0; node < nodes; ++node) {
         outputs_(k, node) = factors[k] * space_->volume(batch, node);
       }
     }
-    program_.pull_back(points_of(flow, batch), outputs_.inputs(), sums.by_parameters(),
-                       variables_.gradients());
+    program_.pull_back(points, outputs_.inputs(), sums.by_parameters(),
+                       points_.with_gradients(variables_.gradients(), by_positions));
+    points_.pull_back(batch, by_positions);
 
     Pack responses = {};
     for (int node = 0; node < nodes; ++node) {

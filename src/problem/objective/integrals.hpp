@@ -49,11 +49,14 @@ class Integrals {
  private:
   Points points_of(const Snapshot& flow, int batch);
   void add_outputs(int batch, double weight, std::span<double> sums);
+  void pull_back_volumes(const Points& points, int batch, std::span<const double> factors,
+                         const MetricGradient& by_metrics);
 
   const Space* space_;
   int count_;
   bool has_any_over_gas_;
   bool uses_traction_;
+  bool uses_positions_;
   SampledIntegrals sampled_;
   Windows windows_;
   Program program_;

@@ -14,6 +14,12 @@ double weighted_sum(Pack measure, Pack values) {
   return sum_of_lanes(measure > 0 ? measure * values : Pack{});
 }
 
+template <class Number>
+void place_shape_rows(const BatchRows& rows, VariableArrays<Number>& variables) {
+  std::copy_n(rows.addresses().begin(), 3, &variables[mapped_variable(0)]);
+  std::copy_n(rows.addresses().begin() + 3, 3, &variables[static_cast<int>(Variable::nx)]);
+}
+
 bool is_sampled(const Integral& integral) { return integral.is_bare_point() || integral.on; }
 
 }  // namespace
@@ -27,10 +33,12 @@ SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral
       observations_(setup, those_with(integrals, is_sampled), space),
       variables_(1, gas_),
       observed_(1, variable_count),
-      result_(1, 1) {
+      result_(1, 1),
+      shape_changes_(1, 6) {
   for (const Integral& integral : integrals) {
     const auto number = static_cast<int>(programs_.size());
-    programs_.emplace_back(std::vector{is_sampled(integral) ? integral.integrand : Expression()});
+    programs_.emplace_back(
+        std::vector{is_sampled(integral) ? integral.integrand.at_nodes() : Expression()});
     if (integral.is_bare_point()) add_point(number, *integral.at);
     if (integral.on) add_surface(number, *integral.on);
   }
@@ -89,15 +97,52 @@ void SampledIntegrals::add_surface(int integral, int surface) {
       const int node = first_node_of(line, stride, n) + face.side() * (n - 1) * stride;
       Site site{.measure = lanes * lift * space.volume(face.batch, node),
                 .integral = integral,
+                .face = face.face,
                 .batch = face.batch,
                 .traction = number * lines + line,
                 .shares = {Share{1, node}}};
       for (int axis = 0; axis < space.dimension(); ++axis)
         site.position[axis] = space.coordinate_in_batch(face.batch, axis, node);
       site.normal[face.axis()] = broadcast(face.sign());
+      if (space.is_mapped()) {
+        const Metrics& metrics = space.metrics();
+        const Pack inverse = metrics.inverse_area(face.batch, node, face.axis());
+        site.measure = lanes * lift * space.mass(face.batch, node) / inverse;
+        site.mapped_position = metrics.position(face.batch, node);
+        site.normal =
+            scaled(face.sign() * inverse, metrics.area_vector(face.batch, node, face.axis()));
+      }
       sites_.push_back(std::move(site));
     }
   }
+}
+
+Pack SampledIntegrals::move(const Site& site, const MetricView& moves,
+                            VariableArrays<const double>& changes) {
+  const BoundaryFace face = {site.batch, site.face};
+  const int node = site.shares[0].node;
+  auto turn = scaled(face.sign() * space_->metrics().inverse_area(site.batch, node, face.axis()),
+                     moves.area_vector(site.batch, node, face.axis()));
+  const Pack growth = sum_of_products(turn, site.normal);
+  add_to_node(turn.data(), 1, 0, -growth, site.normal);
+  write_node(shape_changes_.data(), 1, 0, moves.position(site.batch, node));
+  write_node(shape_changes_.data(), 1, 3, turn);
+  place_shape_rows(shape_changes_, changes);
+  return growth;
+}
+
+void SampledIntegrals::pull_back_move(const Site& site, Pack by_log_measure,
+                                      const MetricGradient& by_metrics) {
+  const BoundaryFace face = {site.batch, site.face};
+  const int node = site.shares[0].node;
+  auto by_turn = read_node<3>(shape_changes_.data(), 1, 3);
+  add_to_node(by_turn.data(), 1, 0, by_log_measure - sum_of_products(by_turn, site.normal),
+              site.normal);
+  by_metrics.add(site.batch, node, by_metrics.layout().position(),
+                 read_node<3>(shape_changes_.data(), 1, 0));
+  by_metrics.add(
+      site.batch, node, by_metrics.layout().area_vector(face.axis()),
+      scaled(face.sign() * space_->metrics().inverse_area(site.batch, node, face.axis()), by_turn));
 }
 
 Padded SampledIntegrals::interpolate(const Field& field, int batch,
@@ -166,6 +211,7 @@ Points SampledIntegrals::points_of(const Site& site, const Snapshot& flow) {
   }
   for (int axis = 0; axis < 3; ++axis) {
     points.variables[axis] = lanes_of(&site.position[axis]);
+    points.variables[mapped_variable(axis)] = lanes_of(&site.mapped_position[axis]);
     points.variables[static_cast<int>(Variable::nx) + axis] = lanes_of(&site.normal[axis]);
   }
   if (!flow.tractions.empty())
@@ -197,8 +243,14 @@ void SampledIntegrals::add_tangents(const Snapshot& flow, const Tangent& change,
         [&](int /*node*/) { return tangent_at(site, *flow.state, change); }, change.gas());
     if (!change.tractions.empty())
       changes[traction_variable] = lanes_of(&change.tractions[site.traction]);
-    programs_[site.integral].push_forward(points_of(site, flow), change.direction.parameters,
-                                          changes, result_.addresses());
+    const Points points = points_of(site, flow);
+    if (change.metrics != nullptr && site.face >= 0) {
+      const Pack growth = move(site, {*space_, change.metrics}, changes);
+      programs_[site.integral].evaluate(points, result_.addresses());
+      sums[site.integral] += weight * weighted_sum(site.measure, growth * result_(0, 0));
+    }
+    programs_[site.integral].push_forward(points, change.direction.parameters, changes,
+                                          result_.addresses());
     sums[site.integral] += weight * weighted_sum(site.measure, result_(0, 0));
   }
 }
@@ -208,8 +260,16 @@ double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double>
   double response = 0;
   for (const Site& site : sites_) {
     result_(0, 0) = factors[site.integral] * site.measure;
-    programs_[site.integral].pull_back(points_of(site, flow), result_.inputs(),
-                                       sums.by_parameters(), variables_.gradients());
+    const Points points = points_of(site, flow);
+    const bool moves = sums.by_metrics() && site.face >= 0 && factors[site.integral] != 0;
+    VariableArrays<double> gradients = variables_.gradients();
+    if (moves) place_shape_rows(shape_changes_, gradients);
+    programs_[site.integral].pull_back(points, result_.inputs(), sums.by_parameters(), gradients);
+    if (moves) {
+      programs_[site.integral].evaluate(points, result_.addresses());
+      const Pack share = site.measure > 0 ? site.measure * result_(0, 0) : Pack{};
+      pull_back_move(site, factors[site.integral] * share, sums.by_metrics());
+    }
     const Padded q = state_at(site, *flow.state);
     const Padded by_state = variables_.pull_back(q, 0, sums);
     response += sum_of_lanes(site.measure > 0 ? response_to(q, by_state) : Pack{});

@@ -35,10 +35,12 @@ class SampledIntegrals {
   };
   /// A place at which an integrand is evaluated, in each lane of a batch.
   struct Site {
-    Pack measure = {};  ///< 0 in the lanes that do not count.
-    std::array<Pack, 3> position = {};
+    Pack measure = {};                  ///< 0 in the lanes that do not count.
+    std::array<Pack, 3> position = {};  ///< In the box.
+    std::array<Pack, 3> mapped_position = {};
     std::array<Pack, 3> normal = {};
     int integral = 0;
+    int face = -1;  ///< On a surface: the cell's face, as 2 * axis + side.
     int batch = 0;
     Index traction = 0;  ///< The site's index in Snapshot::tractions.
     std::vector<Share> shares = {};
@@ -48,6 +50,11 @@ class SampledIntegrals {
 
   void add_point(int integral, const Point& point);
   void add_surface(int integral, int surface);
+  /// How a surface site's position, normal and measure change with the metric terms. The first two
+  /// are entered in `changes`. Returns the relative change of the measure.
+  Pack move(const Site& site, const MetricView& moves, VariableArrays<const double>& changes);
+  /// The transpose of move(), for the derivatives in shape_changes_.
+  void pull_back_move(const Site& site, Pack by_log_measure, const MetricGradient& by_metrics);
   static Padded interpolate(const Field& field, int batch, const std::vector<Share>& shares);
   /// A polynomial may undershoot to a state that no gas can have. Such a state is lifted.
   [[nodiscard]] Padded state_at(const Site& site, const Field& state) const;
@@ -69,6 +76,7 @@ class SampledIntegrals {
   StateVariables variables_;
   BatchRows observed_;
   BatchRows result_;
+  BatchRows shape_changes_;  ///< Three rows for the position, and three for the normal.
 };
 
 }  // namespace igrad

@@ -14,6 +14,7 @@
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
 #include "problem/objective/observations.hpp"
+#include "state/shape.hpp"
 #include "state/statistics.hpp"
 #include "study/preflight/warnings.hpp"
 #include "study/resources/checkpoint_budget.hpp"
@@ -47,7 +48,7 @@ double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter)
   for (int axis = 0; axis < setup.box.dimension; ++axis) {
     refinement = std::max(refinement, 1.0 * setup.box.cells[axis] / sample.box.cells[axis]);
   }
-  const Space space(std::make_shared<Mesh>(comm, sample.box), sample.degree);
+  const Space space = space_for(sample, std::make_shared<Mesh>(comm, sample.box));
   const Field state = initial_state(sample, space);
   const double limit = stability_limit(RungeKutta::named(setup.time.scheme), setup.degree);
   // Sigma does not limit the first step, and a coarser mesh may miss a part of the boundary.

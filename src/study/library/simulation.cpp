@@ -10,6 +10,7 @@
 #include "expression/suggestion.hpp"
 #include "igrad/igrad.hpp"
 #include "problem/initial/initial_state.hpp"
+#include "state/shape.hpp"
 #include "study/library/library_fields.hpp"
 #include "study/library/library_runtime.hpp"
 #include "study/library/solution_builder.hpp"
@@ -59,7 +60,7 @@ struct Simulation::Parts final : Reporter {
   }
 
   [[nodiscard]] Case starting_from(FlowValues state, Case changed) const {
-    const Space space(std::make_shared<Mesh>(comm, changed.box), changed.degree);
+    const Space space = space_for(changed, std::make_shared<Mesh>(comm, changed.box));
     const std::vector<Quantity> given = fill_absent_fields(space, state);
     if (given.empty()) fail(ErrorKind::bad_input, "{} holds no field", given_state_name);
     // Single fields may be given if the smoothing is there only for a discontinuity at a wall.

@@ -6,6 +6,7 @@
 #include "io/fields/field_file.hpp"
 #include "io/text_file.hpp"
 #include "physics/layout.hpp"
+#include "state/shape.hpp"
 #include "study/optimize/evaluator.hpp"
 #include "study/optimize/minimizer.hpp"
 #include "study/optimize/restoration.hpp"
@@ -31,7 +32,7 @@ constexpr double worth_new_choices = 1e-2;
 constexpr double tolerable_violation = 1e-4;
 
 void write_initial_state(MPI_Comm comm, const Case& setup, const std::filesystem::path& path) {
-  const Space space(std::make_shared<Mesh>(comm, setup.box), setup.degree);
+  const Space space = space_for(setup, std::make_shared<Mesh>(comm, setup.box));
   const int dimension = space.dimension();
   const Field primitives =
       field_of(space, component_count(dimension), initial_primitives(setup, space));

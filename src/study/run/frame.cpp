@@ -68,7 +68,7 @@ Frame Frame::of_adjoint(const FlowStepper& flow, std::int64_t step_number, const
                         const Field& adjoint) {
   const auto source = [&](std::list<Field>& storage) {
     const Field& shown =
-        adjoint.space().is_radial() ? storage.emplace_back(per_volume(adjoint)) : adjoint;
+        adjoint.space().is_weighted() ? storage.emplace_back(per_volume(adjoint)) : adjoint;
     storage.push_back(primitive_gradient(state, flow.equations()->coefficients.gas, shown));
     std::vector<NamedField> fields = name_fields(shown, storage.back(), nullptr);
     fields.push_back({"primitive_density", &storage.back(), 0, 1, false});
