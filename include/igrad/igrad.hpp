@@ -113,6 +113,12 @@ struct Solution {
 
   std::optional<Convergence> convergence = std::nullopt;  ///< Only from converge().
   std::optional<Trust> trust = std::nullopt;              ///< From gradient() and converge().
+
+  /// The fields that the case's [output] table adds, such as "mach" or those of output.highest, at
+  /// final_nodes. Each has one number for each node, except that "vorticity" has three in 3D.
+  std::map<std::string, std::vector<double>> final_fields = {};
+  /// For each of output.surfaces, the columns of its file surface_NAME.csv. All ranks get all rows.
+  std::map<std::string, std::map<std::string, std::vector<double>>> surfaces = {};
 };
 
 /// Replaces the objective by a weighted sum of the results in a Solution. If the weights are the

@@ -43,6 +43,17 @@ std::vector<std::vector<Item>> exchange_with_all(MPI_Comm comm,
   return incoming;
 }
 
+/// Gives rank 0 the items of all ranks, in the order of the ranks, and the other ranks none.
+template <class Item>
+std::vector<Item> gather_on_first_rank(MPI_Comm comm, std::vector<Item> items) {
+  std::vector<std::vector<Item>> outgoing(size_of(comm));
+  outgoing.front() = std::move(items);
+  std::vector<Item> all;
+  for (const auto& from_rank : exchange_with_all(comm, outgoing))
+    all.insert(all.end(), from_rank.begin(), from_rank.end());
+  return all;
+}
+
 /// Sends each item to the rank owner_of(item). Returns the items received, sorted and without
 /// duplicates.
 template <class Item>

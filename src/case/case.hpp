@@ -142,11 +142,26 @@ struct CatalystSettings {
   std::int64_t every = 1;
 };
 
+/// A field that an expression of the flow gives.
+struct OutputField {
+  std::string name;
+  Expression value;
+  std::string formula = {};  ///< The text of `value`, by which a resumed job recognises it.
+};
+
 struct OutputSettings {
   std::optional<std::int64_t> every;
   std::optional<double> interval;
-  /// Chosen from density, velocity, pressure, momentum, energy and sigma; all by default.
+  /// The names of all fields to write, those of the three lists below included.
   std::vector<std::string> fields;
+  std::vector<OutputField> derived;  ///< Holds the Mach number and the temperature too, if chosen.
+  std::vector<OutputField> highest;
+  std::vector<OutputField> integrated;
+  std::vector<int> surfaces;  ///< Numbered as Integral::on.
+
+  [[nodiscard]] bool has_field(const std::string& name) const {
+    return std::ranges::count(fields, name) > 0;
+  }
 };
 
 struct RefineSettings {

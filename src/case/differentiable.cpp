@@ -125,6 +125,12 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   }
   if (!setup.objective) return;
 
+  for (std::size_t column = 0; column < setup.gauges.size(); ++column) {
+    const Integral& gauge = setup.gauges[column];
+    const auto weighs_it = [&](const std::vector<double>& row) { return row[column] != 0; };
+    if (std::ranges::any_of(setup.objective->gauge_weights, weighs_it))
+      check("gauges." + gauge.name, gauge.integrand, throughout);
+  }
   for (const auto& [kind, integrals] : setup.objective->kinds()) {
     for (const Integral& integral : *integrals) {
       // An integral that is only reported has no part in the derivative.

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include "case/gas_expressions.hpp"
 
 namespace igrad {
 namespace {
@@ -77,6 +78,7 @@ void read_model(Reader& reader, Case& result) {
     result.gamma = reader.constant(*setting, {.above = 1});
   if (const auto setting = reader.find({"gas", "p_inf"}))
     result.p_inf = reader.constant(*setting, not_negative);
+  reader.set_mach_number(mach_number_in(result));
   result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
   reader.read_number({"igr", "filter"}, {.above = 0.01, .below = 100, .includes_above = true},
                      result.filter);

@@ -19,23 +19,6 @@ void read_checkpoint(Reader& reader, CheckpointSettings& checkpoint) {
     checkpoint.directory = setting->path();
 }
 
-void read_output(Reader& reader, OutputSettings& output) {
-  reader.read_count({"output", "every"}, output.every);
-  reader.read_number({"output", "interval"}, positive, output.interval);
-  const std::vector<std::string> known = {"density",  "velocity", "pressure",
-                                          "momentum", "energy",   "sigma"};
-  const auto selection = reader.find({"output", "fields"});
-  if (!selection) {
-    output.fields = known;
-    return;
-  }
-  for (const Setting& item : selection->items()) {
-    const std::string name = item.choice(known);
-    if (std::count(output.fields.begin(), output.fields.end(), name) == 0)
-      output.fields.push_back(name);
-  }
-}
-
 void read_catalyst(Reader& reader, CatalystSettings& catalyst) {
   if (const auto setting = reader.find({"catalyst", "scripts"})) {
     for (const Setting& item : setting->items()) catalyst.scripts.push_back(item.path());
@@ -93,7 +76,7 @@ void read_optimize(Reader& reader, Case& result) {
 void read_job_settings(Reader& reader, Case& result) {
   read_checkpoint(reader, result.checkpoint);
   reader.read_count({"restart", "every"}, result.restart.every);
-  read_output(reader, result.output);
+  read_output(reader, result);
   read_catalyst(reader, result.catalyst);
   read_optimize(reader, result);
 }

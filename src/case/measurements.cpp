@@ -1,5 +1,7 @@
 #include "case/measurements.hpp"
 
+#include <set>
+
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"
 #include "expression/graph.hpp"
@@ -33,18 +35,6 @@ void read_place(Reader& reader, const Setting::Fields& fields, const Box& box, I
   if (!integral.at) width.reject("a width belongs to a point; add at, or remove it");
   integral.width = reader.number(width, not_negative);
   require_width_within(box, width, integral.width);
-}
-
-int read_surface(const Setting& setting, const Box& box) {
-  std::vector<std::string> names = {"solid"};
-  for (int face = 0; face < 2 * box.dimension; ++face) names.push_back(side_name(face));
-  const int face =
-      static_cast<int>(std::ranges::find(names, setting.choice(names)) - names.begin()) - 1;
-  if (face < 0 && !box.solid)
-    setting.reject("the mesh has no solid; set mesh.solid, or name a side");
-  if (face >= 0 && box.periodic[face / 2])
-    setting.reject("that side is periodic; give it a condition under [boundary]");
-  return face < 0 ? Integral::solid : face;
 }
 
 Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
@@ -128,27 +118,46 @@ void read_constraints(Reader& reader, Case& result) {
                             "those of the constraints too. Set it");
 }
 
+/// The columns of a gauge without a value: the density, velocity and pressure at its point.
+std::vector<Integral> read_state_gauge(Reader& reader, const Entry& entry, const Box& box) {
+  const Setting setting(entry);
+  const auto fields = setting.fields_among({"at", "width", "value", "on"}, "a gauge");
+  if (!fields.contains("at") || fields.contains("on") || (setting.text() && box.dimension > 1)) {
+    setting.reject(R"(expected a point, or a table such as { at = [0.5, 0.5], width = "2*h" } or )"
+                   R"({ value = "traction*nx", on = "solid" })");
+  }
+  Integral column;
+  read_place(reader, fields, box, column);
+  std::vector<Integral> columns;
+  const auto add = [&](const std::string& quantity, int variable) {
+    Graph graph;
+    column.name = entry.path.back() + "_" + quantity;
+    column.integrand = graph.extract(graph.leaf(Opcode::variable, variable));
+    columns.push_back(column);
+  };
+  add("density", static_cast<int>(Variable::rho));
+  for (int axis = 0; axis < box.dimension; ++axis)
+    add(std::string("velocity_") + "xyz"[axis], static_cast<int>(Variable::u) + axis);
+  add("pressure", static_cast<int>(Variable::p));
+  return columns;
+}
+
 void read_gauges(Reader& reader, Case& result) {
+  std::set<std::string> names = {"time"};
   for (const Entry* entry : reader.entries({"gauges"})) {
-    const std::string& name = entry->path.back();
     const Setting setting(*entry);
-    if (!is_name(name))
+    if (!is_name(entry->path.back()))
       setting.reject("a gauge's name has ASCII letters, digits and '_', and begins with a letter");
-    const auto fields = setting.fields_among({"at", "width"}, "a gauge");
-    if (!fields.contains("at"))
-      setting.reject(R"(expected a point, or a table such as { at = [0.5, 0.5], width = "2*h" })");
-    Integral column;
-    read_place(reader, fields, result.box, column);
-    const auto add = [&](const std::string& quantity, int variable) {
-      Graph graph;
-      column.name = name + "_" + quantity;
-      column.integrand = graph.extract(graph.leaf(Opcode::variable, variable));
+    const std::vector<Integral> columns = setting.fields("at").contains("value")
+                                              ? std::vector{read_integral(reader, *entry, result)}
+                                              : read_state_gauge(reader, *entry, result.box);
+    for (const Integral& column : columns) {
+      if (!names.insert(column.name).second) {
+        setting.reject("gauges.csv has a column " + in_quotes(column.name) +
+                       " already; choose another name");
+      }
       result.gauges.push_back(column);
-    };
-    add("density", static_cast<int>(Variable::rho));
-    for (int axis = 0; axis < result.box.dimension; ++axis)
-      add(std::string("velocity_") + "xyz"[axis], static_cast<int>(Variable::u) + axis);
-    add("pressure", static_cast<int>(Variable::p));
+    }
   }
 }
 
@@ -173,6 +182,22 @@ Output integral_named(const Case& setup, const std::string& name, const char* as
 }
 
 }  // namespace
+
+std::string surface_name(int surface) {
+  return surface == Integral::solid ? "solid" : side_name(surface);
+}
+
+int read_surface(const Setting& setting, const Box& box) {
+  std::vector<std::string> names = {"solid"};
+  for (int face = 0; face < 2 * box.dimension; ++face) names.push_back(side_name(face));
+  const int face =
+      static_cast<int>(std::ranges::find(names, setting.choice(names)) - names.begin()) - 1;
+  if (face < 0 && !box.solid)
+    setting.reject("the mesh has no solid; set mesh.solid, or name a side");
+  if (face >= 0 && box.periodic[face / 2])
+    setting.reject("that side is periodic; give it a condition under [boundary]");
+  return face < 0 ? Integral::solid : face;
+}
 
 void require_width_within(const Box& box, const Setting& setting, double width) {
   if (width <= box.longest_edge()) return;

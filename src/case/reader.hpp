@@ -62,6 +62,7 @@ class Reader {
     scope_.set_mapped(std::move(box_coordinates));
   }
   void add_series(std::shared_ptr<const Series> series) { scope_.add_series(std::move(series)); }
+  void set_mach_number(Expression value) { scope_.set_mach_number(std::move(value)); }
   void warn_of_unused_parameters();
 
  private:

@@ -20,6 +20,8 @@ bool read_geometry(Reader& reader, const Box* original, Case& result);
 void read_model(Reader& reader, Case& result);
 /// Reads the keys that hold fields: initial, forcing, data and objective.
 void read_problem(Reader& reader, Case& result);
+/// Reads [output] and its tables.
+void read_output(Reader& reader, Case& result);
 /// Reads the keys that leave the flow as it is: checkpoint, restart, output, catalyst and optimize.
 void read_job_settings(Reader& reader, Case& result);
 

@@ -1,6 +1,7 @@
 #include "dg/transfer.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "base/exchange.hpp"
 #include "base/parallel.hpp"
@@ -12,6 +13,19 @@ bool overlap(const Quadrant& a, const Quadrant& b) {
   const int level = std::min(a.level, b.level);
   return a.ancestor(level) == b.ancestor(level);
 }
+
+struct ValueRange {
+  void include(std::span<const double> values) {
+    for (const double value : values) {
+      low = std::min(low, value);
+      high = std::max(high, value);
+    }
+  }
+  [[nodiscard]] double clipped(double value) const { return std::min(std::max(value, low), high); }
+
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+};
 
 }  // namespace
 
@@ -47,7 +61,7 @@ std::vector<double> Transfer::convert(std::span<const double> values, const Quad
                                       const Quadrant& target, Kind kind) const {
   const bool refines = target.level > source.level;
   const std::array<Matrix, 2>& halves =
-      kind == Kind::conservative
+      kind != Kind::adjoint
           ? (refines ? halves_.interpolation : halves_.projection)
           : (refines ? halves_.projection_adjoint : halves_.interpolation_adjoint);
   std::vector<double> result(values.begin(), values.end());
@@ -77,6 +91,7 @@ AnyField Transfer::operator()(const AnyField& field, Kind kind) const {
 
   AnyField result(*to_, field.components());
   std::vector<double> sum(cell_size);
+  std::vector<ValueRange> ranges(field.components());
   for (auto pair = overlaps_.begin(); pair != overlaps_.end(); ++pair) {
     const auto values = std::span(messages[pair->rank]).subspan(pair->place * cell_size, cell_size);
     const Quadrant& target = to_->mesh().cells()[pair->target];
@@ -88,9 +103,13 @@ AnyField Transfer::operator()(const AnyField& field, Kind kind) const {
       const std::vector<double> part =
           convert(values.subspan(first, nodes), pair->source, target, kind);
       for (std::size_t node = 0; node < nodes; ++node) sum[first + node] += part[node];
+      if (kind == Kind::bounded) ranges[first / nodes].include(values.subspan(first, nodes));
     }
     if (pair + 1 == overlaps_.end() || (pair + 1)->target != pair->target) {
+      for (std::size_t i = 0; kind == Kind::bounded && i < cell_size; ++i)
+        sum[i] = ranges[i / nodes].clipped(sum[i]);
       result.write_cell(pair->target, sum);
+      std::ranges::fill(ranges, ValueRange());
       std::fill(sum.begin(), sum.end(), 0.0);
     }
   }

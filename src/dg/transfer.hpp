@@ -15,7 +15,9 @@ class Transfer {
     /// Interpolation into smaller cells, L2 projection onto larger ones.
     conservative,
     /// The L2 adjoint of the conservative transfer in the opposite direction.
-    adjoint
+    adjoint,
+    /// The conservative transfer, clipped to the range of the old cells' values.
+    bounded
   };
 
   Transfer(const Space& from, const Space& to);

@@ -59,6 +59,7 @@ Names::Names() : meanings_{{"pi", {Kind::pi}}, {"h", {Kind::cell_width}}, {"t", 
     const std::string_view name = operation(static_cast<Opcode>(i)).function_name;
     if (!name.empty()) functions_.emplace(name, Meaning{Kind::function, i});
   }
+  meanings_.emplace("mach", Meaning{Kind::mach_number});
 }
 
 void Names::add(const std::string& name, Meaning meaning, const std::string& origin) {
@@ -76,7 +77,9 @@ void Names::add(const std::string& name, Meaning meaning, const std::string& ori
     entry->second = meaning;
     return;
   }
-  if (!is_new) {
+  if (entry->second.kind == Kind::mach_number) {
+    entry->second = meaning;
+  } else if (!is_new) {
     fail(ErrorKind::bad_input, "{}: {} is already the name of {}; choose another", origin,
          in_quotes(name), describe(entry->second.kind));
   }

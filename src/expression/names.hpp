@@ -23,6 +23,7 @@ struct Meaning {
     variable,
     box_coordinate,
     function,
+    mach_number,
     parameter,
     integral,
     definition,

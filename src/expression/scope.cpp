@@ -248,6 +248,11 @@ class Scope::Expansion {
         return graph_.leaf(Opcode::parameter, index);
       case Kind::function:
         return apply(static_cast<Opcode>(index), operands);
+      case Kind::mach_number:
+        require(context_.state,
+                "it is the flow's own Mach number; to give a number that name, add it to "
+                "[parameters]");
+        return graph_.insert(scope_.mach_number_);
       case Kind::series:
         require(context_.time, context_.reason);
         return graph_.look_up(index, scope_.series_[index], operands[0]);

@@ -41,12 +41,16 @@ class Scope {
   /// Add the series in the order of Names::add_series(), before any formula uses them.
   void add_series(std::shared_ptr<const Series> series) { series_.push_back(std::move(series)); }
 
+  /// Says what `mach` means, before any formula that may use the state is expanded.
+  void set_mach_number(Expression value) { mach_number_ = std::move(value); }
+
   Expression expand(const Formula& formula, const Context& context);
 
  private:
   class Expansion;
 
   Names names_;
+  Expression mach_number_;
   std::vector<std::shared_ptr<const Series>> series_;
   int dimension_ = 3;
   std::optional<double> cell_width_;

@@ -3,6 +3,15 @@
 #include "state/shape.hpp"
 
 namespace igrad {
+namespace {
+
+std::vector<OutputField> recorded_in(const OutputSettings& output) {
+  std::vector<OutputField> fields = output.highest;
+  fields.insert(fields.end(), output.integrated.begin(), output.integrated.end());
+  return fields;
+}
+
+}  // namespace
 
 Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
     : setup(case_setup),
@@ -12,6 +21,8 @@ Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
       running(setup, setup.objective.value_or(ObjectiveSettings()).running, space),
       peak(setup, setup.objective.value_or(ObjectiveSettings()).peak, space),
       gauges(setup, setup.gauges, space),
+      derived_fields(setup, setup.output.derived, space),
+      recorded_fields(setup, recorded_in(setup.output), space),
       terms(term_kinds_of(setup), setup, space) {
   running.keep_steady_parts();
   peak.keep_steady_parts();

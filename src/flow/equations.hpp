@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "flow/term_list.hpp"
+#include "problem/field_expressions.hpp"
 #include "problem/objective/integrals.hpp"
 #include "state/statistics.hpp"
 
@@ -36,6 +37,8 @@ class Equations {
   Integrals running;
   Integrals peak;
   Integrals gauges;
+  FieldExpressions derived_fields;
+  FieldExpressions recorded_fields;  ///< Those of output.highest, and then of output.integrated.
   const TermList terms;
 };
 

@@ -11,6 +11,7 @@
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
+#include "case/measurements.hpp"
 #include "io/atomic_file.hpp"
 #include "io/reports/json_text.hpp"
 #include "io/restart/restart_folder.hpp"
@@ -33,6 +34,7 @@ bool is_series_name(const std::string& name) {
 bool is_top_level_result(std::string name) {
   return name == "summary.json" || name == "history.csv" || name == "gauges.csv" ||
          name == optimization_log_name || name == optimum_case_name || name == optimum_state_name ||
+         std::ranges::count(surface_file_names(), name) > 0 ||
          (strip_ending(name, ".hdf.series") && is_series_name(name));
 }
 
@@ -83,6 +85,13 @@ bool holds_only_a_failure(const fs::path& folder) {
 }
 
 }  // namespace
+
+std::vector<std::string> surface_file_names() {
+  std::vector<std::string> names;
+  for (int surface = 0; surface <= Integral::solid; ++surface)
+    names.push_back(surface_file_name(surface_name(surface)));
+  return names;
+}
 
 ResultFolder::ResultFolder(MPI_Comm comm, fs::path path) : comm_(comm), path_(std::move(path)) {
   on_first_rank(comm, [&] {

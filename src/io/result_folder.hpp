@@ -7,6 +7,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/file.hpp"
 #include "io/restart/restart_folder.hpp"
@@ -16,6 +17,12 @@ namespace igrad {
 inline constexpr const char* optimization_log_name = "optimization.csv";
 inline constexpr const char* optimum_case_name = "optimum.toml";
 inline constexpr const char* optimum_state_name = "optimum.hdf";
+
+inline std::string surface_file_name(const std::string& surface) {
+  return "surface_" + surface + ".csv";
+}
+/// The names that the tables of output.surfaces can have.
+std::vector<std::string> surface_file_names();
 
 /// The files from which an optimisation resumes.
 inline NumberedFiles evaluation_files(MPI_Comm comm, const std::filesystem::path& result_folder) {

@@ -99,7 +99,10 @@ inline py::object to_python(const std::optional<Trust>& trust) {
 }
 
 inline py::dict to_python(const Solution& solution) {
+  py::dict surfaces;
+  for (const auto& [name, columns] : solution.surfaces) surfaces[name.c_str()] = by_name(columns);
   return py::dict(
+      "final_fields"_a = by_name(solution.final_fields), "surfaces"_a = surfaces,
       "objective"_a = solution.objective, "integrals"_a = solution.integrals,
       "steps"_a = solution.steps, "final_nodes"_a = to_python(solution.final_nodes),
       "final_state"_a = to_python(solution.final_state), "gradient"_a = solution.gradient,

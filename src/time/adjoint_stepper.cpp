@@ -171,6 +171,8 @@ void AdjointStepper::persist(Archive& archive) {
     }
     archive.cells(equations_->space.mesh());
     archive.field("state", adjoint_);
+    // A job that added output.surfaces has missed the sweep's earlier steps.
+    if (by_metrics_ && archive.lacks("by_metrics")) by_metrics_.reset();
     if (by_metrics_) archive.field("by_metrics", *by_metrics_);
     archive.guesses(guesses_);
     archive.group("gradient", [&] {

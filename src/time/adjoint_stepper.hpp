@@ -32,7 +32,9 @@ class AdjointStepper {
 
   /// The objective's derivative by every parameter of the case, once the adjoint is at the start.
   [[nodiscard]] std::vector<double> gradient() const;
-  /// Its derivatives by the nodes' positions. The case must have shape derivatives.
+  /// Whether the case has had shape derivatives ever since the adjoint sweep began.
+  [[nodiscard]] bool has_shape_gradient() const { return by_metrics_.has_value(); }
+  /// The objective's derivatives by the nodes' positions, if it has them.
   [[nodiscard]] ShapeGradient shape_gradient() const;
   /// The derivative by the logarithm of alpha, unless a resumed job's file lacked its part.
   [[nodiscard]] std::optional<double> by_log_alpha() const;

@@ -56,7 +56,8 @@ FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
       state_(initial_state(setup, equations_->space)),
       guesses_(equations_->make_guesses(scheme().stage_count())),
       running_integrals_(equations_->running.count()),
-      peaks_(equations_->peak.count(), setup.scheme.interpolates_peaks) {
+      peaks_(equations_->peak.count(), setup.scheme.interpolates_peaks),
+      field_records_(equations_, {0, &state_}) {
   if (equations_->has_sigma()) sigma_.emplace(equations_->space, 1);
   look_for_peaks();
 }
@@ -77,7 +78,7 @@ std::vector<double> FlowStepper::point_noise() {
 
 std::vector<double> FlowStepper::gauge_values() {
   std::vector<double> values(equations_->gauges.count());
-  equations_->gauges.add_values({time(), &state_}, 1, values);
+  equations_->gauges.add_values(snapshot_for(equations_->gauges), 1, values);
   sum_over_ranks(state_.space().comm(), values);
   return values;
 }
@@ -142,6 +143,7 @@ std::unique_ptr<Regrid> FlowStepper::change_mesh_if_due() {
     state_.fill_vacant_lanes();
   }
   for (Guess& guess : guesses_) guess.move_to(transfer);
+  if (step_ == furthest_step_) field_records_.move_to(next, transfer);
   move_to(next);
   require_admissible_transfer(*equations_, state_, time());
   return regrid;
@@ -253,6 +255,7 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
     running_integrals_ = std::move(integrals);
     interventions_ += interventions;
     look_for_peaks();
+    field_records_.see({time(), &state_});
     if (FinalPoints::are_in(setup()))
       final_points_.see(*equations_, time(), crossing_time(), state_);
   }
@@ -303,6 +306,12 @@ void FlowStepper::persist(Archive& archive) {
     meshes_.persist(archive);
   });
   persist_state(archive);
+  if (archive.is_reading()) {
+    FieldRecords from_now(equations_, {time(), &state_});
+    // Swapping lets the old fields go before the mesh that they lie on.
+    std::swap(field_records_, from_now);
+  }
+  archive.group("course", [&] { field_records_.persist(archive); });
 }
 
 void FlowStepper::rewind() {

@@ -9,6 +9,7 @@
 #include "problem/objective/peaks.hpp"
 #include "state/statistics.hpp"
 #include "time/archive.hpp"
+#include "time/field_records.hpp"
 #include "time/final_points.hpp"
 #include "time/mesh_sequence.hpp"
 #include "time/step_record.hpp"
@@ -36,6 +37,8 @@ class FlowStepper {
   [[nodiscard]] const Interventions& interventions() const { return interventions_; }
   [[nodiscard]] std::int64_t halvings() const;
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }
+  /// They lie on the mesh of the furthest step, and have seen each step once.
+  [[nodiscard]] const FieldRecords& field_records() const { return field_records_; }
   /// FinalPoints::noise(), once the flow is at its end.
   [[nodiscard]] std::vector<double> point_noise();
   [[nodiscard]] const SignalScales& signal_scales() const { return signal_scales_; }
@@ -112,6 +115,7 @@ class FlowStepper {
   std::int64_t furthest_step_ = 0;
   std::vector<double> running_integrals_;  ///< This rank's share.
   Peaks peaks_;
+  FieldRecords field_records_;
   FinalPoints final_points_;
   SolveCounts counts_;
   Interventions interventions_;

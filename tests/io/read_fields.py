@@ -61,7 +61,7 @@ def check_with_manual(path: Path) -> None:
     """Runs the reader that the manual prints."""
     manual = (HERE.parents[1] / "docs" / "results-files.md").read_text(encoding="utf-8")
     names: dict[str, Any] = {}
-    exec(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[0], names)
+    exec(re.findall(r"```python\n(import h5py.*?)```", manual, re.DOTALL)[0], names)
     about = attributes_of(path)
     assert about["format_version"] == 1
     dimension = about["dimension"]

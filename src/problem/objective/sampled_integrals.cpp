@@ -295,4 +295,35 @@ TractionDerivatives SampledIntegrals::by_tractions(const Snapshot& flow,
   return derivatives;
 }
 
+std::vector<SurfaceNode> SampledIntegrals::nodes_on(int surface, const Case& setup,
+                                                    const Space& space, const Snapshot* flow) {
+  const SampledIntegrals whole(setup, {Integral{"", 1.0, {}, surface}}, space);
+  std::vector<SurfaceNode> nodes;
+  for (const Site& site : whole.sites_) {
+    const auto& position = space.is_mapped() ? site.mapped_position : site.position;
+    Padded primitives = {};
+    if (flow != nullptr) {
+      primitives = primitives_of(
+          FlowPoint<Pack, 3>(whole.state_at(site, *flow->state), broadcast(whole.gas_)));
+    }
+    for (int lane = 0; lane < lane_count; ++lane) {
+      if (!(site.measure[lane] > 0)) continue;
+      const auto in_lane = [&](const Pack* vector) {
+        return Point{vector[0][lane], vector[1][lane], vector[2][lane]};
+      };
+      nodes.push_back({.cell = space.mesh().cells()[space.batching().cells[site.batch][lane]],
+                       .face = site.face,
+                       .node = site.shares.front().node,
+                       .position = in_lane(position.data()),
+                       .normal = in_lane(site.normal.data()),
+                       .area = site.measure[lane],
+                       .density = primitives.front()[lane],
+                       .velocity = in_lane(&primitives[1]),
+                       .pressure = primitives.back()[lane],
+                       .traction = flow != nullptr ? flow->tractions[site.traction][lane] : 0});
+    }
+  }
+  return nodes;
+}
+
 }  // namespace igrad

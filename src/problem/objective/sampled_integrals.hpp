@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problem/objective/observations.hpp"
+#include "problem/objective/surface_node.hpp"
 #include "state/coefficients.hpp"
 #include "state/snapshot.hpp"
 #include "state/state_variables.hpp"
@@ -26,6 +27,11 @@ class SampledIntegrals {
                     std::span<double> sums);
   double pull_back(const Snapshot& flow, std::span<const double> factors, Accumulator& sums);
   TractionDerivatives by_tractions(const Snapshot& flow, std::span<const double> factors);
+
+  /// This rank's nodes on a surface, which is numbered as Integral::on. Without a flow, which must
+  /// hold its tractions, they get their geometry only. Collective.
+  static std::vector<SurfaceNode> nodes_on(int surface, const Case& setup, const Space& space,
+                                           const Snapshot* flow);
 
  private:
   /// A node's weight in the interpolation to a site.

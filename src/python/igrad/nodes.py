@@ -48,7 +48,7 @@ class Nodes:
             return values
         return array_of(self._ranks.sum(values.ravel())).reshape(values.shape)
 
-    def fields(self, **arrays: ArrayLike) -> NodeFields:
+    def fields(self, /, **arrays: ArrayLike) -> NodeFields:
         """Makes arrays at these nodes ready for sampling, as in
         `nodes.fields(mach=values).grid("mach", 99)`."""
         return NodeFields(self, {name: np.asarray(array, float) for name, array in arrays.items()})
@@ -72,6 +72,9 @@ class NodeFields(Polynomials):
         self.vectors = [name for name, array in arrays.items() if array.ndim == 2]
         line = nodes.positions[:nodes.degree + 1, 0] if len(nodes) else np.arange(nodes.degree + 1)
         self._knots = (line - line[0]) / (line[-1] - line[0])
+
+    def __getitem__(self, name: str) -> Array:
+        return self._arrays[name]
 
     @property
     def corners(self) -> Array:
@@ -121,9 +124,6 @@ class FlowValues(NodeFields):
 
     def __repr__(self) -> str:
         return f"<density, velocity and pressure at {len(self.nodes)} nodes>"
-
-    def __getitem__(self, name: str) -> Array:
-        return self._arrays[name]
 
 
 State = Union[FlowValues, Mapping[str, ArrayLike]]

@@ -47,6 +47,10 @@ class Results:
     def gauges(self) -> dict[str, Array]:
         return read_table(self.folder / "gauges.csv")
 
+    def surface(self, name: str) -> dict[str, Array]:
+        """The columns of the table of a side or of "solid", which output.surfaces asks for."""
+        return read_table(self.folder / f"surface_{name}.csv")
+
     def series(self, name: str = "flow") -> Series:
         require_known("series", name, self.series_names, self.folder)
         return Series(self.folder / (name + SERIES_ENDING))

@@ -62,7 +62,8 @@ class Solution:
     """The result of a call. Numbers are the same on all ranks, and arrays by node are this rank's.
 
     Every call gives `objective`, `integrals`, `constraints`, `steps`, `robust`, `final_state`, and
-    `gauges`, which holds the columns of gauges.csv.
+    `gauges`, which holds the columns of gauges.csv. `final_fields` has the fields that the case's
+    [output] table adds, and `surfaces[NAME]` the columns of surface_NAME.csv.
 
     A gradient adds `gradient`, `trust`, `by_initial_state` and `shock_error_estimate`. The
     integrals named in `of` have their derivatives in `jacobian[INTEGRAL][PARAMETER]` and
@@ -84,6 +85,13 @@ class Solution:
             name: array_of(trace) for name, trace in parts["gauges"].items()}
         self.final_nodes = final_nodes
         self.final_state = FlowValues(final_nodes, parts["final_state"])
+        self.final_fields = final_nodes.fields(**{
+            name: array_of(values).reshape(-1, 3)
+            if name == "vorticity" and final_nodes.dimension == 3 else array_of(values)
+            for name, values in parts["final_fields"].items()})
+        self.surfaces: dict[str, dict[str, Array]] = {
+            surface: {name: array_of(values) for name, values in columns.items()}
+            for surface, columns in parts["surfaces"].items()}
 
         self.gradient = arrays.joined(parts["gradient"])
         self.trust: Trust | None = Trust(**parts["trust"]) if parts["trust"] else None

@@ -82,6 +82,20 @@ std::vector<double> node_values(const Space& space, const FlowValues& values, co
   return joined;
 }
 
+std::vector<double> values_by_node(const NamedField& field) {
+  const Space& space = field.field->space();
+  const std::size_t nodes = space.nodes_per_cell();
+  std::vector<double> values(own_node_count(space) * field.components);
+  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
+    for (int component = 0; component < field.components; ++component) {
+      const std::vector<double> own = field.nodal_values(cell, component);
+      for (std::size_t node = 0; node < nodes; ++node)
+        values[(cell * nodes + node) * field.components + component] = own[node];
+    }
+  }
+  return values;
+}
+
 std::vector<Quantity> fill_absent_fields(const Space& space, FlowValues& values) {
   std::vector<Quantity> given;
   const FlowValues zeros = zero_values(space);

@@ -17,6 +17,7 @@
 #include "study/output/fixed_step_warning.hpp"
 #include "study/output/progress.hpp"
 #include "study/preflight/requirements.hpp"
+#include "study/run/extra_fields.hpp"
 #include "study/run/node_values.hpp"
 #include "study/trust/verdict.hpp"
 
@@ -64,6 +65,29 @@ void SolutionBuilder::flow_step(FlowStepper& flow) {
     solution_.gauges[setup_.gauges[i].name].push_back(values[i]);
 }
 
+void SolutionBuilder::adjoint_completed(const AdjointStepper& adjoint) {
+  if (surfaces_.empty() || !adjoint.has_shape_gradient()) return;
+  SurfaceTable::add_sensitivities(setup_, adjoint, surfaces_);
+  publish_surfaces();
+}
+
+void SolutionBuilder::add_final_fields(const FlowStepper& flow) {
+  const Field primitives = primitive_state(flow.state(), flow.equations()->coefficients.gas);
+  solution_.final_state = flow_values_of(primitives.space(), node_values(primitives));
+  std::list<Field> storage;
+  for (const NamedField& field : extra_fields(flow, primitives, storage))
+    solution_.final_fields[field.name] = values_by_node(field);
+}
+
+void SolutionBuilder::publish_surfaces() {
+  for (const SurfaceTable& table : surfaces_) {
+    for (auto& [name, values] : table.columns()) {
+      broadcast(comm_, values);
+      solution_.surfaces[table.name()][name] = std::move(values);
+    }
+  }
+}
+
 void SolutionBuilder::add_final_results(FlowStepper& flow, const std::optional<Weights>& weights,
                                         AdjointStepper* adjoint) {
   const Case& setup = flow.setup();
@@ -74,8 +98,9 @@ void SolutionBuilder::add_final_results(FlowStepper& flow, const std::optional<W
   }
   const Space& space = flow.state().space();
   solution_.final_nodes = nodes_of(space);
-  solution_.final_state = flow_values_of(
-      space, node_values(primitive_state(flow.state(), flow.equations()->coefficients.gas)));
+  add_final_fields(flow);
+  surfaces_ = SurfaceTable::all_of(flow);
+  publish_surfaces();
   if (weights) {
     solution_.objective += weighted_gauges(*weights, solution_.gauges);
     add_terminal_objective(flow, weighted_terminal(flow, *weights, terminal_), solution_, adjoint);

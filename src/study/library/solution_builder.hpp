@@ -2,6 +2,7 @@
 
 #include "igrad/igrad.hpp"
 #include "study/run/run.hpp"
+#include "study/surfaces/surface_table.hpp"
 
 namespace igrad {
 
@@ -19,18 +20,22 @@ class SolutionBuilder : private Reporter, private Observer {
  private:
   Summary add_gradient(const GradientOptions& options);
   Summary add_results(Run& run, const char* task, Computation computation);
+  void add_final_fields(const FlowStepper& flow);
+  void publish_surfaces();
   void add_final_results(FlowStepper& flow, const std::optional<Weights>& weights,
                          AdjointStepper* adjoint);
 
   void progress(std::string_view task, double fraction_done, double flow_time) override;
   void warn(const std::string& message) override { solution_.warnings.push_back(message); }
   void flow_step(FlowStepper& flow) override;
+  void adjoint_completed(const AdjointStepper& adjoint) override;
 
   MPI_Comm comm_;
   Case setup_;
   TerminalObjective terminal_;
   ProgressCallback callback_;
   bool any_rank_has_callback_ = false;
+  std::vector<SurfaceTable> surfaces_;
   Solution solution_;
 };
 

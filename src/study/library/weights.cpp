@@ -1,7 +1,6 @@
 #include "study/library/weights.hpp"
 
 #include <cmath>
-#include <numeric>
 
 #include "base/error.hpp"
 #include "case/measurements.hpp"
@@ -79,7 +78,9 @@ double weighted_gauges(const Weights& weights, const Traces& gauges) {
            "weights: {} has {} numbers, but needs {}: one for the initial state and each step",
            name, factors.size(), trace.size());
     }
-    sum = std::inner_product(factors.begin(), factors.end(), trace.begin(), sum);
+    // A value without weight need not be finite.
+    for (std::size_t step = 0; step < trace.size(); ++step)
+      sum += factors[step] != 0 ? factors[step] * trace[step] : 0;
   }
   return sum;
 }

@@ -25,14 +25,24 @@ class FieldOutput : public Observer {
       keep_from("tangent_" + parameter_in_file_name(name), 0);
   }
 
+  void flow_resumed(FlowStepper& flow) override {
+    for (const FieldRecords::Record& record : flow.field_records().all()) {
+      if (record.since == 0) continue;
+      target_.reporter.warn(fmt::format(
+          "{}: this field was added or changed during the run, so it leaves out the time before "
+          "t = {:.6g}. To cover the whole run, start afresh with --force in place of --resume",
+          target_.setup.where("output." + record.table() + "." + record.definition->name),
+          record.since));
+    }
+  }
+
   void frame(Frame& frame) override {
     const OutputSettings& settings = target_.setup.output;
     if (settings.fields.empty() || !frame.is_due(settings.every, settings.interval)) return;
     const ScopedPhase phase(Phase::output);
     std::vector<NamedField> chosen = frame.fields();
     std::erase_if(chosen, [&](const NamedField& field) {
-      const std::string key = field.name == "primitive_density" ? "density" : field.name;
-      return std::ranges::count(settings.fields, key) == 0;
+      return !settings.has_field(field.name == "primitive_density" ? "density" : field.name);
     });
     series_named(frame.series).write(frame.step, frame.time, chosen);
   }

@@ -21,10 +21,11 @@ struct OutputTarget {
   std::optional<KeptSteps> kept;  ///< Is unset if the folder holds no earlier output.
 };
 
-// The observers that write history.csv, gauges.csv and the field files, and that feed the Catalyst
-// scripts. The last three do nothing unless the case asks for them. Collective.
+// The observers that write history.csv, gauges.csv, the surface tables and the field files, and
+// that feed the Catalyst scripts. Only the first writes unless the case asks for more. Collective.
 std::unique_ptr<Observer> history_output(const OutputTarget& target);
 std::unique_ptr<Observer> gauge_output(const OutputTarget& target);
+std::unique_ptr<Observer> surface_output(const OutputTarget& target);
 std::unique_ptr<Observer> field_output(const OutputTarget& target);
 std::unique_ptr<Observer> catalyst_output(const OutputTarget& target);
 
@@ -33,13 +34,14 @@ struct OutputSet {
   OutputSet(const OutputTarget& target, Observer& progress)
       : history(history_output(target)),
         gauges(gauge_output(target)),
+        surfaces(surface_output(target)),
         catalyst(catalyst_output(target)),
         fields(field_output(target)),
         fixed_steps(target.reporter),
-        observers{history.get(),  gauges.get(), fields.get(),
+        observers{history.get(),  gauges.get(), surfaces.get(), fields.get(),
                   catalyst.get(), &fixed_steps, &progress} {}
 
-  std::unique_ptr<Observer> history, gauges, catalyst, fields;
+  std::unique_ptr<Observer> history, gauges, surfaces, catalyst, fields;
   FixedStepWarning fixed_steps;
   Observers observers;
 };

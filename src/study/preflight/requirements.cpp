@@ -150,10 +150,12 @@ bool runs_in_place(MPI_Comm comm, const Request& request) {
 void refuse_to_remove_input(MPI_Comm comm, const Request& request, const Case& setup) {
   std::vector<std::filesystem::path> inputs = setup.data_files;
   inputs.push_back(request.case_file);
+  std::vector<std::string> results = surface_file_names();
+  results.insert(results.end(), {optimum_case_name, optimum_state_name, optimization_log_name,
+                                 "gauges.csv", "history.csv"});
   on_first_rank(comm, [&] {
     for (const std::filesystem::path& input : inputs) {
-      for (const char* name : {optimum_case_name, optimum_state_name, optimization_log_name,
-                               "gauges.csv", "history.csv"}) {
+      for (const std::string& name : results) {
         if (!is_same_file(input, request.folder / name)) continue;
         fail(ErrorKind::bad_input, "this job would remove {}, which it reads. Choose another -o",
              input.string());

@@ -12,6 +12,18 @@
 #include "time/stability.hpp"
 
 namespace igrad {
+namespace {
+
+/// An integral over time also keeps its latest integrand.
+double extra_output_components(const Case& setup) {
+  const OutputSettings& output = setup.output;
+  const std::size_t vorticity = setup.box.dimension == 3 ? 3 : 1;
+  return static_cast<double>(
+      output.derived.size() + output.highest.size() + 2 * output.integrated.size() +
+      (output.has_field("schlieren") ? 1 : 0) + (output.has_field("vorticity") ? vorticity : 0));
+}
+
+}  // namespace
 
 std::optional<double> padded_cells_of(const FlowStepper& flow) {
   if (flow.setup().refine.levels == 0) return std::nullopt;
@@ -58,7 +70,7 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
                            8 * padded_nodes *
                                (Integrals::parts_to_keep(objective.running, dimension) +
                                 Integrals::parts_to_keep(objective.peak, dimension));
-  const double output = state;
+  const double output = state + 8 * padded_nodes * extra_output_components(setup);
   const double trial_step = setup.may_halve_steps() ? state : 0;
 
   flow = stepping + trial_step + guesses + equations + output + ranks * replicated_bytes(setup.box);
@@ -74,6 +86,8 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
     const double regrid = setup.scheme.stabilises ? state : 0;
     tape_entry +=
         (equations + regrid + ranks * forest_bytes(setup.box)) / static_cast<double>(interval);
+    // The records of fields keep the last mesh throughout the adjoint sweep.
+    if (!setup.output.highest.empty() || !setup.output.integrated.empty()) adjoint += equations;
   }
 }
 

@@ -5,6 +5,7 @@
 #include "base/parameter_arrays.hpp"
 #include "physics/layout.hpp"
 #include "state/derived_fields.hpp"
+#include "study/run/extra_fields.hpp"
 
 namespace igrad {
 namespace {
@@ -48,7 +49,10 @@ const std::vector<NamedField>& Frame::fields() {
 Frame Frame::of_flow(FlowStepper& flow) {
   const auto source = [&](std::list<Field>& storage) {
     storage.push_back(primitive_state(flow.state(), flow.equations()->coefficients.gas));
-    return name_fields(flow.state(), storage.back(), flow.snapshot().sigma);
+    const Field& primitives = storage.back();
+    std::vector<NamedField> fields = name_fields(flow.state(), primitives, flow.snapshot().sigma);
+    std::ranges::move(extra_fields(flow, primitives, storage), std::back_inserter(fields));
+    return fields;
   };
   return {"flow", flow, flow.step(), source};
 }

@@ -21,6 +21,8 @@ class Observer {
   /// Is called for each series of fields at each step: the flow, each tangent, and the adjoint.
   virtual void frame(Frame& /*frame*/) {}
   virtual void adjoint_step(std::int64_t /*step*/, std::int64_t /*steps*/, double /*time*/) {}
+  /// Is called when the objective's adjoint has reached the start.
+  virtual void adjoint_completed(const AdjointStepper& /*adjoint*/) {}
   /// Is called after a recomputed step, which has nothing new to show.
   virtual void step_repeated() {}
 

@@ -42,6 +42,7 @@ Summary Run::compute(const Observers& observers, RestartHooks& restarts) {
         reversible.sweep_to_start();
         summary = reversible.summary_so_far();
         add_adjoint_derivatives(reversible, options_.wrt, summary);
+        for (Observer* observer : observers) observer->adjoint_completed(reversible.adjoint());
         if (options_.wants_by_initial_state)
           by_initial_state_ = derivatives_by_initial_state(reversible);
         break;

@@ -24,6 +24,8 @@ std::vector<Expression> expressions_in_time(const Case& setup) {
   if (!setup.objective) return found;
   for (const auto* integrals : {&setup.objective->running, &setup.objective->peak})
     std::ranges::transform(*integrals, std::back_inserter(found), &Integral::integrand);
+  if (!setup.objective->gauge_weights.empty())
+    std::ranges::transform(setup.gauges, std::back_inserter(found), &Integral::integrand);
   return found;
 }
 
