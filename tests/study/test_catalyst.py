@@ -88,6 +88,19 @@ def test_a_solid_is_left_out(tmp_path):
     assert_same_as_field_files(results, 2)
 
 
+def test_a_slice_of_a_left_handed_map_lies_in_space(tmp_path):
+    settings = {"mesh.map": ["2 - xi", "eta + xi^2/4", "zeta + xi/4"], "initial.density": "1 + x*y",
+                "initial.pressure": 1, "initial.smoothing": 0,
+                **{f"boundary.{axis}": "outflow" for axis in "xyz"}}
+    results, warnings = complete("run", tmp_path, [2, 1, 1], [SHIPPED / "slice_and_contour_3d.py"],
+                                 1, settings)
+    assert warnings == []
+    points, density = read_surface(results / "catalyst/flow_slice_000000.pvtp", "density")
+    np.testing.assert_allclose(points.min(axis=0), [1, 0, 0.625], atol=1e-5)
+    np.testing.assert_allclose(points.max(axis=0), [2, 1.25, 0.625], atol=1e-5)
+    np.testing.assert_allclose(density, 1 + points[:, 0] * points[:, 1], atol=0.01)
+
+
 def test_flow_and_adjoint_come_once_per_step_and_change_nothing(tmp_path):
     settings = {"output.every": 1, "checkpoint.slots": 2}
     plain = read_summary(complete("gradient", tmp_path, [3, 2], [], 2, settings)[0])

@@ -18,14 +18,15 @@ std::int64_t cells_per_piece(const Space& space) {
   return (space.mesh().global_cell_count() + wanted - 1) / wanted;
 }
 
-std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, double time) {
-  const Box& box = space.mesh().box();
+std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, double time,
+                                         const std::optional<MapRecord>& map) {
+  const Box& box = map ? map->box : space.mesh().box();
   const int dimension = box.dimension;
-  return {
+  std::vector<Hdf5Attribute> attributes = {
       {"VTKHDF", "Version", std::vector<std::int64_t>{1, 0}},
       {"VTKHDF", "Type", "UnstructuredGrid"},
       {"igrad", "version", version},
-      {"igrad", "format_version", field_format_version},
+      {"igrad", "format_version", map ? field_format_version : 1},
       {"igrad", "step", step},
       {"igrad", "time", time},
       {"igrad", "dimension", std::int64_t{dimension}},
@@ -38,12 +39,15 @@ std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, 
        std::vector<std::int64_t>(box.periodic.begin(), box.periodic.begin() + dimension)},
       {"igrad", "has_solid", std::int64_t{box.solid ? 1 : 0}},
   };
+  if (map) attributes.push_back(map->attribute("igrad"));
+  return attributes;
 }
 
 }  // namespace
 
 void write_field_file(const std::filesystem::path& path, const Space& space, std::int64_t step,
-                      double time, std::span<const NamedField> fields) {
+                      double time, std::span<const NamedField> fields,
+                      const std::optional<MapRecord>& map) {
   const LagrangeCells lagrange(space);
   const std::int64_t all_cells = space.mesh().global_cell_count();
   const std::int64_t piece_size = cells_per_piece(space);
@@ -103,7 +107,7 @@ void write_field_file(const std::filesystem::path& path, const Space& space, std
         LagrangeCells::vtk_components(field), cells,
         [&lagrange, &field](int cell) { return lagrange.values(field, cell); });
   }
-  write_hdf5_file(space.comm(), path, attributes_of(space, step, time), datasets,
+  write_hdf5_file(space.comm(), path, attributes_of(space, step, time, map), datasets,
                   Durability::cached);
 }
 

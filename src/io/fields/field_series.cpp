@@ -20,15 +20,16 @@ constexpr std::int64_t listed_per_unlisted = 32;
 
 }  // namespace
 
-FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name)
-    : comm_(comm), folder_(std::move(folder)), name_(std::move(name)) {}
+FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name,
+                         std::optional<MapRecord> map)
+    : comm_(comm), folder_(std::move(folder)), name_(std::move(name)), map_(std::move(map)) {}
 
 void FieldSeries::write(std::int64_t step, double time, std::span<const NamedField> fields) {
   if (fields.empty()) return;
   const Space& space = fields.front().field->space();
   const std::string stem = relative_stem(step);
   on_first_rank(comm_, [&] { create_folder(folder_ / name_); });
-  write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields);
+  write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields, map_);
   if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
   on_first_rank(comm_, [&] {
     time_of_step_[step] = time;

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 
+#include "io/fields/map_record.hpp"
 #include "io/fields/named_field.hpp"
 
 namespace igrad {
@@ -18,7 +19,8 @@ namespace igrad {
 class FieldSeries {
  public:
   /// ResultFolder knows the names "flow", "adjoint" and "tangent_PARAMETER" as igrad's own.
-  FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name);
+  FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name,
+              std::optional<MapRecord> map = {});
   FieldSeries(const FieldSeries&) = delete;
   FieldSeries& operator=(const FieldSeries&) = delete;
   /// Completes the list if it can, without communicating or throwing.
@@ -46,6 +48,7 @@ class FieldSeries {
   MPI_Comm comm_;
   std::filesystem::path folder_;
   std::string name_;
+  std::optional<MapRecord> map_;
   // Only rank 0 keeps the list.
   std::map<std::int64_t, double> time_of_step_;
   std::int64_t unlisted_ = 0;

@@ -1,5 +1,7 @@
 #include "io/fields/lagrange_cells.hpp"
 
+#include "dg/metrics.hpp"
+
 #include <array>
 #include <string_view>
 
@@ -15,6 +17,23 @@ constexpr std::array<std::string_view, 3> parts_in_vtk_order = {
     "*00 1*0 *10 0*0 *01 1*1 *11 0*1 00* 10* 11* 01* "
     "0** 1** *0* *1* **0 **1 ***",
 };
+
+/// All cells of a valid map have the handedness of the first.
+bool has_left_handed_cells(const Space& space) {
+  if (!space.is_mapped() || space.mesh().cells().empty()) return false;
+  const BatchLane first = space.batching().batch_lanes.front();
+  Pack determinant = {};
+  for (int node = 0; node < space.nodes_per_cell(); ++node) {
+    auto rows = space.metrics().area_vectors(first.batch, node);
+    for (int axis = space.dimension(); axis < 3; ++axis) rows[axis][axis] = broadcast(1);
+    for (int i = 0; i < 3; ++i) {
+      const int j = (i + 1) % 3;
+      const int k = (i + 2) % 3;
+      determinant += rows[0][i] * (rows[1][j] * rows[2][k] - rows[1][k] * rows[2][j]);
+    }
+  }
+  return determinant[first.lane] < 0;
+}
 
 std::vector<int> vtk_order_of(const Space& space) {
   const int degree = space.degree();
@@ -32,6 +51,10 @@ std::vector<int> vtk_order_of(const Space& space) {
     for (int point = 0; point < space.nodes_per_cell(); ++point) {
       if (part_of(point) == parts.substr(start, space.dimension())) order.push_back(point);
     }
+  }
+  // VTK gives a left-handed cell a negative volume, so such a cell is listed backwards along x.
+  if (has_left_handed_cells(space)) {
+    for (int& point : order) point += degree - 2 * (point % (degree + 1));
   }
   return order;
 }
@@ -56,6 +79,14 @@ std::vector<std::int64_t> LagrangeCells::connectivity(std::int64_t first_point) 
 }
 
 std::vector<double> LagrangeCells::points(int cell) const {
+  if (space_->is_mapped()) {
+    return at_points(space_->dimension(), 3, [&](int axis) {
+      std::vector<double> nodal(vtk_order_.size());
+      for (int node = 0; node < std::ssize(nodal); ++node)
+        nodal[node] = space_->position(cell, node)[axis];
+      return nodal;
+    });
+  }
   std::vector<double> coordinates(3 * vtk_order_.size());
   for (std::size_t point = 0; point < vtk_order_.size(); ++point) {
     std::size_t rest = point;
@@ -68,15 +99,18 @@ std::vector<double> LagrangeCells::points(int cell) const {
 }
 
 std::vector<double> LagrangeCells::values(const NamedField& field, int cell) const {
+  return at_points(field.components, vtk_components(field),
+                   [&](int component) { return field.nodal_values(cell, component); });
+}
+
+std::vector<double> LagrangeCells::at_points(int components, std::size_t width,
+                                             const NodalValues& nodal_values) const {
   const std::vector<const Matrix*> matrices(space_->dimension(), &interpolation_);
-  const std::size_t width = vtk_components(field);
   std::vector<double> values(width * vtk_order_.size());
-  for (int component = 0; component < field.components; ++component) {
-    const std::vector<double> at_points =
-        apply_along_axes(matrices, field.nodal_values(cell, component));
-    for (std::size_t point = 0; point < at_points.size(); ++point) {
-      values[width * point + component] = at_points[point];
-    }
+  for (int component = 0; component < components; ++component) {
+    const std::vector<double> own = apply_along_axes(matrices, nodal_values(component));
+    for (std::size_t point = 0; point < own.size(); ++point)
+      values[width * point + component] = own[point];
   }
   return values;
 }

@@ -28,14 +28,15 @@ std::int64_t final_step(const fs::path& folder, const std::string& origin) {
   return summary["steps"];
 }
 
-fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box, bool needs_state,
+fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box,
+                     const std::optional<MapRecord>& map, bool needs_state,
                      const std::string& origin) {
   const std::int64_t step = final_step(folder, origin);
   fs::path fields = folder / fmt::format("flow/flow_{:06}.hdf", step);
   fs::path restart = restart_files(comm, folder).path(step);
   const bool has_restart = is_present(restart);
   if (is_present(fields)) {
-    const StoredFields stored(Hdf5Input(fields, origin), box);
+    const StoredFields stored(Hdf5Input(fields, origin), box, map);
     const bool is_whole =
         stored.has_all(conserved_quantities) || stored.has_all(primitive_quantities);
     if (is_whole || !needs_state || !has_restart) return fields;
@@ -48,10 +49,11 @@ fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box, bool
 
 }  // namespace
 
-OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bool needs_state,
+OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box,
+                         const std::optional<MapRecord>& map, bool needs_state,
                          const std::string& origin, const std::vector<int>& axes) {
   const std::string name = from_first_rank(comm, [&]() -> std::string {
-    return is_folder(path) ? final_state(comm, path, box, needs_state, origin) : path;
+    return is_folder(path) ? final_state(comm, path, box, map, needs_state, origin) : path;
   });
 
   std::optional<Hdf5Input> file;
@@ -66,8 +68,22 @@ OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box, bo
     if (is_restart || StoredCells::is_field_file(*file)) {
       if (!axes.empty())
         file->reject("is igrad's own, which knows its axes; remove the case's key 'axes'");
-      opened.source = std::make_shared<StoredFields>(*file, box);
+      const auto stored = std::make_shared<StoredFields>(*file, box, map);
+      opened.source = stored;
+      if (!map || !stored->map()) return;
+      if (const auto difference = stored->map()->large_difference_to(*map)) {
+        opened.warnings.push_back(fmt::format(
+            "{}: {} is a result on a very different mesh.map: {}. Its fields keep their places in "
+            "the box, and so move with the map. If that is not meant, name a result on this map",
+            origin, name, *difference));
+      }
     } else {
+      if (map && !map->is_identity() &&
+          file->texts("/", "coordinates") != std::vector<std::string>{"box"}) {
+        file->reject(
+            "holds arrays, which under mesh.map must lie on a regular grid in xi, eta and zeta, "
+            "not in x, y and z. If they do, give the file the attribute coordinates = \"box\"");
+      }
       const ArrayFile arrays(*file, box, axes);
       for (const std::string& warning : arrays.warnings())
         opened.warnings.push_back(fmt::format("{}: {} {}", origin, name, warning));

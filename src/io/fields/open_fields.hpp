@@ -7,6 +7,7 @@
 #include <string>
 
 #include "dg/field_source.hpp"
+#include "io/fields/map_record.hpp"
 
 namespace igrad {
 
@@ -21,8 +22,10 @@ struct OpenedFields {
 ///
 /// From a folder it takes the last field file. It takes the last restart file instead if there is
 /// no field file, or if `needs_state` is set and the field file lacks part of the flow state.
-/// `axes` is the order of the axes of a user's arrays, if the case states it.
+/// `axes` is the order of the axes of a user's arrays, if the case states it. If the case has a
+/// `map`, then `box` is that map's.
 OpenedFields open_fields(MPI_Comm comm, const std::filesystem::path& path, const Box& box,
-                         bool needs_state, const std::string& origin, const std::vector<int>& axes);
+                         const std::optional<MapRecord>& map, bool needs_state,
+                         const std::string& origin, const std::vector<int>& axes);
 
 }  // namespace igrad

@@ -45,7 +45,8 @@ std::string describe_box(const Box& box) {
 
 }  // namespace
 
-StoredCells::StoredCells(Hdf5Input file, const Box& wanted)
+StoredCells::StoredCells(Hdf5Input file, const Box& wanted,
+                         const std::optional<MapRecord>& wanted_map)
     : file_(std::move(file)),
       is_restart_(is_restart_file(file_)),
       header_(is_restart_ ? "/" : "igrad"),
@@ -56,7 +57,7 @@ StoredCells::StoredCells(Hdf5Input file, const Box& wanted)
   if (is_restart_ && !file_.has("flow/state")) {
     file_.reject("holds no flow, as is so in a backward sweep; name a field file");
   }
-  read_box(wanted);
+  read_box(wanted, wanted_map && !wanted_map->is_identity());
   basis_ = Basis(read_count("degree", 0, 7));
   for (int axis = 0; axis < box_.dimension; ++axis) nodes_ *= basis_.size();
   cells_per_page_ = values_per_page / nodes_;
@@ -90,7 +91,7 @@ int StoredCells::read_count(const char* name, int axis, double largest) const {
   return static_cast<int>(count);
 }
 
-void StoredCells::read_box(const Box& wanted) {
+void StoredCells::read_box(const Box& wanted, bool wants_map) {
   box_.dimension = read_count("dimension", 0, 3);
   if (box_.dimension != wanted.dimension) {
     file_.reject(fmt::format("holds a {}D flow, but mesh.cells makes the case {}D", box_.dimension,
@@ -105,6 +106,17 @@ void StoredCells::read_box(const Box& wanted) {
     is_same &= std::abs(box_.size[axis] - wanted.size[axis]) +
                    std::abs(box_.origin[axis] - wanted.origin[axis]) <=
                1e-12 * wanted.size[axis];
+  }
+  map_ = MapRecord::read(file_, header_, box_);
+  if (wants_map && !map_) {
+    file_.reject(
+        "is a result without mesh.map, and igrad does not interpolate it to this case's curved "
+        "cells. Name a result on a map of the same box");
+  }
+  if (!wants_map && map_ && !map_->is_identity()) {
+    file_.reject(
+        "is a result on a mesh.map, and igrad does not interpolate it to this case's straight "
+        "cells. Give this case the same map, or name a result without one");
   }
   if (!is_same) file_.reject(fmt::format("covers another box; set {}", describe_box(box_)));
 }
@@ -167,7 +179,7 @@ void StoredCells::reject_absent(const Quadrant& place) const {
   file_.reject(
       fmt::format("has no cell at {}, where the case has gas. Either it has a solid there, and "
                   "needs the same mesh.solid on cells that follow it alike, or it is damaged",
-                  describe(centre, box_.dimension)));
+                  (map_ ? describe_box_place : describe)(centre, box_.dimension)));
 }
 
 std::vector<double> StoredCells::read_values(std::int64_t first, Quantity quantity,

@@ -5,6 +5,7 @@
 
 #include "dg/field_source.hpp"
 #include "io/fields/bounded_cache.hpp"
+#include "io/fields/map_record.hpp"
 #include "io/hdf5/hdf5_input.hpp"
 
 namespace igrad {
@@ -24,10 +25,12 @@ class StoredCells {
     return file.has_attribute("/", "igrad_format");
   }
 
-  /// Refuses a file of another box; the numbers of cells may differ.
-  StoredCells(Hdf5Input file, const Box& wanted);
+  /// Refuses a file of another box; the numbers of cells may differ. Refuses a file with a map for
+  /// a case without one, and the reverse, unless that map leaves each point in its place.
+  StoredCells(Hdf5Input file, const Box& wanted, const std::optional<MapRecord>& wanted_map);
 
   [[nodiscard]] const Box& box() const { return box_; }
+  [[nodiscard]] const std::optional<MapRecord>& map() const { return map_; }
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] bool has(Quantity quantity) const { return quantities_.contains(quantity); }
 
@@ -41,7 +44,7 @@ class StoredCells {
 
  private:
   [[nodiscard]] int read_count(const char* name, int axis, double largest) const;
-  void read_box(const Box& wanted);
+  void read_box(const Box& wanted, bool wants_map);
   void require_shape(const std::string& dataset, const Hdf5Input::Extents& expected) const;
   [[nodiscard]] Quadrant place_at(std::int64_t row) const;
   [[nodiscard]] std::vector<Quadrant> read_places(std::int64_t first) const;
@@ -53,6 +56,7 @@ class StoredCells {
   std::string header_;      ///< The group whose attributes describe the mesh.
   std::string cell_group_;  ///< The group that holds cell_index and cell_level.
   Box box_;
+  std::optional<MapRecord> map_;
   Basis basis_{1};
   std::int64_t cell_count_ = 0;
   std::int64_t nodes_ = 1;  ///< The number of nodes of a cell.

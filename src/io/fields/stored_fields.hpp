@@ -6,11 +6,14 @@
 
 namespace igrad {
 
-/// A flow that igrad wrote, on any mesh of the same box.
+/// A flow that igrad wrote, on any mesh of the same box. Under a map, fields keep their places in
+/// the box.
 class StoredFields : public FieldSource {
  public:
-  StoredFields(Hdf5Input file, const Box& box) : cells_(std::move(file), box) {}
+  StoredFields(Hdf5Input file, const Box& box, const std::optional<MapRecord>& map)
+      : cells_(std::move(file), box, map) {}
 
+  [[nodiscard]] const std::optional<MapRecord>& map() const { return cells_.map(); }
   [[nodiscard]] bool has(Quantity quantity) const override { return cells_.has(quantity); }
   [[nodiscard]] std::vector<double> values(Quantity quantity, const Space& space,
                                            const Quadrant& place,

@@ -18,16 +18,20 @@ constexpr NumberType type_of(std::uint8_t /*number*/) { return NumberType::uint8
 
 }  // namespace
 
-RestartWriter::RestartWriter(MPI_Comm comm, const Box& box, int degree)
-    : comm_(comm),
-      attributes_{{"/", "igrad_format", std::string("restart")},
-                  {"/", "format_version", restart_format_version},
-                  {"/", "version", std::string(version)},
-                  {"/", "dimension", std::int64_t{box.dimension}},
-                  {"/", "degree", std::int64_t{degree}},
-                  {"/", "cells", std::vector<std::int64_t>(box.cells.begin(), box.cells.end())},
-                  {"/", "size", std::vector<double>(box.size.begin(), box.size.end())},
-                  {"/", "origin", std::vector<double>(box.origin.begin(), box.origin.end())}} {}
+RestartWriter::RestartWriter(MPI_Comm comm, const Box& box, int degree,
+                             const std::optional<MapRecord>& map)
+    : comm_(comm) {
+  const Box& given = map ? map->box : box;
+  attributes_ = {{"/", "igrad_format", std::string("restart")},
+                 {"/", "format_version", map ? restart_format_version : 1},
+                 {"/", "version", std::string(version)},
+                 {"/", "dimension", std::int64_t{box.dimension}},
+                 {"/", "degree", std::int64_t{degree}},
+                 {"/", "cells", std::vector<std::int64_t>(box.cells.begin(), box.cells.end())},
+                 {"/", "size", std::vector<double>(given.size.begin(), given.size.end())},
+                 {"/", "origin", std::vector<double>(given.origin.begin(), given.origin.end())}};
+  if (map) attributes_.push_back(map->attribute("/"));
+}
 
 template <class Number>
 void RestartWriter::add_dataset(const std::string& path, std::int64_t own_rows,

@@ -9,12 +9,14 @@
 #include <vector>
 
 #include "base/box.hpp"
+#include "io/fields/map_record.hpp"
 #include "io/hdf5/hdf5_file.hpp"
 
 namespace igrad {
 
 /// Raise this with any change that would break a reader of the layout in docs/restart.md.
-inline constexpr std::int64_t restart_format_version = 1;
+/// A file without a map keeps version 1.
+inline constexpr std::int64_t restart_format_version = 2;
 
 /// Collects what a restart file holds, and writes it with checksums. All calls are collective.
 class RestartWriter {
@@ -23,7 +25,8 @@ class RestartWriter {
   template <class Number>
   using FillRow = std::function<void(std::int64_t row, std::span<Number> numbers)>;
 
-  RestartWriter(MPI_Comm comm, const Box& box, int degree);
+  RestartWriter(MPI_Comm comm, const Box& box, int degree,
+                const std::optional<MapRecord>& map = {});
 
   void add_attribute(Hdf5Attribute attribute) { attributes_.push_back(std::move(attribute)); }
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 from functools import cached_property
 from pathlib import Path
+from typing import Sequence
 
 import h5py
 import numpy as np
 
+from .curved_cells import CurvedCells
 from .errors import BadRequest, reading, require_known
-from .sampling import AXES as AXES, Array as Array, Indices, Polynomials
+from .sampling import AXES as AXES, BLOCK, Array as Array, Indices, Polynomials, lagrange_basis
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Fields(Polynomials):
@@ -33,6 +35,8 @@ class Fields(Polynomials):
             self.periodic = np.array(
                 about.get("periodic", [1] * self.dimension), dtype=bool, ndmin=1)
             self.has_solid = bool(about.get("has_solid", 0))
+            self.is_mapped = "map_samples" in about
+            self._cell_counts = np.array(about["cells"], ndmin=1)
             data = file["VTKHDF/PointData"]
             self.scalars = [name for name in data if data[name].ndim == 1]
             self.vectors = [name for name in data if data[name].ndim == 2]
@@ -40,15 +44,49 @@ class Fields(Polynomials):
 
     @cached_property
     def corners(self) -> Array:
-        return self._point_of_each_cell(0)
+        if not self.is_mapped:
+            return self._point_of_each_cell(0)
+        with reading(self.path), h5py.File(self.path, "r") as file:
+            indices = file["VTKHDF/CellData/cell_index"][:, :self.dimension]
+            return np.asarray(self.origin + indices * self.widths)
 
     @cached_property
     def widths(self) -> Array:
-        return self._point_of_each_cell(self._cell_points - 1) - self.corners
+        if not self.is_mapped:
+            return self._point_of_each_cell(self._cell_points - 1) - self.corners
+        with reading(self.path), h5py.File(self.path, "r") as file:
+            data = file["VTKHDF/CellData"]
+            levels = np.array(data.get("cell_level", np.zeros(len(data["cell_index"]))))
+            return np.asarray(self.size / self._cell_counts * 0.5 ** levels[:, None])
+
+    @cached_property
+    def curved(self) -> CurvedCells | None:
+        return CurvedCells(self._knots, self.positions()) if self.is_mapped else None
+
+    def positions(self) -> Array:
+        """The physical positions of the points of `values`, with a last index for the axis."""
+        with reading(self.path), h5py.File(self.path, "r") as file:
+            return self._by_cell(file["VTKHDF/Points"][:][:, :self.dimension])
 
     def values(self, name: str) -> Array:
         """The values at each cell's equispaced points, by cell and by point along x, y and z."""
         return self._scalar(self._read(name, 0, len(self.corners)))
+
+    def values_on(self, name: str, cells: Indices, local: Sequence[Array]) -> tuple[Array, Array]:
+        """The positions and the values at a grid of points in each of some cells, whose numbers
+        ascend. For each axis, `local` holds fractions of the cells' widths, by cell and point."""
+        count = BLOCK // self._cell_points
+        blocks = [self._read(name, first, first + count)[cells[cells // count == first // count]
+                                                         - first]
+                  for first in np.unique(np.append(cells // count, 0)) * count]
+        positions = (self.curved.positions if self.curved else self.positions())[cells]
+        both = np.concatenate([positions, np.concatenate(blocks)], axis=-1)
+        for axis, fractions in enumerate(local):
+            basis = lagrange_basis(self._knots, fractions.ravel())
+            basis = basis.reshape(*fractions.shape, len(self._knots))
+            along = np.einsum("cpk,ck...->cp...", basis, np.moveaxis(both, 1 + axis, 1))
+            both = np.moveaxis(along, 1, 1 + axis)
+        return both[..., :self.dimension], self._scalar(both[..., self.dimension:])
 
     def _point_of_each_cell(self, point: int) -> Array:
         with reading(self.path), h5py.File(self.path, "r") as file:
@@ -62,8 +100,11 @@ class Fields(Polynomials):
             data = dataset[first * self._cell_points:end * self._cell_points]
             if not whole:
                 data = data[:, AXES.index(name[-1])]
-            shape = (-1,) + (self.degree + 1,) * self.dimension + (data.shape[1:] or (1,))
-            return np.asarray(data.reshape(shape).swapaxes(1, self.dimension))
+            return self._by_cell(data)
+
+    def _by_cell(self, data: Array) -> Array:
+        shape = (-1,) + (self.degree + 1,) * self.dimension + (data.shape[1:] or (1,))
+        return np.asarray(data.reshape(shape).swapaxes(1, self.dimension))
 
     def _cells_at(self, offsets: Array) -> Indices:
         cells = super()._cells_at(offsets)

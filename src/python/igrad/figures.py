@@ -40,15 +40,19 @@ class PanelGrid:
         if all(len(row) == 1 for row in rows) and rows[0][0].is_map:
             rows = [[row[0] for row in rows]]
         height = 2.8
-        if rows[0][0].is_map:
+        if rows[0][0].is_in_space:
+            height = 4
+        elif rows[0][0].is_map:
             left, right, bottom, top = rows[0][0].views[0].x
             height = 0.7 + 3 * float(np.clip((top - bottom) / (right - left), 0.3, 1.5))
         columns = max(map(len, rows))
         self.figure = new_figure(4.4 * columns, height * len(rows), dpi)
         self.mesh = mesh
         grid = self.figure.add_gridspec(len(rows), columns)
-        self.places = [(panel, self.figure.add_subplot(grid[i, j]))
-                       for i, row in enumerate(rows) for j, panel in enumerate(row)]
+        self.places = [
+            (panel, self.figure.add_subplot(grid[i, j],
+                                            projection="3d" if panel.is_in_space else None))
+            for i, row in enumerate(rows) for j, panel in enumerate(row)]
 
     def draw(self, frame: int = 0) -> Any:
         for panel, axes in self.places:
@@ -98,15 +102,21 @@ def history_figure(history: dict[str, Array], dpi: float) -> Any:
 
 
 def gauges_figure(table: dict[str, Array], dpi: float) -> Any:
-    endings = ["_density", "_velocity_x", "_velocity_y", "_velocity_z", "_pressure"]
-    endings = [ending for ending in endings if any(name.endswith(ending) for name in table)]
-    figure = new_figure(8, 1.9 * len(endings), dpi)
-    for place, ending in enumerate(endings, start=1):
-        axes = figure.add_subplot(len(endings), 1, place, xlabel="t", ylabel=ending[1:])
-        for name, values in table.items():
-            if name.endswith(ending):
-                axes.plot(table["time"], values, label=name[:-len(ending)], linewidth=1.2)
-        if place == 1:
+    """Has a chart for each part of the state at points, and one for each gauge with a value."""
+    parts = ["density", "velocity_x", "velocity_y", "velocity_z", "pressure"]
+    points = [name[:-len("_density")] for name in table if name.endswith("_density")]
+    points = [name for name in points if {f"{name}_velocity_x", f"{name}_pressure"} <= set(table)]
+    charts = [(part, {name: f"{name}_{part}" for name in points if f"{name}_{part}" in table})
+              for part in parts]
+    charts = [(part, curves) for part, curves in charts if curves]
+    drawn = {"time", *(column for _, curves in charts for column in curves.values())}
+    charts += [(name, {name: name}) for name in table if name not in drawn]
+    figure = new_figure(8, 1.9 * len(charts), dpi)
+    for place, (label, curves) in enumerate(charts, start=1):
+        axes = figure.add_subplot(len(charts), 1, place, xlabel="t", ylabel=label)
+        for name, column in curves.items():
+            axes.plot(table["time"], table[column], label=name, linewidth=1.2)
+        if place == 1 and points:
             axes.legend(fontsize=8)
     return figure
 

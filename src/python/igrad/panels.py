@@ -2,81 +2,47 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any, Sequence
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap, Normalize, PowerNorm
 
-from .errors import BadRequest
-from .fields import AXES, Array, Fields
+from .patches import draw_in_plane, draw_in_space, sides_of
+from .views import (  # noqa: F401  An earlier release had these names in this module.
+    PIXELS as PIXELS, View as View, choose_cut as choose_cut, take_view as take_view)
 
-PIXELS = 480
-
-
-@dataclass
-class View:
-    """The samples of a field at one time."""
-
-    time: float
-    axes: str
-    values: Array
-    x: Array  # A profile's abscissae, or a map's left, right, bottom and top.
-    cells: Array  # The cells' bounds, indexed by cell, low or high end, and axis.
-    cut: dict[str, float]
-
-
-def choose_cut(fields: Fields, asked: dict[str, float | None]) -> dict[str, float]:
-    """The coordinates that a slice fixes. An axis without a value is cut in the middle."""
-    cut = {}
-    for letter, value in (asked or ({"z": None} if fields.dimension == 3 else {})).items():
-        axis = AXES.index(letter)
-        if axis >= fields.dimension or len(asked) >= fields.dimension:
-            raise BadRequest(f"--slice {letter} does not fit {fields.dimension}D results: it must "
-                             "name their axes, and leave one free")
-        low, size = fields.origin[axis], fields.size[axis]
-        cut[letter] = low + size / 2 if value is None else value
-        if not abs((cut[letter] - low) / size - 0.5) <= 0.5 + 1e-12:
-            raise BadRequest(f"--slice {letter}={value:g} is outside the box. Choose a value from "
-                             f"{low:g} to {low + size:g}")
-    return cut
-
-
-def take_view(fields: Fields, name: str, asked: dict[str, float | None]) -> View:
-    cut = choose_cut(fields, asked)
-    free = [axis for axis in range(fields.dimension) if AXES[axis] not in cut]
-    cells = np.stack([fields.corners, fields.corners + fields.widths], axis=1)
-    for letter, value in cut.items():
-        axis = AXES.index(letter)
-        nudge = 1e-9 * fields.size[axis]
-        inside = min(value + nudge, fields.origin[axis] + fields.size[axis] - nudge)
-        cells = cells[(cells[:, 0, axis] <= inside) & (inside < cells[:, 1, axis])]
-    if fields.dimension == 1:
-        x, values = fields.profile(name)
-    elif len(free) == 1:
-        (x,), values = fields.grid(name, 4 * PIXELS, cut)
-    else:
-        size = fields.size[free]
-        counts = [max(int(PIXELS * side / size.max()), PIXELS // 4) for side in size]
-        values = fields.grid(name, counts, cut)[1]
-        x = np.stack([fields.origin[free], fields.origin[free] + size], axis=1).ravel()
-    return View(fields.time, "".join(AXES[axis] for axis in free), values, x, cells[..., free], cut)
+MESH = "mesh"  # As the name of a field, it asks for the cells alone.
+NEVER_NEGATIVE = ("mach", "schlieren")
 
 
 class Panel:
     """One field at one or more times. All times share one scale, so that an animation's colours
     keep their meaning."""
 
-    def __init__(self, series: str, name: str, views: Sequence[View], is_magnitude: bool) -> None:
-        self.views = views
+    def __init__(self, series: str, name: str, views: Sequence[View], is_magnitude: bool,
+                 is_blank: bool = False) -> None:
+        """A blank panel shows only where the gas is, and its cells."""
+        self.views, self.name, self.is_blank = views, name, is_blank
         self.label = f"|{name}|" if is_magnitude else name
         self.series = series
         finite = [view.values[np.isfinite(view.values)] for view in views]
         low = min((float(values.min()) for values in finite if values.size), default=0.0)
         high = max((float(values.max()) for values in finite if values.size), default=0.0)
         largest = max(-low, high)
-        self.signed = not is_magnitude and (series != "flow" or low < 0 or name[-2:-1] == "_")
-        self.is_map = len(views[0].axes) == 2
+        # Between the nodes, a field that is not negative may dip a little below zero.
+        is_negative = low < -0.05 * largest and name not in NEVER_NEGATIVE
+        self.signed = not (is_magnitude or is_blank) and (
+            series != "flow" or is_negative or name.endswith(("_x", "_y", "_z", "vorticity")))
+        self.is_map = len(views[0].axes) > 1
+        self.is_in_space = len(views[0].axes) == 3
+        self._extend = "neither"
+        if self.is_map and name.startswith(("vorticity", "schlieren")) and largest > 0:
+            # A few spikes at corners would leave the rest of the picture white.
+            usual = max(float(np.quantile(np.abs(own), 0.998)) for own in finite if own.size)
+            low, high, largest = 0, usual or largest, usual or largest
+            self._extend = "both" if self.signed else "max"
         if self.signed and self.is_map:
             low, high = -largest, largest
         # A uniform field gets a wider scale, so that its rounding errors do not show as a pattern.
@@ -91,6 +57,7 @@ class Panel:
         place = "".join(f", {letter} = {value:.4g}" for letter, value in view.cut.items())
         axes.set_title(f"{self.series}: {self.label}, t = {view.time:.4g}{place}", fontsize=10)
         axes.set_xlabel(view.axes[0])
+        mesh = mesh or self.is_blank
         if self.is_map:
             self._draw_map(axes, view, mesh)
         else:
@@ -102,22 +69,46 @@ class Panel:
         if self.signed:
             axes.axhline(0, color="0.6", linewidth=0.6)
         if mesh:
-            axes.vlines(view.cells[:, 0, 0], low, high, color="0.8", linewidth=0.4, zorder=0)
-        axes.plot(view.x, view.values, color="C0" if self.series == "flow" else "C3", linewidth=1.2)
-        axes.set(xlim=(view.x.min(), view.x.max()) if view.cells.size == 0
-                 else (view.cells.min(), view.cells.max()), ylim=(low, high))
+            faces = (view.cells if view.edges is None else view.edges)[:, 0, 0]
+            axes.vlines(faces, low, high, color="0.8", linewidth=0.4, zorder=0)
+        if not self.is_blank:
+            axes.plot(view.x, view.values, color="C0" if self.series == "flow" else "C3",
+                      linewidth=1.2)
+        span = view.x if view.cells.size == 0 else view.cells
+        axes.set(xlim=view.window.get(view.axes, (span.min(), span.max())), ylim=(low, high))
+
+    def _colours(self) -> ScalarMappable:
+        if self.is_blank:
+            return ScalarMappable(Normalize(*self.limits), ListedColormap(["white"]))
+        if self.name == "schlieren":
+            # The root brings out weak waves beside strong shocks.
+            return ScalarMappable(PowerNorm(0.5, 0, self.limits[1]), "Greys")
+        return ScalarMappable(Normalize(*self.limits), "RdBu_r" if self.signed else "viridis")
 
     def _draw_map(self, axes: Any, view: View, mesh: bool) -> None:
-        left, right, bottom, top = view.x
-        slender = not 1 / 8 <= (top - bottom) / (right - left) <= 8
-        image = axes.imshow(view.values.T, origin="lower", extent=view.x,
-                            cmap="RdBu_r" if self.signed else "viridis", vmin=self.limits[0],
-                            vmax=self.limits[1], aspect="auto" if slender else "equal")
-        if mesh:
+        colours = self._colours()
+        if self._colour_bar is None and not self.is_blank:
+            place = [1.08, 0.1, 0.04, 0.8] if self.is_in_space else [1.03, 0, 0.04, 1]
+            self._colour_bar = axes.figure.colorbar(colours, cax=axes.inset_axes(place),
+                                                    extend=self._extend)
+        if view.patches is not None and self.is_in_space:
+            return draw_in_space(axes, view.patches, view.values, colours, mesh)
+        edges = view.edges
+        if view.patches is None:
+            axes.imshow(view.values.T, origin="lower", extent=view.x, cmap=colours.cmap,
+                        norm=colours.norm)
+        else:
+            draw_in_plane(axes, view.patches, view.values, colours)
+            edges = sides_of(view.patches)
+        if mesh and edges is not None:
+            axes.add_collection(LineCollection(edges, color="black", linewidth=0.25), autolim=False)
+        elif mesh:
             x, y = view.cells[:, [0, 1, 1, 0], 0], view.cells[:, [0, 0, 1, 1], 1]
             axes.add_collection(PolyCollection(np.stack([x, y], axis=-1), facecolor="none",
                                                edgecolor="black", linewidth=0.25), autolim=False)
-        axes.set_facecolor("0.75")  # Solids have no values, and so appear in this grey.
-        axes.set_ylabel(view.axes[1])
-        if self._colour_bar is None:
-            self._colour_bar = axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.04, 1]))
+        left, right, bottom, top = view.x
+        slender = not 1 / 8 <= (top - bottom) / (right - left) <= 8
+        # The background shows wherever there is no gas.
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="auto" if slender else "equal",
+                 facecolor="lightsteelblue" if self.name == "schlieren" else "0.75",
+                 ylabel=view.axes[1])

@@ -27,6 +27,8 @@ class Results:
         self.series_names = sorted(names, key=lambda name: (name != "flow", name))
         self.has_history = "history.csv" in files
         self.has_gauges = "gauges.csv" in files
+        self.surface_names = sorted(name[len("surface_"):-len(".csv")] for name in files
+                                    if name.startswith("surface_") and name.endswith(".csv"))
         if not (names or self.has_history or "summary.json" in files):
             raise FileError(f"{self.folder} holds no results. Name the folder that igrad "
                             "wrote: the one given with -o, or CASE.out")
@@ -56,13 +58,14 @@ class Results:
         return Series(self.folder / (name + SERIES_ENDING))
 
     def plot(self, *fields: str, series: str | Sequence[str] = (), time: float | None = None,
-             at: Mapping[str, float] | None = None, mesh: bool = False) -> Any:
+             at: Mapping[str, float] | None = None, mesh: bool = False,
+             zoom: Mapping[str, tuple[float, float]] | None = None) -> Any:
         """Returns a Matplotlib figure with a row for each series. Without `fields`, it shows the
-        density, pressure and velocity. `at={"z": 0.5}` takes a slice. A notebook displays the
-        figure, and the figure's `savefig` writes it to a file."""
+        density, pressure and velocity. `at={"z": 0.5}` takes a slice, and `zoom={"x": (0, 2)}`
+        shows a part. A notebook displays the figure, and its `savefig` writes it to a file."""
         from .selection import Choice, make_panel_grid  # Only drawing needs Matplotlib.
         names = [series] if isinstance(series, str) else series or self.series_names or ["flow"]
-        choice = Choice(list(fields), time, dict(at or {}), mesh)
+        choice = Choice(list(fields), time, dict(at or {}), mesh, window=zoom or {})
         return make_panel_grid([self.series(name) for name in names], choice).draw()
 
     def plot_history(self) -> Any:
@@ -72,6 +75,25 @@ class Results:
     def plot_gauges(self) -> Any:
         from .figures import gauges_figure
         return gauges_figure(self.gauges(), 100)
+
+    def plot_surfaces(self, mesh: bool = False, dpi: float = 100) -> Any:
+        """Returns a figure of the pressure, and of any sensitivity, on each of output.surfaces."""
+        from .surface_figure import surfaces_figure
+        tables = self.drawable_surfaces()
+        if not tables:
+            raise FileError(f"{self.folder} holds no table of a surface in 2D or 3D. A run writes "
+                            "them at its end, if the case sets output.surfaces")
+        if self.series_names:
+            degree = self.series(self.series_names[0])[0].degree
+        else:
+            summary, dimension = self.summary(), 3 if "z" in next(iter(tables.values())) else 2
+            degree = round((summary["nodes"] / summary["cells"]) ** (1 / dimension)) - 1
+        return surfaces_figure(tables, degree, mesh, dpi)
+
+    def drawable_surfaces(self) -> dict[str, dict[str, Array]]:
+        """The surface tables that have rows. In 1D there are none, since a surface is a point."""
+        tables = {name: self.surface(name) for name in self.surface_names}
+        return {name: table for name, table in tables.items() if len(table.get("y", []))}
 
 
 def open(folder: str | os.PathLike[str]) -> Results:

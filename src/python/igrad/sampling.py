@@ -9,19 +9,24 @@ from typing import Any, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .curved_cells import CurvedCells
 from .errors import BadRequest, require_known
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 AXES = "xyz"
+BOX_AXES = ("xi", "eta", "zeta")
 # Values are read, and polynomials evaluated, in blocks of about this many.
 BLOCK = 1 << 20
 
 
 class Polynomials(ABC):
     """Fields that can be sampled anywhere. The methods take the name of a scalar, of a vector's
-    component such as `velocity_x`, or of a vector, which stands for the vector's magnitude."""
+    component such as `velocity_x`, or of a vector, which stands for the vector's magnitude.
+
+    On a mapped mesh, `origin`, `size`, `corners` and `widths` are in the box's coordinates. The
+    points that the methods take and give are always physical."""
 
     subject: object  # What error messages call these fields.
     dimension: int
@@ -47,6 +52,18 @@ class Polynomials(ABC):
         """The values in a range of cells, indexed by cell, point along each axis and component."""
 
     @property
+    def curved(self) -> CurvedCells | None:
+        """The cells' shapes, if the mesh is mapped."""
+        return None
+
+    @property
+    def bounds(self) -> Array:
+        """The lowest and the highest physical coordinates."""
+        if self.curved is None:
+            return np.array([self.origin, self.origin + self.size])
+        return np.array([self.curved.bounds.min(axis=(0, 1)), self.curved.bounds.max(axis=(0, 1))])
+
+    @property
     def names(self) -> list[str]:
         axes = AXES[:self.dimension]
         components = [f"{name}_{axis}" for name in self.vectors for axis in axes]
@@ -59,11 +76,15 @@ class Polynomials(ABC):
     def sample(self, name: str, points: ArrayLike) -> Array:
         """The polynomials' values at points whose last index is the axis. Periodic axes wrap,
         but a point on the upper face belongs to the cell below. A point on a solid's face belongs
-        to the gas. Where no gas is, the values are NaN."""
+        to the gas. Where no gas is, the values are NaN. On a mapped mesh nothing wraps."""
         positions = np.asarray(points, dtype=float)
         if positions.shape[-1:] != (self.dimension,) or not np.isfinite(positions).all():
             raise BadRequest(f"a point in {self.subject} needs {self.dimension} finite coordinates")
         require_known("field", name, self.names, self.subject)
+        if self.curved is not None:
+            cells, local = self.curved.locate(positions.reshape(-1, self.dimension))
+            offsets = self.corners[cells] + self.widths[cells] * local - self.origin
+            return self._values_in(name, cells, offsets).reshape(positions.shape[:-1])
         offsets = positions.reshape(-1, self.dimension) - self.origin
         outside = np.abs(offsets / self.size - 0.5) > 0.5 + 1e-12
         offsets = np.where(outside, offsets % self.size, offsets)
@@ -109,8 +130,10 @@ class Polynomials(ABC):
         free = [axis for axis in range(self.dimension) if AXES[axis] not in fixed]
         lines = {AXES.index(letter): np.array([value]) for letter, value in fixed.items()}
         shape = np.broadcast_to(counts, len(free))
+        low, high = self.bounds
+        size = self.size if self.curved is None else high - low
         for axis, count in zip(free, shape):
-            lines[axis] = self.origin[axis] + self.size[axis] * (np.arange(count) + 0.5) / count
+            lines[axis] = low[axis] + size[axis] * (np.arange(count) + 0.5) / count
         points = np.meshgrid(*(lines[axis] for axis in range(self.dimension)), indexing="ij")
         values = self.sample(name, np.stack(points, axis=-1))
         return [lines[axis] for axis in free], values.reshape(shape)
@@ -122,12 +145,16 @@ class Polynomials(ABC):
             raise BadRequest(f"{self.subject} is not 1D. Use grid() with fixed coordinates")
         order = np.argsort(self.corners[:, 0])
         local = np.linspace(0, 1, points_per_cell)
-        values = lagrange_basis(self._knots, local) @ self._read(name, 0, len(order))
-        x = self.corners + self.widths * local
-        x, values = x[order], self._scalar(values)[order]
+        basis = lagrange_basis(self._knots, local)
+        values = self._scalar(basis @ self._read(name, 0, len(order)))[order]
+        x = (self.corners + self.widths * local)[order]
         gaps = 1 + np.flatnonzero(x[1:, 0] - x[:-1, -1] > self.widths[0, 0] / 2)
+        if self.curved is not None:
+            x = (basis @ self.curved.positions)[order, :, 0]
         places = gaps * points_per_cell
-        return np.insert(x.ravel(), places, x[gaps, 0]), np.insert(values.ravel(), places, np.nan)
+        way = 1 if x[0, 0] <= x[-1, -1] else -1
+        return (np.insert(x.ravel(), places, x[gaps, 0])[::way],
+                np.insert(values.ravel(), places, np.nan)[::way])
 
     @staticmethod
     def _scalar(values: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Sequence
 
 import numpy as np
@@ -10,15 +10,19 @@ import numpy as np
 from .errors import BadRequest
 from .fields import Fields
 from .figures import PanelGrid
-from .panels import Panel, take_view
+from .panels import MESH, Panel
 from .series import Series
+from .views import Window, take_view
 
 MOST_FRAMES = 200
+PANELS_PER_ROW = 3
+STATE_FIELDS = ("density", "momentum", "energy", "velocity", "pressure", "sigma")
 
 
 @dataclass
 class Choice:
-    """What a picture is to show. `cut` holds the coordinates that a slice fixes."""
+    """What a picture is to show. `cut` holds the coordinates that a slice fixes, and `window`
+    the ranges of the coordinates to show."""
 
     fields: list[str] | None
     time: float | None
@@ -26,12 +30,19 @@ class Choice:
     mesh: bool
     animate: bool = False
     dpi: float = 100
+    window: Window = field(default_factory=dict)
 
 
 def default_fields(series: str, fields: Fields, animate: bool) -> list[str]:
     speed = "velocity" if series == "flow" and fields.dimension > 1 else "velocity_x"
     usual = [name for name in ("density", "pressure", speed) if name in fields.names]
     return (usual or fields.names)[:1 if animate else 3]
+
+
+def more_fields(flow: Fields) -> list[str]:
+    """The fields that the case adds to the state, apart from those that the overview shows."""
+    shown = default_fields("flow", flow, False)
+    return [name for name in flow.scalars + flow.vectors if name not in (*STATE_FIELDS, *shown)]
 
 
 def files_to_show(series: Series, times: Sequence[float] | None) -> list[int]:
@@ -58,8 +69,13 @@ def make_panel_grid(chosen: Sequence[Series], choice: Choice) -> PanelGrid:
     for series in chosen:
         first = series[0]
         fields = choice.fields or default_fields(series.name, first, choice.animate)
+        blank = [name == MESH and name not in first.names for name in fields]
+        sampled = [first.names[0] if is_blank else name for name, is_blank in zip(fields, blank)]
         files = (series[index] for index in files_to_show(series, times))
-        views = [[take_view(file, name, choice.cut) for name in fields] for file in files]
-        rows.append([Panel(series.name, name, own, name in first.vectors)
-                     for name, own in zip(fields, zip(*views))])
+        views = [[take_view(file, name, choice.cut, choice.window) for name in sampled]
+                 for file in files]
+        rows.append([Panel(series.name, name, own, name in first.vectors, is_blank)
+                     for name, own, is_blank in zip(fields, zip(*views), blank)])
+    if len(rows) == 1 and len(rows[0]) > PANELS_PER_ROW + 1:
+        rows = [rows[0][i:i + PANELS_PER_ROW] for i in range(0, len(rows[0]), PANELS_PER_ROW)]
     return PanelGrid(rows, choice.mesh, choice.dpi)

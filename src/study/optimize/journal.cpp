@@ -7,6 +7,7 @@
 #include "io/restart/restart_reader.hpp"
 #include "io/restart/restart_writer.hpp"
 #include "study/restart/damage_log.hpp"
+#include "study/run/recorded_map.hpp"
 
 namespace igrad {
 namespace {
@@ -39,7 +40,8 @@ std::vector<double> Journal::fingerprint(const Evaluation& evaluation) const {
 
 void Journal::keep(std::int64_t number, const Evaluation& evaluation) const {
   const ScopedPhase phase(Phase::output);
-  RestartWriter file(comm_, controls_.setup().box, controls_.setup().degree);
+  RestartWriter file(comm_, controls_.setup().box, controls_.setup().degree,
+                     recorded_map(controls_.setup()));
   file.add_text("/case", identity_);
   file.add_attribute({"/evaluation", "fingerprint", fingerprint(evaluation)});
   file.add_attribute({"/evaluation", "failed", std::int64_t{evaluation.functions ? 0 : 1}});

@@ -12,6 +12,7 @@
 #include "study/optimize/restoration.hpp"
 #include "study/output/outputs.hpp"
 #include "study/run/node_values.hpp"
+#include "study/run/recorded_map.hpp"
 #include "study/trust/verdict.hpp"
 
 namespace igrad {
@@ -40,7 +41,7 @@ void write_initial_state(MPI_Comm comm, const Case& setup, const std::filesystem
       {{"density", &primitives, 0, 1, false},
        {"velocity", &primitives, 1, dimension, true},
        {"pressure", &primitives, energy_component(dimension), 1, false}}};
-  write_field_file(path, space, 0, 0, fields);
+  write_field_file(path, space, 0, 0, fields, recorded_map(setup));
 }
 
 class Optimization {

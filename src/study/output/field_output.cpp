@@ -5,6 +5,7 @@
 #include "base/timer.hpp"
 #include "io/fields/field_series.hpp"
 #include "study/output/outputs.hpp"
+#include "study/run/recorded_map.hpp"
 
 namespace igrad {
 namespace {
@@ -54,10 +55,11 @@ class FieldOutput : public Observer {
 
  private:
   FieldSeries& series_named(const std::string& name) {
-    return series_.try_emplace(name, target_.comm, target_.folder, name).first->second;
+    return series_.try_emplace(name, target_.comm, target_.folder, name, map_).first->second;
   }
 
   OutputTarget target_;
+  std::optional<MapRecord> map_ = recorded_map(target_.setup);
   std::map<std::string, FieldSeries> series_;
 };
 

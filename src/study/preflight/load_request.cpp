@@ -11,6 +11,7 @@
 #include "problem/external_fields.hpp"
 #include "study/preflight/requirements.hpp"
 #include "study/preflight/warnings.hpp"
+#include "study/run/recorded_map.hpp"
 
 namespace igrad {
 namespace {
@@ -30,13 +31,14 @@ bool is_result_in(const fs::path& folder, const fs::path& file) {
 void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
                      Reporter& reporter) {
   setup.data_files.clear();
+  const std::optional<MapRecord> map = recorded_map(setup);
+  Box box = map ? map->box : setup.box;
   // Under igr.revision = 1, fields are projected as if the case had no mesh.symmetry.
-  Box box = setup.box;
   if (!setup.is_revised()) box.radial_power = 0;
   const auto open = [&](ExternalFields& fields, const std::string& key, bool needs_state) {
     if (!fields.path) return;
     const OpenedFields opened =
-        open_fields(comm, *fields.path, box, needs_state, setup.where(key), fields.axes);
+        open_fields(comm, *fields.path, box, map, needs_state, setup.where(key), fields.axes);
     for (const std::string& warning : opened.warnings) reporter.warn(warning);
     on_first_rank(comm, [&] {
       if (result_folder.empty() || !is_result_in(result_folder, opened.file)) return;

@@ -10,6 +10,7 @@
 #include "study/resources/footprint.hpp"
 #include "study/restart/damage_log.hpp"
 #include "study/restart/restart_archive.hpp"
+#include "study/run/recorded_map.hpp"
 
 namespace igrad {
 namespace {
@@ -80,7 +81,7 @@ void RestartKeeper::after_step(Resumable& computation) {
 
 void RestartKeeper::write_restart_file(Resumable& computation, Durability durability) {
   for (Observer* observer : observers_) observer->flush(durability);
-  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
+  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()));
   file.add_text("/case", identity_);
   file.add_attribute({"/job", "wall_seconds", resumption_.wall_seconds + MPI_Wtime() - start_});
   add_parts(comm_, file, [&](Archive& archive) { computation.persist(archive); });
@@ -115,7 +116,7 @@ void RestartKeeper::keep_held_states(Resumable& computation) {
 
 // The file is not synced. If a crash damages it, the checksums tell, and the state is recomputed.
 void RestartKeeper::write_state() {
-  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree);
+  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()));
   add_parts(comm_, file, [&](Archive& archive) { flow_.persist_state(archive); });
   file.write(states_.path(flow_.step()), Durability::cached);
 }
