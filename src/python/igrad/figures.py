@@ -101,6 +101,14 @@ def history_figure(history: dict[str, Array], dpi: float) -> Any:
     return figure
 
 
+def leave_out_start(axes: Any, time: Array, values: Array) -> None:
+    """An impulsive start gives a load a spike, which would flatten the rest of its chart."""
+    later = values[time > time[0] + 0.02 * np.ptp(time)] if len(time) > 1 else values[:0]
+    if later.size and np.ptp(later) > 0 and abs(values[0]) > 3 * np.abs(later).max():
+        axes.set_ylim(later.min() - 0.3 * np.ptp(later), later.max() + 0.3 * np.ptp(later))
+        axes.set_title(f"starts off the scale, at {values[0]:.4g}", loc="left", fontsize=8)
+
+
 def gauges_figure(table: dict[str, Array], dpi: float) -> Any:
     """Has a chart for each part of the state at points, and one for each gauge with a value."""
     parts = ["density", "velocity_x", "velocity_y", "velocity_z", "pressure"]
@@ -116,6 +124,8 @@ def gauges_figure(table: dict[str, Array], dpi: float) -> Any:
         axes = figure.add_subplot(len(charts), 1, place, xlabel="t", ylabel=label)
         for name, column in curves.items():
             axes.plot(table["time"], table[column], label=name, linewidth=1.2)
+        if curves == {label: label}:
+            leave_out_start(axes, table["time"], table[label])
         if place == 1 and points:
             axes.legend(fontsize=8)
     return figure

@@ -11,8 +11,8 @@ from matplotlib.colors import Normalize
 
 from .figures import new_figure
 from .patches import draw_in_space
-from .sampling import AXES, Array
-from .views import along_coordinate
+from .sampling import AXES, Array, lagrange_basis
+from .views import PIECES_IN_SPACE, along_coordinate
 
 Table = Mapping[str, Array]
 
@@ -23,10 +23,35 @@ def vectors_in(table: Table, prefix: str) -> Array:
     return np.stack([table[prefix + axis] for axis in AXES if axis in table], axis=-1)
 
 
-def colours_for(name: str, values: Array) -> ScalarMappable:
+def face_means(table: Table, values: Array, face_rows: int) -> Array:
+    """Means over the area of each face, by face and component."""
+    areas = table["area"].reshape(-1, face_rows, 1)
+    # A face on the axis of symmetry may have no area.
+    areas = np.where(areas.sum(axis=1, keepdims=True) > 0, areas, 1)
+    sums = (areas * values.reshape(len(areas), face_rows, -1)).sum(axis=1)
+    return np.asarray(sums / areas.sum(axis=1))
+
+
+def resampled(positions: Array, values: Array) -> tuple[Array, Array]:
+    """Takes faces in 3D from their Gauss-Lobatto nodes to enough points to look smooth."""
+    degree = values.shape[1] - 1
+    legendre: Any = np.polynomial.Legendre
+    nodes = np.array([-1, *legendre.basis(degree).deriv().roots(), 1])
+    pieces = int(np.clip(np.sqrt(PIECES_IN_SPACE / len(values)), degree, 12))
+    points = np.linspace(-1, 1, pieces + 1)
+    curved = lagrange_basis(nodes, points)
+    # A polynomial through the values would ring beside a spike.
+    straight = np.transpose([np.interp(points, nodes, unit) for unit in np.eye(degree + 1)])
+    return (np.einsum("ai,bj,fijc->fabc", curved, curved, positions, optimize=True),
+            straight @ values @ straight.T)
+
+
+def colours_for(table: Table, name: str, face_rows: int) -> ScalarMappable:
+    values = table[name]
     if name == "sensitivity":
-        # It is singular at sharp corners, which would leave the rest white.
-        usual = float(np.quantile(np.abs(values), 0.95)) or float(np.abs(values).max()) or 1
+        # It is singular at sharp corners and at a surface's rim, which would leave the rest white.
+        sizes = np.median(np.abs(values).reshape(-1, face_rows), axis=1)
+        usual = 1.5 * float(np.quantile(sizes, 0.9)) or float(np.abs(values).max()) or 1
         return ScalarMappable(Normalize(-usual, usual), "RdBu_r")
     margin = 0.05 * (abs(values[0]) or 1) if np.ptp(values) <= 1e-10 * abs(values[0]) else 0
     return ScalarMappable(Normalize(values.min() - margin, values.max() + margin), "viridis")
@@ -52,13 +77,15 @@ def draw_outline(axes: Any, table: Table, name: str, face_points: int,
     fills = colours.to_rgba((values[:, :-1] + values[:, 1:]).ravel() / 2)
     axes.add_collection(LineCollection(segments, colors=fills, linewidth=4, capstyle="round"))
     if name == "sensitivity":
-        rows = slice(face_points // 2, None, face_points * -(-len(faces) // MOST_ARROWS))
-        lengths = np.clip(table[name][rows] / colours.norm.vmax, -1.5, 1.5)
-        arrows = (0.12 * np.ptp(positions, axis=0).max() * lengths[:, None]
-                  * vectors_in(table, "n")[rows])
-        axes.quiver(*positions[rows].T, *arrows.T, angles="xy", scale_units="xy", scale=1,
-                    width=0.004, zorder=3)
-        axes.update_datalim(positions[rows] + arrows)
+        chosen = slice(None, None, -(-len(faces) // MOST_ARROWS))
+        feet = face_means(table, positions, face_points)[chosen]
+        pulls = table[name][:, None] * vectors_in(table, "n") / colours.norm.vmax
+        pulls = face_means(table, pulls, face_points)[chosen]
+        pulls /= np.maximum(np.linalg.norm(pulls, axis=1, keepdims=True), 1)
+        arrows = 0.2 * np.ptp(positions, axis=0).max() * pulls
+        axes.quiver(*feet.T, *arrows.T, angles="xy", scale_units="xy", scale=1, width=0.004,
+                    zorder=3)
+        axes.update_datalim(feet + arrows)
     axes.set(xlabel="x", ylabel="y")
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
@@ -79,12 +106,12 @@ def surfaces_figure(tables: Mapping[str, Table], degree: int, mesh: bool, dpi: f
             draw_pressure_curve(axes, table, degree + 1)
         for column, name in enumerate(names, start=columns - len(names)):
             axes = figure.add_subplot(grid[row, column], projection="3d" if is_in_space else None)
-            colours = colours_for(name, table[name])
+            colours = colours_for(table, name, (degree + 1) ** (2 if is_in_space else 1))
             title = f"{surface}: {name}"
             if is_in_space:
                 values = table[name].reshape(-1, degree + 1, degree + 1)
-                draw_in_space(axes, vectors_in(table, "").reshape(*values.shape, 3), values,
-                              colours, mesh)
+                positions = vectors_in(table, "").reshape(*values.shape, 3)
+                draw_in_space(axes, *resampled(positions, values), colours, mesh)
             else:
                 draw_outline(axes, table, name, degree + 1, colours)
                 title += "; the arrows raise the objective" if name == "sensitivity" else ""
