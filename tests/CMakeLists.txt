@@ -54,6 +54,7 @@ igrad_test(physics RANKS 1)
 igrad_test(mesh RANKS 1 2 3)
 igrad_test(dg RANKS 1 3 USES test_support)
 igrad_test(elliptic RANKS 1 3 USES test_support)
+igrad_test(problem RANKS 1 3 USES test_support)
 igrad_test(flow RANKS 1 3 USES test_support)
 # The term that the manual shows how to add is compiled from the manual's own text.
 set(manual ${PROJECT_SOURCE_DIR}/docs/contributing.md)

@@ -8,6 +8,7 @@
 #include "base/parameter_arrays.hpp"
 #include "expression/jumps.hpp"
 #include "expression/suggestion.hpp"
+#include "expression/symbol.hpp"
 
 namespace igrad {
 namespace {
@@ -83,18 +84,27 @@ std::string explain(const Jump& jump, const Case& setup, const std::string& firs
          "would miss; simplify it, or name fewer parameters with --wrt";
 }
 
-void require_no_moving_jump(const Case& setup, const std::vector<bool>& requested) {
+/// An expression through which derivatives pass.
+struct Differentiated {
+  std::string origin;
+  const Expression& expression;
+  Region domain;
+  std::span<const double> parameters;
+  bool is_initial = false;
+
+  [[nodiscard]] StepFunctions steps(const Case& setup) const {
+    return is_initial && setup.follows_initial_jumps() ? StepFunctions::followed
+                                                       : StepFunctions::sampled;
+  }
+};
+
+void for_each_differentiated(const Case& setup,
+                             const std::function<void(const Differentiated&)>& visit) {
   std::vector<double> values = setup.parameter_values;
   const auto check = [&](const std::string& key, const Expression& expression,
                          const Region& domain) {
-    const bool is_initial = key.starts_with("initial.") && key != "initial.smoothing";
-    const StepFunctions steps = is_initial && setup.follows_initial_jumps()
-                                    ? StepFunctions::followed
-                                    : StepFunctions::sampled;
-    if (const auto jump = find_jump(expression, domain, values, requested, steps)) {
-      fail(ErrorKind::bad_input, "{}: {}", setup.where(key),
-           explain(*jump, setup, is_initial ? way_to_follow(setup, expression, requested) : ""));
-    }
+    visit({setup.where(key), expression, domain, values,
+           key.starts_with("initial.") && key != "initial.smoothing"});
   };
   // The first and last expressions are scalars, and those between them a vector.
   const auto check_system = [&](const std::array<std::string, 3>& keys,
@@ -106,6 +116,10 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   const Region throughout = region_of(setup.box, {0, setup.time.end});
   const Region start = at_instant(throughout, 0);
   const Region end = at_instant(throughout, setup.time.end);
+  if (setup.map) {
+    for (const Expression& position : setup.map->positions) check("mesh.map", position, start);
+    if (setup.map->area) check("mesh.area", *setup.map->area, start);
+  }
   check("gas.gamma", setup.gamma, start);
   check("gas.p_inf", setup.p_inf, start);
   check("igr.alpha", setup.alpha, start);
@@ -117,10 +131,8 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
     Bounds& across = side[face / 2];
     across.low = across.high = face % 2 == 0 ? across.low : across.high;
     for (const BoundaryCondition& condition : setup.sides[face]) {
-      for (const Expression& value : condition.state) {
-        if (const auto jump = find_jump(value, side, values, requested))
-          fail(ErrorKind::bad_input, "{}: {}", condition.origin, explain(*jump, setup, ""));
-      }
+      for (const Expression& value : condition.state)
+        visit({condition.origin, value, side, values});
     }
   }
   if (!setup.objective) return;
@@ -148,6 +160,38 @@ void require_no_moving_jump(const Case& setup, const std::vector<bool>& requeste
   }
   check("objective.value", setup.objective->value, end);
   for (const Output& output : setup.objective->outputs) check(output.key, output.value, end);
+}
+
+/// Searches for a jump in x, y or z, which passes the nodes if they move.
+bool jumps_in_space(const Case& setup, const Differentiated& own) {
+  if (!own.expression.at_nodes().uses_mapped_position()) return false;
+  std::vector<double> values(own.parameters.begin(), own.parameters.end());
+  std::vector<bool> requested(values.size());
+  Graph graph;
+  const Symbol shift = {&graph, graph.leaf(Opcode::parameter, static_cast<int>(values.size()))};
+  values.push_back(0);
+  requested.push_back(true);
+  std::vector<Expression> shifted = setup.map->positions;
+  for (Expression& position : shifted)
+    position = (Symbol{&graph, graph.insert(position)} + shift).expression();
+  return find_jump(own.expression.at_nodes().through(shifted), own.domain, values, requested,
+                   own.steps(setup))
+      .has_value();
+}
+
+void require_no_moving_jump(const Case& setup, const std::vector<bool>& requested) {
+  for_each_differentiated(setup, [&](const Differentiated& own) {
+    const auto jump =
+        find_jump(own.expression, own.domain, own.parameters, requested, own.steps(setup));
+    if (!jump) return;
+    std::string remedy = own.is_initial ? way_to_follow(setup, own.expression, requested) : "";
+    const auto is_of_map_alone = [&](int parameter) {
+      return !own.expression.at_nodes().uses_parameter(parameter);
+    };
+    if (std::ranges::any_of(jump->parameters, is_of_map_alone))
+      remedy += "write the jump in xi, eta and zeta, so that it moves with the mesh; ";
+    fail(ErrorKind::bad_input, "{}: {}", own.origin, explain(*jump, setup, remedy));
+  });
 }
 
 }  // namespace
@@ -179,13 +223,29 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   require_turned_on(setup, requested, "initial.smoothing", setup.smoothing, "the width",
                     "smoothing");
   for (const int parameter : setup.smoothing.parameters()) {
-    if (!requested[parameter] || setup.box.radial_power == 0) continue;
+    if (!requested[parameter] ||
+        (setup.map ? setup.map->radial_power : setup.box.radial_power) == 0)
+      continue;
     fail(ErrorKind::bad_input,
          "{}: under mesh.symmetry the width is not differentiated, so there is no derivative for "
          "'{}'; move it to [definitions], or name only the others with --wrt",
          setup.where("initial.smoothing"), setup.parameter_names[parameter]);
   }
   require_no_moving_jump(setup, requested);
+}
+
+std::optional<std::string> missed_jump_warning(const Case& setup) {
+  if (!setup.has_shape_derivatives()) return std::nullopt;
+  std::optional<std::string> warning;
+  for_each_differentiated(setup, [&](const Differentiated& own) {
+    if (warning || !jumps_in_space(setup, own)) return;
+    warning = fmt::format(
+        "{}: the expression jumps in x, y or z, and the derivatives with respect to the nodes' "
+        "positions miss the nodes' motion through that jump. Write the jump in xi, eta and zeta, "
+        "or smooth it{}",
+        own.origin, own.is_initial ? " with initial.smoothing" : "");
+  });
+  return warning;
 }
 
 }  // namespace igrad

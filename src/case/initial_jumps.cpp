@@ -23,15 +23,62 @@ std::vector<double> nudged_parameters(const Case& setup) {
   return beside;
 }
 
-/// Samples the velocity along an axis on the walls that face that way.
+/// The initial velocity along the normal of the surfaces on which a coordinate of the box is fixed.
+class NormalVelocity {
+ public:
+  NormalVelocity(const Case& setup, int axis, std::span<const double> parameters)
+      : axis_(axis),
+        dimension_(setup.box.dimension),
+        parameters_(parameters),
+        velocity_({setup.initial.begin() + 1, setup.initial.end() - 1}) {
+    if (setup.map) map_.emplace(setup.map->positions);
+  }
+
+  double operator()(const InputPoint& sample) {
+    Points points{.parameters = parameters_};
+    for (int i = 0; i < dimension_; ++i) points.variables[i] = &sample[i];
+    const Point u = vector_from([&](auto rows) { velocity_.evaluate(points, rows); });
+    if (!map_) return u[axis_];
+    const Point a = tangent(points, (axis_ + 1) % 3);
+    const Point b = tangent(points, (axis_ + 2) % 3);
+    const Point n = {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
+                     a[0] * b[1] - a[1] * b[0]};
+    return (u[0] * n[0] + u[1] * n[1] + u[2] * n[2]) / std::hypot(n[0], n[1], n[2]);
+  }
+
+ private:
+  Point vector_from(const std::function<void(std::span<double* const>)>& fill) {
+    const std::array rows = {values_.data(), &values_[1], &values_[2]};
+    fill(std::span(rows).first(dimension_));
+    return {values_[0], values_[1], values_[2]};
+  }
+
+  Point tangent(const Points& points, int along) {
+    Point unit = {};
+    unit[along] = 1;
+    if (along >= dimension_) return unit;
+    VariableArrays<const double> move = {};
+    move[along] = &unit[along];
+    return vector_from([&](auto rows) { map_->push_forward(points, {}, move, rows); });
+  }
+
+  int axis_;
+  int dimension_;
+  std::span<const double> parameters_;
+  Program velocity_;
+  std::optional<Program> map_;
+  std::vector<double> values_ = {0, 0, 0};
+};
+
+/// Samples the normal velocity on the walls across an axis.
 bool flows_through_wall(const Case& setup, int normal) {
   const Box& box = setup.box;
   const double p_inf = setup.p_inf.value(setup.parameter_values);
   const std::vector<double> beside = nudged_parameters(setup);
   PointEvaluator density(setup.initial.front(), setup.parameter_values);
   PointEvaluator pressure(setup.initial.back(), setup.parameter_values);
-  PointEvaluator velocity(setup.initial[1 + normal], setup.parameter_values);
-  PointEvaluator velocity_beside(setup.initial[1 + normal], beside);
+  NormalVelocity velocity(setup, normal, setup.parameter_values);
+  NormalVelocity velocity_beside(setup, normal, beside);
   const auto moves_at = [&](const InputPoint& sample) {
     const double own = velocity(sample);
     const double change = (velocity_beside(sample) - own) / parameter_nudge;
@@ -95,7 +142,8 @@ bool has_inner_jump(const Case& setup) {
 
 bool has_wall_jump(const Case& setup) {
   for (int axis = 0; setup.scheme.smooths_wall_jumps && axis < setup.box.dimension; ++axis) {
-    if (setup.initial[1 + axis].constant() != 0 && flows_through_wall(setup, axis)) return true;
+    const bool may_flow = setup.map || setup.initial[1 + axis].constant() != 0;
+    if (may_flow && flows_through_wall(setup, axis)) return true;
   }
   return false;
 }

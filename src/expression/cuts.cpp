@@ -5,14 +5,18 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
-#include "base/sorting.hpp"
+#include "base/parallel.hpp"
 #include "expression/folding.hpp"
 #include "expression/graph.hpp"
 #include "expression/simplices.hpp"
 
 namespace igrad {
 namespace {
+
+/// A corner counts as lying on a jump within this share of a leaf's width.
+constexpr double on_the_jump = 1e-7;
 
 bool is_step(Opcode opcode) {
   return opcode == Opcode::less || opcode == Opcode::less_equal || opcode == Opcode::floor ||
@@ -34,13 +38,8 @@ int argument_of(ExpressionNode node, Graph& graph) {
 /// Cuts one small box along its jumps, one after the other.
 class Cuts::Leaf {
  public:
-  Leaf(Cuts& cuts, const GridBox& box, const GridBox& part, std::span<const double> direction,
-       const Visit& visit)
-      : cuts_(cuts),
-        dimension_(cuts.domain_.dimension),
-        part_(part),
-        direction_(direction),
-        visit_(visit) {
+  Leaf(Cuts& cuts, const GridBox& box, const GridBox& part, std::span<const int> jumps)
+      : cuts_(cuts), dimension_(cuts.domain_.dimension), part_(part), jumps_(jumps) {
     for (int axis = 0; axis < dimension_; ++axis) {
       const std::int64_t ratio = part.count[axis] / box.count[axis];
       width_[axis] = 1 / static_cast<double>(ratio);
@@ -48,8 +47,72 @@ class Cuts::Leaf {
     }
   }
 
-  void cut_along(const std::vector<int>& jumps) {
-    if (jumps.empty()) return hand_out({Simplex{.dimension = 0, .volume = {1, 0}}}, 0);
+  void divide(std::span<const double> direction, const Visit& visit) {
+    visit_ = &visit;
+    argument_ = [&](StepFunction& step) {
+      Argument argument = at_corners(step);
+      if (!direction.empty()) {
+        step.held_argument.push_forward(corner_points(cuts_.held_parameters_), direction, {},
+                                        std::array{argument.slopes.data()});
+      }
+      return argument;
+    };
+    cut_all();
+  }
+
+  // The shares depend on the parameters only through a few values at the corners. So the leaf is
+  // cut again with a unit slope for each of those, and with all else as it was the first time.
+  void pull_back(const Weigh& weigh, std::span<double> gradient) {
+    struct Use {
+      StepFunction* step;
+      Argument argument;
+      std::vector<double> parameters;
+    };
+    std::vector<Use> uses;
+    std::vector<std::array<double, 8>> weights;
+    const Visit record = [&](const Portion& portion) { weights.push_back(weigh(portion)); };
+    visit_ = &record;
+    argument_ = [&](StepFunction& step) {
+      return uses.emplace_back(Use{&step, at_corners(step), cuts_.held_parameters_}).argument;
+    };
+    cut_all();
+
+    auto next_use = uses.begin();
+    auto next_weights = weights.begin();
+    double change = 0;
+    const Visit add_change = [&](const Portion& portion) {
+      for (int corner = 0; corner < corner_count(); ++corner)
+        change += (*next_weights)[corner] * portion.shares[corner].derivative;
+      ++next_weights;
+    };
+    visit_ = &add_change;
+    argument_ = [&](StepFunction& /*step*/) { return next_use++->argument; };
+    for (Use& use : uses) {
+      const std::span<const int> movers = use.step->argument.parameters();
+      if (movers.empty() || movers.front() >= std::ssize(gradient)) continue;
+      std::array<double, 8> seeds = {};
+      for (int corner = 0; corner < corner_count(); ++corner) {
+        next_use = uses.begin();
+        next_weights = weights.begin();
+        use.argument.slopes[corner] = 1;
+        cut_all();
+        use.argument.slopes[corner] = 0;
+        seeds[corner] = std::exchange(change, 0);
+      }
+      use.step->held_argument.pull_back(corner_points(use.parameters), std::array{seeds.data()},
+                                        gradient, {});
+    }
+  }
+
+ private:
+  /// A step function's argument at the corners, and its derivatives.
+  struct Argument {
+    std::array<double, 8> values = {};
+    std::array<double, 8> slopes = {};
+  };
+
+  void cut_all() {
+    if (jumps_.empty()) return hand_out({Simplex{.dimension = 0, .volume = {1, 0}}}, 0);
     // Diagonals that alternate keep every mirror symmetry of the grid.
     int first_corner = 0;
     for (int axis = 0; axis < dimension_; ++axis)
@@ -58,10 +121,30 @@ class Cuts::Leaf {
       const Point position = corner_point(corner);
       for (int axis = 0; axis < dimension_; ++axis) corners_[axis][corner] = position[axis];
     }
-    cut_along(jumps, simplices_of_cube(dimension_, first_corner), (1U << corner_count()) - 1);
+    cut_along(jumps_, simplices_of_cube(dimension_, first_corner), (1U << corner_count()) - 1);
   }
 
- private:
+  [[nodiscard]] Points corner_points(std::span<const double> parameters) const {
+    Points points{.parameters = parameters, .count = std::size_t{1} << dimension_};
+    for (int axis = 0; axis < dimension_; ++axis) points.variables[axis] = corners_[axis].data();
+    return points;
+  }
+
+  Argument at_corners(StepFunction& step) const {
+    Argument argument;
+    const std::span<double> values = std::span(argument.values).first(corner_count());
+    step.held_argument.evaluate(corner_points(cuts_.held_parameters_), std::array{values.data()});
+    if (!step.varies_by_cell) return argument;
+    // Two cells round differently. If they disagreed about a jump on their common face, both or
+    // neither would count its motion.
+    const auto [low, high] = std::ranges::minmax(values);
+    for (double& value : values) {
+      const double edge = is_comparison(step.kind) ? 0 : std::round(value);
+      if (std::abs(value - edge) < on_the_jump * (high - low)) value = edge;
+    }
+    return argument;
+  }
+
   [[nodiscard]] int corner_count() const { return 1 << dimension_; }
   [[nodiscard]] Point corner_point(int corner) const {
     const auto bit = [&](int axis) { return static_cast<double>((corner >> axis) % 2); };
@@ -73,13 +156,7 @@ class Cuts::Leaf {
                  unsigned inside) {
     if (jumps.empty()) return hand_out(simplices, inside);
     StepFunction& step = cuts_.steps_[jumps.front()];
-    Points points{.parameters = cuts_.held_parameters_, .count = std::size_t{1} << dimension_};
-    for (int axis = 0; axis < dimension_; ++axis) points.variables[axis] = corners_[axis].data();
-    std::array<double, 8> values = {};
-    std::array<double, 8> slopes = {};
-    step.held_argument.evaluate(points, std::array{values.data()});
-    if (!direction_.empty())
-      step.held_argument.push_forward(points, direction_, {}, std::array{slopes.data()});
+    const auto [values, slopes] = argument_(step);
     const double mean = std::reduce(values.begin(), values.end()) / corner_count();
     if (!std::isfinite(mean)) return cut_along(jumps.subspan(1), simplices, inside);
 
@@ -129,14 +206,15 @@ class Cuts::Leaf {
       for (int corner = 0; corner < corner_count(); ++corner)
         portion.shares[corner] += shares[corner];
     }
-    visit_(portion);
+    (*visit_)(portion);
   }
 
   Cuts& cuts_;
   int dimension_;
   GridBox part_;
-  std::span<const double> direction_;
-  const Visit& visit_;
+  std::span<const int> jumps_;
+  std::function<Argument(StepFunction&)> argument_;
+  const Visit* visit_ = nullptr;
   Point start_ = {};  ///< The leaf's lower corner, in fractions of the box's edges.
   Point width_ = {};
   std::array<std::array<double, 8>, 3> corners_ = {};
@@ -234,53 +312,99 @@ std::vector<int> Cuts::jumps_in(const GridBox& box, const std::vector<int>& amon
   return jumps;
 }
 
-std::vector<int> Cuts::parameters_moving(const std::vector<int>& jumps) const {
-  std::vector<int> movers;
-  for (const int number : jumps) {
-    std::ranges::copy_if(steps_[number].argument.parameters(), std::back_inserter(movers),
-                         [&](std::size_t parameter) { return parameter < parameter_count_; });
-  }
-  sort_uniquely(movers);
-  return movers;
-}
-
 // A jump's leaves all have one size, so that none is split or merged as a parameter moves the jump
 // a little. The size is chosen so that some thousands of leaves cover the jump, however large the
 // jump is. A ball's volume is then right to 0.1%.
-std::int64_t Cuts::leaf_count_for(StepFunction& step) {
-  if (step.leaf_count) return *step.leaf_count;
+std::size_t Cuts::enough_leaves(const StepFunction& step) const {
   const std::size_t ample = std::popcount(step.axes) == 3 ? 16384 : 1024;
-  const std::size_t enough = std::max(4 * ample / (3 + steps_.size()), ample / 8);
-  const std::int64_t most = std::has_single_bit(step.axes) ? most_flat_leaves_ : most_leaves;
-  std::int64_t count = 1;
-  for (std::vector<GridBox> crossed(1); crossed.size() < enough && count < most; count *= 2) {
-    std::vector<GridBox> next;
-    for (const GridBox& box : crossed) {
-      std::ranges::copy_if(box.halves(step.axes), std::back_inserter(next),
-                           [&](const GridBox& part) { return crosses(step, part); });
-    }
-    crossed = std::move(next);
-  }
-  return step.leaf_count.emplace(count);
+  return std::max(4 * ample / (3 + steps_.size()), ample / 8);
 }
 
-void Cuts::descend(const GridBox& box, const GridBox& part, const std::vector<int>& jumps,
-                   std::span<const double> direction, const Visit& visit) {
+void Cuts::halve(StepFunction& step, std::vector<GridBox>& crossed) {
+  std::vector<GridBox> next;
+  for (const GridBox& box : crossed) {
+    std::ranges::copy_if(box.halves(step.axes), std::back_inserter(next),
+                         [&](const GridBox& part) { return crosses(step, part); });
+  }
+  crossed = std::move(next);
+}
+
+const std::array<std::int64_t, 3>& Cuts::leaf_counts_for(StepFunction& step) {
+  if (step.leaf_counts) return *step.leaf_counts;
+  const std::int64_t most = std::has_single_bit(step.axes) ? most_flat_leaves_ : most_leaves;
+  std::int64_t count = 1;
+  for (std::vector<GridBox> crossed(1); crossed.size() < enough_leaves(step) && count < most;
+       count *= 2)
+    halve(step, crossed);
+  return step.leaf_counts.emplace(std::array{count, count, count});
+}
+
+void Cuts::set_parameters(std::span<const double> parameters) {
+  std::ranges::copy(parameters, free_parameters_.begin());
+  std::ranges::copy(parameters, held_parameters_.begin());
+}
+
+// The leaves are sized by the same rule as elsewhere, but the ranks share the cells to search.
+void Cuts::vary_by_cell(MPI_Comm comm, int mark, double share,
+                        const std::function<void(const CellIndex&)>& enter) {
+  std::map<int, std::map<CellIndex, std::vector<GridBox>>> crossed;  // By step function and cell.
+  for (int number = 0; number < std::ssize(steps_); ++number) {
+    steps_[number].varies_by_cell = steps_[number].argument.uses_parameter(mark);
+    if (steps_[number].varies_by_cell) crossed.try_emplace(number);
+  }
+  if (crossed.empty()) return;
+  const auto [nx, ny, nz] = domain_.cells;
+  const std::array<std::int64_t, 3> counts = {nx, ny, nz};
+  for (std::int64_t i = rank_in(comm); i < counts[0] * ny * nz; i += size_of(comm)) {
+    const GridBox box = {{i % nx, i / nx % ny, i / nx / ny}, counts};
+    CellIndex cell;
+    std::ranges::copy(box.index, cell.begin());
+    if (domain_.solid && domain_.solid->fills(cell)) continue;
+    enter(cell);
+    for (auto& [number, boxes] : crossed) {
+      if (crosses(steps_[number], box)) boxes[cell].push_back(box);
+    }
+  }
+  for (auto& [number, boxes] : crossed) {
+    StepFunction& step = steps_[number];
+    const std::int64_t most = domain_.dimension == 1 ? most_flat_leaves_ : most_leaves;
+    for (auto& leaves = step.leaf_counts.emplace(counts); 2 * std::ranges::max(leaves) <= most;) {
+      double count = 0;
+      for (const auto& entry : boxes) count += static_cast<double>(entry.second.size());
+      if (sum_over_ranks(comm, count) >= share * static_cast<double>(enough_leaves(step))) break;
+      for (auto& [cell, own] : boxes) {
+        enter(cell);
+        halve(step, own);
+      }
+      for (std::int64_t& along : leaves) along *= 2;
+    }
+  }
+}
+
+void Cuts::descend(const GridBox& part, const std::vector<int>& jumps, const auto& visit) {
   unsigned axes = 0;
   for (const int number : jumps) {
     for (int axis = 0; axis < domain_.dimension; ++axis) {
-      if (part.count[axis] < leaf_count_for(steps_[number]))
+      if (part.count[axis] < leaf_counts_for(steps_[number])[axis])
         axes |= steps_[number].axes & 1U << axis;
     }
   }
-  if (axes == 0) return Leaf(*this, box, part, direction, visit).cut_along(jumps);
-  for (const GridBox& half : part.halves(axes))
-    descend(box, half, jumps_in(half, jumps), direction, visit);
+  if (axes == 0) return visit(part, jumps);
+  for (const GridBox& half : part.halves(axes)) descend(half, jumps_in(half, jumps), visit);
 }
 
 void Cuts::divide(const GridBox& box, const std::vector<int>& jumps,
                   std::span<const double> direction, const Visit& visit) {
-  descend(box, box, jumps, direction, visit);
+  descend(box, jumps, [&](const GridBox& leaf, const std::vector<int>& own) {
+    Leaf(*this, box, leaf, own).divide(direction, visit);
+  });
+}
+
+void Cuts::pull_back(const GridBox& box, const std::vector<int>& jumps, const Weigh& weigh,
+                     std::span<double> gradient) {
+  descend(box, jumps, [&](const GridBox& leaf, const std::vector<int>& own) {
+    Leaf(*this, box, leaf, own).pull_back(weigh, gradient);
+  });
 }
 
 }  // namespace igrad

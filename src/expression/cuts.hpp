@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mpi.h>
+
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -32,6 +34,8 @@ class Cuts {
     std::array<Number, 8> shares;
   };
   using Visit = std::function<void(const Portion&)>;
+  /// Gives a factor for each of a portion's shares.
+  using Weigh = std::function<std::array<double, 8>(const Portion&)>;
 
   /// The more curved jumps there are, the larger their leaves. With `shares_work`, the same holds
   /// for jumps that depend on one coordinate only.
@@ -39,6 +43,14 @@ class Cuts {
        std::span<const double> parameters, bool shares_work);
   Cuts(const Cuts&) = delete;
   Cuts& operator=(const Cuts&) = delete;
+
+  /// Prepares for jumps whose parameters differ from cell to cell, but which meet at the faces up
+  /// to rounding. Those are the jumps that use the parameter `mark`. enter(cell) must call
+  /// set_parameters() for that cell. Such jumps get a `share` of the usual number of leaves.
+  /// Collective.
+  void vary_by_cell(MPI_Comm comm, int mark, double share,
+                    const std::function<void(const CellIndex&)>& enter);
+  void set_parameters(std::span<const double> parameters);
 
   /// Which jumps cross one box. Both lists name the jumps by their numbers.
   struct Survey {
@@ -60,12 +72,15 @@ class Cuts {
 
   /// The numbers of the jumps that may cross the box.
   std::vector<int> jumps_in(const GridBox& box, const std::vector<int>& among);
-  [[nodiscard]] std::vector<int> parameters_moving(const std::vector<int>& jumps) const;
 
   /// Visits each portion of the box. The shares are differentiated along `direction`, a change of
   /// the parameters, which may be empty.
   void divide(const GridBox& box, const std::vector<int>& jumps, std::span<const double> direction,
               const Visit& visit);
+  /// Weighs each portion of the box once, and adds the derivatives of the weighted sum of all
+  /// shares, with the weights held fixed.
+  void pull_back(const GridBox& box, const std::vector<int>& jumps, const Weigh& weigh,
+                 std::span<double> gradient);
 
  private:
   /// A comparison jumps where its argument crosses 0, and floor where it crosses a whole number.
@@ -75,16 +90,21 @@ class Cuts {
     BoundsOf bounds;
     Program held_argument;  ///< Evaluated with the earlier step functions held.
     unsigned axes = 0;
-    std::optional<std::int64_t> leaf_count = std::nullopt;  ///< Along an edge of the domain.
+    /// As many leaves as span the domain along each axis.
+    std::optional<std::array<std::int64_t, 3>> leaf_counts = std::nullopt;
+    bool varies_by_cell = false;
   };
   class Leaf;
   static constexpr std::int64_t most_leaves = 1 << 20;  ///< Along an edge of the domain.
 
   static bool crosses(const StepFunction& step, Bounds range);
   bool crosses(StepFunction& step, const GridBox& box);
-  std::int64_t leaf_count_for(StepFunction& step);
-  void descend(const GridBox& box, const GridBox& part, const std::vector<int>& jumps,
-               std::span<const double> direction, const Visit& visit);
+  [[nodiscard]] std::size_t enough_leaves(const StepFunction& step) const;
+  /// Replaces the boxes by those of their halves that the step function crosses.
+  void halve(StepFunction& step, std::vector<GridBox>& crossed);
+  const std::array<std::int64_t, 3>& leaf_counts_for(StepFunction& step);
+  /// Calls visit(leaf, the jumps that may cross it) for the leaves in a part.
+  void descend(const GridBox& part, const std::vector<int>& jumps, const auto& visit);
 
   Box domain_;
   std::size_t parameter_count_;

@@ -87,6 +87,10 @@ Expression Differentiation::by(const Curve& curve) {
   return by_nodes(uses);
 }
 
+Expression Differentiation::by(Variable variable) {
+  return by_nodes(std::array{graph_.leaf(Opcode::variable, static_cast<int>(variable))});
+}
+
 Expression Differentiation::by_nodes(std::span<const int> nodes) {
   constexpr int none = -1;
   std::vector<int> slopes(root_ + 1, none);

@@ -6,7 +6,7 @@
 
 namespace igrad {
 
-/// An expression's derivatives by its parameters, as expressions that can be bounded and searched.
+/// An expression's derivatives by its inputs, as expressions that can be bounded and searched.
 /// The slope of a Series counts as 0 here, so use a Program for the values of derivatives.
 class Differentiation {
  public:
@@ -16,6 +16,7 @@ class Differentiation {
   Expression by(std::span<const int> parameters);
   /// The sum of the derivatives by a curve's coefficients, which raise the curve as a whole.
   Expression by(const Curve& curve);
+  Expression by(Variable variable);
 
  private:
   Expression by_nodes(std::span<const int> nodes);

@@ -107,13 +107,17 @@ Space space_for(const Case& setup, std::shared_ptr<const Mesh> mesh) {
           [&](const Space& plain) { return from_unrefined(plain, terms_on); }};
 }
 
-std::optional<Field> metrics_tangent(const Case& setup, const Space& space,
-                                     const ParameterVector& direction) {
+bool changes_shape(const Case& setup, const ParameterVector& direction) {
   const auto moves = [&](const Expression& expression) {
     return std::ranges::any_of(expression.parameters(),
                                [&](int parameter) { return direction.parameters[parameter] != 0; });
   };
-  if (!setup.map || std::ranges::none_of(setup.map->expressions(), moves)) return std::nullopt;
+  return setup.map && std::ranges::any_of(setup.map->expressions(), moves);
+}
+
+std::optional<Field> metrics_tangent(const Case& setup, const Space& space,
+                                     const ParameterVector& direction) {
+  if (!changes_shape(setup, direction)) return std::nullopt;
   return from_unrefined(space, [&](const Space& unrefined) {
     NodeShape shape(setup, unrefined);
     return MetricTerms(shape.values(), setup.map->radial_power).tangent(shape.tangent(direction));

@@ -14,6 +14,9 @@ namespace igrad {
 /// The case's space on a mesh, with curved cells if the case has a map.
 Space space_for(const Case& setup, std::shared_ptr<const Mesh> mesh);
 
+/// Whether the map or the area depends on a parameter that the direction changes. Not collective.
+bool changes_shape(const Case& setup, const ParameterVector& direction);
+
 /// The derivative of a space's metric terms along a direction; nothing if they do not change.
 std::optional<Field> metrics_tangent(const Case& setup, const Space& space,
                                      const ParameterVector& direction);

@@ -198,7 +198,8 @@ std::optional<double> AdjointStepper::by_log_alpha() const {
 std::optional<ShapeGradient> AdjointStepper::pull_back_start(ParameterVector& share) const {
   std::optional<ShapeGradient> shape;
   if (by_metrics_) shape.emplace(equations_->setup, *by_metrics_, share);
-  pull_back_initial_state(equations_->setup, adjoint_, share);
+  pull_back_initial_state(equations_->setup, adjoint_, share,
+                          shape ? &shape->by_positions() : nullptr);
   return shape;
 }
 

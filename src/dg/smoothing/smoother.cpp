@@ -7,8 +7,11 @@
 namespace igrad {
 
 Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes,
-                   IsWall is_wall)
-    : space_(&space), source_(space.basis(), parts_per_edge), is_wall_(std::move(is_wall)) {
+                   IsWall is_wall, Reversed reversed)
+    : space_(&space),
+      source_(space.basis(), parts_per_edge),
+      is_wall_(std::move(is_wall)),
+      reversed_(std::move(reversed)) {
   // Large tiles evaluate fewer cells twice; these hold up to about two million nodes.
   const int edge = space.dimension() < 3 ? 1 << (24 - 8 * space.dimension())
                    : space.degree() < 4  ? 32
@@ -49,6 +52,20 @@ Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool ta
       },
       0, smoothed_weights_.emplace(space, 1));
   smoothed_weights_->fill_vacant_lanes();
+}
+
+std::optional<std::pair<Quadrant, int>> Smoother::nearest_wall(const Quadrant& place,
+                                                               int axis) const {
+  std::array<std::optional<Quadrant>, 2> cells = {place, place};
+  for (int distance = 0; distance <= -stencil(place.level, axis).first_offset; ++distance) {
+    for (int face = 2 * axis; std::optional<Quadrant> & cell : cells) {
+      const auto next = cell ? across(*cell, space_->mesh().box(), face) : std::nullopt;
+      if (cell && !next && ends_in_wall(*cell, face)) return std::pair(*cell, face);
+      cell = next;
+      ++face;
+    }
+  }
+  return std::nullopt;
 }
 
 void Smoother::convolve(const Read& read, unsigned slope_axes, Field& field) const {

@@ -6,6 +6,7 @@
 #include "dg/field.hpp"
 #include "dg/smoothing/radial_weights.hpp"
 #include "dg/smoothing/slope_stencil.hpp"
+#include "physics/layout.hpp"
 
 namespace igrad {
 
@@ -30,8 +31,22 @@ class Smoother {
   /// Whether that face of a cell, on a side of the box, is a wall.
   using IsWall = std::function<bool(const Quadrant&, int)>;
 
+  /// For each axis, the components that a wall across it reverses.
+  using Reversed = std::array<std::vector<int>, 3>;
+
   /// `parts_per_edge` chooses the SourcePoints, and must be positive if the smoother takes slopes.
-  Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes, IsWall is_wall);
+  Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes, IsWall is_wall,
+           Reversed reversed = {
+               {{momentum_component(0)}, {momentum_component(1)}, {momentum_component(2)}}});
+
+  [[nodiscard]] const SourcePoints& source() const { return source_; }
+  /// This rank must have cells of that level.
+  [[nodiscard]] const SmoothingStencil& stencil(int level, int axis) const {
+    return stencils_.at(level)[axis];
+  }
+  /// The cell and face of the nearest wall along an axis, if there is one within reach.
+  [[nodiscard]] std::optional<std::pair<Quadrant, int>> nearest_wall(const Quadrant& place,
+                                                                     int axis) const;
 
   /// Both functions add to the field, and leave its vacant lanes alone. The derivative by the width
   /// is only for a space without a radial symmetry.
@@ -52,6 +67,10 @@ class Smoother {
   };
   class TileSweep;
 
+  /// Whether a face at which the gas ends is a wall.
+  [[nodiscard]] bool ends_in_wall(const Quadrant& place, int face) const {
+    return !is_on_side(place, space_->mesh().box(), face) || is_wall_(place, face);
+  }
   void convolve(const Read& read, unsigned slope_axes, Field& field) const;
   /// Multiplies a cell's values by the radial weights, unless a SlopeStencil already includes them.
   void weigh(const Quadrant& place, unsigned slope_axes, std::span<double> values) const;
@@ -60,6 +79,7 @@ class Smoother {
   const Space* space_;
   SourcePoints source_;
   IsWall is_wall_;
+  Reversed reversed_;
   std::vector<Tile> tiles_;
   std::map<int, std::vector<SmoothingStencil>> stencils_;  ///< By level, then axis.
   std::map<int, std::vector<SlopeStencil>> slope_stencils_;

@@ -6,7 +6,6 @@
 #include "dg/kernels/shape.hpp"
 #include "dg/smoothing/lines.hpp"
 #include "dg/smoothing/smoother.hpp"
-#include "physics/layout.hpp"
 
 namespace igrad {
 
@@ -122,11 +121,13 @@ class Smoother::TileSweep {
   }
 
   void reverse_momentum(int axis, std::span<Pack> cell) const {
-    if (momentum_component(axis) >= components_) return;
     const std::span<const int> places = stages_[axis].unsmoothed.places;
     const std::size_t count = places.size() / components_;
-    for (const int place : places.subspan(momentum_component(axis) * count, count))
-      doubles_of(cell)[place] *= -1;
+    for (const int component : smoother_.reversed_[axis]) {
+      if (component >= components_) continue;
+      for (const int place : places.subspan(component * count, count))
+        doubles_of(cell)[place] *= -1;
+    }
   }
 
   /// Moves place_ through the cells within reach along an axis. The order does not depend on the
@@ -161,7 +162,7 @@ class Smoother::TileSweep {
           continue;
         }
         lengths[side] = length;
-        walls[side] = !is_on_side(last, box_, face) || smoother_.is_wall_(last, face);
+        walls[side] = smoother_.ends_in_wall(last, face);
         break;
       }
     }

@@ -8,6 +8,7 @@
 #include "dg/radial_overlap.hpp"
 #include "physics/model.hpp"
 #include "problem/external_fields.hpp"
+#include "problem/initial/cell_polynomial.hpp"
 
 namespace igrad {
 namespace {
@@ -184,7 +185,7 @@ void InitialCells::reject(const FlowPoint<Pack, 3>& point, int pack, int lane) {
   Point position = {};
   for (int axis = 0; axis < space_.dimension(); ++axis)
     position[axis] = coordinates_(axis, pack)[lane];
-  const std::string place = describe(position, space_.dimension());
+  const std::string place = describe(position_of(setup_, position), space_.dimension());
   const auto subject = [&](Quantity quantity) {
     return is_conserved_ || (source_ != nullptr && source_->has(quantity))
                ? fmt::format("{}: the {}", setup_.where("initial.file"), name_of(quantity))

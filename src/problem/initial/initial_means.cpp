@@ -50,12 +50,21 @@ InitialMeans::InitialMeans(const Case& setup, const Space& space,
       centres_(setup, space, InitialCells::Sampling::part_centres, substitutes),
       of_parts_(static_cast<std::size_t>(component_count(dimension_)) * power(parts_, dimension_)),
       cuts_(has_substitutes_ ? substitutes : setup.initial, setup.box, setup.parameter_values,
-            setup.is_revised()),
-      direction_(setup.parameter_values.size()) {
+            setup.is_revised()) {
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
 }
 
+void InitialMeans::prepare_for(CellPolynomial& polynomial, MPI_Comm comm) {
+  // Slopes only give a small correction, and are costly to evaluate through the polynomial.
+  const double share = has_substitutes_ ? 1.0 / 16 : 1;
+  cuts_.vary_by_cell(comm, polynomial.first_parameter(), share, [&](const CellIndex& cell) {
+    polynomial.enter({cell, 0});
+    cuts_.set_parameters(setup_.parameter_values);
+  });
+}
+
 void InitialMeans::find_cut_parts(const Quadrant& place) {
+  if (setup_.map) cuts_.set_parameters(setup_.parameter_values);
   GridBox cell;
   for (int axis = 0; axis < dimension_; ++axis) {
     cell.index[axis] = place.index[axis];
@@ -183,27 +192,22 @@ InitialMeans::State InitialMeans::evaluate(const CutPart& part, const Cuts::Port
   fail(ErrorKind::bad_input,
        "{}: the initial state is not admissible at {}; density and pressure must be positive and "
        "finite",
-       setup_.file_name, describe(position_, dimension_));
-}
-
-void InitialMeans::deposit_portions(const CutPart& part, std::span<const double> direction,
-                                    const auto& add) {
-  cuts_.divide(part.box, part.jumps, direction, [&](const Cuts::Portion& portion) {
-    const State q = converted(evaluate(part, portion), gas_);
-    for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
-      const auto [value, derivative] = portion.shares[corner];
-      add(entry, inverse_mass * (direction.empty() ? value : derivative) *
-                     q[padded_component(c, dimension_)]);
-    });
-  });
+       setup_.file_name, describe(position_of(setup_, position_), dimension_));
 }
 
 void InitialMeans::values(const Quadrant& place, std::span<double> result) {
   find_cut_parts(place);
   centres_.values(place, of_parts_);
   deposit_parts(result);
-  for (const CutPart& part : cut_parts_)
-    deposit_portions(part, {}, [&](int entry, double amount) { result[entry] += amount; });
+  for (const CutPart& part : cut_parts_) {
+    cuts_.divide(part.box, part.jumps, {}, [&](const Cuts::Portion& portion) {
+      const State q = converted(evaluate(part, portion), gas_);
+      for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
+        result[entry] +=
+            inverse_mass * portion.shares[corner].value * q[padded_component(c, dimension_)];
+      });
+    });
+  }
 }
 
 void InitialMeans::tangents(const Quadrant& place, const ParameterVector& direction,
@@ -238,13 +242,16 @@ void InitialMeans::pull_back(const Quadrant& place, std::span<const double> seed
   collect_parts(seeds);
   centres_.pull_back(place, of_parts_, gradient);
   for (const CutPart& part : cut_parts_) {
-    cuts_.divide(part.box, part.jumps, {}, [&](const Cuts::Portion& portion) {
-      State by_state = {};
-      for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
-        by_state[padded_component(c, dimension_)] +=
-            inverse_mass * portion.shares[corner].value * seeds[entry];
-      });
+    const auto weigh = [&](const Cuts::Portion& portion) {
       const State given = evaluate(part, portion);
+      const State q = converted(given, gas_);
+      State by_state = {};
+      std::array<double, 8> by_shares = {};
+      for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
+        const int padded = padded_component(c, dimension_);
+        by_state[padded] += inverse_mass * portion.shares[corner].value * seeds[entry];
+        by_shares[corner] += inverse_mass * q[padded] * seeds[entry];
+      });
       State by_primitives =
           has_substitutes_ ? by_state
                            : primitive_adjoint(given, gas_, by_state, gradient.coefficients.gas);
@@ -252,15 +259,9 @@ void InitialMeans::pull_back(const Quadrant& place, std::span<const double> seed
       part.program->pull_back(
           points_, std::span<const double* const>(rows.data(), component_count(dimension_)),
           gradient.parameters, {});
-    });
-    // Few parameters move the jumps in any one part, so forward mode serves for those.
-    for (const int parameter : cuts_.parameters_moving(part.jumps)) {
-      direction_[parameter] = 1;
-      deposit_portions(part, direction_, [&](int entry, double amount) {
-        gradient.parameters[parameter] += amount * seeds[entry];
-      });
-      direction_[parameter] = 0;
-    }
+      return by_shares;
+    };
+    cuts_.pull_back(part.box, part.jumps, weigh, gradient.parameters);
   }
 }
 

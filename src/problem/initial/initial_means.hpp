@@ -3,6 +3,7 @@
 #include <map>
 
 #include "expression/cuts.hpp"
+#include "problem/initial/cell_polynomial.hpp"
 #include "problem/initial/initial_cells.hpp"
 
 namespace igrad {
@@ -16,6 +17,9 @@ class InitialMeans : public InitialValues {
   /// Any `substitutes`, one expression for each component, are averaged in place of the state.
   InitialMeans(const Case& setup, const Space& space,
                const std::vector<Expression>& substitutes = {});
+
+  /// Must come first if the case is the polynomial's local_case(). Collective.
+  void prepare_for(CellPolynomial& polynomial, MPI_Comm comm);
 
   void values(const Quadrant& place, std::span<double> result) override;
   void tangents(const Quadrant& place, const ParameterVector& direction,
@@ -52,9 +56,6 @@ class InitialMeans : public InitialValues {
   /// The transpose of deposit_parts(). It fills of_parts_.
   void collect_parts(std::span<const double> seeds);
   void clear_cut_parts();
-  /// Calls add(index in the result, amount) with a cut part's contributions. Given a direction, the
-  /// amounts are the derivatives that the jumps' motion causes.
-  void deposit_portions(const CutPart& part, std::span<const double> direction, const auto& add);
   /// Returns a portion's primitive variables, and leaves in points_ where they were evaluated.
   State evaluate(const CutPart& part, const Cuts::Portion& portion);
   template <class Number>
@@ -75,7 +76,6 @@ class InitialMeans : public InitialValues {
   std::map<Settled, Local> locals_;
   std::size_t local_bytes_ = 0;  ///< A rough size of locals_.
   std::vector<double> scratch_;
-  std::vector<double> direction_;  ///< All 0 between calls.
   std::vector<CutPart> cut_parts_;
   Point position_ = {};
   Points points_;

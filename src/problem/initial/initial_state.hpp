@@ -15,6 +15,8 @@ Field initial_state(const Case& setup, const Space& space);
 Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction);
 
 /// Adds this rank's share of the derivatives of the L2 product of `adjoint` with the initial state.
-void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterVector& gradient);
+/// What depends on a map goes to `by_positions`, which is a ShapeGradient's.
+void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterVector& gradient,
+                             Field* by_positions = nullptr);
 
 }  // namespace igrad

@@ -12,6 +12,7 @@
 #include "expression/symbol.hpp"
 #include "physics/model.hpp"
 #include "problem/initial/initial_cells.hpp"
+#include "problem/initial/smoothing_geometry.hpp"
 #include "state/coefficients.hpp"
 
 namespace igrad {
@@ -113,12 +114,24 @@ Conserved<Symbol, 3> conserved_expressions(const Case& setup, Graph& graph) {
   return conserved_from(primitives, gas);
 }
 
-/// Weights a value so that its integral over the box is the one over the whole body of revolution.
-Expression over_the_body(const Box& box, Symbol value) {
+/// Weights a value so that its integral over the box is the one over all of the gas.
+Expression over_the_body(const Case& setup, Symbol value) {
+  if (const auto& map = setup.map) {
+    const Symbol ratio = {value.graph, value.graph->insert(volume_ratio(*map, map->positions))};
+    return (value * ratio).expression();
+  }
+  const Box& box = setup.box;
   const Symbol radius{value.graph,
                       value.graph->leaf(Opcode::variable, static_cast<int>(Variable::x))};
   for (int i = 0; i < box.radial_power; ++i) value = value * radius;
   return (box.radial_power > 0 ? value * box.area_at(1) : value).expression();
+}
+
+/// Whether volume_ratio() holds for the mesh. It lacks the slope of a series.
+bool has_formula_for_volume(const Case& setup) {
+  return !setup.map || std::ranges::none_of(setup.map->positions, [](const Expression& position) {
+    return std::ranges::count(position.nodes(), Opcode::series, &ExpressionNode::opcode) > 0;
+  });
 }
 
 /// A bound on the integral of the integrand's absolute value over the solid.
@@ -201,14 +214,16 @@ std::optional<std::string> periodic_jump_warning(const Case& setup) {
       return fmt::format(
           "{0}: the initial state jumps across the periodic seam at {1}, so waves will start there "
           "too. Make it equal at both ends of {2}, or leave room for those waves",
-          setup.file_name, describe({sample[0], sample[1], sample[2]}, box.dimension), "xyz"[axis]);
+          setup.file_name,
+          describe(position_of(setup, {sample[0], sample[1], sample[2]}), box.dimension),
+          setup.map ? std::array{"xi", "eta", "zeta"}[axis] : variable_names[axis]);
     }
   }
   return std::nullopt;
 }
 
 std::optional<std::string> totals_warning(const Case& setup, const Field& state) {
-  if (setup.initial_fields.is_given()) return std::nullopt;
+  if (setup.initial_fields.is_given() || !has_formula_for_volume(setup)) return std::nullopt;
   const StateStatistics initial = statistics_of(state, coefficients_of(setup).gas);
   const double volume = volume_of(state.space());
   Graph graph;
@@ -223,7 +238,7 @@ std::optional<std::string> totals_warning(const Case& setup, const Field& state)
     for (int trial = 0; trial < 100; ++trial)
       ambient = std::fmin(ambient, evaluator(sampler.draw()));
 
-    const Expression excess = over_the_body(setup.box, q[c] - ambient);
+    const Expression excess = over_the_body(setup, q[c] - ambient);
     const Cubature::Piece truth =
         Cubature(excess, setup.parameter_values)
             .whole(box, {.absolute = 1e-12 * std::abs(initial.totals[c]), .of_whole = 1e-4});

@@ -12,10 +12,12 @@
 #include "base/sorting.hpp"
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
+#include "dg/kernels/shape.hpp"
 #include "expression/time_jumps.hpp"
 #include "problem/signals/curve_scales.hpp"
 #include "problem/signals/resolution_check.hpp"
 #include "problem/signals/typical_state.hpp"
+#include "state/cell_positions.hpp"
 
 namespace igrad {
 namespace {
@@ -30,22 +32,39 @@ bool overlap(const Region& a, const Region& b) {
                             [](Bounds x, Bounds y) { return x.low <= y.high && y.low <= x.high; });
 }
 
-/// Warns if the entries of a curve lie closer together than the nodes.
+/// The largest distance between the ends of a line of a cell's nodes along an axis.
+double longest_line(const Case& setup, const std::vector<double>& positions, int axis) {
+  const int n = setup.degree + 1;
+  const int nodes = power(n, setup.box.dimension);
+  const int stride = power(n, axis);
+  double longest = 0;
+  for (int line = 0; line < nodes / n; ++line) {
+    double length = 0;
+    for (int i = first_node_of(line, stride, n); i < std::ssize(positions); i += nodes)
+      length = std::hypot(length, positions[i + (n - 1) * stride] - positions[i]);
+    longest = std::max(longest, length);
+  }
+  return longest;
+}
+
+/// Warns if the entries of a curve lie closer together than the nodes of a level of refinement.
 std::optional<std::string> crowding_warning(const Case& setup, const Expression& expression,
-                                            const Region& region) {
+                                            const Region& region, int level) {
   if (std::ranges::count(expression.nodes(), Opcode::curve, &ExpressionNode::opcode) == 0)
     return std::nullopt;
   const Expression typical = at_typical_state(expression, setup);
   for (int axis = 0; axis < setup.box.dimension; ++axis) {
-    const double node_spacing =
-        std::ldexp(setup.box.cell_width(axis), -setup.refine.levels) / setup.degree;
+    const double node_spacing = std::ldexp(setup.box.cell_width(axis), -level) / setup.degree;
+    // Under a map, lengths are stated in xi, eta and zeta.
+    const double unit = setup.map ? setup.map->size[axis] / setup.box.size[axis] : 1;
     for (const CurveScale& scale : curve_scales(typical, region, axis, setup.parameter_values)) {
       if (scale.spacing >= node_spacing) continue;
       return fmt::format(
           "the entries of '{}' lie {:.2g} apart, and the nodes {:.2g}, so the mesh may miss "
           "entries "
           "and their derivatives. Use fewer entries, or raise mesh.cells",
-          parameter_key(setup.parameter_names[scale.curve.first]), scale.spacing, node_spacing);
+          parameter_key(setup.parameter_names[scale.curve.first]), unit * scale.spacing,
+          unit * node_spacing);
     }
   }
   return std::nullopt;
@@ -131,8 +150,9 @@ void SignalScales::add_splits_for_waves(const Signal& side, const Space& space, 
     return !varies_in_space(condition.argument, window);
   });
   // A sine's rough_duration is about its period, so this asks for 16 nodes in a wavelength.
-  const double least_duration = 16 * setup_->box.cell_width(side.face / 2) /
-                                (space.basis().size() * typical_sound_speed(*setup_));
+  const double duration_per_width = 16 / (space.basis().size() * typical_sound_speed(*setup_));
+  std::optional<CellPositions> nodes;
+  if (setup_->map) nodes.emplace(*setup_);
   BoundaryMap map(*setup_);
   while (!candidates.empty()) {
     const Quadrant place = candidates.back();
@@ -141,6 +161,11 @@ void SignalScales::add_splits_for_waves(const Signal& side, const Space& space, 
     if (!own || &map.at(place.ancestor(0).index, side.face) != side.condition) continue;
     Region face = *own;
     face[time_axis] = times;
+    const int axis = side.face / 2;
+    const double least_duration =
+        duration_per_width *
+        (nodes ? longest_line(*setup_, nodes->values(place.ancestor(0).index), axis)
+               : setup_->box.cell_width(axis));
     const auto is_too_fast = [&](const Cubature::Piece& piece) {
       return piece.rough_duration < std::ldexp(least_duration, -place.level) &&
              overlap(piece.region, face);
@@ -253,15 +278,23 @@ std::vector<std::string> SignalScales::warnings(const Space& space) const {
   add_each([&](const Signal& signal) { return step_warning(signal); });
   add_each([&](const Signal& signal) { return mesh_warning(signal, space); });
   add_each([&](const Signal& signal) {
-    return signal.concerns_mesh ? crowding_warning(*setup_, signal.source, signal.region)
-                                : std::nullopt;
+    return signal.concerns_mesh
+               ? crowding_warning(*setup_, signal.source, signal.region, setup_->refine.levels)
+               : std::nullopt;
   });
-  for (const Expression& initial : setup_->initial) {
-    if (const auto text = crowding_warning(*setup_, initial, region_of(setup_->box))) {
-      found.push_back(setup_->where("initial") + ": " + *text);
-      break;
+  const auto add_first = [&](const char* key, const std::vector<Expression>& all, int level) {
+    for (const Expression& expression : all) {
+      if (const auto text = crowding_warning(*setup_, expression, region_of(setup_->box), level))
+        return found.push_back(setup_->where(key) + ": " + *text);
     }
+  };
+  // The map is part of the initial state's expressions too, and is to be reported once.
+  const std::size_t before = found.size();
+  if (const auto& map = setup_->map) {
+    add_first("mesh.map", map->positions, 0);
+    if (map->area) add_first("mesh.area", {*map->area}, 0);
   }
+  if (found.size() == before) add_first("initial", setup_->initial, setup_->refine.levels);
   return found;
 }
 

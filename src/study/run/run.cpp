@@ -1,5 +1,6 @@
 #include "study/run/run.hpp"
 
+#include "case/differentiable.hpp"
 #include "study/preflight/warnings.hpp"
 #include "study/resources/checkpoint_budget.hpp"
 #include "study/sweeps/derivatives.hpp"
@@ -14,6 +15,8 @@ Run::Run(MPI_Comm comm, Case setup, RunOptions options)
 void Run::warn_at_start(Reporter& reporter) {
   warn_of_resolution(setup_, flow_.state(), flow_.signal_scales(), true, reporter);
   expected_steps(setup_, flow_.stable_step(), reporter);
+  if (options_.computation != Computation::gradient || setup_.output.surfaces.empty()) return;
+  if (const auto warning = missed_jump_warning(setup_)) reporter.warn(*warning);
 }
 
 void Run::prepare() {
