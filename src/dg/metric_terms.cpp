@@ -55,7 +55,6 @@ class MetricTerms::Cells {
         batch_(batch),
         nodes_(space_.nodes_per_cell()),
         dimension_(space_.dimension()),
-        axis_nodes_(owner.axis_nodes_of(batch)),
         positions_(nodes_),
         offsets_(nodes_),
         areas_(nodes_, Number{} + 1.0) {
@@ -66,10 +65,16 @@ class MetricTerms::Cells {
         offsets_[node][i] = shape_at(i, node) - shape_at(i, nodes_ / 2);
       }
       if (is_duct()) areas_[node] = shape_at(dimension_, node);
+      const Number radius = positions_[node][0];
+      if (owner.radial_power_ == 1) areas_[node] = unit_area() * radius;
+      if (owner.radial_power_ == 2) areas_[node] = unit_area() * radius * radius;
+      if (is_revolved()) {
+        offsets_[node][0] =
+            unit_area() / 2 * offsets_[node][0] * (radius + shape_at(0, nodes_ / 2));
+      }
     }
     find_tangents();
     find_normals();
-    if (owner.radial_power_ > 0) find_radial_areas();
   }
 
   [[nodiscard]] Number jacobian(int node) const {
@@ -87,31 +92,31 @@ class MetricTerms::Cells {
     Triples<Number> slope(nodes_);
     for (int axis = 0; axis < dimension_; ++axis) {
       Triples<Number> vectors(nodes_);
-      for (int node = 0; node < nodes_; ++node)
-        add_triple(vectors[node], owner_.orientation_ * areas_[node], normals_[axis][node]);
+      for (int node = 0; node < nodes_; ++node) {
+        for (int i = 0; i < 3; ++i) vectors[node][i] = factor_on(i, node) * normals_[axis][node][i];
+      }
       put_all(layout.area_vector(axis), vectors);
       if (layout.has_area) add_slope(space_, batch_, axis, 1, vectors, slope);
     }
     for (int node = 0; node < nodes_; ++node)
-      put(layout.volume(), node, owner_.orientation_ * areas_[node] * jacobian(node));
+      put(layout.volume(), node, factor_on(3, node) * jacobian(node));
     put_all(layout.position(), positions_);
     if (layout.has_area) put_all(layout.area_slope(), slope);
   }
 
   /// The transpose of write()'s tangent.
   void pull_back(const MetricView& by_terms, Pack* by_shape) const {
-    Triples<Pack> by_positions(nodes_);
+    Triples<Pack> by_offsets(nodes_);
     Triples<Pack> by_slope(nodes_);
     std::vector<Pack> by_areas(nodes_);
     std::array<Triples<Pack>, 3> by_tangents;
     by_tangents.fill(Triples<Pack>(nodes_));
     for (int node = 0; node < nodes_; ++node) {
-      by_positions[node] = by_terms.position(batch_, node);
       by_slope[node] = by_terms.area_slope(batch_, node);
-      const Pack by_volume = owner_.orientation_ * by_terms.volume(batch_, node);
-      by_areas[node] = by_volume * jacobian(node);
+      const Pack by_volume = by_terms.volume(batch_, node);
+      if (lacks_area(3)) by_areas[node] = owner_.orientation_ * by_volume * jacobian(node);
       for (int k = 0; k < 3; ++k) {
-        add_triple(by_tangents[k][node], by_volume * areas_[node],
+        add_triple(by_tangents[k][node], by_volume * factor_on(3, node),
                    cross(tangents_[(k + 1) % 3][node], tangents_[(k + 2) % 3][node]));
       }
     }
@@ -120,23 +125,43 @@ class MetricTerms::Cells {
       for (int node = 0; node < nodes_; ++node) by[node] = by_terms.area_vector(batch_, node, axis);
       if (owner_.layout_.has_area) add_slope(space_, batch_, axis, 1, by_slope, by, true);
       for (int node = 0; node < nodes_; ++node) {
-        by_areas[node] += owner_.orientation_ * sum_of_products(by[node], normals_[axis][node]);
-        by[node] = scaled(owner_.orientation_ * areas_[node], by[node]);
+        for (int i = 0; i < 3; ++i) {
+          if (lacks_area(i))
+            by_areas[node] += owner_.orientation_ * by[node][i] * normals_[axis][node][i];
+          by[node][i] *= factor_on(i, node);
+        }
       }
-      pull_back_normal(axis, by, by_tangents, by_positions);
+      pull_back_normal(axis, by, by_tangents, by_offsets);
     }
     for (int axis = 0; axis < dimension_; ++axis)
-      add_slope(space_, batch_, axis, 1, by_tangents[axis], by_positions, true);
-    if (owner_.radial_power_ > 0) pull_back_radial_areas(by_areas, by_positions);
+      add_slope(space_, batch_, axis, 1, by_tangents[axis], by_offsets, true);
     for (int node = 0; node < nodes_; ++node) {
-      for (int i = 0; i < dimension_; ++i) by_shape[i * nodes_ + node] = by_positions[node][i];
+      Triple<Pack> by = by_offsets[node];
+      if (is_revolved()) by[0] *= areas_[node];
+      if (owner_.radial_power_ == 1) by[0] += unit_area() * by_areas[node];
+      if (owner_.radial_power_ == 2)
+        by[0] += 2 * unit_area() * positions_[node][0] * by_areas[node];
+      add_triple(by, 1.0, by_terms.position(batch_, node));
+      for (int i = 0; i < dimension_; ++i) by_shape[i * nodes_ + node] = by[i];
       if (is_duct()) by_shape[dimension_ * nodes_ + node] = by_areas[node];
     }
   }
 
  private:
   [[nodiscard]] bool is_duct() const { return owner_.shape_.components() > dimension_; }
-  [[nodiscard]] Box radial_box() const { return {.radial_power = owner_.radial_power_}; }
+  [[nodiscard]] double unit_area() const {
+    return Box{.radial_power = owner_.radial_power_}.area_at(1);
+  }
+
+  /// In a body of revolution, the cross-section pi r^2 takes the place of the first coordinate.
+  /// That puts the area into the volume and into the normals' axial parts, and keeps the discrete
+  /// divergence of those zero. So an axial stream stays uniform, and axial momentum is conserved.
+  [[nodiscard]] bool is_revolved() const { return owner_.radial_power_ > 0 && dimension_ == 2; }
+  /// Whether an entry of a normal lacks the area. Entry 3 stands for the Jacobian.
+  [[nodiscard]] bool lacks_area(int entry) const { return entry == 0 || !is_revolved(); }
+  [[nodiscard]] Number factor_on(int entry, int node) const {
+    return owner_.orientation_ * (lacks_area(entry) ? areas_[node] : Number{} + 1.0);
+  }
 
   void find_tangents() {
     for (int axis = 0; axis < 3; ++axis) {
@@ -165,7 +190,7 @@ class MetricTerms::Cells {
 
   void pull_back_normal(int axis, const Triples<Pack>& by_normal,
                         std::array<Triples<Pack>, 3>& by_tangents,
-                        Triples<Pack>& by_positions) const {
+                        Triples<Pack>& by_offsets) const {
     const auto uncross = [&](const Triples<Pack>& by_product, const Triples<Pack>& a,
                              const Triples<Pack>& b, Triples<Pack>& by_a, Triples<Pack>& by_b) {
       for (int node = 0; node < nodes_; ++node) {
@@ -181,33 +206,8 @@ class MetricTerms::Cells {
       const int other = j + k - along;
       Triples<Pack> by_product(nodes_);
       add_slope(space_, batch_, along, along == j ? 0.5 : -0.5, by_normal, by_product, true);
-      uncross(by_product, offsets_, tangents_[other], by_positions, by_tangents[other]);
+      uncross(by_product, offsets_, tangents_[other], by_offsets, by_tangents[other]);
     }
-  }
-
-  void find_radial_areas() {
-    for (const Triple<Number>& position : positions_) radii_.push_back(position[0]);
-    for (const AxisNode& own : axis_nodes_) {
-      const Number gap = positions_[own.next][0] - positions_[own.node][0];
-      radii_[own.node] =
-          choose(own.lanes > 0, radial_box().axis_node_share() * gap, radii_[own.node]);
-    }
-    for (int node = 0; node < nodes_; ++node) {
-      areas_[node] = radial_box().area_at(1) * radii_[node];
-      if (owner_.radial_power_ == 2) areas_[node] = areas_[node] * radii_[node];
-    }
-  }
-
-  void pull_back_radial_areas(std::vector<Pack> by, Triples<Pack>& by_positions) const {
-    for (int node = 0; node < nodes_; ++node)
-      by[node] *= static_cast<double>(owner_.radial_power_) * areas_[node] / radii_[node];
-    for (auto own = axis_nodes_.rbegin(); own != axis_nodes_.rend(); ++own) {
-      const Pack by_gap = radial_box().axis_node_share() * own->lanes * by[own->node];
-      by_positions[own->next][0] += by_gap;
-      by_positions[own->node][0] -= by_gap;
-      by[own->node] *= 1.0 - own->lanes;
-    }
-    for (int node = 0; node < nodes_; ++node) by_positions[node][0] += by[node];
   }
 
   [[nodiscard]] Triples<Number> crossed(const Triples<Number>& a, const Triples<Number>& b) const {
@@ -221,12 +221,10 @@ class MetricTerms::Cells {
   int batch_;
   int nodes_;
   int dimension_;
-  std::vector<AxisNode> axis_nodes_;
   Triples<Number> positions_;
   Triples<Number> offsets_;
   std::array<Triples<Number>, 3> tangents_;
   std::array<Triples<Number>, 3> normals_;  ///< J times the gradient of each coordinate of the box.
-  std::vector<Number> radii_;
   std::vector<Number> areas_;
 };
 
@@ -252,30 +250,6 @@ MetricTerms::MetricTerms(const Field& shape, int radial_power)
       volume += space_.mass(batch, node) * cells.jacobian(node);
   }
   orientation_ = sum_over_ranks(space_.comm(), sum_of_lanes(volume)) < 0 ? -1 : 1;
-}
-
-// Neighbours along the boundary share the line of nodes that ends in their common node, so they
-// give that node the same radius.
-std::vector<MetricTerms::AxisNode> MetricTerms::axis_nodes_of(int batch) const {
-  std::vector<AxisNode> found;
-  if (radial_power_ == 0) return found;
-  const Pack* given = shape_[batch];
-  std::vector<Pack> radii(given, given + space_.nodes_per_cell());
-  const double share = Box{.radial_power = radial_power_}.axis_node_share();
-  const int n = space_.basis().size();
-  for (int face = 0; face < 2 * space_.dimension(); ++face) {
-    if (space_.links().of_batches[batch][face].term_block == Mortars::none) continue;
-    const int stride = power(n, face / 2);
-    for (int line = 0; line < space_.nodes_per_cell() / n; ++line) {
-      const int node = first_node_of(line, stride, n) + face % 2 * (n - 1) * stride;
-      const int next = node + (face % 2 == 0 ? stride : -stride);
-      const Pack least = share * (given[next] - given[node]);
-      const Pack lanes = least > radii[node] ? space_.lanes_on({batch, face}) : Pack{};
-      radii[node] = lanes > 0 ? least : radii[node];
-      if (any_lane(lanes > 0)) found.push_back({lanes, node, next});
-    }
-  }
-  return found;
 }
 
 Field MetricTerms::values() const {

@@ -9,7 +9,8 @@ namespace igrad {
 class MetricTerms {
  public:
   /// `shape` holds each node's position, followed by its area in a duct, and must outlive this
-  /// object. Under a symmetry, the radius is the first coordinate. Collective.
+  /// object. Under a symmetry, the radius is the first coordinate, and the terms still need their
+  /// AxisCorrection. Collective.
   MetricTerms(const Field& shape, int radial_power);
 
   [[nodiscard]] Field values() const;
@@ -20,15 +21,6 @@ class MetricTerms {
  private:
   template <class Number>
   class Cells;
-
-  /// In some lanes, a node on the axis of symmetry takes its radius from its distance to `next`.
-  struct AxisNode {
-    Pack lanes;
-    int node;
-    int next;
-  };
-
-  [[nodiscard]] std::vector<AxisNode> axis_nodes_of(int batch) const;
 
   const Field& shape_;
   const Space& space_;

@@ -10,6 +10,7 @@
 #include "problem/entering_waves.hpp"
 #include "state/coefficients.hpp"
 #include "state/pointwise.hpp"
+#include "state/shape.hpp"
 
 namespace igrad {
 namespace {
@@ -171,10 +172,12 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
   return for_fronts;
 }
 
-void add_splits_at_axis(const Case& setup, const Mesh& present, std::vector<Quadrant>& splits) {
+void add_splits_at_axis(const Case& setup, const Space& present, std::vector<Quadrant>& splits) {
+  if (setup.map)
+    std::ranges::copy(splits_at_mapped_axis(setup, present), std::back_inserter(splits));
   if (!setup.box.touches_axis()) return;
   const int level = setup.refine.levels - 1;
-  for (const Quadrant& cell : present.cells()) {
+  for (const Quadrant& cell : present.mesh().cells()) {
     if (cell.index[0] > 0) continue;
     const Quadrant own = cell.ancestor(std::min(cell.level, level));
     const int count = 1 << (level - own.level);

@@ -20,6 +20,6 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
 
 /// Keeps the cells at the axis on the finest level. Their first nodes have a made-up radius, so
 /// mortars and transfers would not conserve there.
-void add_splits_at_axis(const Case& setup, const Mesh& present, std::vector<Quadrant>& splits);
+void add_splits_at_axis(const Case& setup, const Space& present, std::vector<Quadrant>& splits);
 
 }  // namespace igrad

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dg/axis_correction.hpp"
 #include "dg/metric_terms.hpp"
 #include "dg/transfer.hpp"
 #include "state/pointwise.hpp"
@@ -96,6 +97,10 @@ Field from_unrefined(const Space& space, const auto& compute) {
   return Transfer(*unrefined, space)(compute(*unrefined));
 }
 
+AxisCorrection axis_correction(const Case& setup, const Space& space, const MetricView& terms) {
+  return {space, terms, setup.map->radial_power, setup.refine.levels};
+}
+
 }  // namespace
 
 Space space_for(const Case& setup, std::shared_ptr<const Mesh> mesh) {
@@ -103,8 +108,15 @@ Space space_for(const Case& setup, std::shared_ptr<const Mesh> mesh) {
   const auto terms_on = [&](const Space& unrefined) {
     return MetricTerms(NodeShape(setup, unrefined).values(), setup.map->radial_power).values();
   };
-  return {std::move(mesh), setup.degree,
-          [&](const Space& plain) { return from_unrefined(plain, terms_on); }};
+  return {std::move(mesh), setup.degree, [&](const Space& plain) {
+            Field terms = from_unrefined(plain, terms_on);
+            axis_correction(setup, plain, {plain, &terms}).add_to(terms);
+            return terms;
+          }};
+}
+
+std::vector<Quadrant> splits_at_mapped_axis(const Case& setup, const Space& space) {
+  return axis_correction(setup, space, space.metrics()).splits();
 }
 
 bool changes_shape(const Case& setup, const ParameterVector& direction) {
@@ -118,17 +130,23 @@ bool changes_shape(const Case& setup, const ParameterVector& direction) {
 std::optional<Field> metrics_tangent(const Case& setup, const Space& space,
                                      const ParameterVector& direction) {
   if (!changes_shape(setup, direction)) return std::nullopt;
-  return from_unrefined(space, [&](const Space& unrefined) {
+  Field tangent = from_unrefined(space, [&](const Space& unrefined) {
     NodeShape shape(setup, unrefined);
     return MetricTerms(shape.values(), setup.map->radial_power).tangent(shape.tangent(direction));
   });
+  axis_correction(setup, space, space.metrics()).add_to_tangent(tangent);
+  return tangent;
 }
 
 ShapeGradient::ShapeGradient(const Case& setup, const Field& by_metrics, ParameterVector& gradient)
     : setup_(&setup),
       space_(unrefined_space(by_metrics.space())),
       by_positions_(*space_, space_->dimension()) {
-  Field by_terms = Transfer(by_metrics.space(), *space_)(by_metrics, Transfer::Kind::adjoint);
+  const Space& refined = by_metrics.space();
+  Field by_terms(refined, by_metrics.components());
+  by_terms.copy_from(by_metrics);
+  axis_correction(setup, refined, refined.metrics()).add_to_gradient(by_terms);
+  by_terms = Transfer(refined, *space_)(by_terms, Transfer::Kind::adjoint);
   by_terms.multiply_by_masses();
   NodeShape shape(setup, *space_);
   shape.pull_back(MetricTerms(shape.values(), setup.map->radial_power).pull_back(by_terms),

@@ -14,6 +14,9 @@ namespace igrad {
 /// The case's space on a mesh, with curved cells if the case has a map.
 Space space_for(const Case& setup, std::shared_ptr<const Mesh> mesh);
 
+/// This rank's splits that keep the cells at an axis of symmetry on the finest level, under a map.
+std::vector<Quadrant> splits_at_mapped_axis(const Case& setup, const Space& space);
+
 /// Whether the map or the area depends on a parameter that the direction changes. Not collective.
 bool changes_shape(const Case& setup, const ParameterVector& direction);
 

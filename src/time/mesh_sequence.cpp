@@ -36,7 +36,7 @@ std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
   // Each pass adds a level; the last ones reach what only the finer nodes have seen.
   for (int pass = 0; pass < 2 * setup_->refine.levels; ++pass) {
     const Space space = space_for(*setup_, mesh);
-    const auto next = setup_->refine.where ? mesh_with(splits_for_region(*setup_, space), *mesh)
+    const auto next = setup_->refine.where ? mesh_with(splits_for_region(*setup_, space), space)
                                            : mesh_for(initial_state(*setup_, space), 0);
     if (next->has_cells_of(*mesh)) break;
     mesh = next;
@@ -57,11 +57,11 @@ std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double no
   const double horizon = time.steps ? duration : std::ldexp(2 * duration, unused_levels);
   return mesh_with(splits_for_state(*setup_, state, now, duration,
                                     scales_->splits(state.space(), now, now + horizon)),
-                   state.space().mesh());
+                   state.space());
 }
 
 std::shared_ptr<const Mesh> MeshSequence::mesh_with(std::vector<Quadrant> splits,
-                                                    const Mesh& present) const {
+                                                    const Space& present) const {
   add_splits_at_axis(*setup_, present, splits);
   auto mesh = std::make_shared<Mesh>(comm_, setup_->box, splits);
   if (const auto overflow =

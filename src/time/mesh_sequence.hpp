@@ -35,7 +35,7 @@ class MeshSequence {
   [[nodiscard]] std::shared_ptr<const Mesh> mesh_for(const Field& state, double now) const;
   /// Refuses a mesh that is too large for PETSc's or p4est's indices.
   [[nodiscard]] std::shared_ptr<const Mesh> mesh_with(std::vector<Quadrant> splits,
-                                                      const Mesh& present) const;
+                                                      const Space& present) const;
   void append(std::int64_t step, std::shared_ptr<const Mesh> mesh);
 
   MPI_Comm comm_;

@@ -1,5 +1,5 @@
-"""The benchmark's sections on what users wait for: an accurate gradient, an adaptive mesh, and a
-run with all that a real case adds."""
+"""The benchmark's sections on what users wait for: an accurate gradient, an adaptive mesh, a run
+with all that a real case adds, and curved cells."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,8 +8,8 @@ from common import Settings
 from common.markdown import table
 from common.runner import DEFAULT_DEGREE, Case
 
-from .section import WALL, Section
-from .workload import mesh_text
+from .section import COST, WALL, Section
+from .workload import Workload, mesh_text, of_like_size
 
 TRUE_DERIVATIVE = 0.00802  # Extrapolated from runs of the finite-volume code Athena++.
 OWN_SETTINGS = "its own"
@@ -109,3 +109,40 @@ def extras(section: Section) -> None:
     without, loaded = section.measure(
         {"plain": plain, "with extras": replace(plain, overrides=OPEN_BOX | EXTRAS)}, 3).values()
     section.record("extras", 100 * (loaded[WALL] / without[WALL] - 1), plain)
+
+
+def wavy_box(work: Workload, count: int, is_differentiated: bool) -> Workload:
+    """The workload on a periodic map, whose waves have `count` amplitudes."""
+    names = ["xi", "eta", "zeta"][:work.dimension]
+    wave = "*".join(f"sin(2*pi*{name})" for name in names)
+    settings: Settings = {"igr.scheme": "robust"}
+    if is_differentiated:
+        settings["parameters.c"] = [0.004] * count
+    amplitude = "spline(c, xi)" if is_differentiated else "0.004"
+    settings["mesh.map"] = [f"{name} + {amplitude}*{wave}" for name in names]
+    return replace(work, overrides=settings)
+
+
+def curved(section: Section) -> None:
+    """A stage on a map against a Cartesian one, and what derivatives by the shape add.
+
+    All runs use the robust scheme, in 2D and 3D. The map is a gentle wave, so that the flow and the
+    elliptic iterations stay as they are. The gradients are by the case's two parameters, and then
+    by 4 or 40 coefficients of the map as well.
+    """
+    stage, shape, count = [], [], []
+    for work in (section.base(), section.shortened(of_like_size(section.cells, 3, 4))):
+        fixed = wavy_box(work, 0, False)
+        plain, mapped, without, few, many = section.measure({
+            f"{work.mesh}, Cartesian": replace(work, overrides={"igr.scheme": "robust"}),
+            f"{work.mesh}, mapped": fixed,
+            f"{work.mesh}, gradient, fixed shape": fixed.gradient(),
+            f"{work.mesh}, gradient, 4 coefficients": wavy_box(work, 4, True).gradient(),
+            f"{work.mesh}, gradient, 40 coefficients": wavy_box(work, 40, True).gradient()},
+            3).values()
+        stage.append(mapped[COST] / plain[COST])
+        shape.append(100 * (many[WALL] / without[WALL] - 1))
+        count.append(many[WALL] / few[WALL])
+    section.record("mapped_stage", max(stage), section.base())
+    section.record("shape_derivatives", max(shape), section.base())
+    section.record("shape_count", max(count), section.base())
