@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 #include "base/error.hpp"
+#include "case/places.hpp"
 #include "case/solid.hpp"
 #include "expression/symbol.hpp"
 
@@ -27,6 +28,31 @@ void for_each_cell_along(const Box& box, int face, std::int64_t most, const auto
   }
 }
 
+/// A value of a boundary state, and what it must be.
+struct BoundedValue {
+  const char* name;
+  double value;
+  double bound;
+  const char* need;
+};
+
+std::optional<BoundedValue> first_inadmissible(const Case& setup,
+                                               const BoundaryCondition& condition,
+                                               std::span<const double> state) {
+  std::optional<BoundedValue> found;
+  const auto require = [&](const BoundedValue& own) {
+    if (!found && !(own.value > own.bound && std::isfinite(own.value))) found = own;
+  };
+  if (condition.type == BoundaryCondition::Type::inflow)
+    require({"density", state.front(), 0, " and positive"});
+  for (const double velocity : state.subspan(1, setup.box.dimension))
+    require({"velocity", velocity, -std::numeric_limits<double>::infinity(), ""});
+  const double p_inf = setup.p_inf.value(setup.parameter_values);
+  require(
+      {"pressure", state.back(), -p_inf, p_inf == 0 ? " and positive" : " and above -gas.p_inf"});
+  return found;
+}
+
 void check_state(const Case& setup, const BoundaryCondition& condition,
                  const std::vector<Point>& places) {
   if (condition.state.empty()) return;
@@ -42,7 +68,8 @@ void check_state(const Case& setup, const BoundaryCondition& condition,
       InputPoint sample = {places[i][0], places[i][1], places[i][2]};
       sample.back() = setup.time.end * instant / std::max(intervals, 1);
       for (std::size_t c = 0; c < evaluators.size(); ++c) state[c] = evaluators[c](sample);
-      require_admissible(setup, condition, state, places[i], sample.back());
+      if (first_inadmissible(setup, condition, state))
+        require_admissible(setup, condition, state, mapped_point(setup, places[i]), sample.back());
     }
   }
 }
@@ -81,8 +108,7 @@ std::optional<std::string> edge_warning(const Case& setup, int face) {
         "{}: the grid cannot follow the 'where' of entry {} near {}, so that entry covers whole "
         "faces of {}, and its area is not the one given. Let it begin and end on the cells' faces, "
         "or raise mesh.cells",
-        setup.sides[face][entry].origin, entry + 1, describe(*place, setup.box.dimension),
-        side_name(face));
+        setup.sides[face][entry].origin, entry + 1, describe_place(setup, *place), side_name(face));
   }
   return std::nullopt;
 }
@@ -91,6 +117,23 @@ std::optional<std::string> edge_warning(const Case& setup, int face) {
 
 std::string side_name(int face) {
   return fmt::format("{}_{}", "xyz"[face / 2], face % 2 == 0 ? "low" : "high");
+}
+
+bool lies_on_axis(const Case& setup, int face) {
+  const Box& box = setup.box;
+  if (!setup.map) return face == 0 && box.radial_power > 0 && box.origin[0] == 0;
+  if (setup.map->radial_power == 0 || face >= 2 * box.dimension) return false;
+  PointEvaluator radius(setup.map->positions[0], setup.parameter_values);
+  const BoundaryMap sides(setup);
+  std::optional<bool> is_on_axis;
+  for_each_cell_along(box, face, 1000, [&](const CellIndex& cell) {
+    const Point centre = sides.centre_of(cell, face);
+    InputPoint sample = {centre[0], centre[1], centre[2]};
+    const double own = radius(sample);
+    sample[face / 2] += (face % 2 == 0 ? 1 : -1) * box.cell_width(face / 2);
+    is_on_axis = is_on_axis.value_or(true) && std::abs(own) <= on_axis_share * radius(sample);
+  });
+  return is_on_axis.value_or(false);
 }
 
 BoundaryMap::BoundaryMap(const Case& setup) : setup_(setup) {
@@ -119,22 +162,16 @@ const BoundaryCondition& BoundaryMap::at(const CellIndex& cell, int face) {
   fail(
       ErrorKind::bad_input,
       R"({}: no entry covers the side {} at {}; end its list with one that has no 'where', such as {{ type = "wall" }})",
-      setup_.sides[face].front().origin, side_name(face), describe(centre, setup_.box.dimension));
+      setup_.sides[face].front().origin, side_name(face), describe_place(setup_, centre));
 }
 
 void require_admissible(const Case& setup, const BoundaryCondition& condition,
                         std::span<const double> state, const Point& position, double time) {
-  const auto require = [&](const char* name, double value, double bound, const char* need) {
-    if (value > bound && std::isfinite(value)) return;
-    fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {} and t = {:.6g}; it must be finite{}",
-         condition.origin, name, value, describe(position, setup.box.dimension), time, need);
-  };
-  if (condition.type == BoundaryCondition::Type::inflow)
-    require("density", state.front(), 0, " and positive");
-  for (const double velocity : state.subspan(1, setup.box.dimension))
-    require("velocity", velocity, -std::numeric_limits<double>::infinity(), "");
-  const double p_inf = setup.p_inf.value(setup.parameter_values);
-  require("pressure", state.back(), -p_inf, p_inf == 0 ? " and positive" : " and above -gas.p_inf");
+  const std::optional<BoundedValue> bad = first_inadmissible(setup, condition, state);
+  if (!bad) return;
+  fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {} and t = {:.6g}; it must be finite{}",
+       condition.origin, bad->name, bad->value, describe(position, setup.box.dimension), time,
+       bad->need);
 }
 
 std::vector<std::string> check_sides(const Case& setup) {

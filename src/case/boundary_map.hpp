@@ -10,6 +10,12 @@ namespace igrad {
 /// The name, such as "x_low", of the face 2 * axis + side.
 std::string side_name(int face);
 
+/// A radius below this share of the radii nearby is round-off, and counts as 0.
+inline constexpr double on_axis_share = 1e-9;
+
+/// Whether all of a side's gas lies on the axis of a symmetry.
+bool lies_on_axis(const Case& setup, int face);
+
 /// Tells which condition holds where on the sides of the box.
 class BoundaryMap {
  public:

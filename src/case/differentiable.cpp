@@ -16,6 +16,15 @@ namespace {
 void require_no_fixed_use(const Case& setup, const std::vector<bool>& requested) {
   for (const auto& [parameter, key] : setup.fixed_uses) {
     if (!requested[parameter]) continue;
+    const bool is_region = key == "mesh.solid" || key.starts_with("boundary.");
+    for (int axis = 0; is_region && setup.map && axis < setup.box.dimension; ++axis) {
+      if (!setup.map->positions[axis].uses_parameter(parameter)) continue;
+      fail(ErrorKind::bad_input,
+           "{0}: this region is not differentiated, but it changes with '{1}', as x, y and z do "
+           "under mesh.map; write it in xi, eta and zeta and without '{1}', so that it moves with "
+           "the cells, or name only the other parameters with --wrt",
+           setup.where(key), setup.parameter_names[parameter]);
+    }
     fail(ErrorKind::bad_input,
          "{}: this key is not differentiated, so the derivative for '{}', which it uses, would be "
          "incomplete; move the parameter to [definitions], or name only the others with --wrt",

@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"
+#include "case/places.hpp"
 #include "case/solid.hpp"
 
 namespace igrad {
@@ -59,7 +60,7 @@ void read_solid(Reader& reader, const Box* original, Case& result) {
     result.warnings.push_back(
         fmt::format("{}: the grid cannot follow it near {}, so its surface is a staircase of whole "
                     "cells. Let it begin and end on the cells' faces, or raise mesh.cells",
-                    setting->origin(), describe(*place, box.dimension)));
+                    setting->origin(), describe_place(result, *place)));
   }
 }
 
@@ -118,15 +119,16 @@ void read_axis(Reader& reader, int axis, Case& result) {
   for (const int side : {0, 1})
     sides[side] = read_side(reader, side_name(2 * axis + side), box.dimension);
 
-  if (axis == 0 && box.radial_power > 0 && box.origin[0] == 0) {
-    for (const BoundaryCondition& condition : sides[0]) {
+  for (const int side : {0, 1}) {
+    if (!lies_on_axis(result, 2 * axis + side)) continue;
+    for (const BoundaryCondition& condition : sides[side]) {
       if (condition.type == Type::wall) continue;
       fail(ErrorKind::bad_input,
-           "{}: under mesh.symmetry the side at x = 0 is a wall; remove this key, or start "
-           "mesh.origin above 0",
-           condition.origin);
+           "{}: under mesh.symmetry the side at x = 0 is a wall; remove this key, or {}",
+           condition.origin,
+           result.map ? "move the side off the axis" : "start mesh.origin above 0");
     }
-    sides[0] = {{.origin = result.where("mesh.symmetry")}};
+    sides[side] = {{.origin = result.where("mesh.symmetry")}};
   }
   for (auto& side : sides) {
     if (side.empty()) side = both;

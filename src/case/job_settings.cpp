@@ -49,6 +49,10 @@ void read_field_control(Reader& reader, Case& result) {
   if (const auto setting = reader.find({"optimize", "field"})) {
     for (const Setting& item : setting->items())
       optimize.fields.push_back(item.choice({"density", "velocity", "pressure"}));
+    if (result.map && !optimize.fields.empty())
+      setting->reject(
+          "a whole field cannot be varied under mesh.map or mesh.area; vary an array "
+          "of parameters, as in spline(c, xi)");
   }
   const double longest = result.box.longest_edge();
   optimize.length = longest / 10;

@@ -1,5 +1,7 @@
 #include "case/sections.hpp"
 
+#include <cmath>
+
 #include "expression/symbol.hpp"
 
 namespace igrad {
@@ -12,13 +14,14 @@ constexpr Context map_context = {
 constexpr Context area_context = {.space = true,
                                   .reason = "the area depends on position and parameters only"};
 
-/// Makes the box's cells square. Returns xi, eta and zeta as functions on the new box.
-std::vector<Expression> square_cells(Box& box) {
+/// Makes the box's cells squares of this width. Returns xi, eta and zeta as functions on the new
+/// box.
+std::vector<Expression> square_cells(Box& box, double width) {
   const Box given = box;
   std::vector<Expression> coordinates;
   for (int axis = 0; axis < box.dimension; ++axis) {
     box.origin[axis] = 0;
-    box.size[axis] = box.cells[axis] * given.smallest_cell_width();
+    box.size[axis] = box.cells[axis] * width;
     Graph graph;
     const Symbol own = {&graph, graph.leaf(Opcode::variable, axis)};
     // This divisor is the last node's coordinate to the last bit, so sqrt(1 - xi) is real there.
@@ -36,7 +39,8 @@ void read_map(Reader& reader, Case& result) {
   if (!positions && !area) return;
   const int dimension = result.box.dimension;
   MapSettings map{.positions = {}, .origin = result.box.origin, .size = result.box.size};
-  map.positions = square_cells(result.box);
+  // The width follows h, so that shocks span as many cells on all the meshes of `converge`.
+  map.positions = square_cells(result.box, std::ldexp(result.finest_width, result.refine.levels));
   reader.set_mapped(map.positions);
   for (int axis = 0; positions && axis < dimension; ++axis)
     map.positions[axis] = reader.expression(positions->components(dimension)[axis], map_context);

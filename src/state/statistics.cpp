@@ -111,6 +111,23 @@ StateStatistics statistics_of(const Field& state, const GasParameters<double>& g
   return {statistics.totals, -extremes[0], -extremes[1], extremes[2] + extremes[3]};
 }
 
+Field mapped_crossing_rates(const Field& state, const GasParameters<double>& gas) {
+  const Space& space = state.space();
+  const int nodes = space.nodes_per_cell();
+  const Gas<Pack> packed = broadcast(gas);
+  Field rates(space, 1);
+  with_dimension(space, [&](auto dimension) {
+    for (int batch = 0; batch < space.batch_count(); ++batch) {
+      for (int node = 0; node < nodes; ++node) {
+        const FlowPoint<Pack, dimension()> point(
+            read_node<component_count(dimension())>(state[batch], nodes, node), packed);
+        rates[batch][node] = mapped_crossing_rate(space, batch, node, point, packed);
+      }
+    }
+  });
+  return rates;
+}
+
 double volume_of(const Space& space) {
   CompensatedSum sum;
   for (int batch = 0; batch < space.batch_count(); ++batch) {

@@ -23,6 +23,9 @@ struct StateStatistics {
 StateStatistics statistics_of(const Field& state, const GasParameters<double>& gas,
                               double least_rate = 0, double added_rate = 0);
 
+/// The crossing rate at each node of a mapped space.
+Field mapped_crossing_rates(const Field& state, const GasParameters<double>& gas);
+
 /// The volume of the gas. Under a symmetry it is that of the whole body. Collective.
 double volume_of(const Space& space);
 

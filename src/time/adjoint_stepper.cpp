@@ -171,8 +171,12 @@ void AdjointStepper::persist(Archive& archive) {
     }
     archive.cells(equations_->space.mesh());
     archive.field("state", adjoint_);
-    // A job that added output.surfaces has missed the sweep's earlier steps.
-    if (by_metrics_ && archive.lacks("by_metrics")) by_metrics_.reset();
+    // Only [output] may have asked for these, and it can change on resuming. A part of their sum
+    // must not pass for the whole.
+    const auto is_fixed = [](const Expression& own) { return own.parameters().empty(); };
+    if (by_metrics_ && archive.lacks("by_metrics") &&
+        std::ranges::all_of(equations_->setup.map->expressions(), is_fixed))
+      by_metrics_.reset();
     if (by_metrics_) archive.field("by_metrics", *by_metrics_);
     archive.guesses(guesses_);
     archive.group("gradient", [&] {

@@ -9,6 +9,7 @@
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
 #include "problem/refinement.hpp"
+#include "problem/shape/valid_map.hpp"
 #include "state/shape.hpp"
 #include "state/statistics.hpp"
 
@@ -28,6 +29,7 @@ MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const SignalScales&
       interval_(regrid_interval(setup, stability_limit)),
       history_(std::move(history)),
       equations_(history_.entries.size()) {
+  require_valid_map(comm, setup);
   if (history_.entries.empty()) append(0, initial_mesh());
 }
 
@@ -36,6 +38,7 @@ std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
   // Each pass adds a level; the last ones reach what only the finer nodes have seen.
   for (int pass = 0; pass < 2 * setup_->refine.levels; ++pass) {
     const Space space = space_for(*setup_, mesh);
+    require_volumes_at_axis(*setup_, space);
     const auto next = setup_->refine.where ? mesh_with(splits_for_region(*setup_, space), space)
                                            : mesh_for(initial_state(*setup_, space), 0);
     if (next->has_cells_of(*mesh)) break;
@@ -100,6 +103,7 @@ std::shared_ptr<Equations> MeshSequence::equations(std::int64_t step) {
   if (!mesh) mesh = std::make_shared<Mesh>(comm_, setup_->box, (after - 1)->splits);
   // Not make_shared, whose memory would stay with the weak pointer.
   std::shared_ptr<Equations> built = std::make_unique<Equations>(*setup_, std::move(mesh));
+  require_volumes_at_axis(*setup_, built->space);
   known = built;
   most_padded_cells_ = std::max<std::int64_t>(
       most_padded_cells_,

@@ -9,6 +9,7 @@ void require_method(const Case& setup, Method method) {
     fail(ErrorKind::bad_input,
          "{}: the continuous method {}. Use --method discrete, which is exact", place, reason);
   };
+  if (setup.map) refuse(setup.file_name, "does not apply with mesh.map or mesh.area");
   if (setup.box.has_boundary()) {
     refuse(
         setup.file_name,

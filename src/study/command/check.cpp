@@ -14,8 +14,12 @@
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
 #include "problem/objective/observations.hpp"
+#include "problem/shape/mesh_quality.hpp"
+#include "problem/shape/periodic_ends.hpp"
+#include "problem/shape/valid_map.hpp"
 #include "state/shape.hpp"
 #include "state/statistics.hpp"
+#include "study/preflight/requirements.hpp"
 #include "study/preflight/warnings.hpp"
 #include "study/resources/checkpoint_budget.hpp"
 #include "study/resources/footprint.hpp"
@@ -34,15 +38,34 @@ double node_count(const Case& setup) {
          std::pow(setup.degree + 1, setup.box.dimension);
 }
 
+struct InitialStep {
+  double size = 0;
+  std::string limiting_place;  ///< Under a map only.
+};
+
+/// Coarser cells may fold where the case's own do not.
+bool has_valid_map(MPI_Comm comm, const Case& sample) {
+  try {
+    require_valid_map(comm, sample);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 /// Estimates the stable time step from the initial state, and checks that the observed data can be
 /// read. A large mesh is replaced by a coarser one, to save memory.
-double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter) {
+InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter) {
   constexpr double most_nodes = 4e6;
   Case sample = setup;
   while (node_count(sample) > most_nodes || sample.box.cell_count() > 100000) {
     for (int& count : sample.box.cells) count = (count + 1) / 2;
     if (setup.solid) sample.box.solid = solid_in(sample.box, *setup.solid, setup.parameter_values);
     if (sample.box.cell_count() == 0) sample.box.solid = nullptr;
+  }
+  if (sample.box.cells != setup.box.cells && !has_valid_map(comm, sample)) {
+    require_runnable(comm, setup);
+    sample = setup;
   }
   double refinement = 1;
   for (int axis = 0; axis < setup.box.dimension; ++axis) {
@@ -66,8 +89,8 @@ double initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& reporter)
     for (const auto& kind : sample.objective->kinds())
       const Observations tried(sample, *kind.second, space);
   }
-  return 1 / (std::ldexp(statistics.crossing_rate * refinement, setup.refine.levels) / limit +
-              stiffness);
+  const double rate = std::ldexp(statistics.crossing_rate * refinement, setup.refine.levels);
+  return {1 / (rate / limit + stiffness), setup.map ? describe_step_limit(sample, state) : ""};
 }
 
 std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
@@ -87,14 +110,14 @@ std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
                     "            up to {} of disk for restart files until it is completed\n",
                     plan.forward_steps,
                     static_cast<double>(plan.forward_steps) / static_cast<double>(steps),
-                    format_bytes(most_gradient_files * footprint.slot));
+                    format_bytes(most_gradient_files * footprint.slot + 3 * footprint.by_shape));
 }
 
 }  // namespace
 
 void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
                 const std::filesystem::path& folder) {
-  const double stable_step = initial_stable_step(comm, setup, reporter);
+  const auto [stable_step, limiting_place] = initial_stable_step(comm, setup, reporter);
   const std::int64_t steps = expected_steps(setup, stable_step, reporter);
   const double step = setup.time.end / static_cast<double>(steps);
   const Footprint footprint(setup, size_of(comm));
@@ -110,6 +133,10 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
       setup.box.solid ? "less the solid =" : "=", setup.box.cell_count(), setup.degree,
       node_count(setup), setup.time.steps ? "" : "about ", steps, setup.time.scheme, step,
       step / stable_step, format_bytes(footprint.flow), format_bytes(footprint.slot));
+  if (setup.map) {
+    text += describe_quality(comm, setup, most_sampled_cells(setup));
+    text += fmt::format("            the first step is limited at {}\n", limiting_place);
+  }
   if (setup.refine.levels > 0) {
     const Footprint largest(setup, size_of(comm), most_cells(setup));
     text += fmt::format(
@@ -135,6 +162,7 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
   }
   try {
     require_differentiable(setup, select_parameters(setup, {}));
+    require_ends_to_stay_matched(setup, select_parameters(setup, {}));
     require_disk(comm, plan);
   } catch (const Error& refusal) {
     reporter.warn(fmt::format("derivatives would be refused: {}", refusal.what()));

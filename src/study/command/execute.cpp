@@ -10,6 +10,7 @@
 #include "base/timer.hpp"
 #include "io/shared_file.hpp"
 #include "io/text_file.hpp"
+#include "problem/shape/valid_map.hpp"
 #include "study/command/check.hpp"
 #include "study/command/closing_report.hpp"
 #include "study/command/unused_options.hpp"
@@ -138,6 +139,8 @@ int execute(MPI_Comm comm, const Request& request, Reporter& reporter) {
   reset_phase_times();
   if (is_resumable(request.command)) catch_stop_signals();
   const Case setup = load_requested_case(comm, request_as_started(comm, request), reporter);
+  // A bad map would mislead the checks of the derivatives. A run examines all of its cells later.
+  require_valid_map(comm, setup, most_sampled_cells(setup));
   const std::vector<int> wrt = parameters_to_differentiate(setup, request);
   require_supported(setup);
   const IoHints tried(comm);  // Refuses bad hints for MPI-IO before any work is done.

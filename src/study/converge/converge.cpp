@@ -10,6 +10,7 @@
 #include "case/boundary_map.hpp"
 #include "case/load.hpp"
 #include "case/solid.hpp"
+#include "problem/shape/map_breaks.hpp"
 #include "study/converge/extrapolation.hpp"
 #include "study/output/progress.hpp"
 #include "study/preflight/requirements.hpp"
@@ -24,9 +25,10 @@ constexpr std::size_t fewest_meshes = 3;
 struct MeshFamily {
   explicit MeshFamily(const Case& setup) {
     for (int axis = 0; axis < setup.box.dimension; ++axis) {
-      // A cell count keeps the solid and the boundary patches in shape if it is a multiple of this.
-      const int fewest =
-          std::lcm(fewest_cells_along(setup.box, axis), fewest_cells_for_sides(setup, axis));
+      // A multiple of this count keeps the solid, the boundary patches and a map's kinks in shape.
+      const int fewest = std::lcm(
+          std::lcm(fewest_cells_along(setup.box, axis), fewest_cells_for_sides(setup, axis)),
+          fewest_cells_for_kinks(setup, axis));
       if (fewest > 1) own_parts = std::gcd(own_parts, setup.box.cells[axis] / fewest);
     }
     keeps_shapes = own_parts > 0;
@@ -34,7 +36,8 @@ struct MeshFamily {
   }
 
   int own_parts = 0;
-  /// Whether a solid, or a side with several boundary conditions, limits the choice of meshes.
+  /// Whether a solid, a kink, or a side with several boundary conditions limits the choice of
+  /// meshes.
   bool keeps_shapes = false;
 };
 
@@ -104,7 +107,9 @@ std::vector<MeshResult> run_on_meshes(MPI_Comm comm, const Case& setup, const Ru
   if (results.size() < fewest_meshes) {
     reporter.warn(fmt::format(
         "too few coarser meshes {}, so converge goes on to finer ones, which cost more",
-        family.keeps_shapes ? "run and keep the shapes of the solid and the sides' parts" : "run"));
+        !family.keeps_shapes ? "run"
+        : setup.map ? "run and keep the map's kinks, the solid and the sides' parts on faces"
+                    : "run and keep the shapes of the solid and the sides' parts"));
   }
   for (int parts = family.own_parts; results.size() < fewest_meshes;) {
     parts += (parts + 1) / 2;

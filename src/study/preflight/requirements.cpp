@@ -13,6 +13,8 @@
 #include "flow/continuous/continuous_terms.hpp"
 #include "io/result_folder.hpp"
 #include "problem/mesh_limits.hpp"
+#include "problem/shape/periodic_ends.hpp"
+#include "problem/shape/valid_map.hpp"
 #include "study/resources/checkpoint_budget.hpp"
 #include "study/resources/footprint.hpp"
 
@@ -105,12 +107,14 @@ void require_supported(const Case& setup) {
 void require_runnable(MPI_Comm comm, const Case& setup) {
   require_supported(setup);
   require_memory(comm, Footprint(setup, size_of(comm)).flow);
+  require_valid_map(comm, setup);
 }
 
 void require_derivatives(const Case& setup, std::span<const int> wrt, Method method) {
   require_method(setup, method);
   const ScopedActivity activity("checking that the case has derivatives");
   require_differentiable(setup, wrt);
+  require_ends_to_stay_matched(setup, wrt);
 }
 
 std::vector<int> parameters_to_differentiate(const Case& setup, const Request& request) {

@@ -18,7 +18,8 @@ void require_same_kernels(MPI_Comm comm);
 
 /// Refuses a polynomial degree or a mesh size that this build cannot take.
 void require_supported(const Case& setup);
-/// Refuses an unsupported case, and a case whose flow does not fit into memory. Collective.
+/// Refuses an unsupported case, a bad map, and a case whose flow does not fit into memory.
+/// Collective.
 void require_runnable(MPI_Comm comm, const Case& setup);
 
 /// Refuses a case that the method cannot differentiate by these parameters.

@@ -8,6 +8,7 @@
 #include "mesh/brick.hpp"
 #include "problem/initial/initial_warnings.hpp"
 #include "problem/mesh_limits.hpp"
+#include "problem/shape/map_breaks.hpp"
 
 namespace igrad {
 
@@ -17,6 +18,7 @@ std::vector<std::string> warnings_of(const Case& setup) {
        {costly_trees_warning(setup.box), flat_cells_warning(setup), periodic_jump_warning(setup)}) {
     if (warning) warnings.push_back(*warning);
   }
+  if (const auto warning = map_warning(setup)) warnings.push_back(*warning);
   return warnings;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "dg/layout/batching.hpp"
+#include "dg/metrics.hpp"
 #include "elliptic/guess.hpp"
 #include "mesh/brick.hpp"
 #include "physics/layout.hpp"
@@ -66,7 +67,10 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
     terms.adjoint += cells * per_cell.adjoint;
   }
   const ObjectiveSettings objective = setup.objective.value_or(ObjectiveSettings());
-  const double equations = terms.flow + 300 * cells +
+  const double metrics =
+      setup.map ? 8 * padded_nodes * MetricLayout{dimension, setup.map->has_area()}.count() : 0;
+  const double inverses = setup.map ? 8 * padded_nodes * (1 + dimension) : 0;
+  const double equations = terms.flow + metrics + inverses + 300 * cells +
                            8 * padded_nodes *
                                (Integrals::parts_to_keep(objective.running, dimension) +
                                 Integrals::parts_to_keep(objective.peak, dimension));
@@ -77,8 +81,12 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   slot = state + guesses;
   // Writing a restart file sets one state aside.
   const double adjoints = 1 + static_cast<double>(objective.outputs.size());
+  const double moving_metrics = setup.has_shape_derivatives() ? metrics : 0;
+  by_shape = adjoints * moving_metrics;
   adjoint = adjoints * (stepping + guesses + terms.adjoint) + slot;
-  tangent = state + guesses;
+  // The derivatives by the shape need the fluxes' rate, and a copy of themselves at the end.
+  if (setup.has_shape_derivatives()) adjoint += by_shape + adjoints * state + metrics;
+  tangent = state + guesses + moving_metrics;
   tape_entry = scheme.stage_count() * (state + scalar);
   if (setup.refine.is_dynamic()) {
     // A tape keeps the equations of each mesh that it spans, and a state from before each floor.

@@ -19,6 +19,7 @@ struct Footprint {
   double tangent;  ///< For each parameter.
   double slot;
   double tape_entry;
+  double by_shape = 0;  ///< The part of `adjoint` that holds the derivatives by the metric terms.
 };
 
 /// The padded cell count of the flow's largest mesh so far. It is unset without refinement.

@@ -1,5 +1,6 @@
 #include "study/run/recorded_map.hpp"
 
+#include "case/places.hpp"
 #include "expression/sampler.hpp"
 
 namespace igrad {
@@ -8,9 +9,7 @@ std::optional<MapRecord> recorded_map(const Case& setup) {
   if (!setup.map) return std::nullopt;
   const Box& box = setup.box;
   const std::vector<Point> fractions = MapRecord::sample_fractions(box.dimension);
-  MapRecord record{box, std::vector<Point>(fractions.size())};
-  record.box.origin = setup.map->origin;
-  record.box.size = setup.map->size;
+  MapRecord record{box_as_given(setup), std::vector<Point>(fractions.size())};
   for (int component = 0; component < box.dimension; ++component) {
     PointEvaluator position(setup.map->positions[component], setup.parameter_values);
     for (std::size_t i = 0; i < fractions.size(); ++i) {
