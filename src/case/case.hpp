@@ -89,9 +89,15 @@ struct Integral {
   std::optional<Point> at = {};
   std::optional<int> on = {};  ///< A side, as 2 * axis + side, or `solid`.
   double width = 0;  ///< The width of the averaging window around `at`; 0 for a point value.
+  /// Whether `at` is a physical position under a map. Otherwise it is a point of Case::box.
+  bool is_fixed_in_space = false;
+  std::string origin = {};  ///< How a message about the point begins.
 
   [[nodiscard]] bool is_over_gas() const { return !at && !on; }
   [[nodiscard]] bool is_bare_point() const { return at && width == 0; }
+  [[nodiscard]] bool has_same_point(const Integral& other) const {
+    return at == other.at && is_fixed_in_space == other.is_fixed_in_space;
+  }
 };
 
 /// A further function of the parameters and the integrals, which is differentiated with the

@@ -17,24 +17,56 @@ constexpr Context objective_context = {
         "the objective's value combines integrals and parameters only; move this to an "
         "integrand in [objective.terminal] or [objective.running]"};
 
-Point read_point(Reader& reader, const Setting& setting, const Box& box) {
+Point read_coordinates(Reader& reader, const std::vector<Setting>& settings) {
   Point point = {};
-  for (int axis = 0; axis < box.dimension; ++axis)
-    point[axis] = reader.number(setting.components(box.dimension)[axis]);
-  if (cells_around(box, point, 0).empty())
-    setting.reject(describe(point, box.dimension) +
-                   " lies outside the box or in a solid; choose a point in the gas");
+  for (std::size_t axis = 0; axis < settings.size(); ++axis)
+    point[axis] = reader.number(settings[axis]);
   return point;
 }
 
+/// A point of Case::box, from a table of xi, eta and zeta.
+Point read_box_point(Reader& reader, const Setting& setting, const Case& setup) {
+  const Box& box = setup.box;
+  std::vector<std::string> names = {"xi", "eta", "zeta"};
+  names.resize(box.dimension);
+  const auto fields = setting.fields_among(names, "a point of the box");
+  std::vector<Setting> coordinates;
+  for (const std::string& name : names) {
+    if (!fields.contains(name)) setting.reject("the point lacks " + name + "; add it");
+    coordinates.push_back(fields.at(name));
+  }
+  Point point = read_coordinates(reader, coordinates);
+  for (int axis = 0; setup.map && axis < box.dimension; ++axis)
+    point[axis] = (point[axis] - setup.map->origin[axis]) / setup.map->size[axis] * box.size[axis];
+  if (cells_around(box, point, 0).empty())
+    setting.reject("the point lies outside the box or in a solid; choose a point in the gas");
+  return point;
+}
+
+void read_point(Reader& reader, const Setting& setting, const Case& setup, Integral& integral) {
+  const Box& box = setup.box;
+  integral.origin = setting.origin();
+  if (setting.is_table()) {
+    integral.at = read_box_point(reader, setting, setup);
+    return;
+  }
+  integral.at = read_coordinates(reader, setting.components(box.dimension));
+  // Under a map, only the mesh tells whether a position is in the gas.
+  integral.is_fixed_in_space = setup.map.has_value();
+  if (!setup.map && cells_around(box, *integral.at, 0).empty())
+    setting.reject(describe(*integral.at, box.dimension) +
+                   " lies outside the box or in a solid; choose a point in the gas");
+}
+
 /// The keys `at` and `width` of a table, where it has them.
-void read_place(Reader& reader, const Setting::Fields& fields, const Box& box, Integral& integral) {
-  if (fields.contains("at")) integral.at = read_point(reader, fields.at("at"), box);
+void read_place(Reader& reader, const Setting::Fields& fields, const Case& setup,
+                Integral& integral) {
+  if (fields.contains("at")) read_point(reader, fields.at("at"), setup, integral);
   if (!fields.contains("width")) return;
   const Setting& width = fields.at("width");
   if (!integral.at) width.reject("a width belongs to a point; add at, or remove it");
   integral.width = reader.number(width, not_negative);
-  require_width_within(box, width, integral.width);
+  if (!setup.map) require_width_within(setup.box, width, integral.width);
 }
 
 Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
@@ -45,7 +77,7 @@ Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
         R"(expected a value with either at or on, such as { value = "p", on = "x_high" })");
   }
   Integral integral{entry.path.back(), {}};
-  read_place(reader, fields, setup.box, integral);
+  read_place(reader, fields, setup, integral);
   if (fields.contains("on")) integral.on = read_surface(fields.at("on"), setup.box);
   integral.integrand =
       reader.expression(fields.at("value"), {.space = true,
@@ -119,7 +151,8 @@ void read_constraints(Reader& reader, Case& result) {
 }
 
 /// The columns of a gauge without a value: the density, velocity and pressure at its point.
-std::vector<Integral> read_state_gauge(Reader& reader, const Entry& entry, const Box& box) {
+std::vector<Integral> read_state_gauge(Reader& reader, const Entry& entry, const Case& setup) {
+  const Box& box = setup.box;
   const Setting setting(entry);
   const auto fields = setting.fields_among({"at", "width", "value", "on"}, "a gauge");
   if (!fields.contains("at") || fields.contains("on") || (setting.text() && box.dimension > 1)) {
@@ -127,7 +160,7 @@ std::vector<Integral> read_state_gauge(Reader& reader, const Entry& entry, const
                    R"({ value = "traction*nx", on = "solid" })");
   }
   Integral column;
-  read_place(reader, fields, box, column);
+  read_place(reader, fields, setup, column);
   std::vector<Integral> columns;
   const auto add = [&](const std::string& quantity, int variable) {
     Graph graph;
@@ -150,7 +183,7 @@ void read_gauges(Reader& reader, Case& result) {
       setting.reject("a gauge's name has ASCII letters, digits and '_', and begins with a letter");
     const std::vector<Integral> columns = setting.fields("at").contains("value")
                                               ? std::vector{read_integral(reader, *entry, result)}
-                                              : read_state_gauge(reader, *entry, result.box);
+                                              : read_state_gauge(reader, *entry, result);
     for (const Integral& column : columns) {
       if (!names.insert(column.name).second) {
         setting.reject("gauges.csv has a column " + in_quotes(column.name) +

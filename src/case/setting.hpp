@@ -26,6 +26,7 @@ class Setting {
   /// A list's items, of which there must be one per direction.
   [[nodiscard]] std::vector<Setting> components(int dimension) const;
 
+  [[nodiscard]] bool is_table() const { return value_->kind == Value::Kind::table; }
   using Fields = std::map<std::string, Setting>;
   /// The keys of a table, by name. Any other value is short for a table with the one key `main`.
   [[nodiscard]] Fields fields(const std::string& main) const;

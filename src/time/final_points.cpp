@@ -15,7 +15,9 @@ constexpr double cells_of_ripple = 4;
 
 bool FinalPoints::are_in(const Case& setup) {
   return setup.objective &&
-         std::ranges::any_of(setup.objective->terminal, &Integral::is_bare_point);
+         std::ranges::any_of(setup.objective->terminal, [&](const Integral& own) {
+           return own.is_bare_point() || (own.at && setup.map);
+         });
 }
 
 void FinalPoints::see(Equations& equations, double time, double crossing_time, const Field& state) {

@@ -5,8 +5,8 @@
 
 namespace igrad {
 
-/// The terminal values at points without a width, over the last steps of a run. Their ripple tells
-/// how noisy those values' derivatives are.
+/// The terminal values at points with little or no width, over the last steps of a run. Their
+/// ripple tells how noisy those values' derivatives are.
 struct FinalPoints {
   static bool are_in(const Case& setup);
 

@@ -30,9 +30,14 @@ class Integrals {
   void add_local_values(const Snapshot& flow, double weight, std::span<double> sums);
   /// One batch's share of the rest of add_values(), for a caller that has the batch in cache.
   void add_values_in(int batch, const Snapshot& flow, double weight, std::span<double> sums);
-  /// The values at points without a width, and nothing else.
+  /// The values at points whose width, if any, is too small to smooth them; and nothing else.
   void add_point_values(const Snapshot& flow, std::span<double> sums) {
     sampled_.add_point_values(flow, sums);
+    windows_.add_point_values(flow, sums);
+  }
+  /// Under a map, the length of the cell at each measurement's point; otherwise 0.
+  [[nodiscard]] double cell_length(std::size_t integral) const {
+    return located_.points[integral] ? located_.points[integral]->cell_length : 0;
   }
 
   void add_tangents(const Snapshot& flow, const Tangent& change, double weight,
@@ -57,6 +62,7 @@ class Integrals {
   bool has_any_over_gas_;
   bool uses_traction_;
   bool uses_positions_;
+  LocatedPoints located_;
   SampledIntegrals sampled_;
   Windows windows_;
   Program program_;

@@ -1,8 +1,6 @@
 #include "problem/objective/sampled_integrals.hpp"
 
-#include "base/parallel.hpp"
 #include "dg/kernels/shape.hpp"
-#include "dg/line_weights.hpp"
 #include "state/response.hpp"
 
 namespace igrad {
@@ -25,7 +23,7 @@ bool is_sampled(const Integral& integral) { return integral.is_bare_point() || i
 }  // namespace
 
 SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral>& integrals,
-                                   const Space& space)
+                                   const Space& space, const LocatedPoints& located)
     : space_(&space),
       parameters_(setup.parameter_values),
       gas_(coefficients_of(setup).gas),
@@ -34,46 +32,15 @@ SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral
       variables_(1, gas_),
       observed_(1, variable_count),
       result_(1, 1),
-      shape_changes_(1, 6) {
+      shape_changes_(1, 6),
+      point_changes_(1, variable_count) {
   for (const Integral& integral : integrals) {
     const auto number = static_cast<int>(programs_.size());
     programs_.emplace_back(
         std::vector{is_sampled(integral) ? integral.integrand.at_nodes() : Expression()});
-    if (integral.is_bare_point()) add_point(number, *integral.at);
+    if (integral.is_bare_point()) add_point(number, integral, located.points[number]);
+    if (integral.is_bare_point() && located.locator) periods_ = located.locator->periods();
     if (integral.on) add_surface(number, *integral.on);
-  }
-}
-
-void SampledIntegrals::add_point(int integral, const Point& point) {
-  const Mesh& mesh = space_->mesh();
-  const int finest = mesh.finest_level();
-  const std::vector<CellPoint> around = cells_around(mesh.box(), point, finest);
-  for (const auto& [index, fractions] : around) {
-    const Quadrant place{index, finest};
-    if (mesh.owners(place)[0] != rank_in(mesh.comm())) continue;
-    const auto cell = std::ranges::find_if(
-        mesh.cells(), [&](const Quadrant& own) { return own == place.ancestor(own.level); });
-    const auto [batch, lane] = space_->batching().batch_lanes[cell - mesh.cells().begin()];
-    Site site{.integral = integral, .batch = batch};
-    site.measure[lane] = 1 / static_cast<double>(around.size());
-    site.shares = site.linear_shares = {Share{1, 0}};
-    const Basis& basis = space_->basis();
-    for (int axis = 0; axis < space_->dimension(); ++axis) {
-      site.position[axis] = broadcast(point[axis]);
-      const int parts = 1 << (finest - cell->level);
-      const std::array place_in_cell = {2 * (index[axis] % parts + fractions[axis]) / parts - 1};
-      const auto extend = [&](std::vector<Share>& shares, const Matrix& row) {
-        for (const Share& share : std::exchange(shares, {})) {
-          for (int i = 0; i < basis.size(); ++i)
-            shares.push_back(
-                {row(0, i) * share.weight, share.node + i * power(basis.size(), axis)});
-        }
-      };
-      extend(site.shares, interpolation_between(basis.nodes, place_in_cell));
-      extend(site.linear_shares, linear_interpolation_between(basis.nodes, place_in_cell));
-    }
-    std::erase_if(site.linear_shares, [](const Share& share) { return share.weight == 0; });
-    sites_.push_back(std::move(site));
   }
 }
 
@@ -100,7 +67,7 @@ void SampledIntegrals::add_surface(int integral, int surface) {
                 .face = face.face,
                 .batch = face.batch,
                 .traction = number * lines + line,
-                .shares = {Share{1, node}}};
+                .shares = {NodeShare{1, node}}};
       for (int axis = 0; axis < space.dimension(); ++axis)
         site.position[axis] = space.coordinate_in_batch(face.batch, axis, node);
       site.normal[face.axis()] = broadcast(face.sign());
@@ -145,68 +112,15 @@ void SampledIntegrals::pull_back_move(const Site& site, Pack by_log_measure,
       scaled(face.sign() * space_->metrics().inverse_area(site.batch, node, face.axis()), by_turn));
 }
 
-Padded SampledIntegrals::interpolate(const Field& field, int batch,
-                                     const std::vector<Share>& shares) {
-  const Space& space = field.space();
-  Padded sum = {};
-  for (const auto& [weight, node] : shares)
-    add_to_node(sum.data(), 1, 0, weight,
-                read_padded(field[batch], space.dimension(), space.nodes_per_cell(), node));
-  return sum;
-}
-
-bool SampledIntegrals::is_lifted(const Site& site, const Field& state) const {
-  if (!lifts_points_ || site.linear_shares.empty()) return false;
-  const Padded q = interpolate(state, site.batch, site.shares);
-  const Pack factor =
-      floor_factor<3>(interpolate(state, site.batch, site.linear_shares), q[0], q, broadcast(gas_));
-  return any_lane((factor < 1) & (site.measure > 0));
-}
-
-Padded SampledIntegrals::state_at(const Site& site, const Field& state) const {
-  const Padded q = interpolate(state, site.batch, site.shares);
-  if (!is_lifted(site, state)) return q;
-  return lifted_towards<3>(interpolate(state, site.batch, site.linear_shares), q, broadcast(gas_));
-}
-
-Padded SampledIntegrals::tangent_at(const Site& site, const Field& state,
-                                    const Tangent& change) const {
-  if (!is_lifted(site, state)) return interpolate(change.state, site.batch, site.shares);
-  const auto duals = [&](const std::vector<Share>& shares) {
-    return with_tangents(interpolate(state, site.batch, shares),
-                         interpolate(change.state, site.batch, shares));
-  };
-  return tangents_of(lifted_towards<3>(duals(site.linear_shares), duals(site.shares),
-                                       broadcast(gas_, change.gas())));
-}
-
-void SampledIntegrals::spread(const Site& site, const Field& state, Padded by_state,
-                              Accumulator& sums) const {
-  const auto add = [&](const std::vector<Share>& shares, const Padded& derivatives) {
-    for (const Share& share : shares)
-      sums.add_to_state(site.batch, share.node, scaled(share.weight, derivatives));
-  };
-  if (!is_lifted(site, state)) return add(site.shares, by_state);
-  const auto product = [&](const auto& linear, const auto& q, const auto& parameters) {
-    const auto lifted = lifted_towards<3>(linear, q, Gas<Dual<Pack>>{parameters});
-    return choose(site.measure > 0, sum_of_products(lifted, by_state), Dual<Pack>{});
-  };
-  const auto [by_linear, by_polynomial, by_parameters] =
-      gradient_of(product, interpolate(state, site.batch, site.linear_shares),
-                  interpolate(state, site.batch, site.shares), broadcast(gas_).parameters);
-  add(site.linear_shares, by_linear);
-  add(site.shares, by_polynomial);
-  sums.add_to_gas(by_parameters);
-}
-
 Points SampledIntegrals::points_of(const Site& site, const Snapshot& flow) {
   Points points{.parameters = parameters_, .time = flow.time, .count = lane_count};
   observations_.provide(site.batch, points);
   for (int i = 0; i < variable_count; ++i) {
     if (points.variables[i] == nullptr) continue;
     observed_(i, 0) = Pack{};
-    for (const auto& [weight, node] : site.shares)
-      observed_(i, 0) += weight * reinterpret_cast<const Pack*>(points.variables[i])[node];
+    for (const NodeShare& share : site.shares)
+      observed_(i, 0) +=
+          share.weight * reinterpret_cast<const Pack*>(points.variables[i])[share.node];
     points.variables[i] = observed_.inputs()[i];
   }
   for (int axis = 0; axis < 3; ++axis) {
@@ -237,15 +151,22 @@ void SampledIntegrals::add_point_values(const Snapshot& flow, std::span<double> 
 
 void SampledIntegrals::add_tangents(const Snapshot& flow, const Tangent& change, double weight,
                                     std::span<double> sums) {
+  const MetricView moves(*space_, change.metrics);
+  const bool points_move = periods_ && change.metrics != nullptr;
+  const PeriodVectors period_moves = points_move ? periods_->vectors_in(moves) : PeriodVectors();
   for (const Site& site : sites_) {
+    const bool is_moved = points_move && site.motion;
+    const Whereabouts motion = is_moved ? site.motion->tangent(moves, period_moves) : Whereabouts();
     auto changes = variables_.tangents(
         [&](int /*node*/) { return state_at(site, *flow.state); },
-        [&](int /*node*/) { return tangent_at(site, *flow.state, change); }, change.gas());
+        [&](int /*node*/) { return tangent_at(site, *flow.state, change, motion.in_box); },
+        change.gas());
+    if (is_moved) move_point(site, motion, changes);
     if (!change.tractions.empty())
       changes[traction_variable] = lanes_of(&change.tractions[site.traction]);
     const Points points = points_of(site, flow);
     if (change.metrics != nullptr && site.face >= 0) {
-      const Pack growth = move(site, {*space_, change.metrics}, changes);
+      const Pack growth = move(site, moves, changes);
       programs_[site.integral].evaluate(points, result_.addresses());
       sums[site.integral] += weight * weighted_sum(site.measure, growth * result_(0, 0));
     }
@@ -258,12 +179,15 @@ void SampledIntegrals::add_tangents(const Snapshot& flow, const Tangent& change,
 double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double> factors,
                                    Accumulator& sums) {
   double response = 0;
+  PeriodVectors by_periods;
   for (const Site& site : sites_) {
     result_(0, 0) = factors[site.integral] * site.measure;
     const Points points = points_of(site, flow);
     const bool moves = sums.by_metrics() && site.face >= 0 && factors[site.integral] != 0;
     VariableArrays<double> gradients = variables_.gradients();
     if (moves) place_shape_rows(shape_changes_, gradients);
+    const bool point_moves = sums.by_metrics() && site.motion;
+    if (point_moves) place_point_rows(gradients);
     programs_[site.integral].pull_back(points, result_.inputs(), sums.by_parameters(), gradients);
     if (moves) {
       programs_[site.integral].evaluate(points, result_.addresses());
@@ -273,8 +197,13 @@ double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double>
     const Padded q = state_at(site, *flow.state);
     const Padded by_state = variables_.pull_back(q, 0, sums);
     response += sum_of_lanes(site.measure > 0 ? response_to(q, by_state) : Pack{});
-    spread(site, *flow.state, by_state, sums);
+    const Point by_shift = spread(site, *flow.state, by_state, sums);
+    if (!point_moves) continue;
+    Whereabouts by_point = pull_back_point(site);
+    add_to_point(by_point.in_box, 1, by_shift);
+    site.motion->pull_back(by_point, sums.by_metrics(), by_periods);
   }
+  if (periods_ && sums.by_metrics()) periods_->pull_back(by_periods, sums.by_metrics());
   return response;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problem/objective/located_point.hpp"
 #include "problem/objective/observations.hpp"
 #include "problem/objective/surface_node.hpp"
 #include "state/coefficients.hpp"
@@ -19,7 +20,8 @@ struct TractionDerivatives {
 class SampledIntegrals {
  public:
   /// Collective.
-  SampledIntegrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
+  SampledIntegrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space,
+                   const LocatedPoints& located);
 
   void add_values(const Snapshot& flow, double weight, std::span<double> sums);
   void add_point_values(const Snapshot& flow, std::span<double> sums);
@@ -34,11 +36,6 @@ class SampledIntegrals {
                                            const Snapshot* flow);
 
  private:
-  /// A node's weight in the interpolation to a site.
-  struct Share {
-    double weight;
-    int node;
-  };
   /// A place at which an integrand is evaluated, in each lane of a batch.
   struct Site {
     Pack measure = {};                  ///< 0 in the lanes that do not count.
@@ -49,25 +46,36 @@ class SampledIntegrals {
     int face = -1;  ///< On a surface: the cell's face, as 2 * axis + side.
     int batch = 0;
     Index traction = 0;  ///< The site's index in Snapshot::tractions.
-    std::vector<Share> shares = {};
+    std::vector<NodeShare> shares = {};
     /// Only points have these. They interpolate linearly, which always gives an admissible state.
-    std::vector<Share> linear_shares = {};
+    std::vector<NodeShare> linear_shares = {};
+    /// Only points on a map have this. The slopes of their shares are those by the box's
+    /// coordinates.
+    std::optional<PointMotion> motion = {};
   };
 
-  void add_point(int integral, const Point& point);
+  void add_point(int number, const Integral& integral, const std::optional<LocatedPoint>& located);
+  /// Enters in `changes` how a point's coordinates and observed values change as it moves.
+  void move_point(const Site& site, const Whereabouts& motion,
+                  VariableArrays<const double>& changes);
+  /// Where an integrand puts its derivatives by what move_point() changes.
+  void place_point_rows(VariableArrays<double>& gradients);
+  /// The transpose of move_point(), for the derivatives in point_changes_.
+  Whereabouts pull_back_point(const Site& site);
   void add_surface(int integral, int surface);
   /// How a surface site's position, normal and measure change with the metric terms. The first two
   /// are entered in `changes`. Returns the relative change of the measure.
   Pack move(const Site& site, const MetricView& moves, VariableArrays<const double>& changes);
   /// The transpose of move(), for the derivatives in shape_changes_.
   void pull_back_move(const Site& site, Pack by_log_measure, const MetricGradient& by_metrics);
-  static Padded interpolate(const Field& field, int batch, const std::vector<Share>& shares);
+  static Padded interpolate(const Field& field, int batch, const std::vector<NodeShare>& shares);
   /// A polynomial may undershoot to a state that no gas can have. Such a state is lifted.
   [[nodiscard]] Padded state_at(const Site& site, const Field& state) const;
-  [[nodiscard]] Padded tangent_at(const Site& site, const Field& state,
-                                  const Tangent& change) const;
-  /// The transpose of tangent_at().
-  void spread(const Site& site, const Field& state, Padded by_state, Accumulator& sums) const;
+  /// `shift` is the site's motion through the box.
+  [[nodiscard]] Padded tangent_at(const Site& site, const Field& state, const Tangent& change,
+                                  const Point& shift) const;
+  /// The transpose of tangent_at(). Returns the derivatives by the shift, if they are wanted.
+  Point spread(const Site& site, const Field& state, Padded by_state, Accumulator& sums) const;
   [[nodiscard]] bool is_lifted(const Site& site, const Field& state) const;
   double value_of(const Site& site, const Snapshot& flow);
   Points points_of(const Site& site, const Snapshot& flow);
@@ -82,7 +90,9 @@ class SampledIntegrals {
   StateVariables variables_;
   BatchRows observed_;
   BatchRows result_;
-  BatchRows shape_changes_;  ///< Three rows for the position, and three for the normal.
+  BatchRows shape_changes_;         ///< Three rows for the position, and three for the normal.
+  BatchRows point_changes_;         ///< By Variable.
+  std::optional<Periods> periods_;  ///< On a map, if there are points.
 };
 
 }  // namespace igrad

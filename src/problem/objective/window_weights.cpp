@@ -9,9 +9,6 @@
 namespace igrad {
 namespace {
 
-/// The window is cut off at so many widths from its centre, where it has fallen to 1e-11.
-constexpr double window_reach = 5;
-
 /// The window is a product over the axes. Gives one factor's weights in a cell, or none if the
 /// window does not reach it.
 std::vector<double> weights_along(const Space& space, int cell, int axis, double centre,

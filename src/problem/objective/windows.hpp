@@ -1,7 +1,9 @@
 #pragma once
 
+#include <memory>
+
+#include "problem/objective/curved_window.hpp"
 #include "problem/objective/observations.hpp"
-#include "problem/objective/window_weights.hpp"
 #include "state/coefficients.hpp"
 #include "state/snapshot.hpp"
 #include "state/state_variables.hpp"
@@ -13,9 +15,12 @@ namespace igrad {
 /// The first rank holds the whole of each value.
 class Windows {
  public:
-  Windows(const Case& setup, const std::vector<Integral>& integrals, const Space& space);
+  Windows(const Case& setup, const std::vector<Integral>& integrals, const Space& space,
+          const LocatedPoints& located);
 
   void add_values(const Snapshot& flow, double weight, std::span<double> sums);
+  /// The values under those windows on a map that are narrower than the cell at their centre.
+  void add_point_values(const Snapshot& flow, std::span<double> sums);
   void add_tangents(const Snapshot& flow, const Tangent& change, double weight,
                     std::span<double> sums);
   double pull_back(const Snapshot& flow, std::span<const double> factors, Accumulator& sums);
@@ -27,15 +32,27 @@ class Windows {
   };
   /// The integrals that share a point and a width, as the columns of a gauge do.
   struct Window {
-    Point centre;
-    double width;
-    NodeWeights weights;
+    [[nodiscard]] const NodeWeights& weights() const { return curved ? curved->weights() : plain; }
+
+    Integral first;
+    NodeWeights plain = {};
+    std::unique_ptr<const CurvedWindow> curved = nullptr;
+    Whereabouts centre = {};
     std::vector<Member> members = {};
   };
 
   /// The means of the rows that values_in(batch) gives, by window and then by Variable.
   std::vector<double> means_of(const auto& values_in) const;
   std::vector<double> means_of_state(const Field& state);
+  /// The rows of the variables at a batch's nodes. Valid until the next call.
+  VariableArrays<const double> rows_in(const Field& state, int batch);
+  void add_values_if(const auto& is_wanted, const Snapshot& flow, double weight,
+                     std::span<double> sums);
+  /// Adds what a change of the weights and of the centres does to the variables of each window.
+  void add_moves(const Field& state, const MetricView& moves, std::span<double> changes);
+  /// The transpose of one window's part in add_moves().
+  void pull_back_moves(const CurvedWindow& window, const Field& state,
+                       std::span<const double> by_variables, const MetricGradient& by_metrics);
   [[nodiscard]] Points point_of(std::size_t window, std::span<const double> means,
                                 double time) const;
 

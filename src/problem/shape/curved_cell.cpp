@@ -49,7 +49,7 @@ Point difference_of(const Point& a, const Point& b) {
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
-CurvedCell::CurvedCell(const Case& setup)
+InspectedCell::InspectedCell(const Case& setup)
     : setup_(setup),
       dimension_(setup.box.dimension),
       basis_(setup.degree),
@@ -71,7 +71,7 @@ CurvedCell::CurvedCell(const Case& setup)
   jacobians_.resize(node_count());
 }
 
-void CurvedCell::move_to(const CellIndex& cell) {
+void InspectedCell::move_to(const CellIndex& cell) {
   cell_ = cell;
   positions_ = source_.values(cell);
   const int n = basis_.size();
@@ -93,21 +93,21 @@ void CurvedCell::move_to(const CellIndex& cell) {
   }
 }
 
-bool CurvedCell::is_on_face(int node, int face) const {
+bool InspectedCell::is_on_face(int node, int face) const {
   return std::abs(fractions_[node][face / 2] - face % 2) < 1e-6;
 }
 
-Point CurvedCell::position(int node) const {
+Point InspectedCell::position(int node) const {
   Point point = {};
   for (int i = 0; i < dimension_; ++i) point[i] = positions_[i * node_count() + node];
   return point;
 }
 
-double CurvedCell::signed_volume() const {
+double InspectedCell::signed_volume() const {
   return std::inner_product(weights_.begin(), weights_.end(), jacobians_.begin(), 0.0);
 }
 
-std::vector<double> CurvedCell::areas() {
+std::vector<double> InspectedCell::areas() {
   std::vector<double> values(node_count());
   const Box symmetric = {.radial_power = setup_.map->radial_power};
   for (int node = 0; node < node_count(); ++node)
@@ -123,7 +123,7 @@ std::vector<double> CurvedCell::areas() {
   return values;
 }
 
-BernsteinPolynomial CurvedCell::polynomial_through(std::span<const double> values) const {
+BernsteinPolynomial InspectedCell::polynomial_through(std::span<const double> values) const {
   const std::array matrices = {&to_bernstein_, &to_bernstein_, &to_bernstein_};
   BernsteinPolynomial polynomial{
       .coefficients = apply_along_axes(std::span(matrices).first(dimension_), values)};
@@ -133,7 +133,7 @@ BernsteinPolynomial CurvedCell::polynomial_through(std::span<const double> value
 
 // The matrix T of the edges is a convex combination of its coefficients. If |M^-1 T - I| < 1 holds
 // for each of those with one matrix M, it holds in the whole cell, and T is nowhere singular.
-bool CurvedCell::is_nearly_affine(const Edges& edges) const {
+bool InspectedCell::is_nearly_affine(const Edges& edges) const {
   const int middle = node_count() / 2;
   const std::array<Point, 3>& own = edges_[middle];
   std::vector<double> squares(node_count());
@@ -152,7 +152,7 @@ bool CurvedCell::is_nearly_affine(const Edges& edges) const {
   return std::ranges::all_of(squares, [](double square) { return square < 0.9; });
 }
 
-BernsteinPolynomial CurvedCell::jacobian_of(const Edges& edges, double sign) const {
+BernsteinPolynomial InspectedCell::jacobian_of(const Edges& edges, double sign) const {
   BernsteinPolynomial jacobian;
   const auto add_minor = [&](BernsteinPolynomial& sum, double factor, int i, int j) {
     sum.add_product(factor, edges[0][i], edges[1][j]);
@@ -168,7 +168,7 @@ BernsteinPolynomial CurvedCell::jacobian_of(const Edges& edges, double sign) con
   return jacobian;
 }
 
-std::optional<Point> CurvedCell::find_fold() const {
+std::optional<Point> InspectedCell::find_fold() const {
   Edges edges;
   std::vector<double> values(node_count());
   for (int axis = 0; axis < dimension_; ++axis) {
@@ -181,11 +181,11 @@ std::optional<Point> CurvedCell::find_fold() const {
   return point_not_positive(jacobian_of(edges, signed_volume() < 0 ? -1 : 1));
 }
 
-std::optional<Point> CurvedCell::find_not_positive(std::span<const double> values) const {
+std::optional<Point> InspectedCell::find_not_positive(std::span<const double> values) const {
   return point_not_positive(polynomial_through(values));
 }
 
-Point CurvedCell::in_box(const Point& fractions) const {
+Point InspectedCell::in_box(const Point& fractions) const {
   const Box& box = setup_.box;
   Point point = {};
   for (int axis = 0; axis < dimension_; ++axis)
@@ -193,7 +193,7 @@ Point CurvedCell::in_box(const Point& fractions) const {
   return point;
 }
 
-Point CurvedCell::position_at(const Point& fractions) const {
+Point InspectedCell::position_at(const Point& fractions) const {
   std::vector<Matrix> rows;
   rows.reserve(dimension_);
   std::vector<const Matrix*> matrices(dimension_);
@@ -208,7 +208,7 @@ Point CurvedCell::position_at(const Point& fractions) const {
   return point;
 }
 
-std::string CurvedCell::describe_at(const Point& fractions) const {
+std::string InspectedCell::describe_at(const Point& fractions) const {
   return describe_place(setup_, in_box(fractions), position_at(fractions));
 }
 

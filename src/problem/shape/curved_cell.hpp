@@ -26,9 +26,9 @@ Point difference_of(const Point& a, const Point& b);
 
 /// The polynomial through the positions of the nodes of one unrefined cell at a time. Places in the
 /// cell are given as fractions of its edges in the box. The case must have a map.
-class CurvedCell {
+class InspectedCell {
  public:
-  explicit CurvedCell(const Case& setup);
+  explicit InspectedCell(const Case& setup);
 
   void move_to(const CellIndex& cell);
 

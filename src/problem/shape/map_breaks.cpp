@@ -184,7 +184,7 @@ std::optional<std::string> misfit_warning(const Case& setup) {
   const Box& box = setup.box;
   const std::vector<double> nodes = Basis(setup.degree).nodes;
   ValuesInBox map(setup, setup.map->positions);
-  CurvedCell cell(setup);
+  InspectedCell cell(setup);
   double worst = 0.02;
   std::optional<Point> place;
   const auto examine = [&](const CellIndex& index, Point fractions, int axis) {

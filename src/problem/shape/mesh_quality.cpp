@@ -43,7 +43,7 @@ std::string describe_quality(MPI_Comm comm, const Case& setup, std::int64_t most
   LargestValue aspect;
   LargestValue skewness;
   LargestValue distortion;
-  CurvedCell cell(setup);
+  InspectedCell cell(setup);
   for_share_of_cells(comm, setup.box, most_cells, [&](const CellIndex& index) {
     cell.move_to(index);
     const Point centre = cell.in_box({0.5, 0.5, 0.5});

@@ -87,8 +87,8 @@ class EndComparison {
 
   const Case& setup_;
   int axis_;
-  CurvedCell low_;
-  CurvedCell high_;
+  InspectedCell low_;
+  InspectedCell high_;
   std::vector<int> low_nodes_;
   std::vector<int> high_nodes_;
 };

@@ -140,7 +140,7 @@ class CellInspection {
   }
 
   const Case& setup_;
-  CurvedCell cell_;
+  InspectedCell cell_;
   BoundaryMap sides_;
   double volume_ = 0;
   std::array<std::string, 2> handed_;  ///< The places of a right-handed and a left-handed cell.

@@ -306,9 +306,16 @@ Region on_side(Region region, int face) {
 
 Region region_seen_by(const Integral& integral, Region whole) {
   if (integral.on && *integral.on != Integral::solid) return on_side(whole, *integral.on);
-  for (int axis = 0; integral.at && axis < time_axis; ++axis)
+  for (int axis = 0; integral.at && !integral.is_fixed_in_space && axis < time_axis; ++axis)
     whole[axis] = {(*integral.at)[axis], (*integral.at)[axis]};
   return whole;
+}
+
+/// The integrand, with the position of a point that is fixed in space.
+Expression integrand_seen_by(const Integral& integral) {
+  if (!integral.is_fixed_in_space) return integral.integrand;
+  const std::vector<Expression> position(integral.at->begin(), integral.at->end());
+  return integral.integrand.at_nodes().through(position);
 }
 
 void add_integrands(const Case& setup, const ObjectiveSettings& objective, SignalSearch& search) {
@@ -323,7 +330,7 @@ void add_integrands(const Case& setup, const ObjectiveSettings& objective, Signa
           !integral.integrand.uses_time())
         continue;
       const Role role = integrals == &objective.peak ? Role::peak : Role::running;
-      search.add({origin, role, integral.integrand, region_seen_by(integral, whole),
+      search.add({origin, role, integrand_seen_by(integral), region_seen_by(integral, whole),
                   integral.is_over_gas()});
     }
   }

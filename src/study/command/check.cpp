@@ -13,6 +13,7 @@
 #include "igrad/error.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
+#include "problem/objective/located_point.hpp"
 #include "problem/objective/observations.hpp"
 #include "problem/shape/mesh_quality.hpp"
 #include "problem/shape/periodic_ends.hpp"
@@ -85,6 +86,8 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
   const double stiffness = max_over_ranks(comm, of_terms.stiffness);
   // On a coarser mesh, a steep gradient would be mistaken for a discontinuity.
   if (refinement == 1) warn_of_resolution(sample, state, SignalScales(sample), false, reporter);
+  // A coarser mesh may have a solid where the case has gas.
+  if (refinement == 1 || !setup.solid) require_points_in_gas(sample, space);
   if (sample.objective) {
     for (const auto& kind : sample.objective->kinds())
       const Observations tried(sample, *kind.second, space);

@@ -37,7 +37,7 @@ void add_tangent_derivatives(FlowStepper& flow, TangentStepper& tangents, std::s
   const std::vector<double> noise = flow.point_noise();
   const auto derivatives_of = [&](const Objective& function) {
     NamedValues derivatives = named(setup, wrt, tangents.derivatives(function), false);
-    judge_points(setup, function, noise, derivatives, trust);
+    judge_points(*flow.equations(), function, noise, derivatives, trust);
     return derivatives;
   };
   const Objective objective = flow.objective();
@@ -54,7 +54,8 @@ void add_adjoint_derivatives(const ReversibleFlow& reversible, std::span<const i
   const auto derivatives_from = [&](const AdjointStepper& adjoint, const std::string& subject) {
     NamedValues derivatives = named(setup, wrt, adjoint.gradient(), true);
     judge_growth(setup, subject, adjoint.amplification(), most_adjoint_amplification, trust);
-    judge_points(setup, adjoint.objective(), reversible.point_noise(), derivatives, trust);
+    judge_points(*reversible.flow().equations(), adjoint.objective(), reversible.point_noise(),
+                 derivatives, trust);
     return derivatives;
   };
   summary.gradient = derivatives_from(reversible.adjoint(), "the adjoint");

@@ -21,6 +21,14 @@ std::string remedies_for_growth(const Case& setup) {
       setup.scheme.stabilises ? "" : R"(igr.scheme = "robust", )", shorter);
 }
 
+/// The length of the cell is 0 without a map, where h stands for it.
+std::string remedy_for_ripple(double cell_length) {
+  if (cell_length == 0) return R"(Average the ripple out by adding width = "2*h" beside at)";
+  return fmt::format(
+      "The cell there is {:.2g} long, so average the ripple out with width = {:.2g} beside at",
+      cell_length, 2 * cell_length);
+}
+
 }  // namespace
 
 void judge_growth(const Case& setup, const std::string& subject, const Amplification& growth,
@@ -41,8 +49,10 @@ void judge_growth(const Case& setup, const std::string& subject, const Amplifica
 
 // A relative change of a parameter shifts the ripple by about that change times the number of cells
 // that waves have crossed, in periods. So the noise compares with parameter times derivative.
-void judge_points(const Case& setup, const Objective& function, std::span<const double> noise,
-                  const NamedValues& derivatives, Summary::Trust& trust) {
+void judge_points(const Equations& equations, const Objective& function,
+                  std::span<const double> noise, const NamedValues& derivatives,
+                  Summary::Trust& trust) {
+  const Case& setup = equations.setup;
   double largest_change = 0;
   for (const auto& [name, derivative] : derivatives) {
     const auto parameter =
@@ -58,8 +68,9 @@ void judge_points(const Case& setup, const Objective& function, std::span<const 
       continue;
     std::string warning = fmt::format(
         "{}: short waves ripple the value at this point, so its derivatives may be noisy, and more "
-        R"(so on a finer mesh. Average the ripple out by adding width = "2*h" beside at)",
-        setup.where("objective.terminal." + name));
+        "so on a finer mesh. {}",
+        setup.where("objective.terminal." + name),
+        remedy_for_ripple(equations.terminal.cell_length(i)));
     if (std::ranges::count(trust.warnings, warning) == 0)
       trust.warnings.push_back(std::move(warning));
   }

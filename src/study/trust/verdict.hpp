@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "flow/equations.hpp"
 #include "io/reports/summary.hpp"
 #include "problem/objective/objective.hpp"
 #include "study/run/reporter.hpp"
@@ -19,10 +20,11 @@ inline constexpr double most_tangent_amplification = 50;
 void judge_growth(const Case& setup, const std::string& subject, const Amplification& growth,
                   double limit, Summary::Trust& trust);
 
-/// Adds a warning for each terminal value at a point without a width whose noise, from
+/// Adds a warning for each terminal value at a point with little or no width whose noise, from
 /// FlowStepper::point_noise(), may spoil these derivatives of the function.
-void judge_points(const Case& setup, const Objective& function, std::span<const double> noise,
-                  const NamedValues& derivatives, Summary::Trust& trust);
+void judge_points(const Equations& equations, const Objective& function,
+                  std::span<const double> noise, const NamedValues& derivatives,
+                  Summary::Trust& trust);
 
 /// Gives the warnings of the summary's verdict, if it has one.
 void report_trust(const Summary& summary, Reporter& reporter);
