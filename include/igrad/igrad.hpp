@@ -24,10 +24,13 @@ struct NodeSet {
 
   /// The polynomial degree. A cell has degree + 1 nodes along each axis, with x running fastest.
   int degree = 0;
-  /// The rectangular domain of the whole mesh, with one entry for each axis.
+  /// The rectangular domain of the whole mesh, with one entry for each axis. With curved cells, it
+  /// is the box of xi, eta and zeta.
   std::vector<double> box_origin = {};
   std::vector<double> box_size = {};
   std::vector<bool> periodic = {};
+  /// Each node's xi, eta and zeta. These differ from `positions` only with curved cells.
+  std::vector<double> box_positions = {};
 
   [[nodiscard]] std::size_t size() const { return weights.size(); }
 };
@@ -43,6 +46,8 @@ struct FlowValues {
 /// A term of the objective that depends on the final state. The function returns this rank's share
 /// of the term. It writes the partial derivatives with respect to `state` into `derivatives`, whose
 /// arrays arrive with the right size and filled with zeros. All ranks call it together.
+/// igrad does not know how the term depends on the nodes' positions and weights, so the caller must
+/// add that part to the derivatives with respect to the shape.
 using TerminalObjective =
     std::function<double(const NodeSet& nodes, const FlowValues& state, FlowValues& derivatives)>;
 
@@ -50,10 +55,12 @@ using TerminalObjective =
 /// and one for each time step.
 using Traces = std::map<std::string, std::vector<double>>;
 
-/// The derivatives of one scalar result with respect to the parameters and the initial state.
+/// The derivatives of one scalar result with respect to the parameters, the initial state and the
+/// nodes' positions.
 struct Sensitivities {
   std::map<std::string, double> gradient;
   FlowValues by_initial_state;
+  std::vector<double> by_positions = {};
 };
 
 /// A result, and its discretisation error as estimated from runs on several meshes.
@@ -84,7 +91,7 @@ struct Trust {
   std::string verdict;  ///< "ok" or "unstable". The latter also adds a warning.
 };
 
-/// The results of Simulation::run(), gradient() or converge().
+/// The results of Simulation::run(), gradient(), tangent() or converge().
 struct Solution {
   /// The sum of the case's objective and the TerminalObjective, where given.
   double objective = 0;
@@ -112,13 +119,21 @@ struct Solution {
   std::optional<double> shock_error_estimate = std::nullopt;
 
   std::optional<Convergence> convergence = std::nullopt;  ///< Only from converge().
-  std::optional<Trust> trust = std::nullopt;              ///< From gradient() and converge().
+  std::optional<Trust> trust = std::nullopt;              ///< From all calls but run().
 
   /// The fields that the case's [output] table adds, such as "mach" or those of output.highest, at
   /// final_nodes. Each has one number for each node, except that "vorticity" has three in 3D.
   std::map<std::string, std::vector<double>> final_fields = {};
   /// For each of output.surfaces, the columns of its file surface_NAME.csv. All ranks get all rows.
   std::map<std::string, std::map<std::string, std::vector<double>>> surfaces = {};
+
+  /// From gradient(), if the case has a map or given positions: the objective's derivatives with
+  /// respect to Simulation::positions(). A point's derivative is the sum over its copies.
+  std::vector<double> by_positions = {};
+  bool has_by_positions = false;  ///< True on all ranks, even those without nodes.
+  /// What `by_positions` misses. With given positions, these are among the `warnings` too.
+  std::vector<std::string> position_warnings = {};
+  std::optional<double> directional_derivative = std::nullopt;  ///< Only from tangent().
 };
 
 /// Replaces the objective by a weighted sum of the results in a Solution. If the weights are the
@@ -212,6 +227,14 @@ class Simulation {
   /// may be empty only if the case has neither initial smoothing nor an initial.file.
   void set_initial_state(const FlowValues& state);
 
+  /// `dimension` numbers for each of this rank's nodes of the unrefined mesh. Without mesh
+  /// refinement, these are the positions of nodes().
+  [[nodiscard]] std::vector<double> positions() const;
+  /// Moves the nodes of positions(). The copies of a point on a face must agree, and periodic ends
+  /// must meet or differ by one translation. The positions replace those of mesh.map, which still
+  /// places solids and regions. A case without a map is first given the identity as its map.
+  void set_positions(const std::vector<double>& positions);
+
   /// Adds a term to the case's objective. An empty function removes the term.
   void set_terminal_objective(TerminalObjective objective);
 
@@ -221,8 +244,11 @@ class Simulation {
   [[nodiscard]] Solution run() const;
   /// Solves the flow, and differentiates the objective by an adjoint sweep.
   [[nodiscard]] Solution gradient(const GradientOptions& options = {}) const;
+  /// Solves the flow, and differentiates the case's objective along displacements of positions(),
+  /// by a tangent. The case must have a map or given positions, and no terminal objective.
+  [[nodiscard]] Solution tangent(const std::vector<double>& displacements) const;
   /// Computes the gradient, and estimates its error and the objective's from runs on other meshes.
-  /// The objective and the initial state must be those of the case itself.
+  /// The objective, the initial state and the positions must be those of the case itself.
   [[nodiscard]] Solution converge(const GradientOptions& options = {}) const;
 
  private:

@@ -18,6 +18,7 @@
 namespace igrad {
 
 class FieldSource;
+class NodeVectors;
 
 enum class Derivatives { lifted, cell };
 
@@ -40,6 +41,8 @@ struct MapSettings {
   int radial_power = 0;
   /// Whether an adjoint also finds the derivatives by the nodes' positions.
   bool is_differentiated = false;
+  /// A library caller's positions of this rank's nodes. At the nodes, they replace `positions`.
+  std::shared_ptr<const NodeVectors> given = nullptr;
 
   [[nodiscard]] bool has_area() const { return area || radial_power > 0; }
   /// The positions, followed by the area if there is one.

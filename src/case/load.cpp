@@ -20,10 +20,11 @@
 namespace igrad {
 namespace {
 
-/// What a case on other cell counts takes from the original.
+/// What a case that is loaded again takes from the original.
 struct Remeshing {
   std::optional<double> finest_width = {};
   const Box* box = nullptr;
+  bool has_map = false;
 };
 
 /// A default joins the case's text, so that a saved case keeps its answer in every version.
@@ -59,7 +60,7 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   result.revision =
       static_cast<int>(reader.count(*reader.find({"igr", "revision"}), latest_revision));
   read_mesh(reader, remeshing.finest_width, result);
-  read_map(reader, result);
+  read_map(reader, remeshing.has_map, result);
   read_refinement(reader, result);
   read_time(reader, result);
   read_series(reader, read_file, result);
@@ -122,8 +123,8 @@ Document document_of(const Case& setup) {
   return document;
 }
 
-Case reload(const Case& setup, const std::vector<std::string>& overrides,
-            const Remeshing& remeshing) {
+Case reload(const Case& setup, const std::vector<std::string>& overrides, Remeshing remeshing) {
+  remeshing.has_map = remeshing.has_map || setup.map;
   auto trace = setup.series.begin();
   Case result = load(
       with_overrides(document_of(setup), overrides), setup.file_name,
@@ -163,6 +164,17 @@ Case load_case(const std::string& bytes, const std::string& file_name,
 
 Case overridden(const Case& setup, const std::vector<std::string>& overrides) {
   return reload(setup, overrides, {});
+}
+
+Case with_map(Case setup) {
+  if (setup.map) return setup;
+  // The defaults under [igr] depend on the scheme, which the map may change. They have no line.
+  Document document = document_of(setup);
+  std::erase_if(document, [&](const Entry& entry) {
+    return entry.path[0] == "igr" && entry.value.place == setup.file_name + ":";
+  });
+  setup.text = to_toml(document);
+  return reload(setup, {}, {.has_map = true});
 }
 
 Case remeshed(const Case& setup, const CellIndex& cells, double widening) {

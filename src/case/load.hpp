@@ -24,6 +24,9 @@ Case load_case(const std::string& bytes, const std::string& file_name,
 /// stay selected.
 Case overridden(const Case& setup, const std::vector<std::string>& overrides);
 
+/// The case as it would be with the identity as its mesh.map, unless it has a map already.
+Case with_map(Case setup);
+
 /// The case on other cell counts, with h multiplied by `widening`. Solids and boundary regions keep
 /// the shapes that they had on the original cells, and time.steps scales with the cell counts.
 Case remeshed(const Case& setup, const CellIndex& cells, double widening);

@@ -33,10 +33,10 @@ std::vector<Expression> square_cells(Box& box, double width) {
 
 }  // namespace
 
-void read_map(Reader& reader, Case& result) {
+void read_map(Reader& reader, bool always, Case& result) {
   const auto positions = reader.find({"mesh", "map"});
   const auto area = reader.find({"mesh", "area"});
-  if (!positions && !area) return;
+  if (!positions && !area && !always) return;
   const int dimension = result.box.dimension;
   MapSettings map{.positions = {}, .origin = result.box.origin, .size = result.box.size};
   // The width follows h, so that shocks span as many cells on all the meshes of `converge`.

@@ -9,8 +9,9 @@ namespace igrad {
 /// Reads the box, its cells, the polynomial degree and refine.levels. If `finest_width` is given,
 /// h takes that value and not the cells' width.
 void read_mesh(Reader& reader, std::optional<double> finest_width, Case& result);
-/// Reads mesh.map and mesh.area, and gives the box the square cells that they need.
-void read_map(Reader& reader, Case& result);
+/// Reads mesh.map and mesh.area, and gives the box the square cells that they need. If
+/// `always`, a case without those keys gets the identity as its map.
+void read_map(Reader& reader, bool always, Case& result);
 void read_refinement(Reader& reader, Case& result);
 void read_time(Reader& reader, Case& result);
 /// Reads mesh.symmetry, mesh.solid and [boundary], and returns whether any is given. With an

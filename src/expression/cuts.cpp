@@ -345,7 +345,7 @@ void Cuts::set_parameters(std::span<const double> parameters) {
 }
 
 // The leaves are sized by the same rule as elsewhere, but the ranks share the cells to search.
-void Cuts::vary_by_cell(MPI_Comm comm, int mark, double share,
+void Cuts::vary_by_cell(MPI_Comm comm, std::span<const CellIndex> own_cells, int mark, double share,
                         const std::function<void(const CellIndex&)>& enter) {
   std::map<int, std::map<CellIndex, std::vector<GridBox>>> crossed;  // By step function and cell.
   for (int number = 0; number < std::ssize(steps_); ++number) {
@@ -355,11 +355,8 @@ void Cuts::vary_by_cell(MPI_Comm comm, int mark, double share,
   if (crossed.empty()) return;
   const auto [nx, ny, nz] = domain_.cells;
   const std::array<std::int64_t, 3> counts = {nx, ny, nz};
-  for (std::int64_t i = rank_in(comm); i < counts[0] * ny * nz; i += size_of(comm)) {
-    const GridBox box = {{i % nx, i / nx % ny, i / nx / ny}, counts};
-    CellIndex cell;
-    std::ranges::copy(box.index, cell.begin());
-    if (domain_.solid && domain_.solid->fills(cell)) continue;
+  for (const CellIndex& cell : own_cells) {
+    const GridBox box = {{cell[0], cell[1], cell[2]}, counts};
     enter(cell);
     for (auto& [number, boxes] : crossed) {
       if (crosses(steps_[number], box)) boxes[cell].push_back(box);

@@ -46,9 +46,9 @@ class Cuts {
 
   /// Prepares for jumps whose parameters differ from cell to cell, but which meet at the faces up
   /// to rounding. Those are the jumps that use the parameter `mark`. enter(cell) must call
-  /// set_parameters() for that cell. Such jumps get a `share` of the usual number of leaves.
-  /// Collective.
-  void vary_by_cell(MPI_Comm comm, int mark, double share,
+  /// set_parameters() for that cell. Such jumps get a `share` of the usual number of leaves. Each
+  /// cell of gas is in one rank's `own_cells`. Collective.
+  void vary_by_cell(MPI_Comm comm, std::span<const CellIndex> own_cells, int mark, double share,
                     const std::function<void(const CellIndex&)>& enter);
   void set_parameters(std::span<const double> parameters);
 

@@ -52,10 +52,10 @@ inline py::dict to_python(const FlowValues& flow) {
 }
 
 inline py::dict to_python(const NodeSet& nodes) {
-  return py::dict("positions"_a = to_python(nodes.positions),
-                  "weights"_a = to_python(nodes.weights), "degree"_a = nodes.degree,
-                  "origin"_a = nodes.box_origin, "size"_a = nodes.box_size,
-                  "periodic"_a = nodes.periodic);
+  return py::dict(
+      "positions"_a = to_python(nodes.positions), "weights"_a = to_python(nodes.weights),
+      "degree"_a = nodes.degree, "origin"_a = nodes.box_origin, "size"_a = nodes.box_size,
+      "periodic"_a = nodes.periodic, "box_positions"_a = to_python(nodes.box_positions));
 }
 
 inline py::dict to_python(const Design& design) {
@@ -70,7 +70,8 @@ inline py::dict to_python(const Design& design) {
 
 inline py::dict to_python(const Sensitivities& derivatives) {
   return py::dict("gradient"_a = derivatives.gradient,
-                  "by_initial_state"_a = to_python(derivatives.by_initial_state));
+                  "by_initial_state"_a = to_python(derivatives.by_initial_state),
+                  "by_positions"_a = to_python(derivatives.by_positions));
 }
 
 inline py::dict to_python(const ErrorEstimate& estimate) {
@@ -108,6 +109,10 @@ inline py::dict to_python(const Solution& solution) {
       "final_state"_a = to_python(solution.final_state), "gradient"_a = solution.gradient,
       "initial_nodes"_a = to_python(solution.initial_nodes),
       "by_initial_state"_a = to_python(solution.by_initial_state),
+      "by_positions"_a = to_python(solution.by_positions),
+      "has_by_positions"_a = solution.has_by_positions,
+      "position_warnings"_a = solution.position_warnings,
+      "directional_derivative"_a = solution.directional_derivative,
       "gauges"_a = by_name(solution.gauges), "constraints"_a = solution.constraints,
       "robust"_a = solution.robust, "warnings"_a = solution.warnings,
       "jacobian"_a = by_name(solution.jacobian),

@@ -141,6 +141,8 @@ TerminalObjective terminal_from(const py::object& function) {
 py::dict solve(const Simulation& simulation, const std::string& command, const py::dict& options,
                const py::object& terminal, const py::object& show) {
   const GradientOptions chosen = options_from(options);
+  const std::vector<double> displacements =
+      command == "tangent" ? numbers_from(options["displacements"]) : std::vector<double>();
   const TerminalObjective objective = terminal_from(terminal);
   try {
     return to_python(exclusively([&] {
@@ -148,6 +150,7 @@ py::dict solve(const Simulation& simulation, const std::string& command, const p
       own.set_terminal_objective(objective);
       own.set_progress(progress_to(show));
       if (command == "run") return own.run();
+      if (command == "tangent") return own.tangent(displacements);
       return command == "gradient" ? own.gradient(chosen) : own.converge(chosen);
     }));
   } catch (const Cancelled& cancelled) {
@@ -158,11 +161,13 @@ py::dict solve(const Simulation& simulation, const std::string& command, const p
 }
 
 Held changed(const Simulation& simulation, const std::map<std::string, double>& parameters,
-             const py::object& fields) {
+             const py::object& fields, const py::object& positions) {
+  const auto places = positions.is_none() ? std::nullopt : std::optional(numbers_from(positions));
   const auto state = fields.is_none() ? std::nullopt : std::optional(flow_from(fields));
   return Held(exclusively([&] {
     Simulation own = simulation.copy();
     own.set_parameters(parameters);
+    if (places) own.set_positions(*places);
     if (state) own.set_initial_state(*state);
     return new Simulation(std::move(own));
   }));
@@ -197,6 +202,10 @@ void define(py::module_& module) {
       .def(
           "nodes",
           [](const Simulation& own) { return to_python(exclusively([&] { return own.nodes(); })); })
+      .def("positions",
+           [](const Simulation& own) {
+             return to_python(exclusively([&] { return own.positions(); }));
+           })
       .def("initial_state",
            [](const Simulation& own) {
              return to_python(exclusively([&] { return own.initial_state(); }));

@@ -1,6 +1,7 @@
 #include "state/cell_positions.hpp"
 
 #include "dg/kernels/shape.hpp"
+#include "state/node_vectors.hpp"
 
 namespace igrad {
 
@@ -34,6 +35,10 @@ Points CellPositions::nodes_of(const CellIndex& cell) {
 }
 
 std::vector<double> CellPositions::values(const CellIndex& cell) {
+  if (setup_.map->given) {
+    const std::span<const double> given = setup_.map->given->of(cell);
+    return {given.begin(), given.end()};
+  }
   std::vector<double> result(coordinates_.size());
   map_.evaluate(nodes_of(cell), rows_in(result));
   return result;
@@ -42,8 +47,20 @@ std::vector<double> CellPositions::values(const CellIndex& cell) {
 std::vector<double> CellPositions::tangents(const CellIndex& cell,
                                             const ParameterVector& direction) {
   std::vector<double> result(coordinates_.size());
-  map_.push_forward(nodes_of(cell), direction.parameters, {}, rows_in(result));
+  if (!setup_.map->given)
+    map_.push_forward(nodes_of(cell), direction.parameters, {}, rows_in(result));
+  if (!direction.displacements) return result;
+  const std::span<const double> moves = direction.displacements->of(cell);
+  for (std::size_t i = 0; i < result.size(); ++i) result[i] += moves[i];
   return result;
+}
+
+Case with_positions_of(Case setup, MPI_Comm comm,
+                       const std::function<std::vector<CellIndex>()>& list) {
+  if (!setup.map || !setup.map->given) return setup;
+  setup.map->given =
+      std::make_shared<const NodeVectors>(setup.map->given->fetched(Mesh(comm, setup.box), list()));
+  return setup;
 }
 
 }  // namespace igrad

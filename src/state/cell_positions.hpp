@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "dg/basis.hpp"
@@ -9,7 +10,8 @@
 namespace igrad {
 
 /// The positions of the nodes of any cell of the unrefined mesh, whichever rank holds that cell.
-/// The case must have a map. Results are ordered by axis, then node. Nothing communicates.
+/// The case must have a map. Results are ordered by axis, then node. Nothing communicates, so
+/// given positions and displacements must hold the cell: see with_positions_of().
 class CellPositions {
  public:
   explicit CellPositions(const Case& setup);
@@ -28,5 +30,10 @@ class CellPositions {
   Program map_;
   std::vector<double> coordinates_;
 };
+
+/// A copy of the case for a CellPositions that reads these cells of gas. Any given positions are
+/// fetched from the ranks that own the cells, and `list` is called only then. Collective.
+Case with_positions_of(Case setup, MPI_Comm comm,
+                       const std::function<std::vector<CellIndex>()>& list);
 
 }  // namespace igrad

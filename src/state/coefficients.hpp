@@ -30,6 +30,8 @@ struct ParameterVector {
 
   std::vector<double> parameters;
   Coefficients coefficients;
+  /// A direction may also move this rank's nodes of the unrefined mesh.
+  std::shared_ptr<const NodeVectors> displacements;
 };
 
 /// A unit change of one parameter, and the change of the coefficients that it brings.

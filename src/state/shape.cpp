@@ -5,6 +5,7 @@
 #include "dg/axis_correction.hpp"
 #include "dg/metric_terms.hpp"
 #include "dg/transfer.hpp"
+#include "state/node_vectors.hpp"
 #include "state/pointwise.hpp"
 
 namespace igrad {
@@ -30,22 +31,26 @@ class NodeShape {
   NodeShape(const Case& setup, const Space& space)
       : space_(space),
         dimension_(space.dimension()),
+        is_given_(setup.map->given != nullptr),
         positions_(setup.map->positions),
         points_(space, setup.parameter_values),
         values_(space, dimension_ + (setup.map->area ? 1 : 0)) {
     if (setup.map->area) area_.emplace(std::vector{setup.map->area->at_nodes()});
+    if (is_given_) setup.map->given->add_to(values_);
     for (int batch = 0; batch < space_.batch_count(); ++batch) {
-      positions_.evaluate(points_of(batch), rows_of(values_, batch, 0, dimension_));
+      if (!is_given_) positions_.evaluate(points_of(batch), rows_of(values_, batch, 0, dimension_));
       if (area_) area_->evaluate(points_of(batch), rows_of(values_, batch, dimension_, 1));
     }
   }
 
   Field tangent(const ParameterVector& direction) {
     Field result(space_, values_.components());
-    for (int batch = 0; batch < space_.batch_count(); ++batch) {
+    for (int batch = 0; batch < space_.batch_count() && !is_given_; ++batch) {
       positions_.push_forward(points_of(batch), direction.parameters, {},
                               rows_of(result, batch, 0, dimension_));
-      if (!area_) continue;
+    }
+    if (direction.displacements) direction.displacements->add_to(result);
+    for (int batch = 0; batch < space_.batch_count() && area_; ++batch) {
       VariableArrays<const double> moves = {};
       place_positions(result, batch, moves);
       area_->push_forward(points_of(batch), direction.parameters, moves,
@@ -79,6 +84,7 @@ class NodeShape {
 
   const Space& space_;
   int dimension_;
+  bool is_given_;
   Program positions_;
   std::optional<Program> area_;
   BatchPoints points_;
@@ -124,7 +130,8 @@ bool changes_shape(const Case& setup, const ParameterVector& direction) {
     return std::ranges::any_of(expression.parameters(),
                                [&](int parameter) { return direction.parameters[parameter] != 0; });
   };
-  return setup.map && std::ranges::any_of(setup.map->expressions(), moves);
+  return setup.map &&
+         (direction.displacements || std::ranges::any_of(setup.map->expressions(), moves));
 }
 
 std::optional<Field> metrics_tangent(const Case& setup, const Space& space,
@@ -154,6 +161,7 @@ ShapeGradient::ShapeGradient(const Case& setup, const Field& by_metrics, Paramet
 }
 
 void ShapeGradient::pull_back(ParameterVector& gradient) const {
+  if (setup_->map->given) return;
   Program positions(setup_->map->positions);
   BatchPoints points(*space_, setup_->parameter_values);
   for (int batch = 0; batch < space_->batch_count(); ++batch) {

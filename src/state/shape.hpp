@@ -17,7 +17,7 @@ Space space_for(const Case& setup, std::shared_ptr<const Mesh> mesh);
 /// This rank's splits that keep the cells at an axis of symmetry on the finest level, under a map.
 std::vector<Quadrant> splits_at_mapped_axis(const Case& setup, const Space& space);
 
-/// Whether the map or the area depends on a parameter that the direction changes. Not collective.
+/// Whether the direction moves the nodes, or a parameter of the map or the area. Not collective.
 bool changes_shape(const Case& setup, const ParameterVector& direction);
 
 /// The derivative of a space's metric terms along a direction; nothing if they do not change.

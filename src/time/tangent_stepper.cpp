@@ -20,6 +20,8 @@ int steps_between_feeds(const Case& setup, int parameter) {
   std::vector<Expression> drivers;
   for (const TermKind& kind : term_kinds_of(setup))
     std::ranges::copy(kind.inputs(setup), std::back_inserter(drivers));
+  if (parameter == TangentStepper::no_parameter)
+    return std::ranges::any_of(drivers, &Expression::uses_time) ? 1 : Growth::steps_between_looks;
   std::erase_if(drivers,
                 [&](const Expression& driver) { return !driver.uses_parameter(parameter); });
   if (drivers.empty()) return 0;
@@ -28,28 +30,41 @@ int steps_between_feeds(const Case& setup, int parameter) {
 
 }  // namespace
 
-TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method)
+TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method,
+                               std::shared_ptr<const NodeVectors> displacements)
     : flow_(&flow),
       method_(method),
       equations_(flow.equations()),
       integrator_(equations_->space, flow.scheme(), "tangent_"),
       terms_(terms_for(method, equations_->terms)),
       scratch_(equations_->space) {
-  for (const int parameter : parameters) {
-    const ParameterVector direction = direction_of(flow.setup(), parameter);
-    sensitivities_.push_back({parameter, direction, steps_between_feeds(flow.setup(), parameter),
-                              initial_tangent(flow.setup(), equations_->space, direction),
-                              equations_->make_guesses(flow.scheme().stage_count()),
-                              std::vector<double>(equations_->running.count()),
-                              std::vector<double>(equations_->peak.count())});
-    Sensitivity& own = sensitivities_.back();
-    own.metrics = metrics_tangent(flow.setup(), equations_->space, direction);
-    follow_peaks(own);
-    require_finite(own);
-    own.growth.feed(sum_over_nodes(
-        equations_->space, relative_sizes_of(own.state, flow.state(), flow.statistics().totals)));
-    measure_growth(own);
-  }
+  for (const int parameter : parameters)
+    add_sensitivity(parameter, direction_of(flow.setup(), parameter));
+  if (!displacements) return;
+  ParameterVector direction(flow.setup());
+  direction.displacements = std::move(displacements);
+  add_sensitivity(no_parameter, direction);
+}
+
+std::string TangentStepper::name_of(const Sensitivity& own) const {
+  return own.parameter == no_parameter ? "the nodes' positions"
+                                       : equations_->setup.parameter_names[own.parameter];
+}
+
+void TangentStepper::add_sensitivity(int parameter, const ParameterVector& direction) {
+  FlowStepper& flow = *flow_;
+  sensitivities_.push_back({parameter, direction, steps_between_feeds(flow.setup(), parameter),
+                            initial_tangent(flow.setup(), equations_->space, direction),
+                            equations_->make_guesses(flow.scheme().stage_count()),
+                            std::vector<double>(equations_->running.count()),
+                            std::vector<double>(equations_->peak.count())});
+  Sensitivity& own = sensitivities_.back();
+  own.metrics = metrics_tangent(flow.setup(), equations_->space, direction);
+  follow_peaks(own);
+  require_finite(own);
+  own.growth.feed(sum_over_nodes(
+      equations_->space, relative_sizes_of(own.state, flow.state(), flow.statistics().totals)));
+  measure_growth(own);
 }
 
 std::vector<double> TangentStepper::tangents_now(Integrals& integrals, Sensitivity& own) {
@@ -100,8 +115,7 @@ void TangentStepper::measure_feed(const StepRecord& record, Sensitivity& own) {
 
 void TangentStepper::require_finite(const Sensitivity& sensitivity) const {
   const std::vector<double> integrals = integrals_of(sensitivity.state);
-  require_finite_derivative(equations_->setup.parameter_names[sensitivity.parameter],
-                            std::reduce(integrals.begin(), integrals.end()));
+  require_finite_derivative(name_of(sensitivity), std::reduce(integrals.begin(), integrals.end()));
 }
 
 void TangentStepper::move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid) {
@@ -184,8 +198,9 @@ std::vector<double> TangentStepper::derivatives(const Objective& objective) {
     const double share = dot(objective.by_terminal, terminal) +
                          dot(objective.by_running, own.running_integrals) +
                          dot(objective.by_peak, own.peaks);
-    result.push_back(objective.by_parameters[own.parameter] +
-                     sum_over_ranks(equations_->space.comm(), share));
+    const double direct =
+        own.parameter == no_parameter ? 0 : objective.by_parameters[own.parameter];
+    result.push_back(direct + sum_over_ranks(equations_->space.comm(), share));
     for (std::size_t i = 0; i < peaks.size(); ++i) {
       std::int64_t step = 0;
       for (const double sample : own.peak_samples.column(i)) {

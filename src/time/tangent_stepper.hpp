@@ -12,8 +12,10 @@ namespace igrad {
 /// The sensitivities of a flow to some parameters, carried along its recorded steps.
 class TangentStepper {
  public:
+  static constexpr int no_parameter = -1;
+
   struct Sensitivity {
-    int parameter;
+    int parameter;  ///< Or `no_parameter`, for the sensitivity to displacements.
     ParameterVector direction;
     int steps_between_feeds;  ///< How often measure_feed() acts; 0 for never.
     Field state;
@@ -32,10 +34,13 @@ class TangentStepper {
     }
   };
 
-  /// The flow must be at its initial state, and outlive it.
-  TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method);
+  /// The flow must be at its initial state, and outlive it. If there are `displacements` of the
+  /// nodes, the last sensitivity is along those.
+  TangentStepper(FlowStepper& flow, std::span<const int> parameters, Method method,
+                 std::shared_ptr<const NodeVectors> displacements = nullptr);
 
   [[nodiscard]] const std::vector<Sensitivity>& sensitivities() const { return sensitivities_; }
+  [[nodiscard]] std::string name_of(const Sensitivity& own) const;
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   void advance(const StepRecord& record);
@@ -48,6 +53,7 @@ class TangentStepper {
   std::vector<double> derivatives(const Objective& objective);
 
  private:
+  void add_sensitivity(int parameter, const ParameterVector& direction);
   // The next four need the flow to be at the same step as the tangents.
   /// This rank's share of the tangents of some measurements.
   std::vector<double> tangents_now(Integrals& integrals, Sensitivity& own);

@@ -6,12 +6,7 @@
 
 namespace igrad {
 
-Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes,
-                   IsWall is_wall, Reversed reversed)
-    : space_(&space),
-      source_(space.basis(), parts_per_edge),
-      is_wall_(std::move(is_wall)),
-      reversed_(std::move(reversed)) {
+std::vector<Smoother::Tile> Smoother::tiles_of(const Space& space) {
   // Large tiles evaluate fewer cells twice; these hold up to about two million nodes.
   const int edge = space.dimension() < 3 ? 1 << (24 - 8 * space.dimension())
                    : space.degree() < 4  ? 32
@@ -27,9 +22,37 @@ Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool ta
     }
     tile.cells.push_back(cell);
   }
+  std::vector<Tile> listed;
+  listed.reserve(tiles.size());
+  for (auto& [key, tile] : tiles) listed.push_back(std::move(tile));
+  return listed;
+}
 
+std::vector<std::array<CellIndex, 2>> Smoother::blocks_around(const Space& space, double width,
+                                                              int reaches) {
   const Box& box = space.mesh().box();
-  for (auto& [key, tile] : tiles) {
+  std::vector<std::array<CellIndex, 2>> blocks;
+  for (const Tile& tile : tiles_of(space)) {
+    auto& [low, high] = blocks.emplace_back();
+    for (int axis = 0; axis < box.dimension; ++axis) {
+      const double in_cells = std::min<double>(width / box.cell_width(axis), box.cells[axis]);
+      const int reach = width > 0 ? reaches * SmoothingStencil::most_cells_reached(in_cells) : 0;
+      low[axis] = (tile.first.index[axis] >> tile.first.level) - reach;
+      high[axis] = (tile.last[axis] >> tile.first.level) + reach;
+    }
+  }
+  return blocks;
+}
+
+Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool takes_slopes,
+                   IsWall is_wall, Reversed reversed)
+    : space_(&space),
+      source_(space.basis(), parts_per_edge),
+      is_wall_(std::move(is_wall)),
+      reversed_(std::move(reversed)),
+      tiles_(tiles_of(space)) {
+  const Box& box = space.mesh().box();
+  for (const Tile& tile : tiles_) {
     std::vector<SmoothingStencil>& stencils = stencils_[tile.first.level];
     for (auto axis = static_cast<int>(stencils.size()); axis < space.dimension(); ++axis) {
       const int count = cells_along(tile.first, box, axis);
@@ -42,7 +65,6 @@ Smoother::Smoother(const Space& space, double width, int parts_per_edge, bool ta
     if (space.is_radial())
       radial_weights_.try_emplace(tile.first.level, box, tile.first.level, space.basis(), source_,
                                   stencils[0]);
-    tiles_.push_back(std::move(tile));
   }
   if (!space.is_radial()) return;
   convolve(

@@ -48,6 +48,12 @@ class Smoother {
   [[nodiscard]] std::optional<std::pair<Quadrant, int>> nearest_wall(const Quadrant& place,
                                                                      int axis) const;
 
+  /// The lowest and highest cells of blocks of the unrefined mesh, which may go beyond the box.
+  /// They hold this rank's cells, and `reaches` times what a smoother of this width reads around
+  /// those.
+  static std::vector<std::array<CellIndex, 2>> blocks_around(const Space& space, double width,
+                                                             int reaches);
+
   /// Both functions add to the field, and leave its vacant lanes alone. The derivative by the width
   /// is only for a space without a radial symmetry.
   void add_smoothed(const Read& read, unsigned slope_axes, Field& field) const;
@@ -71,6 +77,7 @@ class Smoother {
   [[nodiscard]] bool ends_in_wall(const Quadrant& place, int face) const {
     return !is_on_side(place, space_->mesh().box(), face) || is_wall_(place, face);
   }
+  static std::vector<Tile> tiles_of(const Space& space);
   void convolve(const Read& read, unsigned slope_axes, Field& field) const;
   /// Multiplies a cell's values by the radial weights, unless a SlopeStencil already includes them.
   void weigh(const Quadrant& place, unsigned slope_axes, std::span<double> values) const;

@@ -65,6 +65,11 @@ SourcePoints::SourcePoints(const Basis& basis, int parts_per_edge)
   least_width = 0.5 / basis.size();
 }
 
+int SmoothingStencil::most_cells_reached(double width) {
+  const double least_width_at_degree_1 = 0.25;
+  return static_cast<int>(reach * std::max(width, least_width_at_degree_1)) + 1;
+}
+
 SmoothingStencil::SmoothingStencil(const Basis& basis, const SourcePoints& source,
                                    std::optional<int> period, double width) {
   const double varies = width < source.least_width ? 0 : 1;

@@ -26,6 +26,9 @@ struct SmoothingStencil {
   SmoothingStencil(const Basis& basis, const SourcePoints& source, std::optional<int> period,
                    double width);
 
+  /// How many cells the stencil reads on each side at most, for any source points.
+  static int most_cells_reached(double width);
+
   /// Entry k takes values from the cell at the offset first_offset + k. No cell comes twice.
   int first_offset = 0;
   std::vector<Matrix> weights;

@@ -6,6 +6,7 @@
 #include "base/exchange.hpp"
 #include "dg/kernels/shape.hpp"
 #include "expression/symbol.hpp"
+#include "state/node_vectors.hpp"
 
 namespace igrad {
 namespace {
@@ -170,6 +171,17 @@ Point position_of(const Case& setup, const Point& in_box) {
     cell.index[axis] =
         std::min(static_cast<int>(in_box[axis] / box.cell_width(axis)), box.cells[axis] - 1);
     points.variables[axis] = &in_box[axis];
+  }
+  // A point on a face may be counted to a solid, or to a cell whose positions this rank lacks.
+  for (int axes = 0; setup.map->given && axes < 1 << box.dimension; ++axes) {
+    CellIndex below = cell.index;
+    for (int axis = 0; axis < box.dimension; ++axis) {
+      if ((axes >> axis) % 2 == 1 && in_box[axis] / box.cell_width(axis) < below[axis] + 1e-9)
+        --below[axis];
+    }
+    if (!setup.map->given->holds(below)) continue;
+    cell.index = below;
+    break;
   }
   CellPolynomial polynomial(setup, CellPolynomial::Form::lagrange);
   polynomial.enter(cell);

@@ -54,10 +54,17 @@ InitialMeans::InitialMeans(const Case& setup, const Space& space,
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
 }
 
-void InitialMeans::prepare_for(CellPolynomial& polynomial, MPI_Comm comm) {
+void InitialMeans::prepare_for(CellPolynomial& polynomial, const Mesh& mesh) {
+  // An unrefined cell goes to the rank that has its first corner.
+  std::vector<CellIndex> own;
+  for (const Quadrant& cell : mesh.cells()) {
+    const auto is_first = [&](int index) { return index % (1 << cell.level) == 0; };
+    if (std::ranges::all_of(cell.index, is_first)) own.push_back(cell.ancestor(0).index);
+  }
   // Slopes only give a small correction, and are costly to evaluate through the polynomial.
   const double share = has_substitutes_ ? 1.0 / 16 : 1;
-  cuts_.vary_by_cell(comm, polynomial.first_parameter(), share, [&](const CellIndex& cell) {
+  const int mark = polynomial.first_parameter();
+  cuts_.vary_by_cell(mesh.comm(), own, mark, share, [&](const CellIndex& cell) {
     polynomial.enter({cell, 0});
     cuts_.set_parameters(setup_.parameter_values);
   });

@@ -19,7 +19,7 @@ class InitialMeans : public InitialValues {
                const std::vector<Expression>& substitutes = {});
 
   /// Must come first if the case is the polynomial's local_case(). Collective.
-  void prepare_for(CellPolynomial& polynomial, MPI_Comm comm);
+  void prepare_for(CellPolynomial& polynomial, const Mesh& mesh);
 
   void values(const Quadrant& place, std::span<double> result) override;
   void tangents(const Quadrant& place, const ParameterVector& direction,

@@ -12,6 +12,7 @@
 #include "problem/initial/initial_slopes.hpp"
 #include "problem/initial/mapped_smoother.hpp"
 #include "problem/initial/mapped_values.hpp"
+#include "problem/initial/nodes_in_reach.hpp"
 #include "state/shape.hpp"
 
 namespace igrad {
@@ -31,9 +32,9 @@ class InitialStateBuilder {
  public:
   /// Collective.
   InitialStateBuilder(const Case& setup, const Space& space)
-      : setup_(setup), space_(space), sides_(setup) {
+      : setup_(with_nodes_in_reach(setup, space)), space_(space), sides_(setup) {
     collectively(space.comm(), [&] { prepare(); });
-    for (InitialMeans* means : local_means_) means->prepare_for(polynomial_.value(), space.comm());
+    for (InitialMeans* means : local_means_) means->prepare_for(polynomial_.value(), space.mesh());
   }
 
   [[nodiscard]] Field state() const {
@@ -198,7 +199,7 @@ class InitialStateBuilder {
                    {});
   }
 
-  const Case& setup_;
+  Case setup_;
   const Space& space_;
   BoundaryMap sides_;
   Terms values_ = {0};
@@ -227,7 +228,8 @@ Field initial_tangent(const Case& setup, const Space& space, const ParameterVect
   const ScopedPhase phase(Phase::expressions);
   Field tangent(space, component_count(space.dimension()));
   const InitialStateBuilder builder(setup, space);
-  collectively(space.comm(), [&] { tangent = builder.tangent(direction); });
+  const ParameterVector nearby = with_nodes_in_reach(direction, setup, space);
+  collectively(space.comm(), [&] { tangent = builder.tangent(nearby); });
   return tangent;
 }
 

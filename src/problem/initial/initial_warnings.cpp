@@ -129,6 +129,7 @@ Expression over_the_body(const Case& setup, Symbol value) {
 
 /// Whether volume_ratio() holds for the mesh. It lacks the slope of a series.
 bool has_formula_for_volume(const Case& setup) {
+  if (setup.map && setup.map->given) return false;
   return !setup.map || std::ranges::none_of(setup.map->positions, [](const Expression& position) {
     return std::ranges::count(position.nodes(), Opcode::series, &ExpressionNode::opcode) > 0;
   });

@@ -201,7 +201,12 @@ void require_matching_ends(MPI_Comm comm, const Case& setup) {
     const std::vector<CellIndex> cells = joined_cells(comm, setup.box, axis, every_cell);
     const double first_rank = min_over_ranks(comm, cells.empty() ? size_of(comm) : rank_in(comm));
     if (first_rank == size_of(comm)) continue;
-    EndComparison comparison(setup, axis);
+    const Case nearby = with_positions_of(setup, comm, [&] {
+      std::vector<CellIndex> both = cells;
+      for (const CellIndex& cell : cells) both.push_back(at_high_end(setup.box, cell, axis));
+      return both;
+    });
+    EndComparison comparison(nearby, axis);
     std::vector<Point> reference;
     if (!cells.empty()) reference = comparison.reference_at(cells.front());
     broadcast(comm, reference, static_cast<int>(first_rank));

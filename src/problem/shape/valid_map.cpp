@@ -157,7 +157,13 @@ std::int64_t most_sampled_cells(const Case& setup) {
 void require_valid_map(MPI_Comm comm, const Case& setup, std::int64_t most_cells) {
   if (!setup.map) return;
   const ScopedActivity activity("checking the map");
-  CellInspection inspection(setup);
+  const Case nearby = with_positions_of(setup, comm, [&] {
+    std::vector<CellIndex> cells;
+    for_share_of_cells(comm, setup.box, most_cells,
+                       [&](const CellIndex& cell) { cells.push_back(cell); });
+    return cells;
+  });
+  CellInspection inspection(nearby);
   collectively(comm, [&] {
     for_share_of_cells(comm, setup.box, most_cells,
                        [&](const CellIndex& cell) { inspection.examine(cell); });

@@ -134,6 +134,12 @@ double SignalScales::step_from(double time, double size) const {
 void SignalScales::add_splits_for_waves(const Signal& side, const Space& space, Bounds times,
                                         std::vector<Quadrant> candidates,
                                         std::vector<Quadrant>& splits) const {
+  const Case nearby = with_positions_of(*setup_, space.comm(), [&] {
+    std::vector<CellIndex> cells(candidates.size());
+    std::ranges::transform(candidates, cells.begin(),
+                           [](const Quadrant& place) { return place.ancestor(0).index; });
+    return cells;
+  });
   Region window = side.region;
   window[time_axis] = times;
   const bool jumps = std::ranges::any_of(side.jumps, [&](const Signal::Jump& jump) {
@@ -152,7 +158,7 @@ void SignalScales::add_splits_for_waves(const Signal& side, const Space& space, 
   // A sine's rough_duration is about its period, so this asks for 16 nodes in a wavelength.
   const double duration_per_width = 16 / (space.basis().size() * typical_sound_speed(*setup_));
   std::optional<CellPositions> nodes;
-  if (setup_->map) nodes.emplace(*setup_);
+  if (setup_->map) nodes.emplace(nearby);
   BoundaryMap map(*setup_);
   while (!candidates.empty()) {
     const Quadrant place = candidates.back();
@@ -291,7 +297,7 @@ std::vector<std::string> SignalScales::warnings(const Space& space) const {
   // The map is part of the initial state's expressions too, and is to be reported once.
   const std::size_t before = found.size();
   if (const auto& map = setup_->map) {
-    add_first("mesh.map", map->positions, 0);
+    if (!map->given) add_first("mesh.map", map->positions, 0);
     if (map->area) add_first("mesh.area", {*map->area}, 0);
   }
   if (found.size() == before) add_first("initial", setup_->initial, setup_->refine.levels);

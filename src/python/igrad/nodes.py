@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import TYPE_CHECKING, Any, Mapping, Union
 
 import numpy as np
@@ -24,13 +25,15 @@ class Nodes:
     """This rank's nodes, cell by cell. A point on a face has a node in each cell that touches it.
 
     `positions` has the shape (nodes, dimension). `weights` holds the quadrature weights, whose sum
-    over all ranks is the volume of the gas.
+    over all ranks is the volume of the gas. `box_positions` holds each node's xi, eta and zeta,
+    which differ from its position only with curved cells.
     """
 
     def __init__(self, parts: Mapping[str, Any], ranks: Ranks | None) -> None:
         self.dimension = len(parts["size"])
         self.degree: int = parts["degree"]
         self.positions: Array = array_of(parts["positions"]).reshape(-1, self.dimension)
+        self.box_positions: Array = array_of(parts["box_positions"]).reshape(-1, self.dimension)
         self.weights: Array = array_of(parts["weights"])
         self._box = {name: np.array(parts[name]) for name in ("origin", "size", "periodic")}
         self._ranks = ranks
@@ -57,7 +60,7 @@ class Nodes:
 class NodeFields(Polynomials):
     """The polynomials that arrays of nodal values define. All ranks must call `sample` and `grid`
     together and with the same points, and each rank gets the whole result. `profile` covers only
-    this rank's cells."""
+    this rank's cells. With curved cells, sample the fields that `in_box()` returns."""
 
     subject = "this flow"
 
@@ -70,7 +73,8 @@ class NodeFields(Polynomials):
         self.origin, self.size, self.periodic = nodes._box.values()
         self.scalars = [name for name, array in arrays.items() if array.ndim == 1]
         self.vectors = [name for name, array in arrays.items() if array.ndim == 2]
-        line = nodes.positions[:nodes.degree + 1, 0] if len(nodes) else np.arange(nodes.degree + 1)
+        count = nodes.degree + 1
+        line = nodes.box_positions[:count, 0] if len(nodes) else np.arange(count)
         self._knots = (line - line[0]) / (line[-1] - line[0])
 
     def __getitem__(self, name: str) -> Array:
@@ -78,11 +82,36 @@ class NodeFields(Polynomials):
 
     @property
     def corners(self) -> Array:
-        return self.nodes.positions[::self._cell_points]
+        return self.nodes.box_positions[::self._cell_points]
 
     @property
     def widths(self) -> Array:
-        return self.nodes.positions[self._cell_points - 1::self._cell_points] - self.corners
+        return self.nodes.box_positions[self._cell_points - 1::self._cell_points] - self.corners
+
+    def in_box(self) -> NodeFields:
+        """The same fields as functions of xi, eta and zeta. The vector `position` joins them."""
+        nodes = copy.copy(self.nodes)
+        nodes.positions = nodes.box_positions
+        return NodeFields(nodes, {"position": self.nodes.positions} | self._arrays)
+
+    def sample(self, name: str, points: ArrayLike) -> Array:
+        if self.nodes.sum(self._is_curved()):
+            raise BadRequest(
+                "sample() and grid() do not search curved cells for a point. Call them on "
+                "in_box(), which takes xi, eta and zeta, and has the field 'position_x' and so on")
+        return super().sample(name, points)
+
+    def profile(self, name: str, points_per_cell: int = 12) -> tuple[Array, Array]:
+        x, values = super().profile(name, points_per_cell)
+        if not self._is_curved():
+            return x, values
+        x = self.nodes.fields().in_box().profile("position_x", points_per_cell)[1]
+        x = np.where(np.isnan(x), np.roll(x, -1), x)
+        return (x, values) if x[0] < x[-1] else (x[::-1], values[::-1])
+
+    def _is_curved(self) -> bool:
+        rounding = 1e-13 * (self.size + np.abs(self.origin))
+        return bool((np.abs(self.nodes.positions - self.nodes.box_positions) > rounding).any())
 
     def _values_in(self, name: str, cells: Indices, offsets: Array) -> Array:
         own = super()._values_in(name, cells, offsets)
@@ -144,3 +173,12 @@ def flat_fields(state: State, dimension: int) -> dict[str, Array]:
             raise BadRequest(f"{name} has the shape {array.shape}, but needs {wanted}")
         flat[name] = array.ravel()
     return flat
+
+
+def flat_vectors(name: str, vectors: ArrayLike, dimension: int) -> Array:
+    """Copies positions or displacements for the C++ library, which checks their number."""
+    array = np.array(vectors, dtype=float)
+    if array.shape[1:] != (dimension,) and (array.ndim, dimension) != (1, 1):
+        raise BadRequest(f"the {name} have the shape {array.shape}, but need (nodes, {dimension}), "
+                         "as positions() has")
+    return array.ravel()

@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from . import errors
 from .case_text import assignments, case_text
 from .compiled import core as _core
-from .nodes import FIELDS, FlowValues, Nodes, State, flat_fields
+from .nodes import FIELDS, FlowValues, Nodes, State, array_of, flat_fields, flat_vectors
 from .parameter_arrays import ParameterArrays, as_number
 from .progress import Progress, ProgressLine
+from .sampling import Array
 from .solution import Solution, Weights
 
 Value = TypeVar("Value")
@@ -62,6 +63,7 @@ class Simulation:
         self._ranks = ranks if ranks.size > 1 else None
         self._terminal: TerminalObjective | None = None
         self._given_fields: Mapping[str, Any] | None = None
+        self._given_positions: Array | None = None
         self._arrays = ParameterArrays(self._core.parameter_names())
         self.rank = ranks.rank
         self.dimension = self._core.dimension()
@@ -87,7 +89,7 @@ class Simulation:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._load(state["_text"], True, [], None, is_alone=True)
         vars(self).update({name: value for name, value in state.items() if name != "_text"})
-        self._core = self._core.changed({}, self._given_fields)
+        self._core = self._core.changed({}, self._given_fields, self._given_positions)
 
     def _python_part(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items()
@@ -128,19 +130,27 @@ class Simulation:
 
     def set_parameters(self, values: Parameters) -> None:
         """Sets these parameters for all later calls. The other parameters keep their values."""
-        self._core = self._changed(values, None, stacklevel=4)
+        self._core = self._changed(values, None, None, stacklevel=4)
 
     def set_initial_state(self, state: State) -> None:
         """Replaces the case's initial fields by arrays at `nodes()`, for all later calls. A dict
         may leave out fields, which then come from the case, unless the case has initial smoothing
         or an initial file. The mesh must be uniform."""
-        self._core = self._changed(None, state, stacklevel=4)
+        self._core = self._changed(None, state, None, stacklevel=4)
         self._given_fields = copy.deepcopy(flat_fields(state, self.dimension))
+
+    def set_positions(self, positions: ArrayLike) -> None:
+        """Moves the nodes for all later calls, by an array like that of `positions()`. The copies
+        of a point on a face must agree. The positions replace those of mesh.map, and a case without
+        a map is treated as if it had the identity."""
+        self._core = self._changed(None, None, positions, stacklevel=4)
+        self._given_positions = flat_vectors("positions", positions, self.dimension)
 
     def set_terminal_objective(self, function: TerminalObjective | None) -> None:
         """Adds a function of the final state to the objective. The function returns this rank's
         share of the value, and the partial derivatives as a dict of arrays shaped like the
-        state."""
+        state. If the function uses the nodes' positions or weights, the derivatives by the shape
+        leave that dependence to you."""
         self._terminal = function
 
     def nodes(self) -> Nodes:
@@ -148,27 +158,40 @@ class Simulation:
         with self._progress_line():
             return Nodes(self._core.nodes(), self._ranks)
 
+    def positions(self) -> Array:
+        """This rank's nodes of the unrefined mesh, with the shape (nodes, dimension). Without mesh
+        refinement, these are the positions of `nodes()`."""
+        return array_of(self._core.positions()).reshape(-1, self.dimension)
+
     def initial_state(self) -> FlowValues:
         """The initial state at `nodes()`, after any smoothing."""
         nodes = self.nodes()
         with self._progress_line():
             return FlowValues(nodes, self._core.initial_state())
 
-    def run(self, parameters: Parameters | None = None, *,
-            initial_state: State | None = None) -> Solution:
+    def run(self, parameters: Parameters | None = None, *, initial_state: State | None = None,
+            positions: ArrayLike | None = None) -> Solution:
         """Computes the flow. The arguments hold for this call only."""
-        return self._solve("run", parameters, initial_state)
+        return self._solve("run", parameters, initial_state, positions=positions)
 
     def gradient(self, parameters: Parameters | None = None, *, initial_state: State | None = None,
-                 wrt: str | Iterable[str] | None = None, of: str | Iterable[str] = (),
-                 constraints: bool = False, weights: Weights | None = None,
-                 method: str = "discrete") -> Solution:
+                 positions: ArrayLike | None = None, wrt: str | Iterable[str] | None = None,
+                 of: str | Iterable[str] = (), constraints: bool = False,
+                 weights: Weights | None = None, method: str = "discrete") -> Solution:
         """Computes the flow as `run` does, and the objective's derivatives by the initial state
         and by the parameters in `wrt` (by default, all). Each integral named in `of` is
         differentiated too, and with `constraints=True` so is each of the case's constraints.
-        `weights` replaces the objective by a weighted sum of the solution's outputs."""
+        `weights` replaces the objective by a weighted sum of the solution's outputs. With a map or
+        given positions, the derivatives by the positions come too."""
         return self._solve("gradient", parameters, initial_state, wrt, of, constraints, weights,
-                           method)
+                           method, positions)
+
+    def tangent(self, displacements: ArrayLike, parameters: Parameters | None = None, *,
+                initial_state: State | None = None, positions: ArrayLike | None = None) -> Solution:
+        """Computes the flow as `run` does, and the objective's `directional_derivative` along
+        displacements of `positions()`. It needs a map or given positions."""
+        return self._solve("tangent", parameters, initial_state, positions=positions,
+                           displacements=displacements)
 
     def converge(self, parameters: Parameters | None = None, *,
                  wrt: str | Iterable[str] | None = None, method: str = "discrete") -> Solution:
@@ -195,18 +218,22 @@ class Simulation:
             any_has_failed(True)
             if isinstance(error, errors.Error):
                 raise
-            raise errors.BadRequest("parameters are a dict of numbers, and fields a dict of "
-                                    f"arrays ({error})") from error
+            raise errors.BadRequest("parameters are a dict of numbers, fields a dict of arrays, "
+                                    f"and positions an array ({error})") from error
         if any_has_failed(False):
             raise errors.BadRequest("another rank has given bad arguments")
         return value
 
+    def _flat_vectors(self, name: str, vectors: ArrayLike | None) -> Array | None:
+        return None if vectors is None else flat_vectors(name, vectors, self.dimension)
+
     def _changed(self, parameters: Parameters | None, state: State | None,
-                 stacklevel: int) -> _core.Simulation:
-        values, fields = self._agreed(lambda: (
+                 positions: ArrayLike | None, stacklevel: int) -> _core.Simulation:
+        values, fields, places = self._agreed(lambda: (
             {} if parameters is None else self._arrays.split(parameters),
-            None if state is None else flat_fields(state, self.dimension)))
-        core = self._core.changed(values, fields)
+            None if state is None else flat_fields(state, self.dimension),
+            self._flat_vectors("positions", positions)))
+        core = self._core.changed(values, fields, places)
         known = set(self._core.warnings())
         self._warn([message for message in core.warnings() if message not in known], stacklevel)
         return core
@@ -221,13 +248,17 @@ class Simulation:
     def _solve(self, command: str, parameters: Parameters | None, state: State | None,
                wrt: str | Iterable[str] | None = None, of: str | Iterable[str] = (),
                constraints: bool = False, weights: Weights | None = None,
-               method: str = "discrete") -> Solution:
+               method: str = "discrete", positions: ArrayLike | None = None,
+               displacements: ArrayLike = ()) -> Solution:
         errors.require_known("method", method, ("discrete", "continuous"), "igrad")
-        core = self._changed(parameters, state, stacklevel=5)
+        core = self._changed(parameters, state, positions, stacklevel=5)
         options = {"parameters": None if wrt is None else names_in(wrt),
                    "continuous": method == "continuous", "of": list(dict.fromkeys(names_in(of))),
                    "constraints": bool(constraints),
                    "weights": weights and self._agreed(partial(self._plain_weights, weights))}
+        if command == "tangent":
+            options["displacements"] = self._agreed(
+                partial(flat_vectors, "displacements", displacements, self.dimension))
         terminal = self._terminal and TerminalCall(self._terminal, self._ranks)
         try:
             with self._progress_line() as line:
@@ -241,7 +272,8 @@ class Simulation:
                 raise cause from None
             raise error from cause
         self._warn(parts["warnings"], stacklevel=4)
-        first = None if command == "run" else Nodes(parts["initial_nodes"], self._ranks)
+        first = None if command in ("run", "tangent") else Nodes(parts["initial_nodes"],
+                                                                 self._ranks)
         return Solution(parts, Nodes(parts["final_nodes"], self._ranks), first, self._arrays)
 
 

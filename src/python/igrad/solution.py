@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, Mapping
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from . import errors
 from .nodes import FlowValues, Nodes, State, array_of
 from .parameter_arrays import ParameterArrays
 from .sampling import Array
@@ -71,6 +74,9 @@ class Solution:
     `constraint_jacobian_by_initial_state` hold the constraints' derivatives in the same way.
     The derivative by an array of parameters is an array.
 
+    With a map or given positions, a gradient also has `by_positions`, `jacobian_by_positions` and
+    `constraint_jacobian_by_positions`. `tangent` adds `directional_derivative` and `trust`.
+
     `converge` adds `convergence`.
     """
 
@@ -107,6 +113,17 @@ class Solution:
         self.jacobian, self.jacobian_by_initial_state = rows("jacobian")
         self.constraint_jacobian, self.constraint_jacobian_by_initial_state = rows(
             "constraint_jacobian")
+        self.directional_derivative: float | None = parts["directional_derivative"]
+        self._by_positions: dict[str, Any] = {}
+        if parts["has_by_positions"]:
+            def vectors(row: Mapping[str, Any]) -> Array:
+                return array_of(row["by_positions"]).reshape(-1, final_nodes.dimension)
+
+            self._by_positions = {"objective": vectors(parts)} | {
+                key: {name: vectors(row) for name, row in parts[key].items()}
+                for key in ("jacobian", "constraint_jacobian")}
+        self._position_warnings: list[str] = [message for message in parts["position_warnings"]
+                                              if message not in parts["warnings"]]
         self.convergence: Convergence | None = None
         if found := parts["convergence"]:
             self.convergence = Convergence(
@@ -120,6 +137,30 @@ class Solution:
         if self._by_initial_state is None:
             raise AttributeError("a run has no derivatives. Call gradient()")
         return self._by_initial_state
+
+    @property
+    def by_positions(self) -> Array:
+        """The objective's partial derivatives by each number in `simulation.positions()`. The
+        derivative by a point on a face is the sum over its copies."""
+        return np.asarray(self._shape_derivatives("objective"))
+
+    @property
+    def jacobian_by_positions(self) -> dict[str, Array]:
+        """The same as `by_positions`, for each integral named in `of`."""
+        return dict(self._shape_derivatives("jacobian"))
+
+    @property
+    def constraint_jacobian_by_positions(self) -> dict[str, Array]:
+        """The same as `by_positions`, for each constraint."""
+        return dict(self._shape_derivatives("constraint_jacobian"))
+
+    def _shape_derivatives(self, key: str) -> Any:
+        if not self._by_positions:
+            raise AttributeError("derivatives by the positions come from gradient(), in a case "
+                                 "with a mesh.map or after set_positions()")
+        for message in self._position_warnings:
+            warnings.warn(message, errors.Warning, stacklevel=3)
+        return self._by_positions[key]
 
     def __repr__(self) -> str:
         gradient = f", gradient={self.gradient}" if self.gradient else ""

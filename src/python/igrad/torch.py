@@ -35,7 +35,9 @@ class State:
 
 @dataclass
 class Outputs:
-    """Tensors of doubles on the CPU. `gauges["time"]` and the nodes carry no derivatives."""
+    """Tensors of doubles on the CPU. `gauges["time"]` and the nodes carry no derivatives, even if
+    the shape varies. So write an integral over a varying shape in the case, and not with the nodes'
+    weights."""
 
     objective: Tensor
     integrals: dict[str, Tensor]
@@ -72,6 +74,12 @@ def as_tensor(value: Any) -> Tensor:
     return value if isinstance(value, Tensor) else torch.tensor(value, dtype=torch.float64)
 
 
+def derivative_in(solution: Solution, kind: str, name: str) -> Any:
+    if kind == "parameter":
+        return value_of(solution.gradient, name)
+    return solution.by_positions if kind == "positions" else solution.by_initial_state[name]
+
+
 def refuse_forward_mode(*_: Any) -> Any:
     raise BadRequest("igrad.torch has first derivatives in reverse mode only, and none in forward "
                      "mode. Use backward() or torch.autograd.grad")
@@ -95,13 +103,15 @@ class FirstDerivatives(torch.autograd.Function):
 
 
 class Flow(torch.autograd.Function):
-    """Maps parameters and initial fields to a flat tuple of outputs, which `solve` then names."""
+    """Maps the inputs of `solve` to a flat tuple of outputs, which `solve` then names."""
 
     @staticmethod
     def forward(ctx: Any, *arguments: Any, **_: Any) -> tuple[Tensor, ...]:
         call, *inputs = arguments
         arrays = list(map(as_array, inputs))
         call.simulation.set_parameters(of_kind("parameter", call.inputs, arrays))
+        for positions in of_kind("positions", call.inputs, arrays).values():
+            call.simulation.set_positions(positions)
         if fields := of_kind("field", call.inputs, arrays):
             call.simulation.set_initial_state(fields)
         solution = call.solution = call.simulation.run()
@@ -126,11 +136,9 @@ class Flow(torch.autograd.Function):
         found = call.simulation.gradient(wrt=of_kind("parameter", call.inputs, needs),
                                          weights=weights)
         derivatives = [
-            torch.as_tensor(
-                value_of(found.gradient, name) if kind == "parameter"
-                else found.by_initial_state[name],
-                dtype=given.dtype, device=given.device).reshape(given.shape)
-            for (kind, name), given, need in zip(call.inputs, ctx.inputs, needs) if need]
+            torch.as_tensor(derivative_in(found, *label), dtype=given.dtype,
+                            device=given.device).reshape(given.shape)
+            for label, given, need in zip(call.inputs, ctx.inputs, needs) if need]
         tied = iter(FirstDerivatives.apply(derivatives, *ctx.inputs, *seeds))
         return None, *(need and next(tied) for need in needs)
 
@@ -138,17 +146,25 @@ class Flow(torch.autograd.Function):
 
 
 def solve(simulation: Simulation, parameters: Mapping[str, Tensor | ArrayLike] | None = None,
-          initial_state: Mapping[str, Tensor | Array] | State | None = None) -> Outputs:
+          initial_state: Mapping[str, Tensor | Array] | State | None = None,
+          positions: Tensor | Array | None = None) -> Outputs:
     """Runs the flow. `backward` on any loss of the outputs then costs one gradient.
 
     The arguments are those of `Simulation.run`, as tensors. On several ranks, every rank must form
     the same loss from integrals and gauges, and add the share of its own nodes. The derivatives by
-    the parameters are then those of the loss over all ranks.
+    the parameters are then those of the loss over all ranks, and so are those by this rank's
+    fields and positions.
     """
     fields = vars(initial_state) if isinstance(initial_state, State) else initial_state
     inputs = {(kind, name): as_tensor(value)
               for kind, given in (("parameter", parameters), ("field", fields))
               for name, value in (given or {}).items()}
+    if positions is not None:
+        inputs["positions", ""] = as_tensor(positions)
+        if simulation._terminal and inputs["positions", ""].requires_grad:
+            raise BadRequest(
+                "a terminal objective has no derivative by the nodes' positions and weights. Write "
+                "it with the tensors of final_state, or in the case under [objective.terminal]")
     call = Call(simulation.copy(), list(inputs))
     tensors = Flow.apply(call, *inputs.values())
     solution, call.solution = call.solution, None

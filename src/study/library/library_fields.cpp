@@ -34,7 +34,7 @@ FlowValues zero_values(const Space& space) {
           std::vector<double>(nodes)};
 }
 
-NodeSet nodes_of(const Space& space) {
+NodeSet nodes_of(const Case& setup, const Space& space) {
   Field volumes(space, 1);
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     for (int node = 0; node < space.nodes_per_cell(); ++node)
@@ -44,15 +44,24 @@ NodeSet nodes_of(const Space& space) {
   const auto by_axis = [&](const auto& values) {
     return std::vector(values.begin(), values.begin() + box.dimension);
   };
-  NodeSet nodes{box.dimension,        {},
-                node_values(volumes), space.basis().size() - 1,
-                by_axis(box.origin),  by_axis(box.size),
+  NodeSet nodes{box.dimension,
+                {},
+                node_values(volumes),
+                space.basis().size() - 1,
+                by_axis(setup.map ? setup.map->origin : box.origin),
+                by_axis(setup.map ? setup.map->size : box.size),
                 by_axis(box.periodic)};
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
       const Point position = space.position(cell, node);
       nodes.positions.insert(nodes.positions.end(), position.begin(),
                              position.begin() + space.dimension());
+      const Point place = space.place_in_box(cell, node);
+      for (int axis = 0; axis < box.dimension; ++axis) {
+        const double share = place[axis] / (box.cells[axis] * box.cell_width(axis));
+        nodes.box_positions.push_back(
+            setup.map ? nodes.box_origin[axis] + nodes.box_size[axis] * share : place[axis]);
+      }
     }
   }
   return nodes;

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "case/case.hpp"
 #include "dg/field.hpp"
 #include "dg/field_source.hpp"
 #include "igrad/igrad.hpp"
@@ -12,7 +13,7 @@ namespace igrad {
 
 // Conversions between the arrays of the public library and the solver's fields.
 
-NodeSet nodes_of(const Space& space);
+NodeSet nodes_of(const Case& setup, const Space& space);
 FlowValues zero_values(const Space& space);
 
 /// Converts the node_values() of a field of density, velocity and pressure.

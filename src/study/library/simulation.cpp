@@ -12,6 +12,7 @@
 #include "problem/initial/initial_state.hpp"
 #include "state/shape.hpp"
 #include "study/library/library_fields.hpp"
+#include "study/library/library_positions.hpp"
 #include "study/library/library_runtime.hpp"
 #include "study/library/solution_builder.hpp"
 #include "study/preflight/load_request.hpp"
@@ -82,7 +83,19 @@ struct Simulation::Parts final : Reporter {
     return changed;
   }
 
-  [[nodiscard]] const Case& current() const { return started ? *started : setup; }
+  /// Changes nothing unless the case, the positions and the state fit together.
+  void replace(Case changed, std::shared_ptr<const NodeVectors> positions,
+               std::shared_ptr<const FlowValues> state) {
+    std::optional<Case> combined;
+    if (positions) combined = placed_at(comm, changed, positions);
+    if (state) combined = starting_from(*state, combined.value_or(changed));
+    setup = std::move(changed);
+    given_positions = std::move(positions);
+    given_state = std::move(state);
+    with_given = std::move(combined);
+  }
+
+  [[nodiscard]] const Case& current() const { return with_given ? *with_given : setup; }
 
   [[nodiscard]] SolutionBuilder builder() const { return {comm, current(), terminal, progress}; }
 
@@ -91,7 +104,8 @@ struct Simulation::Parts final : Reporter {
   std::vector<std::string> warnings;
   std::size_t first_warning_count = 0;  ///< How many warnings came from loading the case.
   std::shared_ptr<const FlowValues> given_state;
-  std::optional<Case> started;  ///< The case with the given state as its initial condition.
+  std::shared_ptr<const NodeVectors> given_positions;
+  std::optional<Case> with_given;  ///< The case with the given state and positions, if any.
   TerminalObjective terminal;
   ProgressCallback progress;
 };
@@ -157,11 +171,8 @@ void Simulation::set_parameters(const std::map<std::string, double>& values) {
     overrides.push_back(parameter_override(name, value));
   }
   Case changed = overridden(setup, overrides);
-  std::optional<Case> started;
-  if (parts_->given_state) started = parts_->starting_from(*parts_->given_state, changed);
   require_runnable(parts_->comm, changed);
-  parts_->setup = std::move(changed);
-  parts_->started = std::move(started);
+  parts_->replace(std::move(changed), parts_->given_positions, parts_->given_state);
   parts_->warn_of_change();
 }
 
@@ -208,7 +219,29 @@ Design Simulation::design() const {
 
 NodeSet Simulation::nodes() const {
   const LibraryCall call;
-  return nodes_of(Run(parts_->comm, parts_->current()).flow().state().space());
+  const Case& setup = parts_->current();
+  return nodes_of(setup, Run(parts_->comm, setup).flow().state().space());
+}
+
+std::vector<double> Simulation::positions() const {
+  const LibraryCall call;
+  const Case& setup = parts_->current();
+  return nodes_of(setup, space_for(setup, std::make_shared<Mesh>(parts_->comm, setup.box)))
+      .positions;
+}
+
+void Simulation::set_positions(const std::vector<double>& positions) {
+  const LibraryCall call;
+  Case mapped;
+  try {
+    mapped = with_map(parts_->setup);
+  } catch (const Error& error) {
+    fail(error.kind(), "{}. set_positions() treats the case as one with a mesh.map", error.what());
+  }
+  require_runnable(parts_->comm, mapped);
+  auto accepted = accepted_positions(parts_->comm, mapped, positions);
+  parts_->replace(std::move(mapped), std::move(accepted), parts_->given_state);
+  parts_->warn_of_change();
 }
 
 FlowValues Simulation::initial_state() const {
@@ -226,8 +259,8 @@ void Simulation::set_initial_state(const FlowValues& state) {
          "or store the state for initial.file",
          parts_->setup.where("refine.levels"));
   }
-  parts_->started = parts_->starting_from(state, parts_->setup);
-  parts_->given_state = std::make_shared<const FlowValues>(state);
+  parts_->replace(parts_->setup, parts_->given_positions,
+                  std::make_shared<const FlowValues>(state));
 }
 
 void Simulation::set_terminal_objective(TerminalObjective objective) {
@@ -246,8 +279,18 @@ Solution Simulation::gradient(const GradientOptions& options) const {
   return parts_->builder().gradient(options);
 }
 
+Solution Simulation::tangent(const std::vector<double>& displacements) const {
+  const LibraryCall call;
+  return parts_->builder().tangent(displacements);
+}
+
 Solution Simulation::converge(const GradientOptions& options) const {
   const LibraryCall call;
+  if (parts_->given_positions) {
+    fail(ErrorKind::bad_input,
+         "converge repeats the case on other meshes, which the positions from set_positions() do "
+         "not fit. Write the shape as mesh.map, or compare runs on several meshes yourself");
+  }
   if (parts_->terminal || options.weights || parts_->given_state) {
     fail(ErrorKind::bad_input,
          "converge repeats the case on other meshes, so it takes no initial state, terminal "

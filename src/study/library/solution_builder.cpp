@@ -2,7 +2,9 @@
 
 #include <fmt/ranges.h>
 
+#include <cmath>
 #include <exception>
+#include <numeric>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
@@ -11,7 +13,9 @@
 #include "state/derived_fields.hpp"
 #include "study/converge/converge.hpp"
 #include "study/library/library_fields.hpp"
+#include "study/library/library_positions.hpp"
 #include "study/library/library_runtime.hpp"
+#include "study/library/map_parameter_warnings.hpp"
 #include "study/library/terminal_objective.hpp"
 #include "study/library/weights.hpp"
 #include "study/output/fixed_step_warning.hpp"
@@ -20,6 +24,7 @@
 #include "study/run/extra_fields.hpp"
 #include "study/run/node_values.hpp"
 #include "study/trust/verdict.hpp"
+#include "time/failure.hpp"
 
 namespace igrad {
 namespace {
@@ -97,7 +102,7 @@ void SolutionBuilder::add_final_results(FlowStepper& flow, const std::optional<W
       solution_.constraints[constraint.output.name] = objective.of(setup, constraint.output).value;
   }
   const Space& space = flow.state().space();
-  solution_.final_nodes = nodes_of(space);
+  solution_.final_nodes = nodes_of(setup, space);
   add_final_fields(flow);
   surfaces_ = SurfaceTable::all_of(flow);
   publish_surfaces();
@@ -131,6 +136,24 @@ Summary SolutionBuilder::add_results(Run& run, const char* task, Computation com
   return summary;
 }
 
+// Whoever differentiates a map by its parameters only need not hear of this.
+void SolutionBuilder::warn_of_positions(const std::string& message) {
+  if (std::ranges::count(solution_.position_warnings, message) > 0) return;
+  solution_.position_warnings.push_back(message);
+  if (setup_.map->given) warn(message);
+}
+
+std::vector<double> SolutionBuilder::by_positions_of(const Run& run, std::size_t function) {
+  if (!setup_.map) return {};
+  std::vector<double> found = shared_among_copies(comm_, setup_, run.by_positions(function));
+  if (!std::isfinite(sum_over_ranks(comm_, std::reduce(found.begin(), found.end())))) {
+    warn_of_positions(
+        "some derivatives by the nodes' positions are not finite. Look for an expression of x, y "
+        "or z without a derivative at a node, such as sqrt at 0");
+  }
+  return found;
+}
+
 Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
   require_same_on_all_ranks(
       comm_,
@@ -154,6 +177,8 @@ Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
 
   RunOptions run_options = gradient_run(asked, options);
   run_options.wants_by_initial_state = true;
+  run_options.wants_by_positions = asked.map.has_value();
+  if (asked.map) asked.map->is_differentiated = true;
   run_options.before_adjoint_sweep = [&](FlowStepper& flow, AdjointStepper& adjoint) {
     add_final_results(flow, options.weights, &adjoint);
   };
@@ -161,14 +186,24 @@ Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
   const std::shared_ptr<Equations> first = run.flow().equations();
   run.warn_at_start(*this);
   require_derivatives(run.setup(), run_options.wrt, run_options.method);
+  if (setup_.map) {
+    for (const std::string& message :
+         map_parameter_warnings(setup_, run_options.wrt, static_cast<bool>(terminal_)))
+      warn(message);
+    if (const auto message = missed_jump_warning(run.setup())) warn_of_positions(*message);
+  }
   Summary summary = add_results(run, "gradient", Computation::gradient);
 
-  solution_.initial_nodes = nodes_of(first->space);
+  solution_.initial_nodes = nodes_of(setup_, first->space);
+  solution_.has_by_positions = setup_.map.has_value();
+  solution_.by_positions = by_positions_of(run, 0);
   solution_.by_initial_state = flow_values_of(first->space, run.by_initial_state(0));
   for (std::size_t i = 0; i < summary.jacobian.size(); ++i) {
     const auto& [name, row] = summary.jacobian[i];
     (i < options.of.size() ? solution_.jacobian : solution_.constraint_jacobian)[name] = {
-        {row.begin(), row.end()}, flow_values_of(first->space, run.by_initial_state(i + 1))};
+        {row.begin(), row.end()},
+        flow_values_of(first->space, run.by_initial_state(i + 1)),
+        by_positions_of(run, i + 1)};
   }
   return summary;
 }
@@ -183,6 +218,32 @@ Solution SolutionBuilder::run() && {
 
 Solution SolutionBuilder::gradient(const GradientOptions& options) && {
   add_gradient(options);
+  return std::move(solution_);
+}
+
+Solution SolutionBuilder::tangent(std::span<const double> displacements) && {
+  if (!setup_.map) {
+    fail(ErrorKind::bad_input,
+         "{}: tangent() moves the nodes, so it needs a mesh.map, or a call of set_positions()",
+         setup_.file_name);
+  }
+  if (max_over_ranks(comm_, terminal_ ? 1 : 0) > 0 || !setup_.objective) {
+    fail(ErrorKind::bad_input,
+         "{}: tangent() needs the whole objective in the case, under [objective]. For a terminal "
+         "objective, take by_positions from gradient()",
+         setup_.file_name);
+  }
+  setup_.map->is_differentiated = true;
+  Run run(comm_, setup_,
+          {.computation = Computation::tangents,
+           .displacements = accepted_displacements(comm_, setup_, displacements)});
+  run.warn_at_start(*this);
+  require_derivatives(setup_, {}, Method::discrete);
+  if (const auto message = missed_jump_warning(setup_)) warn(*message);
+  add_results(run, "tangent", Computation::tangents);
+  add_final_results(run.flow(), std::nullopt, nullptr);
+  require_finite_derivative("the nodes' positions", run.along_displacements());
+  solution_.directional_derivative = run.along_displacements();
   return std::move(solution_);
 }
 

@@ -6,8 +6,9 @@
 
 namespace igrad {
 
-/// Carries out one call of Simulation::run(), gradient() or converge(). What the program would
-/// print or write goes into the Solution, and progress goes to the caller. Calls are collective.
+/// Carries out one call of Simulation::run(), gradient(), tangent() or converge(). What the program
+/// would print or write goes into the Solution, and progress goes to the caller. Calls are
+/// collective.
 class SolutionBuilder : private Reporter, private Observer {
  public:
   /// Keeps copies, so that a callback which changes the simulation does not change this call.
@@ -15,10 +16,14 @@ class SolutionBuilder : private Reporter, private Observer {
 
   Solution run() &&;
   Solution gradient(const GradientOptions& options) &&;
+  Solution tangent(std::span<const double> displacements) &&;
   Solution converge(const GradientOptions& options) &&;
 
  private:
   Summary add_gradient(const GradientOptions& options);
+  /// Function 0 is the objective, and the outputs follow. Empty for a case without a map.
+  std::vector<double> by_positions_of(const Run& run, std::size_t function);
+  void warn_of_positions(const std::string& message);
   Summary add_results(Run& run, const char* task, Computation computation);
   void add_final_fields(const FlowStepper& flow);
   void publish_surfaces();

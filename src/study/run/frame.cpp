@@ -64,7 +64,7 @@ Frame Frame::of_tangent(FlowStepper& flow, TangentStepper& tangents, int index) 
                                         own.direction.coefficients.gas));
     return name_fields(own.state, storage.back(), tangents.sigma_tangent(index, flow.snapshot()));
   };
-  const std::string& name = flow.setup().parameter_names[own.parameter];
+  const std::string name = tangents.name_of(own);
   return {"tangent_" + parameter_in_file_name(name), flow, flow.step(), source};
 }
 

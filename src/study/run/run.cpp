@@ -34,9 +34,11 @@ Summary Run::compute(const Observers& observers, RestartHooks& restarts) {
         summary = FirstSweep(flow_, observers).run_to_end(restarts);
         break;
       case Computation::tangents: {
-        TangentStepper tangents(flow_, options_.wrt, options_.method);
+        TangentStepper tangents(flow_, options_.wrt, options_.method, options_.displacements);
         summary = FirstSweep(flow_, observers, &tangents).run_to_end(restarts);
         add_tangent_derivatives(flow_, tangents, options_.wrt, summary);
+        if (options_.displacements)
+          along_displacements_ = tangents.derivatives(flow_.objective()).back();
         break;
       }
       case Computation::gradient: {
@@ -48,6 +50,7 @@ Summary Run::compute(const Observers& observers, RestartHooks& restarts) {
         for (Observer* observer : observers) observer->adjoint_completed(reversible.adjoint());
         if (options_.wants_by_initial_state)
           by_initial_state_ = derivatives_by_initial_state(reversible);
+        if (options_.wants_by_positions) by_positions_ = derivatives_by_positions(reversible);
         break;
       }
     }

@@ -25,6 +25,9 @@ struct RunOptions {
   std::optional<SweepPlan> plan = std::nullopt;
   RunChoices choices = {};              ///< The time steps and meshes of a run to repeat.
   bool wants_by_initial_state = false;  ///< See Run::by_initial_state().
+  bool wants_by_positions = false;      ///< See Run::by_positions().
+  /// Tangents then include one along these; see Run::along_displacements().
+  std::shared_ptr<const NodeVectors> displacements = nullptr;
   /// A gradient calls this at the end time, before the adjoint sweep. It may add to the adjoint.
   std::function<void(FlowStepper&, AdjointStepper&)> before_adjoint_sweep = {};
 };
@@ -55,12 +58,20 @@ class Run {
   [[nodiscard]] const std::vector<double>& by_initial_state(std::size_t function) const {
     return by_initial_state_.at(function);
   }
+  /// The same for the positions of the unrefined mesh's nodes, in a case with shape derivatives.
+  [[nodiscard]] const std::vector<double>& by_positions(std::size_t function) const {
+    return by_positions_.at(function);
+  }
+  /// After tangents with displacements: the objective's derivative along those.
+  [[nodiscard]] double along_displacements() const { return along_displacements_; }
 
  private:
   Case setup_;
   RunOptions options_;
   FlowStepper flow_;
   std::vector<std::vector<double>> by_initial_state_;
+  std::vector<std::vector<double>> by_positions_;
+  double along_displacements_ = 0;
 };
 
 }  // namespace igrad

@@ -21,6 +21,16 @@ NamedValues named(const Case& setup, std::span<const int> wrt,
   return values;
 }
 
+/// An array for the objective and one for each output. An output without an adjoint gets zeros.
+std::vector<std::vector<double>> arrays_by_function(const ReversibleFlow& reversible,
+                                                    const auto& derivatives_from) {
+  std::vector<std::vector<double>> found;
+  found.push_back(derivatives_from(reversible.adjoint()));
+  for (const auto& [function, adjoint] : reversible.outputs())
+    found.push_back(adjoint ? derivatives_from(*adjoint) : std::vector<double>(found[0].size()));
+  return found;
+}
+
 }  // namespace
 
 void add_tangent_derivatives(FlowStepper& flow, TangentStepper& tangents, std::span<const int> wrt,
@@ -29,7 +39,7 @@ void add_tangent_derivatives(FlowStepper& flow, TangentStepper& tangents, std::s
   Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
   trust.warnings = trace_noise_warnings(flow, *summary.steps, wrt);
   for (const TangentStepper::Sensitivity& own : tangents.sensitivities()) {
-    judge_growth(setup, "the tangent by " + setup.parameter_names[own.parameter],
+    judge_growth(setup, "the tangent by " + tangents.name_of(own),
                  own.growth.amplification(flow.state().space().comm()), most_tangent_amplification,
                  trust);
   }
@@ -74,16 +84,17 @@ void add_adjoint_derivatives(const ReversibleFlow& reversible, std::span<const i
 std::vector<std::vector<double>> derivatives_by_initial_state(const ReversibleFlow& reversible) {
   const Case& setup = reversible.flow().setup();
   const Field start = initial_state(setup, reversible.adjoint().adjoint().space());
-  const auto derivatives_from = [&](const AdjointStepper& adjoint) {
+  return arrays_by_function(reversible, [&](const AdjointStepper& adjoint) {
     Field by_primitives = primitive_gradient(start, coefficients_of(setup).gas, adjoint.adjoint());
     by_primitives.multiply_by_masses();
     return node_values(by_primitives);
-  };
-  std::vector<std::vector<double>> found;
-  found.push_back(derivatives_from(reversible.adjoint()));
-  for (const auto& [function, adjoint] : reversible.outputs())
-    found.push_back(adjoint ? derivatives_from(*adjoint) : std::vector<double>(found[0].size()));
-  return found;
+  });
+}
+
+std::vector<std::vector<double>> derivatives_by_positions(const ReversibleFlow& reversible) {
+  return arrays_by_function(reversible, [](const AdjointStepper& adjoint) {
+    return node_values(adjoint.shape_gradient().by_positions());
+  });
 }
 
 }  // namespace igrad

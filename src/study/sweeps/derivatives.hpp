@@ -16,5 +16,7 @@ void add_adjoint_derivatives(const ReversibleFlow& reversible, std::span<const i
 
 /// Gives the arrays of Run::by_initial_state().
 std::vector<std::vector<double>> derivatives_by_initial_state(const ReversibleFlow& reversible);
+/// Gives the arrays of Run::by_positions().
+std::vector<std::vector<double>> derivatives_by_positions(const ReversibleFlow& reversible);
 
 }  // namespace igrad
