@@ -9,13 +9,15 @@ from common.programs import find_igrad
 from common.runner import Runner
 from igrad import Error
 
-from . import estimates, flows, gallery, robust, settings, speed, survey, tubes
+from . import bodies, estimates, flows, gallery, robust, settings, speed, survey, tubes
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
            "taylor-green": flows.taylor_green, "settings": settings.survey,
            "hard-tubes": robust.densities, "hard-derivatives": robust.derivatives,
            "random-tubes": robust.sweep, "survey": survey.record, "step": survey.step_on_meshes,
+           "pointed-bodies": bodies.pointed_bodies, "vortex": bodies.vortex,
+           "cylinder": bodies.cylinder, "mapped-corners": bodies.corners,
            "gallery": gallery.gallery, "estimates": estimates.record,
            "speed": speed.error_against_time}
 

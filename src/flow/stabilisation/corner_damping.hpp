@@ -18,11 +18,14 @@ class CornerDamping {
  public:
   [[gnu::noinline]] CornerDamping(const Stabiliser::Tables& tables, int batch, double duration,
                                   const State& mean, const Axes<Pack, Dim>& axes)
-      : space_(*tables.space), gas_(broadcast(tables.gas)), mean_(mean), axes_(axes) {
+      : space_(*tables.space),
+        gas_(broadcast(tables.gas)),
+        mean_(mean),
+        axes_(axes),
+        rates_(tables.corners.values()[tables.corners.number_of(batch)]) {
     for (int band = 0; band < bands; ++band) {
-      reaches_[band] = duration * space_.basis().size() / 2 *
-                       space_.geometry(batch).scale[band / 2] *
-                       tables.corner_rates[tables.corner_numbers[batch]][band];
+      reaches_[band] =
+          duration * space_.basis().size() / 2 * space_.geometry(batch).scale[band / 2];
       decays_[band] = decay_of(band, FlowPoint<Pack, Dim>(mean, gas_), gas_);
       shares_[band] = share_lost_in(decays_[band]);
     }
@@ -34,17 +37,21 @@ class CornerDamping {
 
   // The projections commute and are self-adjoint, so  dy / d(share) = -H y / (1 - share).
 
-  void tangent(const Pack* y, const CellTangent<Dim>& change, Pack* tangent) const {
+  void tangent(const Pack* y, const CellTangent<Dim>& change, const BandRates& rate_changes,
+               Pack* tangent) const {
     apply(tangent);
     for (int band = 0; band < bands; ++band) {
       const auto [by_mean, by_gas] = share_derivatives(band);
       const Pack growth = change.along(by_mean, by_gas) +
-                          share_by_log_decay(decays_[band]) * change.log_speeds[band / 2];
+                          share_by_log_decay(decays_[band]) * change.log_speeds[band / 2] +
+                          share_by_rate(band) * rate_changes[band];
       add_band(band, growth / (shares_[band] - 1.0), y, tangent);
     }
   }
 
-  void adjoint(const Pack* y, Pack* adjoint, CellAdjoint<Dim>& sums) const {
+  /// Returns the derivatives by the rates, per volume.
+  BandRates adjoint(const Pack* y, Pack* adjoint, CellAdjoint<Dim>& sums) const {
+    BandRates by_rates = {};
     const Index nodes = space_.nodes_per_cell();
     for (int band = 0; band < bands; ++band) {
       Pack seed = {};
@@ -55,15 +62,22 @@ class CornerDamping {
       seed /= power(2, Dim) * (shares_[band] - 1.0);
       sums.add(seed, by_mean, by_gas);
       sums.log_speeds[band / 2] += seed * share_by_log_decay(decays_[band]);
+      by_rates[band] = seed * share_by_rate(band);
     }
     apply(adjoint);
+    return by_rates;
   }
 
  private:
   template <class Number>
   [[nodiscard]] Number decay_of(int band, const FlowPoint<Number, Dim>& mean,
                                 const Gas<Number>& gas) const {
-    return mean.wave_speed(axes_[band / 2], gas) * reaches_[band];
+    return mean.wave_speed(axes_[band / 2], gas) * (reaches_[band] * rates_[band]);
+  }
+
+  [[nodiscard]] Pack share_by_rate(int band) const {
+    const Pack speed = FlowPoint<Pack, Dim>(mean_, gas_).wave_speed(axes_[band / 2], gas_);
+    return share_lost_in(Dual{decays_[band], speed * reaches_[band]}).derivative;
   }
 
   [[nodiscard, gnu::noinline]] auto share_derivatives(int band) const {
@@ -106,7 +120,8 @@ class CornerDamping {
   Gas<Pack> gas_;
   State mean_;
   Axes<Pack, Dim> axes_;
-  std::array<Pack, bands> reaches_;
+  const BandRates& rates_;
+  std::array<double, bands> reaches_;
   std::array<Pack, bands> decays_;
   std::array<Pack, bands> shares_;
 };

@@ -11,7 +11,6 @@
 #include "flow/stabilisation/corner_damping.hpp"
 #include "flow/stabilisation/damping.hpp"
 #include "flow/stabilisation/floor.hpp"
-#include "mesh/convex_corners.hpp"
 #include "state/coefficients.hpp"
 
 namespace igrad {
@@ -23,7 +22,7 @@ std::optional<CornerDamping<Dim>> corner_damping_for(const Stabiliser::Tables& t
                                                      double duration,
                                                      const FlowPoint<Pack, Dim>& mean,
                                                      const CellShape<Dim>& shape) {
-  if (tables.corner_numbers[batch] < 0) return std::nullopt;
+  if (tables.corners.number_of(batch) < 0) return std::nullopt;
   return CornerDamping<Dim>(tables, batch, duration, mean.q, shape.axes);
 }
 
@@ -166,16 +165,6 @@ FloorShares floor_shares_of(const Case& setup) {
   return shares;
 }
 
-/// The rates at which a cell's slope and its higher modes are damped, in units of (|u| + c) over
-/// the nodes' spacing. A lone corner needs a high rate to keep the flow attached. Along a staircase
-/// that rate would thicken the slow layer on the wall until it rolls up, which a little damping of
-/// the slope prevents.
-std::array<double, 2> damping_rates_at(ConvexEdge edge) {
-  if (edge == ConvexEdge::lone) return {0, 4};
-  if (edge == ConvexEdge::stair) return {0.04, 0.4};
-  return {};
-}
-
 }  // namespace
 
 Stabiliser::Stabiliser(const Case& setup, const Space& space, Interpolated interpolated)
@@ -186,27 +175,10 @@ Stabiliser::Stabiliser(const Case& setup, const Space& space, Interpolated inter
               coefficient_row(space.basis(), space.degree()),
               to_control_points(space.basis()),
               interpolated_lanes(space, interpolated, setup.refine.levels),
-              std::vector<int>(space.batch_count(), -1)} {
+              CornerRates(setup, space)} {
   for (const double node : space.basis().nodes)
     tables_.top_mode.push_back(std::legendre(space.degree(), node));
   tables_.mean_metrics = mean_metrics_of(space);
-  if (setup.is_revised()) find_convex_corners();
-}
-
-void Stabiliser::find_convex_corners() {
-  const Space& space = *tables_.space;
-  for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
-    const auto edges = convex_edges_at(space.mesh().cells()[cell], space.mesh().box());
-    if (edges == std::array<ConvexEdge, 3>{}) continue;
-    const auto [batch, lane] = space.batching().batch_lanes[cell];
-    int& number = tables_.corner_numbers[batch];
-    if (number < 0) {
-      number = static_cast<int>(tables_.corner_rates.size());
-      tables_.corner_rates.emplace_back();
-    }
-    for (int band = 0; band < 6; ++band)
-      tables_.corner_rates[number][band][lane] = damping_rates_at(edges[band / 2])[band % 2];
-  }
 }
 
 void Stabiliser::apply(Stage& stage) {
@@ -220,10 +192,11 @@ void Stabiliser::apply(Stage& stage) {
 }
 
 void Stabiliser::tangent(const Snapshot& flow, StageTangent& stage) {
-  stage.pass.after_batch.emplace_back([this, &flow, &stage](int batch) {
+  const CornerRates::List rate_changes = tables_.corners.tangent(stage.change.metrics);
+  stage.pass.after_batch.emplace_back([this, &flow, &stage, rate_changes](int batch) {
     const Update& update = stage.pass.update;
     push_forward(*flow.unstabilised, batch, update.rate_weight, stage.change.gas(), *update.result,
-                 stage.change.metrics);
+                 stage.change.metrics, rate_changes);
   });
 }
 
@@ -251,7 +224,8 @@ Stabiliser::Tally Stabiliser::stabilise(Field& state, double duration) const {
 
 void Stabiliser::push_forward(const Field& before, int batch, double duration,
                               const GasParameters<double>& gas_tangent, Field& tangent,
-                              const Field* metrics_tangent) const {
+                              const Field* metrics_tangent,
+                              const CornerRates::List& rate_changes) const {
   dispatch(before.space(), [&]<class S>(S /*shape*/) {
     Retraced<S> primal(tables_, batch, duration, before[batch]);
     const Pack* damped = primal.damped.data();
@@ -265,7 +239,10 @@ void Stabiliser::push_forward(const Field& before, int batch, double duration,
           primal.shape.change_of_log_speeds(moves, primal.mean, broadcast(tables_.gas));
       damped_change = primal.shape.change_of_mean(moves, damped, primal.body.of(damped));
     }
-    if (primal.corner) primal.corner->tangent(primal.before_damping, change, tangent[batch]);
+    if (primal.corner) {
+      primal.corner->tangent(primal.before_damping, change,
+                             rate_changes[tables_.corners.number_of(batch)], tangent[batch]);
+    }
     primal.damping.tangent(primal.before_damping, damped, change, tangent[batch]);
     auto restored = change.mean;
     add_to_node(restored.data(), 1, 0, -1.0, damped_change);
@@ -279,8 +256,9 @@ void Stabiliser::push_forward(const Field& before, double duration,
                               const GasParameters<double>& gas_tangent, Field& tangent,
                               const Field* metrics_tangent) const {
   const ScopedPhase phase(Phase::linearisation);
+  const CornerRates::List rate_changes = tables_.corners.tangent(metrics_tangent);
   for (int batch = 0; batch < before.space().batch_count(); ++batch)
-    push_forward(before, batch, duration, gas_tangent, tangent, metrics_tangent);
+    push_forward(before, batch, duration, gas_tangent, tangent, metrics_tangent, rate_changes);
 }
 
 GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration, Field& adjoint,
@@ -288,6 +266,7 @@ GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration, 
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = before.space();
   GasParameters<Pack> by_gas = {};
+  CornerRates::List by_rates(tables_.corners.values().size());
   dispatch(space, [&]<class S>(S /*shape*/) {
     for (int batch = 0; batch < space.batch_count(); ++batch) {
       Retraced<S> primal(tables_, batch, duration, before[batch]);
@@ -305,17 +284,21 @@ GasParameters<Pack> Stabiliser::pull_back(const Field& before, double duration, 
                                       by_metrics);
       }
       primal.damping.adjoint(primal.before_damping, damped, values, sums);
-      if (primal.corner) primal.corner->adjoint(primal.before_damping, values, sums);
+      const Pack volume = space.unit_mass() * power(2, S::dimension) * space.relative_mass(batch);
+      if (primal.corner) {
+        by_rates[tables_.corners.number_of(batch)] =
+            scaled(volume, primal.corner->adjoint(primal.before_damping, values, sums));
+      }
       primal.body.spread(1, sums.mean, values);
       if (by_metrics) {
         primal.shape.pull_back_mean(sums.mean, before[batch], primal.mean.q, by_metrics);
         primal.shape.pull_back_log_speeds(sums.log_speeds, primal.mean, broadcast(tables_.gas),
                                           by_metrics);
       }
-      const Pack volume = space.unit_mass() * power(2, S::dimension) * space.relative_mass(batch);
       add_to_node(by_gas.data(), 1, 0, volume, sums.gas);
     }
   });
+  if (by_metrics) tables_.corners.pull_back(by_rates, by_metrics);
   return by_gas;
 }
 

@@ -2,14 +2,14 @@
 
 #include <vector>
 
+#include "flow/stabilisation/corner_rates.hpp"
 #include "flow/term.hpp"
 #include "physics/stabilisation.hpp"
 
 namespace igrad {
 
 /// Changes each cell after a stage: damps the cells at convex corners and the top mode everywhere,
-/// and then lifts density and heat to their floors. The cell's mean stays as it is, and nothing is
-/// communicated.
+/// and then lifts density and heat to their floors. The cell's mean stays as it is.
 class Stabiliser : public Term {
  public:
   /// Which cells will be interpolated. The floors hold everywhere in those, and not only at nodes.
@@ -30,10 +30,7 @@ class Stabiliser : public Term {
     std::vector<double> top_coefficient;  ///< Takes a line's values to that mode's coefficient.
     Matrix to_control_points;
     std::vector<Pack> is_interpolated;  ///< 1 or 0, by batch.
-    /// Each batch's index in corner_rates, or -1 if it touches no corner.
-    std::vector<int> corner_numbers;
-    /// The rate of each of CornerDamping's bands of modes.
-    std::vector<std::array<Pack, 6>> corner_rates = {};
+    CornerRates corners;
     /// Under a map, each batch's plain means of the area vectors and of the volume.
     std::vector<Pack> mean_metrics = {};
   };
@@ -59,11 +56,10 @@ class Stabiliser : public Term {
                                 const MetricGradient& by_metrics = {}) const;
 
  private:
-  void find_convex_corners();
   void stabilise(Field& state, int batch, double duration, Tally& tally) const;
   void push_forward(const Field& before, int batch, double duration,
                     const GasParameters<double>& gas_tangent, Field& tangent,
-                    const Field* metrics_tangent) const;
+                    const Field* metrics_tangent, const CornerRates::List& rate_changes) const;
 
   Tables tables_;
 };

@@ -1,0 +1,60 @@
+"""Exact steady flows of a gas with gamma = 1.4. Angles are in radians."""
+
+import math
+from typing import Callable
+
+
+def root_of(function: Callable[[float], float], low: float, high: float) -> float:
+    """The function must rise through zero between the bounds."""
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if function(middle) < 0 else (low, middle)
+    return low
+
+
+def slope_of(function: Callable[[float], float], value: float) -> float:
+    step = 1e-5 * value
+    return (function(value + step) - function(value - step)) / (2 * step)
+
+
+def behind_oblique_shock(mach: float, turn: float) -> tuple[float, float]:
+    """The ratio of pressures and the Mach number behind a weak shock that is well attached."""
+    def turn_by(angle: float) -> float:
+        return math.atan(2 / math.tan(angle) * ((mach * math.sin(angle))**2 - 1)
+                         / (mach**2 * (1.4 + math.cos(2 * angle)) + 2))
+
+    angle = root_of(lambda angle: turn_by(angle) - turn, math.asin(1 / mach), math.radians(64))
+    normal = (mach * math.sin(angle))**2
+    return (7 * normal - 1) / 6, math.sqrt((normal + 5) / (7 * normal - 1)) / math.sin(angle - turn)
+
+
+def behind_expansion(mach: float, turn: float) -> float:
+    """The ratio of pressures across a Prandtl-Meyer fan."""
+    def fan_angle(number: float) -> float:
+        root = math.sqrt(number**2 - 1)
+        return math.sqrt(6) * math.atan(root / math.sqrt(6)) - math.atan(root)
+
+    behind = root_of(lambda number: fan_angle(number) - fan_angle(mach) - turn, mach, 50)
+    return math.pow((5 + mach**2) / (5 + behind**2), 3.5)
+
+
+def wedge_drag(degrees: float, mach: float) -> float:
+    """The excess force on a wedge of length 1, in a stream of pressure 1."""
+    turn = math.radians(degrees)
+    return (behind_oblique_shock(mach, turn)[0] - 1) * math.tan(turn)
+
+
+def diamond_drag(thickness: float, mach: float) -> float:
+    """The drag coefficient of a diamond of chord 1."""
+    turn = math.atan(thickness)
+    front, front_mach = behind_oblique_shock(mach, turn)
+    return front * (1 - behind_expansion(front_mach, 2 * turn)) * thickness / (0.7 * mach**2)
+
+
+def pitot_pressure(mach: float) -> float:
+    return math.pow(1.2 * mach**2, 3.5) * math.pow(6 / (7 * mach**2 - 1), 2.5)
+
+
+def vortex_load(radius: float) -> float:
+    """The force along one axis on a quarter of the outer wall of body_cases/vortex.toml."""
+    return radius * math.pow(1 + 0.2 * 2.25**2 * (1 - 1 / radius**2), 3.5) / 1.4
