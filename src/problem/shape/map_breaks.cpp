@@ -8,7 +8,7 @@
 #include "case/solid.hpp"
 #include "expression/switches.hpp"
 #include "expression/symbol.hpp"
-#include "problem/shape/curved_cell.hpp"
+#include "problem/shape/inspected_cell.hpp"
 
 namespace igrad {
 namespace {

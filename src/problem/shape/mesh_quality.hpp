@@ -3,7 +3,7 @@
 #include <string>
 
 #include "dg/field.hpp"
-#include "problem/shape/curved_cell.hpp"
+#include "problem/shape/inspected_cell.hpp"
 
 namespace igrad {
 

@@ -4,7 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
-#include "problem/shape/curved_cell.hpp"
+#include "problem/shape/inspected_cell.hpp"
 
 namespace igrad {
 namespace {

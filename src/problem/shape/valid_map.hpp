@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dg/space.hpp"
-#include "problem/shape/curved_cell.hpp"
+#include "problem/shape/inspected_cell.hpp"
 
 namespace igrad {
 

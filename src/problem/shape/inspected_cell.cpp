@@ -1,4 +1,4 @@
-#include "problem/shape/curved_cell.hpp"
+#include "problem/shape/inspected_cell.hpp"
 
 #include <cmath>
 #include <numeric>
