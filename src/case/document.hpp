@@ -35,6 +35,9 @@ inline bool is_within(const KeyPath& path, const KeyPath& table) {
 
 /// Whether the key's value may be a table. The code that reads the key checks that table's keys.
 inline bool takes_table(const KeyPath& path) {
+  if (path.size() > 2 && path.back() == "at" && (path[0] == "gauges" || path[0] == "objective") &&
+      takes_table({path.begin(), path.end() - 1}))
+    return true;
   if (path.size() == 2) return path[0] == "boundary" || path[0] == "gauges";
   if (path.size() != 3) return false;
   if (path[0] == "objective")

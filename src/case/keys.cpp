@@ -89,12 +89,13 @@ std::string remedy(const Entry& entry, const Document& document) {
   return suggestion(name, siblings, fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")));
 }
 
-/// Where a key takes a table (see takes_table()), joins the entries of that table into one value.
-void gather_tables(Document& document) {
+/// Where a key of this depth takes a table (see takes_table()), joins the entries of that table into
+/// one value.
+void gather_tables(Document& document, std::size_t depth) {
   Document gathered;
   for (Entry& entry : document) {
     const KeyPath table(entry.path.begin(), entry.path.end() - 1);
-    if (!takes_table(table)) {
+    if (table.size() != depth || !takes_table(table)) {
       gathered.push_back(std::move(entry));
       continue;
     }
@@ -114,7 +115,7 @@ void check_keys(Document& document) {
   std::erase_if(document, [](const Entry& entry) {
     return entry.value.kind == Value::Kind::table && is_table(entry.key());
   });
-  gather_tables(document);
+  for (const std::size_t depth : {4, 3, 2}) gather_tables(document, depth);
   for (const Entry& entry : document) {
     const auto fits = [&](const auto& key) { return key == any_name || key == entry.path.back(); };
     if (std::ranges::none_of(keys_in(table_of(entry)), fits)) {

@@ -11,10 +11,8 @@ namespace {
 /// Some keys take either a value or a table (see takes_table()). An override of the whole key drops
 /// the table. An override of one key inside the table turns a plain value into a table first.
 void reshape_for(Document& document, const KeyPath& path) {
-  if (takes_table(path)) {
+  if (takes_table(path))
     std::erase_if(document, [&](const Entry& entry) { return is_within(entry.path, path); });
-    return;
-  }
   for (Entry& entry : document) {
     if (!takes_table(entry.path) || !is_within(path, entry.path)) continue;
     if (entry.value.kind == Value::Kind::list && path[0] != "gauges") {

@@ -11,7 +11,6 @@
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
-#include "case/measurements.hpp"
 #include "io/atomic_file.hpp"
 #include "io/reports/json_text.hpp"
 #include "io/restart/restart_folder.hpp"
@@ -88,8 +87,8 @@ bool holds_only_a_failure(const fs::path& folder) {
 
 std::vector<std::string> surface_file_names() {
   std::vector<std::string> names;
-  for (int surface = 0; surface <= Integral::solid; ++surface)
-    names.push_back(surface_file_name(surface_name(surface)));
+  for (const char* surface : {"x_low", "x_high", "y_low", "y_high", "z_low", "z_high", "solid"})
+    names.push_back(surface_file_name(surface));
   return names;
 }
 

@@ -226,7 +226,9 @@ TractionDerivatives SampledIntegrals::by_tractions(const Snapshot& flow,
 
 std::vector<SurfaceNode> SampledIntegrals::nodes_on(int surface, const Case& setup,
                                                     const Space& space, const Snapshot* flow) {
-  const SampledIntegrals whole(setup, {Integral{"", 1.0, {}, surface}}, space);
+  const std::vector<Integral> area = {{"", 1.0, {}, surface}};
+  const LocatedPoints no_points(area, space);
+  const SampledIntegrals whole(setup, area, space, no_points);
   std::vector<SurfaceNode> nodes;
   for (const Site& site : whole.sites_) {
     const auto& position = space.is_mapped() ? site.mapped_position : site.position;
