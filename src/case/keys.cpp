@@ -89,8 +89,8 @@ std::string remedy(const Entry& entry, const Document& document) {
   return suggestion(name, siblings, fmt::format("; [{}] has {}", table, fmt::join(siblings, ", ")));
 }
 
-/// Where a key of this depth takes a table (see takes_table()), joins the entries of that table into
-/// one value.
+/// Where a key of this depth takes a table (see takes_table()), joins the entries of that table
+/// into one value.
 void gather_tables(Document& document, std::size_t depth) {
   Document gathered;
   for (Entry& entry : document) {

@@ -90,6 +90,10 @@ class Metrics : public MetricView {
 
   /// 1 / V, followed by 1 / |b_k| for each axis.
   [[nodiscard]] FieldView<const Pack> inverses() const { return inverses_.view(); }
+  /// The same without 1 / V.
+  [[nodiscard]] FieldView<const Pack> inverse_areas() const {
+    return {inverses().data + inverses_.space().nodes_per_cell(), inverses().batch_size};
+  }
   [[nodiscard]] Pack inverse_volume(int batch, Index node) const { return inverses_[batch][node]; }
   [[nodiscard]] Pack inverse_area(int batch, Index node, int axis) const {
     return inverses_[batch][Index{1 + axis} * inverses_.space().nodes_per_cell() + node];

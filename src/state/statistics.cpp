@@ -26,20 +26,20 @@ Pack axis_excess(const Space& space, int batch) {
 /// The crossing rate at a node of a curved cell. Its last term stands for axis_excess(), and is
 /// fitted to the same eigenvalues.
 template <int Dim>
-Pack mapped_crossing_rate(const Space& space, int batch, int node,
-                          const FlowPoint<Pack, Dim>& point, const Gas<Pack>& gas) {
+[[gnu::always_inline]] inline Pack mapped_crossing_rate(const Space& space, int batch, int node,
+                                                        const FlowPoint<Pack, Dim>& point,
+                                                        const Gas<Pack>& gas) {
   const Metrics& metrics = space.metrics();
-  const Pack sound_speed = point.sound_speed(gas);
+  constexpr int read_terms = MetricLayout{Dim}.volume() + 1;
+  prefetch(metrics.terms()[space.batch_ahead(batch)] + Index{node} * read_terms, read_terms);
   Pack sum = {};
   for (int axis = 0; axis < Dim; ++axis) {
     const auto area = metrics.area_vector<Dim>(batch, node, axis);
-    const Pack length = squared_length_of(area) * metrics.inverse_area(batch, node, axis);
-    sum += space.geometry(batch).scale[axis] / 2 *
-           (abs(point.velocity_along(area)) + sound_speed * length);
+    sum += space.geometry(batch).scale[axis] / 2 * point.wave_speed(area, gas);
   }
   if (metrics.layout().has_area)
-    sum += 0.05 * sound_speed * length_of(metrics.area_slope<Dim>(batch, node));
-  return sum * metrics.inverse_volume(batch, node);
+    sum += 0.05 * point.sound_speed(gas) * length_of(metrics.area_slope<Dim>(batch, node));
+  return sum / metrics.volume(batch, node);
 }
 
 template <int Dim>

@@ -114,7 +114,8 @@ class DerivativeKernel {
 
 /// Differentiates the Count functions values(batch, node), and calls consume(batch, node, gradient)
 /// with gradient[axis][function] at every node. prefetch(look_ahead) names the fields that `values`
-/// and `consume` use.
+/// and `consume` use. The gradients of a batch's nodes form one array, which is complete before the
+/// first call.
 template <class S, int Count, class Prefetch, class Values, class Consume>
 void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
                        const Values& values, const Consume& consume) {

@@ -35,6 +35,8 @@ struct LookAhead {
   Index first = 0;    ///< The line's first node and its stride.
   Index stride = 1;
 
+  [[nodiscard]] int axis() const { return static_cast<int>(part / S::lines); }
+
   /// Prefetches a field that the kernel uses at a batch's own nodes only.
   template <int Components = 1, class Stored>
   void cells(FieldView<Stored> field) const {
@@ -50,8 +52,14 @@ struct LookAhead {
   template <int Components = 1, int Depth = 1, class Stored>
   void traced(FieldView<Stored> field) const {
     cells<Components>(field);
+    traces<Components, Depth>(field, 0);
+  }
+
+  /// Prefetches only the neighbour's traces, of the components from `first_component` on.
+  template <int Components, int Depth = 1, class Stored>
+  void traces(FieldView<Stored> field, Index first_component) const {
     if (stride == 1) return;
-    const Stored* start = field[neighbour] + first;
+    const Stored* start = field[neighbour] + first_component * S::nodes + first;
     for (Index component = 0; component < Components; ++component) {
       for (int i = 0; i < Depth; ++i) {
         prefetch(start + component * S::nodes + i * stride);

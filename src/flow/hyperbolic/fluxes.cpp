@@ -46,7 +46,6 @@ struct MappedFlow : PrimalFlow<S> {
   static constexpr int dim = S::dimension;
 
   FieldView<const Pack> metrics;
-  FieldView<const Pack> inverses;
   Field* flux_rate;
 
   [[nodiscard]] Vector<Pack, dim> area_vector(int batch, Index node, int axis) const {
@@ -55,14 +54,15 @@ struct MappedFlow : PrimalFlow<S> {
 
   [[nodiscard]] Conserved<Pack, dim> per_volume(int batch, Index node,
                                                 const Conserved<Pack, dim>& total) const {
-    const auto rate = scaled(inverses[batch][node], total);
+    const auto rate =
+        scaled(1.0 / metrics[batch][MetricLayout{dim}.volume() * S::nodes + node], total);
     if (flux_rate != nullptr) write_node((*flux_rate)[batch], S::nodes, node, rate);
     return rate;
   }
 
   void prefetch_metrics(const LookAhead<S>& ahead) const {
-    ahead.template cells<dim * dim>(metrics);
-    ahead.cells(inverses);
+    prefetch_metric_terms(ahead, metrics);
+    if (flux_rate != nullptr) ahead.template cells<component_count(dim)>(flux_rate->view());
   }
 };
 
@@ -84,8 +84,7 @@ bool run_fluxes(const Stage& stage, const GasParameters<double>& gas) {
                          pass.boundary_terms,
                          pass.checks_result};
     if (space.is_mapped()) {
-      MappedFlow<S> mapped{primal, space.metrics().terms(), space.metrics().inverses(),
-                           stage.room_for_flux_rate};
+      MappedFlow<S> mapped{primal, space.metrics().terms(), stage.room_for_flux_rate};
       MappedKernel<S, Pack, MappedFlow<S>> kernel(space, mapped);
       for_each_line<S>(space, kernel);
       failures = mapped.failures;

@@ -71,8 +71,8 @@ struct MappedTangentFlow : TangentFlow<S> {
   }
 
   void prefetch_metrics(const LookAhead<S>& ahead) const {
-    ahead.template cells<dim * dim>(metrics);
-    ahead.template cells<dim * dim + 1>(metric_tangents);
+    prefetch_metric_terms(ahead, metrics);
+    prefetch_metric_terms(ahead, metric_tangents);
     ahead.cells(inverses);
   }
 };

@@ -37,6 +37,7 @@ class MappedAdjointKernel : public DiscreteAdjointCell<S> {
   void prefetch(const LookAhead<S>& ahead) const {
     Base::prefetch(ahead);
     ahead.template cells<dim * dim>(metrics_);
+    ahead.template traces<dim>(metrics_, kept.area_vector(ahead.axis()));
     ahead.traced(inverses_);
     if (!by_metrics_) return;
     ahead.template cells<components>(flux_rate_);

@@ -24,8 +24,8 @@ class MappedKernel : public HyperbolicKernel<S, Number, Flow> {
   using Base::rate_;
 
  public:
-  /// The physics is the same along every axis, so one copy of the code serves them all.
-  static constexpr bool unroll_axes = false;
+  /// Tangents are too rare on a map to be worth the longer build.
+  static constexpr bool unroll_axes = !is_dual<Number>;
 
   using Base::Base;
 
@@ -37,14 +37,9 @@ class MappedKernel : public HyperbolicKernel<S, Number, Flow> {
                                  point.wave_speed(area, sigma, flow_.gas));
   }
 
-  void prefetch(const LookAhead<S>& ahead) const {
+  void prefetch(const LookAhead<S>& ahead) {
     flow_.prefetch(ahead);
-    flow_.prefetch_metrics(ahead);
-  }
-
-  void begin(int batch) {
-    Base::begin(batch);
-    rate_ = {};
+    ahead_ = ahead;
   }
 
   void add_line(const Line<S>& line, const Rate& lower, const Rate& upper) {
@@ -59,6 +54,8 @@ class MappedKernel : public HyperbolicKernel<S, Number, Flow> {
       for (int c = 0; c < components; ++c) fluxes[c][i] = flux[c];
       pressures[i] = point.pressure + sigma;
     }
+    // One burst of all prefetches would hold up the loads of the traces.
+    flow_.prefetch_metrics(ahead_);
     const std::array<Number, S::n> slopes = basis_.derivative(pressures);
 #pragma GCC unroll 5
     for (int c = 0; c < components; ++c) {
@@ -70,7 +67,8 @@ class MappedKernel : public HyperbolicKernel<S, Number, Flow> {
           const Number area = flow_.area_vector(line.batch, line.node(i), line.axis)[c - 1];
           divergence[i] += Base::wanted_part(area * slopes[i]);
         }
-        rate_[line.node(i)][c] -= line.scale * divergence[i];
+        Pack& rate = rate_[line.node(i)][c];
+        rate = (line.axis == 0 ? Pack{} : rate) - line.scale * divergence[i];
       }
     }
   }
@@ -81,6 +79,9 @@ class MappedKernel : public HyperbolicKernel<S, Number, Flow> {
       flow_.deliver(batch, node, flow_.per_volume(batch, node, rate_[node]));
     flow_.pass.finish(batch);
   }
+
+ private:
+  LookAhead<S> ahead_ = {};
 };
 
 /// Reads an area vector from a field of metric terms, with all sizes known at compile time.
@@ -89,6 +90,14 @@ Vector<Pack, S::dimension> area_vector_in(FieldView<const Pack> terms, int batch
                                           int axis) {
   return read_node<S::dimension>(
       terms[batch] + MetricLayout{S::dimension}.area_vector(axis) * S::nodes, S::nodes, node);
+}
+
+/// Prefetches the area vectors and the volumes, and the area vectors that the traces need.
+template <class S>
+void prefetch_metric_terms(const LookAhead<S>& ahead, FieldView<const Pack> terms) {
+  constexpr MetricLayout layout = {S::dimension};
+  ahead.template cells<layout.volume() + 1>(terms);
+  ahead.template traces<S::dimension>(terms, layout.area_vector(ahead.axis()));
 }
 
 }  // namespace igrad

@@ -23,20 +23,19 @@ void for_each_velocity_gradient(const IgrSource& source, const Field& momenta, c
     if constexpr (S::dimension == Dim) {
       NodalVelocity<S> velocity(source);
       velocity.state = momenta.view();
-      std::array<Axes<Pack, Dim>, S::nodes> gradients;
+      const FieldView<const Pack> inverse_areas = space.metrics().inverse_areas();
       for_each_gradient<S, Dim>(
           space, velocity.kind(1),
-          [velocity, terms = space.metrics().terms(), inverses = space.metrics().inverses(),
+          [velocity, terms = space.metrics().terms(), inverse_areas,
            result = view_or_zero(written)](const LookAhead<S>& ahead) {
             velocity.prefetch(ahead);
             ahead.template cells<Dim * Dim>(terms);
-            ahead.template cells<Dim + 1>(inverses);
+            ahead.template cells<Dim>(inverse_areas);
             ahead.cells(result);
           },
           [velocity](int batch, Index node) { return velocity.at(batch, node); },
           [&](int batch, Index node, const Axes<Pack, Dim>& gradient) {
-            gradients[node] = gradient;
-            if (node == S::nodes - 1) consume(batch, gradients.data());
+            if (node == 0) consume(batch, &gradient);
           });
     }
   });
@@ -46,16 +45,28 @@ void for_each_velocity_gradient(const IgrSource& source, const Field& momenta, c
 template <int Dim>
 class NodeDivergence {
  public:
-  NodeDivergence(const IgrSource& source, const Field& momenta, int batch, Index node,
-                 const Axes<Pack, Dim>& gradient)
-      : metrics_(momenta.space().metrics()), batch_(batch), node_(node), gradient_(gradient) {
+  /// What all nodes of a batch read. It is a copy, which the compiler can keep in registers.
+  struct Batch {
+    int number;
+    Index nodes;
+    MetricView metrics;
+    const Pack* inverse_areas;
+    const Pack* inverse_density;
+    const Pack* momenta;
+  };
+
+  NodeDivergence(const Batch& batch, Index node, const Axes<Pack, Dim>& gradient)
+      : metrics_(batch.metrics),
+        inverse_areas_(read_node<Dim>(batch.inverse_areas, batch.nodes, node)),
+        batch_(batch.number),
+        node_(node),
+        gradient_(gradient) {
     if (has_area()) {
-      const Index nodes = momenta.space().nodes_per_cell();
-      velocity_ = scaled(source.sip.inverse_density()[batch][node] * (1.0 / Dim),
-                         read_node<Dim>(momenta[batch] + nodes, nodes, node));
+      velocity_ = scaled(batch.inverse_density[node] * (1.0 / Dim),
+                         read_node<Dim>(batch.momenta, batch.nodes, node));
     }
     for (int axis = 0; axis < Dim; ++axis) {
-      parts_[axis] = inverse_area(axis) * flow_through(metrics_, axis);
+      parts_[axis] = inverse_areas_[axis] * flow_through(metrics_, axis);
       value += parts_[axis];
     }
   }
@@ -65,7 +76,7 @@ class NodeDivergence {
     for (int axis = 0; axis < Dim; ++axis) {
       const Pack widening =
           sum_of_products(normal(axis), tangent.area_vector<Dim>(batch_, node_, axis));
-      change += inverse_area(axis) * (flow_through(tangent, axis) - parts_[axis] * widening);
+      change += inverse_areas_[axis] * (flow_through(tangent, axis) - parts_[axis] * widening);
     }
     return change;
   }
@@ -75,7 +86,7 @@ class NodeDivergence {
     for (int axis = 0; axis < Dim; ++axis) {
       Vector<Pack, Dim> by_area = gradient_[axis];
       add_to_node(by_area.data(), 1, 0, -parts_[axis], normal(axis));
-      const Pack own = seed * inverse_area(axis);
+      const Pack own = seed * inverse_areas_[axis];
       by_metrics.add_per_mass(batch_, node_, metrics_.layout().area_vector(axis),
                               scaled(own, by_area));
       if (has_area())
@@ -88,11 +99,8 @@ class NodeDivergence {
 
  private:
   [[nodiscard]] bool has_area() const { return Dim < 3 && metrics_.layout().has_area; }
-  [[nodiscard]] Pack inverse_area(int axis) const {
-    return metrics_.inverse_area(batch_, node_, axis);
-  }
   [[nodiscard]] Vector<Pack, Dim> normal(int axis) const {
-    return scaled(inverse_area(axis), metrics_.area_vector<Dim>(batch_, node_, axis));
+    return scaled(inverse_areas_[axis], metrics_.area_vector<Dim>(batch_, node_, axis));
   }
   [[nodiscard]] Pack flow_through(const MetricView& terms, int axis) const {
     const Pack plane =
@@ -101,7 +109,8 @@ class NodeDivergence {
                       : plane;
   }
 
-  const Metrics& metrics_;
+  const MetricView& metrics_;
+  Vector<Pack, Dim> inverse_areas_;
   int batch_;
   Index node_;
   const Axes<Pack, Dim>& gradient_;
@@ -109,16 +118,25 @@ class NodeDivergence {
   std::array<Pack, Dim> parts_;
 };
 
+template <int Dim>
+[[gnu::flatten]] void visit_divergences(const typename NodeDivergence<Dim>::Batch batch,
+                                        const Axes<Pack, Dim>* gradients, const auto visit) {
+  for (int node = 0; node < batch.nodes; ++node)
+    visit(batch.number, node, NodeDivergence<Dim>(batch, node, gradients[node]));
+}
+
 /// Calls visit(batch, node, NodeDivergence) at every node.
 void for_each_mapped_divergence(const IgrSource& source, const Field& momenta, const Field* written,
                                 const auto& visit) {
-  const int nodes = momenta.space().nodes_per_cell();
+  const Index nodes = momenta.space().nodes_per_cell();
+  const Metrics& metrics = momenta.space().metrics();
   with_dimension(momenta.space(), [&](auto dimension) {
     constexpr int dim = dimension();
     for_each_velocity_gradient<dim>(
         source, momenta, written, [&](int batch, const Axes<Pack, dim>* gradients) {
-          for (int node = 0; node < nodes; ++node)
-            visit(batch, node, NodeDivergence<dim>(source, momenta, batch, node, gradients[node]));
+          visit_divergences<dim>({batch, nodes, metrics, metrics.inverse_areas()[batch],
+                                  source.sip.inverse_density()[batch], momenta[batch] + nodes},
+                                 gradients, visit);
         });
   });
 }
@@ -126,10 +144,13 @@ void for_each_mapped_divergence(const IgrSource& source, const Field& momenta, c
 }  // namespace
 
 void MappedSource::evaluate(Field& b) const {
-  for_each_mapped_divergence(plain_, plain_.state, &b, [&](int batch, int node, const auto& own) {
-    b[batch][node] = plain_.alpha * space_.node_weights()[node] * space_.relative_mass(batch) *
-                     compression_source(own.value);
-  });
+  for_each_mapped_divergence(plain_, plain_.state, &b,
+                             [&space = space_, alpha = plain_.alpha, result = b.view()](
+                                 int batch, int node, const auto& own) {
+                               result[batch][node] = alpha * space.node_weights()[node] *
+                                                     space.relative_mass(batch) *
+                                                     compression_source(own.value);
+                             });
 }
 
 double MappedSource::strongest_compression() const {
@@ -187,16 +208,18 @@ void MappedSource::add_adjoint(const Field& pi, StageAdjoint& stage) const {
     const FieldView<Pack> potentials = potential.view();
     const FieldView<Pack> result = sums.by_state().view();
     const FieldView<const Pack> terms = metrics.terms();
-    const FieldView<const Pack> inverses = metrics.inverses();
+    const FieldView<const Pack> inverse_areas = metrics.inverse_areas();
     const auto prefetch_all = [=](const LookAhead<S>& ahead) {
       velocity.prefetch(ahead);
       ahead.traced(potentials);
       ahead.template cells<dim * dim>(terms);
-      ahead.template cells<1 + dim>(inverses);
+      ahead.template traces<dim>(terms, MetricLayout{dim}.area_vector(ahead.axis()));
+      ahead.template cells<dim>(inverse_areas);
+      ahead.template traces<1>(inverse_areas, ahead.axis());
       ahead.template cells<1 + dim>(result);
     };
     const auto per_area = [=](int batch, Index node, int axis) {
-      return potentials[batch][node] * inverses[batch][(1 + axis) * S::nodes + node];
+      return potentials[batch][node] * inverse_areas[batch][axis * S::nodes + node];
     };
     const auto flux_at = [=](int batch, Index node, int axis) {
       return scaled(per_area(batch, node, axis), area_vector_in<S>(terms, batch, node, axis));

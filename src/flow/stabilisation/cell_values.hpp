@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dg/kernels/shape.hpp"
-#include "dg/nodal.hpp"
+#include "dg/metrics.hpp"
 #include "flow/stabilisation/stabiliser.hpp"
 #include "physics/model.hpp"
 
@@ -36,11 +36,13 @@ class BodyMean {
 
   BodyMean(const Space& space, int batch) : space_(space) {
     if (!is_weighted()) return;
+    const Pack* volumes = space.is_mapped()
+                              ? space.metrics().row(batch, MetricLayout{S::dimension}.volume())
+                              : nullptr;
     Pack mean = {};
 #pragma GCC unroll 1
     for (int node = 0; node < S::nodes; ++node) {
-      ratios_[node] =
-          space.is_mapped() ? space.area(batch, node) : space.relative_area(batch, node);
+      ratios_[node] = volumes != nullptr ? volumes[node] : space.relative_area(batch, node);
       mean += share_of_node<S>(space, node) * ratios_[node];
     }
     const Pack inverse = 1.0 / mean;

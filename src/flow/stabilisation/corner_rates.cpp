@@ -1,7 +1,6 @@
 #include "flow/stabilisation/corner_rates.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <numbers>
 
 #include "base/dual.hpp"
@@ -11,8 +10,8 @@ namespace igrad {
 namespace {
 
 // Between these turns of a wall, in radians, the damping rises from nothing to its full rate.
-const double gentle_turn = atof(getenv("TURN0") ? getenv("TURN0") : "15") * std::numbers::pi / 180;
-const double sharp_turn = atof(getenv("TURN1") ? getenv("TURN1") : "75") * std::numbers::pi / 180;
+constexpr double gentle_turn = 15 * std::numbers::pi / 180;
+constexpr double sharp_turn = 75 * std::numbers::pi / 180;
 
 /// The share of the full rate at a turn, and its derivative by the angle.
 Dual<double> strength_of_turn(double angle) {

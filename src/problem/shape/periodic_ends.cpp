@@ -98,15 +98,16 @@ class LinesBetweenEnds {
  public:
   using Rows = std::vector<std::vector<double>>;
 
-  /// Each line has `count` points.
+  /// Each line has `count` points. They crowd at the ends, where a parameter may act alone.
   LinesBetweenEnds(const Case& setup, int axis, std::span<const CellIndex> cells, int count)
       : setup_(setup), program_(setup.map->expressions()) {
     const Box& box = setup.box;
     for (const CellIndex& cell : cells) {
       for (const double fraction : {0.1, 0.7}) {
         for (int i = 0; i < count; ++i) {
+          const double along = std::pow(i, 4) / (std::pow(i, 4) + std::pow(count - 1 - i, 4));
           for (int k = 0; k < 3; ++k) {
-            const double place = k == axis ? i / (count - 1.0) * box.cells[k] : cell[k] + fraction;
+            const double place = k == axis ? along * box.cells[k] : cell[k] + fraction;
             coordinates_[k].push_back(place * box.cell_width(k));
           }
         }
