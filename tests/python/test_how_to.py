@@ -88,3 +88,8 @@ def test_real_charge(tmp_path):
                 summary["jacobian"]["overpressure"]["energy"] * 1e3,
                 summary["gradient"]["energy"] * 1e6]
     assert computed == pytest.approx([float(cell) for cell in row[1].split("|")], rel=2e-3)
+
+
+def test_curved_bodies(tmp_path):
+    follow_page("docs/curved.md", tmp_path)
+    assert (tmp_path / "nose.out/plots/surfaces.png").exists()

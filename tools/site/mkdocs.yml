@@ -10,6 +10,7 @@ nav:
   - How to:
       - installing.md
       - boundaries.md
+      - curved.md
       - measurements.md
       - choosing-settings.md
       - trust.md

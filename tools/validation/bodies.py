@@ -4,6 +4,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from common import Json, Settings
 from common.markdown import write_table
 from common.runner import Case, Runner
@@ -16,6 +18,10 @@ CASES = Path(__file__).parent / "body_cases"
 # Each body's case, the parameter of its shape, and its exact drag by that and the Mach number.
 POINTED = {"wedge": (Case("wedge.toml"), "angle", wedge_drag),
            "diamond": (Case(CASES / "diamond.toml"), "thickness", diamond_drag)}
+# A sphere's stand-off in radii, by the Mach number (Van Dyke and Gordon, NASA TR R-1).
+STAND_OFFS = {3: 0.213, 4: 0.174, 6: 0.148}
+# The exact integral of p along body_cases/duct.toml, and its derivative by the exit pressure.
+DUCT = (3.179937, 1.149117)
 DISTURBED = {"parameters.ripple": 0.01, "parameters.gust": 0.05}
 
 
@@ -46,8 +52,25 @@ def cylinder_loads(runner: Runner, settings: Settings) -> tuple[float, float, fl
     """The nose's pressure over the Pitot pressure, and the coefficients of drag and lift."""
     case = Case(CASES / "cylinder.toml", settings)
     loads = summary_of(runner, case)["integrals"]
-    return (loads["nose"] / loads["window"] / pitot_pressure(case["parameters.mach"]),
+    return (loads["nose"] / pitot_pressure(case["parameters.mach"]),
             loads["drag"], loads["lift"])
+
+
+def sphere_errors(runner: Runner, mach: int, cells: list[int]) -> list[float]:
+    """The relative errors of the stand-off, and of the pressure at the nose. The shock is where the
+    pressure on the axis is halfway up the exact jump."""
+    results = runner.run(Case("sphere.toml", {"parameters.mach": mach, "mesh.cells": cells}))
+    heights = np.linspace(-1.39, -1, 2000)
+    pressures = results.series()[-1].sample("pressure", np.outer(heights, [0, 1]))
+    shock = heights[np.argmax(pressures > (1 + (7 * mach**2 - 1) / 6) / 2)]
+    return [(-1 - shock) / STAND_OFFS[mach] - 1,
+            results.summary()["integrals"]["nose"] / pitot_pressure(mach) - 1]
+
+
+def duct_errors(runner: Runner, cells: int) -> list[float]:
+    """The relative errors of the integral of p, and of its derivative by the exit pressure."""
+    summary = summary_of(runner, Case(CASES / "duct.toml", {"mesh.cells": cells}), "gradient")
+    return [summary["objective"] / DUCT[0] - 1, summary["gradient"]["back"] / DUCT[1] - 1]
 
 
 def corner_trial(runner: Runner, name: str, parameter: str, settings: Settings) -> Trial:
@@ -77,16 +100,29 @@ def pointed_bodies(runner: Runner) -> None:
 def vortex(runner: Runner) -> None:
     rows = []
     for degree in (2, 3, 4):
-        for alpha, settings in [("default", {}), ("0", {"igr.alpha": 0})]:
-            coarse, fine = (vortex_errors(runner, across, {"mesh.degree": degree, **settings})
-                            for across in (2, 4))
-            row: list[Any] = [degree, alpha]
-            for before, after in zip(coarse, fine):
-                row += [f"{after:.1e}", f"{math.log2(before / after):.1f}"]
-            rows.append(row)
+        coarse, fine = (vortex_errors(runner, across, {"mesh.degree": degree}) for across in (4, 8))
+        row: list[Any] = [degree]
+        for before, after in zip(coarse, fine):
+            row += [f"{after:.1e}", f"{math.log2(before / after):.1f}"]
+        rows.append(row)
     write_table("validation.md", "vortex",
-                ["degree", "α", "error of the load", "order", "error of its derivative", "order",
+                ["degree", "error of the load", "order", "error of its derivative", "order",
                  "L2 error of ρ", "order"], rows)
+
+
+def sphere(runner: Runner) -> None:
+    write_table("validation.md", "sphere",
+                ["Mach number", "cells", "published stand-off", "error of the stand-off",
+                 "error of the nose's pressure"],
+                [[mach, mesh_name(cells), STAND_OFFS[mach],
+                  *(f"{error:+.1%}" for error in sphere_errors(runner, mach, cells))]
+                 for mach, cells in [(3, [16, 12]), (3, [24, 16]), (4, [24, 16]), (6, [24, 16])]])
+
+
+def duct(runner: Runner) -> None:
+    write_table("validation.md", "duct", ["cells", "error of ∫p dx", "error of its derivative"],
+                [[cells, *(f"{error:+.2%}" for error in duct_errors(runner, cells))]
+                 for cells in (24, 48, 96)])
 
 
 def cylinder(runner: Runner) -> None:

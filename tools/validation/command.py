@@ -17,7 +17,8 @@ STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "hard-tubes": robust.densities, "hard-derivatives": robust.derivatives,
            "random-tubes": robust.sweep, "survey": survey.record, "step": survey.step_on_meshes,
            "pointed-bodies": bodies.pointed_bodies, "vortex": bodies.vortex,
-           "cylinder": bodies.cylinder, "mapped-corners": bodies.corners,
+           "sphere": bodies.sphere, "cylinder": bodies.cylinder, "duct": bodies.duct,
+           "mapped-corners": bodies.corners,
            "gallery": gallery.gallery, "estimates": estimates.record,
            "speed": speed.error_against_time}
 
