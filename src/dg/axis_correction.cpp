@@ -186,4 +186,16 @@ std::vector<Quadrant> AxisCorrection::splits() const {
   return found;
 }
 
+std::vector<double> corrected_radii_at_axis(const Basis& basis) {
+  const double least = Box{.radial_power = 1}.axis_node_share() * (basis.nodes[1] + 1) / 2;
+  std::vector<double> radii(basis.size());
+  for (int j = 0; j < basis.size(); ++j) {
+    const double t = (basis.nodes[j] + 1) / 2;
+    const double added = j + 1 < basis.size() ? t * std::pow(1 - t, basis.size() - 2) * least : 0;
+    for (int i = 0; i < basis.size(); ++i)
+      radii[i] += 2 * basis.derivative(i, j) * (t * t / 2 + added);
+  }
+  return radii;
+}
+
 }  // namespace igrad

@@ -43,4 +43,7 @@ class AxisCorrection {
   std::vector<BoundaryFace> faces_;  ///< Those that have something to correct.
 };
 
+/// In 2D, the corrected volumes of the nodes of a straight cell of width 1 at the axis, over 2 pi.
+std::vector<double> corrected_radii_at_axis(const Basis& basis);
+
 }  // namespace igrad

@@ -108,12 +108,16 @@ TEST(Program, SteadyPartsChangeNoResult) {
     Program program({compile(text)});
     ASSERT_EQ(program.steady_part_count(), parts) << text;
     EXPECT_EQ(program.needs_coordinates(parts), needs_coordinates) << text;
-    Points plain{parameters, 0, {x.data(), nullptr, nullptr, rho.data()}, count};
+    constexpr auto of_rho = static_cast<std::size_t>(Variable::rho);
+    Points plain{parameters, 0, {x.data()}, count};
+    plain.variables[of_rho] = rho.data();
     const auto results_of = [&](Program& own, const Points& points) {
       std::vector<double> all(3 * count + 2);
       own.push_forward(points, parameters, {}, std::array{all.data()});
+      VariableArrays<double> by_variables = {};
+      by_variables[of_rho] = &all[count];
       own.pull_back(points, std::array<const double*, 1>{x.data()}, {&all[3 * count], 2},
-                    {nullptr, nullptr, nullptr, &all[count]});
+                    by_variables);
       for (const double time : {9.0, points.time, points.time}) {
         Points moved = points;
         moved.time = time;

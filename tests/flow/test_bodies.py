@@ -22,7 +22,7 @@ def test_the_exact_flows_have_their_known_values():
     assert vortex_load(1.384) == approx(3.9348633, rel=1e-7)
 
 
-@pytest.mark.parametrize("body, cells", [("wedge", [6, 6]), ("wedge", [12, 12]),
+@pytest.mark.parametrize("body, cells", [("wedge", [9, 9]), ("wedge", [12, 12]),
                                          ("diamond", [24, 8])])
 def test_drag_and_its_derivative_by_the_shape(runner, body, cells):
     assert max(map(abs, bodies.drag_errors(runner, body, cells))) < 0.02

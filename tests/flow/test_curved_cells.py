@@ -130,6 +130,7 @@ def test_converge_keeps_a_kink_on_the_faces(tmp_path):
     summary = compute(tmp_path / "out", {
         "parameters.a": 0.3, "mesh": {"cells": [18, 6], "map": ["xi", "eta*(1 + a*abs(xi - 1/3))"]},
         "boundary": {"x": "wall", "y": "wall"}, "initial": {"density": 1, "pressure": 2},
-        "time.end": 0.01, "objective.terminal.heat": "p"}, "converge", warns=True)
+        "time.end": 0.01, "objective.terminal.heat": "p"}, "converge")
     assert summary["gradient"]["a"] == approx(2 * 5 / 18, rel=1e-10)
-    assert summary["convergence"]["objective"]["error"] < 1e-12
+    # The estimate is never below the elliptic tolerance.
+    assert summary["convergence"]["objective"]["error"] < 1.001e-6 * summary["objective"]

@@ -52,7 +52,10 @@ def test_example(tmp_path, case):
         first, last = first[kept], last[kept]
         np.testing.assert_allclose(last, first, rtol=0, atol=1e-12 * np.abs(first).max())
 
-    gradient = summary.get("gradient", {})
+    gradient = {}
+    for name, value in summary.get("gradient", {}).items():
+        is_array = isinstance(value, list)
+        gradient |= {f"{name}[{i}]": own for i, own in enumerate(value)} if is_array else {name: value}
     scale = max(map(abs, gradient.values()), default=0)
     if gradient:
         name = max(gradient, key=lambda key: abs(gradient[key]))

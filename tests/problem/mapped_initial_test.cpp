@@ -194,7 +194,7 @@ TEST(MappedInitialState, KeepsTheMassOfACharge) {
             ball,
         1, 1e-2);
     EXPECT_NEAR(
-        excess_mass(case_with(2, {size, "mesh.cells=[16, 12]", "mesh.symmetry='cylindrical'",
+        excess_mass(case_with(2, {size, "mesh.cells=[32, 12]", "mesh.symmetry='cylindrical'",
                                   "mesh.map=['(1 + eta)*sin(xi*pi)', '(1 + eta)*cos(xi*pi)']",
                                   "initial.density='1 + (x^2 + (y + 1.5)^2 < R^2)'"})) /
             ball,

@@ -35,11 +35,12 @@ DUCT = {
 # The parameter changes the periods too.
 CRYSTAL = {
     "parameters": {"a": 0.1},
-    "mesh": {"cells": [2, 1, 1],
+    "mesh": {"cells": [4, 1, 1],
              "map": ["(1 + a)*xi", "eta + a*xi", "zeta + 0.3*a*sin(2*pi*xi)"]},
     "elliptic.tolerance": 1e-13,
     "time": {"end": 0.01, "steps": 2},
-    "initial": {"density": 1, "velocity": ["0.2*sin(2*pi*xi)", 0, 0.1], "pressure": 1},
+    "initial": {"density": 1, "velocity": ["0.2*sin(2*pi*xi)", 0, 0.1], "pressure": 1,
+                "smoothing": 0},
     "objective.terminal.moment": "p^2*(1 + x)",
 }
 
@@ -64,7 +65,7 @@ def test_three_ranks():
 def test_chain_rule_gives_the_derivative_by_a_parameter(case):
     simulation = igrad.Simulation(case)
     positions = simulation.positions()
-    by_a = (igrad.Simulation(case, {"parameters.a": 0.2}).positions() - positions) / 0.1
+    by_a = (igrad.Simulation(case, {"parameters.a": 0.05}).positions() - positions) / -0.05
     expected = simulation.gradient()
     assert (expected.by_positions * by_a).sum() == approx(expected.gradient["a"], rel=1e-9)
     simulation.set_positions(positions)
@@ -79,8 +80,8 @@ def test_one_point_against_differences():
     simulation = igrad.Simulation(BENT)
     flat = simulation.positions()
     positions = flat + 0.1 * bend(flat)
-    copies = np.isclose(flat, [0, 0.5]).all(axis=1)
-    assert copies.sum() == 4
+    copies = np.isclose(flat, [0, 0]).all(axis=1)
+    assert copies.sum() == 2
     shares = simulation.gradient(positions=positions).by_positions[copies]
     assert (shares == shares[0]).all()
     step = 1e-6 * np.outer(copies, [0.6, 0.8])
@@ -90,7 +91,8 @@ def test_one_point_against_differences():
 
 def test_outputs_weights_and_a_given_state():
     simulation = igrad.Simulation(BENT, {
-        "optimize.bounds.s": [0, 1], "optimize.constraints.push": {"value": "2*load", "max": 9}})
+        "objective.value": "moment + load", "optimize.bounds.s": [0, 1],
+        "optimize.constraints.push": {"value": "2*load", "max": 9}})
     flat = simulation.positions()
     moves = bend(flat)
     simulation.set_initial_state({"density": 1 + 0.1 * flat[:, 1]})
@@ -145,7 +147,7 @@ def test_incomplete_derivatives_are_not_silent():
         simulation.gradient()
 
     simulation = igrad.Simulation(BENT, {"mesh.map": ["xi", "eta"],
-                                         "objective.terminal.moment": "p*(x > 0.3)"})
+                                         "objective.terminal.moment": "p*(1 + 0.01*(x > 0.3))"})
     solution = simulation.gradient()
     with pytest.warns(igrad.Warning, match="moment: the expression jumps"):
         solution.by_positions

@@ -34,7 +34,8 @@ ROUND = {"mesh.symmetry": "cylindrical"}
     ("run", TUBE | {"mesh.area": "1 + x", "boundary": None}, "different areas"),
     ("run", {"mesh.area": "1 + x"}, "only a 1D case"),
     ("run", ROUND | {"mesh.map": ["xi - 0.1*eta", "eta"]}, "cannot be negative"),
-    ("run", ROUND | {"mesh.map": ["eta", "xi"], "boundary": {"x": "wall", "y": "outflow"}}, "wall"),
+    ("run", ROUND | {"mesh.map": ["eta", "xi"], "boundary": {"x": "wall", "y_low": "outflow", "y_high": "wall"}},
+     "the side at x = 0 is a wall"),
     ("run", {"mesh.map": ["xi", "2*eta"], "igr.scheme": "paper"}, "mesh.map"),
     ("gradient", {"mesh.map": ["xi*(1 + a)", "eta"], "mesh.solid": "x < 0.275 and y < 0.25"},
      "write it in xi, eta and zeta"),
@@ -47,8 +48,8 @@ def test_a_bad_map_is_refused(tmp_path, command, keys, words):
 
 
 def test_a_parameter_may_act_only_beside_a_periodic_end(tmp_path):
-    keys = BOX | PERIODIC_X | {"parameters.c": [0.01] * 100, "initial.pressure": "1 + a", "initial": None,
-                               "initial.density": 1,
+    keys = BOX | PERIODIC_X | {"parameters.c": [0.01] * 100, "mesh.cells": [100, 1],
+                               "initial": {"density": 1, "pressure": "1 + a"},
                                "mesh.map": ["xi", "eta*(1 + spline(c, xi)*sin(pi*xi))"]}
     assert len(compute(tmp_path / "out", keys, "gradient")["gradient"]["c"]) == 100
 

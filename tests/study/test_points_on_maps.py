@@ -109,11 +109,14 @@ def test_gauges_on_a_curved_wall_and_on_a_seam(tmp_path):
 
 def test_derivative_of_a_lifted_value(tmp_path):
     keys = FROZEN | {"mesh.cells": 3, "mesh.map": "xi*(1 + s)", "boundary.x": "wall",
-                     "initial.pressure": 1, "initial.density": "0.2 + 3*exp(-((xi - 0.426)/0.03)^2)",
+                     "initial.density": "0.2*(1 + xi) + 9*exp(-((xi - 0.426)/0.03)^2)",
                      "objective.terminal": points(0.68, [0], "rho")}
     keys["initial.pressure"] = keys["initial.density"]
-    values, adjoint = derivatives(tmp_path / "a", keys | {"parameters.s": 0.1}, "gradient", ["w0"])
-    print(values, adjoint)
+    _, adjoint = derivatives(tmp_path / "a", keys | {"parameters.s": 0.1}, "gradient", ["w0"])
+    low, high = (compute(tmp_path / str(s), keys | {"parameters.s": s}, warns=True)["objective"]
+                 for s in (0.1 - 1e-6, 0.1 + 1e-6))
+    assert 0 < high < low < 0.05
+    assert adjoint["w0"] == pytest.approx((high - low) / 2e-6, rel=1e-6)
 
 
 @pytest.mark.parametrize("command, ranks", [("check", 1), ("run", 3)])

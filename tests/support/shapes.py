@@ -77,5 +77,5 @@ def check_refusals():
     refused("set_positions", simulation.converge)
     refused("no longer fit", simulation.set_parameters, {"n": 6})
 
-    periodic = igrad.Simulation(BENT | {"boundary": {"y": "wall"}})
+    periodic = igrad.Simulation(BENT | {"boundary": {"y": "wall"}}, {"initial.pressure": 1})
     refused("periodic ends along x", periodic.set_positions, flat + 0.1 * bend(flat))

@@ -5,7 +5,8 @@
 namespace igrad {
 
 RadialWeights::RadialWeights(const Box& box, int level, const Basis& basis,
-                             const SourcePoints& source, const SmoothingStencil& stencil)
+                             const SourcePoints& source, const SmoothingStencil& stencil,
+                             const std::vector<double>& first_radii)
     : power_(box.radial_power),
       first_radius_(std::ldexp(box.origin[0] / box.cell_width(0), level)),
       positions_(source.positions) {
@@ -17,8 +18,12 @@ RadialWeights::RadialWeights(const Box& box, int level, const Basis& basis,
 
   const double least_radius = box.axis_node_share() * (basis.nodes[1] + 1) / 2;
   const auto area = [&](double r) { return std::pow(r, power_); };
+  const auto node_area = [&](int cell, std::size_t i) {
+    if (cell == 0 && !first_radii.empty()) return area(first_radii[i]);
+    return area(std::max(radius(cell, basis.nodes[i]), least_radius));
+  };
   const auto source_area = [&](int cell, std::size_t j) {
-    return area(std::max(radius(cell, positions_[j]), points == n ? least_radius : 0));
+    return points == n ? node_area(cell, j) : area(radius(cell, positions_[j]));
   };
   std::vector<double> weights;
   for (std::size_t k = 0; k < run.end * points; ++k)
@@ -43,9 +48,8 @@ RadialWeights::RadialWeights(const Box& box, int level, const Basis& basis,
     for_each_entry(
         [&](std::size_t node, std::size_t point, double k) { shares[node] += k * weights[point]; });
     for (std::size_t node = 0; node < shares.size(); ++node) {
-      const double r =
-          std::max(radius(static_cast<int>(node / n), basis.nodes[node % n]), least_radius);
-      shares[node] = basis.weights[node % n] * area(r) / shares[node];
+      shares[node] =
+          basis.weights[node % n] * node_area(static_cast<int>(node / n), node % n) / shares[node];
     }
     std::vector<double> given(weights.size());
     for_each_entry(

@@ -11,8 +11,9 @@ namespace igrad {
 /// root of the area.
 class RadialWeights {
  public:
+  /// `first_radii`, if given, are the radii that weight the first cell's nodes, in cell widths.
   RadialWeights(const Box& box, int level, const Basis& basis, const SourcePoints& source,
-                const SmoothingStencil& stencil);
+                const SmoothingStencil& stencil, const std::vector<double>& first_radii = {});
 
   [[nodiscard]] double at(int cell, std::size_t point) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dg/axis_correction.hpp"
 #include "dg/kernels/shape.hpp"
 #include "expression/derivative.hpp"
 #include "expression/symbol.hpp"
@@ -124,9 +125,10 @@ void SmoothingGeometry::correct_beside_axis(const Quadrant& place, int face,
   auto plain = radial_weights_.find(place.level);
   if (plain == radial_weights_.end()) {
     const Box endless = {.cells = {1 << 20, 1, 1}, .radial_power = exponent};
+    const Basis basis(setup_.degree);
+    const auto radii = dimension_ == 2 ? corrected_radii_at_axis(basis) : std::vector<double>();
     plain =
-        radial_weights_.try_emplace(place.level, endless, 0, Basis(setup_.degree), source, stencil)
-            .first;
+        radial_weights_.try_emplace(place.level, endless, 0, basis, source, stencil, radii).first;
   }
   const auto points = static_cast<int>(source.positions.size());
   const int stride = power(points, axis);

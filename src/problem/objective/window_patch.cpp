@@ -109,9 +109,10 @@ std::vector<const WindowRule*> WindowRules::rules_for(int cell, const Point& cen
   for (std::size_t axis = 0; axis < part.ranges.size(); ++axis) {
     const double scale = 2 * width / lengths[axis];
     // The blend sets in at about this slope of the window's logarithm. One rule for the whole axis
-    // is too coarse for it, unless the window has all but vanished.
-    const bool may_blend =
-        2 * farthest / (width * scale) > 0.7 * space_->degree() && part.nearest < 3.9 * width;
+    // is too coarse for it, unless the window has all but vanished. At an axis it always sets in.
+    const bool is_steep = 2 * farthest / (width * scale) > 0.7 * space_->degree() ||
+                          space_->metrics().layout().has_area;
+    const bool may_blend = is_steep && part.nearest < 3.9 * width;
     rules.push_back(scale > 1.9 && !may_blend ? &whole_ : pieces_over(part.ranges[axis], scale));
   }
   return rules;
