@@ -94,7 +94,7 @@ def test_arrows_show_the_sensitivity_along_the_normal(results, tmp_path):
     angles = (np.arange(8)[:, None] + np.linspace(0, 1, 4)).ravel() * np.pi / 4
     x, y = np.cos(angles), np.sin(angles)
     np.savetxt(folder / "surface_y_low.csv", np.transpose([x, y, -x, -y, 1 + 0 * x, 2 - x, x]),
-               delimiter=",", header="x,y,nx,ny,area,pressure,sensitivity", comments="")
+               delimiter=",", header="x,y,nx,ny,area,pressure,smoothed_sensitivity", comments="")
     figure = igrad.open(folder).plot_surfaces()
     np.testing.assert_allclose(figure.axes[0].lines[0].get_xydata(), np.transpose([x, 2 - x]))
     arrows, = figure.findobj(Quiver)

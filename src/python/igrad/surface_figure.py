@@ -17,6 +17,7 @@ from .views import PIECES_IN_SPACE, along_coordinate
 Table = Mapping[str, Array]
 
 MOST_ARROWS = 60
+SENSITIVITY = "smoothed_sensitivity"
 
 
 def vectors_in(table: Table, prefix: str) -> Array:
@@ -48,7 +49,7 @@ def resampled(positions: Array, values: Array) -> tuple[Array, Array]:
 
 def colours_for(table: Table, name: str, face_rows: int) -> ScalarMappable:
     values = table[name]
-    if name == "sensitivity":
+    if name == SENSITIVITY:
         # It is singular at sharp corners and at a surface's rim, which would leave the rest white.
         sizes = np.median(np.abs(values).reshape(-1, face_rows), axis=1)
         usual = 1.5 * float(np.quantile(sizes, 0.9)) or float(np.abs(values).max()) or 1
@@ -76,7 +77,7 @@ def draw_outline(axes: Any, table: Table, name: str, face_points: int,
     axes.add_collection(LineCollection(faces, color="0.3", linewidth=5, capstyle="round"))
     fills = colours.to_rgba((values[:, :-1] + values[:, 1:]).ravel() / 2)
     axes.add_collection(LineCollection(segments, colors=fills, linewidth=4, capstyle="round"))
-    if name == "sensitivity":
+    if name == SENSITIVITY:
         chosen = slice(None, None, -(-len(faces) // MOST_ARROWS))
         feet = face_means(table, positions, face_points)[chosen]
         pulls = table[name][:, None] * vectors_in(table, "n") / colours.norm.vmax
@@ -95,7 +96,7 @@ def surfaces_figure(tables: Mapping[str, Table], degree: int, mesh: bool, dpi: f
     """Has a row for each surface, in 2D or 3D."""
     first = next(iter(tables.values()))
     is_in_space = "z" in first
-    names = [name for name in ("pressure", "sensitivity") if name in first]
+    names = [name for name in ("pressure", SENSITIVITY) if name in first]
     columns = len(names) + (0 if is_in_space else 1)
     figure = new_figure(4.8 * columns, (4 if is_in_space else 3.4) * len(tables), dpi)
     grid = figure.add_gridspec(len(tables), columns)
@@ -107,14 +108,14 @@ def surfaces_figure(tables: Mapping[str, Table], degree: int, mesh: bool, dpi: f
         for column, name in enumerate(names, start=columns - len(names)):
             axes = figure.add_subplot(grid[row, column], projection="3d" if is_in_space else None)
             colours = colours_for(table, name, (degree + 1) ** (2 if is_in_space else 1))
-            title = f"{surface}: {name}"
+            title = f"{surface}: {name.replace('_', ' ')}"
             if is_in_space:
                 values = table[name].reshape(-1, degree + 1, degree + 1)
                 positions = vectors_in(table, "").reshape(*values.shape, 3)
                 draw_in_space(axes, *resampled(positions, values), colours, mesh)
             else:
                 draw_outline(axes, table, name, degree + 1, colours)
-                title += "; the arrows raise the objective" if name == "sensitivity" else ""
+                title += "; arrows raise J" if name == SENSITIVITY else ""
             axes.set_title(title, fontsize=10)
-            figure.colorbar(colours, ax=axes, extend="both" if name == "sensitivity" else "neither")
+            figure.colorbar(colours, ax=axes, extend="both" if name == SENSITIVITY else "neither")
     return figure

@@ -122,12 +122,10 @@ Point per_area(const Point& derivative, std::span<const SurfaceNode> copies) {
   return result;
 }
 
-std::map<FaceNode, double> unrefined_sensitivities(int surface, const Case& setup,
-                                                   const Space& unrefined,
+std::map<FaceNode, double> unrefined_sensitivities(std::span<const SurfaceNode> nodes, int surface,
+                                                   const Case& setup, const Space& unrefined,
                                                    const Field& by_positions) {
   const std::map<LatticePoint, Point> derivatives = derivatives_near(surface, setup, by_positions);
-  const std::vector<SurfaceNode> nodes = gather_on_first_rank(
-      unrefined.comm(), SampledIntegrals::nodes_on(surface, setup, unrefined, nullptr));
   std::map<LatticePoint, std::vector<SurfaceNode>> points;
   for (const SurfaceNode& node : nodes)
     points[lattice_point_of(setup, node.cell, node.node)].push_back(node);
@@ -142,6 +140,56 @@ std::map<FaceNode, double> unrefined_sensitivities(int surface, const Case& setu
     }
   }
   return found;
+}
+
+/// Replaces the values by a blend of their means under some weights. shares_of(node) lists the
+/// node's weights with their keys, and these sum to 1. The sum of value times area stays.
+template <class Key>
+void average_under(std::span<const SurfaceNode> nodes, std::map<FaceNode, double>& values,
+                   const auto& shares_of) {
+  std::map<Key, std::array<double, 2>> sums;
+  for (const SurfaceNode& node : nodes) {
+    for (const auto& [key, share] : shares_of(node)) {
+      sums[key][0] += share * node.area * values.at({node.cell.index, node.face, node.node});
+      sums[key][1] += share * node.area;
+    }
+  }
+  for (const SurfaceNode& node : nodes) {
+    double& value = values.at({node.cell.index, node.face, node.node}) = 0;
+    for (const auto& [key, share] : shares_of(node))
+      value += sums[key][1] > 0 ? share * sums[key][0] / sums[key][1] : 0;
+  }
+}
+
+/// Means around the faces' corners and over the faces take turns. Together they remove a wave whose
+/// length is two faces, which is the longest that a transonic flow leaves in the sensitivity.
+std::map<FaceNode, double> smoothed(std::map<FaceNode, double> values,
+                                    std::span<const SurfaceNode> nodes, const Case& setup,
+                                    const Basis& basis) {
+  using Face = std::pair<CellIndex, int>;
+  const auto of_face = [](const SurfaceNode& node) {
+    return std::array{std::pair{Face{node.cell.index, node.face}, 1.0}};
+  };
+  const auto of_corners = [&](const SurfaceNode& node) {
+    std::vector<std::pair<LatticePoint, double>> shares;
+    for (int number = 0; number < 1 << setup.box.dimension; ++number) {
+      int corner = 0;
+      double share = 1;
+      for (int axis = 0; axis < setup.box.dimension; ++axis) {
+        const int side = number >> axis & 1;
+        corner += side * setup.degree * power(basis.size(), axis);
+        share *= (1 + (2 * side - 1) * basis.nodes[place_along(axis, node.node, setup.degree)]) / 2;
+      }
+      if (share > 0) shares.emplace_back(lattice_point_of(setup, node.cell, corner), share);
+    }
+    return shares;
+  };
+  average_under<LatticePoint>(nodes, values, of_corners);
+  for (int pass = 0; pass < 2; ++pass) {
+    average_under<Face>(nodes, values, of_face);
+    average_under<LatticePoint>(nodes, values, of_corners);
+  }
+  return values;
 }
 
 /// Evaluates the polynomial on the unrefined face that a node's face is a part of.
@@ -169,14 +217,18 @@ double interpolated_at(const SurfaceNode& node, const Space& space,
 
 }  // namespace
 
-std::vector<double> sensitivities_at(std::span<const SurfaceNode> nodes, int surface,
-                                     const Case& setup, const Space& unrefined,
-                                     const Field& by_positions) {
-  const std::map<FaceNode, double> values =
-      unrefined_sensitivities(surface, setup, unrefined, by_positions);
-  std::vector<double> found;
-  found.reserve(nodes.size());
-  for (const SurfaceNode& node : nodes) found.push_back(interpolated_at(node, unrefined, values));
+SurfaceSensitivities sensitivities_at(std::span<const SurfaceNode> nodes, int surface,
+                                      const Case& setup, const Space& unrefined,
+                                      const Field& by_positions) {
+  const std::vector<SurfaceNode> coarse = gather_on_first_rank(
+      unrefined.comm(), SampledIntegrals::nodes_on(surface, setup, unrefined, nullptr));
+  const auto exact = unrefined_sensitivities(coarse, surface, setup, unrefined, by_positions);
+  const auto smooth = smoothed(exact, coarse, setup, unrefined.basis());
+  SurfaceSensitivities found;
+  for (const SurfaceNode& node : nodes) {
+    found.exact.push_back(interpolated_at(node, unrefined, exact));
+    found.smoothed.push_back(interpolated_at(node, unrefined, smooth));
+  }
   return found;
 }
 

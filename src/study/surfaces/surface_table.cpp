@@ -2,7 +2,6 @@
 
 #include "base/exchange.hpp"
 #include "case/measurements.hpp"
-#include "study/surfaces/sensitivity.hpp"
 #include "study/surfaces/surface_order.hpp"
 
 namespace igrad {
@@ -55,7 +54,10 @@ SurfaceTable::Columns SurfaceTable::columns() const {
   add_vector("velocity_", &SurfaceNode::velocity);
   add("pressure", &SurfaceNode::pressure);
   add("traction", &SurfaceNode::traction);
-  if (sensitivities_) all.emplace_back("sensitivity", *sensitivities_);
+  if (sensitivities_) {
+    all.emplace_back("sensitivity", sensitivities_->exact);
+    all.emplace_back("smoothed_sensitivity", sensitivities_->smoothed);
+  }
   return all;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "problem/objective/surface_node.hpp"
+#include "study/surfaces/sensitivity.hpp"
 #include "time/adjoint_stepper.hpp"
 
 namespace igrad {
@@ -32,7 +33,7 @@ class SurfaceTable {
   int surface_;
   int dimension_;
   std::vector<SurfaceNode> nodes_;
-  std::optional<std::vector<double>> sensitivities_;
+  std::optional<SurfaceSensitivities> sensitivities_;
 };
 
 }  // namespace igrad
