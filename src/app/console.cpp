@@ -108,6 +108,7 @@ void Console::warn(const std::string& message) {
 }
 
 void Console::print(const std::string& text) {
+  if (watch_.joinable()) watch_ = {};
   const std::scoped_lock lock(writing_);
   write_lines(streams_.results, text);
 }

@@ -56,6 +56,16 @@ Pack AxisCorrection::lanes_near_axis(const BoundaryFace& face, double margin) co
   return lanes;
 }
 
+Pack AxisCorrection::lanes_on_axis(const BoundaryFace& face) const {
+  const Pack* radii = terms_.row(face.batch, terms_.layout().position());
+  Pack lanes = space_.lanes_on(face);
+  for (int line = 0; line < space_.nodes_per_cell() / space_.basis().size(); ++line) {
+    const Pack own = radii[node_behind(space_, face, line, 0)];
+    lanes = own < 1e-6 * radii[node_behind(space_, face, line, 1)] ? lanes : Pack{};
+  }
+  return lanes;
+}
+
 // Along each line that ends at the axis, with t from 0 to 1 and f = t (1 - t)^(p - 1), the stream
 // function gains  f dr/dt  times the area that the end node gains. So the areas gain df/dt times as
 // much. Neighbours along the axis share the line on their common face, and the far face stays.

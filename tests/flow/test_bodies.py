@@ -36,8 +36,14 @@ def test_the_vortex_and_the_derivative_of_its_load_converge(runner, degree):
 
 
 def test_a_sphere_has_its_stand_off_and_the_pitot_pressure(runner):
-    stand_off, nose = bodies.sphere_errors(runner, 3, [16, 12])
+    stand_off, nose = bodies.sphere_errors(runner, 3, [24, 16])
     assert abs(stand_off) < 0.03 and abs(nose) < 0.01
+
+
+def test_the_bow_shock_of_a_sphere_comes_to_rest(runner):
+    gauges = runner.run(Case("sphere.toml", {"mesh.cells": [16, 10], "output.fields": [],
+                                             "gauges.nose": [0, -1]})).gauges()
+    assert gauges["nose_pressure"][gauges["time"] > 4].std() < 1e-4 * pitot_pressure(3)
 
 
 def test_a_cylinder_at_mach_10_forgets_a_disturbance(runner):
@@ -59,9 +65,18 @@ def test_the_derivative_by_a_corners_angle_is_the_wide_slope(runner, cells):
     assert trial.derivative == approx(trial.right, rel=0.05) and trial.trust["verdict"] == "ok"
 
 
+def test_a_cylinder_reflects_a_shock_as_a_wall_does_at_first(runner):
+    """The first peak of the nose's pressure is that of a shock reflected from a flat wall."""
+    results = runner.run(Case("cylinder_diffraction.toml", {"time.end": 0.25, "output.fields": [],
+                                                            "gauges.nose": [-1, 0]}))
+    incident = (7 * 2.81**2 - 1) / 6
+    assert results.gauges()["nose_pressure"].max() == approx(
+        incident * (8 * incident - 1) / (incident + 6), rel=0.15)
+
+
 def test_a_round_nose_in_3d_has_the_pitot_pressure_and_no_lift(runner):
     case = Case("nose_3d.toml", {
-        "parameters.incidence": 0, "parameters.rz": 1, "mesh.cells": [3, 6, 5], "time.end": 2,
+        "parameters.incidence": 0, "parameters.rz": 1, "mesh.cells": [4, 8, 8], "time.end": 3,
         "objective.terminal.nose": {"value": "p", "at": [0, 0, 0]}})
     loads = bodies.summary_of(runner, case)["integrals"]
     assert loads["nose"] == approx(pitot_pressure(3), rel=0.03)

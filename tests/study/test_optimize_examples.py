@@ -49,6 +49,17 @@ def test_screens_lower_the_peak_load_within_their_limits(tmp_path):
     assert less["objective"] > summary["objective"] and more["integrals"]["push"] > 0.06
 
 
+def test_a_reflector_comes_close_to_the_parabola_that_focuses_sound(tmp_path):
+    """That parabola has its focus at the sensor, and c = 0.4."""
+    case, coarse = EXAMPLES / "reflector.toml", {"mesh.cells": [10, 6]}
+    summary = solve("optimize", case, tmp_path / "design",
+                    settings=coarse | {"optimize.iterations": 8})
+    parabola = solve("run", case, tmp_path / "parabola",
+                     settings=coarse | {"parameters.c": [0.4] * 4})["objective"]
+    assert parabola < summary["objective"] < 1.1 * parabola
+    assert summary["objective"] > 1.4 * summary["optimization"]["initial_objective"]
+
+
 # A strong wave's flow is no smooth function of its start in L2, so that takes a weak one.
 @pytest.mark.parametrize("length, truth", [
     (0.1, {}), (0, {"initial.velocity": "0.05*sin(2*pi*x) + 0.02*cos(6*pi*x)"})])

@@ -87,8 +87,20 @@ def test_a_volume_has_the_sensitivity_one(tmp_path, keys, surface, ranks):
         "initial": {"density": 1, "pressure": 1}, "time.end": 1e-3, "output.surfaces": [surface],
         "objective.terminal.volume": "1"}, "gradient", ranks=ranks, warns=True)
     # The faces of a curved wall meet at slight angles, whose squares enter.
-    np.testing.assert_allclose(Results(tmp_path / "out").surface(surface)["sensitivity"], 1,
-                               rtol=1e-6)
+    table = Results(tmp_path / "out").surface(surface)
+    np.testing.assert_allclose([table["sensitivity"], table["smoothed_sensitivity"]], 1, rtol=1e-6)
+
+
+def test_smoothing_removes_short_waves_and_keeps_the_sum(tmp_path):
+    """The sensitivity of a volume integral is its integrand."""
+    compute(tmp_path / "out", {
+        "mesh": {"cells": [24, 2], "map": ["xi", "2*eta"]}, "boundary.y": "wall",
+        "initial": {"density": 1, "pressure": 1}, "time.end": 1e-3, "output.surfaces": ["y_low"],
+        "objective.terminal.sum": "2 + sin(2*pi*x) + 9*cos(24*pi*x + 1)"}, "gradient", warns=True)
+    table = Results(tmp_path / "out").surface("y_low")
+    exact, smooth = table["sensitivity"], table["smoothed_sensitivity"]
+    assert np.ptp(exact) > 15 and np.abs(smooth - 2 - np.sin(2 * np.pi * table["x"])).max() < 0.06
+    assert table["area"] @ smooth == pytest.approx(table["area"] @ exact, rel=1e-12)
 
 
 # A ramp at Mach 2, on which the parameter raises a bump.

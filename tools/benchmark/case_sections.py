@@ -126,23 +126,20 @@ def wavy_box(work: Workload, count: int, is_differentiated: bool) -> Workload:
 def curved(section: Section) -> None:
     """A stage on a map against a Cartesian one, and what derivatives by the shape add.
 
-    All runs use the robust scheme, in 2D and 3D. The map is a gentle wave, so that the flow and the
-    elliptic iterations stay as they are. The gradients are by the case's two parameters, and then
-    by 4 or 40 coefficients of the map as well.
+    All runs use the robust scheme. The map is a gentle wave, so that the flow and the elliptic
+    iterations stay as they are. The gradients are in 2D, by the case's own parameters, and then by
+    4 or 40 coefficients of the map as well.
     """
-    stage, shape, count = [], [], []
-    for work in (section.base(), section.shortened(of_like_size(section.cells, 3, 4))):
-        fixed = wavy_box(work, 0, False)
-        plain, mapped, without, few, many = section.measure({
+    for suffix, work in (("", section.base()),
+                         ("_3d", section.shortened(of_like_size(section.cells, 3, 4)))):
+        plain, mapped = section.measure({
             f"{work.mesh}, Cartesian": replace(work, overrides={"igr.scheme": "robust"}),
-            f"{work.mesh}, mapped": fixed,
-            f"{work.mesh}, gradient, fixed shape": fixed.gradient(),
-            f"{work.mesh}, gradient, 4 coefficients": wavy_box(work, 4, True).gradient(),
-            f"{work.mesh}, gradient, 40 coefficients": wavy_box(work, 40, True).gradient()},
-            3).values()
-        stage.append(mapped[COST] / plain[COST])
-        shape.append(100 * (many[WALL] / without[WALL] - 1))
-        count.append(many[WALL] / few[WALL])
-    section.record("mapped_stage", max(stage), section.base())
-    section.record("shape_derivatives", max(shape), section.base())
-    section.record("shape_count", max(count), section.base())
+            f"{work.mesh}, mapped": wavy_box(work, 0, False)}, 3).values()
+        section.record(f"mapped_stage{suffix}", mapped[COST] / plain[COST], work)
+    work = section.base()
+    without, few, many = section.measure({
+        "gradient, fixed shape": wavy_box(work, 0, False).gradient(),
+        "gradient, 4 coefficients": wavy_box(work, 4, True).gradient(),
+        "gradient, 40 coefficients": wavy_box(work, 40, True).gradient()}, 3).values()
+    section.record("shape_derivatives", 100 * (many[WALL] / without[WALL] - 1), work)
+    section.record("shape_count", many[WALL] / few[WALL], work)

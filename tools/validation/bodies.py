@@ -60,7 +60,7 @@ def sphere_errors(runner: Runner, mach: int, cells: list[int]) -> list[float]:
     """The relative errors of the stand-off, and of the pressure at the nose. The shock is where the
     pressure on the axis is halfway up the exact jump."""
     results = runner.run(Case("sphere.toml", {"parameters.mach": mach, "mesh.cells": cells}))
-    heights = np.linspace(-1.39, -1, 2000)
+    heights = np.linspace(-1.31, -1, 2000)
     pressures = results.series()[-1].sample("pressure", np.outer(heights, [0, 1]))
     shock = heights[np.argmax(pressures > (1 + (7 * mach**2 - 1) / 6) / 2)]
     return [(-1 - shock) / STAND_OFFS[mach] - 1,
@@ -116,7 +116,7 @@ def sphere(runner: Runner) -> None:
                  "error of the nose's pressure"],
                 [[mach, mesh_name(cells), STAND_OFFS[mach],
                   *(f"{error:+.1%}" for error in sphere_errors(runner, mach, cells))]
-                 for mach, cells in [(3, [16, 12]), (3, [24, 16]), (4, [24, 16]), (6, [24, 16])]])
+                 for mach, cells in [(3, [16, 12]), (3, [24, 16]), (3, [36, 24]), (4, [24, 16]), (6, [24, 16])]])
 
 
 def duct(runner: Runner) -> None:

@@ -19,8 +19,8 @@ STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "pointed-bodies": bodies.pointed_bodies, "vortex": bodies.vortex,
            "sphere": bodies.sphere, "cylinder": bodies.cylinder, "duct": bodies.duct,
            "mapped-corners": bodies.corners,
-           "gallery": gallery.gallery, "estimates": estimates.record,
-           "speed": speed.error_against_time}
+           "gallery": gallery.gallery, "curved-gallery": gallery.curved_bodies,
+           "estimates": estimates.record, "speed": speed.error_against_time}
 
 
 def main(words: list[str]) -> None:

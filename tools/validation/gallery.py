@@ -1,12 +1,16 @@
 """Pictures of the examples that no other page draws."""
 
+import math
 from typing import Any, Mapping
 
 import numpy as np
+from matplotlib.colors import PowerNorm
 
 from common.pictures import figure_grid, write_picture
 from common.runner import Case, Runner
 from igrad import Fields
+
+from .supersonic import oblique_shock_angle
 
 
 def draw_map(axis: Any, fields: Fields, name: str, title: str,
@@ -15,6 +19,35 @@ def draw_map(axis: Any, fields: Fields, name: str, title: str,
     picture = axis.pcolormesh(x, y, values.T, shading="nearest", **style)
     axis.set(title=f"{title}, t = {fields.time:g}", aspect=1, facecolor="0.75")
     axis.figure.colorbar(picture, label=name, shrink=0.8)
+
+
+def curved_bodies(runner: Runner) -> None:
+    figure, (wedge, sphere) = figure_grid(1, 2, 3.2, width_ratios=[1.15, 1.4])
+    draw_map(wedge, runner.run(Case("wedge.toml")).series()[-1], "pressure", "wedge")
+    x = np.linspace(0, 1, 2)
+    wedge.plot(x, x * math.tan(oblique_shock_angle(2, math.radians(15))), "w--", linewidth=1)
+    draw_map(sphere, runner.run(Case("sphere.toml")).series()[-1], "mach", "sphere")
+    write_picture(figure, "curved-steady")
+
+    figure, (schlieren, drag) = figure_grid(1, 2, 3.2, width_ratios=[1.6, 1])
+    results = runner.run(Case("cylinder_diffraction.toml"))
+    draw_map(schlieren, results.series()[-1], "schlieren", "cylinder_diffraction", cmap="Greys",
+             norm=PowerNorm(0.5, 0, 30))
+    schlieren.set(xlim=(-2.5, 3.7), ylim=(0, 4), facecolor="lightsteelblue")
+    drag.plot(results.gauges()["time"], results.gauges()["drag"], linewidth=1.2)
+    drag.set(title="drag", xlabel="t")
+    write_picture(figure, "curved-diffraction")
+
+    figure, (plane, body) = figure_grid(1, 2, 3.6)
+    results = runner.run(Case("nose_3d.toml"))
+    draw_map(plane, results.series()[-1], "mach", "nose_3d, y = 0", {"y": 0})
+    plane.set(xlim=(-0.6, 1.1), xlabel="x", ylabel="z")
+    wall = results.surface("z_low")
+    picture = body.tricontourf(np.r_[-wall["y"], wall["y"]], np.tile(wall["z"], 2),
+                               np.tile(wall["pressure"], 2), 24)
+    body.set(title="the body, seen from the front", xlabel="y", ylabel="z", aspect=1)
+    figure.colorbar(picture, label="pressure", shrink=0.6, format="%.0f")
+    write_picture(figure, "curved-3d")
 
 
 def gallery(runner: Runner) -> None:

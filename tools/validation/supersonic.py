@@ -17,13 +17,18 @@ def slope_of(function: Callable[[float], float], value: float) -> float:
     return (function(value + step) - function(value - step)) / (2 * step)
 
 
-def behind_oblique_shock(mach: float, turn: float) -> tuple[float, float]:
-    """The ratio of pressures and the Mach number behind a weak shock that is well attached."""
+def oblique_shock_angle(mach: float, turn: float) -> float:
+    """The angle of a weak shock that is well attached."""
     def turn_by(angle: float) -> float:
         return math.atan(2 / math.tan(angle) * ((mach * math.sin(angle))**2 - 1)
                          / (mach**2 * (1.4 + math.cos(2 * angle)) + 2))
 
-    angle = root_of(lambda angle: turn_by(angle) - turn, math.asin(1 / mach), math.radians(64))
+    return root_of(lambda angle: turn_by(angle) - turn, math.asin(1 / mach), math.radians(64))
+
+
+def behind_oblique_shock(mach: float, turn: float) -> tuple[float, float]:
+    """The ratio of pressures, and the Mach number behind that shock."""
+    angle = oblique_shock_angle(mach, turn)
     normal = (mach * math.sin(angle))**2
     return (7 * normal - 1) / 6, math.sqrt((normal + 5) / (7 * normal - 1)) / math.sin(angle - turn)
 

@@ -5,6 +5,7 @@
 
 #include "base/dual.hpp"
 #include "base/parallel.hpp"
+#include "dg/axis_correction.hpp"
 
 namespace igrad {
 namespace {
@@ -53,8 +54,26 @@ CornerRates::CornerRates(const Case& setup, const Space& space)
   if (!setup.is_revised() || !(space.is_mapped() || setup.box.solid)) return;
   if (space.is_mapped()) turns_.emplace(setup, space, gentle_turn);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) add_cell(space, cell);
+  if (setup.map && space.dimension() == 2) add_axis(setup, space);
   const auto is_sharp = [](double angle) { return angle >= sharp_turn; };
   if (turns_ && std::ranges::all_of(turns_->angles(), is_sharp)) turns_.reset();
+}
+
+int CornerRates::number_for(int batch) {
+  if (numbers_[batch] < 0) {
+    numbers_[batch] = static_cast<int>(values_.size());
+    values_.emplace_back();
+  }
+  return numbers_[batch];
+}
+
+// A shock that crosses the axis leaves a thin streak of wrong entropy on it. Undamped, that streak
+// makes a bow shock oscillate, and on fine meshes it makes the flow separate from the nose.
+void CornerRates::add_axis(const Case& setup, const Space& space) {
+  constexpr double rate = 0.4;
+  const AxisCorrection axis(space, space.metrics(), setup.map->radial_power, setup.refine.levels);
+  for (const BoundaryFace& face : axis.faces())
+    values_[number_for(face.batch)][2 * face.axis() + 1] += rate * axis.lanes_on_axis(face);
 }
 
 void CornerRates::add_cell(const Space& space, int cell) {
@@ -70,11 +89,7 @@ void CornerRates::add_cell(const Space& space, int cell) {
   if (corners.empty()) return;
 
   const auto [batch, lane] = space.batching().batch_lanes[cell];
-  int& number = numbers_[batch];
-  if (number < 0) {
-    number = static_cast<int>(values_.size());
-    values_.emplace_back();
-  }
+  const int number = number_for(batch);
   for (int band = 0; band < 2 * space.dimension(); ++band) {
     values_[number][band][lane] = rate_of_band(band, corners).value;
     for (const TouchedCorner& corner : corners) {

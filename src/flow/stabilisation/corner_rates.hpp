@@ -11,8 +11,8 @@ namespace igrad {
 /// (|u| + c) over the nodes' spacing.
 using BandRates = std::array<Pack, 6>;
 
-/// Which cells touch a convex corner, and how fast they are damped. Under a map the rates are
-/// smooth functions of the corners' angles.
+/// Which cells touch a convex corner or a mapped axis of symmetry, and how fast they are damped.
+/// Under a map the rates are smooth functions of the corners' angles.
 class CornerRates {
  public:
   /// One entry for each batch that touches a corner.
@@ -40,6 +40,8 @@ class CornerRates {
     double value;
   };
 
+  int number_for(int batch);
+  void add_axis(const Case& setup, const Space& space);
   void add_cell(const Space& space, int cell);
 
   std::vector<int> numbers_;
