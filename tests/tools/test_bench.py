@@ -84,8 +84,9 @@ def test_sections_run_what_they_name_and_measure_their_targets(tmp_path):
         "sip_apply", "tangent_kernel", "paper_gradient", "robust_gradient", "robust_stage",
         "robust_3d", "extras", "many_parameters", "many_stripes", "many_files", "jump_2", "jump_3",
         "discrete_1", "discrete_50", "continuous_1", "continuous_50", "large_time",
-        "accurate_time", "accurate_error", "mapped_stage", "shape_derivatives", "shape_count"}
-    assert runs["curved"]["8², gradient, 40 coefficients"]["summary"]["gradient"]["c"][20] != 0
+        "accurate_time", "accurate_error", "mapped_stage", "mapped_stage_3d", "shape_derivatives",
+        "shape_count"}
+    assert runs["curved"]["gradient, 40 coefficients"]["summary"]["gradient"]["c"][20] != 0
     assert list(runs["kernels"]) == ["8², degree 4", "4³, degree 4"]
     gradient = runs["schemes"]["robust, gradient"]
     assert "robust" in gradient["summary"] and gradient["derivatives"] == 2
