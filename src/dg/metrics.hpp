@@ -83,6 +83,23 @@ class MetricView {
   FieldView<const Pack> terms_;
 };
 
+/// The unit vectors along a node's area vectors. A kernel that needs only these is limited by
+/// memory, so each is kept as its stereographic projection, which has one number less.
+struct PackedNormals {
+  static constexpr int per_axis(int dimension) { return std::max(dimension - 1, 1); }
+  static constexpr int count(int dimension) { return dimension * per_axis(dimension); }
+
+  template <int Dim>
+  static Vector<Pack, Dim> read(const Pack* batch, Index nodes, Index node, int axis) {
+    const auto packed = read_node<per_axis(Dim)>(batch + axis * per_axis(Dim) * nodes, nodes, node);
+    if constexpr (Dim == 1) return {packed[0]};
+    const Pack factor = 2.0 / (1.0 + squared_length_of(packed));
+    Vector<Pack, Dim> normal = {factor - 1.0};
+    for (int i = 1; i < Dim; ++i) normal[i] = factor * packed[i - 1];
+    return normal;
+  }
+};
+
 /// The metric terms of a mapped Space. Vacant lanes hold a copy of a real cell's terms.
 class Metrics : public MetricView {
  public:
@@ -99,9 +116,13 @@ class Metrics : public MetricView {
     return inverses_[batch][Index{1 + axis} * inverses_.space().nodes_per_cell() + node];
   }
 
+  /// See PackedNormals.
+  [[nodiscard]] FieldView<const Pack> normals() const { return normals_.view(); }
+
  private:
   Field field_;
   Field inverses_;
+  Field normals_;
 };
 
 /// Collects `weight` times the derivatives by the metric terms, as an L2 gradient in the box.

@@ -139,6 +139,7 @@ def cylinder(runner: Runner) -> None:
 
 def corners(runner: Runner) -> None:
     flows = [("shoulder", "angle", [[14, 8], [21, 12]]),
+             ("shoulder", "mach", [[14, 8], [21, 12]]),
              ("diffraction", "angle", [[16, 8], [24, 12]]),
              ("aerofoil", "thickness", [[16, 6], [24, 8]])]
     rows = []

@@ -116,8 +116,9 @@ std::vector<Expression> EulerFluxes::inputs(const Case& setup) {
 TermMemory EulerFluxes::memory(const Case& setup) {
   if (!setup.map) return {};
   const int terms = MetricLayout{setup.box.dimension, setup.map->has_area()}.count();
-  return {(terms + 1 + setup.box.dimension) * scalar_bytes(setup),
-          setup.map->is_differentiated ? terms * scalar_bytes(setup) + state_bytes(setup) : 0};
+  return {(terms + 1 + setup.box.dimension + PackedNormals::count(setup.box.dimension)) *
+              scalar_bytes(setup),
+          setup.has_shape_derivatives() ? terms * scalar_bytes(setup) + state_bytes(setup) : 0};
 }
 
 }  // namespace igrad

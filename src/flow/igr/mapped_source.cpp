@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "flow/hyperbolic/mapped_kernel.hpp"
+#include "dg/metrics.hpp"
 #include "flow/igr/nodal_velocity.hpp"
 
 namespace igrad {
@@ -23,14 +23,12 @@ void for_each_velocity_gradient(const IgrSource& source, const Field& momenta, c
     if constexpr (S::dimension == Dim) {
       NodalVelocity<S> velocity(source);
       velocity.state = momenta.view();
-      const FieldView<const Pack> inverse_areas = space.metrics().inverse_areas();
       for_each_gradient<S, Dim>(
           space, velocity.kind(1),
-          [velocity, terms = space.metrics().terms(), inverse_areas,
+          [velocity, normals = space.metrics().normals(),
            result = view_or_zero(written)](const LookAhead<S>& ahead) {
             velocity.prefetch(ahead);
-            ahead.template cells<Dim * Dim>(terms);
-            ahead.template cells<Dim>(inverse_areas);
+            ahead.template cells<PackedNormals::count(Dim)>(normals);
             ahead.cells(result);
           },
           [velocity](int batch, Index node) { return velocity.at(batch, node); },
@@ -50,23 +48,21 @@ class NodeDivergence {
     int number;
     Index nodes;
     MetricView metrics;
+    const Pack* normals;
     const Pack* inverse_areas;
     const Pack* inverse_density;
     const Pack* momenta;
   };
 
   NodeDivergence(const Batch& batch, Index node, const Axes<Pack, Dim>& gradient)
-      : metrics_(batch.metrics),
-        inverse_areas_(read_node<Dim>(batch.inverse_areas, batch.nodes, node)),
-        batch_(batch.number),
-        node_(node),
-        gradient_(gradient) {
+      : batch_(batch), node_(node), gradient_(gradient) {
     if (has_area()) {
       velocity_ = scaled(batch.inverse_density[node] * (1.0 / Dim),
                          read_node<Dim>(batch.momenta, batch.nodes, node));
     }
     for (int axis = 0; axis < Dim; ++axis) {
-      parts_[axis] = inverse_areas_[axis] * flow_through(metrics_, axis);
+      parts_[axis] = sum_of_products(gradient[axis], normal(axis));
+      if (has_area()) parts_[axis] += inverse_area(axis) * spreading(batch.metrics);
       value += parts_[axis];
     }
   }
@@ -74,47 +70,51 @@ class NodeDivergence {
   [[nodiscard]] Pack change_with(const MetricView& tangent) const {
     Pack change = {};
     for (int axis = 0; axis < Dim; ++axis) {
-      const Pack widening =
-          sum_of_products(normal(axis), tangent.area_vector<Dim>(batch_, node_, axis));
-      change += inverse_areas_[axis] * (flow_through(tangent, axis) - parts_[axis] * widening);
+      change +=
+          inverse_area(axis) *
+          (sum_of_products(turning(axis), tangent.area_vector<Dim>(batch_.number, node_, axis)) +
+           spreading(tangent));
     }
     return change;
   }
 
   /// The transpose of change_with(), for a seed per mass.
   void pull_back(Pack seed, const MetricGradient& by_metrics) const {
+    const MetricLayout& layout = batch_.metrics.layout();
     for (int axis = 0; axis < Dim; ++axis) {
-      Vector<Pack, Dim> by_area = gradient_[axis];
-      add_to_node(by_area.data(), 1, 0, -parts_[axis], normal(axis));
-      const Pack own = seed * inverse_areas_[axis];
-      by_metrics.add_per_mass(batch_, node_, metrics_.layout().area_vector(axis),
-                              scaled(own, by_area));
+      const Pack own = seed * inverse_area(axis);
+      by_metrics.add_per_mass(batch_.number, node_, layout.area_vector(axis),
+                              scaled(own, turning(axis)));
       if (has_area())
-        by_metrics.add_per_mass(batch_, node_, metrics_.layout().area_slope(),
-                                scaled(own, velocity_));
+        by_metrics.add_per_mass(batch_.number, node_, layout.area_slope(), scaled(own, velocity_));
     }
   }
 
   Pack value = {};
 
  private:
-  [[nodiscard]] bool has_area() const { return Dim < 3 && metrics_.layout().has_area; }
-  [[nodiscard]] Vector<Pack, Dim> normal(int axis) const {
-    return scaled(inverse_areas_[axis], metrics_.area_vector<Dim>(batch_, node_, axis));
+  [[nodiscard]] bool has_area() const { return Dim < 3 && batch_.metrics.layout().has_area; }
+  [[nodiscard]] Pack inverse_area(int axis) const {
+    return batch_.inverse_areas[axis * batch_.nodes + node_];
   }
-  [[nodiscard]] Pack flow_through(const MetricView& terms, int axis) const {
-    const Pack plane =
-        sum_of_products(gradient_[axis], terms.area_vector<Dim>(batch_, node_, axis));
-    return has_area() ? plane + sum_of_products(velocity_, terms.area_slope<Dim>(batch_, node_))
-                      : plane;
+  [[nodiscard]] Vector<Pack, Dim> normal(int axis) const {
+    return PackedNormals::read<Dim>(batch_.normals, batch_.nodes, node_, axis);
+  }
+  /// An axis's share of the flow along the slope of the area.
+  [[nodiscard]] Pack spreading(const MetricView& terms) const {
+    return sum_of_products(velocity_, terms.area_slope<Dim>(batch_.number, node_));
+  }
+  /// The derivative of an axis's part by its area vector, times that vector's length.
+  [[nodiscard]] Vector<Pack, Dim> turning(int axis) const {
+    Vector<Pack, Dim> slopes = gradient_[axis];
+    add_to_node(slopes.data(), 1, 0, -parts_[axis], normal(axis));
+    return slopes;
   }
 
-  const MetricView& metrics_;
-  Vector<Pack, Dim> inverse_areas_;
-  int batch_;
+  const Batch& batch_;
   Index node_;
   const Axes<Pack, Dim>& gradient_;
-  Vector<Pack, Dim> velocity_ = {};  ///< Over Dim, which is each axis's share of the area's term.
+  Vector<Pack, Dim> velocity_ = {};  ///< Over Dim.
   std::array<Pack, Dim> parts_;
 };
 
@@ -134,9 +134,10 @@ void for_each_mapped_divergence(const IgrSource& source, const Field& momenta, c
     constexpr int dim = dimension();
     for_each_velocity_gradient<dim>(
         source, momenta, written, [&](int batch, const Axes<Pack, dim>* gradients) {
-          visit_divergences<dim>({batch, nodes, metrics, metrics.inverse_areas()[batch],
-                                  source.sip.inverse_density()[batch], momenta[batch] + nodes},
-                                 gradients, visit);
+          visit_divergences<dim>(
+              {batch, nodes, metrics, metrics.normals()[batch], metrics.inverse_areas()[batch],
+               source.sip.inverse_density()[batch], momenta[batch] + nodes},
+              gradients, visit);
         });
   });
 }
@@ -207,27 +208,23 @@ void MappedSource::add_adjoint(const Field& pi, StageAdjoint& stage) const {
     const NodalVelocity<S> velocity(plain_);
     const FieldView<Pack> potentials = potential.view();
     const FieldView<Pack> result = sums.by_state().view();
-    const FieldView<const Pack> terms = metrics.terms();
-    const FieldView<const Pack> inverse_areas = metrics.inverse_areas();
+    const FieldView<const Pack> normals = metrics.normals();
     const auto prefetch_all = [=](const LookAhead<S>& ahead) {
       velocity.prefetch(ahead);
       ahead.traced(potentials);
-      ahead.template cells<dim * dim>(terms);
-      ahead.template traces<dim>(terms, MetricLayout{dim}.area_vector(ahead.axis()));
-      ahead.template cells<dim>(inverse_areas);
-      ahead.template traces<1>(inverse_areas, ahead.axis());
+      ahead.template traced<PackedNormals::count(dim)>(normals);
       ahead.template cells<1 + dim>(result);
     };
-    const auto per_area = [=](int batch, Index node, int axis) {
-      return potentials[batch][node] * inverse_areas[batch][axis * S::nodes + node];
-    };
     const auto flux_at = [=](int batch, Index node, int axis) {
-      return scaled(per_area(batch, node, axis), area_vector_in<S>(terms, batch, node, axis));
+      return scaled(potentials[batch][node],
+                    PackedNormals::read<dim>(normals[batch], S::nodes, node, axis));
     };
     const auto add = [=, &metrics](int batch, Index node, Vector<Pack, dim> by_velocity) {
       for (int axis = 0; dim < 3 && metrics.layout().has_area && axis < dim; ++axis) {
-        add_to_node(by_velocity.data(), 1, 0, per_area(batch, node, axis) * (-1.0 / dim),
-                    metrics.area_slope<dim>(batch, node));
+        add_to_node(
+            by_velocity.data(), 1, 0,
+            potentials[batch][node] * metrics.inverse_area(batch, node, axis) * (-1.0 / dim),
+            metrics.area_slope<dim>(batch, node));
       }
       const Pack inverse = velocity.inverse_density[batch][node];
       add_to_node(result[batch] + S::nodes, S::nodes, node, inverse, by_velocity);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dg/kernels/look_ahead.hpp"
 #include "flow/stabilisation/cell_values.hpp"
 
 namespace igrad {
@@ -16,6 +17,8 @@ class CellShape {
       : space_(*tables.space), batch_(batch), nodes_(space_.nodes_per_cell()) {
     if (!space_.is_mapped()) return;
     const Pack* means = &tables.mean_metrics[Index{batch} * (Dim * Dim + 1)];
+    prefetch(&tables.mean_metrics[Index{space_.batch_ahead(batch)} * (Dim * Dim + 1)],
+             Dim * Dim + 1);
     for (int axis = 0; axis < Dim; ++axis) axes[axis] = read_node<Dim>(means + axis * Dim, 1, 0);
     inverse_volume_ = 1.0 / means[Dim * Dim];
     for (auto& vector : axes) vector = scaled(inverse_volume_, vector);

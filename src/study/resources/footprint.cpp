@@ -69,8 +69,7 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   const ObjectiveSettings objective = setup.objective.value_or(ObjectiveSettings());
   const double metrics =
       setup.map ? 8 * padded_nodes * MetricLayout{dimension, setup.map->has_area()}.count() : 0;
-  const double inverses = setup.map ? 8 * padded_nodes * (1 + dimension) : 0;
-  const double equations = terms.flow + metrics + inverses + 300 * cells +
+  const double equations = terms.flow + 300 * cells +
                            8 * padded_nodes *
                                (Integrals::parts_to_keep(objective.running, dimension) +
                                 Integrals::parts_to_keep(objective.peak, dimension));
@@ -84,8 +83,7 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   const double moving_metrics = setup.has_shape_derivatives() ? metrics : 0;
   by_shape = adjoints * moving_metrics;
   adjoint = adjoints * (stepping + guesses + terms.adjoint) + slot;
-  // The derivatives by the shape need the fluxes' rate, and a copy of themselves at the end.
-  if (setup.has_shape_derivatives()) adjoint += by_shape + adjoints * state + metrics;
+  adjoint += moving_metrics;  // The derivatives by the shape are copied at the end.
   tangent = state + guesses + moving_metrics;
   tape_entry = scheme.stage_count() * (state + scalar);
   if (setup.refine.is_dynamic()) {
