@@ -1,4 +1,4 @@
-"""What holds on any curved mesh: uniform streams, conservation, and exact derivatives by the shape."""
+"""What holds on any curved mesh: uniform streams, conservation, and exact shape derivatives."""
 
 import numpy as np
 import pytest
@@ -67,7 +67,8 @@ def shaped(dimension):
     axes = ["xi", "eta", "zeta"][:dimension]
     last = "xyz"[dimension - 1]
     lift = f"(1 - {axes[-1]})*spline(c, xi)" + ("*(1 + eta)" if dimension == 3 else "")
-    positions = [f"{axis}*(1 + s*{axes[-1]})" for axis in axes[:-1]] + [f"s*xi + {axes[-1]} + {lift}"]
+    positions = [f"{axis}*(1 + s*{axes[-1]})" for axis in axes[:-1]]
+    positions.append(f"s*xi + {axes[-1]} + {lift}")
     return {
         "parameters": {"s": 0.15, "c": [0.02, 0.1, -0.05, 0.04]},
         "mesh": {"cells": [[], [8], [6, 4], [3, 2, 2]][dimension], "map": positions},
@@ -112,17 +113,16 @@ def test_thin_cells_take_no_more_elliptic_iterations_than_square_ones(tmp_path):
     assert 0 < iterations(100) <= 1.5 * iterations(1)
 
 
-@pytest.mark.parametrize("geometry", [{"mesh.symmetry": "spherical", "mesh.map": "xi + 0.1*xi^2 - 0.1*xi"},
-                                      {"mesh.area": "4*pi*x^2"}])
-def test_a_sphere_may_be_written_as_a_map_or_as_a_duct(tmp_path, geometry):
-    shell = {"mesh.cells": 40, "mesh.origin": 0, "boundary.x": "wall", "time.end": 0.15,
-             "mesh.size": 1, "initial": {"density": 1, "pressure": "1 + 0.2*exp(-((x - 0.5)/0.15)^2)"},
-             "objective.terminal.kinetic": "rho*u^2"}
-    if "mesh.area" in geometry:
-        shell |= {"mesh.origin": 0.1, "mesh.size": 0.9}
+@pytest.mark.parametrize("start, geometry", [
+    (0, {"mesh.symmetry": "spherical", "mesh.map": "0.9*xi + 0.1*xi^2"}),
+    (0.1, {"mesh.area": "4*pi*x^2"})])
+def test_a_sphere_may_be_written_as_a_map_or_as_a_duct(tmp_path, start, geometry):
+    shell = {"mesh.cells": 40, "mesh.origin": start, "mesh.size": 1 - start, "boundary.x": "wall",
+             "initial": {"density": 1, "pressure": "1 + 0.2*exp(-((x - 0.5)/0.15)^2)"},
+             "time.end": 0.15, "objective.terminal.kinetic": "rho*u^2"}
     plain = compute(tmp_path / "plain", shell | {"mesh.symmetry": "spherical"})
-    assert compute(tmp_path / "mapped", shell | geometry)["objective"] == approx(plain["objective"],
-                                                                                 rel=1e-4)
+    mapped = compute(tmp_path / "mapped", shell | geometry)
+    assert mapped["objective"] == approx(plain["objective"], rel=1e-4)
 
 
 def test_converge_keeps_a_kink_on_the_faces(tmp_path):

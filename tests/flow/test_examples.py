@@ -54,8 +54,10 @@ def test_example(tmp_path, case):
 
     gradient = {}
     for name, value in summary.get("gradient", {}).items():
-        is_array = isinstance(value, list)
-        gradient |= {f"{name}[{i}]": own for i, own in enumerate(value)} if is_array else {name: value}
+        if isinstance(value, list):
+            gradient |= {f"{name}[{i}]": entry for i, entry in enumerate(value)}
+        else:
+            gradient[name] = value
     scale = max(map(abs, gradient.values()), default=0)
     if gradient:
         name = max(gradient, key=lambda key: abs(gradient[key]))

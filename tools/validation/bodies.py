@@ -22,7 +22,7 @@ POINTED = {"wedge": (Case("wedge.toml"), "angle", wedge_drag),
 STAND_OFFS = {3: 0.213, 4: 0.174, 6: 0.148}
 # The exact integral of p along body_cases/duct.toml, and its derivative by the exit pressure.
 DUCT = (3.179937, 1.149117)
-DISTURBED = {"parameters.ripple": 0.01, "parameters.gust": 0.05}
+DISTURBED: Settings = {"parameters.ripple": 0.01, "parameters.gust": 0.05}
 
 
 def summary_of(runner: Runner, case: Case, command: str = "run") -> Json:
@@ -116,7 +116,8 @@ def sphere(runner: Runner) -> None:
                  "error of the nose's pressure"],
                 [[mach, mesh_name(cells), STAND_OFFS[mach],
                   *(f"{error:+.1%}" for error in sphere_errors(runner, mach, cells))]
-                 for mach, cells in [(3, [16, 12]), (3, [24, 16]), (3, [36, 24]), (4, [24, 16]), (6, [24, 16])]])
+                 for mach, cells in [(3, [16, 12]), (3, [24, 16]), (3, [36, 24]),
+                                     (4, [24, 16]), (6, [24, 16])]])
 
 
 def duct(runner: Runner) -> None:
@@ -127,8 +128,9 @@ def duct(runner: Runner) -> None:
 
 def cylinder(runner: Runner) -> None:
     rows = []
+    starts: dict[str, Settings] = {"symmetric": {}, "disturbed": DISTURBED}
     for cells in ([20, 10], [32, 16]):
-        for name, settings in [("symmetric", {}), ("disturbed", DISTURBED)]:
+        for name, settings in starts.items():
             nose, drag, lift = cylinder_loads(runner, {"mesh.cells": cells, **settings})
             rows.append([mesh_name(cells), name, f"{nose - 1:+.2%}", f"{drag:.4f}",
                          f"{abs(lift):.0e}"])

@@ -252,10 +252,11 @@ class Simulation:
                displacements: ArrayLike = ()) -> Solution:
         errors.require_known("method", method, ("discrete", "continuous"), "igrad")
         core = self._changed(parameters, state, positions, stacklevel=5)
-        options = {"parameters": None if wrt is None else names_in(wrt),
-                   "continuous": method == "continuous", "of": list(dict.fromkeys(names_in(of))),
-                   "constraints": bool(constraints),
-                   "weights": weights and self._agreed(partial(self._plain_weights, weights))}
+        options: dict[str, Any] = {
+            "parameters": None if wrt is None else names_in(wrt),
+            "continuous": method == "continuous", "of": list(dict.fromkeys(names_in(of))),
+            "constraints": bool(constraints),
+            "weights": weights and self._agreed(partial(self._plain_weights, weights))}
         if command == "tangent":
             options["displacements"] = self._agreed(
                 partial(flat_vectors, "displacements", displacements, self.dimension))

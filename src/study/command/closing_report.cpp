@@ -20,6 +20,7 @@ template <class Result>
 std::vector<ParameterGroup> groups_in(const std::vector<std::pair<std::string, Result>>& results,
                                       const ArraySizes& arrays) {
   std::vector<std::string> names;
+  names.reserve(results.size());
   for (const auto& result : results) names.push_back(result.first);
   return parameter_groups(names, arrays);
 }
