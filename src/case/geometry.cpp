@@ -144,10 +144,11 @@ void read_axis(Reader& reader, int axis, Case& result) {
   }
   for (const int side : {0, 1}) {
     if (!sides[side].empty()) continue;
+    const bool may_touch_axis = result.map && result.map->radial_power > 0;
     fail(
         ErrorKind::bad_input,
-        R"({0}: {1} is not periodic, so its side {2} needs a condition too; under [boundary], add a line such as: {2} = "outflow")",
-        origin, "xyz"[axis], side_name(2 * axis + side));
+        R"({0}: {1} is not periodic, so its side {2} needs a condition too; under [boundary], add a line such as: {2} = "{3}")",
+        origin, "xyz"[axis], side_name(2 * axis + side), may_touch_axis ? "wall" : "outflow");
   }
 }
 

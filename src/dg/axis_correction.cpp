@@ -56,16 +56,6 @@ Pack AxisCorrection::lanes_near_axis(const BoundaryFace& face, double margin) co
   return lanes;
 }
 
-Pack AxisCorrection::lanes_on_axis(const BoundaryFace& face) const {
-  const Pack* radii = terms_.row(face.batch, terms_.layout().position());
-  Pack lanes = space_.lanes_on(face);
-  for (int line = 0; line < space_.nodes_per_cell() / space_.basis().size(); ++line) {
-    const Pack own = radii[node_behind(space_, face, line, 0)];
-    lanes = own < 1e-6 * radii[node_behind(space_, face, line, 1)] ? lanes : Pack{};
-  }
-  return lanes;
-}
-
 // Along each line that ends at the axis, with t from 0 to 1 and f = t (1 - t)^(p - 1), the stream
 // function gains  f dr/dt  times the area that the end node gains. So the areas gain df/dt times as
 // much. Neighbours along the axis share the line on their common face, and the far face stays.
@@ -194,6 +184,16 @@ std::vector<Quadrant> AxisCorrection::splits() const {
     }
   }
   return found;
+}
+
+Pack lanes_on_axis(const Space& space, const BoundaryFace& face) {
+  const Pack* radii = space.metrics().row(face.batch, space.metrics().layout().position());
+  Pack lanes = space.lanes_on(face);
+  for (int line = 0; line < space.nodes_per_cell() / space.basis().size(); ++line) {
+    const Pack own = radii[node_behind(space, face, line, 0)];
+    lanes = own < 1e-6 * radii[node_behind(space, face, line, 1)] ? lanes : Pack{};
+  }
+  return lanes;
 }
 
 std::vector<double> corrected_radii_at_axis(const Basis& basis) {

@@ -27,11 +27,6 @@ class AxisCorrection {
   /// The splits that bring this rank's cells at the axis to the finest level, or keep them there.
   [[nodiscard]] std::vector<Quadrant> splits() const;
 
-  /// The faces that have something to correct.
-  [[nodiscard]] const std::vector<BoundaryFace>& faces() const { return faces_; }
-  /// 1 in the lanes in which the whole face lies on the axis.
-  [[nodiscard]] Pack lanes_on_axis(const BoundaryFace& face) const;
-
  private:
   /// 1 in the lanes in which a node of the face lies within `margin` times its least radius.
   [[nodiscard]] Pack lanes_near_axis(const BoundaryFace& face, double margin) const;
@@ -45,8 +40,11 @@ class AxisCorrection {
   MetricView terms_;
   int radial_power_;
   int finest_level_;
-  std::vector<BoundaryFace> faces_;
+  std::vector<BoundaryFace> faces_;  ///< Those that have something to correct.
 };
+
+/// 1 in the lanes in which the whole face lies on the axis, in a mapped space with a symmetry.
+Pack lanes_on_axis(const Space& space, const BoundaryFace& face);
 
 /// In 2D, the corrected volumes of the nodes of a straight cell of width 1 at the axis, over 2 pi.
 std::vector<double> corrected_radii_at_axis(const Basis& basis);

@@ -102,7 +102,7 @@ class Scope::Expansion {
     owner.formula.fail_at(
         item.position,
         fmt::format("'{0}' is an array, but a number is needed; take an entry, as in {0}[0], or a "
-                    "curve, as in linear({0}, x)",
+                    "curve, as in linear({0}, s) for an s from 0 to 1",
                     scope_.names_.array(flip_array(operand)).name));
   }
 

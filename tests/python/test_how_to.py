@@ -1,5 +1,6 @@
 """Runs the how-to pages, and holds them to the output that they quote and to known answers."""
 
+import json
 import math
 import os
 import re
@@ -8,6 +9,7 @@ from decimal import Decimal
 
 import pytest
 
+from cases import attempt
 from program import BUILD, ROOT, read_summary
 from scripts import ENVIRONMENT
 from test_manual import as_one_script, blocks_of
@@ -93,3 +95,16 @@ def test_real_charge(tmp_path):
 def test_curved_bodies(tmp_path):
     follow_page("docs/curved.md", tmp_path)
     assert (tmp_path / "nose.out/plots/surfaces.png").exists()
+
+
+def test_the_common_maps_are_valid(tmp_path):
+    rows = re.findall(r"^\| (.*) \| `(\[.*\])` \|", (ROOT / "docs/curved.md").read_text(), re.M)
+    assert len(rows) == 5
+    for number, (shape, positions) in enumerate(rows):
+        process = attempt(tmp_path / str(number), {
+            "parameters": {"slope": 0.2, "b": 0.5, "radius": [1, 0.5, 0.6, 1]},
+            "mesh.cells": [8, 4], "mesh.map": json.loads(positions),
+            "mesh.symmetry": "cylindrical" if "symmetry" in shape else None,
+            "boundary": {"y": "wall"} | ({} if "ring" in shape else {"x": "wall"}),
+            "initial": {"density": 1, "pressure": 1}, "time.end": 1}, "check")
+        assert process.returncode == 0 and "mesh.map" not in process.stderr, process.stderr

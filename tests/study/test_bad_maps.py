@@ -17,6 +17,7 @@ ROUND = {"mesh.symmetry": "cylindrical"}
 
 @pytest.mark.parametrize("command, keys, words", [
     ("run", {"mesh.map": ["xi", "eta*(0.6 - xi)"]}, r"mesh.map: the mesh is tangled.*\(xi, eta\)"),
+    ("run", {"mesh.map": ["xi", "eta*(1 - 20*max(xi - 0.5, 0))"]}, r"tangled.*eta\) = \(0\.[567]"),
     # The slope is negative only for |xi - 0.5| < 0.058, which holds no node.
     ("run", TUBE | {"mesh.cells": 1, "mesh.map": "(xi - 0.5)^3 - 0.01*xi"},
      r"tangled.*xi\)? = \(?0\.[45]"),

@@ -143,6 +143,17 @@ def test_format_version_1_stays_readable(tmp_path):
     assert_close(resumed, whole, 1e-11)
 
 
+def test_format_version_2_stays_readable(tmp_path):
+    case = Path(__file__).with_name("mapped_restart.toml")
+    (tmp_path / "old/restart").mkdir(parents=True)
+    shutil.copy(case.with_name("restart_format_2.h5"),
+                tmp_path / "old/restart/restart_000000007.h5")
+    stopped = solve("gradient", case, tmp_path / "old", "--resume", "--stop-after", 1)
+    assert stopped["adjoint_step"] == 1
+    assert_close(solve("gradient", case, tmp_path / "old", "--resume"),
+                 solve("gradient", case, tmp_path / "whole"), 1e-9)
+
+
 @pytest.mark.parametrize("settings", [{"time.steps": 60}, {"time.cfl": 0.1}])
 def test_checkpoints_on_disk_save_steps_and_change_nothing(tmp_path, settings):
     settings = settings | {"checkpoint.slots": 1}

@@ -103,6 +103,19 @@ def test_smoothing_removes_short_waves_and_keeps_the_sum(tmp_path):
     assert table["area"] @ smooth == pytest.approx(table["area"] @ exact, rel=1e-12)
 
 
+def test_the_axis_is_no_part_of_a_cone(tmp_path):
+    summary = compute(tmp_path / "out", {
+        "mesh": {"cells": [12, 8], "symmetry": "cylindrical",
+                 "map": ["xi + (1 - xi)*max(eta - 0.5, 0)", "eta"]},
+        "boundary": dict.fromkeys("xy", "wall"), "initial": {"density": 1, "pressure": 1},
+        "time.end": 1e-3, "output.surfaces": ["x_low"],
+        "objective.terminal.area": {"value": "1", "on": "x_low"},
+        "objective.terminal.base": {"value": "ny", "on": "x_low"}})
+    assert summary["integrals"]["area"] == pytest.approx(np.pi * 0.5 * np.hypot(0.5, 0.5), rel=1e-3)
+    assert summary["integrals"]["base"] == pytest.approx(np.pi * 0.5**2, rel=1e-12)
+    assert Results(tmp_path / "out").surface("x_low")["y"].min() == pytest.approx(0.5)
+
+
 # A ramp at Mach 2, on which the parameter raises a bump.
 RAMP = {"parameters.height": 0, "definitions.bump": "exp(-((3*xi - 1.4)/0.3)^2)",
         "mesh.cells": [12, 4], "time.end": 0.5, "output.surfaces": ["y_low"],
@@ -121,6 +134,7 @@ def test_the_sensitivity_predicts_a_shape_derivative(tmp_path):
     along_normal = np.exp(-((wall["x"] - 1.4) / 0.3)**2) * wall["ny"]
     predicted = wall["area"] @ (wall["sensitivity"] * along_normal)
     assert predicted == pytest.approx(summary["gradient"]["height"], rel=0.02)
+    assert wall["smoothed_sensitivity"][-1] == wall["sensitivity"][-1]
 
 
 def test_the_sensitivity_is_exact_for_its_own_motion_of_the_mesh(tmp_path):

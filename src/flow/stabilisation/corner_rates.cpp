@@ -54,7 +54,7 @@ CornerRates::CornerRates(const Case& setup, const Space& space)
   if (!setup.is_revised() || !(space.is_mapped() || setup.box.solid)) return;
   if (space.is_mapped()) turns_.emplace(setup, space, gentle_turn);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) add_cell(space, cell);
-  if (setup.map && space.dimension() == 2) add_axis(setup, space);
+  if (setup.map && setup.map->radial_power > 0 && space.dimension() == 2) add_axis(space);
   const auto is_sharp = [](double angle) { return angle >= sharp_turn; };
   if (turns_ && std::ranges::all_of(turns_->angles(), is_sharp)) turns_.reset();
 }
@@ -69,11 +69,14 @@ int CornerRates::number_for(int batch) {
 
 // A shock that crosses the axis leaves a thin streak of wrong entropy on it. Undamped, that streak
 // makes a bow shock oscillate, and on fine meshes it makes the flow separate from the nose.
-void CornerRates::add_axis(const Case& setup, const Space& space) {
+void CornerRates::add_axis(const Space& space) {
   constexpr double rate = 0.4;
-  const AxisCorrection axis(space, space.metrics(), setup.map->radial_power, setup.refine.levels);
-  for (const BoundaryFace& face : axis.faces())
-    values_[number_for(face.batch)][2 * face.axis() + 1] += rate * axis.lanes_on_axis(face);
+  for (const BoundaryFace& face : space.links().boundary) {
+    const Pack lanes = lanes_on_axis(space, face);
+    if (!any_lane(lanes > 0)) continue;
+    const int number = number_for(face.batch);
+    values_[number][2 * face.axis() + 1] += rate * lanes;
+  }
 }
 
 void CornerRates::add_cell(const Space& space, int cell) {

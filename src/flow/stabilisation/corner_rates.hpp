@@ -41,7 +41,7 @@ class CornerRates {
   };
 
   int number_for(int batch);
-  void add_axis(const Case& setup, const Space& space);
+  void add_axis(const Space& space);
   void add_cell(const Space& space, int cell);
 
   std::vector<int> numbers_;

@@ -1,5 +1,6 @@
 #include "problem/objective/sampled_integrals.hpp"
 
+#include "dg/axis_correction.hpp"
 #include "dg/kernels/shape.hpp"
 #include "state/response.hpp"
 
@@ -40,17 +41,19 @@ SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral
         std::vector{is_sampled(integral) ? integral.integrand.at_nodes() : Expression()});
     if (integral.is_bare_point()) add_point(number, integral, located.points[number]);
     if (integral.is_bare_point() && located.locator) periods_ = located.locator->periods();
-    if (integral.on) add_surface(number, *integral.on);
+    if (integral.on) add_surface(setup, number, *integral.on);
   }
 }
 
-void SampledIntegrals::add_surface(int integral, int surface) {
+void SampledIntegrals::add_surface(const Case& setup, int integral, int surface) {
   const Space& space = *space_;
   const int n = space.basis().size();
   const int lines = space.nodes_per_cell() / n;
   for (Index number = 0; number < std::ssize(space.links().boundary); ++number) {
     const BoundaryFace face = space.links().boundary[number];
     Pack lanes = space.lanes_on(face);
+    // The metric terms give a mapped axis a small area, which the body does not have.
+    if (space.is_mapped() && setup.map->radial_power > 0) lanes -= lanes_on_axis(space, face);
     for (int lane = 0; lane < lane_count; ++lane) {
       if (lanes[lane] == 0) continue;
       const Quadrant cell = space.mesh().cells()[space.batching().cells[face.batch][lane]];

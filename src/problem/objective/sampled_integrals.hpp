@@ -62,7 +62,7 @@ class SampledIntegrals {
   void place_point_rows(VariableArrays<double>& gradients);
   /// The transpose of move_point(), for the derivatives in point_changes_.
   Whereabouts pull_back_point(const Site& site);
-  void add_surface(int integral, int surface);
+  void add_surface(const Case& setup, int integral, int surface);
   /// How a surface site's position, normal and measure change with the metric terms. The first two
   /// are entered in `changes`. Returns the relative change of the measure.
   Pack move(const Site& site, const MetricView& moves, VariableArrays<const double>& changes);

@@ -52,7 +52,11 @@ class CellInspection {
       });
     };
     const std::string& inverted = handed_[sum_over_ranks(comm, volume_) < 0 ? 0 : 1];
-    refuse_any(inverted.empty() ? "" : tangle_complaint(inverted));
+    // If most of the volume is inverted, the cells of the other hand are sound. A fold is not.
+    if (max_over_ranks(comm, inverted.empty() ? 0 : 1) > 0) {
+      for (const std::string& place : {fold_place_, inverted})
+        refuse_any(place.empty() ? "" : tangle_complaint(place));
+    }
     refuse_any(fold_);
     refuse_any(weight_);
   }
@@ -69,6 +73,7 @@ class CellInspection {
   void look_for_fold() {
     const std::optional<Point> place = cell_.find_fold();
     if (!place) return;
+    fold_place_ = cell_.describe_at(*place);
     Bounds jacobians = {cell_.jacobian(0), cell_.jacobian(0)};
     for (int node = 0; node < cell_.node_count(); ++node) {
       jacobians = {std::min(jacobians.low, cell_.jacobian(node)),
@@ -77,12 +82,12 @@ class CellInspection {
     const bool is_collapsed =
         std::min(std::abs(jacobians.low), std::abs(jacobians.high)) <= 1e-9 * jacobians.width();
     fold_ = !is_collapsed
-                ? tangle_complaint(cell_.describe_at(*place))
+                ? tangle_complaint(fold_place_)
                 : fmt::format(
                       "{}: a cell collapses, since the Jacobian is 0 at {}. Every side of a cell "
                       "needs a length, and every corner an angle; start a polar map at a positive "
                       "radius, and give a stretching a positive slope",
-                      setup_.where("mesh.map"), cell_.describe_at(*place));
+                      setup_.where("mesh.map"), fold_place_);
   }
 
   /// Examines what weights the flow: the area or the radius, and the volume of refined cells.
@@ -145,6 +150,7 @@ class CellInspection {
   double volume_ = 0;
   std::array<std::string, 2> handed_;  ///< The places of a right-handed and a left-handed cell.
   std::string fold_;
+  std::string fold_place_;
   std::string weight_;
 };
 

@@ -161,11 +161,24 @@ void average_under(std::span<const SurfaceNode> nodes, std::map<FaceNode, double
   }
 }
 
+/// Whether a node of a surface lies where that surface ends at a side of the box.
+bool is_on_rim(const SurfaceNode& node, const Case& setup) {
+  for (int face = 0; face < 2 * setup.box.dimension; ++face) {
+    if (face / 2 != node.face / 2 && !setup.box.periodic[face / 2] &&
+        is_on_side(node.cell, setup.box, face) &&
+        place_along(face / 2, node.node, setup.degree) == face % 2 * setup.degree)
+      return true;
+  }
+  return false;
+}
+
 /// Means around the faces' corners and over the faces take turns. Together they remove a wave whose
-/// length is two faces, which is the longest that a transonic flow leaves in the sensitivity.
+/// length is two faces, which is the longest that a transonic flow leaves in the sensitivity. The
+/// rim keeps its spikes, which belong to those points alone.
 std::map<FaceNode, double> smoothed(std::map<FaceNode, double> values,
-                                    std::span<const SurfaceNode> nodes, const Case& setup,
+                                    std::vector<SurfaceNode> nodes, const Case& setup,
                                     const Basis& basis) {
+  std::erase_if(nodes, [&](const SurfaceNode& node) { return is_on_rim(node, setup); });
   using Face = std::pair<CellIndex, int>;
   const auto of_face = [](const SurfaceNode& node) {
     return std::array{std::pair{Face{node.cell.index, node.face}, 1.0}};
