@@ -145,9 +145,7 @@ def test_format_version_1_stays_readable(tmp_path):
 
 def test_format_version_2_stays_readable(tmp_path):
     case = Path(__file__).with_name("mapped_restart.toml")
-    (tmp_path / "old/restart").mkdir(parents=True)
-    shutil.copy(case.with_name("restart_format_2.h5"),
-                tmp_path / "old/restart/restart_000000007.h5")
+    shutil.copytree(case.with_name("restart_format_2"), tmp_path / "old/restart")
     stopped = solve("gradient", case, tmp_path / "old", "--resume", "--stop-after", 1)
     assert stopped["adjoint_step"] == 1
     assert_close(solve("gradient", case, tmp_path / "old", "--resume"),
