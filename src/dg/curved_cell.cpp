@@ -14,20 +14,15 @@ CurvedCell::Local CurvedCell::at(const Point& place) const {
   std::array<Point, 3> tangents = {};
   for (const NodeShare& share : polynomial_shares(*space_, place)) {
     // Small numbers leave less round-off.
-    Point offset = positions_[share.node];
-    add_to_point(offset, -1, positions_[0]);
+    const Point offset = difference_of(positions_[share.node], positions_[0]);
     add_to_point(local.position, share.weight, offset);
     for (int axis = 0; axis < 3; ++axis) add_to_point(tangents[axis], share.slopes[axis], offset);
   }
   add_to_point(local.position, 1, positions_[0]);
   for (int axis = space_->dimension(); axis < 3; ++axis) tangents[axis][axis] = 1;
   std::array<Point, 3> normals = {};
-  for (int axis = 0; axis < 3; ++axis) {
-    const Point& a = tangents[(axis + 1) % 3];
-    const Point& b = tangents[(axis + 2) % 3];
-    for (int i = 0; i < 3; ++i)
-      normals[axis][i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-  }
+  for (int axis = 0; axis < 3; ++axis)
+    normals[axis] = cross_of(tangents[(axis + 1) % 3], tangents[(axis + 2) % 3]);
   const double determinant = dot_of_points(tangents[0], normals[0]);
   for (int axis = 0; axis < space_->dimension(); ++axis)
     add_to_point(local.gradients[axis], 1 / determinant, normals[axis]);
@@ -42,8 +37,7 @@ std::optional<Point> CurvedCell::place_of(const Point& position) const {
   double last_length = 1;
   for (int iteration = 0; iteration < 50; ++iteration) {
     const Local local = at(place);
-    Point miss = position;
-    add_to_point(miss, -1, local.position);
+    const Point miss = difference_of(position, local.position);
     double length = 0;
     for (int axis = 0; axis < space_->dimension(); ++axis) {
       // In a thin, bent cell, a full step would overshoot along the short axis.

@@ -107,7 +107,7 @@ class Metrics : public MetricView {
 
   /// 1 / V, followed by 1 / |b_k| for each axis.
   [[nodiscard]] FieldView<const Pack> inverses() const { return inverses_.view(); }
-  /// The same without 1 / V.
+  /// 1 / |b_k| for each axis.
   [[nodiscard]] FieldView<const Pack> inverse_areas() const {
     return {inverses().data + inverses_.space().nodes_per_cell(), inverses().batch_size};
   }

@@ -31,7 +31,7 @@ class CornerRates {
   void pull_back(const List& by_rates, const MetricGradient& by_metrics) const;
 
  private:
-  /// The derivative of one rate of one cell by one of the walls' turns.
+  /// The derivative of one rate of one cell by the angle of one edge in WallTurns.
   struct Slope {
     int number;
     int band;

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "base/exchange.hpp"
+#include "base/points.hpp"
 #include "dg/kernels/shape.hpp"
 #include "flow/boundary/boundary_parts.hpp"
 
@@ -17,21 +18,13 @@ Point area_vector_in_lane(const MetricView& metrics, BatchLane cell, int node, i
   return {vector[0][cell.lane], vector[1][cell.lane], vector[2][cell.lane]};
 }
 
-double inner_product_of(const Point& a, const Point& b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-Point multiple_of(double factor, const Point& a) {
-  return {factor * a[0], factor * a[1], factor * a[2]};
-}
-
 /// The angle between two faces with these inward normals, and its derivative by the first normal.
 std::pair<double, Point> angle_between_faces(const Point& normal, const Point& other) {
-  const double length = std::sqrt(inner_product_of(normal, normal));
-  const double along = inner_product_of(normal, other) / length;
+  const double length = length_of_point(normal);
+  const double along = dot_of_points(normal, other) / length;
   Point across = {};
   for (int i = 0; i < 3; ++i) across[i] = other[i] - along * normal[i] / length;
-  const double width = std::sqrt(inner_product_of(across, across));
+  const double width = length_of_point(across);
   for (double& entry : across) entry /= width * length;
   return {std::atan2(width, -along), across};
 }
@@ -140,7 +133,7 @@ std::vector<double> WallTurns::tangent(const Field& metrics_tangent) const {
   const MetricView moves(*space_, &metrics_tangent);
   std::vector<double> changes(angles_.size());
   for (const Slope& slope : slopes_) {
-    changes[slope.number] += inner_product_of(
+    changes[slope.number] += dot_of_points(
         slope.by_area_vector, area_vector_in_lane(moves, slope.cell, slope.node, slope.axis));
   }
   sum_over_ranks(space_->comm(), changes);

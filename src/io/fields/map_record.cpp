@@ -6,18 +6,12 @@
 #include <cmath>
 #include <numbers>
 
+#include "base/points.hpp"
+
 namespace igrad {
 namespace {
 
 int samples_per_axis(int dimension) { return std::array{128, 24, 10}.at(dimension - 1); }
-
-Point difference_of(const Point& a, const Point& b) {
-  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-}
-
-double distance_between(const Point& a, const Point& b) {
-  return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-}
 
 /// The longest edge of the box around the points that are finite.
 double extent_of(const std::vector<Point>& points) {

@@ -37,18 +37,6 @@ void for_share_of_cells(MPI_Comm comm, const Box& box, std::int64_t most,
   }
 }
 
-Point cross_of(const Point& a, const Point& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-double dot_of(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-
-double length_of_point(const Point& a) { return std::sqrt(dot_of(a, a)); }
-
-Point difference_of(const Point& a, const Point& b) {
-  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-}
-
 InspectedCell::InspectedCell(const Case& setup)
     : setup_(setup),
       dimension_(setup.box.dimension),
@@ -89,7 +77,7 @@ void InspectedCell::move_to(const CellIndex& cell) {
         edges[axis][i] = 2 * slope;
       }
     }
-    jacobians_[node] = dot_of(edges[0], cross_of(edges[1], edges[2]));
+    jacobians_[node] = dot_of_points(edges[0], cross_of(edges[1], edges[2]));
   }
 }
 

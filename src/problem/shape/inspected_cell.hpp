@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "base/points.hpp"
 #include "dg/bernstein.hpp"
 #include "state/cell_positions.hpp"
 
@@ -18,11 +19,6 @@ inline constexpr std::int64_t every_cell = std::numeric_limits<std::int64_t>::ma
 /// Lower ranks get the earlier cells.
 void for_share_of_cells(MPI_Comm comm, const Box& box, std::int64_t most,
                         const std::function<void(const CellIndex&)>& visit);
-
-Point cross_of(const Point& a, const Point& b);
-double dot_of(const Point& a, const Point& b);
-double length_of_point(const Point& a);
-Point difference_of(const Point& a, const Point& b);
 
 /// The polynomial through the positions of the nodes of one unrefined cell at a time. Places in the
 /// cell are given as fractions of its edges in the box. The case must have a map.

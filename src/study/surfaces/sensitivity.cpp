@@ -6,6 +6,7 @@
 
 #include "base/exchange.hpp"
 #include "base/lapack.hpp"
+#include "base/points.hpp"
 #include "dg/kernels/shape.hpp"
 #include "problem/objective/sampled_integrals.hpp"
 
@@ -135,8 +136,7 @@ std::map<FaceNode, double> unrefined_sensitivities(std::span<const SurfaceNode> 
     const Point vector =
         per_area(derivative_with_followers(copies, setup, unrefined.basis(), derivatives), copies);
     for (const SurfaceNode& copy : copies) {
-      found[{copy.cell.index, copy.face, copy.node}] =
-          std::inner_product(vector.begin(), vector.end(), copy.normal.begin(), 0.0);
+      found[{copy.cell.index, copy.face, copy.node}] = dot_of_points(vector, copy.normal);
     }
   }
   return found;
@@ -172,9 +172,9 @@ bool is_on_rim(const SurfaceNode& node, const Case& setup) {
   return false;
 }
 
-/// Means around the faces' corners and over the faces take turns. Together they remove a wave whose
-/// length is two faces, which is the longest that a transonic flow leaves in the sensitivity. The
-/// rim keeps its spikes, which belong to those points alone.
+/// Averages around the faces' corners and over the faces, in turn. These averages remove waves up
+/// to two faces long, which a transonic flow leaves in the sensitivity. Nodes on the surface's rim
+/// keep their values, since a spike there belongs to that point alone.
 std::map<FaceNode, double> smoothed(std::map<FaceNode, double> values,
                                     std::vector<SurfaceNode> nodes, const Case& setup,
                                     const Basis& basis) {
