@@ -52,7 +52,7 @@ using TerminalObjective =
     std::function<double(const NodeSet& nodes, const FlowValues& state, FlowValues& derivatives)>;
 
 /// Time series with the names of the columns of gauges.csv. Each has a value for the initial state,
-/// and one for each time step.
+/// and one for each time step. For a steady flow, each has a single value.
 using Traces = std::map<std::string, std::vector<double>>;
 
 /// The derivatives of one scalar result with respect to the parameters, the initial state and the
@@ -89,6 +89,14 @@ struct Trust {
   /// The largest size of the adjoint, divided by the size of what the objective fed into it.
   double amplification = 0;
   std::string verdict;  ///< "ok" or "unstable". The latter also adds a warning.
+};
+
+/// How far a steady flow and its adjoints were converged. A call that does not converge throws.
+struct Steady {
+  bool converged = false;
+  double residual = 0;
+  std::int64_t iterations = 0;
+  std::optional<double> adjoint_residual = std::nullopt;
 };
 
 /// The results of Simulation::run(), gradient(), tangent() or converge().
@@ -134,6 +142,7 @@ struct Solution {
   /// What `by_positions` misses. With given positions, these are among the `warnings` too.
   std::vector<std::string> position_warnings = {};
   std::optional<double> directional_derivative = std::nullopt;  ///< Only from tangent().
+  std::optional<Steady> steady = std::nullopt;  ///< Only for a case with [steady].
 };
 
 /// Replaces the objective by a weighted sum of the results in a Solution. If the weights are the
@@ -175,7 +184,7 @@ struct Design {
 std::vector<double> array_in(const std::map<std::string, double>& values, const std::string& name);
 
 /// Called on all ranks after each time step. If the callback throws on any rank, the computation
-/// ends by throwing Cancelled.
+/// ends by throwing Cancelled. In a steady case, `flow_time` is the number of the iteration.
 using ProgressCallback =
     std::function<void(const std::string& task, double fraction_done, double flow_time)>;
 
@@ -240,7 +249,8 @@ class Simulation {
 
   void set_progress(ProgressCallback callback);
 
-  /// Solves the flow from the initial state to the end time.
+  /// Solves the flow from the initial state to the end time. A steady flow starts from the last one
+  /// that this simulation or a copy of it has found, unless set_initial_state() was called since.
   [[nodiscard]] Solution run() const;
   /// Solves the flow, and differentiates the objective by an adjoint sweep.
   [[nodiscard]] Solution gradient(const GradientOptions& options = {}) const;

@@ -83,6 +83,12 @@ void Console::show_set_up(const std::stop_token& stop) {
 
 void Console::progress(std::string_view task, double fraction_done, double flow_time) {
   if (streams_.messages == nullptr) return;
+  noted_progress(task, fraction_done, flow_time, fmt::format("t = {:.4g}", flow_time));
+}
+
+void Console::noted_progress(std::string_view task, double fraction_done, double /*iteration*/,
+                             const std::string& note) {
+  if (streams_.messages == nullptr) return;
   if (watch_.joinable()) watch_ = {};
   const double now = clock_();
   const double fraction = fraction_done > 0 ? std::min(fraction_done, 1.0) : 0;
@@ -94,11 +100,11 @@ void Console::progress(std::string_view task, double fraction_done, double flow_
   task_.fraction = fraction;
 
   if (fraction == 1 || (streams_.terminal == nullptr && (starts || line_is_due(now)))) {
-    write_lines(streams_.messages, fmt::format("{}: {}", task, status(now, flow_time)));
+    write_lines(streams_.messages, fmt::format("{}: {}", task, status(now, note)));
     task_.logged_time = now;
     task_.logged_fraction = fraction;
   } else if (streams_.terminal != nullptr && now >= next_draw_time_) {
-    draw_bar(now, flow_time);
+    draw_bar(now, note);
   }
 }
 
@@ -118,8 +124,8 @@ void Console::error(const std::string& message) {
   write_lines(streams_.messages, "igrad: error: " + message);
 }
 
-std::string Console::status(double now, double flow_time) const {
-  std::string text = fmt::format("{}%, t = {:.4g}", percent_of(task_.fraction), flow_time);
+std::string Console::status(double now, const std::string& note) const {
+  std::string text = fmt::format("{}%, {}", percent_of(task_.fraction), note);
   const double elapsed = now - task_.start_time;
   if (task_.fraction == 1) return text + ", took " + duration_text(elapsed);
   const double done = task_.fraction - task_.start_fraction;
@@ -134,10 +140,10 @@ bool Console::line_is_due(double now) const {
   return silence >= (in_new_tenth ? fewest_seconds_between_lines : most_seconds_between_lines);
 }
 
-void Console::draw_bar(double now, double flow_time) {
+void Console::draw_bar(double now, const std::string& note) {
   const int filled = static_cast<int>(bar_width * task_.fraction);
   draw(fmt::format("{} [{:<{}}] {}", task_.name, std::string(filled, '#'), bar_width,
-                   status(now, flow_time)));
+                   status(now, note)));
   next_draw_time_ = now + seconds_between_draws;
 }
 

@@ -40,6 +40,8 @@ class Console : public Reporter {
 
   /// A fraction of 1 ends the task.
   void progress(std::string_view task, double fraction_done, double flow_time) override;
+  void noted_progress(std::string_view task, double fraction_done, double iteration,
+                      const std::string& note) override;
   void warn(const std::string& message) override;
   /// Adds the last newline if it is missing.
   void print(const std::string& text) override;
@@ -55,9 +57,9 @@ class Console : public Reporter {
     double logged_fraction = 0;
   };
 
-  [[nodiscard]] std::string status(double now, double flow_time) const;
+  [[nodiscard]] std::string status(double now, const std::string& note) const;
   [[nodiscard]] bool line_is_due(double now) const;
-  void draw_bar(double now, double flow_time);
+  void draw_bar(double now, const std::string& note);
   void draw(std::string line);
   void show_set_up(const std::stop_token& stop);
   void erase_bar();

@@ -78,6 +78,17 @@ Dual<T> sqrt(const Dual<T>& a) {
   return {root, 0.5 * a.derivative / root};
 }
 
+template <class T>
+Dual<T> exp(const Dual<T>& a) {
+  const T value = exp(a.value);
+  return {value, value * a.derivative};
+}
+
+template <class T>
+Dual<T> log(const Dual<T>& a) {
+  return {log(a.value), a.derivative / a.value};
+}
+
 template <class Number>
 const auto& value_of(const Number& number) {
   if constexpr (is_dual<Number>) {

@@ -101,6 +101,8 @@ Pack permute(Pack first, Pack second, std::integer_sequence<int, Index...> /*ind
 }
 
 using std::abs;
+using std::exp;
+using std::log;
 using std::sqrt;
 
 inline Pack sqrt(Pack pack) {
@@ -113,6 +115,16 @@ inline Pack sqrt(Pack pack) {
 #else
   return Pack{std::sqrt(pack[0]), std::sqrt(pack[1])};
 #endif
+}
+
+// These two take one lane after another, so they do not belong in a kernel.
+inline Pack exp(Pack pack) {
+  for (int lane = 0; lane < lane_count; ++lane) pack[lane] = std::exp(pack[lane]);
+  return pack;
+}
+inline Pack log(Pack pack) {
+  for (int lane = 0; lane < lane_count; ++lane) pack[lane] = std::log(pack[lane]);
+  return pack;
 }
 
 inline Pack max(Pack a, Pack b) { return a > b ? a : b; }

@@ -43,10 +43,11 @@ std::optional<BoundedValue> first_inadmissible(const Case& setup,
   const auto require = [&](const BoundedValue& own) {
     if (!found && !(own.value > own.bound && std::isfinite(own.value))) found = own;
   };
-  if (condition.type == BoundaryCondition::Type::inflow)
+  if (condition.type != BoundaryCondition::Type::outflow)
     require({"density", state.front(), 0, " and positive"});
-  for (const double velocity : state.subspan(1, setup.box.dimension))
-    require({"velocity", velocity, -std::numeric_limits<double>::infinity(), ""});
+  const bool is_reservoir = condition.type == BoundaryCondition::Type::reservoir;
+  for (const double entry : state.subspan(1, setup.box.dimension))
+    require({is_reservoir ? "direction" : "velocity", entry, -std::numeric_limits<double>::infinity(), ""});
   const double p_inf = setup.p_inf.value(setup.parameter_values);
   require(
       {"pressure", state.back(), -p_inf, p_inf == 0 ? " and positive" : " and above -gas.p_inf"});
@@ -169,9 +170,9 @@ void require_admissible(const Case& setup, const BoundaryCondition& condition,
                         std::span<const double> state, const Point& position, double time) {
   const std::optional<BoundedValue> bad = first_inadmissible(setup, condition, state);
   if (!bad) return;
-  fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {} and t = {:.6g}; it must be finite{}",
-       condition.origin, bad->name, bad->value, describe(position, setup.box.dimension), time,
-       bad->need);
+  fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {}{}; it must be finite{}", condition.origin,
+       bad->name, bad->value, describe(position, setup.box.dimension),
+       setup.steady ? "" : fmt::format(" and t = {:.6g}", time), bad->need);
 }
 
 std::vector<std::string> check_sides(const Case& setup) {

@@ -60,6 +60,12 @@ struct TimeSettings {
   std::string scheme = "ssprk3";
 };
 
+/// Asks for the flow that does not change in time. Case::initial is then only a first guess.
+struct SteadySettings {
+  double tolerance = 1e-10;  ///< Of the residual, relative to that of the first guess.
+  std::int64_t iterations = 500;
+};
+
 /// Fields that a case takes from outside. Loading gives the path; whoever runs the case attaches
 /// the source, which need not be a file.
 struct ExternalFields {
@@ -73,13 +79,13 @@ struct ExternalFields {
 
 /// The condition on a side of the box, or on a part of a side.
 struct BoundaryCondition {
-  enum class Type { wall, inflow, outflow };
+  enum class Type { wall, inflow, outflow, far_field, reservoir };
 
   Type type = Type::wall;
   std::string origin = {};               ///< How a message about the condition begins.
   std::optional<Expression> where = {};  ///< The condition applies where this is positive.
-  /// Density, velocities and pressure of an inflow. For an outflow, the list is empty or holds
-  /// zeros and a pressure.
+  /// Density, velocities and pressure. For an outflow, the list is empty or holds zeros and a
+  /// pressure. A reservoir has its direction in place of the velocities, or zeros for the normal.
   std::vector<Expression> state = {};
 };
 
@@ -234,7 +240,9 @@ struct Case {
   double filter = 1;  ///< The elliptic operator's alpha over the source's.
   Derivatives derivatives = Derivatives::lifted;
   double elliptic_tolerance = 1e-6;
+  /// In a steady case nothing depends on the time, and these settings have no effect.
   TimeSettings time;
+  std::optional<SteadySettings> steady;
 
   /// Density, one velocity per dimension, and pressure, for whatever `initial_fields` lacks.
   std::vector<Expression> initial;

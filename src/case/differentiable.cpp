@@ -132,8 +132,10 @@ void for_each_differentiated(const Case& setup,
   check("gas.gamma", setup.gamma, start);
   check("gas.p_inf", setup.p_inf, start);
   check("igr.alpha", setup.alpha, start);
-  check("initial.smoothing", setup.smoothing, start);
-  check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
+  if (!setup.steady) {
+    check("initial.smoothing", setup.smoothing, start);
+    check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
+  }
   check_system({"forcing.mass", "forcing.momentum", "forcing.energy"}, setup.forcing, throughout);
   for (int face = 0; face < 2 * setup.box.dimension; ++face) {
     Region side = throughout;
@@ -229,6 +231,7 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   for (const int parameter : wrt) requested.at(parameter) = true;
   require_no_fixed_use(setup, requested);
   require_turned_on(setup, requested, "igr.alpha", setup.alpha, "alpha", "regularization");
+  if (setup.steady) return require_no_moving_jump(setup, requested);
   require_turned_on(setup, requested, "initial.smoothing", setup.smoothing, "the width",
                     "smoothing");
   for (const int parameter : setup.smoothing.parameters()) {

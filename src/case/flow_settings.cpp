@@ -88,6 +88,8 @@ void read_model(Reader& reader, Case& result) {
   }
   reader.read_number({"elliptic", "tolerance"}, {.above = 0, .below = 1},
                      result.elliptic_tolerance);
+  // An error of sigma would be a floor under the residual.
+  if (result.steady) result.elliptic_tolerance = std::min(result.elliptic_tolerance, 1e-12);
 }
 
 void read_time(Reader& reader, Case& result) {

@@ -64,41 +64,56 @@ void read_solid(Reader& reader, const Box* original, Case& result) {
   }
 }
 
-std::vector<std::string> keys_of(const std::string& type) {
-  std::vector<std::string> known = {"type", "where"};
-  if (type == "inflow") known.insert(known.end(), {"density", "velocity"});
-  if (type != "wall") known.emplace_back("pressure");
-  return known;
+/// How a type of condition is written.
+struct ConditionForm {
+  std::string name;
+  Type type;
+  std::vector<std::string> keys;
+  const char* vector_key;  ///< The key of the components between the density and the pressure.
+};
+
+const std::vector<ConditionForm> condition_forms = {
+    {"wall", Type::wall, {"type", "where"}, ""},
+    {"inflow", Type::inflow, {"type", "where", "density", "velocity", "pressure"}, "velocity"},
+    {"outflow", Type::outflow, {"type", "where", "pressure"}, ""},
+    {"far_field", Type::far_field, {"type", "where", "density", "velocity", "pressure"}, "velocity"},
+    {"reservoir", Type::reservoir, {"type", "where", "density", "direction", "pressure"}, "direction"},
+};
+
+std::string example_of(const std::string& type, int dimension) {
+  if (type == "reservoir") return R"("reservoir", density = 1, pressure = 1)";
+  return fmt::format(R"("{}", density = 1, velocity = [{}], pressure = 1)", type,
+                     std::string("2, 0, 0").substr(0, 3 * dimension - 2));
 }
 
 /// Reads a condition that is written as a word or as a table.
 BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimension) {
   const auto fields = item.fields("type");
   const std::string origin = item.origin();
-  const auto require = [&](const std::string& name) -> const Setting& {
+  const auto require = [&](const std::string& name, const std::string& example) -> const Setting& {
     if (fields.contains(name)) return fields.at(name);
     fail(ErrorKind::bad_input, "{}: {} is missing; write a table such as {{ type = {} }}", origin,
-         name,
-         name == "type" ? R"("outflow")"
-                        : fmt::format(R"("inflow", density = 1, velocity = [{}], pressure = 1)",
-                                      std::string("2, 0, 0").substr(0, 3 * dimension - 2)));
+         name, example);
   };
-  const std::string type = require("type").choice({"wall", "inflow", "outflow"});
-  item.fields_among(keys_of(type), "the type " + type);
-  BoundaryCondition condition{type == "wall"     ? Type::wall
-                              : type == "inflow" ? Type::inflow
-                                                 : Type::outflow,
-                              origin};
+  std::vector<std::string> names;
+  for (const ConditionForm& form : condition_forms) names.push_back(form.name);
+  const std::string type = require("type", R"("outflow")").choice(names);
+  const ConditionForm& form = *std::ranges::find(condition_forms, type, &ConditionForm::name);
+  item.fields_among(form.keys, "the type " + type);
+  BoundaryCondition condition{form.type, origin};
   if (fields.contains("where")) condition.where = reader.region(fields.at("where"));
-  if (type != "inflow" && !fields.contains("pressure")) return condition;
+  const bool has_density = std::ranges::count(form.keys, "density") > 0;
+  if (!has_density && !fields.contains("pressure")) return condition;
 
+  const std::string example = example_of(type, dimension);
   condition.state.resize(dimension + 1);
-  if (type == "inflow")
-    condition.state[0] = reader.expression(require("density"), boundary_context);
-  for (int axis = 0; axis < dimension && fields.contains("velocity"); ++axis)
+  if (has_density)
+    condition.state[0] = reader.expression(require("density", example), boundary_context);
+  for (int axis = 0; axis < dimension && fields.contains(form.vector_key); ++axis) {
     condition.state[1 + axis] =
-        reader.expression(fields.at("velocity").components(dimension)[axis], boundary_context);
-  condition.state.push_back(reader.expression(require("pressure"), boundary_context));
+        reader.expression(fields.at(form.vector_key).components(dimension)[axis], boundary_context);
+  }
+  condition.state.push_back(reader.expression(require("pressure", example), boundary_context));
   return condition;
 }
 

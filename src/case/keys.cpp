@@ -28,6 +28,7 @@ const std::vector<TableKeys> all_keys = {
     {"igr", {"scheme", "revision", "alpha", "filter", "derivatives"}},
     {"elliptic", {"tolerance"}},
     {"time", {"end", "steps", "cfl", "scheme"}},
+    {"steady", {"tolerance", "iterations"}},
     {"initial", {"density", "velocity", "pressure", "smoothing", "file", "axes"}},
     {"forcing", {"mass", "momentum", "energy"}},
     {"objective", {"value"}},

@@ -47,6 +47,9 @@ std::string spacings(double count, const Case& setup) {
 
 Case load(Document document, const std::string& file_name, const SeriesReader& read_file,
           const Remeshing& remeshing) {
+  const bool is_steady = std::ranges::any_of(document, [](const Entry& entry) {
+    return entry.path.front() == "steady";
+  });
   check_keys(document);
   make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 
@@ -56,22 +59,29 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   add_default(document, {"mesh", "degree"}, {Value::Kind::number, 3, "3"}, result);
   add_default(document, {"igr", "revision"},
               {Value::Kind::number, latest_revision, std::to_string(latest_revision)}, result);
+  if (is_steady) {
+    const double tolerance = SteadySettings().tolerance;
+    add_default(document, {"steady", "tolerance"},
+                {Value::Kind::number, tolerance, fmt::to_string(tolerance)}, result);
+  }
   Reader reader(document, result);
+  if (is_steady) read_steady(reader, result);
   result.revision =
       static_cast<int>(reader.count(*reader.find({"igr", "revision"}), latest_revision));
   read_mesh(reader, remeshing.finest_width, result);
   read_map(reader, remeshing.has_map, result);
   read_refinement(reader, result);
-  read_time(reader, result);
+  if (!is_steady) read_time(reader, result);
   read_series(reader, read_file, result);
-  if (read_geometry(reader, remeshing.box, result))
+  if (read_geometry(reader, remeshing.box, result) || is_steady)
     add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
   if (const auto setting = reader.find({"igr", "scheme"})) {
     if (setting->choice({"robust", "paper"}) == "robust")
       result.scheme = SchemeSettings::robust(result.revision);
-    if (result.map && result.scheme != SchemeSettings::robust(latest_revision)) {
+    if ((result.map || is_steady) && result.scheme != SchemeSettings::robust(latest_revision)) {
       (result.scheme.is_papers() ? *setting : *reader.find({"igr", "revision"}))
-          .reject("mesh.map and mesh.area need today's robust scheme; remove this key");
+          .reject(fmt::format("{} today's robust scheme; remove this key",
+                              result.map ? "mesh.map and mesh.area need" : "[steady] needs"));
     }
   }
   const double width = result.scheme.shock_width;
@@ -85,6 +95,7 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   read_model(reader, result);
   for (std::string& warning : check_sides(result)) result.warnings.push_back(std::move(warning));
   read_problem(reader, result);
+  if (is_steady) require_open_domain(result);
   if (const KeyPath path = {"initial", "smoothing"};
       result.scheme.smooths_initial_jumps && !result.initial_fields.path && !reader.find(path)) {
     add_default(document, path,

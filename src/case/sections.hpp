@@ -14,6 +14,10 @@ void read_mesh(Reader& reader, std::optional<double> finest_width, Case& result)
 void read_map(Reader& reader, bool always, Case& result);
 void read_refinement(Reader& reader, Case& result);
 void read_time(Reader& reader, Case& result);
+/// Reads [steady] in place of [time], and refuses the keys that need a course in time.
+void read_steady(Reader& reader, Case& result);
+/// Refuses a steady case whose amount of gas only the first guess would set.
+void require_open_domain(const Case& setup);
 /// Reads mesh.symmetry, mesh.solid and [boundary], and returns whether any is given. With an
 /// `original` box, the solid and the boundary regions keep the shapes that they had on its cells.
 bool read_geometry(Reader& reader, const Box* original, Case& result);

@@ -96,6 +96,9 @@ struct StageTangent {
   SigmaSolve solve = {};
   bool wants_tractions = false;
   Pass pass = {};
+  /// If given, the tangent of sigma is not solved for, but is an input in `change`. This field then
+  /// receives the tangent of the elliptic equation's defect,  b - A sigma.
+  Field* room_for_defect = nullptr;
 };
 
 /// The adjoint of a stage differentiates the sum of the rate's L2 product with `adjoint` and of the

@@ -7,6 +7,7 @@
 #include "flow/hyperbolic/fluxes.hpp"
 #include "flow/hyperbolic/radial_flux.hpp"
 #include "flow/igr/entropic_pressure.hpp"
+#include "flow/stabilisation/line_damping.hpp"
 #include "flow/stabilisation/sigma_cap.hpp"
 #include "flow/stabilisation/stabiliser.hpp"
 
@@ -25,6 +26,8 @@ std::vector<TermKind> all_term_kinds() {
                             [](const Case& setup) { return !setup.forcing.empty(); }),
       TermKind::of<RadialFlux>("radial flux", Goal::rate,
                                [](const Case& setup) { return setup.box.radial_power > 0; }),
+      TermKind::of<LineDamping>("damping along lines", Goal::rate,
+                                [](const Case& setup) { return setup.steady.has_value(); }),
       TermKind::of<EulerFluxes>("Euler fluxes", Goal::rate,
                                 [](const Case& /*setup*/) { return true; }),
       TermKind::of<Stabiliser>("stabiliser", Goal::stabilised_result,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "physics/euler.hpp"
+#include "physics/stabilisation.hpp"
 
 namespace igrad {
 
@@ -31,6 +31,69 @@ Conserved<Number, Dim> leaving_at(const Number& pressure, const FlowPoint<Number
   Conserved<Number, Dim> primitives = primitives_of(point);
   primitives.back() += hold * (pressure - point.pressure);
   return conserved_from(primitives, gas);
+}
+
+/// The state outside that sends in those waves of the difference to `given` which enter, and no
+/// others. `given` is in primitive variables, and `normal` is the unit vector out of the gas. Each
+/// wave is weighted so that the Rusanov flux becomes the upwind flux, which has no jump where a wave
+/// changes its direction.
+template <class Number, int Dim>
+Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
+                                  const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
+                                  const std::type_identity_t<Vector<Number, Dim>>& normal) {
+  const Number inner_sound = inner.sound_speed(gas);
+  const Number given_sound = sqrt(gas.bulk_modulus(given[0], given.back()) / given[0]);
+  // With the mean impedance, even a shock leaves with little reflection.
+  const Number impedance = 0.5 * (inner.q[0] * inner_sound + given[0] * given_sound);
+  const Number sound = 0.5 * (inner_sound + given_sound);
+  const Number push = part_along(&given[momentum_component(0)], normal) - inner.velocity_along(normal);
+  const Number flow = inner.velocity_along(normal) + 0.5 * push;
+  const Number fastest = signal_speed(flow, sound);
+  const auto weight_of = [&](const Number& speed) {
+    const Number entering = 0.5 * (signal_speed(speed, sound) - sound - speed);
+    return 2.0 * entering / (entering + fastest);
+  };
+  const Number rise = given.back() - inner.pressure;
+  const Number against = 0.5 * weight_of(flow - sound) * (rise - impedance * push);
+  const Number along = 0.5 * weight_of(flow + sound) * (rise + impedance * push);
+  const Number carried = weight_of(flow);
+
+  Conserved<Number, Dim> outer = primitives_of(inner);
+  outer[0] += carried * (given[0] - outer[0]) + (against + along - carried * rise) / (sound * sound);
+  for (int i = 0; i < Dim; ++i) {
+    Number& velocity = outer[momentum_component(i)];
+    velocity += carried * (given[momentum_component(i)] - velocity) +
+                ((along - against) / impedance - carried * push) * normal[i];
+  }
+  outer.back() += against + along;
+  return lifted_towards<Dim>(inner.q, conserved_from(outer, gas), gas);
+}
+
+/// The primitive state of a reservoir's gas at an inlet. It has expanded until it enters as fast as
+/// the gas inside does, or else until it is sonic. `reservoir` is as in BoundaryCondition::state.
+/// The result is not finite if the direction does not point into the gas.
+template <class Number, int Dim>
+Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir,
+                                const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
+                                const std::type_identity_t<Vector<Number, Dim>>& normal) {
+  Vector<Number, Dim> direction;
+  std::copy_n(&reservoir[momentum_component(0)], Dim, direction.begin());
+  const Number square = squared_length_of(direction);
+  for (int i = 0; i < Dim; ++i)
+    direction[i] = choose(value_of(square) > 0, direction[i], -normal[i]);
+  const Number length = length_of(direction);
+  const Number cosine = -part_along(direction.data(), normal) / length;
+  const Number wanted = choose(value_of(cosine) > 0, -inner.velocity_along(normal) / cosine,
+                               Number{} + std::numeric_limits<double>::quiet_NaN());
+  const Number critical = gas.critical_speed(reservoir[0], reservoir.back());
+  const Number speed = choose(value_of(wanted) > value_of(critical), critical, wanted);
+  // Gas that flows back into the reservoir meets the pressure there.
+  const auto expanded =
+      gas.expanded(reservoir[0], reservoir.back(), choose(value_of(speed) < 0, Number{}, speed));
+  reservoir[0] = expanded[0];
+  for (int i = 0; i < Dim; ++i) reservoir[momentum_component(i)] = speed / length * direction[i];
+  reservoir.back() = expanded[1];
+  return reservoir;
 }
 
 }  // namespace igrad

@@ -52,4 +52,18 @@ Number squared_length_of(const std::array<Number, Dim>& vector) {
 
 auto length_of(const auto& direction) { return sqrt(squared_length_of(direction)); }
 
+/// The unit vector along a direction, times a sign.
+template <class Number, int Dim>
+Vector<Number, Dim> unit_vector(int axis, double sign) {
+  Vector<Number, Dim> vector = {};
+  vector[axis] = Number{} + sign;
+  return vector;
+}
+template <class Number, int Dim>
+Vector<Number, Dim> unit_vector(Vector<Number, Dim> vector, double sign) {
+  const Number factor = sign / length_of(vector);
+  for (Number& entry : vector) entry = entry * factor;
+  return vector;
+}
+
 }  // namespace igrad

@@ -36,6 +36,15 @@ struct Gas {
     return call(modulus_law, density, pressure);
   }
   [[nodiscard]] Number stiffness() const { return std::apply(stiffness_law, parameters); }
+  [[nodiscard]] Number critical_speed(const Number& density, const Number& pressure) const {
+    return call(GasLaw::critical_speed<Number>, density, pressure);
+  }
+  [[nodiscard]] std::array<Number, 2> expanded(const Number& density, const Number& pressure,
+                                               const Number& speed) const {
+    return std::apply(
+        [&](const auto&... rest) { return GasLaw::expanded(density, pressure, speed, rest...); },
+        parameters);
+  }
 
   [[nodiscard]] GasPartials<Number> pressure_partials(const Number& density,
                                                       const Number& internal_energy) const {

@@ -64,16 +64,24 @@ constexpr std::array<int, 2> sensed_components(int dimension) {
   return {density_component, energy_component(dimension)};
 }
 
-/// How far a cell's top mode along an axis decays, in e-foldings. `tails` are the mean squares of
-/// that mode in the sensed components, and `reach` is the duration over the nodes' mean spacing.
+/// The rate at which a top mode is damped, which nears `full_rate` as the mode grows. `tails` are
+/// the mean squares of that mode in the sensed components.
 template <class Number, int Dim>
-Number top_mode_decay(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
-                      const Gas<Number>& gas, const auto& direction, const auto& reach) {
+Number top_mode_rate(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
+                       const Gas<Number>& gas, const Number& full_rate) {
   constexpr double half_on = 0.01;
   const Number energy = mean.q[energy_component(Dim)] - gas.stiffness();
   const Number roughness =
       tails[0] * mean.inverse_density * mean.inverse_density + tails[1] / energy / energy;
-  return mean.wave_speed(direction, gas) * reach * roughness / (roughness + half_on * half_on);
+  return full_rate * roughness / (roughness + half_on * half_on);
+}
+
+/// How far a cell's top mode along an axis decays, in e-foldings. `reach` is the duration over the
+/// nodes' mean spacing.
+template <class Number, int Dim>
+Number top_mode_decay(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
+                      const Gas<Number>& gas, const auto& direction, const auto& reach) {
+  return top_mode_rate(mean, tails, gas, mean.wave_speed(direction, gas) * reach);
 }
 
 /// Density and heat stay above these shares of the mean state's. With much lower floors the flow

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <array>
+
+#include "base/dual.hpp"
+
 namespace igrad {
 
 /// P = (gamma - 1) rho e - gamma p_inf. With p_inf = 0 it is the polytropic gas.
@@ -28,6 +32,24 @@ struct StiffenedGas {
 
   /// A vacuum has this internal energy per volume, and the negative of it as its pressure.
   static auto stiffness(const auto& /*gamma*/, const auto& p_inf) { return p_inf; }
+
+  /// The speed at which gas that expands from rest in this state becomes sonic.
+  template <class Number>
+  static Number critical_speed(const Number& density, const Number& pressure, const Number& gamma,
+                               const Number& p_inf) {
+    return sqrt(2.0 * gamma * (pressure + p_inf) / ((gamma + 1.0) * density));
+  }
+
+  /// The density and the pressure of that gas at a speed. It keeps its entropy and total enthalpy.
+  template <class Number>
+  static std::array<Number, 2> expanded(const Number& density, const Number& pressure,
+                                        const Number& speed, const Number& gamma,
+                                        const Number& p_inf) {
+    const Number cooling =
+        1.0 - 0.5 * (gamma - 1.0) * speed * speed * density / (gamma * (pressure + p_inf));
+    const Number thinning = exp(log(cooling) / (gamma - 1.0));
+    return {density * thinning, (pressure + p_inf) * thinning * cooling - p_inf};
+  }
 };
 
 }  // namespace igrad

@@ -36,6 +36,14 @@ SideState given_state_at(Program& program, Points points, const Point& position,
   return given;
 }
 
+/// A reservoir's gas, once it has expanded to the speed of the gas inside.
+SideState fed_to(const SideState& inner, const SideState& reservoir, const Gas<double>& gas) {
+  const double speed =
+      std::min(length_of(inner.velocity), gas.critical_speed(reservoir.density, reservoir.pressure));
+  const auto [density, pressure] = gas.expanded(reservoir.density, reservoir.pressure, speed);
+  return {density, inner.velocity, pressure};
+}
+
 /// Turns a state's velocity so that `area`'s direction becomes that of an axis. It reflects the
 /// velocity, since the directions along the face do not matter.
 SideState turned(SideState state, Point area, int axis) {
@@ -98,6 +106,7 @@ std::vector<EnteringWave> entering_waves(const Case& setup, const Field& state, 
           given_state_at(program, now, space.place_in_box(number, node), space.dimension());
       if (condition.type == BoundaryCondition::Type::outflow)
         outer = {inner.density, inner.velocity, outer.pressure};
+      if (condition.type == BoundaryCondition::Type::reservoir) outer = fed_to(inner, outer, gas);
       double stretch = 1;
       if (space.is_mapped()) {
         const auto gradients = space.metrics().gradients(face.batch, node);

@@ -99,6 +99,13 @@ inline py::object to_python(const std::optional<Trust>& trust) {
   return py::dict("amplification"_a = trust->amplification, "verdict"_a = trust->verdict);
 }
 
+inline py::object to_python(const std::optional<Steady>& steady) {
+  if (!steady) return py::none();
+  return py::dict("converged"_a = steady->converged, "residual"_a = steady->residual,
+                  "iterations"_a = steady->iterations,
+                  "adjoint_residual"_a = steady->adjoint_residual);
+}
+
 inline py::dict to_python(const Solution& solution) {
   py::dict surfaces;
   for (const auto& [name, columns] : solution.surfaces) surfaces[name.c_str()] = by_name(columns);
@@ -118,7 +125,7 @@ inline py::dict to_python(const Solution& solution) {
       "jacobian"_a = by_name(solution.jacobian),
       "constraint_jacobian"_a = by_name(solution.constraint_jacobian),
       "shock_error_estimate"_a = solution.shock_error_estimate,
-      "trust"_a = to_python(solution.trust), "convergence"_a = to_python(solution.convergence));
+      "steady"_a = to_python(solution.steady), "trust"_a = to_python(solution.trust), "convergence"_a = to_python(solution.convergence));
 }
 
 }  // namespace igrad::python

@@ -1,12 +1,9 @@
 #include "time/adjoint_stepper.hpp"
 
-#include <cmath>
 #include <limits>
 
-#include "base/parallel.hpp"
 #include "base/timer.hpp"
 #include "flow/continuous/continuous_terms.hpp"
-#include "problem/initial/initial_state.hpp"
 #include "state/response.hpp"
 #include "time/continuous/continuous_adjoint.hpp"
 
@@ -22,56 +19,18 @@ std::unique_ptr<AdjointMethod> stepping_for(Method method, const RungeKutta& of_
 }  // namespace
 
 AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method method)
-    : meshes_(&flow.meshes()),
+    : Adjoint(flow, std::move(objective), method),
+      meshes_(&flow.meshes()),
       method_(method),
       step_count_(flow.step()),
       mesh_step_(flow.step() - 1),
-      equations_(flow.equations()),
-      objective_(std::move(objective)),
       peaks_(flow.peaks().found()),
       flow_scheme_(flow.scheme()),
       stepping_(stepping_for(method, flow_scheme_, *equations_)),
       integrator_(equations_->space, stepping_->scheme(), "adjoint_"),
-      terms_(terms_for(method, equations_->terms)),
-      scratch_(equations_->space),
-      adjoint_(equations_->make_state()),
-      guesses_(equations_->make_guesses(flow_scheme_.stage_count())),
-      gradient_(flow.setup()) {
-  if (const Space& space = equations_->space; flow.setup().has_shape_derivatives())
-    by_metrics_.emplace(space, space.metrics().layout().count());
-  add_instant(equations_->terminal, objective_.by_terminal, {flow.time(), &flow.state()});
+      guesses_(equations_->make_guesses(flow_scheme_.stage_count())) {
   add_state_terms(flow.step(), {flow.time(), &flow.state()});
   measure_growth({flow.time(), &flow.state()});
-}
-
-Field* AdjointStepper::room_by_sigma() {
-  return equations_->has_sigma() ? &scratch_.field("by sigma", 1) : nullptr;
-}
-
-void AdjointStepper::add_instant(Integrals& integrals, std::span<const double> factors,
-                                 Snapshot flow) {
-  if (std::ranges::count(factors, 0.0) == std::ssize(factors)) return;
-  Accumulator sums(equations_->setup, adjoint_, 1, room_by_sigma(), {by_metrics()});
-  std::optional<Field> sigma;
-  if (integrals.uses_traction()) {
-    // Fresh guesses leave those of the stages as they are.
-    std::vector<Guess> guesses = equations_->make_guesses(2);
-    if (equations_->has_sigma()) {
-      sigma.emplace(equations_->space, 1);
-      flow = equations_->with_sigma(flow.time, *flow.state, &*sigma, {&guesses[1]});
-      sums.by_sigma()->set_zero();
-    }
-    flow = terms_.completed(flow, true);
-    const TractionDerivatives by_tractions = integrals.by_tractions(flow, factors);
-    growth_.feed(by_tractions.response);
-    StageAdjoint stage{.by_tractions = by_tractions.values,
-                       .sums = sums,
-                       .scratch = scratch_,
-                       .solve = {guess_for(guesses, 0), &counts_}};
-    terms_.adjoint(Goal::tractions, flow, stage);
-  }
-  growth_.feed(integrals.pull_back(flow, factors, sums));
-  gradient_.add(1, sums.total());
 }
 
 void AdjointStepper::add_state_terms(std::int64_t step, const Snapshot& flow) {
@@ -88,13 +47,6 @@ void AdjointStepper::add_state_terms(std::int64_t step, const Snapshot& flow) {
 void AdjointStepper::measure_growth(const Snapshot& flow) {
   const ScopedPhase phase(Phase::statistics);
   growth_.see(flow.time, equations_->space, responses_of(adjoint_, *flow.state));
-}
-
-void AdjointStepper::add_terminal(const Field& state, const Field& by_state,
-                                  const GasParameters<double>& by_gas) {
-  adjoint_.add(1, by_state);
-  growth_.feed(sum_over_nodes(state.space(), responses_of(by_state, state)));
-  for (std::size_t i = 0; i < by_gas.size(); ++i) gradient_.coefficients.gas[i] += by_gas[i];
 }
 
 void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid) {
@@ -191,33 +143,6 @@ void AdjointStepper::persist(Archive& archive) {
   if (archive.is_reading() && counts_.solves > 0 && equations_->setup.alpha.parameters().empty() &&
       by_log_alpha() == 0)
     gradient_.coefficients.alpha = std::numeric_limits<double>::quiet_NaN();
-}
-
-std::optional<double> AdjointStepper::by_log_alpha() const {
-  const double by_alpha = sum_over_ranks(equations_->space.comm(), gradient_.coefficients.alpha);
-  return std::isfinite(by_alpha) ? std::optional(equations_->coefficients.alpha * by_alpha)
-                                 : std::nullopt;
-}
-
-std::optional<ShapeGradient> AdjointStepper::pull_back_start(ParameterVector& share) const {
-  std::optional<ShapeGradient> shape;
-  if (by_metrics_) shape.emplace(equations_->setup, *by_metrics_, share);
-  pull_back_initial_state(equations_->setup, adjoint_, share,
-                          shape ? &shape->by_positions() : nullptr);
-  return shape;
-}
-
-ShapeGradient AdjointStepper::shape_gradient() const {
-  ParameterVector share(equations_->setup);
-  return pull_back_start(share).value();
-}
-
-std::vector<double> AdjointStepper::gradient() const {
-  ParameterVector share = gradient_;
-  if (const auto shape = pull_back_start(share)) shape->pull_back(share);
-  std::vector<double> total = total_gradient(equations_->space.comm(), equations_->setup, share);
-  for (std::size_t i = 0; i < total.size(); ++i) total[i] += objective_.by_parameters[i];
-  return total;
 }
 
 }  // namespace igrad

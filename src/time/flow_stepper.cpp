@@ -64,23 +64,13 @@ FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
 
 void FlowStepper::look_for_peaks() {
   if (peaks_.values.empty()) return;
-  std::vector<double> values(peaks_.values.size());
-  equations_->peak.add_values(snapshot_for(equations_->peak), 1, values);
-  sum_over_ranks(state_.space().comm(), values);
-  peaks_.see(step_, time(), values);
+  peaks_.see(step_, time(), values_of(equations_->peak));
 }
 
 double FlowStepper::crossing_time() { return setup().box.dimension / statistics().crossing_rate; }
 
 std::vector<double> FlowStepper::point_noise() {
   return final_points_.noise(equations_->terminal.count(), time(), crossing_time());
-}
-
-std::vector<double> FlowStepper::gauge_values() {
-  std::vector<double> values(equations_->gauges.count());
-  equations_->gauges.add_values(snapshot_for(equations_->gauges), 1, values);
-  sum_over_ranks(state_.space().comm(), values);
-  return values;
 }
 
 double FlowStepper::time_after(std::int64_t steps) const {
@@ -106,11 +96,6 @@ Snapshot FlowStepper::snapshot() {
   if (!has_own_sigma_) equations_->with_sigma(time(), state_, &*sigma_, {guesses_.data()});
   has_own_sigma_ = true;
   return {time(), &state_, &*sigma_};
-}
-
-Snapshot FlowStepper::snapshot_for(const Integrals& integrals) {
-  return integrals.uses_traction() ? equations_->terms.completed(snapshot(), true)
-                                   : Snapshot{time(), &state_};
 }
 
 void FlowStepper::forget_derived_values() {
@@ -263,10 +248,8 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
 }
 
 Objective FlowStepper::objective() {
-  std::vector<double> terminal(equations_->terminal.count());
+  const std::vector<double> terminal = values_of(equations_->terminal);
   std::vector<double> running = running_integrals_;
-  equations_->terminal.add_values(snapshot_for(equations_->terminal), 1, terminal);
-  sum_over_ranks(state_.space().comm(), terminal);
   sum_over_ranks(state_.space().comm(), running);
   std::vector<double> peaks;
   for (const Peak& peak : peaks_.found()) peaks.push_back(peak.value);

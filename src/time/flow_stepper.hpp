@@ -5,19 +5,18 @@
 #include <span>
 #include <vector>
 
-#include "problem/objective/objective.hpp"
 #include "problem/objective/peaks.hpp"
 #include "state/statistics.hpp"
 #include "time/archive.hpp"
-#include "time/field_records.hpp"
 #include "time/final_points.hpp"
+#include "time/flow.hpp"
 #include "time/mesh_sequence.hpp"
 #include "time/step_record.hpp"
 
 namespace igrad {
 
 /// The flow of a case, from its initial state, step by step. All calls are collective.
-class FlowStepper {
+class FlowStepper final : public Flow {
  public:
   /// The case must outlive it.
   FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices = {});
@@ -25,47 +24,38 @@ class FlowStepper {
   FlowStepper(const FlowStepper&) = delete;
   FlowStepper& operator=(const FlowStepper&) = delete;
 
-  [[nodiscard]] const Case& setup() const { return equations_->setup; }
-  [[nodiscard]] const std::shared_ptr<Equations>& equations() const { return equations_; }
+  [[nodiscard]] const std::shared_ptr<Equations>& equations() const override { return equations_; }
   [[nodiscard]] const RungeKutta& scheme() const { return integrator_.scheme(); }
-  [[nodiscard]] RunChoices choices() const { return {times_, halved_steps_, meshes_.history()}; }
+  [[nodiscard]] RunChoices choices() const override { return {times_, halved_steps_, meshes_.history()}; }
   [[nodiscard]] MeshSequence& meshes() { return meshes_; }
-  [[nodiscard]] const MeshSequence& meshes() const { return meshes_; }
+  [[nodiscard]] std::int64_t most_padded_cells() const override { return meshes_.most_padded_cells(); }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   /// Interventions and halvings count each step once, however often it is recomputed.
   [[nodiscard]] const Interventions& interventions() const { return interventions_; }
   [[nodiscard]] std::int64_t halvings() const;
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }
-  /// They lie on the mesh of the furthest step, and have seen each step once.
-  [[nodiscard]] const FieldRecords& field_records() const { return field_records_; }
+  [[nodiscard]] std::span<const FieldRecords::Record> field_records() const override { return field_records_.all(); }
   /// FinalPoints::noise(), once the flow is at its end.
   [[nodiscard]] std::vector<double> point_noise();
   [[nodiscard]] const SignalScales& signal_scales() const { return signal_scales_; }
 
-  [[nodiscard]] std::int64_t step() const { return step_; }
-  [[nodiscard]] double time() const { return time_after(step_); }
-  [[nodiscard]] double time_after(std::int64_t steps) const;
-  [[nodiscard]] bool at_end() const { return time() >= setup().time.end; }
-  [[nodiscard]] const Field& state() const { return state_; }
+  [[nodiscard]] std::int64_t step() const override { return step_; }
+  [[nodiscard]] double time_after(std::int64_t steps) const override;
+  [[nodiscard]] bool at_end() const override { return time() >= setup().time.end; }
+  Progress progress() override { return {time() / setup().time.end}; }
+  [[nodiscard]] const Field& state() const override { return state_; }
 
   const StateStatistics& statistics();
   /// The longest step that is linearly stable for the waves and the forcing at the current state.
   double stable_step() { return stability_limit_ / statistics().crossing_rate; }
-  /// The current state with its sigma, valid until the state changes. It changes no later result.
-  Snapshot snapshot();
-  /// The current state, with its sigma and tractions if these integrals need tractions.
-  Snapshot snapshot_for(const Integrals& integrals);
-
-  /// The columns of the case's gauges at the current state.
-  std::vector<double> gauge_values();
+  Snapshot snapshot() override;
 
   /// Throws a solver Error, with the time and place, if the state loses positivity and the step
   /// cannot be halved.
   void advance(StepRecord* record = nullptr);
 
-  /// The objective of the current state, with the running integrals and peaks of all steps taken.
-  Objective objective();
+  Objective objective() override;
 
   /// The current state: all that advance() needs to repeat itself bit for bit.
   void persist_state(Archive& archive);

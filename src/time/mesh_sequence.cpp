@@ -15,6 +15,31 @@
 
 namespace igrad {
 
+std::shared_ptr<const Mesh> mesh_with(const Case& setup, std::vector<Quadrant> splits,
+                                      const Space& present) {
+  add_splits_at_axis(setup, present, splits);
+  auto mesh = std::make_shared<Mesh>(present.comm(), setup.box, splits);
+  if (const auto overflow = index_overflow(setup, static_cast<double>(mesh->global_cell_count())))
+    fail(ErrorKind::bad_input, "{}: after refinement, {}", setup.where("refine.levels"), *overflow);
+  return mesh;
+}
+
+std::shared_ptr<const Mesh> first_mesh(
+    MPI_Comm comm, const Case& setup,
+    const std::function<std::shared_ptr<const Mesh>(const Space&)>& adapt) {
+  std::shared_ptr<const Mesh> mesh = std::make_shared<Mesh>(comm, setup.box);
+  // Each pass adds a level; the last ones reach what only the finer nodes have seen.
+  for (int pass = 0; pass < 2 * setup.refine.levels; ++pass) {
+    const Space space = space_for(setup, mesh);
+    require_volumes_at_axis(setup, space);
+    const auto next =
+        setup.refine.where ? mesh_with(setup, splits_for_region(setup, space), space) : adapt(space);
+    if (next->has_cells_of(*mesh)) break;
+    mesh = next;
+  }
+  return mesh;
+}
+
 std::int64_t regrid_interval(const Case& setup, double stability_limit) {
   return setup.refine.every.value_or(
       std::llround(std::ceil(4 * setup.box.dimension / stability_limit)));
@@ -34,17 +59,9 @@ MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const SignalScales&
 }
 
 std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
-  std::shared_ptr<const Mesh> mesh = std::make_shared<Mesh>(comm_, setup_->box);
-  // Each pass adds a level; the last ones reach what only the finer nodes have seen.
-  for (int pass = 0; pass < 2 * setup_->refine.levels; ++pass) {
-    const Space space = space_for(*setup_, mesh);
-    require_volumes_at_axis(*setup_, space);
-    const auto next = setup_->refine.where ? mesh_with(splits_for_region(*setup_, space), space)
-                                           : mesh_for(initial_state(*setup_, space), 0);
-    if (next->has_cells_of(*mesh)) break;
-    mesh = next;
-  }
-  return mesh;
+  return first_mesh(comm_, *setup_, [&](const Space& space) {
+    return mesh_for(initial_state(*setup_, space), 0);
+  });
 }
 
 std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double now) const {
@@ -58,21 +75,9 @@ std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double no
   // A mesh that stays coarse takes longer steps, and a source must not come and go within them.
   const int unused_levels = setup_->refine.levels - state.space().mesh().finest_level();
   const double horizon = time.steps ? duration : std::ldexp(2 * duration, unused_levels);
-  return mesh_with(splits_for_state(*setup_, state, now, duration,
+  return mesh_with(*setup_, splits_for_state(*setup_, state, now, duration,
                                     scales_->splits(state.space(), now, now + horizon)),
                    state.space());
-}
-
-std::shared_ptr<const Mesh> MeshSequence::mesh_with(std::vector<Quadrant> splits,
-                                                    const Space& present) const {
-  add_splits_at_axis(*setup_, present, splits);
-  auto mesh = std::make_shared<Mesh>(comm_, setup_->box, splits);
-  if (const auto overflow =
-          index_overflow(*setup_, static_cast<double>(mesh->global_cell_count()))) {
-    fail(ErrorKind::bad_input, "{}: after refinement, {}", setup_->where("refine.levels"),
-         *overflow);
-  }
-  return mesh;
 }
 
 void MeshSequence::append(std::int64_t step, std::shared_ptr<const Mesh> mesh) {

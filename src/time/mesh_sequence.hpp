@@ -33,9 +33,6 @@ class MeshSequence {
  private:
   [[nodiscard]] std::shared_ptr<const Mesh> initial_mesh() const;
   [[nodiscard]] std::shared_ptr<const Mesh> mesh_for(const Field& state, double now) const;
-  /// Refuses a mesh that is too large for PETSc's or p4est's indices.
-  [[nodiscard]] std::shared_ptr<const Mesh> mesh_with(std::vector<Quadrant> splits,
-                                                      const Space& present) const;
   void append(std::int64_t step, std::shared_ptr<const Mesh> mesh);
 
   MPI_Comm comm_;
@@ -48,6 +45,16 @@ class MeshSequence {
   std::shared_ptr<const Mesh> newest_mesh_;          ///< Kept until its equations are built.
   std::int64_t most_padded_cells_ = 0;
 };
+
+/// The mesh with these splits and those that an axis needs. Refuses a mesh that is too large for
+/// PETSc's or p4est's indices.
+std::shared_ptr<const Mesh> mesh_with(const Case& setup, std::vector<Quadrant> splits,
+                                      const Space& present);
+
+/// Refines the box in refine.where, or else by `adapt`, until the mesh stays the same.
+std::shared_ptr<const Mesh> first_mesh(
+    MPI_Comm comm, const Case& setup,
+    const std::function<std::shared_ptr<const Mesh>(const Space&)>& adapt);
 
 /// Steps between regrids: refine.every, or about as many as a front needs to cross a few cells.
 std::int64_t regrid_interval(const Case& setup, double stability_limit);

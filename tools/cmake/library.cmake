@@ -2,7 +2,8 @@
 # which shows its users include/ and MPI only.
 
 set(objects)
-foreach(layer base expression case mesh dg elliptic state problem flow time checkpoint io study)
+foreach(layer base expression case mesh dg elliptic state problem flow time steady checkpoint io
+              study)
   list(APPEND objects $<TARGET_OBJECTS:igrad_${layer}>)
 endforeach()
 add_library(igrad_library STATIC ${objects})

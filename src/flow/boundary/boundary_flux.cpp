@@ -90,6 +90,18 @@ class BoundaryFlux::Face {
     return is_mapped_ ? outside(in, in.areas[part.face.axis()]) : outside(in, part.face.axis());
   }
 
+  [[nodiscard]] auto has_admissible_state(const Inputs& in) const {
+    if (type_ == Type::outflow) return is_admissible(outside(in), in.gas);
+    return is_admissible(FlowPoint<Pack, Dim>(conserved_from(in.given, in.gas), in.gas), in.gas);
+  }
+
+  /// The area vector out of the gas.
+  [[nodiscard]] Vector<Pack, Dim> outward(int line, const Inputs& in) const {
+    if (is_mapped_) return scaled(part.face.sign(), in.areas[part.face.axis()]);
+    return scaled(owner_.space_->area(part.face.batch, end(line)),
+                  unit_vector<Pack, Dim>(part.face.axis(), part.face.sign()));
+  }
+
   /// The components of the flux, followed by the traction.
   template <class Number>
   [[nodiscard]] std::array<Number, components + 1> term(
@@ -144,10 +156,21 @@ class BoundaryFlux::Face {
   }
 
   template <class Number>
+  [[nodiscard, gnu::noinline, gnu::flatten]] Conserved<Number, Dim> beyond_open_side(
+      const BoundaryInputs<Number, Dim>& in, const Vector<Number, Dim>& normal) const {
+    const FlowPoint<Number, Dim> inner(in.inner, in.gas);
+    return sending_in(
+        type_ == Type::reservoir ? fed_from(in.given, inner, in.gas, normal) : in.given, inner,
+        in.gas, normal);
+  }
+
+  template <class Number>
   [[nodiscard]] FlowPoint<Number, Dim> outside(const BoundaryInputs<Number, Dim>& in,
                                                const auto& direction) const {
     if (type_ == Type::wall) return {mirrored(in.inner, direction), in.gas};
     if (type_ == Type::inflow) return {conserved_from(in.given, in.gas), in.gas};
+    if (type_ != Type::outflow)
+      return {beyond_open_side(in, unit_vector<Number, Dim>(direction, part.face.sign())), in.gas};
     const FlowPoint<Number, Dim> mean(in.mean, in.gas);
     if (!has_state()) return mean;
     return {leaving_at(in.given.back(), mean, in.gas, direction, part.face.sign()), in.gas};
@@ -277,7 +300,7 @@ void BoundaryFlux::apply(Stage& stage) {
       const auto inputs = face.read(line);
       auto term = face.term(inputs);
       if (face.has_state()) {
-        term[0] = is_admissible(face.outside(inputs), inputs.gas)
+        term[0] = face.has_admissible_state(inputs)
                       ? term[0]
                       : broadcast(std::numeric_limits<double>::quiet_NaN());
       }
@@ -379,6 +402,32 @@ StepLimit BoundaryFlux::step_limit(const Snapshot& flow) {
     }
   });
   return {.crossing_rate = max_of_lanes(largest)};
+}
+
+void BoundaryFlux::for_each_open_node(const Snapshot& flow,
+                                      const std::function<void(const OpenNode&)>& visit) {
+  for_each_face(flow, [&]<int Dim>(const Face<Dim>& face) {
+    const BoundaryFace& side = face.part.face;
+    if (face.part.condition->type == Type::wall) return;
+    const double lift = space_->geometry(side.batch).scale[side.axis()] / space_->basis().weights[0];
+    for (int line = 0; line < lines_; ++line) {
+      const auto inputs = face.read(line);
+      const auto inner = primitives_of(FlowPoint<Pack, Dim>(inputs.inner, inputs.gas));
+      const auto area = scaled(lift * space_->mass(side.batch, face.end(line)),
+                               face.outward(line, inputs));
+      for (int lane = 0; lane < lane_count; ++lane) {
+        if (face.part.lanes[lane] == 0) continue;
+        OpenNode node{face.part.condition, space_->batching().cells[side.batch][lane],
+                      static_cast<int>(face.end(line))};
+        for (int axis = 0; axis < Dim; ++axis) node.area[axis] = area[axis][lane];
+        for (int c = 0; c < component_count(Dim); ++c) {
+          node.inner[padded_component(c, Dim)] = inner[c][lane];
+          node.given[padded_component(c, Dim)] = inputs.given[c][lane];
+        }
+        visit(node);
+      }
+    }
+  });
 }
 
 void BoundaryFlux::require_admissible(double time) {

@@ -7,6 +7,16 @@
 
 namespace igrad {
 
+/// A node on a side that is not a wall. Its states are in primitive variables.
+struct OpenNode {
+  const BoundaryCondition* condition;
+  int cell;
+  int node;
+  Point area = {};  ///< The area that the node stands for, times the normal out of the gas.
+  Conserved<double, 3> inner = {};
+  Conserved<double, 3> given = {};  ///< As in BoundaryCondition::state, or zeros.
+};
+
 /// The Rusanov flux on the boundary, minus the flux of the state inside. The flux of normal
 /// momentum is also the traction on the boundary.
 class BoundaryFlux : public Term {
@@ -23,6 +33,7 @@ class BoundaryFlux : public Term {
 
   /// Throws, on this rank alone, if a prescribed state is not admissible at that time.
   void require_admissible(double time);
+  void for_each_open_node(const Snapshot& flow, const std::function<void(const OpenNode&)>& visit);
 
  private:
   template <int Dim>

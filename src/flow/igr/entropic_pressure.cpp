@@ -63,6 +63,11 @@ void EntropicPressure::tangent(const Snapshot& flow, StageTangent& stage) {
   if (const double alpha_tangent = stage.change.direction.coefficients.alpha; alpha_tangent != 0)
     add_change_of_alpha(*flow.sigma, alpha_tangent, system_->work);
   Field& sigma_tangent = stage.scratch.field("tangent of sigma", 1);
+  if (Field* defect = stage.room_for_defect) {
+    system_->sip.apply(stage.change.sigma->view(), sigma_tangent.view());
+    defect->copy_from(system_->work);
+    return defect->add(-1, sigma_tangent);
+  }
   solve(stage.solve, system_->work, sigma_tangent);
   stage.change.sigma = &sigma_tangent;
 }

@@ -73,6 +73,17 @@ Json json_of(const Summary::Elliptic& elliptic) {
   return json;
 }
 
+Json json_of(const Summary::Steady& steady) {
+  Json json = {{"converged", steady.is_converged},
+               {"residual", steady.residual},
+               {"iterations", steady.iterations},
+               {"linear_iterations", steady.linear_iterations}};
+  put(json, steady.has_tangents ? "tangent_residual" : "adjoint_residual", steady.derivative_residual);
+  put(json, steady.has_tangents ? "tangent_iterations" : "adjoint_iterations",
+      steady.derivative_iterations);
+  return json;
+}
+
 Json json_of(const Summary::Checkpoint& checkpoint) {
   Json json = {{"slots", checkpoint.slots},
                {"forward_steps", checkpoint.forward_steps},
@@ -138,6 +149,7 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Sum
     json["trust"] = {{"amplification", trust->amplification}, {"verdict", trust->verdict()}};
   put(json, "shock_error_estimate", summary.shock_error);
   if (summary.convergence) json["convergence"] = json_of(*summary.convergence);
+  if (summary.steady) json["steady"] = json_of(*summary.steady);
   put(json, "time", summary.time);
   put(json, "steps", summary.steps);
   put(json, "adjoint_step", summary.adjoint_step);
@@ -174,7 +186,7 @@ std::optional<Summary> read_completed_summary(MPI_Comm comm, const std::filesyst
     Summary summary;
     summary.command = json.at("command");
     summary.method = json.value("method", "");
-    summary.time = json.at("time").get<double>();
+    if (!json.contains("steady")) summary.time = json.at("time").get<double>();
     summary.steps = json.at("steps").get<std::int64_t>();
     summary.gradient = split_arrays(json.value("gradient", Json::object()));
     const Json jacobian = json.value("jacobian", Json::object());

@@ -44,6 +44,16 @@ struct Summary {
 
     [[nodiscard]] const char* verdict() const { return is_unstable ? "unstable" : "ok"; }
   };
+  struct Steady {
+    bool is_converged = false;
+    double residual = 0;
+    std::int64_t iterations = 0;
+    std::int64_t linear_iterations = 0;
+    /// These are of the adjoints, or of the tangents.
+    std::optional<double> derivative_residual = std::nullopt;
+    std::optional<std::int64_t> derivative_iterations = std::nullopt;
+    bool has_tangents = false;
+  };
   struct Checkpoint {
     std::int64_t slots = 0;
     std::int64_t forward_steps = 0;
@@ -92,6 +102,8 @@ struct Summary {
   /// A rough estimate of the objective's error due to the width of the shocks.
   std::optional<double> shock_error;
   std::optional<Trust> trust;  ///< Whether the derivatives can be trusted.
+  std::vector<std::string> warnings;  ///< About the final flow, for the user; they are not written.
+  std::optional<Steady> steady;
   std::optional<double> time;
   std::optional<std::int64_t> steps;
   std::optional<std::int64_t> adjoint_step;  ///< Where a backward sweep was stopped.

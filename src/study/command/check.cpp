@@ -10,6 +10,7 @@
 #include "base/parallel.hpp"
 #include "case/differentiable.hpp"
 #include "case/solid.hpp"
+#include "flow/boundary/boundary_checks.hpp"
 #include "igrad/error.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
@@ -80,7 +81,9 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
   std::erase_if(kinds, [&](const TermKind& kind) {
     return kind.goal < (refinement == 1 ? Goal::tractions : Goal::rate);
   });
-  const StepLimit of_terms = TermList(kinds, sample, space).step_limit({0, &state});
+  const TermList terms(kinds, sample, space);
+  require_inward_directions(terms, {0, &state});
+  const StepLimit of_terms = terms.step_limit({0, &state});
   const StateStatistics statistics =
       statistics_of(state, coefficients_of(sample).gas, of_terms.crossing_rate);
   const double stiffness = max_over_ranks(comm, of_terms.stiffness);
@@ -94,6 +97,17 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
   }
   const double rate = std::ldexp(statistics.crossing_rate * refinement, setup.refine.levels);
   return {1 / (rate / limit + stiffness), setup.map ? describe_step_limit(sample, state) : ""};
+}
+
+std::string describe_course(const Case& setup, std::int64_t steps, double stable_step) {
+  if (setup.steady) {
+    return fmt::format("steady      up to {} iterations, to a residual of {:g}; a gradient needs little more memory",
+                       setup.steady->iterations, setup.steady->tolerance);
+  }
+  const double step = setup.time.end / static_cast<double>(steps);
+  return fmt::format("steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start",
+                     setup.time.steps ? "" : "about ", steps, setup.time.scheme, step,
+                     step / stable_step);
 }
 
 std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
@@ -121,35 +135,34 @@ std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
 void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
                 const std::filesystem::path& folder) {
   const auto [stable_step, limiting_place] = initial_stable_step(comm, setup, reporter);
-  const std::int64_t steps = expected_steps(setup, stable_step, reporter);
-  const double step = setup.time.end / static_cast<double>(steps);
+  const std::int64_t steps = setup.steady ? 0 : expected_steps(setup, stable_step, reporter);
   const Footprint footprint(setup, size_of(comm));
   const auto& cells = setup.box.cells;
 
   std::string text = fmt::format(
       "{} is valid\n"
       "mesh        {} {} {} cells of degree {}, {:.0f} nodes\n"
-      "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start\n"
+      "{}\n"
       "run         about {} of memory over all ranks, beyond start-up\n"
       "            about {} of disk for each restart file; two are kept\n",
       setup.file_name, fmt::join(cells.begin(), cells.begin() + setup.box.dimension, " x "),
       setup.box.solid ? "less the solid =" : "=", setup.box.cell_count(), setup.degree,
-      node_count(setup), setup.time.steps ? "" : "about ", steps, setup.time.scheme, step,
-      step / stable_step, format_bytes(footprint.flow), format_bytes(footprint.slot));
+      node_count(setup), describe_course(setup, steps, stable_step), format_bytes(footprint.flow), format_bytes(footprint.slot));
   if (setup.map) {
     text += describe_quality(comm, setup, most_sampled_cells(setup));
-    text += fmt::format("            the first step is limited at {}\n", limiting_place);
+    if (!setup.steady) text += fmt::format("            the first step is limited at {}\n", limiting_place);
   }
   if (setup.refine.levels > 0) {
     const Footprint largest(setup, size_of(comm), most_cells(setup));
     text += fmt::format(
-        "refinement  the steps are those of level {}, the sizes those of level 0; refined "
-        "everywhere,\n"
+        "refinement  {} those of level 0; refined everywhere,\n"
         "            the mesh would have {:.0f} cells and a run would take about {}\n",
-        setup.refine.levels, most_cells(setup), format_bytes(largest.flow));
+        setup.steady ? "the sizes are"
+                     : fmt::format("the steps are those of level {}, the sizes", setup.refine.levels),
+        most_cells(setup), format_bytes(largest.flow));
   }
   SweepPlan plan;
-  if (setup.objective) {
+  if (setup.objective && !setup.steady) {
     plan = plan_checkpoints(comm, setup, steps, footprint.flow, folder);
     text += describe_gradient(plan, footprint, steps);
   }

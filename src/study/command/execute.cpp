@@ -79,7 +79,7 @@ class Job {
       run_.reset();
       summary.convergence = estimate_errors(comm_, setup_, options_, summary, reporter_);
     }
-    report_trust(summary, reporter_);
+    report_warnings(summary, reporter_);
     if (summary.status == Summary::Status::completed) warn_of_unused(unused_petsc_options());
     return summary;
   }
@@ -92,7 +92,8 @@ class Job {
     summary.error = error.what();
     summary.ranks = size_of(comm_);
     if (run_) {
-      summary.time = run_->flow().time();
+      if (!setup_.steady) summary.time = run_->flow().time();
+      summary.steady = run_->steady_record();
       summary.steps = run_->flow().step();
     }
     return summary;
@@ -106,8 +107,10 @@ class Job {
       if (!named_options_.insert(option).second) continue;
       reporter_.warn(fmt::format(
           "the PETSc option {} was not used. Check its spelling; the prefixes are -sigma_ for the "
-          "solver, -flow_, -tangent_ and -adjoint_ for the time steps, and -tao_ for optimize",
-          option));
+          "solver, {}, and -tao_ for optimize",
+          option,
+          setup_.steady ? "-steady_, -tangent_ and -adjoint_ for the steady flow and its derivatives"
+                        : "-flow_, -tangent_ and -adjoint_ for the time steps"));
     }
   }
 

@@ -3,15 +3,17 @@
 #include "base/parallel.hpp"
 #include "base/runtime.hpp"
 #include "study/optimize/minimizer.hpp"
+#include "time/integrator.hpp"
 
 namespace igrad {
 
-std::vector<std::string> options_unused_by(Command command, FlowStepper& flow) {
+std::vector<std::string> options_unused_by(Command command, Flow& flow) {
   MPI_Comm comm = flow.state().space().comm();
   const auto some_are_unread = [&] {
     return max_over_ranks(comm, unused_petsc_options().empty() ? 0 : 1) > 0;
   };
-  if (!some_are_unread()) return {};
+  // The solvers of a steady flow read their options as they come into use.
+  if (flow.setup().steady || !some_are_unread()) return {};
   if (command == Command::tangent || command == Command::verify) configured_ts(comm, "tangent_");
   if (command != Command::run && command != Command::tangent) configured_ts(comm, "adjoint_");
   if (command == Command::optimize) Minimizer::try_options(comm);

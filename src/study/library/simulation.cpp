@@ -97,7 +97,7 @@ struct Simulation::Parts final : Reporter {
 
   [[nodiscard]] const Case& current() const { return with_given ? *with_given : setup; }
 
-  [[nodiscard]] SolutionBuilder builder() const { return {comm, current(), terminal, progress}; }
+  [[nodiscard]] SolutionBuilder builder() const { return {comm, current(), terminal, progress, memory}; }
 
   LibraryCommunicator comm;
   Case setup;
@@ -108,6 +108,8 @@ struct Simulation::Parts final : Reporter {
   std::optional<Case> with_given;  ///< The case with the given state and positions, if any.
   TerminalObjective terminal;
   ProgressCallback progress;
+  /// Copies share it, since an optimiser may solve on a fresh copy each time.
+  std::shared_ptr<SteadyMemory> memory = std::make_shared<SteadyMemory>();
 };
 
 Simulation::Simulation(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
@@ -261,6 +263,7 @@ void Simulation::set_initial_state(const FlowValues& state) {
   }
   parts_->replace(parts_->setup, parts_->given_positions,
                   std::make_shared<const FlowValues>(state));
+  parts_->memory = std::make_shared<SteadyMemory>();
 }
 
 void Simulation::set_terminal_objective(TerminalObjective objective) {

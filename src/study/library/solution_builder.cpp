@@ -44,11 +44,11 @@ ErrorEstimate published(const Summary::Estimate& estimate) {
 }  // namespace
 
 SolutionBuilder::SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective terminal,
-                                 ProgressCallback callback)
+                                 ProgressCallback callback, std::shared_ptr<SteadyMemory> memory)
     : comm_(comm),
       setup_(std::move(setup)),
       terminal_(std::move(terminal)),
-      callback_(std::move(callback)) {}
+      callback_(std::move(callback)), memory_(std::move(memory)) {}
 
 void SolutionBuilder::progress(std::string_view task, double fraction_done, double flow_time) {
   if (!any_rank_has_callback_) return;
@@ -62,21 +62,22 @@ void SolutionBuilder::progress(std::string_view task, double fraction_done, doub
   if (any_cancels(false)) throw Cancelled();
 }
 
-void SolutionBuilder::flow_step(FlowStepper& flow) {
-  if (setup_.gauges.empty()) return;
+void SolutionBuilder::flow_step(Flow& flow) {
+  // The iterations towards a steady flow differ from call to call, so only its end has gauges.
+  if (setup_.gauges.empty() || (setup_.steady && !flow.at_end())) return;
   const std::vector<double> values = flow.gauge_values();
   solution_.gauges["time"].push_back(flow.time());
   for (std::size_t i = 0; i < values.size(); ++i)
     solution_.gauges[setup_.gauges[i].name].push_back(values[i]);
 }
 
-void SolutionBuilder::adjoint_completed(const AdjointStepper& adjoint) {
+void SolutionBuilder::adjoint_completed(const Adjoint& adjoint) {
   if (surfaces_.empty() || !adjoint.has_shape_gradient()) return;
   SurfaceTable::add_sensitivities(setup_, adjoint, surfaces_);
   publish_surfaces();
 }
 
-void SolutionBuilder::add_final_fields(const FlowStepper& flow) {
+void SolutionBuilder::add_final_fields(const Flow& flow) {
   const Field primitives = primitive_state(flow.state(), flow.equations()->coefficients.gas);
   solution_.final_state = flow_values_of(primitives.space(), node_values(primitives));
   std::list<Field> storage;
@@ -93,8 +94,8 @@ void SolutionBuilder::publish_surfaces() {
   }
 }
 
-void SolutionBuilder::add_final_results(FlowStepper& flow, const std::optional<Weights>& weights,
-                                        AdjointStepper* adjoint) {
+void SolutionBuilder::add_final_results(Flow& flow, const std::optional<Weights>& weights,
+                                        Adjoint* adjoint) {
   const Case& setup = flow.setup();
   if (setup.objective && !setup.optimize.constraints.empty()) {
     const Objective objective = flow.objective();
@@ -120,7 +121,7 @@ Summary SolutionBuilder::add_results(Run& run, const char* task, Computation com
   TaskProgress task_progress(*this);
   task_progress.start(task, computation);
   Summary summary = run.compute({this, &fixed_steps, &task_progress});
-  report_trust(summary, *this);
+  report_warnings(summary, *this);
 
   solution_.objective += summary.objective.value_or(0);
   solution_.integrals = {summary.integrals.begin(), summary.integrals.end()};
@@ -128,6 +129,10 @@ Summary SolutionBuilder::add_results(Run& run, const char* task, Computation com
   solution_.steps = *summary.steps;
   solution_.shock_error_estimate = summary.shock_error;
   if (const auto& trust = summary.trust) solution_.trust = {trust->amplification, trust->verdict()};
+  if (const auto& steady = summary.steady) {
+    solution_.steady = {steady->is_converged, steady->residual, steady->iterations,
+                        steady->has_tangents ? std::nullopt : steady->derivative_residual};
+  }
   if (const auto& robust = summary.robust) {
     solution_.robust = {{"floored_cells", robust->floored_cells},
                         {"capped_nodes", robust->capped_nodes},
@@ -176,10 +181,11 @@ Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
   if (options.weights) apply_weights(comm_, *options.weights, asked);
 
   RunOptions run_options = gradient_run(asked, options);
+  run_options.memory = memory_;
   run_options.wants_by_initial_state = true;
   run_options.wants_by_positions = asked.map.has_value();
   if (asked.map) asked.map->is_differentiated = true;
-  run_options.before_adjoint_sweep = [&](FlowStepper& flow, AdjointStepper& adjoint) {
+  run_options.before_adjoint_sweep = [&](Flow& flow, Adjoint& adjoint) {
     add_final_results(flow, options.weights, &adjoint);
   };
   Run run(comm_, std::move(asked), run_options);
@@ -209,7 +215,7 @@ Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
 }
 
 Solution SolutionBuilder::run() && {
-  Run flow_run(comm_, setup_);
+  Run flow_run(comm_, setup_, {.memory = memory_});
   flow_run.warn_at_start(*this);
   add_results(flow_run, "run", Computation::flow);
   add_final_results(flow_run.flow(), std::nullopt, nullptr);
@@ -236,7 +242,7 @@ Solution SolutionBuilder::tangent(std::span<const double> displacements) && {
   setup_.map->is_differentiated = true;
   Run run(comm_, setup_,
           {.computation = Computation::tangents,
-           .displacements = accepted_displacements(comm_, setup_, displacements)});
+           .displacements = accepted_displacements(comm_, setup_, displacements), .memory = memory_});
   run.warn_at_start(*this);
   require_derivatives(setup_, {}, Method::discrete);
   if (const auto message = missed_jump_warning(setup_)) warn(*message);

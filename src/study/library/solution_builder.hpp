@@ -12,7 +12,8 @@ namespace igrad {
 class SolutionBuilder : private Reporter, private Observer {
  public:
   /// Keeps copies, so that a callback which changes the simulation does not change this call.
-  SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective terminal, ProgressCallback callback);
+  SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective terminal, ProgressCallback callback,
+ std::shared_ptr<SteadyMemory> memory);
 
   Solution run() &&;
   Solution gradient(const GradientOptions& options) &&;
@@ -25,20 +26,21 @@ class SolutionBuilder : private Reporter, private Observer {
   std::vector<double> by_positions_of(const Run& run, std::size_t function);
   void warn_of_positions(const std::string& message);
   Summary add_results(Run& run, const char* task, Computation computation);
-  void add_final_fields(const FlowStepper& flow);
+  void add_final_fields(const Flow& flow);
   void publish_surfaces();
-  void add_final_results(FlowStepper& flow, const std::optional<Weights>& weights,
-                         AdjointStepper* adjoint);
+  void add_final_results(Flow& flow, const std::optional<Weights>& weights,
+                         Adjoint* adjoint);
 
   void progress(std::string_view task, double fraction_done, double flow_time) override;
   void warn(const std::string& message) override { solution_.warnings.push_back(message); }
-  void flow_step(FlowStepper& flow) override;
-  void adjoint_completed(const AdjointStepper& adjoint) override;
+  void flow_step(Flow& flow) override;
+  void adjoint_completed(const Adjoint& adjoint) override;
 
   MPI_Comm comm_;
   Case setup_;
   TerminalObjective terminal_;
   ProgressCallback callback_;
+  std::shared_ptr<SteadyMemory> memory_;
   bool any_rank_has_callback_ = false;
   std::vector<SurfaceTable> surfaces_;
   Solution solution_;

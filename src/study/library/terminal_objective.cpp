@@ -14,7 +14,7 @@ namespace {
 
 /// Turns derivatives by the primitive variables into derivatives by the conserved state and the gas
 /// parameters. It takes one tangent for each component of the state and each gas parameter.
-void add_to_adjoint(const FlowStepper& flow, const Field& by_primitives, AdjointStepper& adjoint) {
+void add_to_adjoint(const Flow& flow, const Field& by_primitives, Adjoint& adjoint) {
   const Field& state = flow.state();
   const Space& space = state.space();
   const int nodes = space.nodes_per_cell();
@@ -73,8 +73,8 @@ double call(const TerminalObjective& objective, const Solution& solution, FlowVa
 
 }  // namespace
 
-void add_terminal_objective(const FlowStepper& flow, const TerminalObjective& objective,
-                            Solution& solution, AdjointStepper* adjoint) {
+void add_terminal_objective(const Flow& flow, const TerminalObjective& objective,
+                            Solution& solution, Adjoint* adjoint) {
   const Space& space = flow.state().space();
   FlowValues derivatives = zero_values(space);
   double share = 0;

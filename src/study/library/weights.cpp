@@ -50,7 +50,7 @@ void apply_weights(MPI_Comm comm, const Weights& weights, Case& setup) {
   }
 }
 
-TerminalObjective weighted_terminal(const FlowStepper& flow, const Weights& weights,
+TerminalObjective weighted_terminal(const Flow& flow, const Weights& weights,
                                     const TerminalObjective& own) {
   FlowValues factors = weights.final_state;
   fill_absent_fields(flow.state().space(), factors);
@@ -75,8 +75,8 @@ double weighted_gauges(const Weights& weights, const Traces& gauges) {
     const std::vector<double>& trace = gauges.at(name);
     if (factors.size() != trace.size()) {
       fail(ErrorKind::bad_input,
-           "weights: {} has {} numbers, but needs {}: one for the initial state and each step",
-           name, factors.size(), trace.size());
+           "weights: {} has {} numbers, but needs {}: one for {}", name, factors.size(),
+           trace.size(), trace.size() == 1 ? "the steady flow" : "the initial state and each step");
     }
     // A value without weight need not be finite.
     for (std::size_t step = 0; step < trace.size(); ++step)

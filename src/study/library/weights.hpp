@@ -1,7 +1,7 @@
 #pragma once
 
 #include "igrad/igrad.hpp"
-#include "time/flow_stepper.hpp"
+#include "time/flow.hpp"
 
 namespace igrad {
 
@@ -12,7 +12,7 @@ void apply_weights(MPI_Comm comm, const Weights& weights, Case& setup);
 
 /// Returns the weighted sum of the final state and the caller's `own` terminal objective. The flow
 /// must be at its end, and the result refers to `weights` and `own`.
-TerminalObjective weighted_terminal(const FlowStepper& flow, const Weights& weights,
+TerminalObjective weighted_terminal(const Flow& flow, const Weights& weights,
                                     const TerminalObjective& own);
 
 /// Returns the weighted sum of the gauges' values. Refuses weights of the wrong length.

@@ -16,6 +16,7 @@ Evaluator::Evaluator(MPI_Comm comm, RunOptions options, const JobIdentity& ident
       reporter_(reporter),
       journal_(comm, options_.folder, identity, controls, reporter) {
   options_.wants_by_initial_state = true;
+  options_.memory = std::make_shared<SteadyMemory>();
 }
 
 Evaluation Evaluator::compute(const std::vector<double>& point) {
@@ -53,7 +54,7 @@ Evaluation Evaluator::at(std::vector<double> point) {
     log_.save();
     progress_.start_or_stop(fmt::format("evaluation {}", count_ + 1), Computation::gradient);
     if (held_point_ && !std::exchange(knows_held_choices_, true)) {
-      Run run(comm_, controls_.case_at(*held_point_));
+      Run run(comm_, controls_.case_at(*held_point_), {.memory = options_.memory});
       run.compute({&progress_});
       options_.choices = run.flow().choices();
     }

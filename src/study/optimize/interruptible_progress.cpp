@@ -20,10 +20,10 @@ void InterruptibleProgress::start_or_stop(std::string task, Computation computat
   start_ = MPI_Wtime();
 }
 
-void InterruptibleProgress::after_step(bool is_work, double fraction, double time) {
+void InterruptibleProgress::after_step(bool is_work, const Flow::Progress& progress, double time) {
   // The log of iterations is progress enough for short computations.
   constexpr double quiet_seconds = 3;
-  if (MPI_Wtime() - start_ > quiet_seconds) TaskProgress::after_step(is_work, fraction, time);
+  if (MPI_Wtime() - start_ > quiet_seconds) TaskProgress::after_step(is_work, progress, time);
   if (is_work && steps_left_) --*steps_left_;
   const char* reason = timing_.after_step(std::nullopt).reason_to_stop;
   if (reason == nullptr) return;
@@ -32,7 +32,7 @@ void InterruptibleProgress::after_step(bool is_work, double fraction, double tim
         "--wall-limit ends {:.0f}% into this job's first computation, and optimize resumes between "
         "gradients only. Allow more time, or use more ranks; --resume keeps what earlier jobs "
         "found",
-        100 * fraction);
+        100 * progress.fraction);
     throw Interrupted{message, true};
   }
   throw Interrupted{reason};

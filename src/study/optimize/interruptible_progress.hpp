@@ -26,7 +26,7 @@ class InterruptibleProgress : public TaskProgress {
 
  private:
   void step_repeated() override {}
-  void after_step(bool is_work, double fraction, double time) override;
+  void after_step(bool is_work, const Flow::Progress& progress, double time) override;
 
   MPI_Comm comm_;
   RestartTiming timing_;

@@ -160,7 +160,7 @@ Ending Optimization::follow_penalties() {
 
 Ending Optimization::descend() {
   const Case& setup = controls_.setup();
-  const bool makes_choices = !setup.time.steps || setup.refine.is_dynamic();
+  const bool makes_choices = (!setup.steady && !setup.time.steps) || setup.refine.is_dynamic();
   Ending ending = Ending::stalled;
   for (int descent = 0; descent < most_descents; ++descent) {
     if (descent > 0 && makes_choices) hold_choices();

@@ -2,6 +2,7 @@
 
 #include "base/timer.hpp"
 #include "io/reports/history.hpp"
+#include "steady/steady_flow.hpp"
 #include "study/output/outputs.hpp"
 
 namespace igrad {
@@ -58,13 +59,15 @@ class HistoryOutput : public CsvOutput {
          History::Form::numbered);
   }
 
-  void flow_resumed(FlowStepper& flow) override {
+  void flow_resumed(Flow& shown) override {
+    auto& flow = dynamic_cast<FlowStepper&>(shown);
     stable_step_ = flow.stable_step();
     counts_ = event_counts(flow);
   }
 
-  void flow_step(FlowStepper& flow) override {
+  void flow_step(Flow& shown) override {
     const ScopedPhase phase(Phase::output);
+    auto& flow = dynamic_cast<FlowStepper&>(shown);
     const StateStatistics& statistics = flow.statistics();
     const double size = flow.step() == 0 ? 0 : flow.time() - flow.time_after(flow.step() - 1);
     const auto earlier = std::exchange(counts_, event_counts(flow));
@@ -85,13 +88,47 @@ class HistoryOutput : public CsvOutput {
   std::array<std::int64_t, 4> counts_ = {};
 };
 
+class SteadyHistoryOutput : public CsvOutput {
+ public:
+  explicit SteadyHistoryOutput(const OutputTarget& target) : CsvOutput(target) {
+    std::vector<std::string> columns = {"residual"};
+    if (target.setup.objective) columns.emplace_back("objective");
+    columns.insert(columns.end(),
+                   {"cfl", "degree", "min_density", "min_pressure", "iterations", "cells"});
+    open("history.csv", std::move(columns), last_row(target.kept), History::Form::numbered);
+  }
+
+  void flow_resumed(Flow& shown) override {
+    iterations_ = dynamic_cast<SteadyFlow&>(shown).linear_iterations();
+  }
+
+  void flow_step(Flow& shown) override {
+    const ScopedPhase phase(Phase::output);
+    auto& flow = dynamic_cast<SteadyFlow&>(shown);
+    const StateStatistics statistics = statistics_of(flow.state(), flow.equations()->coefficients.gas);
+    const std::int64_t earlier = std::exchange(iterations_, flow.linear_iterations());
+    std::vector<double> row = {flow.residual()};
+    if (flow.setup().objective) row.push_back(flow.objective_so_far());
+    row.insert(row.end(),
+               {flow.cfl(), static_cast<double>(flow.degree()), statistics.least_density,
+                statistics.least_pressure, static_cast<double>(iterations_ - earlier),
+                static_cast<double>(flow.state().space().mesh().global_cell_count())});
+    file_->append(flow.step(), row);
+    // Iterations are few and may be slow, and a failure must not lose their rows.
+    file_->save(Durability::cached);
+  }
+
+ private:
+  std::int64_t iterations_ = 0;
+};
+
 class GaugeOutput : public CsvOutput {
  public:
   using CsvOutput::CsvOutput;
 
-  void flow_resumed(FlowStepper& flow) override { open_after({{flow.step(), flow.time()}}); }
+  void flow_resumed(Flow& flow) override { open_after({{flow.step(), flow.time()}}); }
 
-  void flow_step(FlowStepper& flow) override {
+  void flow_step(Flow& flow) override {
     const ScopedPhase phase(Phase::output);
     if (!file_) open_after(std::nullopt);
     std::vector<double> row = flow.gauge_values();
@@ -110,6 +147,7 @@ class GaugeOutput : public CsvOutput {
 }  // namespace
 
 std::unique_ptr<Observer> history_output(const OutputTarget& target) {
+  if (target.setup.steady) return std::make_unique<SteadyHistoryOutput>(target);
   return std::make_unique<HistoryOutput>(target);
 }
 

@@ -26,8 +26,8 @@ class FieldOutput : public Observer {
       keep_from("tangent_" + parameter_in_file_name(name), 0);
   }
 
-  void flow_resumed(FlowStepper& flow) override {
-    for (const FieldRecords::Record& record : flow.field_records().all()) {
+  void flow_resumed(Flow& flow) override {
+    for (const FieldRecords::Record& record : flow.field_records()) {
       if (record.since == 0) continue;
       target_.reporter.warn(fmt::format(
           "{}: this field was added or changed during the run, so it leaves out the time before "

@@ -6,6 +6,7 @@
 
 #include "study/run/observer.hpp"
 #include "study/run/reporter.hpp"
+#include "time/flow_stepper.hpp"
 
 namespace igrad {
 
@@ -14,10 +15,10 @@ class FixedStepWarning : public Observer {
  public:
   explicit FixedStepWarning(Reporter& reporter) : reporter_(reporter) {}
 
-  void flow_step(FlowStepper& flow) override {
+  void flow_step(Flow& flow) override {
     const Case& setup = flow.setup();
     if (!setup.time.steps || !setup.is_driven() || has_warned_) return;
-    const double cfl = flow.time_after(1) / flow.stable_step();
+    const double cfl = flow.time_after(1) / dynamic_cast<FlowStepper&>(flow).stable_step();
     const double earlier = std::exchange(earlier_cfl_, cfl);
     has_warned_ = cfl > 1 && earlier > 0 && earlier <= 1;
     if (!has_warned_) return;

@@ -34,16 +34,16 @@ class SurfaceOutput : public Observer {
     });
   }
 
-  void flow_resumed(FlowStepper& flow) override { flow_step(flow); }
+  void flow_resumed(Flow& flow) override { flow_step(flow); }
 
-  void flow_step(FlowStepper& flow) override {
+  void flow_step(Flow& flow) override {
     if (!flow.at_end()) return;
     const ScopedPhase phase(Phase::output);
     tables_ = SurfaceTable::all_of(flow);
     write();
   }
 
-  void adjoint_completed(const AdjointStepper& adjoint) override {
+  void adjoint_completed(const Adjoint& adjoint) override {
     if (tables_.empty() || !target_.setup.map) return;
     if (!adjoint.has_shape_gradient()) {
       return target_.reporter.warn(

@@ -26,10 +26,13 @@ void warn_of_resolution(const Case& setup, const Field& initial_state, const Sig
                         bool is_refined, Reporter& reporter) {
   const ScopedActivity activity("checking that the mesh resolves the case");
   const Space& space = initial_state.space();
-  auto warning = jump_warning(setup, space);
   const bool is_final_mesh = setup.refine.levels == 0 || is_refined;
-  if (!warning && is_final_mesh) warning = totals_warning(setup, initial_state);
-  if (warning) reporter.warn(*warning);
+  // A steady flow's first guess need not be resolved.
+  if (!setup.steady) {
+    auto warning = jump_warning(setup, space);
+    if (!warning && is_final_mesh) warning = totals_warning(setup, initial_state);
+    if (warning) reporter.warn(*warning);
+  }
   if (!is_final_mesh && setup.refine.where) return;
   for (const std::string& text : scales.warnings(space)) reporter.warn(text);
 }

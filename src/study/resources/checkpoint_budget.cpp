@@ -8,6 +8,7 @@
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "study/resources/footprint.hpp"
+#include "time/runge_kutta.hpp"
 
 namespace igrad {
 namespace {
@@ -67,7 +68,7 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
   return plan;
 }
 
-SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
+SweepPlan plan_gradient(const Flow& flow, std::int64_t steps,
                         const std::filesystem::path& folder) {
   const Case& setup = flow.setup();
   MPI_Comm comm = flow.state().space().comm();
@@ -88,7 +89,7 @@ SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
   return plan;
 }
 
-std::optional<Storage> spare_storage(const FlowStepper& flow, const SweepPlan& plan,
+std::optional<Storage> spare_storage(const Flow& flow, const SweepPlan& plan,
                                      std::int64_t steps_left) {
   if (!flow.setup().refine.is_dynamic() || flow.setup().checkpoint.slots) return std::nullopt;
   const Footprint footprint(flow);

@@ -4,7 +4,7 @@
 
 #include "checkpoint/binomial.hpp"
 #include "checkpoint/plan.hpp"
-#include "time/flow_stepper.hpp"
+#include "time/flow.hpp"
 
 namespace igrad {
 
@@ -23,11 +23,11 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
 
 /// Plans the checkpoints for a flow at its initial state, and refuses a plan that does not fit. An
 /// adaptive mesh may grow, so its first sweep is planned as if the mesh were refined everywhere.
-SweepPlan plan_gradient(const FlowStepper& flow, std::int64_t steps,
+SweepPlan plan_gradient(const Flow& flow, std::int64_t steps,
                         const std::filesystem::path& folder);
 
 /// The storage that the plan for an adaptive mesh leaves unused, once all its meshes are known.
-std::optional<Storage> spare_storage(const FlowStepper& flow, const SweepPlan& plan,
+std::optional<Storage> spare_storage(const Flow& flow, const SweepPlan& plan,
                                      std::int64_t steps_left);
 
 }  // namespace igrad

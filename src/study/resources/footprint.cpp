@@ -10,6 +10,8 @@
 #include "mesh/brick.hpp"
 #include "physics/layout.hpp"
 #include "state/coefficients.hpp"
+#include "steady/linearisation.hpp"
+#include "time/mesh_sequence.hpp"
 #include "time/stability.hpp"
 
 namespace igrad {
@@ -26,9 +28,9 @@ double extra_output_components(const Case& setup) {
 
 }  // namespace
 
-std::optional<double> padded_cells_of(const FlowStepper& flow) {
+std::optional<double> padded_cells_of(const Flow& flow) {
   if (flow.setup().refine.levels == 0) return std::nullopt;
-  return static_cast<double>(flow.meshes().most_padded_cells());
+  return static_cast<double>(flow.most_padded_cells());
 }
 
 double most_cells(const Case& setup) {
@@ -36,9 +38,8 @@ double most_cells(const Case& setup) {
                     setup.box.dimension * setup.refine.levels);
 }
 
-Footprint::Footprint(const FlowStepper& stepper)
-    : Footprint(stepper.setup(), size_of(stepper.state().space().comm()),
-                padded_cells_of(stepper)) {}
+Footprint::Footprint(const Flow& own)
+    : Footprint(own.setup(), size_of(own.state().space().comm()), padded_cells_of(own)) {}
 
 Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_cells) {
   const int dimension = setup.box.dimension;
@@ -86,7 +87,11 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
   adjoint += moving_metrics;  // The derivatives by the shape are copied at the end.
   tangent = state + guesses + moving_metrics;
   tape_entry = scheme.stage_count() * (state + scalar);
-  if (setup.refine.is_dynamic()) {
+  if (setup.steady) {
+    flow += cells * Linearisation::bytes_per_cell(setup);
+    slot = state;
+    tape_entry = 0;
+  } else if (setup.refine.is_dynamic()) {
     // A tape keeps the equations of each mesh that it spans, and a state from before each floor.
     const auto interval = regrid_interval(setup, stability_limit(scheme, setup.degree));
     const double regrid = setup.scheme.stabilises ? state : 0;

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "case/case.hpp"
-#include "time/flow_stepper.hpp"
+#include "time/flow.hpp"
 
 namespace igrad {
 
@@ -11,7 +11,7 @@ namespace igrad {
 struct Footprint {
   /// `padded_cells` counts vacant SIMD lanes too. By default the mesh is the unrefined one.
   Footprint(const Case& setup, int ranks, std::optional<double> padded_cells = std::nullopt);
-  explicit Footprint(const FlowStepper& stepper);
+  explicit Footprint(const Flow& own);
 
   double padded_nodes;  ///< Vacant lanes included.
   double flow;
@@ -23,7 +23,7 @@ struct Footprint {
 };
 
 /// The padded cell count of the flow's largest mesh so far. It is unset without refinement.
-std::optional<double> padded_cells_of(const FlowStepper& flow);
+std::optional<double> padded_cells_of(const Flow& flow);
 
 /// The number of cells if the whole mesh were refined to the finest level.
 double most_cells(const Case& setup);

@@ -25,7 +25,7 @@ bool is_about_the_answer(const Entry& entry) {
   const bool is_series_file = is_within(entry.path, {"data", "series"}) &&
                               (entry.path.size() == 3 || entry.path.back() == "file");
   return !others.contains(entry.path.front()) && entry.key() != "initial.file" &&
-         entry.key() != "data.observed" && !is_series_file;
+         entry.key() != "data.observed" && entry.key() != "steady.iterations" && !is_series_file;
 }
 
 std::string text_of(const Value& value) {
@@ -75,7 +75,7 @@ JobIdentity::JobIdentity(MPI_Comm comm, const Case& setup, const Request& reques
         entry.key() != "optimize.tolerance" && entry.key() != "optimize.iterations";
     if (defines_search || is_about_the_answer(entry)) values_[entry.key()] = text_of(entry.value);
   }
-  values_["time.end"] = fmt::format("{}", setup.time.end);
+  if (!setup.steady) values_["time.end"] = fmt::format("{}", setup.time.end);
   if (setup.time.steps) values_["time.steps"] = std::to_string(*setup.time.steps);
 
   values_["command"] = name_of(request.command);

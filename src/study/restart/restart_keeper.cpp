@@ -20,8 +20,9 @@ constexpr double seconds_worth_syncing = 10;
 /// The first sweep leaves a quarter of the kept states to a resumed adjoint sweep.
 constexpr std::size_t most_first_sweep_states = most_kept_states * 3 / 4;
 
-double bytes_to_stop(const Request& request, const FlowStepper& flow) {
+double bytes_to_stop(const Request& request, const Flow& flow) {
   const Case& setup = flow.setup();
+  if (setup.steady) return Footprint(flow).slot;
   const std::size_t others = request.command == Command::gradient
                                  ? most_kept_states + setup.objective->outputs.size()
                              : request.command == Command::tangent ? setup.parameter_names.size()
@@ -31,7 +32,7 @@ double bytes_to_stop(const Request& request, const FlowStepper& flow) {
 
 }  // namespace
 
-RestartKeeper::RestartKeeper(const Request& request, FlowStepper& flow, const JobIdentity& identity,
+RestartKeeper::RestartKeeper(const Request& request, const Flow& flow, const JobIdentity& identity,
                              Resumption resumption, const Observers& observers, Reporter& reporter)
     : comm_(flow.state().space().comm()),
       flow_(flow),
@@ -59,7 +60,7 @@ void RestartKeeper::after_step(Resumable& computation) {
   std::optional<std::int64_t> steps_done;
   if (!is_repetition) steps_done = 2 * steps - adjoint_step.value_or(steps);
 
-  const bool ends_first_sweep = !adjoint_step && flow_.at_end();
+  const bool ends_first_sweep = !adjoint_step && !is_repetition && flow_.at_end();
   RestartTiming::Decision decision;
   if (!ends_first_sweep || computation.has_backward_sweep())
     decision = timing_.after_step(steps_done);
@@ -111,13 +112,13 @@ void RestartKeeper::keep_held_states(Resumable& computation) {
   std::erase_if(steps, [&](std::int64_t step) { return std::ranges::count(written, step) > 0; });
   // The latest state is written first, since it saves the most work if the job is killed now.
   std::reverse(steps.begin(), steps.end());
-  computation.visit_states(steps, [&] { write_state(); });
+  computation.visit_states(steps, [&](FlowStepper& flow) { write_state(flow); });
 }
 
 // The file is not synced. If a crash damages it, the checksums tell, and the state is recomputed.
-void RestartKeeper::write_state() {
+void RestartKeeper::write_state(FlowStepper& flow) {
   RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()));
-  add_parts(comm_, file, [&](Archive& archive) { flow_.persist_state(archive); });
+  add_parts(comm_, file, [&](Archive& archive) { flow.persist_state(archive); });
   file.write(states_.path(flow_.step()), Durability::cached);
 }
 
@@ -128,7 +129,7 @@ void RestartKeeper::keep_state(FlowStepper& flow) {
   steps = thinned(steps, most_kept_states);
   if (std::ranges::count(steps, flow.step()) == 0) return;
   states_.remove_if([&](std::int64_t step) { return std::ranges::count(steps, step) == 0; });
-  write_state();
+  write_state(flow);
 }
 
 void RestartKeeper::recall_before(std::int64_t step, FlowStepper& flow) {

@@ -14,7 +14,7 @@ inline constexpr std::size_t most_kept_states = 16;
 /// Keeps a job's computation in the restart files of its result folder.
 class RestartKeeper : public RestartHooks {
  public:
-  RestartKeeper(const Request& request, FlowStepper& flow, const JobIdentity& identity,
+  RestartKeeper(const Request& request, const Flow& flow, const JobIdentity& identity,
                 Resumption resumption, const Observers& observers, Reporter& reporter);
 
   bool restore(Resumable& computation) override;
@@ -28,10 +28,10 @@ class RestartKeeper : public RestartHooks {
  private:
   void write_restart_file(Resumable& computation, Durability durability);
   void keep_held_states(Resumable& computation);
-  void write_state();
+  void write_state(FlowStepper& flow);
 
   MPI_Comm comm_;
-  FlowStepper& flow_;
+  const Flow& flow_;
   std::string identity_;
   Resumption resumption_;
   Observers observers_;

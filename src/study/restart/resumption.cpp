@@ -71,7 +71,7 @@ JobIdentity identity_in_results(MPI_Comm comm, const Request& request, const Sum
   if (setup.objective && summary.command != name_of(Command::optimize))
     identity.set_outputs(outputs);
   identity.replace("--wrt", fmt::format("{}", fmt::join(wrt, ",")));
-  identity.replace("time.end", fmt::format("{}", *summary.time));
+  identity.replace("time.end", fmt::format("{}", summary.time.value_or(0)));
   return identity;
 }
 
@@ -111,7 +111,7 @@ Resumption find_resumption(MPI_Comm comm, const Request& request, const JobIdent
     JobIdentity earlier = file ? identity : identity_in_results(comm, request, *completed);
     if (file) collectively(comm, [&] { earlier = JobIdentity(file->text("/case")); });
     // The last good file may have been written before time.end was extended.
-    earlier.replace("time.end", fmt::format("{}", *completed->time));
+    earlier.replace("time.end", fmt::format("{}", completed->time.value_or(0)));
     earlier.replace("time.steps", std::to_string(*completed->steps));
     if (!identity.extends(earlier, request.folder.string())) {
       return {.is_completed = true, .step = completed->steps};

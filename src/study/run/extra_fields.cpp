@@ -4,7 +4,7 @@
 
 namespace igrad {
 
-std::vector<NamedField> extra_fields(const FlowStepper& flow, const Field& primitives,
+std::vector<NamedField> extra_fields(const Flow& flow, const Field& primitives,
                                      std::list<Field>& storage) {
   const OutputSettings& output = flow.setup().output;
   std::vector<NamedField> fields;
@@ -20,7 +20,7 @@ std::vector<NamedField> extra_fields(const FlowStepper& flow, const Field& primi
     for (int i = 0; i < std::ssize(output.derived); ++i)
       fields.push_back({output.derived[i].name, &storage.back(), i});
   }
-  for (const FieldRecords::Record& record : flow.field_records().all())
+  for (const FieldRecords::Record& record : flow.field_records())
     fields.push_back({record.definition->name, &record.values});
   return fields;
 }

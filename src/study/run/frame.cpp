@@ -25,17 +25,17 @@ std::vector<NamedField> name_fields(const Field& conserved, const Field& primiti
 
 }  // namespace
 
-Frame::Frame(std::string series_name, const FlowStepper& flow, std::int64_t step_number,
+Frame::Frame(std::string series_name, const Flow& flow, std::int64_t step_number,
              Source source)
     : series(std::move(series_name)),
       step(step_number),
       time(flow.time_after(step)),
       previous_time_(flow.time_after(std::max<std::int64_t>(step - 1, 0))),
-      end_time_(flow.setup().time.end),
+      is_last_(flow.setup().steady ? flow.at_end() : time >= flow.setup().time.end),
       source_(std::move(source)) {}
 
 bool Frame::is_due(std::optional<std::int64_t> every, std::optional<double> interval) const {
-  if (step == 0 || time >= end_time_ || (every && step % *every == 0)) return true;
+  if (step == 0 || is_last_ || (every && step % *every == 0)) return true;
   // A step that ends short of a multiple by rounding alone counts as having reached it.
   const auto multiples = [&](double t) { return std::floor(t / *interval * (1 + 1e-12)); };
   return interval && multiples(time) > multiples(previous_time_);
@@ -46,7 +46,7 @@ const std::vector<NamedField>& Frame::fields() {
   return fields_;
 }
 
-Frame Frame::of_flow(FlowStepper& flow) {
+Frame Frame::of_flow(Flow& flow) {
   const auto source = [&](std::list<Field>& storage) {
     storage.push_back(primitive_state(flow.state(), flow.equations()->coefficients.gas));
     const Field& primitives = storage.back();
@@ -57,18 +57,17 @@ Frame Frame::of_flow(FlowStepper& flow) {
   return {"flow", flow, flow.step(), source};
 }
 
-Frame Frame::of_tangent(FlowStepper& flow, TangentStepper& tangents, int index) {
-  const TangentStepper::Sensitivity& own = tangents.sensitivities()[index];
-  const auto source = [&, index](std::list<Field>& storage) {
-    storage.push_back(primitive_tangent(flow.state(), flow.equations()->coefficients.gas, own.state,
-                                        own.direction.coefficients.gas));
-    return name_fields(own.state, storage.back(), tangents.sigma_tangent(index, flow.snapshot()));
+Frame Frame::of_tangent(Flow& flow, const std::string& name, const ParameterVector& direction,
+                        const Field& tangent, std::function<const Field*()> sigma) {
+  const auto source = [&, sigma = std::move(sigma)](std::list<Field>& storage) {
+    storage.push_back(primitive_tangent(flow.state(), flow.equations()->coefficients.gas, tangent,
+                                        direction.coefficients.gas));
+    return name_fields(tangent, storage.back(), sigma());
   };
-  const std::string name = tangents.name_of(own);
   return {"tangent_" + parameter_in_file_name(name), flow, flow.step(), source};
 }
 
-Frame Frame::of_adjoint(const FlowStepper& flow, std::int64_t step_number, const Field& state,
+Frame Frame::of_adjoint(const Flow& flow, std::int64_t step_number, const Field& state,
                         const Field& adjoint) {
   const auto source = [&](std::list<Field>& storage) {
     const Field& shown =

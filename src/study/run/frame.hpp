@@ -7,8 +7,7 @@
 #include <vector>
 
 #include "io/fields/named_field.hpp"
-#include "time/adjoint_stepper.hpp"
-#include "time/tangent_stepper.hpp"
+#include "time/adjoint.hpp"
 
 namespace igrad {
 
@@ -16,10 +15,12 @@ namespace igrad {
 /// only if an observer asks for them.
 class Frame {
  public:
-  static Frame of_flow(FlowStepper& flow);
-  static Frame of_tangent(FlowStepper& flow, TangentStepper& tangents, int index);
+  static Frame of_flow(Flow& flow);
+  /// `name` is that of the parameter. `sigma` gives the tangent of sigma, or null.
+  static Frame of_tangent(Flow& flow, const std::string& name, const ParameterVector& direction,
+                          const Field& tangent, std::function<const Field*()> sigma);
   /// `state` is the flow's state at that step.
-  static Frame of_adjoint(const FlowStepper& flow, std::int64_t step_number, const Field& state,
+  static Frame of_adjoint(const Flow& flow, std::int64_t step_number, const Field& state,
                           const Field& adjoint);
 
   /// Whether this step is the first, the last, a multiple of `every`, or the first to reach a
@@ -38,10 +39,10 @@ class Frame {
   /// Names the fields. The storage holds any fields that have to be derived for that.
   using Source = std::function<std::vector<NamedField>(std::list<Field>& storage)>;
 
-  Frame(std::string series_name, const FlowStepper& flow, std::int64_t step_number, Source source);
+  Frame(std::string series_name, const Flow& flow, std::int64_t step_number, Source source);
 
   double previous_time_;
-  double end_time_;
+  bool is_last_;
   Source source_;
   std::list<Field> storage_;
   std::vector<NamedField> fields_;

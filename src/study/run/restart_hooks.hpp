@@ -17,7 +17,7 @@ class Resumable {
   struct Position {
     std::int64_t steps = 0;  ///< The steps that the first sweep has taken so far.
     std::optional<std::int64_t> adjoint_step = std::nullopt;
-    bool is_repetition = false;  ///< Whether the last step was a recomputed one.
+    bool is_repetition = false;  ///< Whether the last piece of work was no new step.
   };
 
   virtual ~Resumable() = default;
@@ -32,7 +32,7 @@ class Resumable {
   [[nodiscard]] virtual std::vector<std::int64_t> held_states() const { return {}; }
   /// Makes each of these states the flow's current one and calls `visit`. Then restores the flow.
   virtual void visit_states(std::span<const std::int64_t> /*steps*/,
-                            const std::function<void()>& /*visit*/) {}
+                            const std::function<void(FlowStepper&)>& /*visit*/) {}
 };
 
 /// Thrown on all ranks, once all that is needed to resume has been written.

@@ -7,9 +7,11 @@
 
 #include "checkpoint/plan.hpp"
 #include "flow/method.hpp"
+#include "steady/memory.hpp"
 #include "study/run/observer.hpp"
 #include "study/run/reporter.hpp"
 #include "study/run/restart_hooks.hpp"
+#include "study/sweeps/derivatives.hpp"
 
 namespace igrad {
 
@@ -29,12 +31,13 @@ struct RunOptions {
   /// Tangents then include one along these; see Run::along_displacements().
   std::shared_ptr<const NodeVectors> displacements = nullptr;
   /// A gradient calls this at the end time, before the adjoint sweep. It may add to the adjoint.
-  std::function<void(FlowStepper&, AdjointStepper&)> before_adjoint_sweep = {};
+  std::function<void(Flow&, Adjoint&)> before_adjoint_sweep = {};
+  /// Where a steady flow finds an earlier run's solution to start from, and leaves its own.
+  std::shared_ptr<SteadyMemory> memory = nullptr;
 };
 
-/// One computation of one case. The commands and the library all solve through this class, so a
-/// new kind of solver is a further branch of compute(). A run writes results only through the
-/// observers and the restart hooks that it is given. All calls are collective.
+/// One computation of one case. The commands and the library all solve through this class. A
+/// run writes results only through the observers and the restart hooks that it is given. All calls are collective.
 class Run {
  public:
   /// Builds the mesh and the initial state.
@@ -51,8 +54,10 @@ class Run {
   Summary compute(const Observers& observers = {}, RestartHooks& restarts = RestartHooks::none());
 
   [[nodiscard]] const Case& setup() const { return setup_; }
-  [[nodiscard]] FlowStepper& flow() { return flow_; }
-  [[nodiscard]] const FlowStepper& flow() const { return flow_; }
+  [[nodiscard]] Flow& flow() { return *flow_; }
+  [[nodiscard]] const Flow& flow() const { return *flow_; }
+  /// How far a steady flow and its derivatives have come, even if compute() has failed.
+  [[nodiscard]] const std::optional<Summary::Steady>& steady_record() const { return steady_record_; }
   /// After a gradient that wants them: the partial derivatives by the initial density, velocity and
   /// pressure, laid out as node_values(). Function 0 is the objective, and the outputs follow.
   [[nodiscard]] const std::vector<double>& by_initial_state(std::size_t function) const {
@@ -66,9 +71,16 @@ class Run {
   [[nodiscard]] double along_displacements() const { return along_displacements_; }
 
  private:
+  Summary step_through_time(FlowStepper& flow, const Observers& observers, RestartHooks& restarts);
+  Summary solve_steady(const Observers& observers, RestartHooks& restarts);
+  void read_tangents(const Tangents& tangents, std::span<const double> noise, Summary& summary);
+  void read_adjoints(std::span<const FunctionAdjoint> adjoints, std::span<const double> noise,
+                     const Observers& observers, Summary& summary);
+
   Case setup_;
   RunOptions options_;
-  FlowStepper flow_;
+  std::unique_ptr<Flow> flow_;
+  std::optional<Summary::Steady> steady_record_;
   std::vector<std::vector<double>> by_initial_state_;
   std::vector<std::vector<double>> by_positions_;
   double along_displacements_ = 0;

@@ -14,7 +14,7 @@ SurfaceTable::SurfaceTable(int surface, const Case& setup, const Snapshot& flow)
   order_along_surface(nodes_, setup.box, surface == Integral::solid);
 }
 
-std::vector<SurfaceTable> SurfaceTable::all_of(FlowStepper& flow) {
+std::vector<SurfaceTable> SurfaceTable::all_of(Flow& flow) {
   const Case& setup = flow.setup();
   std::vector<SurfaceTable> tables;
   if (setup.output.surfaces.empty()) return tables;
@@ -23,7 +23,7 @@ std::vector<SurfaceTable> SurfaceTable::all_of(FlowStepper& flow) {
   return tables;
 }
 
-void SurfaceTable::add_sensitivities(const Case& setup, const AdjointStepper& adjoint,
+void SurfaceTable::add_sensitivities(const Case& setup, const Adjoint& adjoint,
                                      std::vector<SurfaceTable>& tables) {
   const ShapeGradient shape = adjoint.shape_gradient();
   const Field& by_positions = shape.by_positions();

@@ -7,7 +7,7 @@
 
 #include "problem/objective/surface_node.hpp"
 #include "study/surfaces/sensitivity.hpp"
-#include "time/adjoint_stepper.hpp"
+#include "time/adjoint.hpp"
 
 namespace igrad {
 
@@ -17,10 +17,10 @@ class SurfaceTable {
   using Columns = std::vector<std::pair<std::string, std::vector<double>>>;
 
   /// A table for each of the case's surfaces, at the flow's current state. Collective.
-  static std::vector<SurfaceTable> all_of(FlowStepper& flow);
+  static std::vector<SurfaceTable> all_of(Flow& flow);
   /// Adds the column "sensitivity". The adjoint must be at the start, and have a shape gradient.
   /// Collective.
-  static void add_sensitivities(const Case& setup, const AdjointStepper& adjoint,
+  static void add_sensitivities(const Case& setup, const Adjoint& adjoint,
                                 std::vector<SurfaceTable>& tables);
 
   /// "solid", or a side's name.

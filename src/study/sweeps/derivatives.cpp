@@ -21,32 +21,34 @@ NamedValues named(const Case& setup, std::span<const int> wrt,
   return values;
 }
 
-/// An array for the objective and one for each output. An output without an adjoint gets zeros.
-std::vector<std::vector<double>> arrays_by_function(const ReversibleFlow& reversible,
+/// An array for each function. An output without an adjoint gets zeros.
+std::vector<std::vector<double>> arrays_by_function(std::span<const FunctionAdjoint> adjoints,
                                                     const auto& derivatives_from) {
   std::vector<std::vector<double>> found;
-  found.push_back(derivatives_from(reversible.adjoint()));
-  for (const auto& [function, adjoint] : reversible.outputs())
-    found.push_back(adjoint ? derivatives_from(*adjoint) : std::vector<double>(found[0].size()));
+  for (const FunctionAdjoint& own : adjoints) {
+    found.push_back(own.adjoint != nullptr ? derivatives_from(*own.adjoint)
+                                           : std::vector<double>(found[0].size()));
+  }
   return found;
+}
+
+Summary::Trust& begin_verdict(const Flow& flow, std::span<const int> wrt, Summary& summary) {
+  Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
+  if (!flow.setup().steady) trust.warnings = trace_noise_warnings(flow, *summary.steps, wrt);
+  return trust;
 }
 
 }  // namespace
 
-void add_tangent_derivatives(FlowStepper& flow, TangentStepper& tangents, std::span<const int> wrt,
-                             Summary& summary) {
+void add_tangent_derivatives(Flow& flow, const Tangents& tangents, std::span<const double> noise,
+                             std::span<const int> wrt, Summary& summary) {
   const Case& setup = flow.setup();
-  Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
-  trust.warnings = trace_noise_warnings(flow, *summary.steps, wrt);
-  for (const TangentStepper::Sensitivity& own : tangents.sensitivities()) {
-    judge_growth(setup, "the tangent by " + tangents.name_of(own),
-                 own.growth.amplification(flow.state().space().comm()), most_tangent_amplification,
-                 trust);
-  }
+  Summary::Trust& trust = begin_verdict(flow, wrt, summary);
+  for (const auto& [name, amplification] : tangents.amplifications)
+    judge_growth(setup, "the tangent by " + name, amplification, most_tangent_amplification, trust);
   if (!setup.objective) return;
-  const std::vector<double> noise = flow.point_noise();
   const auto derivatives_of = [&](const Objective& function) {
-    NamedValues derivatives = named(setup, wrt, tangents.derivatives(function), false);
+    NamedValues derivatives = named(setup, wrt, tangents.derivatives_of(function), false);
     judge_points(*flow.equations(), function, noise, derivatives, trust);
     return derivatives;
   };
@@ -56,43 +58,41 @@ void add_tangent_derivatives(FlowStepper& flow, TangentStepper& tangents, std::s
     summary.jacobian.emplace_back(output.name, derivatives_of(objective.of(setup, output)));
 }
 
-void add_adjoint_derivatives(const ReversibleFlow& reversible, std::span<const int> wrt,
+void add_adjoint_derivatives(const Flow& flow, std::span<const FunctionAdjoint> adjoints,
+                             std::span<const double> noise, std::span<const int> wrt,
                              Summary& summary) {
-  const Case& setup = reversible.flow().setup();
-  Summary::Trust& trust = summary.trust.emplace(Summary::Trust{});
-  trust.warnings = trace_noise_warnings(reversible.flow(), *summary.steps, wrt);
-  const auto derivatives_from = [&](const AdjointStepper& adjoint, const std::string& subject) {
-    NamedValues derivatives = named(setup, wrt, adjoint.gradient(), true);
-    judge_growth(setup, subject, adjoint.amplification(), most_adjoint_amplification, trust);
-    judge_points(*reversible.flow().equations(), adjoint.objective(), reversible.point_noise(),
-                 derivatives, trust);
+  const Case& setup = flow.setup();
+  Summary::Trust& trust = begin_verdict(flow, wrt, summary);
+  const auto derivatives_from = [&](const FunctionAdjoint& own, const std::string& subject) {
+    if (own.adjoint == nullptr) return named(setup, wrt, own.function.by_parameters, true);
+    NamedValues derivatives = named(setup, wrt, own.adjoint->gradient(), true);
+    judge_growth(setup, subject, own.adjoint->amplification(), most_adjoint_amplification, trust);
+    judge_points(*flow.equations(), own.function, noise, derivatives, trust);
     return derivatives;
   };
-  summary.gradient = derivatives_from(reversible.adjoint(), "the adjoint");
-  for (const auto& [function, adjoint] : reversible.outputs()) {
+  summary.gradient = derivatives_from(adjoints.front(), "the adjoint");
+  for (const FunctionAdjoint& own : adjoints.subspan(1)) {
     const std::string& name = setup.objective->outputs[summary.jacobian.size()].name;
-    summary.jacobian.emplace_back(name, adjoint
-                                            ? derivatives_from(*adjoint, "the adjoint of " + name)
-                                            : named(setup, wrt, function.by_parameters, true));
+    summary.jacobian.emplace_back(name, derivatives_from(own, "the adjoint of " + name));
   }
   // A shock's width, and so the error that the width causes, is proportional to sqrt(alpha).
-  if (const auto slope = reversible.adjoint().by_log_alpha();
+  if (const auto slope = adjoints.front().adjoint->by_log_alpha();
       slope && coefficients_of(setup).alpha > 0)
     summary.shock_error = 2 * *slope;
 }
 
-std::vector<std::vector<double>> derivatives_by_initial_state(const ReversibleFlow& reversible) {
-  const Case& setup = reversible.flow().setup();
-  const Field start = initial_state(setup, reversible.adjoint().adjoint().space());
-  return arrays_by_function(reversible, [&](const AdjointStepper& adjoint) {
+std::vector<std::vector<double>> derivatives_by_initial_state(
+    const Case& setup, std::span<const FunctionAdjoint> adjoints) {
+  const Field start = initial_state(setup, adjoints.front().adjoint->adjoint().space());
+  return arrays_by_function(adjoints, [&](const Adjoint& adjoint) {
     Field by_primitives = primitive_gradient(start, coefficients_of(setup).gas, adjoint.adjoint());
     by_primitives.multiply_by_masses();
     return node_values(by_primitives);
   });
 }
 
-std::vector<std::vector<double>> derivatives_by_positions(const ReversibleFlow& reversible) {
-  return arrays_by_function(reversible, [](const AdjointStepper& adjoint) {
+std::vector<std::vector<double>> derivatives_by_positions(std::span<const FunctionAdjoint> adjoints) {
+  return arrays_by_function(adjoints, [](const Adjoint& adjoint) {
     return node_values(adjoint.shape_gradient().by_positions());
   });
 }

@@ -1,22 +1,15 @@
 #include "study/sweeps/first_sweep.hpp"
 
 #include "base/parallel.hpp"
+#include "study/sweeps/flow_summary.hpp"
 
 namespace igrad {
-namespace {
-
-Summary::Totals totals_of(FlowStepper& flow) {
-  const auto& totals = flow.statistics().totals;
-  return {totals.front(), {&totals[1], &totals[1 + flow.setup().box.dimension]}, totals.back()};
-}
-
-}  // namespace
 
 FirstSweep::FirstSweep(FlowStepper& flow, Observers observers, TangentStepper* tangents)
     : flow_(flow),
       observers_(std::move(observers)),
       tangents_(tangents),
-      initial_totals_(totals_of(flow)) {}
+      initial_totals_(totals_of(flow.statistics(), flow.setup().box.dimension)) {}
 
 Summary FirstSweep::run_to_end(RestartHooks& restarts) {
   const bool is_resumed = restarts.restore(*this);
@@ -72,8 +65,11 @@ void FirstSweep::show_flow() {
 }
 
 void FirstSweep::show_tangents() {
-  for (int i = 0; tangents_ != nullptr && i < std::ssize(tangents_->sensitivities()); ++i)
-    show(Frame::of_tangent(flow_, *tangents_, i));
+  for (int i = 0; tangents_ != nullptr && i < std::ssize(tangents_->sensitivities()); ++i) {
+    const TangentStepper::Sensitivity& own = tangents_->sensitivities()[i];
+    show(Frame::of_tangent(flow_, tangents_->name_of(own), own.direction, own.state,
+                           [&] { return tangents_->sigma_tangent(i, flow_.snapshot()); }));
+  }
 }
 
 void FirstSweep::show(Frame&& frame) const {
@@ -81,28 +77,15 @@ void FirstSweep::show(Frame&& frame) const {
 }
 
 Summary FirstSweep::summary_so_far() {
-  const Space& space = flow_.state().space();
-  Summary summary;
-  if (flow_.setup().objective && flow_.at_end()) {
-    const Objective objective = flow_.objective();
-    summary.objective = objective.value;
-    summary.integrals = objective.integrals;
-    for (const Output& output : flow_.setup().objective->outputs)
-      summary.outputs.emplace_back(output.name, objective.of(flow_.setup(), output).value);
-  }
+  Summary summary = summary_of(flow_, flow_.at_end());
   summary.time = flow_.time();
-  summary.steps = flow_.step();
-  summary.cells = space.mesh().global_cell_count();
-  summary.nodes = space.global_node_count();
-  summary.ranks = size_of(space.comm());
   summary.initial_totals = initial_totals_;
-  summary.final_totals = totals_of(flow_);
+  summary.final_totals = totals_of(flow_.statistics(), flow_.setup().box.dimension);
   summary.elliptic = {flow_.solve_counts().solves, flow_.solve_counts().iterations};
   if (flow_.setup().scheme.stabilises) {
     summary.robust = {flow_.interventions().floored_cells, flow_.interventions().capped_nodes,
                       flow_.halvings()};
   }
-  summary.performance = Summary::Performance();
   summary.performance->ns_per_node_stage = 1e9 * core_seconds() / node_stages_;
   return summary;
 }

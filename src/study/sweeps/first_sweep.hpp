@@ -2,6 +2,7 @@
 
 #include "study/run/observer.hpp"
 #include "study/run/restart_hooks.hpp"
+#include "time/tangent_stepper.hpp"
 
 namespace igrad {
 

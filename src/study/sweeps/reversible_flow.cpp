@@ -24,6 +24,13 @@ void ReversibleFlow::sweep_to_start() {
   sweep(store_, *this, plan_, flow_.setup().time.steps, {flow_.step(), restarts_.adjoint_step()});
 }
 
+std::vector<FunctionAdjoint> ReversibleFlow::adjoints() const {
+  std::vector<FunctionAdjoint> all = {{adjoint_->objective(), &*adjoint_}};
+  for (const OutputAdjoint& output : outputs_)
+    all.push_back({output.function, output.adjoint ? &*output.adjoint : nullptr});
+  return all;
+}
+
 void ReversibleFlow::advance(std::optional<int> tape_entry) {
   if (tape_entry && *tape_entry >= std::ssize(tape_)) tape_.resize(*tape_entry + 1);
   StepRecord* record = tape_entry ? &tape_[*tape_entry] : nullptr;
@@ -123,10 +130,10 @@ std::vector<std::int64_t> ReversibleFlow::held_states() const {
 }
 
 void ReversibleFlow::visit_states(std::span<const std::int64_t> steps,
-                                  const std::function<void()>& visit) {
+                                  const std::function<void(FlowStepper&)>& visit) {
   const std::int64_t current = flow_.step();
   const auto is_current = [&](std::int64_t step) { return step == current; };
-  if (std::any_of(steps.begin(), steps.end(), is_current)) visit();
+  if (std::any_of(steps.begin(), steps.end(), is_current)) visit(flow_);
   if (std::all_of(steps.begin(), steps.end(), is_current)) return;
 
   std::vector<std::byte> set_aside;
@@ -135,7 +142,7 @@ void ReversibleFlow::visit_states(std::span<const std::int64_t> steps,
   for (const std::int64_t step : steps) {
     if (is_current(step)) continue;
     store_.load(step, *this);
-    visit();
+    visit(flow_);
   }
   flow_.load(set_aside);
 }

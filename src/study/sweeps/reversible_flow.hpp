@@ -4,7 +4,9 @@
 
 #include "checkpoint/state_store.hpp"
 #include "study/run/run.hpp"
+#include "study/sweeps/derivatives.hpp"
 #include "study/sweeps/first_sweep.hpp"
+#include "time/adjoint_stepper.hpp"
 
 namespace igrad {
 
@@ -20,19 +22,18 @@ class ReversibleFlow : private Reversible, private Resumable {
   void sweep_to_start();
 
   Summary summary_so_far() override;
-  [[nodiscard]] const FlowStepper& flow() const { return flow_; }
-  [[nodiscard]] const AdjointStepper& adjoint() const { return *adjoint_; }
+  /// The objective, and then each of the case's outputs.
+  [[nodiscard]] std::vector<FunctionAdjoint> adjoints() const;
   /// What FlowStepper::point_noise() gave at the end time.
   [[nodiscard]] std::span<const double> point_noise() const { return point_noise_; }
 
+ private:
   /// One of the case's outputs. It has an adjoint if it depends on the flow.
   struct OutputAdjoint {
     Objective function;
     std::optional<AdjointStepper> adjoint = std::nullopt;
   };
-  [[nodiscard]] const std::deque<OutputAdjoint>& outputs() const { return outputs_; }
 
- private:
   [[nodiscard]] bool at_end() const override { return flow_.at_end(); }
   void advance(std::optional<int> tape_entry) override;
   void turn_around() override;
@@ -48,7 +49,7 @@ class ReversibleFlow : private Reversible, private Resumable {
   [[nodiscard]] bool has_backward_sweep() const override { return true; }
   [[nodiscard]] std::vector<std::int64_t> held_states() const override;
   void visit_states(std::span<const std::int64_t> steps,
-                    const std::function<void()>& visit) override;
+                    const std::function<void(FlowStepper&)>& visit) override;
 
   void repeat_step(StepRecord* record);
   void show_adjoint(const Field& state);

@@ -32,7 +32,7 @@ std::vector<Expression> expressions_in_time(const Case& setup) {
 /// Compares Simpson's rule for the slope with the true change, in the steps that pass over rows.
 /// Returns the longest of those steps, in the series' own time, if the rule errs too much.
 std::optional<double> step_that_misses(const Series& series, const Expression& argument,
-                                       const FlowStepper& flow, std::int64_t steps) {
+                                       const Flow& flow, std::int64_t steps) {
   const Box& box = flow.setup().box;
   PointEvaluator evaluator(argument, flow.setup().parameter_values);
   InputPoint centre = {};
@@ -61,7 +61,7 @@ std::optional<double> step_that_misses(const Series& series, const Expression& a
 
 }  // namespace
 
-std::vector<std::string> trace_noise_warnings(const FlowStepper& flow, std::int64_t steps,
+std::vector<std::string> trace_noise_warnings(const Flow& flow, std::int64_t steps,
                                               std::span<const int> wrt) {
   const Case& setup = flow.setup();
   if (setup.series.empty()) return {};

@@ -13,6 +13,10 @@ constexpr double most_noise_over_derivative = 0.015;
 constexpr double most_noise_over_value = 0.003;
 
 std::string remedies_for_growth(const Case& setup) {
+  if (setup.steady) {
+    return "The steady equations hardly determine the flow there, as in a closed eddy or at a shock "
+           "in a duct of constant area. `igrad verify` gives the slope over a wide step";
+  }
   const char* shorter = setup.time.steps ? "more time.steps" : "half the time.cfl";
   return fmt::format(
       "If a wake or a shear layer lies there, the flow is chaotic: measure earlier or upstream of "
@@ -38,12 +42,15 @@ void judge_growth(const Case& setup, const std::string& subject, const Amplifica
   trust.amplification = growth.factor;
   trust.is_unstable = !(growth.factor <= limit);
   if (!trust.is_unstable) return;
+  const std::string course =
+      setup.steady ? "is {0:.2g} times as large as its cause, and largest"
+                   : "grew {0:.2g} times, mostly between t = {1:.3g} and t = {2:.3g},";
   trust.warnings.insert(
       trust.warnings.begin(),
       fmt::format("the derivatives are unstable: they are exact for this very run, but may be far "
-                  "from the objective's trend. The reason is that {} grew {:.2g} times, mostly "
-                  "between t = {:.3g} and t = {:.3g}, near {}. {}",
-                  subject, growth.factor, growth.times[0], growth.times[1],
+                  "from the objective's trend. The reason is that {} {} near {}. {}",
+                  subject,
+                  fmt::format(fmt::runtime(course), growth.factor, growth.times[0], growth.times[1]),
                   describe(growth.place, setup.box.dimension), remedies_for_growth(setup)));
 }
 
@@ -76,7 +83,8 @@ void judge_points(const Equations& equations, const Objective& function,
   }
 }
 
-void report_trust(const Summary& summary, Reporter& reporter) {
+void report_warnings(const Summary& summary, Reporter& reporter) {
+  for (const std::string& warning : summary.warnings) reporter.warn(warning);
   if (!summary.trust) return;
   for (const std::string& warning : summary.trust->warnings) reporter.warn(warning);
 }

@@ -26,7 +26,7 @@ void judge_points(const Equations& equations, const Objective& function,
                   std::span<const double> noise, const NamedValues& derivatives,
                   Summary::Trust& trust);
 
-/// Gives the warnings of the summary's verdict, if it has one.
-void report_trust(const Summary& summary, Reporter& reporter);
+/// Gives the summary's warnings about the flow, and those of its verdict.
+void report_warnings(const Summary& summary, Reporter& reporter);
 
 }  // namespace igrad

@@ -16,7 +16,7 @@ constexpr double tight_tolerance = 1e-12;
 constexpr double precision_over_wide_step = 1e8;
 
 /// The uncertainty of the objective that comes from rounding and the elliptic solver's tolerance.
-double precision_of(FlowStepper& flow) {
+double precision_of(Flow& flow) {
   const Objective objective = flow.objective();
   double size = std::abs(objective.value);
   std::size_t next = 0;
@@ -37,17 +37,18 @@ double precision_of(FlowStepper& flow) {
   equations.running.pull_back(end, objective.by_running, over_time);
   equations.peak.pull_back(end, objective.by_peak, at_end);
   const double felt = sum_over_nodes(equations.space, responses_of(by_state, flow.state()));
-  return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt);
+  // What is left of a steady flow's residual acts like a hundred times the rounding.
+  return (flow.setup().steady ? 100 : 1) * (1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt));
 }
 
 /// Returns the objective with one parameter moved by the offset, or nothing if the flow fails.
-std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoices& choices,
+std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunOptions& options,
                                       int parameter, double offset) {
   const bool is_regularized = coefficients_of(setup).alpha > 0;
   setup.parameter_values[parameter] += offset;
   if (is_regularized != (coefficients_of(setup).alpha > 0)) return std::nullopt;
   try {
-    return Run(comm, std::move(setup), {.choices = choices}).compute().objective;
+    return Run(comm, std::move(setup), options).compute().objective;
   } catch (const Error&) {
     return std::nullopt;
   }
@@ -57,6 +58,7 @@ std::optional<double> moved_objective(MPI_Comm comm, Case setup, const RunChoice
 
 Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, Reporter& reporter) {
   setup.elliptic_tolerance = std::min(setup.elliptic_tolerance, tight_tolerance);
+  options.memory = std::make_shared<SteadyMemory>();
   const std::vector<int>& wrt = options.wrt;
   TaskProgress progress(reporter);
   double precision = 0;
@@ -87,12 +89,15 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     return values.empty() ? std::nullopt : std::optional(values[i].second);
   };
 
+  const std::string note = setup.steady ? "of steady flows" : "";
   for (std::size_t i = 0; i < wrt.size(); ++i) {
-    reporter.progress("differences", static_cast<double>(i) / static_cast<double>(wrt.size()), 0);
+    const double done = static_cast<double>(i) / static_cast<double>(wrt.size());
+    report_progress(reporter, "differences", {done, note}, 0);
     const std::string& name = setup.parameter_names[wrt[i]];
     const std::optional<FiniteDifferences> differences = FiniteDifferences::take(
         [&](double offset) {
-          return moved_objective(comm, setup, options.choices, wrt[i], offset);
+          return moved_objective(comm, setup, {.choices = options.choices, .memory = options.memory},
+ wrt[i], offset);
         },
         setup.parameter_values[wrt[i]], *verification.summary.objective, precision);
     if (!differences) {
@@ -103,14 +108,14 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     }
     const double derivative = verification.summary.gradient[i].second;
     const std::optional<WideSlope> wide = WideSlope::take(
-        [&](double offset) { return moved_objective(comm, setup, {}, wrt[i], offset); },
+        [&](double offset) { return moved_objective(comm, setup, {.memory = options.memory}, wrt[i], offset); },
         setup.parameter_values[wrt[i]], *verification.summary.objective);
     verification.comparisons.push_back(
         {name, discrete_tangents[i].second, derivative, entry(continuous_tangents, i),
          entry(continuous_adjoints, i), *differences, wide,
-         wide && wide->differs_from(derivative, precision_over_wide_step * precision)});
+         wide && wide->differs_from(derivative, precision_over_wide_step * precision / (setup.steady ? 100 : 1))});
   }
-  reporter.progress("differences", 1, setup.time.end);
+  report_progress(reporter, "differences", {1, note}, setup.time.end);
   return verification;
 }
 
