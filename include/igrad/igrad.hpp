@@ -142,7 +142,7 @@ struct Solution {
   /// What `by_positions` misses. With given positions, these are among the `warnings` too.
   std::vector<std::string> position_warnings = {};
   std::optional<double> directional_derivative = std::nullopt;  ///< Only from tangent().
-  std::optional<Steady> steady = std::nullopt;  ///< Only for a case with [steady].
+  std::optional<Steady> steady = std::nullopt;                  ///< Only for a case with [steady].
 };
 
 /// Replaces the objective by a weighted sum of the results in a Solution. If the weights are the

@@ -47,7 +47,8 @@ std::optional<BoundedValue> first_inadmissible(const Case& setup,
     require({"density", state.front(), 0, " and positive"});
   const bool is_reservoir = condition.type == BoundaryCondition::Type::reservoir;
   for (const double entry : state.subspan(1, setup.box.dimension))
-    require({is_reservoir ? "direction" : "velocity", entry, -std::numeric_limits<double>::infinity(), ""});
+    require({is_reservoir ? "direction" : "velocity", entry,
+             -std::numeric_limits<double>::infinity(), ""});
   const double p_inf = setup.p_inf.value(setup.parameter_values);
   require(
       {"pressure", state.back(), -p_inf, p_inf == 0 ? " and positive" : " and above -gas.p_inf"});

@@ -76,8 +76,14 @@ const std::vector<ConditionForm> condition_forms = {
     {"wall", Type::wall, {"type", "where"}, ""},
     {"inflow", Type::inflow, {"type", "where", "density", "velocity", "pressure"}, "velocity"},
     {"outflow", Type::outflow, {"type", "where", "pressure"}, ""},
-    {"far_field", Type::far_field, {"type", "where", "density", "velocity", "pressure"}, "velocity"},
-    {"reservoir", Type::reservoir, {"type", "where", "density", "direction", "pressure"}, "direction"},
+    {"far_field",
+     Type::far_field,
+     {"type", "where", "density", "velocity", "pressure"},
+     "velocity"},
+    {"reservoir",
+     Type::reservoir,
+     {"type", "where", "density", "direction", "pressure"},
+     "direction"},
 };
 
 std::string example_of(const std::string& type, int dimension) {

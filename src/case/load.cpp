@@ -47,9 +47,8 @@ std::string spacings(double count, const Case& setup) {
 
 Case load(Document document, const std::string& file_name, const SeriesReader& read_file,
           const Remeshing& remeshing) {
-  const bool is_steady = std::ranges::any_of(document, [](const Entry& entry) {
-    return entry.path.front() == "steady";
-  });
+  const bool is_steady = std::ranges::any_of(
+      document, [](const Entry& entry) { return entry.path.front() == "steady"; });
   check_keys(document);
   make_paths_absolute(document, std::filesystem::path(file_name).parent_path());
 

@@ -105,7 +105,8 @@ std::vector<const Entry*> Reader::entries(const KeyPath& table) const {
 Expression Reader::expression(const Setting& setting, const Context& context) {
   Expression result = scope_.expand(setting.formula(), context);
   if (case_.steady && result.uses_time())
-    setting.reject("it uses the time t, which a steady flow does not have; remove t, or use [time]");
+    setting.reject(
+        "it uses the time t, which a steady flow does not have; remove t, or use [time]");
   if (case_.map) result = result.through(case_.map->positions);
   if (const auto value = result.constant()) check_range(setting, *value, {});
   require_covering_series(setting, result, case_);
@@ -183,10 +184,10 @@ void Reader::warn_of_unused_parameters() {
         unused.size() > 1 ? fmt::format("; {} entries are unused in all", unused.size()) : ""));
   }
   for (std::size_t i = 0; i < std::min(idle.size(), most_listed); ++i) {
-    case_.warnings.push_back(
-        fmt::format("{}: this parameter is not used{}, so it has no effect and its derivative is 0{}",
-                    case_.where("parameters." + idle[i].name),
-                    case_.steady ? ", or only in the first guess" : "", suggestion(idle[i].name, used)));
+    case_.warnings.push_back(fmt::format(
+        "{}: this parameter is not used{}, so it has no effect and its derivative is 0{}",
+        case_.where("parameters." + idle[i].name),
+        case_.steady ? ", or only in the first guess" : "", suggestion(idle[i].name, used)));
   }
   if (idle.size() > most_listed) {
     case_.warnings.push_back(fmt::format("{}: {} more parameters are not used", case_.file_name,

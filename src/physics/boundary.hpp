@@ -35,8 +35,8 @@ Conserved<Number, Dim> leaving_at(const Number& pressure, const FlowPoint<Number
 
 /// The state outside that sends in those waves of the difference to `given` which enter, and no
 /// others. `given` is in primitive variables, and `normal` is the unit vector out of the gas. Each
-/// wave is weighted so that the Rusanov flux becomes the upwind flux, which has no jump where a wave
-/// changes its direction.
+/// wave is weighted so that the Rusanov flux becomes the upwind flux, which has no jump where a
+/// wave changes its direction.
 template <class Number, int Dim>
 Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
                                   const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
@@ -46,20 +46,26 @@ Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
   // With the mean impedance, even a shock leaves with little reflection.
   const Number impedance = 0.5 * (inner.q[0] * inner_sound + given[0] * given_sound);
   const Number sound = 0.5 * (inner_sound + given_sound);
-  const Number push = part_along(&given[momentum_component(0)], normal) - inner.velocity_along(normal);
+  const Number push =
+      part_along(&given[momentum_component(0)], normal) - inner.velocity_along(normal);
   const Number flow = inner.velocity_along(normal) + 0.5 * push;
+  // A high pressure outside drives a shock even into gas that leaves faster than sound.
+  const Number modulus = faster_of(gas.bulk_modulus(inner.q[0], inner.pressure),
+                                   gas.bulk_modulus(inner.q[0], given.back()));
+  const Number upstream = inner.velocity_along(normal) - sqrt(modulus * inner.inverse_density);
   const Number fastest = signal_speed(flow, sound);
   const auto weight_of = [&](const Number& speed) {
     const Number entering = 0.5 * (signal_speed(speed, sound) - sound - speed);
-    return 2.0 * entering / (entering + fastest);
+    return 2.0 * entering / (entering + faster_of(entering, fastest));
   };
   const Number rise = given.back() - inner.pressure;
-  const Number against = 0.5 * weight_of(flow - sound) * (rise - impedance * push);
+  const Number against = 0.5 * weight_of(upstream) * (rise - impedance * push);
   const Number along = 0.5 * weight_of(flow + sound) * (rise + impedance * push);
   const Number carried = weight_of(flow);
 
   Conserved<Number, Dim> outer = primitives_of(inner);
-  outer[0] += carried * (given[0] - outer[0]) + (against + along - carried * rise) / (sound * sound);
+  outer[0] +=
+      carried * (given[0] - outer[0]) + (against + along - carried * rise) / (sound * sound);
   for (int i = 0; i < Dim; ++i) {
     Number& velocity = outer[momentum_component(i)];
     velocity += carried * (given[momentum_component(i)] - velocity) +
@@ -69,9 +75,9 @@ Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
   return lifted_towards<Dim>(inner.q, conserved_from(outer, gas), gas);
 }
 
-/// The primitive state of a reservoir's gas at an inlet. It has expanded until it enters as fast as
-/// the gas inside does, or else until it is sonic. `reservoir` is as in BoundaryCondition::state.
-/// The result is not finite if the direction does not point into the gas.
+/// The primitive state of a reservoir's gas at an inlet. It has expanded until one wave joins it to
+/// the gas inside, or else until it is sonic. `reservoir` is as in BoundaryCondition::state. The
+/// result is not finite if the direction does not point into the gas.
 template <class Number, int Dim>
 Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir,
                                 const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
@@ -83,13 +89,25 @@ Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir,
     direction[i] = choose(value_of(square) > 0, direction[i], -normal[i]);
   const Number length = length_of(direction);
   const Number cosine = -part_along(direction.data(), normal) / length;
-  const Number wanted = choose(value_of(cosine) > 0, -inner.velocity_along(normal) / cosine,
-                               Number{} + std::numeric_limits<double>::quiet_NaN());
   const Number critical = gas.critical_speed(reservoir[0], reservoir.back());
-  const Number speed = choose(value_of(wanted) > value_of(critical), critical, wanted);
+  const auto subsonic = [&](const Number& speed) {
+    return choose(value_of(speed) > value_of(critical), critical, speed);
+  };
   // Gas that flows back into the reservoir meets the pressure there.
-  const auto expanded =
-      gas.expanded(reservoir[0], reservoir.back(), choose(value_of(speed) < 0, Number{}, speed));
+  const auto forward = [](const Number& speed) {
+    return choose(value_of(speed) < 0, Number{}, speed);
+  };
+  const Number inner_speed = choose(value_of(cosine) > 0, -inner.velocity_along(normal) / cosine,
+                                    Number{} + std::numeric_limits<double>::quiet_NaN());
+  // One Newton step finds the speed. It is exact for weak waves, and 0 in a steady flow.
+  const Number start = forward(subsonic(inner_speed));
+  const auto near = gas.expanded(reservoir[0], reservoir.back(), start);
+  const Number impedance =
+      cosine * sqrt(inner.q[0] * gas.bulk_modulus(inner.q[0], 0.5 * (inner.pressure + near[1])));
+  const Number speed =
+      subsonic(start + (near[1] - inner.pressure + impedance * (inner_speed - start)) /
+                           (impedance + near[0] * start));
+  const auto expanded = gas.expanded(reservoir[0], reservoir.back(), forward(speed));
   reservoir[0] = expanded[0];
   for (int i = 0; i < Dim; ++i) reservoir[momentum_component(i)] = speed / length * direction[i];
   reservoir.back() = expanded[1];

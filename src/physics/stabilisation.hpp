@@ -68,7 +68,7 @@ constexpr std::array<int, 2> sensed_components(int dimension) {
 /// the mean squares of that mode in the sensed components.
 template <class Number, int Dim>
 Number top_mode_rate(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
-                       const Gas<Number>& gas, const Number& full_rate) {
+                     const Gas<Number>& gas, const Number& full_rate) {
   constexpr double half_on = 0.01;
   const Number energy = mean.q[energy_component(Dim)] - gas.stiffness();
   const Number roughness =

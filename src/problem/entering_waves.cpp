@@ -38,8 +38,8 @@ SideState given_state_at(Program& program, Points points, const Point& position,
 
 /// A reservoir's gas, once it has expanded to the speed of the gas inside.
 SideState fed_to(const SideState& inner, const SideState& reservoir, const Gas<double>& gas) {
-  const double speed =
-      std::min(length_of(inner.velocity), gas.critical_speed(reservoir.density, reservoir.pressure));
+  const double speed = std::min(length_of(inner.velocity),
+                                gas.critical_speed(reservoir.density, reservoir.pressure));
   const auto [density, pressure] = gas.expanded(reservoir.density, reservoir.pressure, speed);
   return {density, inner.velocity, pressure};
 }

@@ -109,23 +109,24 @@ inline py::object to_python(const std::optional<Steady>& steady) {
 inline py::dict to_python(const Solution& solution) {
   py::dict surfaces;
   for (const auto& [name, columns] : solution.surfaces) surfaces[name.c_str()] = by_name(columns);
-  return py::dict(
-      "final_fields"_a = by_name(solution.final_fields), "surfaces"_a = surfaces,
-      "objective"_a = solution.objective, "integrals"_a = solution.integrals,
-      "steps"_a = solution.steps, "final_nodes"_a = to_python(solution.final_nodes),
-      "final_state"_a = to_python(solution.final_state), "gradient"_a = solution.gradient,
-      "initial_nodes"_a = to_python(solution.initial_nodes),
-      "by_initial_state"_a = to_python(solution.by_initial_state),
-      "by_positions"_a = to_python(solution.by_positions),
-      "has_by_positions"_a = solution.has_by_positions,
-      "position_warnings"_a = solution.position_warnings,
-      "directional_derivative"_a = solution.directional_derivative,
-      "gauges"_a = by_name(solution.gauges), "constraints"_a = solution.constraints,
-      "robust"_a = solution.robust, "warnings"_a = solution.warnings,
-      "jacobian"_a = by_name(solution.jacobian),
-      "constraint_jacobian"_a = by_name(solution.constraint_jacobian),
-      "shock_error_estimate"_a = solution.shock_error_estimate,
-      "steady"_a = to_python(solution.steady), "trust"_a = to_python(solution.trust), "convergence"_a = to_python(solution.convergence));
+  return py::dict("final_fields"_a = by_name(solution.final_fields), "surfaces"_a = surfaces,
+                  "objective"_a = solution.objective, "integrals"_a = solution.integrals,
+                  "steps"_a = solution.steps, "final_nodes"_a = to_python(solution.final_nodes),
+                  "final_state"_a = to_python(solution.final_state),
+                  "gradient"_a = solution.gradient,
+                  "initial_nodes"_a = to_python(solution.initial_nodes),
+                  "by_initial_state"_a = to_python(solution.by_initial_state),
+                  "by_positions"_a = to_python(solution.by_positions),
+                  "has_by_positions"_a = solution.has_by_positions,
+                  "position_warnings"_a = solution.position_warnings,
+                  "directional_derivative"_a = solution.directional_derivative,
+                  "gauges"_a = by_name(solution.gauges), "constraints"_a = solution.constraints,
+                  "robust"_a = solution.robust, "warnings"_a = solution.warnings,
+                  "jacobian"_a = by_name(solution.jacobian),
+                  "constraint_jacobian"_a = by_name(solution.constraint_jacobian),
+                  "shock_error_estimate"_a = solution.shock_error_estimate,
+                  "steady"_a = to_python(solution.steady), "trust"_a = to_python(solution.trust),
+                  "convergence"_a = to_python(solution.convergence));
 }
 
 }  // namespace igrad::python

@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "base/timer.hpp"
+#include "state/response.hpp"
 
 namespace igrad {
 namespace {
@@ -47,7 +49,8 @@ void DerivativeSolver::solve(const std::string& subject,
   if (first == 0) return;
   if (!std::isfinite(first)) {
     fail(ErrorKind::solver,
-         "{} is not finite. Look for an expression without a derivative, such as sqrt at 0", subject);
+         "{} is not finite. Look for an expression without a derivative, such as sqrt at 0",
+         subject);
   }
   if (!std::exchange(is_assembled_, true)) {
     check(VecZeroEntries(flow_.linearisation().shift()));
@@ -71,23 +74,38 @@ void DerivativeSolver::solve(const std::string& subject,
     const double before = std::exchange(residual, size_of_defect() / first);
     if (residual < least_gain * before) continue;
     ++poor_cycles;
-    if (iterations < length || 2 * length > longest_cycle) continue;
+    // A shorter length is the user's choice.
+    if (iterations < std::max<PetscInt>(length, Linearisation::krylov_length)) continue;
+    if (2 * length > longest_cycle) continue;
     check(KSPGMRESSetRestart(solver_, 2 * length));
     check(KSPSetTolerances(solver_, 0, 0, PETSC_DEFAULT, 2 * length));
   }
   if (!(residual <= residual_)) residual_ = residual;
   if (residual <= tolerance) return;
   fail(ErrorKind::solver,
-       "{} has not converged: its residual stays at {:.2g}, and the tolerance is {:.2g}. So there is "
+       "{} has not converged: its residual stays at {:.2g}, and the tolerance is {:.2g}. So there "
+       "is "
        "no derivative. The boundary conditions may leave the steady flow undetermined. If the "
        "residual is small, raise steady.tolerance",
        subject, residual, tolerance);
 }
 
-Pack crossing_time(const SteadySystem& system, int batch) {
+std::vector<Pack> crossing_times(const SteadySystem& system) {
+  constexpr double least_mach = 1e-3;
   const Space& space = system.space();
-  const double cells = std::ldexp(std::ranges::max(space.mesh().box().cells), space.geometry(batch).level);
-  return cells * space.basis().size() * system.local_step(batch);
+  const Gas<Pack> gas = broadcast(system.equations()->coefficients.gas);
+  const double own_sum = sum_over_nodes(space, [&](int batch, int node) {
+    const FlowPoint<Pack, 3> point(read_padded(system.state(), batch, node), gas);
+    return length_of(point.velocity) / point.sound_speed(gas);
+  });
+  const double mach =
+      sum_over_ranks(space.comm(), own_sum) / static_cast<double>(space.global_node_count());
+  const double steps = std::ranges::max(space.mesh().box().cells) * space.basis().size() /
+                       std::clamp(mach, least_mach, 1.0);
+  std::vector<Pack> times(space.batch_count());
+  for (int batch = 0; batch < space.batch_count(); ++batch)
+    times[batch] = std::ldexp(steps, space.geometry(batch).level) * system.local_step(batch);
+  return times;
 }
 
 }  // namespace igrad

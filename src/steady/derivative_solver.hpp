@@ -37,8 +37,8 @@ class DerivativeSolver {
   std::int64_t iterations_ = 0;
 };
 
-/// The time that a wave would take across the whole mesh, if all cells were like those of a batch.
-/// It relates the size of a rate to that of a state, for the verdict on derivatives.
-Pack crossing_time(const SteadySystem& system, int batch);
+/// For each batch, the time that the gas would take across the whole mesh, if all cells were like
+/// the batch's. It relates the size of a rate to that of a state, for the verdict. Collective.
+std::vector<Pack> crossing_times(const SteadySystem& system);
 
 }  // namespace igrad

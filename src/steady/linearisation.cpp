@@ -50,8 +50,8 @@ double Linearisation::bytes_per_cell(const Case& setup) {
   const double nodes = std::pow(setup.degree + 1, dimension);
   const double blocks_in_row = 1 + dimension * (setup.degree + 4.0 - 2.0 / (setup.degree + 1));
   const double matrix = nodes * blocks_in_row * (8 * width * width + 40);
-  const double factors =
-      4 * std::pow(nodes * width, 2) + 16 * dimension * nodes / (setup.degree + 1) * 2 * width * width;
+  const double factors = 4 * std::pow(nodes * width, 2) +
+                         16 * dimension * nodes / (setup.degree + 1) * 2 * width * width;
   return matrix + factors + 8 * nodes * width * (krylov_length + 30);
 }
 

@@ -10,7 +10,8 @@ namespace igrad {
 
 /// The case at a degree up to its own, without measurements or outputs. Its shocks are as many
 /// nodes wide as the case's own, on cells that lack `missing_levels` of refinement.
-std::unique_ptr<Case> rougher_case(MPI_Comm comm, const Case& setup, int degree, int missing_levels);
+std::unique_ptr<Case> rougher_case(MPI_Comm comm, const Case& setup, int degree,
+                                   int missing_levels);
 
 /// Whether all nodes have a positive volume. At a lower degree, thin curved cells may fold.
 bool has_sound_cells(const Space& space);

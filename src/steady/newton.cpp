@@ -89,7 +89,8 @@ void Newton::configure() {
   check(SNESSetOptionsPrefix(snes_, "steady_"));
   check(SNESSetType(snes_, SNESNEWTONLS));
   check(SNESSetFunction(snes_, f_, function, this));
-  check(SNESSetJacobian(snes_, linearisation_.jacobian(), linearisation_.assembled(), jacobian, this));
+  check(SNESSetJacobian(snes_, linearisation_.jacobian(), linearisation_.assembled(), jacobian,
+                        this));
   check(SNESSetConvergenceTest(snes_, test, this, nullptr));
   check(SNESSetTolerances(snes_, target_, 0, 0, largest_petsc_index, largest_petsc_index));
   check(SNESSetMaxLinearSolveFailures(snes_, largest_petsc_index));
@@ -131,8 +132,8 @@ void Newton::prepare_linear_solve(Vec x) {
   const double tolerance = std::clamp(outcome_.largest_change, 1e-3, 0.05);
   KSP solver = nullptr;
   check(SNESGetKSP(snes_, &solver));
-  check(KSPSetTolerances(solver, std::clamp(0.1 * target_ / residual, tolerance, 0.1), PETSC_DEFAULT,
-                         PETSC_DEFAULT, PETSC_DEFAULT));
+  check(KSPSetTolerances(solver, std::clamp(0.1 * target_ / residual, tolerance, 0.1),
+                         PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
 }
 
 std::vector<Pack> Newton::safe_shares(const Field& change) {

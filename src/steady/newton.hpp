@@ -14,8 +14,8 @@ namespace igrad {
 /// steps grow as long as the linearisation predicts them well, until they are Newton's.
 class Newton {
  public:
-  /// The system and its linearisation must outlive it. `target` is the residual that will be enough.
-  /// Collective.
+  /// The system and its linearisation must outlive it. `target` is the residual that will be
+  /// enough. Collective.
   Newton(SteadySystem& system, Linearisation& linearisation, double target);
   Newton(const Newton&) = delete;
   Newton& operator=(const Newton&) = delete;
@@ -33,9 +33,9 @@ class Newton {
   /// How a step went.
   struct Outcome {
     bool is_accepted = true;
-    double length = 1;        ///< As a share of the step that the linear solve gave.
-    double least_share = 1;   ///< The same for the cell whose change was limited most.
-    double misprediction = 0;  ///< The implicit step's own residual, over the residual before it.
+    double length = 1;          ///< As a share of the step that the linear solve gave.
+    double least_share = 1;     ///< The same for the cell whose change was limited most.
+    double misprediction = 0;   ///< The implicit step's own residual, over the residual before it.
     double largest_change = 1;  ///< Relative, of density or heat at any node.
   };
 

@@ -37,7 +37,8 @@ constexpr int most_warm_iterations = 30;
 std::shared_ptr<const Mesh> mesh_to_start_on(MPI_Comm comm, const Case& setup,
                                              const MeshHistory& given) {
   require_valid_map(comm, setup);
-  if (!given.entries.empty()) return std::make_shared<Mesh>(comm, setup.box, given.entries[0].splits);
+  if (!given.entries.empty())
+    return std::make_shared<Mesh>(comm, setup.box, given.entries[0].splits);
   return first_mesh(comm, setup, [&](const Space& space) {
     return mesh_with(setup, space.mesh().splits(), space);
   });
@@ -72,7 +73,9 @@ void SteadyFlow::use_mesh(std::shared_ptr<const Mesh> mesh) {
       std::llround(sum_over_ranks(comm_, equations_->space.batch_count() * lane_count)));
 }
 
-int SteadyFlow::last_pass() const { return setup().refine.is_dynamic() ? setup().refine.levels : 0; }
+int SteadyFlow::last_pass() const {
+  return setup().refine.is_dynamic() ? setup().refine.levels : 0;
+}
 
 void SteadyFlow::start() {
   const ScopedPhase phase(Phase::set_up);
@@ -80,8 +83,9 @@ void SteadyFlow::start() {
   if (!std::isfinite(guess.residual())) {
     if (auto* boundary = equations_->terms.find<BoundaryFlux>())
       collectively(comm_, [&] { boundary->require_admissible(0); });
-    fail(ErrorKind::bad_input, "{}: the rate of the first guess is not finite at {}. Check [forcing]",
-         setup().file_name, describe(guess.worst_place(), setup().box.dimension));
+    fail(ErrorKind::bad_input,
+         "{}: the rate of the first guess is not finite at {}. Check [forcing]", setup().file_name,
+         describe(guess.worst_place(), setup().box.dimension));
   }
   reference_ = std::max(guess.residual(), least_reference);
   const double first = residual_ = guess.residual() / reference_;
@@ -95,7 +99,8 @@ void SteadyFlow::begin_pass() {
   if (memory_ && trusts_memory_) known = memory_->recall(pass_, equations_->space);
   // Another gas law may make a remembered state inadmissible.
   const bool is_warm =
-      known && max_over_ranks(comm_, find_bad_node(*known, equations_->coefficients.gas) ? 1 : 0) == 0;
+      known &&
+      max_over_ranks(comm_, find_bad_node(*known, equations_->coefficients.gas) ? 1 : 0) == 0;
   if (is_warm) state_ = std::move(*known);
   sigma_.reset();
   const bool is_close = is_warm || pass_ > 0 || residual_ * reference_ < nearly_steady;
@@ -150,9 +155,9 @@ bool SteadyFlow::has_level_stalled() const {
   // The residual does not fall while a shock travels, which may be across the whole mesh.
   const int crossing = std::ranges::max(setup().box.cells);
   const int patience = level.least_residual * reference_ < round_off_residual ? 3
-                       : degree_ == setup().degree                           ? 60 + 2 * crossing
-                       : degree_ == 1                                        ? 15 + crossing
-                                                                             : 15;
+                       : degree_ == setup().degree                            ? 60 + 2 * crossing
+                       : degree_ == 1                                         ? 15 + crossing
+                                                                              : 15;
   return level.iterations_since_least >= patience;
 }
 
@@ -179,8 +184,8 @@ void SteadyFlow::refine() {
 void SteadyFlow::settle() {
   while (is_level_over()) {
     const bool is_last = degree_ == setup().degree && pass_ == last_pass();
-    const bool is_solved = is_last ? level_->system->residual() <= setup().steady->tolerance
-                                   : has_level_converged();
+    const bool is_solved =
+        is_last ? level_->system->residual() <= setup().steady->tolerance : has_level_converged();
     if (is_solved && memory_ && degree_ == setup().degree) memory_->keep(pass_, state_);
     if (is_solved && is_last) {
       ending_ = Ending::converged;
@@ -258,7 +263,8 @@ Flow::Progress SteadyFlow::progress() {
   const double orders = std::log(std::min(residual_, 1.0)) / std::log(setup().steady->tolerance);
   const double of_pass = pass_ > 0 ? orders : (degree_ - 1 + 3 * orders) / (setup().degree + 2);
   if (step_ > 0)
-    fraction_done_ = std::max(fraction_done_, std::min((pass_ + of_pass) / (last_pass() + 1), 0.99));
+    fraction_done_ =
+        std::max(fraction_done_, std::min((pass_ + of_pass) / (last_pass() + 1), 0.99));
   std::string note = fmt::format("iteration {}, residual {:.1e}", step_, residual_);
   if (setup().objective) note += fmt::format(", J = {:.6g}", objective_so_far());
   return {has_converged() ? 1 : fraction_done_, note};
@@ -274,11 +280,12 @@ void SteadyFlow::require_convergence() const {
        "steady.tolerance is {:.2g}. The residual is largest at {}. {}",
        step_, still_falls ? "is" : "stays at", residual_, setup().steady->tolerance,
        describe(level_->system->worst_place(), setup().box.dimension),
-       is_round_off  ? "This is round-off, so raise steady.tolerance"
-       : still_falls ? "Raise steady.iterations"
-                     : "The flow may have no steady state, as behind a blunt base or under boundary "
-                       "conditions that contradict each other. Look at the field files, or run the "
-                       "case with [time]");
+       is_round_off ? "This is round-off, so raise steady.tolerance"
+       : still_falls
+           ? "Raise steady.iterations"
+           : "The flow may have no steady state, as behind a blunt base or under boundary "
+             "conditions that contradict each other. Look at the field files, or run the "
+             "case with [time]");
 }
 
 void SteadyFlow::persist(Archive& archive) {
@@ -295,7 +302,8 @@ void SteadyFlow::persist(Archive& archive) {
     archive.number("cfl", next_cfl);
     if (archive.is_reading()) meshes_.entries.resize(pass + 1);
     for (int i = 0; i <= pass; ++i)
-      archive.group("mesh", [&] { archive.quadrants("splits", meshes_.entries[i].splits); }, i);
+      archive.group(
+          "mesh", [&] { archive.quadrants("splits", meshes_.entries[i].splits); }, i);
   });
   if (archive.is_reading() && pass > 0)
     use_mesh(std::make_shared<Mesh>(comm_, setup().box, meshes_.entries[pass].splits));

@@ -19,10 +19,10 @@ SteadyTangent::SteadyTangent(SteadyFlow& flow, ParameterVector direction, Deriva
   const auto totals = statistics_of(flow.state(), flow.equations()->coefficients.gas).totals;
   Field work = flow.equations()->make_state();
   push_forward(system, work);
+  const std::vector<Pack> times = crossing_times(system);
   const auto inputs = relative_sizes_of(work, flow.state(), totals);
-  growth_.feed(sum_over_nodes(space, [&](int batch, int node) {
-    return inputs(batch, node) * crossing_time(system, batch);
-  }));
+  growth_.feed(sum_over_nodes(
+      space, [&](int batch, int node) { return inputs(batch, node) * times[batch]; }));
 
   const auto find_defect = [&](Vec defect) {
     push_forward(system, work);
@@ -38,12 +38,13 @@ SteadyTangent::SteadyTangent(SteadyFlow& flow, ParameterVector direction, Deriva
 void SteadyTangent::push_forward(SteadySystem& system, Field& rate) {
   Equations& equations = *system.equations();
   std::vector<Guess> guesses = equations.make_guesses(1);
-  StageTangent stage{
-      .change = {.direction = direction_, .state = state_, .metrics = metrics_ ? &*metrics_ : nullptr},
-      .scratch = scratch_,
-      .solve = {guess_for(guesses, 0)},
-      .wants_tractions = true,
-      .pass = {Update(rate, 1)}};
+  StageTangent stage{.change = {.direction = direction_,
+                                .state = state_,
+                                .metrics = metrics_ ? &*metrics_ : nullptr},
+                     .scratch = scratch_,
+                     .solve = {guess_for(guesses, 0)},
+                     .wants_tractions = true,
+                     .pass = {Update(rate, 1)}};
   equations.terms.tangent(Goal::rate, system.flow(), stage);
   sigma_ = stage.change.sigma;
   terminal_.assign(equations.terminal.count(), 0);
@@ -52,7 +53,8 @@ void SteadyTangent::push_forward(SteadySystem& system, Field& rate) {
 }
 
 double SteadyTangent::derivative_of(const Objective& function) const {
-  double sum = std::inner_product(terminal_.begin(), terminal_.end(), function.by_terminal.begin(), 0.0);
+  double sum =
+      std::inner_product(terminal_.begin(), terminal_.end(), function.by_terminal.begin(), 0.0);
   for (std::size_t i = 0; i < direction_.parameters.size(); ++i) {
     if (direction_.parameters[i] != 0) sum += direction_.parameters[i] * function.by_parameters[i];
   }

@@ -25,8 +25,7 @@ Field* Adjoint::room_by_sigma() {
   return equations_->has_sigma() ? &scratch_.field("by sigma", 1) : nullptr;
 }
 
-void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors,
-                                 Snapshot flow) {
+void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors, Snapshot flow) {
   if (std::ranges::count(factors, 0.0) == std::ssize(factors)) return;
   Accumulator sums(equations_->setup, adjoint_, 1, room_by_sigma(), {by_metrics()});
   std::optional<Field> sigma;
@@ -52,7 +51,7 @@ void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors,
 }
 
 void Adjoint::add_terminal(const Field& state, const Field& by_state,
-                                  const GasParameters<double>& by_gas) {
+                           const GasParameters<double>& by_gas) {
   adjoint_.add(1, by_state);
   growth_.feed(sum_over_nodes(state.space(), responses_of(by_state, state)));
   for (std::size_t i = 0; i < by_gas.size(); ++i) gradient_.coefficients.gas[i] += by_gas[i];

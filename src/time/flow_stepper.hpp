@@ -26,16 +26,22 @@ class FlowStepper final : public Flow {
 
   [[nodiscard]] const std::shared_ptr<Equations>& equations() const override { return equations_; }
   [[nodiscard]] const RungeKutta& scheme() const { return integrator_.scheme(); }
-  [[nodiscard]] RunChoices choices() const override { return {times_, halved_steps_, meshes_.history()}; }
+  [[nodiscard]] RunChoices choices() const override {
+    return {times_, halved_steps_, meshes_.history()};
+  }
   [[nodiscard]] MeshSequence& meshes() { return meshes_; }
-  [[nodiscard]] std::int64_t most_padded_cells() const override { return meshes_.most_padded_cells(); }
+  [[nodiscard]] std::int64_t most_padded_cells() const override {
+    return meshes_.most_padded_cells();
+  }
   [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   /// Interventions and halvings count each step once, however often it is recomputed.
   [[nodiscard]] const Interventions& interventions() const { return interventions_; }
   [[nodiscard]] std::int64_t halvings() const;
   [[nodiscard]] const Peaks& peaks() const { return peaks_; }
-  [[nodiscard]] std::span<const FieldRecords::Record> field_records() const override { return field_records_.all(); }
+  [[nodiscard]] std::span<const FieldRecords::Record> field_records() const override {
+    return field_records_.all();
+  }
   /// FinalPoints::noise(), once the flow is at its end.
   [[nodiscard]] std::vector<double> point_noise();
   [[nodiscard]] const SignalScales& signal_scales() const { return signal_scales_; }

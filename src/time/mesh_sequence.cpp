@@ -32,8 +32,8 @@ std::shared_ptr<const Mesh> first_mesh(
   for (int pass = 0; pass < 2 * setup.refine.levels; ++pass) {
     const Space space = space_for(setup, mesh);
     require_volumes_at_axis(setup, space);
-    const auto next =
-        setup.refine.where ? mesh_with(setup, splits_for_region(setup, space), space) : adapt(space);
+    const auto next = setup.refine.where ? mesh_with(setup, splits_for_region(setup, space), space)
+                                         : adapt(space);
     if (next->has_cells_of(*mesh)) break;
     mesh = next;
   }
@@ -59,9 +59,8 @@ MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const SignalScales&
 }
 
 std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
-  return first_mesh(comm_, *setup_, [&](const Space& space) {
-    return mesh_for(initial_state(*setup_, space), 0);
-  });
+  return first_mesh(comm_, *setup_,
+                    [&](const Space& space) { return mesh_for(initial_state(*setup_, space), 0); });
 }
 
 std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double now) const {
@@ -75,7 +74,8 @@ std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double no
   // A mesh that stays coarse takes longer steps, and a source must not come and go within them.
   const int unused_levels = setup_->refine.levels - state.space().mesh().finest_level();
   const double horizon = time.steps ? duration : std::ldexp(2 * duration, unused_levels);
-  return mesh_with(*setup_, splits_for_state(*setup_, state, now, duration,
+  return mesh_with(*setup_,
+                   splits_for_state(*setup_, state, now, duration,
                                     scales_->splits(state.space(), now, now + horizon)),
                    state.space());
 }

@@ -255,8 +255,9 @@ TEST(EveryTerm, HasATangentThatMatchesDifferencesAndAnAdjointThatMatchesItsTange
   const std::filesystem::directory_iterator files(term_cases);
   for (const auto& path : std::set<std::filesystem::path>(begin(files), end(files))) {
     for (const std::string scheme : {"paper", "robust"}) {
-      if (scheme == "paper" && path.filename().string().starts_with("mapped")) continue;
-      SCOPED_TRACE(path.filename().string() + ", " + scheme);
+      const std::string name = path.filename().string();
+      if (scheme == "paper" && (name.starts_with("mapped") || name.starts_with("steady"))) continue;
+      SCOPED_TRACE(testing::Message() << name << ", " << scheme);
       const Case setup = load_term_case(path, scheme);
       check_derivatives(setup, term_kinds_of(setup), coverage);
     }

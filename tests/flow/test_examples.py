@@ -16,6 +16,8 @@ RECORD = Path(__file__).with_name("examples.json")
 MOST_NODES = 40_000
 # Halving these meshes would put the end of an inlet within a face.
 FEWER_CELLS = {"double_mach.toml": [72, 18]}
+# A steady case has no time to shorten.
+FEWER_CELLS |= {"naca0012.toml": [32, 8], "aerofoil.toml": [32, 8]}
 
 
 def run_shortened(case, folder):
@@ -24,8 +26,9 @@ def run_shortened(case, folder):
     cells = FEWER_CELLS.get(case.name, cells if isinstance(cells, list) else [cells])
     while math.prod(count * (degree + 1) for count in cells) > MOST_NODES:
         cells = [(count + 1) // 2 for count in cells]
-    settings = {"mesh.cells": cells, "time.end": f"({keys['time']['end']})/100", "time.cfl": 0.5,
-                "elliptic.tolerance": 1e-12, "output.fields": []}
+    settings = {"mesh.cells": cells, "elliptic.tolerance": 1e-12, "output.fields": []}
+    if "time" in keys:
+        settings |= {"time.end": f"({keys['time']['end']})/100", "time.cfl": 0.5}
     if "observed" in keys.get("data", {}):
         # The observations are the results of the case of that name.
         observed = folder.with_name(keys["data"]["observed"])
@@ -44,9 +47,10 @@ def run_shortened(case, folder):
                          ids=lambda path: str(path.relative_to(INPUT)))
 def test_example(tmp_path, case):
     summary, settings = run_shortened(case, tmp_path / "out")
-    first, last = (np.hstack(list(summary["totals"][end].values())) for end in ("initial", "final"))
     keys = tomllib.loads(case.read_text())
     if all(side == "wall" for side in keys.get("boundary", {}).values()) and "forcing" not in keys:
+        first, last = (np.hstack(list(summary["totals"][end].values()))
+                       for end in ("initial", "final"))
         # Walls take momentum.
         kept = [0, -1] if "boundary" in keys else slice(None)
         first, last = first[kept], last[kept]
@@ -65,7 +69,9 @@ def test_example(tmp_path, case):
         assert tangent["gradient"][name] == pytest.approx(gradient[name], rel=1e-8)
 
     end = read_table(tmp_path / "out/history.csv")[-1]
-    numbers = {name: end[name] for name in ("step", "energy", "min_density", "min_pressure")}
+    # The iterations towards a steady flow depend on the rounding.
+    names = ["min_density", "min_pressure"] + ["step", "energy"] * ("time" in keys)
+    numbers = {name: end[name] for name in names}
     numbers |= {"objective": summary.get("objective", 0)}
     records, key = json.loads(RECORD.read_text()), str(case.relative_to(INPUT))
     if os.environ.get("IGRAD_RECORD_EXAMPLES"):

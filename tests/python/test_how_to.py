@@ -97,6 +97,11 @@ def test_curved_bodies(tmp_path):
     assert (tmp_path / "nose.out/plots/surfaces.png").exists()
 
 
+def test_steady_flow(tmp_path):
+    follow_page("docs/steady.md", tmp_path)
+    assert (tmp_path / "nozzle.out/plots/history.png").exists()
+
+
 def test_the_common_maps_are_valid(tmp_path):
     rows = re.findall(r"^\| (.*) \| `(\[.*\])` \|", (ROOT / "docs/curved.md").read_text(), re.M)
     assert len(rows) == 5

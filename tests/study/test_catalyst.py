@@ -10,8 +10,10 @@ from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPPolyDataReader
 
+from cases import compute
 from catalyst import SHIPPED, STEPS, XVFB, complete, write_script
 from program import BUILD, read_summary
+from steady_cases import RAMP
 
 RECORDER = """
     import numpy
@@ -78,6 +80,16 @@ def read_surface(path, field):
     assert surface.GetNumberOfCells() > 0
     return (vtk_to_numpy(surface.GetPoints().GetData()),
             vtk_to_numpy(surface.GetPointData().GetArray(field)))
+
+
+def test_a_steady_flow_is_shown_by_its_iterations(tmp_path):
+    script = write_script(tmp_path, "all.py", "every_series", RECORDER)
+    results = tmp_path / "out"
+    keys = RAMP | {"catalyst": {"scripts": [str(script)], "every": 5}}
+    steps = compute(results, keys, "gradient", ranks=2)["steps"]
+    rows = [line.split() for line in (results / "calls").read_text().splitlines()]
+    assert [(series, int(step), float(time)) for series, step, time in rows] == [
+        *(("flow", step, step) for step in (*range(0, steps, 5), steps)), ("adjoint", steps, steps)]
 
 
 def test_a_solid_is_left_out(tmp_path):

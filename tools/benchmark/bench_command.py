@@ -4,6 +4,7 @@ import argparse
 import inspect
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,17 +25,18 @@ from .case_sections import accuracy, adaptive, curved, extras
 from .growth import growth
 from .machine import describe_machine
 from .section import SETTLING_STEPS, Section
+from .steady_section import steady
 from .targets import TARGETS, target_record, target_text
 from .traffic import traffic
 
 SECTIONS: dict[str, Callable[[Section], str | None]] = {
     function.__name__: function for function in (
         kernels, stages, degrees, gradients, iterations, ranks, size, robust, schemes, headline,
-        adaptive, accuracy, extras, curved, traffic, growth)}
+        adaptive, accuracy, extras, curved, steady, traffic, growth)}
 QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size", "robust"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
         "size", "robust", "schemes:whole", "headline", "adaptive", "accuracy", "extras", "curved",
-        "traffic", "growth"]
+        "steady", "traffic", "growth"]
 
 METHOD = f"""Unless a section says otherwise, the case is the triple blast at degree 4 under the
 paper's scheme, without field output and on one core. Figures are medians of interleaved
@@ -80,6 +82,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--launcher", type=launcher_words, default="mpirun -n", metavar="TEXT",
         help="what stands before the number of ranks (mpirun -n)")
     add("--step-67", metavar="DIR", help="deal.II's examples/step-67, or none (Debian's, if there)")
+    add("--su2", type=Path, metavar="DIR",
+        help="the folder of SU2_CFD and SU2_CFD_AD, for the section steady (from the PATH)")
     add("--cache", type=Path, metavar="DIR", help="where step-67 is built (~/.cache/igrad)")
     options = parser.parse_intermixed_args(words)
 
@@ -95,6 +99,10 @@ def parse(words: list[str]) -> argparse.Namespace:
         parser.error("--cells must be at least 8, and --degrees at most 7")
     if options.step_67 not in (None, "none") and not Path(options.step_67, "step-67.cc").exists():
         parser.error(f"{options.step_67} holds no step-67.cc")
+    if options.su2 and not (options.su2 / "SU2_CFD_AD").exists():
+        parser.error(f"{options.su2} holds no SU2_CFD_AD")
+    if found := shutil.which("SU2_CFD_AD", path=options.su2):
+        options.su2 = Path(found).absolute().parent
     return options
 
 
@@ -165,7 +173,7 @@ def main(words: list[str]) -> None:
             note(choice)
             section = Section(runner, options.cells, options.degrees, options.window,
                               choice.endswith(":whole") or name == "headline", options.repetitions,
-                              peer, targets)
+                              peer, targets, options.su2)
             parts.append(run_section(name, section, data))
             print(parts[-1], end="\n\n", flush=True)
             save()

@@ -63,6 +63,7 @@ class Section:
     repetitions: int | None = None
     peer: Path | None = None  # deal.II's program step-67.
     targets: Json = field(default_factory=dict)
+    su2: Path | None = None  # The folder of SU2's programs.
     runs: dict[str, list[Json]] = field(default_factory=dict)
 
     def shortened(self, work: Workload, divisor: int = 1) -> Workload:

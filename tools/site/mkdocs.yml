@@ -11,12 +11,14 @@ nav:
       - installing.md
       - boundaries.md
       - curved.md
+      - steady.md
       - measurements.md
       - choosing-settings.md
       - trust.md
       - convergence.md
       - refinement.md
       - optimization.md
+      - design.md
       - python.md
       - time-averages.md
       - real-charge.md

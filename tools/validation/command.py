@@ -9,7 +9,8 @@ from common.programs import find_igrad
 from common.runner import Runner
 from igrad import Error
 
-from . import bodies, estimates, flows, gallery, robust, settings, speed, survey, tubes
+from . import (bodies, designs, estimates, flows, gallery, robust, settings, speed, steady, survey,
+               tubes)
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
@@ -19,6 +20,7 @@ STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "pointed-bodies": bodies.pointed_bodies, "vortex": bodies.vortex,
            "sphere": bodies.sphere, "cylinder": bodies.cylinder, "duct": bodies.duct,
            "mapped-corners": bodies.corners,
+           "steady": steady.flows, "bump": steady.bump, "designs": designs.designs,
            "gallery": gallery.gallery, "curved-gallery": gallery.curved_bodies,
            "estimates": estimates.record, "speed": speed.error_against_time}
 

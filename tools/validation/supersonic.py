@@ -56,6 +56,32 @@ def diamond_drag(thickness: float, mach: float) -> float:
     return front * (1 - behind_expansion(front_mach, 2 * turn)) * thickness / (0.7 * mach**2)
 
 
+def cone_pressure(degrees: float, mach: float) -> float:
+    """The pressure on a cone over the stream's, by the Taylor–Maccoll equation."""
+    def behind(shock: float) -> tuple[float, float]:
+        """The cone's angle and pressure for this shock. Speeds are shares of the highest."""
+        speed = (1 + 5 / mach**2)**-0.5
+        normal = (mach * math.sin(shock))**2
+        along, across = speed * math.cos(shock), -speed * math.sin(shock) * (normal + 5) / (6 * normal)
+        first_heat = 1 - along**2 - across**2
+
+        def bend(angle: float, u: float, v: float) -> float:
+            sound = 0.2 * (1 - u**2 - v**2)
+            return (v**2 * u - sound * (2 * u + v / math.tan(angle))) / (sound - v**2)
+
+        # The midpoint rule, with the velocity across the rays as the variable that ends at 0.
+        angle, steps = shock, 4000
+        step = -across / steps
+        for _ in range(steps):
+            turn = step / 2 / bend(angle, along, across)
+            turn = step / bend(angle + turn, along + across * turn, across + step / 2)
+            angle, along, across = angle + turn, along + (across + step / 2) * turn, across + step
+        return angle, (7 * normal - 1) / 6 * ((1 - along**2) / first_heat)**3.5
+
+    return behind(root_of(lambda shock: behind(shock)[0] - math.radians(degrees),
+                          1.01 * math.asin(1 / mach), math.radians(55)))[1]
+
+
 def pitot_pressure(mach: float) -> float:
     return math.pow(1.2 * mach**2, 3.5) * math.pow(6 / (7 * mach**2 - 1), 2.5)
 

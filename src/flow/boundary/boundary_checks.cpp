@@ -23,7 +23,8 @@ Point velocity_in(const Conserved<double, 3>& primitives) {
 /// it is subsonic.
 double misfit_at(const OpenNode& node, const Gas<double>& gas) {
   const auto relative = [](double a, double b) { return std::abs(a - b) / std::max(a, b); };
-  const double sound = std::sqrt(gas.bulk_modulus(node.inner[0], node.inner.back()) / node.inner[0]);
+  const double sound =
+      std::sqrt(gas.bulk_modulus(node.inner[0], node.inner.back()) / node.inner[0]);
   if (node.condition->state.empty()) return length_of(velocity_in(node.inner)) < sound ? 1 : 0;
   const double of_pressure =
       relative(node.inner.back() + gas.stiffness(), node.given.back() + gas.stiffness());

@@ -409,12 +409,13 @@ void BoundaryFlux::for_each_open_node(const Snapshot& flow,
   for_each_face(flow, [&]<int Dim>(const Face<Dim>& face) {
     const BoundaryFace& side = face.part.face;
     if (face.part.condition->type == Type::wall) return;
-    const double lift = space_->geometry(side.batch).scale[side.axis()] / space_->basis().weights[0];
+    const double lift =
+        space_->geometry(side.batch).scale[side.axis()] / space_->basis().weights[0];
     for (int line = 0; line < lines_; ++line) {
       const auto inputs = face.read(line);
       const auto inner = primitives_of(FlowPoint<Pack, Dim>(inputs.inner, inputs.gas));
-      const auto area = scaled(lift * space_->mass(side.batch, face.end(line)),
-                               face.outward(line, inputs));
+      const auto area =
+          scaled(lift * space_->mass(side.batch, face.end(line)), face.outward(line, inputs));
       for (int lane = 0; lane < lane_count; ++lane) {
         if (face.part.lanes[lane] == 0) continue;
         OpenNode node{face.part.condition, space_->batching().cells[side.batch][lane],

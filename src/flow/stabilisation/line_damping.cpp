@@ -22,8 +22,8 @@ struct DampedLine {
 
 namespace {
 
-/// The least rate of the top mode, as a share of its full rate. Waves stand still at sonic lines and
-/// at stagnation points, and without this the steady flow would have several solutions there.
+/// The least rate of the top mode, as a share of its full rate. Waves stand still at sonic lines
+/// and at stagnation points, and without this the steady flow would have several solutions there.
 constexpr double least_top_rate = 0.1;
 constexpr FloorShares barrier_shares = {};
 
@@ -117,7 +117,8 @@ class LineDamping::Lines {
         mean.wave_speed(in.area, in.gas) * (n / 2.0 * space_.geometry(batch).scale[axis]);
     constexpr auto sensed = sensed_components(Dim);
     const std::array tails = {top[sensed[0]] * top[sensed[0]], top[sensed[1]] * top[sensed[1]]};
-    const Number top_rate = least_top_rate * full_rate + top_mode_rate(mean, tails, in.gas, full_rate);
+    const Number top_rate =
+        least_top_rate * full_rate + top_mode_rate(mean, tails, in.gas, full_rate);
     for (int i = 0; i < n; ++i) {
       const Number factor = top_rate * -owner_.top_mode_[i];
       for (int c = 0; c < components; ++c) totals[i][c] = factor * top[c];
@@ -131,7 +132,8 @@ class LineDamping::Lines {
     const double inverse_norm = n == 2 ? 1 : 3;
     for (int c = 0; c < components; ++c) {
       Number slope = {};
-      for (int i = 0; i < n; ++i) slope += inverse_norm * share(i) * basis.nodes[i] * in.states[i][c];
+      for (int i = 0; i < n; ++i)
+        slope += inverse_norm * share(i) * basis.nodes[i] * in.states[i][c];
       for (int i = 0; i < n; ++i) {
         const Number sloping = basis.nodes[i] * slope;
         totals[i][c] -= slope_rate * sloping + high_rate * (in.states[i][c] - sum[c] - sloping);
@@ -154,7 +156,8 @@ class LineDamping::Lines {
       for (std::size_t k = 0; k < Count; ++k) {
         inputs[k].derivative = broadcast(1);
         damp(duals, totals);
-        for (int i = 0; i < n; ++i) derivatives[k] += sum_of_products(tangents_of(totals[i]), seeds[i]);
+        for (int i = 0; i < n; ++i)
+          derivatives[k] += sum_of_products(tangents_of(totals[i]), seeds[i]);
         inputs[k].derivative = Pack{};
       }
       return derivatives;
@@ -244,33 +247,37 @@ void LineDamping::apply(Stage& stage) {
 
 void LineDamping::tangent(const Snapshot& flow, StageTangent& stage) {
   const CornerRates::List rate_changes = corners_.tangent(stage.change.metrics);
-  stage.pass.before_batch.emplace_back([this, &flow, &change = stage.change, rate_changes](int batch) {
-    const Index nodes = space_->nodes_per_cell();
-    const MetricView moves(*space_, change.metrics);
-    std::ranges::fill(source_, Pack{});
-    for_lines_of(flow, batch, [&]<int Dim>(const Lines<Dim>& lines, int line) {
-      DampedLine<Dual<Pack>, Dim> duals = lines.read_dual(line);
-      for (int i = 0; i < lines.n; ++i) {
-        const Index node = lines.node(line, i);
-        for (int c = 0; c < component_count(Dim); ++c)
-          duals.states[i][c].derivative = change.state[batch][c * nodes + node];
-        for (int j = 0; change.metrics != nullptr && j < Dim; ++j)
-          duals.area[j].derivative += lines.share(i) * moves.area_vector<Dim>(batch, node, lines.axis)[j];
-      }
-      duals.gas = broadcast(gas_, change.gas());
-      for (int band = 0; band < 2; ++band)
-        duals.corner_rates[band].derivative = lines.rates_in(rate_changes)[band];
-      typename Lines<Dim>::template States<Dual<Pack>> totals;
-      lines.damp(duals, totals);
-      for (int i = 0; i < lines.n; ++i) {
-        const Index node = lines.node(line, i);
-        const Pack inverse = space_->occupied(batch) * lines.inverse_volume(node);
-        const Pack growth = change.metrics != nullptr ? moves.volume(batch, node) * inverse : Pack{};
-        for (int c = 0; c < component_count(Dim); ++c)
-          source_[c * nodes + node] += inverse * (totals[i][c].derivative - growth * totals[i][c].value);
-      }
-    });
-  });
+  stage.pass.before_batch.emplace_back(
+      [this, &flow, &change = stage.change, rate_changes](int batch) {
+        const Index nodes = space_->nodes_per_cell();
+        const MetricView moves(*space_, change.metrics);
+        std::ranges::fill(source_, Pack{});
+        for_lines_of(flow, batch, [&]<int Dim>(const Lines<Dim>& lines, int line) {
+          DampedLine<Dual<Pack>, Dim> duals = lines.read_dual(line);
+          for (int i = 0; i < lines.n; ++i) {
+            const Index node = lines.node(line, i);
+            for (int c = 0; c < component_count(Dim); ++c)
+              duals.states[i][c].derivative = change.state[batch][c * nodes + node];
+            for (int j = 0; change.metrics != nullptr && j < Dim; ++j)
+              duals.area[j].derivative +=
+                  lines.share(i) * moves.area_vector<Dim>(batch, node, lines.axis)[j];
+          }
+          duals.gas = broadcast(gas_, change.gas());
+          for (int band = 0; band < 2; ++band)
+            duals.corner_rates[band].derivative = lines.rates_in(rate_changes)[band];
+          typename Lines<Dim>::template States<Dual<Pack>> totals;
+          lines.damp(duals, totals);
+          for (int i = 0; i < lines.n; ++i) {
+            const Index node = lines.node(line, i);
+            const Pack inverse = space_->occupied(batch) * lines.inverse_volume(node);
+            const Pack growth =
+                change.metrics != nullptr ? moves.volume(batch, node) * inverse : Pack{};
+            for (int c = 0; c < component_count(Dim); ++c)
+              source_[c * nodes + node] +=
+                  inverse * (totals[i][c].derivative - growth * totals[i][c].value);
+          }
+        });
+      });
   stage.pass.add_source(FieldView<const Pack>{source_.data(), 0});
 }
 

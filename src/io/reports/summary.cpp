@@ -78,7 +78,8 @@ Json json_of(const Summary::Steady& steady) {
                {"residual", steady.residual},
                {"iterations", steady.iterations},
                {"linear_iterations", steady.linear_iterations}};
-  put(json, steady.has_tangents ? "tangent_residual" : "adjoint_residual", steady.derivative_residual);
+  put(json, steady.has_tangents ? "tangent_residual" : "adjoint_residual",
+      steady.derivative_residual);
   put(json, steady.has_tangents ? "tangent_iterations" : "adjoint_iterations",
       steady.derivative_iterations);
   return json;

@@ -101,7 +101,7 @@ struct Summary {
   std::vector<std::pair<std::string, NamedValues>> jacobian;  ///< The derivatives of the outputs.
   /// A rough estimate of the objective's error due to the width of the shocks.
   std::optional<double> shock_error;
-  std::optional<Trust> trust;  ///< Whether the derivatives can be trusted.
+  std::optional<Trust> trust;         ///< Whether the derivatives can be trusted.
   std::vector<std::string> warnings;  ///< About the final flow, for the user; they are not written.
   std::optional<Steady> steady;
   std::optional<double> time;

@@ -22,19 +22,19 @@ if TYPE_CHECKING:
     from .results import Results, open
     from .series import Series
     from .simulation import Simulation
-    from .solution import Convergence, Estimate, Solution, Trust, Weights
+    from .solution import Convergence, Estimate, Solution, Steady, Trust, Weights
 
 __version__ = "0.1.0"
 __all__ = ["BadRequest", "Convergence", "Error", "Estimate", "Fields", "FileError", "FlowValues",
-           "Nodes", "Results", "Series", "Simulation", "Solution", "SolverError", "Trust",
-           "Warning", "Weights", "launch", "open"]
+           "Nodes", "Results", "Series", "Simulation", "Solution", "SolverError", "Steady",
+           "Trust", "Warning", "Weights", "launch", "open"]
 
 # Modules load on first use, so that reading results needs no MPI, solving needs no h5py, and
 # starting the program needs neither.
 _MODULES = {"Fields": "fields", "FlowValues": "nodes", "Nodes": "nodes", "Results": "results",
             "Series": "series", "open": "results", "Simulation": "simulation",
             "Convergence": "solution", "Estimate": "solution", "Solution": "solution",
-            "Trust": "solution", "Weights": "solution"}
+            "Steady": "solution", "Trust": "solution", "Weights": "solution"}
 
 if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:

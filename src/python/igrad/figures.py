@@ -76,7 +76,27 @@ class PanelGrid:
 Sheet = PanelGrid  # The earlier name.
 
 
+def steady_history_figure(history: dict[str, Array], dpi: float) -> Any:
+    """Grey lines mark the iterations at which the degree or the mesh changes."""
+    titles = {"residual": "residual", "objective": "objective", "cfl": "CFL number",
+              "iterations": "linear iterations"}
+    changes = (np.diff(history["degree"]) != 0) | (np.diff(history["cells"]) != 0)
+    figure = new_figure(8.8, 5.6, dpi)
+    for place, name in enumerate((name for name in titles if name in history), start=1):
+        axes = figure.add_subplot(2, 2, place, title=titles[name], xlabel="iteration")
+        first = 0 if name == "residual" else 1  # The first row is the first guess.
+        values = history[name][first:]
+        axes.plot(history["step"][first:], values, ".-", linewidth=1.2, markersize=3)
+        if name in ("residual", "cfl") and (values > 0).any():
+            axes.set_yscale("log")
+        for step in history["step"][1:][changes]:
+            axes.axvline(step, color="0.8", linewidth=0.8, zorder=0)
+    return figure
+
+
 def history_figure(history: dict[str, Array], dpi: float) -> Any:
+    if "residual" in history:
+        return steady_history_figure(history, dpi)
     time = history["time"]
     totals = [name for name in history if name in ("mass", "energy") or "momentum" in name]
     charts = {

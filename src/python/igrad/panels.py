@@ -22,11 +22,12 @@ class Panel:
     keep their meaning."""
 
     def __init__(self, series: str, name: str, views: Sequence[View], is_magnitude: bool,
-                 is_blank: bool = False) -> None:
+                 is_blank: bool = False, is_steady: bool = False) -> None:
         """A blank panel shows only where the gas is, and its cells."""
         self.views, self.name, self.is_blank = views, name, is_blank
         self.label = f"|{name}|" if is_magnitude else name
         self.series = series
+        self._clock = "iteration" if is_steady else "t ="
         finite = [view.values[np.isfinite(view.values)] for view in views]
         low = min((float(values.min()) for values in finite if values.size), default=0.0)
         high = max((float(values.max()) for values in finite if values.size), default=0.0)
@@ -55,7 +56,8 @@ class Panel:
         for artist in [*axes.images, *axes.lines, *axes.collections]:
             artist.remove()
         place = "".join(f", {letter} = {value:.4g}" for letter, value in view.cut.items())
-        axes.set_title(f"{self.series}: {self.label}, t = {view.time:.4g}{place}", fontsize=10)
+        axes.set_title(f"{self.series}: {self.label}, {self._clock} {view.time:.4g}{place}",
+                       fontsize=10)
         axes.set_xlabel(view.axes[0])
         mesh = mesh or self.is_blank
         if self.is_map:

@@ -14,7 +14,8 @@ Progress = Callable[[str, float, float], None]
 class ProgressLine:
     """Rewrites one line on a terminal or in a notebook, and prints occasional lines to a log."""
 
-    def __init__(self, is_shown: bool) -> None:
+    def __init__(self, is_shown: bool, is_steady: bool = False) -> None:
+        self._clock = "iteration" if is_steady else "t ="
         self._start = time.monotonic()
         self._next = self._start + (1 if is_shown and sys.stderr is not None else math.inf)
         self._rewrites = sys.stderr is not None and (
@@ -36,7 +37,7 @@ class ProgressLine:
 
     def __call__(self, task: str, fraction: float, flow_time: float) -> None:
         self._end_set_up()
-        self._show(f"{task}: {fraction:.0%}, t = {flow_time:.4g}")
+        self._show(f"{task}: {fraction:.0%}, {self._clock} {flow_time:.4g}")
 
     def _watch_set_up(self) -> None:
         while not self._is_set_up.wait(0.25):

@@ -14,6 +14,7 @@ from .fields import Array, Fields as Fields  # noqa: F401  An earlier release ha
 from .series import SERIES_ENDING as SERIES_ENDING, Series as Series
 
 HISTORY_COLUMNS = ("step", "time", "dt", "min_density", "min_pressure", "iterations", "cells")
+STEADY_HISTORY_COLUMNS = ("step", "residual", "cfl", "degree", "iterations")
 
 
 class Results:
@@ -42,7 +43,8 @@ class Results:
         path = self.folder / "history.csv"
         table = read_table(path)
         with reading(path):
-            if missing := [name for name in HISTORY_COLUMNS if name not in table]:
+            needed = STEADY_HISTORY_COLUMNS if "residual" in table else HISTORY_COLUMNS
+            if missing := [name for name in needed if name not in table]:
                 raise ValueError(f"it has no column {missing[0]}")
         return table
 

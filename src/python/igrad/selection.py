@@ -74,7 +74,8 @@ def make_panel_grid(chosen: Sequence[Series], choice: Choice) -> PanelGrid:
         files = (series[index] for index in files_to_show(series, times))
         views = [[take_view(file, name, choice.cut, choice.window) for name in sampled]
                  for file in files]
-        rows.append([Panel(series.name, name, own, name in first.vectors, is_blank)
+        rows.append([Panel(series.name, name, own, name in first.vectors, is_blank,
+                           series.is_steady)
                      for name, own, is_blank in zip(fields, zip(*views), blank)])
     if len(rows) == 1 and len(rows[0]) > PANELS_PER_ROW + 1:
         rows = [rows[0][i:i + PANELS_PER_ROW] for i in range(0, len(rows[0]), PANELS_PER_ROW)]

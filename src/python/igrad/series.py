@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Iterator
 
@@ -26,6 +27,14 @@ class Series:
             self.paths = [path.parent / entry["name"] for entry in entries]
             self.times = [float(entry["time"]) for entry in entries]
             self.steps = [int(entry["step"]) for entry in entries]
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the times are the numbers of iterations towards a steady flow."""
+        history = self.paths[0].parent.with_name("history.csv")
+        with suppress(OSError), history.open("rb") as file:
+            return b"residual" in file.readline()
+        return False
 
     def __len__(self) -> int:
         return len(self.paths)

@@ -200,7 +200,8 @@ class Simulation:
         return self._solve("converge", parameters, None, wrt, method=method)
 
     def _progress_line(self) -> ProgressLine:
-        return ProgressLine(is_shown=self.progress is True and self.rank == 0)
+        return ProgressLine(is_shown=self.progress is True and self.rank == 0,
+                            is_steady="[steady]" in self._core.text().splitlines())
 
     def _warn(self, messages: Iterable[str], stacklevel: int) -> None:
         # Every rank warns, because a filter may turn warnings into errors, which all must raise.

@@ -61,6 +61,19 @@ class Trust:
         return vars(self)[key]
 
 
+@dataclass
+class Steady:
+    """How far a steady flow and its adjoints were converged. `steady["residual"]` works too."""
+
+    converged: bool
+    residual: float
+    iterations: int
+    adjoint_residual: float | None
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+
 class Solution:
     """The result of a call. Numbers are the same on all ranks, and arrays by node are this rank's.
 
@@ -77,7 +90,7 @@ class Solution:
     With a map or given positions, a gradient also has `by_positions`, `jacobian_by_positions` and
     `constraint_jacobian_by_positions`. `tangent` adds `directional_derivative` and `trust`.
 
-    `converge` adds `convergence`.
+    `converge` adds `convergence`, and a case with [steady] adds `steady`.
     """
 
     def __init__(self, parts: Mapping[str, Any], final_nodes: Nodes,
@@ -87,6 +100,7 @@ class Solution:
         self.constraints: dict[str, float] = parts["constraints"]
         self.steps: int = parts["steps"]
         self.robust: dict[str, int] = parts["robust"]
+        self.steady: Steady | None = Steady(**parts["steady"]) if parts["steady"] else None
         self.gauges: dict[str, Array] = {
             name: array_of(trace) for name, trace in parts["gauges"].items()}
         self.final_nodes = final_nodes

@@ -85,7 +85,8 @@ void CellFactors::choose_order() {
   };
   std::vector<double> fills(count);
   std::set<std::pair<double, int>> waiting;
-  for (int cell = 0; cell < count; ++cell) waiting.emplace(fills[cell] = discarded_fill(cell), cell);
+  for (int cell = 0; cell < count; ++cell)
+    waiting.emplace(fills[cell] = discarded_fill(cell), cell);
   for (order_.clear(); !waiting.empty();) {
     const int cell = waiting.extract(waiting.begin()).value().second;
     places_[cell] = static_cast<int>(order_.size());
@@ -112,7 +113,8 @@ void CellFactors::eliminate(int cell, const Coupling& to_earlier, DenseBlocks& s
     if (!is_used[j]) continue;
     float* own = blocks_.column(cell, j);
     const float* passed = scratch.column(0, j);
-    for (const Entry& entry : to_earlier.entries) own[entry.row] -= entry.value * passed[entry.column];
+    for (const Entry& entry : to_earlier.entries)
+      own[entry.row] -= entry.value * passed[entry.column];
   }
 }
 
@@ -149,12 +151,14 @@ void CellFactors::solve(const double* b, double* x) const {
       if ((places_[coupling.cell] < places_[cell]) != is_forward) continue;
       has_defect = true;
       const double* other = x + coupling.cell * size_;
-      for (const Entry& entry : coupling.entries) sums[entry.row] -= entry.value * other[entry.column];
+      for (const Entry& entry : coupling.entries)
+        sums[entry.row] -= entry.value * other[entry.column];
     }
     if (!has_defect) return;
     blocks_.multiply(cell, defect.data(), change.data());
     double* own = x + cell * size_;
-    for (Index i = 0; i < size_; ++i) own[i] = (is_forward ? 0 : own[i]) + lanes_of(change.data())[i];
+    for (Index i = 0; i < size_; ++i)
+      own[i] = (is_forward ? 0 : own[i]) + lanes_of(change.data())[i];
   };
   for (const int cell : order_) correct(cell, true);
   for (auto cell = order_.rbegin(); cell != order_.rend(); ++cell) correct(*cell, false);
@@ -171,11 +175,13 @@ void CellFactors::solve_transposed(const double* b, double* x) const {
     std::fill_n(&defects[cell * size_], size_, 0);
     blocks_.multiply_transposed(cell, defect.data(), change.data());
     double* own = x + cell * size_;
-    for (Index i = 0; i < size_; ++i) own[i] = (is_forward ? 0 : own[i]) + lanes_of(change.data())[i];
+    for (Index i = 0; i < size_; ++i)
+      own[i] = (is_forward ? 0 : own[i]) + lanes_of(change.data())[i];
     for (const Coupling& coupling : couplings_[cell]) {
       if ((places_[coupling.cell] > places_[cell]) != is_forward) continue;
       double* other = &defects[coupling.cell * size_];
-      for (const Entry& entry : coupling.entries) other[entry.column] -= entry.value * own[entry.row];
+      for (const Entry& entry : coupling.entries)
+        other[entry.column] -= entry.value * own[entry.row];
     }
   };
   for (const int cell : order_) correct(cell, true);

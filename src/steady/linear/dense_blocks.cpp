@@ -43,7 +43,9 @@ void DenseBlocks::invert(Index block) {
   std::vector<Panel> panel(size_);
   std::vector<FloatVector> originals(steps_in_pass * vectors);
   for (Index first = 0; first < size_; first += steps_in_pass) {
-    const auto panel_of = [&](Index j) { return reinterpret_cast<Panel*>(column(block, j) + first); };
+    const auto panel_of = [&](Index j) {
+      return reinterpret_cast<Panel*>(column(block, j) + first);
+    };
     const Index steps = std::min<Index>(steps_in_pass, size_ - first);
     for (Index j = 0; j < size_; ++j) panel[j] = *panel_of(j);
     for (Index s = 0; s < steps; ++s) {
@@ -86,8 +88,10 @@ void DenseBlocks::multiply(Index block, const Pack* x, Pack* result) const {
   const Index packs = stride_ / lane_count;
   const auto* values = reinterpret_cast<const FloatPack*>(column(block, 0));
   Index i = 0;
-  for (; i + 10 <= packs; i += 10) multiply_rows<10>(values + i, packs, size_, lanes_of(x), result + i);
-  for (; i + 4 <= packs; i += 4) multiply_rows<4>(values + i, packs, size_, lanes_of(x), result + i);
+  for (; i + 10 <= packs; i += 10)
+    multiply_rows<10>(values + i, packs, size_, lanes_of(x), result + i);
+  for (; i + 4 <= packs; i += 4)
+    multiply_rows<4>(values + i, packs, size_, lanes_of(x), result + i);
   for (; i < packs; i += 2) multiply_rows<2>(values + i, packs, size_, lanes_of(x), result + i);
 }
 

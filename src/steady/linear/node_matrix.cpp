@@ -109,9 +109,10 @@ NodeMatrix::NodeMatrix(const Space& space, int width) {
   const double entries = static_cast<double>(columns.size()) * width * width;
   const double unknowns = static_cast<double>(space.global_node_count()) * width;
   if (max_over_ranks(space.comm(), std::max(entries, unknowns)) > largest_petsc_index) {
-    fail(ErrorKind::bad_input,
-         "the steady flow's Jacobian is too large for PETSc's indices. Use more ranks, fewer cells, "
-         "or a PETSc with 64-bit indices");
+    fail(
+        ErrorKind::bad_input,
+        "the steady flow's Jacobian is too large for PETSc's indices. Use more ranks, fewer cells, "
+        "or a PETSc with 64-bit indices");
   }
   matrix_ = matrix_with(space.comm(), MATBAIJ, width, starts, columns);
   check(MatCreateVecs(matrix_, zero_.out(), nullptr));
@@ -134,7 +135,8 @@ void NodeMatrix::assemble_from(const Product& product) {
   const auto function = [](void* /*unused*/, Vec x, Vec result, void* own) {
     return guarded([&] { (*static_cast<const Product*>(own))(x, result); });
   };
-  check(MatFDColoringSetFunction(colouring_, AnyFunction(+function), const_cast<Product*>(&product)));
+  check(
+      MatFDColoringSetFunction(colouring_, AnyFunction(+function), const_cast<Product*>(&product)));
   check(VecZeroEntries(zero_));
   check(MatFDColoringApply(matrix_, colouring_, zero_, nullptr));
 }

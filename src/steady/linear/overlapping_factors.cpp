@@ -54,7 +54,8 @@ OverlappingFactors::OverlappingFactors(Mat matrix, int cell_size)
   rows_ = rows_of(cells, cell_size);
   OwnedVec whole;
   check(MatCreateVecs(matrix, whole.out(), nullptr));
-  check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(cells.size()) * cell_size, given_.out()));
+  check(
+      VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(cells.size()) * cell_size, given_.out()));
   check(VecDuplicate(given_, result_.out()));
   check(VecScatterCreate(whole, rows_, given_, nullptr, gather_.out()));
 }

@@ -101,13 +101,15 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
 
 std::string describe_course(const Case& setup, std::int64_t steps, double stable_step) {
   if (setup.steady) {
-    return fmt::format("steady      up to {} iterations, to a residual of {:g}; a gradient needs little more memory",
-                       setup.steady->iterations, setup.steady->tolerance);
+    return fmt::format(
+        "steady      up to {} iterations, to a residual of {:g}; a gradient needs little more "
+        "memory",
+        setup.steady->iterations, setup.steady->tolerance);
   }
   const double step = setup.time.end / static_cast<double>(steps);
-  return fmt::format("steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start",
-                     setup.time.steps ? "" : "about ", steps, setup.time.scheme, step,
-                     step / stable_step);
+  return fmt::format(
+      "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start",
+      setup.time.steps ? "" : "about ", steps, setup.time.scheme, step, step / stable_step);
 }
 
 std::string describe_gradient(const SweepPlan& plan, const Footprint& footprint,
@@ -147,18 +149,21 @@ void check_case(MPI_Comm comm, const Case& setup, Reporter& reporter,
       "            about {} of disk for each restart file; two are kept\n",
       setup.file_name, fmt::join(cells.begin(), cells.begin() + setup.box.dimension, " x "),
       setup.box.solid ? "less the solid =" : "=", setup.box.cell_count(), setup.degree,
-      node_count(setup), describe_course(setup, steps, stable_step), format_bytes(footprint.flow), format_bytes(footprint.slot));
+      node_count(setup), describe_course(setup, steps, stable_step), format_bytes(footprint.flow),
+      format_bytes(footprint.slot));
   if (setup.map) {
     text += describe_quality(comm, setup, most_sampled_cells(setup));
-    if (!setup.steady) text += fmt::format("            the first step is limited at {}\n", limiting_place);
+    if (!setup.steady)
+      text += fmt::format("            the first step is limited at {}\n", limiting_place);
   }
   if (setup.refine.levels > 0) {
     const Footprint largest(setup, size_of(comm), most_cells(setup));
     text += fmt::format(
         "refinement  {} those of level 0; refined everywhere,\n"
         "            the mesh would have {:.0f} cells and a run would take about {}\n",
-        setup.steady ? "the sizes are"
-                     : fmt::format("the steps are those of level {}, the sizes", setup.refine.levels),
+        setup.steady
+            ? "the sizes are"
+            : fmt::format("the steps are those of level {}, the sizes", setup.refine.levels),
         most_cells(setup), format_bytes(largest.flow));
   }
   SweepPlan plan;

@@ -116,7 +116,8 @@ std::string closing_report(const Summary& summary, const std::filesystem::path& 
     text +=
         fmt::format("{} iterations and {} evaluations", search->iterations, search->evaluations);
   } else if (const auto& steady = summary.steady) {
-    text += fmt::format("{} iterations to a residual of {:.2g}", steady->iterations, steady->residual);
+    text +=
+        fmt::format("{} iterations to a residual of {:.2g}", steady->iterations, steady->residual);
   } else {
     text +=
         fmt::format("{} steps to t = {:.6g}", summary.steps.value_or(0), summary.time.value_or(0));

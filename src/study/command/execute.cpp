@@ -109,8 +109,9 @@ class Job {
           "the PETSc option {} was not used. Check its spelling; the prefixes are -sigma_ for the "
           "solver, {}, and -tao_ for optimize",
           option,
-          setup_.steady ? "-steady_, -tangent_ and -adjoint_ for the steady flow and its derivatives"
-                        : "-flow_, -tangent_ and -adjoint_ for the time steps"));
+          setup_.steady
+              ? "-steady_, -tangent_ and -adjoint_ for the steady flow and its derivatives"
+              : "-flow_, -tangent_ and -adjoint_ for the time steps"));
     }
   }
 

@@ -97,7 +97,9 @@ struct Simulation::Parts final : Reporter {
 
   [[nodiscard]] const Case& current() const { return with_given ? *with_given : setup; }
 
-  [[nodiscard]] SolutionBuilder builder() const { return {comm, current(), terminal, progress, memory}; }
+  [[nodiscard]] SolutionBuilder builder() const {
+    return {comm, current(), terminal, progress, memory};
+  }
 
   LibraryCommunicator comm;
   Case setup;

@@ -48,7 +48,8 @@ SolutionBuilder::SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective te
     : comm_(comm),
       setup_(std::move(setup)),
       terminal_(std::move(terminal)),
-      callback_(std::move(callback)), memory_(std::move(memory)) {}
+      callback_(std::move(callback)),
+      memory_(std::move(memory)) {}
 
 void SolutionBuilder::progress(std::string_view task, double fraction_done, double flow_time) {
   if (!any_rank_has_callback_) return;
@@ -242,7 +243,8 @@ Solution SolutionBuilder::tangent(std::span<const double> displacements) && {
   setup_.map->is_differentiated = true;
   Run run(comm_, setup_,
           {.computation = Computation::tangents,
-           .displacements = accepted_displacements(comm_, setup_, displacements), .memory = memory_});
+           .displacements = accepted_displacements(comm_, setup_, displacements),
+           .memory = memory_});
   run.warn_at_start(*this);
   require_derivatives(setup_, {}, Method::discrete);
   if (const auto message = missed_jump_warning(setup_)) warn(*message);

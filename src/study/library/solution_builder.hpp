@@ -13,7 +13,7 @@ class SolutionBuilder : private Reporter, private Observer {
  public:
   /// Keeps copies, so that a callback which changes the simulation does not change this call.
   SolutionBuilder(MPI_Comm comm, Case setup, TerminalObjective terminal, ProgressCallback callback,
- std::shared_ptr<SteadyMemory> memory);
+                  std::shared_ptr<SteadyMemory> memory);
 
   Solution run() &&;
   Solution gradient(const GradientOptions& options) &&;
@@ -28,8 +28,7 @@ class SolutionBuilder : private Reporter, private Observer {
   Summary add_results(Run& run, const char* task, Computation computation);
   void add_final_fields(const Flow& flow);
   void publish_surfaces();
-  void add_final_results(Flow& flow, const std::optional<Weights>& weights,
-                         Adjoint* adjoint);
+  void add_final_results(Flow& flow, const std::optional<Weights>& weights, Adjoint* adjoint);
 
   void progress(std::string_view task, double fraction_done, double flow_time) override;
   void warn(const std::string& message) override { solution_.warnings.push_back(message); }

@@ -74,9 +74,9 @@ double weighted_gauges(const Weights& weights, const Traces& gauges) {
   for (const auto& [name, factors] : weights.gauges) {
     const std::vector<double>& trace = gauges.at(name);
     if (factors.size() != trace.size()) {
-      fail(ErrorKind::bad_input,
-           "weights: {} has {} numbers, but needs {}: one for {}", name, factors.size(),
-           trace.size(), trace.size() == 1 ? "the steady flow" : "the initial state and each step");
+      fail(ErrorKind::bad_input, "weights: {} has {} numbers, but needs {}: one for {}", name,
+           factors.size(), trace.size(),
+           trace.size() == 1 ? "the steady flow" : "the initial state and each step");
     }
     // A value without weight need not be finite.
     for (std::size_t step = 0; step < trace.size(); ++step)

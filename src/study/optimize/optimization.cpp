@@ -263,7 +263,21 @@ Summary Optimization::run_optimum() {
   // An earlier job may have been stopped during this run. None of its steps are kept.
   const OutputSet outputs({comm_, optimum.setup(), request_.folder, reporter_, KeptSteps()},
                           progress_);
-  return optimum.compute(outputs.observers);
+  Summary summary = optimum.compute(outputs.observers);
+  const double searched = sign_ * minimizer_->current().functions->front().value;
+  const double noise = std::sqrt(optimum.setup().steady.value_or(SteadySettings()).tolerance) *
+                       (std::abs(searched) + std::abs(record_.initial_objective));
+  // The search goes from one steady flow to the next, but this run starts from the first guess.
+  if (optimum.setup().steady && !evaluator_.holds_choices() &&
+      std::abs(*summary.objective - searched) > noise) {
+    reporter_.warn(fmt::format(
+        "the optimum has more than one steady flow. The search followed one with J = {:.6g}, but "
+        "the "
+        "first guess leads to the one in the results, with J = {:.6g}. See whether a finer mesh "
+        "removes the difference",
+        searched, *summary.objective));
+  }
+  return summary;
 }
 
 Summary Optimization::run() {

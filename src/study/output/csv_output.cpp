@@ -105,14 +105,14 @@ class SteadyHistoryOutput : public CsvOutput {
   void flow_step(Flow& shown) override {
     const ScopedPhase phase(Phase::output);
     auto& flow = dynamic_cast<SteadyFlow&>(shown);
-    const StateStatistics statistics = statistics_of(flow.state(), flow.equations()->coefficients.gas);
+    const StateStatistics statistics =
+        statistics_of(flow.state(), flow.equations()->coefficients.gas);
     const std::int64_t earlier = std::exchange(iterations_, flow.linear_iterations());
     std::vector<double> row = {flow.residual()};
     if (flow.setup().objective) row.push_back(flow.objective_so_far());
-    row.insert(row.end(),
-               {flow.cfl(), static_cast<double>(flow.degree()), statistics.least_density,
-                statistics.least_pressure, static_cast<double>(iterations_ - earlier),
-                static_cast<double>(flow.state().space().mesh().global_cell_count())});
+    row.insert(row.end(), {flow.cfl(), static_cast<double>(flow.degree()), statistics.least_density,
+                           statistics.least_pressure, static_cast<double>(iterations_ - earlier),
+                           static_cast<double>(flow.state().space().mesh().global_cell_count())});
     file_->append(flow.step(), row);
     // Iterations are few and may be slow, and a failure must not lose their rows.
     file_->save(Durability::cached);

@@ -7,8 +7,8 @@
 
 namespace igrad {
 
-inline void report_progress(Reporter& reporter, std::string_view task, const Flow::Progress& progress,
-                            double time) {
+inline void report_progress(Reporter& reporter, std::string_view task,
+                            const Flow::Progress& progress, double time) {
   if (progress.note.empty()) return reporter.progress(task, progress.fraction, time);
   reporter.noted_progress(task, progress.fraction, time, progress.note);
 }
@@ -20,7 +20,8 @@ class SweepProgress : public Observer {
   explicit SweepProgress(Reporter& reporter) : reporter_(reporter) {}
 
   void flow_step(Flow& flow) override {
-    report_progress(reporter_, flow.setup().steady ? "steady" : "forward", flow.progress(), flow.time());
+    report_progress(reporter_, flow.setup().steady ? "steady" : "forward", flow.progress(),
+                    flow.time());
   }
   void adjoint_step(std::int64_t step, std::int64_t steps, double time) override {
     const double left = static_cast<double>(step) / static_cast<double>(steps);

@@ -68,8 +68,7 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
   return plan;
 }
 
-SweepPlan plan_gradient(const Flow& flow, std::int64_t steps,
-                        const std::filesystem::path& folder) {
+SweepPlan plan_gradient(const Flow& flow, std::int64_t steps, const std::filesystem::path& folder) {
   const Case& setup = flow.setup();
   MPI_Comm comm = flow.state().space().comm();
   SweepPlan plan = plan_checkpoints(comm, setup, steps, 0, folder, padded_cells_of(flow));

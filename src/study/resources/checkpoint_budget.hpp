@@ -23,8 +23,7 @@ SweepPlan plan_checkpoints(MPI_Comm comm, const Case& setup, std::int64_t steps,
 
 /// Plans the checkpoints for a flow at its initial state, and refuses a plan that does not fit. An
 /// adaptive mesh may grow, so its first sweep is planned as if the mesh were refined everywhere.
-SweepPlan plan_gradient(const Flow& flow, std::int64_t steps,
-                        const std::filesystem::path& folder);
+SweepPlan plan_gradient(const Flow& flow, std::int64_t steps, const std::filesystem::path& folder);
 
 /// The storage that the plan for an adaptive mesh leaves unused, once all its meshes are known.
 std::optional<Storage> spare_storage(const Flow& flow, const SweepPlan& plan,

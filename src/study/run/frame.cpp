@@ -25,8 +25,7 @@ std::vector<NamedField> name_fields(const Field& conserved, const Field& primiti
 
 }  // namespace
 
-Frame::Frame(std::string series_name, const Flow& flow, std::int64_t step_number,
-             Source source)
+Frame::Frame(std::string series_name, const Flow& flow, std::int64_t step_number, Source source)
     : series(std::move(series_name)),
       step(step_number),
       time(flow.time_after(step)),

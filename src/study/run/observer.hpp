@@ -23,8 +23,8 @@ class Observer {
   virtual void adjoint_step(std::int64_t /*step*/, std::int64_t /*steps*/, double /*time*/) {}
   /// Is called when the objective's adjoint has reached the start.
   virtual void adjoint_completed(const Adjoint& /*adjoint*/) {}
-  /// Is called during the linear solves for a steady flow's derivatives, with the share of them that
-  /// is done.
+  /// Is called during the linear solves for a steady flow's derivatives, with the share of them
+  /// that is done.
   virtual void linear_solve(double /*fraction_done*/, const Flow& /*flow*/) {}
   /// Is called after a recomputed step, which has nothing new to show.
   virtual void step_repeated() {}

@@ -13,7 +13,8 @@ namespace igrad {
 Run::Run(MPI_Comm comm, Case setup, RunOptions options)
     : setup_(std::move(setup)), options_(std::move(options)) {
   if (setup_.steady) {
-    flow_ = std::make_unique<SteadyFlow>(comm, setup_, std::move(options_.choices), options_.memory);
+    flow_ =
+        std::make_unique<SteadyFlow>(comm, setup_, std::move(options_.choices), options_.memory);
   } else {
     flow_ = std::make_unique<FlowStepper>(comm, setup_, std::move(options_.choices));
   }

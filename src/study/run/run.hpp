@@ -37,7 +37,8 @@ struct RunOptions {
 };
 
 /// One computation of one case. The commands and the library all solve through this class. A
-/// run writes results only through the observers and the restart hooks that it is given. All calls are collective.
+/// run writes results only through the observers and the restart hooks that it is given. All calls
+/// are collective.
 class Run {
  public:
   /// Builds the mesh and the initial state.
@@ -57,7 +58,9 @@ class Run {
   [[nodiscard]] Flow& flow() { return *flow_; }
   [[nodiscard]] const Flow& flow() const { return *flow_; }
   /// How far a steady flow and its derivatives have come, even if compute() has failed.
-  [[nodiscard]] const std::optional<Summary::Steady>& steady_record() const { return steady_record_; }
+  [[nodiscard]] const std::optional<Summary::Steady>& steady_record() const {
+    return steady_record_;
+  }
   /// After a gradient that wants them: the partial derivatives by the initial density, velocity and
   /// pressure, laid out as node_values(). Function 0 is the objective, and the outputs follow.
   [[nodiscard]] const std::vector<double>& by_initial_state(std::size_t function) const {

@@ -91,7 +91,8 @@ std::vector<std::vector<double>> derivatives_by_initial_state(
   });
 }
 
-std::vector<std::vector<double>> derivatives_by_positions(std::span<const FunctionAdjoint> adjoints) {
+std::vector<std::vector<double>> derivatives_by_positions(
+    std::span<const FunctionAdjoint> adjoints) {
   return arrays_by_function(adjoints, [](const Adjoint& adjoint) {
     return node_values(adjoint.shape_gradient().by_positions());
   });

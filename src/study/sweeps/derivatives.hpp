@@ -31,9 +31,10 @@ void add_adjoint_derivatives(const Flow& flow, std::span<const FunctionAdjoint> 
                              Summary& summary);
 
 /// Gives the arrays of Run::by_initial_state(), for an unsteady flow.
-std::vector<std::vector<double>> derivatives_by_initial_state(const Case& setup,
-                                                              std::span<const FunctionAdjoint> adjoints);
+std::vector<std::vector<double>> derivatives_by_initial_state(
+    const Case& setup, std::span<const FunctionAdjoint> adjoints);
 /// Gives the arrays of Run::by_positions().
-std::vector<std::vector<double>> derivatives_by_positions(std::span<const FunctionAdjoint> adjoints);
+std::vector<std::vector<double>> derivatives_by_positions(
+    std::span<const FunctionAdjoint> adjoints);
 
 }  // namespace igrad

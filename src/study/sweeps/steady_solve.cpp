@@ -46,7 +46,8 @@ void SteadySolve::solve_linear(DerivativeSolver::Kind kind, std::size_t count,
   std::size_t done = 0;
   DerivativeSolver solver(flow_, kind, record_.derivative_residual.emplace(), [&](double share) {
     for (Observer* observer : observers_)
-      observer->linear_solve((static_cast<double>(done) + share) / static_cast<double>(count), flow_);
+      observer->linear_solve((static_cast<double>(done) + share) / static_cast<double>(count),
+                             flow_);
     restarts_.after_step(*this);
   });
   for (; done < count; ++done) solve(solver, done);
@@ -59,15 +60,18 @@ Tangents SteadySolve::solve_tangents() {
   const std::vector<int>& wrt = options_.wrt;
   Tangents found;
   const auto solve = [&](DerivativeSolver& solver, std::size_t i) {
-    ParameterVector direction = i < wrt.size() ? direction_of(setup, wrt[i]) : ParameterVector(setup);
+    ParameterVector direction =
+        i < wrt.size() ? direction_of(setup, wrt[i]) : ParameterVector(setup);
     if (i == wrt.size()) direction.displacements = options_.displacements;
-    const std::string name = i < wrt.size() ? setup.parameter_names[wrt[i]] : "the nodes' positions";
+    const std::string name =
+        i < wrt.size() ? setup.parameter_names[wrt[i]] : "the nodes' positions";
     const SteadyTangent& own =
         tangents_.emplace_back(flow_, std::move(direction), solver, "the tangent by " + name);
     found.amplifications.emplace_back(name, own.amplification());
     show(Frame::of_tangent(flow_, name, own.direction(), own.state(), [&] { return own.sigma(); }));
   };
-  solve_linear(DerivativeSolver::Kind::tangent, wrt.size() + (options_.displacements ? 1 : 0), solve);
+  solve_linear(DerivativeSolver::Kind::tangent, wrt.size() + (options_.displacements ? 1 : 0),
+               solve);
   found.derivatives_of = [this](const Objective& function) {
     std::vector<double> derivatives;
     for (const SteadyTangent& own : tangents_) derivatives.push_back(own.derivative_of(function));
@@ -88,8 +92,9 @@ std::vector<FunctionAdjoint> SteadySolve::solve_adjoints() {
     subjects.push_back("the adjoint of " + output.name);
   }
   if (options_.before_adjoint_sweep) options_.before_adjoint_sweep(flow_, adjoints_.front());
-  solve_linear(DerivativeSolver::Kind::adjoint, adjoints_.size(),
-               [&](DerivativeSolver& solver, std::size_t i) { adjoints_[i].solve(solver, subjects[i]); });
+  solve_linear(
+      DerivativeSolver::Kind::adjoint, adjoints_.size(),
+      [&](DerivativeSolver& solver, std::size_t i) { adjoints_[i].solve(solver, subjects[i]); });
   show(Frame::of_adjoint(flow_, flow_.step(), flow_.state(), adjoints_.front().adjoint()));
   return found;
 }
@@ -97,8 +102,9 @@ std::vector<FunctionAdjoint> SteadySolve::solve_adjoints() {
 Summary SteadySolve::summary_so_far() {
   Summary summary = summary_of(flow_, flow_.has_converged());
   summary.steady = record_;
-  summary.final_totals = totals_of(statistics_of(flow_.state(), flow_.equations()->coefficients.gas),
-                                   flow_.setup().box.dimension);
+  summary.final_totals =
+      totals_of(statistics_of(flow_.state(), flow_.equations()->coefficients.gas),
+                flow_.setup().box.dimension);
   return summary;
 }
 

@@ -14,7 +14,8 @@ constexpr double most_noise_over_value = 0.003;
 
 std::string remedies_for_growth(const Case& setup) {
   if (setup.steady) {
-    return "The steady equations hardly determine the flow there, as in a closed eddy or at a shock "
+    return "The steady equations hardly determine the flow there, as in a closed eddy or at a "
+           "shock "
            "in a duct of constant area. `igrad verify` gives the slope over a wide step";
   }
   const char* shorter = setup.time.steps ? "more time.steps" : "half the time.cfl";
@@ -47,11 +48,12 @@ void judge_growth(const Case& setup, const std::string& subject, const Amplifica
                    : "grew {0:.2g} times, mostly between t = {1:.3g} and t = {2:.3g},";
   trust.warnings.insert(
       trust.warnings.begin(),
-      fmt::format("the derivatives are unstable: they are exact for this very run, but may be far "
-                  "from the objective's trend. The reason is that {} {} near {}. {}",
-                  subject,
-                  fmt::format(fmt::runtime(course), growth.factor, growth.times[0], growth.times[1]),
-                  describe(growth.place, setup.box.dimension), remedies_for_growth(setup)));
+      fmt::format(
+          "the derivatives are unstable: they are exact for this very run, but may be far "
+          "from the objective's trend. The reason is that {} {} near {}. {}",
+          subject,
+          fmt::format(fmt::runtime(course), growth.factor, growth.times[0], growth.times[1]),
+          describe(growth.place, setup.box.dimension), remedies_for_growth(setup)));
 }
 
 // A relative change of a parameter shifts the ripple by about that change times the number of cells

@@ -38,7 +38,8 @@ double precision_of(Flow& flow) {
   equations.peak.pull_back(end, objective.by_peak, at_end);
   const double felt = sum_over_nodes(equations.space, responses_of(by_state, flow.state()));
   // What is left of a steady flow's residual acts like a hundred times the rounding.
-  return (flow.setup().steady ? 100 : 1) * (1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt));
+  return (flow.setup().steady ? 100 : 1) *
+         (1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt));
 }
 
 /// Returns the objective with one parameter moved by the offset, or nothing if the flow fails.
@@ -96,8 +97,8 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     const std::string& name = setup.parameter_names[wrt[i]];
     const std::optional<FiniteDifferences> differences = FiniteDifferences::take(
         [&](double offset) {
-          return moved_objective(comm, setup, {.choices = options.choices, .memory = options.memory},
- wrt[i], offset);
+          return moved_objective(
+              comm, setup, {.choices = options.choices, .memory = options.memory}, wrt[i], offset);
         },
         setup.parameter_values[wrt[i]], *verification.summary.objective, precision);
     if (!differences) {
@@ -108,12 +109,15 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     }
     const double derivative = verification.summary.gradient[i].second;
     const std::optional<WideSlope> wide = WideSlope::take(
-        [&](double offset) { return moved_objective(comm, setup, {.memory = options.memory}, wrt[i], offset); },
+        [&](double offset) {
+          return moved_objective(comm, setup, {.memory = options.memory}, wrt[i], offset);
+        },
         setup.parameter_values[wrt[i]], *verification.summary.objective);
     verification.comparisons.push_back(
         {name, discrete_tangents[i].second, derivative, entry(continuous_tangents, i),
          entry(continuous_adjoints, i), *differences, wide,
-         wide && wide->differs_from(derivative, precision_over_wide_step * precision / (setup.steady ? 100 : 1))});
+         wide && wide->differs_from(
+                     derivative, precision_over_wide_step * precision / (setup.steady ? 100 : 1))});
   }
   report_progress(reporter, "differences", {1, note}, setup.time.end);
   return verification;
