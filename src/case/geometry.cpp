@@ -101,8 +101,8 @@ BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimens
     fail(ErrorKind::bad_input, "{}: {} is missing; write a table such as {{ type = {} }}", origin,
          name, example);
   };
-  std::vector<std::string> names;
-  for (const ConditionForm& form : condition_forms) names.push_back(form.name);
+  std::vector<std::string> names(condition_forms.size());
+  std::ranges::transform(condition_forms, names.begin(), &ConditionForm::name);
   const std::string type = require("type", R"("outflow")").choice(names);
   const ConditionForm& form = *std::ranges::find(condition_forms, type, &ConditionForm::name);
   item.fields_among(form.keys, "the type " + type);

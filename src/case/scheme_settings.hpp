@@ -11,6 +11,8 @@ struct SchemeSettings {
   bool stabilises = false;
   /// Steps are short enough for the damping that sigma causes in a compression.
   bool limits_step_by_decay = false;
+  /// An outflow imposes its pressure through the entering sound wave alone.
+  bool holds_exit_pressure = false;
 
   /// Initial jumps are smoothed by default, and have a derivative by their positions.
   bool smooths_initial_jumps = false;
@@ -36,6 +38,7 @@ struct SchemeSettings {
     return {.regularizes_compression_only = true,
             .stabilises = true,
             .limits_step_by_decay = is_revised,
+            .holds_exit_pressure = is_revised,
             .smooths_initial_jumps = true,
             .smooths_wall_jumps = is_revised,
             .restores_initial_slopes = is_revised,

@@ -33,6 +33,29 @@ Conserved<Number, Dim> leaving_at(const Number& pressure, const FlowPoint<Number
   return conserved_from(primitives, gas);
 }
 
+/// The mass flux through a shock that brings the gas to a pressure, or through a sound wave if that
+/// pressure is lower.
+template <class Number, int Dim>
+Number impedance_towards(const Number& pressure, const FlowPoint<Number, Dim>& point,
+                         const Gas<Number>& gas) {
+  return sqrt(point.q[0] * faster_of(gas.bulk_modulus(point.q[0], point.pressure),
+                                     gas.shock_modulus(point.pressure, pressure)));
+}
+
+/// The primitive state at an exit with a pressure, which one wave joins to the gas inside. Gas that
+/// flows back has the density of the line's `mean`.
+template <class Number, int Dim>
+Conserved<Number, Dim> held_at(const Number& pressure, const FlowPoint<Number, Dim>& inner,
+                               const FlowPoint<Number, Dim>& mean, const Gas<Number>& gas,
+                               const std::type_identity_t<Vector<Number, Dim>>& normal) {
+  Conserved<Number, Dim> state = primitives_of(mean);
+  const Number push = inner.velocity_along(normal) - mean.velocity_along(normal) +
+                      (inner.pressure - pressure) / impedance_towards(pressure, inner, gas);
+  for (int i = 0; i < Dim; ++i) state[momentum_component(i)] += push * normal[i];
+  state.back() = pressure;
+  return state;
+}
+
 /// The state outside that sends in those waves of the difference to `given` which enter, and no
 /// others. `given` is in primitive variables, and `normal` is the unit vector out of the gas. Each
 /// wave is weighted so that the Rusanov flux becomes the upwind flux, which has no jump where a
@@ -50,9 +73,8 @@ Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
       part_along(&given[momentum_component(0)], normal) - inner.velocity_along(normal);
   const Number flow = inner.velocity_along(normal) + 0.5 * push;
   // A high pressure outside drives a shock even into gas that leaves faster than sound.
-  const Number modulus = faster_of(gas.bulk_modulus(inner.q[0], inner.pressure),
-                                   gas.bulk_modulus(inner.q[0], given.back()));
-  const Number upstream = inner.velocity_along(normal) - sqrt(modulus * inner.inverse_density);
+  const Number upstream = inner.velocity_along(normal) -
+                          impedance_towards(given.back(), inner, gas) * inner.inverse_density;
   const Number fastest = signal_speed(flow, sound);
   const auto weight_of = [&](const Number& speed) {
     const Number entering = 0.5 * (signal_speed(speed, sound) - sound - speed);

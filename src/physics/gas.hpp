@@ -36,6 +36,9 @@ struct Gas {
     return call(modulus_law, density, pressure);
   }
   [[nodiscard]] Number stiffness() const { return std::apply(stiffness_law, parameters); }
+  [[nodiscard]] Number shock_modulus(const Number& pressure, const Number& behind) const {
+    return call(GasLaw::shock_modulus<Number>, pressure, behind);
+  }
   [[nodiscard]] Number critical_speed(const Number& density, const Number& pressure) const {
     return call(GasLaw::critical_speed<Number>, density, pressure);
   }

@@ -33,6 +33,13 @@ struct StiffenedGas {
   /// A vacuum has this internal energy per volume, and the negative of it as its pressure.
   static auto stiffness(const auto& /*gamma*/, const auto& p_inf) { return p_inf; }
 
+  /// The density times the squared speed of a shock that raises the gas's pressure to `behind`.
+  template <class Number>
+  static Number shock_modulus(const Number& pressure, const Number& behind, const Number& gamma,
+                              const Number& p_inf) {
+    return gamma * (pressure + p_inf) + 0.5 * (gamma + 1.0) * (behind - pressure);
+  }
+
   /// The speed at which gas that expands from rest in this state becomes sonic.
   template <class Number>
   static Number critical_speed(const Number& density, const Number& pressure, const Number& gamma,

@@ -284,8 +284,8 @@ void SteadyFlow::require_convergence() const {
        : still_falls
            ? "Raise steady.iterations"
            : "The flow may have no steady state, as behind a blunt base or under boundary "
-             "conditions that contradict each other. Look at the field files, or run the "
-             "case with [time]");
+             "conditions that contradict each other. Look at the field files, try a closer first "
+             "guess, or run the case with [time]");
 }
 
 void SteadyFlow::persist(Archive& archive) {

@@ -25,6 +25,21 @@ def test_an_unsteady_nozzle_keeps_its_total_pressure(tmp_path):
     assert summary["jacobian"]["mass_flow"]["total"] == approx(0.7 / 1.2**3, rel=5e-3)
 
 
+@pytest.mark.parametrize("span", [{"time.end": 60}, {"time.end": None, "steady": {}}])
+def test_a_slow_jet_leaves_at_the_outflows_pressure(tmp_path, span):
+    keys = NOZZLE | span | {"mesh": {"cells": 12, "area": "2 - x"}, "igr.alpha": 0,
+                            "boundary.x_high": {"type": "outflow", "pressure": 1.008**-3.5}}
+    assert compute(tmp_path / "out", keys)["integrals"]["mass_flow"] == approx(
+        1.4 * 0.2 / 1.008**3, rel=1e-4)
+
+
+def test_a_high_pressure_drives_a_shock_into_a_supersonic_exit(tmp_path):
+    keys = NOZZLE | {"time.end": None, "steady": {}}
+    fast = keys | {"initial": {"density": 0.5, "velocity": 1.6, "pressure": 0.2}}
+    assert compute(tmp_path / "fast", fast)["integrals"] == approx(
+        compute(tmp_path / "calm", keys)["integrals"], rel=1e-8)
+
+
 @pytest.mark.parametrize("steady", [False, True])
 def test_an_inflow_at_rest_draws_a_warning(tmp_path, steady):
     keys = NOZZLE | {"boundary.x_low": RESERVOIR | {"type": "inflow"}}

@@ -52,7 +52,8 @@ def test_scipy_finds_the_pressure_that_gives_a_load(tmp_path):
     wanted = simulation_of(tmp_path, DUCT).run({"back": 1.45}).objective
     problem = igrad.scipy.Problem(simulation_of(tmp_path, DUCT | {
         "objective.value": f"(load - {wanted!r})^2", "optimize.bounds.back": [1.3, 1.7]}))
-    result = scipy.optimize.minimize(problem, problem.x0, jac=True, bounds=problem.bounds, tol=1e-14)
+    result = scipy.optimize.minimize(problem, problem.x0, jac=True, bounds=problem.bounds,
+                                     tol=1e-14)
     assert result.x == approx([1.45], abs=1e-6)
 
 

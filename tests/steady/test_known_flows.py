@@ -45,8 +45,9 @@ def test_the_aerofoil_as_it_stands(runner):
     assert residuals[-1] <= 1e-10 * residuals[0] and len(residuals) < 60
 
     coarse = steady.AEROFOIL.changed({"mesh.cells": [32, 8]})
-    thin, thick = (runner.run(coarse.changed({"parameters.thickness": value})).summary()["objective"]
-                   for value in (0.115, 0.125))
+    thin, thick = (
+        runner.run(coarse.changed({"parameters.thickness": value})).summary()["objective"]
+        for value in (0.115, 0.125))
     assert summary["gradient"]["thickness"] == approx((thick - thin) / 0.01, rel=0.05)
 
 

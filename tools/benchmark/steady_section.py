@@ -18,7 +18,7 @@ def time_aerofoil(section: Section, command: str) -> Json:
     """The seconds include the start of the program and its output, as SU2's do."""
     start = time.monotonic()
     run = section.time_case(AEROFOIL, command)
-    return run | run["summary"]["integrals"] | {WALL: time.monotonic() - start}
+    return {**run, **run["summary"]["integrals"], WALL: time.monotonic() - start}
 
 
 def steady(section: Section) -> str:

@@ -33,7 +33,8 @@ def point(around: int, outwards: int) -> tuple[float, float]:
     """A ring of ellipses around the profile, out to 20 chords as in the tutorial."""
     turn = 2 * math.pi * around / AROUND
     x = CHORD * (1 + math.cos(turn)) / 2
-    height = 0.6 * (0.2969 * math.sqrt(x) + x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1015 * x))))
+    polynomial = x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1015 * x)))
+    height = 0.6 * (0.2969 * math.sqrt(x) + polynomial)
     share = outwards / (OUTWARDS - 1)
     reach = 0.18 + 2 * share + 2.2 * share**2
     return (x + (math.cosh(reach) - math.cosh(0.18)) / 2 * math.cos(turn),
@@ -59,8 +60,8 @@ def mesh_text() -> str:
 
 def timed(program: Path, folder: Path, problem: str) -> tuple[float, dict[str, float]]:
     """The seconds that a run takes, and the last row of its history."""
-    settings = SETTINGS | {"MATH_PROBLEM": problem}
-    (folder / "case.cfg").write_text("".join(f"{key}= {value}\n" for key, value in settings.items()))
+    lines = [f"{key}= {value}\n" for key, value in (SETTINGS | {"MATH_PROBLEM": problem}).items()]
+    (folder / "case.cfg").write_text("".join(lines))
     start = time.monotonic()
     output_of(["env", "OMP_NUM_THREADS=1", str(program), "case.cfg"], folder=folder)
     seconds = time.monotonic() - start

@@ -34,7 +34,8 @@ def lip_angles(results: Results, ambient: float) -> tuple[float, float]:
 def draw_field(axis: Any, results: Results, name: str, window: list[float], title: str,
                is_turned: bool = False, **style: Any) -> None:
     """`window` holds the limits of the picture's axes. A turned picture has y to the right."""
-    across, up = np.meshgrid(np.linspace(*window[:2], 420), np.linspace(*window[2:], 280))
+    across, up = np.meshgrid(np.linspace(window[0], window[1], 420),
+                             np.linspace(window[2], window[3], 280))
     points = np.column_stack([own.ravel() for own in ((up, across) if is_turned else (across, up))])
     values = results.series()[-1].sample(name, points).reshape(across.shape)
     picture = axis.pcolormesh(across, up, values, **style)
@@ -104,4 +105,5 @@ def designs(runner: Runner) -> None:
     draw_nozzles(runner.run(NOZZLE), found[NOZZLE.file])
     for name, results in found.items():
         print(name, results.summary()["optimization"], flush=True)
-    print("the lip's angle and Rao's:", lip_angles(found[NOZZLE.file], NOZZLE["definitions.ambient"]))
+    print("the lip's angle and Rao's:",
+          lip_angles(found[NOZZLE.file], NOZZLE["definitions.ambient"]))

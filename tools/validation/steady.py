@@ -87,7 +87,8 @@ def flows(runner: Runner) -> None:
     rows = []
     for cells in AEROFOIL_MESHES:
         summary, _ = PROBLEMS["NACA 0012, Mach 0.8, 1.25°"].solved(runner, cells)
-        rows.append([mesh_name(cells), *(f"{value:#.4g}" for value in summary["gradient"].values())])
+        rows.append([mesh_name(cells),
+                     *(f"{value:#.4g}" for value in summary["gradient"].values())])
     write_table("validation.md", "steady derivatives",
                 ["cells", *(f"`{name}`" for name in summary["gradient"])], rows)
 

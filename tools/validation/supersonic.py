@@ -62,7 +62,8 @@ def cone_pressure(degrees: float, mach: float) -> float:
         """The cone's angle and pressure for this shock. Speeds are shares of the highest."""
         speed = (1 + 5 / mach**2)**-0.5
         normal = (mach * math.sin(shock))**2
-        along, across = speed * math.cos(shock), -speed * math.sin(shock) * (normal + 5) / (6 * normal)
+        along = speed * math.cos(shock)
+        across = -speed * math.sin(shock) * (normal + 5) / (6 * normal)
         first_heat = 1 - along**2 - across**2
 
         def bend(angle: float, u: float, v: float) -> float:

@@ -48,8 +48,9 @@ std::optional<std::string> warning_for(const Case& setup, const BoundaryConditio
   if (condition.type == BoundaryCondition::Type::outflow) {
     return fmt::format(
         "{}: the flow has not taken up this pressure, and differs from it by {:.2g}% on average "
-        "over {}. Gas that leaves at or above the speed of sound does not feel a pressure outside. "
-        "If you expect such an exit, remove the pressure, and let the gas start at that speed",
+        "over {}. Gas that leaves at or above the speed of sound feels no pressure outside, unless "
+        "that drives a shock in. If you expect such an exit, remove the pressure, and let the gas "
+        "start at that speed",
         condition.origin, 100 * misfit, side_name(face));
   }
   return fmt::format(

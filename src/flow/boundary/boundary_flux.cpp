@@ -91,8 +91,10 @@ class BoundaryFlux::Face {
   }
 
   [[nodiscard]] auto has_admissible_state(const Inputs& in) const {
-    if (type_ == Type::outflow) return is_admissible(outside(in), in.gas);
-    return is_admissible(FlowPoint<Pack, Dim>(conserved_from(in.given, in.gas), in.gas), in.gas);
+    if (!splits_waves()) return is_admissible(outside(in), in.gas);
+    auto given = in.given;
+    if (type_ == Type::outflow) given[0] = in.inner[0];
+    return is_admissible(FlowPoint<Pack, Dim>(conserved_from(given, in.gas), in.gas), in.gas);
   }
 
   /// The area vector out of the gas.
@@ -150,6 +152,13 @@ class BoundaryFlux::Face {
   const Points points;
 
  private:
+  /// Whether only entering waves come from outside. The other kind of outflow is of first order.
+  [[nodiscard]] bool splits_waves() const {
+    const Case& setup = *owner_.setup_;
+    if (type_ != Type::outflow) return true;
+    return has_state() ? setup.scheme.holds_exit_pressure : setup.steady.has_value();
+  }
+
   /// The inner sigma may be too much for a colder state outside.
   [[nodiscard]] bool caps_outside() const {
     return flow_.capped_sigma != nullptr && type_ != Type::wall;
@@ -159,9 +168,14 @@ class BoundaryFlux::Face {
   [[nodiscard, gnu::noinline, gnu::flatten]] Conserved<Number, Dim> beyond_open_side(
       const BoundaryInputs<Number, Dim>& in, const Vector<Number, Dim>& normal) const {
     const FlowPoint<Number, Dim> inner(in.inner, in.gas);
-    return sending_in(
-        type_ == Type::reservoir ? fed_from(in.given, inner, in.gas, normal) : in.given, inner,
-        in.gas, normal);
+    Conserved<Number, Dim> given = in.given;
+    if (type_ == Type::reservoir) given = fed_from(in.given, inner, in.gas, normal);
+    if (type_ == Type::outflow) {
+      const FlowPoint<Number, Dim> mean(in.mean, in.gas);
+      given =
+          has_state() ? held_at(in.given.back(), inner, mean, in.gas, normal) : primitives_of(mean);
+    }
+    return sending_in(given, inner, in.gas, normal);
   }
 
   template <class Number>
@@ -169,7 +183,7 @@ class BoundaryFlux::Face {
                                                const auto& direction) const {
     if (type_ == Type::wall) return {mirrored(in.inner, direction), in.gas};
     if (type_ == Type::inflow) return {conserved_from(in.given, in.gas), in.gas};
-    if (type_ != Type::outflow)
+    if (splits_waves())
       return {beyond_open_side(in, unit_vector<Number, Dim>(direction, part.face.sign())), in.gas};
     const FlowPoint<Number, Dim> mean(in.mean, in.gas);
     if (!has_state()) return mean;

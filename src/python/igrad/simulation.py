@@ -201,7 +201,7 @@ class Simulation:
 
     def _progress_line(self) -> ProgressLine:
         return ProgressLine(is_shown=self.progress is True and self.rank == 0,
-                            is_steady="[steady]" in self._core.text().splitlines())
+                            is_steady=b"[steady]" in self._core.text().splitlines())
 
     def _warn(self, messages: Iterable[str], stacklevel: int) -> None:
         # Every rank warns, because a filter may turn warnings into errors, which all must raise.

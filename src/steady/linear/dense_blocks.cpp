@@ -86,7 +86,7 @@ void DenseBlocks::invert(Index block) {
 
 void DenseBlocks::multiply(Index block, const Pack* x, Pack* result) const {
   const Index packs = stride_ / lane_count;
-  const auto* values = reinterpret_cast<const FloatPack*>(column(block, 0));
+  const auto* values = reinterpret_cast<const FloatPack*>(address_of(block, 0));
   Index i = 0;
   for (; i + 10 <= packs; i += 10)
     multiply_rows<10>(values + i, packs, size_, lanes_of(x), result + i);
@@ -98,7 +98,7 @@ void DenseBlocks::multiply(Index block, const Pack* x, Pack* result) const {
 void DenseBlocks::multiply_transposed(Index block, const Pack* x, Pack* result) const {
   const Index packs = stride_ / lane_count;
   for (Index j = 0; j < size_; ++j) {
-    const auto* values = reinterpret_cast<const FloatPack*>(column(block, j));
+    const auto* values = reinterpret_cast<const FloatPack*>(address_of(block, j));
     std::array<Pack, 2> sums = {};
     for (Index i = 0; i < packs; i += 2) {
       sums[0] += x[i] * widen(values[i]);

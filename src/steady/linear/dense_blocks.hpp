@@ -17,9 +17,7 @@ class DenseBlocks {
 
   /// The length of a column, which is padded with zeros for SIMD.
   [[nodiscard]] Index stride() const { return stride_; }
-  [[nodiscard]] float* column(Index block, Index number) const {
-    return reinterpret_cast<float*>(buffer_.bytes().data()) + (block * size_ + number) * stride_;
-  }
+  [[nodiscard]] float* column(Index block, Index number) { return address_of(block, number); }
 
   void set_zero(Index block);
   /// A singular block is left with numbers that are not finite.
@@ -31,6 +29,10 @@ class DenseBlocks {
   void multiply_transposed(Index block, const Pack* x, Pack* result) const;
 
  private:
+  [[nodiscard]] float* address_of(Index block, Index number) const {
+    return reinterpret_cast<float*>(buffer_.bytes().data()) + (block * size_ + number) * stride_;
+  }
+
   Index size_ = 0;
   Index stride_ = 0;
   AlignedBuffer buffer_;

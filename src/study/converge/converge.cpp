@@ -176,9 +176,11 @@ Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, RunOption
   if (!unsettled.empty()) {
     reporter.warn(fmt::format(
         "{} {} not settled: the meshes show no convergence, so the error may exceed its estimate. "
-        "Raise mesh.cells. If that does not help, the flow may be chaotic by now: measure it "
-        "earlier, or by a wider average",
-        fmt::join(unsettled, ", "), unsettled.size() == 1 ? "has" : "have"));
+        "Raise mesh.cells{}",
+        fmt::join(unsettled, ", "), unsettled.size() == 1 ? "has" : "have",
+        setup.steady ? ""
+                     : ". If that does not help, the flow may be chaotic by now: measure it "
+                       "earlier, or by a wider average"));
   }
   return convergence;
 }

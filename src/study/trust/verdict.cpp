@@ -14,9 +14,9 @@ constexpr double most_noise_over_value = 0.003;
 
 std::string remedies_for_growth(const Case& setup) {
   if (setup.steady) {
-    return "The steady equations hardly determine the flow there, as in a closed eddy or at a "
-           "shock "
-           "in a duct of constant area. `igrad verify` gives the slope over a wide step";
+    return "The steady equations hardly determine the flow there, as in a closed eddy, at a "
+           "shock in a duct of constant area, or in the circulation around a body without a sharp "
+           "edge. `igrad verify` gives the slope over a wide step";
   }
   const char* shorter = setup.time.steps ? "more time.steps" : "half the time.cfl";
   return fmt::format(

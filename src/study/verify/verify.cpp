@@ -63,6 +63,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
   const std::vector<int>& wrt = options.wrt;
   TaskProgress progress(reporter);
   double precision = 0;
+  std::int64_t first_steps = 0;
   const auto differentiate = [&](Computation computation, Method method, const char* task) {
     options.computation = computation;
     options.method = method;
@@ -72,7 +73,10 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     if (computation == Computation::tangents) {
       options.choices = run.flow().choices();
       precision = precision_of(run.flow());
+      first_steps = *summary.steps;
     }
+    // A steady flow takes its iterations in the first run, from which the others start.
+    if (summary.steady) summary.steps = summary.steady->iterations = first_steps;
     return summary;
   };
   const auto continuous = [&](Computation computation, const char* task) {
