@@ -73,7 +73,7 @@ def test_warned_of(tmp_path, keys, message):
     {"boundary.x": [{"type": "wall", "where": "y < 0.5"}, INFLOW | {"where": "y > 0.3"}]},
     {"boundary.x": [INFLOW | {"where": "y > 0.3"}, "wall"], "mesh.solid": "abs(y - 3/8) < 1/8"}])
 def test_an_edge_on_the_faces_or_out_of_sight_draws_no_warning(tmp_path, keys):
-    compute(tmp_path / "out", CASE | keys)
+    compute(tmp_path / "out", CASE | keys | {"parameters.a": 0})
 
 
 def test_converge_keeps_the_width_of_an_inlet(tmp_path):
@@ -90,10 +90,10 @@ def test_converge_keeps_the_width_of_an_inlet(tmp_path):
 def test_overrides_reshape_a_side_and_the_saved_case_repeats_them(tmp_path):
     keys = CASE | {"boundary": {"x_low": INFLOW, "x_high": "outflow",
                                 "y": [{"type": "outflow", "where": "x < 0.5"}, "wall"]}}
-    wanted = keys["boundary"] | {"x_low": "wall", "x_high": {"type": "outflow", "pressure": 1.2}}
+    wanted = keys["boundary"] | {"x_low": "wall", "x_high": {"type": "outflow", "pressure": 1.45}}
     expected = compute(tmp_path / "written", keys | {"boundary": wanted})["objective"]
     for number, wall in enumerate(["wall", '{type = "wall"}']):
         folder = tmp_path / str(number)
         assert compute(folder, keys, "run", "--set", f"boundary.x_low={wall}", "--set",
-                       "boundary.x_high.pressure=1.2")["objective"] == expected
+                       "boundary.x_high.pressure=1.45")["objective"] == expected
         assert solve("run", folder / "case.toml", folder / "again")["objective"] == expected

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import compute, fields_of
+from cases import attempt, compute, fields_of
 from program import read_table
 
 X = ((np.arange(400) + 0.5) / 400)[:, None]
@@ -48,11 +48,13 @@ def test_a_leaving_shock_reflects_little(tmp_path, mach, dimension):
 
 @pytest.mark.parametrize("speed, expected", [(0.3, 0.9), (2, 1)])
 def test_only_subsonic_flow_feels_the_outflows_pressure(tmp_path, speed, expected):
-    compute(tmp_path / "out", {
+    process = attempt(tmp_path / "out", {
         "mesh.cells": 40, "time.end": 0.8,
         "initial": {"density": 1.4, "velocity": speed, "pressure": 1},
         "boundary": {"x_high": {"type": "outflow", "pressure": 0.9}, "x_low": {
             "type": "inflow", "density": 1.4, "velocity": speed, "pressure": 1}}})
+    assert process.returncode == 0
+    assert ("not taken up this pressure" in process.stderr) == (speed > 1)
     found = fields_of(tmp_path / "out").sample("pressure", X[-100:])
     assert found == pytest.approx(expected, rel=2e-3)
 

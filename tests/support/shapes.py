@@ -11,7 +11,7 @@ BENT = {
     "parameters": {"s": 0.3},
     "mesh": {"cells": [4, 2], "origin": [-1, 0], "size": [2, 1]},
     "boundary": {"x_low": {"type": "inflow", "density": "1 + 0.1*y", "velocity": ["s", 0],
-                           "pressure": 1},
+                           "pressure": "1 + 0.2*sin(x + y)"},
                  "x_high": "outflow", "y": "wall"},
     "elliptic.tolerance": 1e-13,
     "time": {"end": 0.03, "steps": 4},
