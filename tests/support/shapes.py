@@ -34,7 +34,7 @@ def check_against_map():
     # The smoothing reads other ranks' cells, but not all of them. Two cells leave a rank empty.
     for overrides in [{"mesh.cells": [2, 1]},
                       {"mesh.cells": [24, 1], "initial.smoothing": "0.2*h", "time.end": 0.01,
-                       "initial.pressure": "1 + 0.1*y + 0.3*(x > 0.31)"},
+                       "initial.pressure": "1 + 0.2*sin(y - 1) + 0.3*(x > 0.31)"},
                       {"refine": {"levels": 1, "where": "xi > 0.5"}}]:
         expected = igrad.Simulation(BENT, overrides | MAP).gradient()
         simulation = igrad.Simulation(BENT, overrides)
