@@ -65,6 +65,12 @@ void Field::fill_vacant_lanes() {
   }
 }
 
+Field copy_of(const Field& field) {
+  Field copy(field.space(), field.components());
+  copy.copy_from(field);
+  return copy;
+}
+
 double inner_product(const Field& a, const Field& b) {
   double sum = 0;
   for (int component = 0; component < a.components(); ++component) {

@@ -89,6 +89,8 @@ class Field : public FieldOf<Pack> {
   mutable OwnedVec vec_;
 };
 
+Field copy_of(const Field& field);
+
 /// The L2 inner product by the nodal quadrature, summed over components. Collective.
 double inner_product(const Field& a, const Field& b);
 

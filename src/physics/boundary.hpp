@@ -65,7 +65,7 @@ Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
                                   const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
                                   const std::type_identity_t<Vector<Number, Dim>>& normal) {
   const Number inner_sound = inner.sound_speed(gas);
-  const Number given_sound = sqrt(gas.bulk_modulus(given[0], given.back()) / given[0]);
+  const Number given_sound = gas.sound_speed(given[0], given.back());
   // With the mean impedance, even a shock leaves with little reflection.
   const Number impedance = 0.5 * (inner.q[0] * inner_sound + given[0] * given_sound);
   const Number sound = 0.5 * (inner_sound + given_sound);

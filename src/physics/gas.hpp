@@ -35,6 +35,9 @@ struct Gas {
   [[nodiscard]] Number bulk_modulus(const Number& density, const Number& pressure) const {
     return call(modulus_law, density, pressure);
   }
+  [[nodiscard]] Number sound_speed(const Number& density, const Number& pressure) const {
+    return sqrt(bulk_modulus(density, pressure) / density);
+  }
   [[nodiscard]] Number stiffness() const { return std::apply(stiffness_law, parameters); }
   [[nodiscard]] Number shock_modulus(const Number& pressure, const Number& behind) const {
     return call(GasLaw::shock_modulus<Number>, pressure, behind);

@@ -77,7 +77,7 @@ EnteringWave wave_between(const SideState& outer, const SideState& inner, int fa
   for (const int along : {(axis + 1) % 3, (axis + 2) % 3})
     count(flow, (outer.velocity[along] - inner.velocity[along]) / sound);
   wave.speed = std::hypot(outer.velocity[0], outer.velocity[1], outer.velocity[2]) +
-               std::sqrt(gas.bulk_modulus(outer.density, outer.pressure) / outer.density);
+               gas.sound_speed(outer.density, outer.pressure);
   return wave;
 }
 

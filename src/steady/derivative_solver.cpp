@@ -84,8 +84,7 @@ void DerivativeSolver::solve(const std::string& subject,
   if (residual <= tolerance) return;
   fail(ErrorKind::solver,
        "{} has not converged: its residual stays at {:.2g}, and the tolerance is {:.2g}. So there "
-       "is "
-       "no derivative. The boundary conditions may leave the steady flow undetermined. If the "
+       "is no derivative. The boundary conditions may leave the steady flow undetermined. If the "
        "residual is small, raise steady.tolerance",
        subject, residual, tolerance);
 }

@@ -23,12 +23,6 @@ Pack share_within_factor_of_2(Pack change) {
   return change < -0.5 ? -0.5 / change : change > 1 ? 1.0 / change : broadcast(1);
 }
 
-Field copy_of(const Field& field) {
-  Field copy(field.space(), field.components());
-  copy.copy_from(field);
-  return copy;
-}
-
 /// result = start + shares * change, with one share for each cell.
 void add_shares(const Field& start, std::span<const Pack> shares, double length,
                 const Field& change, Field& result) {

@@ -18,23 +18,19 @@ Point velocity_in(const Conserved<double, 3>& primitives) {
   return {primitives[1], primitives[2], primitives[3]};
 }
 
-double sound_speed_in(const Conserved<double, 3>& primitives, const Gas<double>& gas) {
-  return std::sqrt(gas.bulk_modulus(primitives[0], primitives.back()) / primitives[0]);
-}
-
 /// The largest difference between the gas and what the side prescribes, relative to the larger
 /// pressure, the larger density or the speed of sound. An outflow without a pressure counts 1 where
-/// it is subsonic.
+/// the gas is subsonic. A supersonic inflow imposes its whole state, and so counts 0.
 double misfit_at(const OpenNode& node, const Gas<double>& gas) {
   const auto relative = [](double a, double b) { return std::abs(a - b) / std::max(a, b); };
-  const double sound = sound_speed_in(node.inner, gas);
+  const double sound = gas.sound_speed(node.inner[0], node.inner.back());
   if (node.condition->state.empty()) return length_of(velocity_in(node.inner)) < sound ? 1 : 0;
   const double of_pressure =
       relative(node.inner.back() + gas.stiffness(), node.given.back() + gas.stiffness());
   if (node.condition->type == BoundaryCondition::Type::outflow) return of_pressure;
   const auto enters_faster_than_sound = [&](const Conserved<double, 3>& state) {
     return -part_along(velocity_in(state).data(), node.area) >
-           sound_speed_in(state, gas) * length_of(node.area);
+           gas.sound_speed(state[0], state.back()) * length_of(node.area);
   };
   if (enters_faster_than_sound(node.given) && enters_faster_than_sound(node.inner)) return 0;
   Point slip = velocity_in(node.inner);

@@ -152,10 +152,10 @@ class BoundaryFlux::Face {
   const Points points;
 
  private:
-  /// Whether only entering waves come from outside. The other kind of outflow is of first order.
+  /// Whether the outer state comes from sending_in(). An outflow without that is of first order.
   [[nodiscard]] bool splits_waves() const {
     const Case& setup = *owner_.setup_;
-    if (type_ != Type::outflow) return true;
+    if (type_ != Type::outflow) return type_ == Type::far_field || type_ == Type::reservoir;
     return has_state() ? setup.scheme.holds_exit_pressure : setup.steady.has_value();
   }
 

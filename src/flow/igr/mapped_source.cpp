@@ -114,8 +114,8 @@ class NodeDivergence {
   const Batch& batch_;
   Index node_;
   const Axes<Pack, Dim>& gradient_;
-  Vector<Pack, Dim> velocity_ =
-      {};  ///< Divided by Dim, so that the axes share spreading() equally.
+  /// Divided by Dim, so that the axes share spreading() equally.
+  Vector<Pack, Dim> velocity_ = {};
   std::array<Pack, Dim> parts_;
 };
 

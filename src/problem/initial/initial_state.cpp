@@ -238,8 +238,7 @@ void pull_back_initial_state(const Case& setup, const Field& adjoint, ParameterV
   const ScopedPhase phase(Phase::expressions);
   const InitialStateBuilder builder(setup, adjoint.space());
   collectively(adjoint.space().comm(), [&] {
-    Field seeds(adjoint.space(), adjoint.components());
-    seeds.copy_from(adjoint);
+    Field seeds = copy_of(adjoint);
     seeds.multiply_by_masses();
     builder.pull_back(seeds, gradient);
   });

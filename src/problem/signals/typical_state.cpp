@@ -27,8 +27,7 @@ std::array<double, 6> values_of(TypicalState state, const Case& setup) {
   const double factor = state == TypicalState::near_initial ? 1 : is_below ? 1e-2 : 1e2;
   const double density = 1.07 * at_centre(setup.initial.front()) * factor;
   const double pressure = 1.31 * at_centre(setup.initial.back()) * factor * factor;
-  const double speed =
-      std::sqrt(gas.bulk_modulus(density, pressure) / density) * (is_below ? -1e2 : 1);
+  const double speed = gas.sound_speed(density, pressure) * (is_below ? -1e2 : 1);
   return {density,
           typical_velocity[0] * speed,
           typical_velocity[1] * speed,

@@ -272,9 +272,8 @@ Summary Optimization::run_optimum() {
       std::abs(*summary.objective - searched) > noise) {
     reporter_.warn(fmt::format(
         "the optimum has more than one steady flow. The search followed one with J = {:.6g}, but "
-        "the "
-        "first guess leads to the one in the results, with J = {:.6g}. See whether a finer mesh "
-        "removes the difference",
+        "the first guess leads to the one in the results, with J = {:.6g}. See whether a finer "
+        "mesh removes the difference",
         searched, *summary.objective));
   }
   return summary;

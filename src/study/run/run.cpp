@@ -80,7 +80,9 @@ Summary Run::step_through_time(FlowStepper& flow, const Observers& observers,
 }
 
 Summary Run::solve_steady(const Observers& observers, RestartHooks& restarts) {
-  const std::size_t first_size = node_values(flow_->state()).size();
+  // The first guess may have a coarser mesh than the converged flow.
+  const std::size_t guess_size =
+      options_.wants_by_initial_state ? node_values(flow_->state()).size() : 0;
   SteadySolve solve(dynamic_cast<SteadyFlow&>(*flow_), options_, observers, restarts,
                     steady_record_.emplace(Summary::Steady{}));
   solve.converge();
@@ -95,7 +97,7 @@ Summary Run::solve_steady(const Observers& observers, RestartHooks& restarts) {
   Summary summary = solve.summary_so_far();
   read_adjoints(adjoints, {}, observers, summary);
   // A steady flow does not depend on its first guess.
-  by_initial_state_.assign(adjoints.size(), std::vector<double>(first_size));
+  by_initial_state_.assign(adjoints.size(), std::vector<double>(guess_size));
   return summary;
 }
 
