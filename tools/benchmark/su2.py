@@ -13,7 +13,7 @@ from igrad import SolverError
 AROUND, OUTWARDS = 125, 40  # The mesh has 5,000 points.
 CHORD = 1.0089304
 
-# The scheme, the multigrid and the tolerance are those of SU2's quick-start tutorial.
+# The scheme, the solvers and the tolerance are those of the quick-start tutorial of SU2 7.5.
 SETTINGS = {
     "SOLVER": "EULER", "MACH_NUMBER": 0.8, "AOA": 1.25, "FREESTREAM_PRESSURE": 101325,
     "FREESTREAM_TEMPERATURE": 273.15, "REF_AREA": 1, "REF_DIMENSIONALIZATION": "DIMENSIONAL",
