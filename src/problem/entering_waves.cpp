@@ -89,7 +89,6 @@ std::vector<EnteringWave> entering_waves(const Case& setup, const Field& state, 
   if (!setup.is_revised()) return waves;
   const Gas<double> gas = {coefficients_of(setup).gas};
   const Points now = {.parameters = setup.parameter_values, .time = time};
-  const int n = space.basis().size();
   BoundaryMap map(setup);
   std::map<const BoundaryCondition*, Program> programs;
   const auto look_across = [&](const BoundaryFace& face, int lane) {
@@ -100,7 +99,7 @@ std::vector<EnteringWave> entering_waves(const Case& setup, const Field& state, 
     if (condition.state.empty()) return;
     Program& program = programs.try_emplace(&condition, condition.state).first->second;
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      if (node / power(n, face.axis()) % n != face.side() * space.degree()) continue;
+      if (!is_node_on(face.face, node, space.degree())) continue;
       SideState inner = side_state_of(read_padded(state, face.batch, node), lane, gas);
       SideState outer =
           given_state_at(program, now, space.place_in_box(number, node), space.dimension());

@@ -23,7 +23,7 @@ class Linearisation {
   Linearisation(const Linearisation&) = delete;
   Linearisation& operator=(const Linearisation&) = delete;
 
-  /// The exact Jacobian at the system's current state, plus the diagonal of set_shift(). Its
+  /// The exact Jacobian at the system's current state, plus the diagonal shift(). Its
   /// transpose needs assemble() at that state.
   [[nodiscard]] Mat jacobian() const { return shell_; }
   /// The same as of the last assemble(), for the preconditioner.

@@ -62,6 +62,7 @@ SteadyFlow::SteadyFlow(MPI_Comm comm, const Case& setup, RunChoices choices,
 void SteadyFlow::use_mesh(std::shared_ptr<const Mesh> mesh) {
   if (mesh != mesh_) {
     mesh_ = std::move(mesh);
+    // The old equations own the space of the fields below, so they must outlive those fields.
     const auto earlier = std::exchange(equations_, std::make_shared<Equations>(setup(), mesh_));
     level_.reset();
     sigma_.reset();

@@ -85,7 +85,7 @@ void SteadySystem::move_to(const Field& state, const Field* sigma) {
 
   if (sigma_) guess_->prediction.copy_from(sigma != nullptr ? *sigma : *sigma_);
   Stage stage{.flow = {0, &state_},
-              .solve = {guess_ ? &*guess_ : nullptr, &counts_},
+              .solve = {guess_ ? &*guess_ : nullptr},
               .room_for_sigma = sigma_ ? &*sigma_ : nullptr,
               .wants_tractions = true,
               .pass = {.update = Update(rate_, 1), .checks_result = false},

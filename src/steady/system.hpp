@@ -30,7 +30,6 @@ class SteadySystem {
   [[nodiscard]] const Field& rate() const { return rate_; }
   /// The time that a wave takes from node to node in a batch's cells.
   [[nodiscard]] Pack local_step(int batch) const { return local_steps_[batch]; }
-  [[nodiscard]] const SolveCounts& solve_counts() const { return counts_; }
 
   /// Makes this state the current one. `sigma` is a guess, which may be null.
   void move_to(const Field& state, const Field* sigma = nullptr);
@@ -73,7 +72,6 @@ class SteadySystem {
   Snapshot flow_;
   double gain_;  ///< A factor in all weights.
   double residual_ = 0;
-  SolveCounts counts_;
 
   std::vector<double> scales_;     ///< Of the unknowns, by component.
   std::vector<Pack> local_steps_;  ///< By batch.

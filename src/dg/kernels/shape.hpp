@@ -18,6 +18,15 @@ constexpr int first_node_of(int line, int stride, int n) {
   return line % stride + line / stride * stride * n;
 }
 
+/// A node's place on its line along an axis, from 0 to the degree.
+constexpr int place_along(int axis, int node, int degree) {
+  return node / power(degree + 1, axis) % (degree + 1);
+}
+
+constexpr bool is_node_on(int face, int node, int degree) {
+  return place_along(face / 2, node, degree) == face % 2 * degree;
+}
+
 /// The sizes of a cell, known at compile time. A line is a row of nodes along one axis.
 template <int Dim, int Degree>
 struct Shape {

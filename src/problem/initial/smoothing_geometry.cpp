@@ -102,7 +102,7 @@ bool SmoothingGeometry::lies_on_axis(const Quadrant& cell, int face) {
   const int n = setup_.degree + 1;
   std::array<double, 2> radii = {};  // The largest off the face, and on it.
   for (int node = 0; node < power(n, dimension_); ++node) {
-    double& radius = radii[node / power(n, face / 2) % n == face % 2 * (n - 1) ? 1 : 0];
+    double& radius = radii[is_node_on(face, node, setup_.degree) ? 1 : 0];
     radius = std::max(radius, positions[node]);
   }
   return entry->second = radii[1] < 1e-6 * radii[0];

@@ -36,7 +36,7 @@ class NodeGraph {
     const PetscInt own = first_node({rank_in(space_.comm()), cell});
     for (int axis = 0; axis < space_.dimension(); ++axis) {
       const int stride = power(n_, axis);
-      const int first = node - place_along(axis, node) * stride;
+      const int first = node - place_along(axis, node, space_.degree()) * stride;
       for (int i = 0; i < n_; ++i) {
         columns.push_back(own + first + i * stride);
         for (const int face : {2 * axis, 2 * axis + 1}) {
@@ -66,9 +66,8 @@ class NodeGraph {
   [[nodiscard]] PetscInt first_node(const CellAddress& cell) const {
     return static_cast<PetscInt>((first_cells_[cell.rank] + cell.cell) * nodes_);
   }
-  [[nodiscard]] int place_along(int axis, int node) const { return node / power(n_, axis) % n_; }
   [[nodiscard]] bool is_on(int face, int node) const {
-    return place_along(face / 2, node) == face % 2 * (n_ - 1);
+    return is_node_on(face, node, space_.degree());
   }
 
   const Space& space_;

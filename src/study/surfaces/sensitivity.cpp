@@ -21,10 +21,6 @@ using FaceNode = std::tuple<CellIndex, int, int>;
 /// Where faces meet at less than about 25 degrees, they move along their mean normal alone.
 constexpr double least_share_of_direction = 0.05;
 
-int place_along(int axis, int node, int degree) {
-  return node / power(degree + 1, axis) % (degree + 1);
-}
-
 LatticePoint lattice_point_of(const Case& setup, const Quadrant& cell, int node) {
   LatticePoint point = {};
   for (int axis = 0; axis < setup.box.dimension; ++axis) {
@@ -165,8 +161,7 @@ void average_under(std::span<const SurfaceNode> nodes, std::map<FaceNode, double
 bool is_on_rim(const SurfaceNode& node, const Case& setup) {
   for (int face = 0; face < 2 * setup.box.dimension; ++face) {
     if (face / 2 != node.face / 2 && !setup.box.periodic[face / 2] &&
-        is_on_side(node.cell, setup.box, face) &&
-        place_along(face / 2, node.node, setup.degree) == face % 2 * setup.degree)
+        is_on_side(node.cell, setup.box, face) && is_node_on(face, node.node, setup.degree))
       return true;
   }
   return false;
@@ -218,8 +213,7 @@ double interpolated_at(const SurfaceNode& node, const Space& space,
   }
   double sum = 0;
   for (int other = 0; other < space.nodes_per_cell(); ++other) {
-    if (place_along(node.face / 2, other, space.degree()) != node.face % 2 * space.degree())
-      continue;
+    if (!is_node_on(node.face, other, space.degree())) continue;
     double term = values.at({node.cell.ancestor(0).index, node.face, other});
     for (int axis = 0; axis < space.dimension(); ++axis)
       term *= rows[axis](0, place_along(axis, other, space.degree()));

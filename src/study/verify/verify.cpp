@@ -37,9 +37,7 @@ double precision_of(Flow& flow) {
   equations.running.pull_back(end, objective.by_running, over_time);
   equations.peak.pull_back(end, objective.by_peak, at_end);
   const double felt = sum_over_nodes(equations.space, responses_of(by_state, flow.state()));
-  // What is left of a steady flow's residual acts like a hundred times the rounding.
-  return (flow.setup().steady ? 100 : 1) *
-         (1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt));
+  return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt);
 }
 
 /// Returns the objective with one parameter moved by the offset, or nothing if the flow fails.
@@ -94,6 +92,8 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     return values.empty() ? std::nullopt : std::optional(values[i].second);
   };
 
+  // What is left of a steady flow's residual acts like a hundred times the rounding.
+  const double noise = (setup.steady ? 100 : 1) * precision;
   const std::string note = setup.steady ? "of steady flows" : "";
   for (std::size_t i = 0; i < wrt.size(); ++i) {
     const double done = static_cast<double>(i) / static_cast<double>(wrt.size());
@@ -104,7 +104,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
           return moved_objective(
               comm, setup, {.choices = options.choices, .memory = options.memory}, wrt[i], offset);
         },
-        setup.parameter_values[wrt[i]], *verification.summary.objective, precision);
+        setup.parameter_values[wrt[i]], *verification.summary.objective, noise);
     if (!differences) {
       fail(ErrorKind::solver,
            "the case fails when {} is moved a little, so there are no central differences. Verify "
@@ -120,8 +120,7 @@ Verification verify_derivatives(MPI_Comm comm, Case setup, RunOptions options, R
     verification.comparisons.push_back(
         {name, discrete_tangents[i].second, derivative, entry(continuous_tangents, i),
          entry(continuous_adjoints, i), *differences, wide,
-         wide && wide->differs_from(
-                     derivative, precision_over_wide_step * precision / (setup.steady ? 100 : 1))});
+         wide && wide->differs_from(derivative, precision_over_wide_step * precision)});
   }
   report_progress(reporter, "differences", {1, note}, setup.time.end);
   return verification;
