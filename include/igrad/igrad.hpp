@@ -41,6 +41,9 @@ struct FlowValues {
   std::vector<double> density;
   std::vector<double> velocity;  ///< `dimension` numbers for each node.
   std::vector<double> pressure;
+  /// For each of the case's [gases], its share of the volume as NAME and its mass per volume as
+  /// NAME_density; and each tracer under its name. Each has one number for each node.
+  std::map<std::string, std::vector<double>> composition = {};
 };
 
 /// A term of the objective that depends on the final state. The function returns this rank's share
@@ -153,7 +156,7 @@ struct Weights {
   double objective = 1;
   std::map<std::string, double> integrals = {};
   Traces gauges = {};
-  FlowValues final_state = {};  ///< Any of its three arrays may be left empty.
+  FlowValues final_state = {};  ///< Any of its arrays may be left empty.
 };
 
 struct GradientOptions {
@@ -227,13 +230,16 @@ class Simulation {
 
   [[nodiscard]] Design design() const;
   [[nodiscard]] int dimension() const;
+  /// The names in FlowValues::composition.
+  [[nodiscard]] std::vector<std::string> composition() const;
 
   /// This rank's nodes on the initial mesh.
   [[nodiscard]] NodeSet nodes() const;
   [[nodiscard]] FlowValues initial_state() const;
   /// Replaces the case's [initial] table by values at nodes(), which are not smoothed. The case
   /// must not use mesh refinement. An array that is empty on all ranks keeps the case's values, but
-  /// may be empty only if the case has neither initial smoothing nor an initial.file.
+  /// may be empty only if the case has neither initial smoothing nor an initial.file. A gas's
+  /// NAME_density may always be left out, and then follows from its share as in [initial].
   void set_initial_state(const FlowValues& state);
 
   /// `dimension` numbers for each of this rank's nodes of the unrefined mesh. Without mesh

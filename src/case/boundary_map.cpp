@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 #include "base/error.hpp"
+#include "case/gas/state_check.hpp"
 #include "case/places.hpp"
 #include "case/solid.hpp"
 #include "expression/symbol.hpp"
@@ -28,36 +29,39 @@ void for_each_cell_along(const Box& box, int face, std::int64_t most, const auto
   }
 }
 
-/// A value of a boundary state, and what it must be.
-struct BoundedValue {
-  const char* name;
-  double value;
-  double bound;
-  const char* need;
-};
+/// Refuses the states of one condition that no gas can have.
+class ConditionCheck {
+ public:
+  ConditionCheck(const Case& setup, const BoundaryCondition& condition)
+      : setup_(setup), condition_(condition), check_(setup, {condition.has_temperature}) {}
 
-std::optional<BoundedValue> first_inadmissible(const Case& setup,
-                                               const BoundaryCondition& condition,
-                                               std::span<const double> state) {
-  std::optional<BoundedValue> found;
-  const auto require = [&](const BoundedValue& own) {
-    if (!found && !(own.value > own.bound && std::isfinite(own.value))) found = own;
-  };
-  if (condition.type != BoundaryCondition::Type::outflow)
-    require({"density", state.front(), 0, " and positive"});
-  const bool is_reservoir = condition.type == BoundaryCondition::Type::reservoir;
-  for (const double entry : state.subspan(1, setup.box.dimension))
-    require({is_reservoir ? "direction" : "velocity", entry,
-             -std::numeric_limits<double>::infinity(), ""});
-  const double p_inf = setup.p_inf.value(setup.parameter_values);
-  require(
-      {"pressure", state.back(), -p_inf, p_inf == 0 ? " and positive" : " and above -gas.p_inf"});
-  return found;
-}
+  [[nodiscard]] std::optional<StateCheck::Fault> fault_in(std::span<const double> state) {
+    return condition_.type == BoundaryCondition::Type::outflow
+               ? check_.fault_in_pressure(state[1 + setup_.box.dimension])
+               : check_.fault_in(state);
+  }
+
+  [[noreturn]] void reject(const StateCheck::Fault& fault, const Point& position,
+                           double time) const {
+    const bool is_direction =
+        fault.key == "velocity" && condition_.type == BoundaryCondition::Type::reservoir;
+    fail(ErrorKind::bad_input, "{}: {}{} is {:.6g} at {}{}; it must {}", condition_.origin,
+         fault.key.find('.') == std::string::npos ? "the " : "",
+         is_direction ? "direction" : fault.key, fault.value,
+         describe(position, setup_.box.dimension),
+         setup_.steady ? "" : fmt::format(" and t = {:.6g}", time), fault.need);
+  }
+
+ private:
+  const Case& setup_;
+  const BoundaryCondition& condition_;
+  StateCheck check_;
+};
 
 void check_state(const Case& setup, const BoundaryCondition& condition,
                  const std::vector<Point>& places) {
   if (condition.state.empty()) return;
+  ConditionCheck check(setup, condition);
   std::vector<PointEvaluator> evaluators;
   for (const Expression& value : condition.state)
     evaluators.emplace_back(value, setup.parameter_values);
@@ -68,10 +72,10 @@ void check_state(const Case& setup, const BoundaryCondition& condition,
   for (int instant = 0; instant <= intervals; ++instant) {
     for (std::size_t i = 0; i < places.size(); i += stride) {
       InputPoint sample = {places[i][0], places[i][1], places[i][2]};
-      sample.back() = setup.time.end * instant / std::max(intervals, 1);
+      sample.back() = setup.time.start + setup.time.duration() * instant / std::max(intervals, 1);
       for (std::size_t c = 0; c < evaluators.size(); ++c) state[c] = evaluators[c](sample);
-      if (first_inadmissible(setup, condition, state))
-        require_admissible(setup, condition, state, mapped_point(setup, places[i]), sample.back());
+      if (const auto fault = check.fault_in(state))
+        check.reject(*fault, mapped_point(setup, places[i]), sample.back());
     }
   }
 }
@@ -169,11 +173,8 @@ const BoundaryCondition& BoundaryMap::at(const CellIndex& cell, int face) {
 
 void require_admissible(const Case& setup, const BoundaryCondition& condition,
                         std::span<const double> state, const Point& position, double time) {
-  const std::optional<BoundedValue> bad = first_inadmissible(setup, condition, state);
-  if (!bad) return;
-  fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {}{}; it must be finite{}", condition.origin,
-       bad->name, bad->value, describe(position, setup.box.dimension),
-       setup.steady ? "" : fmt::format(" and t = {:.6g}", time), bad->need);
+  ConditionCheck check(setup, condition);
+  if (const auto fault = check.fault_in(state)) check.reject(*fault, position, time);
 }
 
 std::vector<std::string> check_sides(const Case& setup) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <filesystem>
 #include <limits>
@@ -11,6 +12,8 @@
 #include <vector>
 
 #include "base/box.hpp"
+#include "base/composition.hpp"
+#include "case/gas_settings.hpp"
 #include "case/scheme_settings.hpp"
 #include "case/series/series_file.hpp"
 #include "expression/expression.hpp"
@@ -54,6 +57,13 @@ struct MapSettings {
 };
 
 struct TimeSettings {
+  [[nodiscard]] double duration() const { return end - start; }
+  /// The largest size of the time, which sets its rounding.
+  [[nodiscard]] double largest() const {
+    return std::max({std::abs(start), std::abs(end), duration()});
+  }
+
+  double start = 0;
   double end = 0;
   std::optional<std::int64_t> steps;  ///< If absent, the size of the steps follows `cfl`.
   double cfl = 0.5;
@@ -77,6 +87,15 @@ struct ExternalFields {
   [[nodiscard]] bool is_given() const { return path || source; }
 };
 
+/// Where a symmetric initial.file of fewer dimensions lies.
+struct RemapSettings {
+  Point centre = {};
+  int axis = 0;  ///< The direction of a cylindrical flow's axis, where the case has one.
+  /// Whether Case::initial fills what the file does not cover. Else the file's outermost state
+  /// does.
+  bool has_surroundings = false;
+};
+
 /// The condition on a side of the box, or on a part of a side.
 struct BoundaryCondition {
   enum class Type { wall, inflow, outflow, far_field, reservoir };
@@ -84,9 +103,10 @@ struct BoundaryCondition {
   Type type = Type::wall;
   std::string origin = {};               ///< How a message about the condition begins.
   std::optional<Expression> where = {};  ///< The condition applies where this is positive.
-  /// Density, velocities and pressure. For an outflow, the list is empty or holds zeros and a
-  /// pressure. A reservoir has its direction in place of the velocities, or zeros for the normal.
+  /// As Case::initial. For an outflow, the list is empty or holds zeros and a pressure. A reservoir
+  /// has its direction in place of the velocities, or zeros for the normal.
   std::vector<Expression> state = {};
+  bool has_temperature = false;  ///< Whether that takes the place of the density.
 };
 
 /// An integral over the gas or over a surface, or a value at a point.
@@ -232,8 +252,9 @@ struct Case {
   RefineSettings refine;
   double finest_width = 0;  ///< What expressions call h.
 
-  Expression gamma = 1.4;
-  Expression p_inf;
+  /// [gas], followed by those of Composition::gases.
+  std::vector<GasSettings> gases = {GasSettings()};
+  Composition composition;
   SchemeSettings scheme;
   int revision = latest_revision;
   Expression alpha;
@@ -244,11 +265,14 @@ struct Case {
   TimeSettings time;
   std::optional<SteadySettings> steady;
 
-  /// Density, one velocity per dimension, and pressure, for whatever `initial_fields` lacks.
+  /// Density, one velocity per dimension, pressure and the carried components, for whatever
+  /// `initial_fields` lacks. The gases' own densities are zeros: see completed_state().
   std::vector<Expression> initial;
+  bool has_initial_temperature = false;  ///< Whether that takes the place of the density.
   ExternalFields initial_fields;
+  std::optional<RemapSettings> remap;
   Expression smoothing;             ///< A width, or 0.
-  std::vector<Expression> forcing;  ///< Mass, one momentum per dimension, energy; or empty.
+  std::vector<Expression> forcing;  ///< One for each component of the state, or empty.
   std::optional<ObjectiveSettings> objective;
   ExternalFields observed;
   std::vector<SeriesFile> series;  ///< The tables of data.series. Their files are in `data_files`.
@@ -269,6 +293,19 @@ struct Case {
   std::map<std::string, std::string> origins;  ///< Where each given key was written; see where().
   std::vector<FixedUse> fixed_uses;
 
+  /// The components of a state, with the carried ones.
+  [[nodiscard]] int state_components() const { return first_carried() + composition.count(); }
+  [[nodiscard]] int first_carried() const { return box.dimension + 2; }
+  [[nodiscard]] int radial_power() const { return map ? map->radial_power : box.radial_power; }
+  /// Whether one stiffened or ideal gas fills the whole flow.
+  [[nodiscard]] bool has_uniform_gas() const {
+    return gases.size() == 1 && gases[0].is_stiffened();
+  }
+  /// Whether the LocalGas changes with the state or with a parameter.
+  [[nodiscard]] bool gas_varies() const {
+    return !has_uniform_gas() || !gases[0].gamma.parameters().empty() ||
+           !gases[0].p_inf.parameters().empty();
+  }
   /// Whether the changes that revision 2 made to both schemes apply.
   [[nodiscard]] bool is_revised() const { return revision >= 2; }
   /// Whether a forcing or a prescribed boundary state can speed up the flow's waves.
@@ -287,7 +324,7 @@ struct Case {
   }
   /// Whether the case is of the kind that the paper treats, which the continuous adjoint needs.
   [[nodiscard]] bool is_papers_problem() const {
-    return scheme.is_papers() && filter == 1 && !box.has_boundary() &&
+    return scheme.is_papers() && filter == 1 && !box.has_boundary() && composition.count() == 0 &&
            (!objective || objective->has_only_integrals_over_gas());
   }
   /// Whether the initial state is integrated across its jumps, so that it has a derivative by their
@@ -300,6 +337,10 @@ struct Case {
   /// How a message about a key begins: "case.toml:12: time.steps" or "--set time.steps".
   [[nodiscard]] std::string where(const std::string& key) const {
     const auto found = origins.find(key);
+    // A key inside an inline table has the place of that table.
+    if (const std::size_t dot = key.rfind('.');
+        found == origins.end() && dot != std::string::npos && origins.contains(key.substr(0, dot)))
+      return origins.at(key.substr(0, dot)) + key.substr(dot);
     return found != origins.end() ? found->second : file_name + ": " + key;
   }
 };

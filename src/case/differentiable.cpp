@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/parameter_arrays.hpp"
+#include "case/gas/gas_keys.hpp"
 #include "expression/jumps.hpp"
 #include "expression/suggestion.hpp"
 #include "expression/symbol.hpp"
@@ -115,28 +116,30 @@ void for_each_differentiated(const Case& setup,
     visit({setup.where(key), expression, domain, values,
            key.starts_with("initial.") && key != "initial.smoothing"});
   };
-  // The first and last expressions are scalars, and those between them a vector.
-  const auto check_system = [&](const std::array<std::string, 3>& keys,
+  const auto check_system = [&](const std::string& table, const std::array<std::string, 3>& keys,
                                 const std::vector<Expression>& system, const Region& domain) {
-    for (std::size_t i = 0; i < system.size(); ++i) {
-      check(keys[i == 0 ? 0 : i + 1 < system.size() ? 1 : 2], system[i], domain);
-    }
+    for (int c = 0; c < std::ssize(system); ++c)
+      check(key_of_component(setup, table, keys, c), system[c], domain);
   };
-  const Region throughout = region_of(setup.box, {0, setup.time.end});
-  const Region start = at_instant(throughout, 0);
+  const Region throughout = region_of(setup.box, {setup.time.start, setup.time.end});
+  const Region start = at_instant(throughout, setup.time.start);
   const Region end = at_instant(throughout, setup.time.end);
   if (setup.map) {
     for (const Expression& position : setup.map->positions) check("mesh.map", position, start);
     if (setup.map->area) check("mesh.area", *setup.map->area, start);
   }
-  check("gas.gamma", setup.gamma, start);
-  check("gas.p_inf", setup.p_inf, start);
+  for (const GasSettings& gas : setup.gases) {
+    for (const auto& [key, value] : gas.inputs) check(key, value, start);
+  }
   check("igr.alpha", setup.alpha, start);
   if (!setup.steady) {
     check("initial.smoothing", setup.smoothing, start);
-    check_system({"initial.density", "initial.velocity", "initial.pressure"}, setup.initial, start);
+    check_system(
+        "initial",
+        {setup.has_initial_temperature ? "temperature" : "density", "velocity", "pressure"},
+        setup.initial, start);
   }
-  check_system({"forcing.mass", "forcing.momentum", "forcing.energy"}, setup.forcing, throughout);
+  check_system("forcing", {"mass", "momentum", "energy"}, setup.forcing, throughout);
   for (int face = 0; face < 2 * setup.box.dimension; ++face) {
     Region side = throughout;
     Bounds& across = side[face / 2];
@@ -235,9 +238,7 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
   require_turned_on(setup, requested, "initial.smoothing", setup.smoothing, "the width",
                     "smoothing");
   for (const int parameter : setup.smoothing.parameters()) {
-    if (!requested[parameter] ||
-        (setup.map ? setup.map->radial_power : setup.box.radial_power) == 0)
-      continue;
+    if (!requested[parameter] || setup.radial_power() == 0) continue;
     fail(ErrorKind::bad_input,
          "{}: under mesh.symmetry the width is not differentiated, so there is no derivative for "
          "'{}'; move it to [definitions], or name only the others with --wrt",
@@ -248,6 +249,11 @@ void require_differentiable(const Case& setup, std::span<const int> wrt) {
 
 std::optional<std::string> missed_jump_warning(const Case& setup) {
   if (!setup.has_shape_derivatives()) return std::nullopt;
+  if (setup.remap) {
+    return setup.where("initial.centre") +
+           ": the derivatives with respect to the nodes' positions miss the nodes' motion through "
+           "the remapped flow. They hold only for nodes outside it";
+  }
   std::optional<std::string> warning;
   for_each_differentiated(setup, [&](const Differentiated& own) {
     if (warning || !jumps_in_space(setup, own)) return;

@@ -35,11 +35,19 @@ inline bool is_within(const KeyPath& path, const KeyPath& table) {
 
 /// Whether the key's value may be a table. The code that reads the key checks that table's keys.
 inline bool takes_table(const KeyPath& path) {
+  if (path.empty()) return false;
   if (path.size() > 2 && path.back() == "at" && (path[0] == "gauges" || path[0] == "objective") &&
       takes_table({path.begin(), path.end() - 1}))
     return true;
-  if (path.size() == 2) return path[0] == "boundary" || path[0] == "gauges";
+  const bool is_carried = path.back() == "gases" || path.back() == "tracers";
+  if (path.size() == 2) {
+    return path[0] == "boundary" || path[0] == "gauges" || path[0] == "gases" ||
+           path == KeyPath{"gas", "jwl"} || path == KeyPath{"forcing", "tracers"} ||
+           (path[0] == "initial" && is_carried);
+  }
   if (path.size() != 3) return false;
+  if (path[0] == "boundary") return is_carried;
+  if (path[0] == "gases") return path[2] == "jwl";
   if (path[0] == "objective")
     return path[1] == "terminal" || path[1] == "running" || path[1] == "peak";
   return is_within(path, {"data", "series"}) || is_within(path, {"optimize", "constraints"});

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include <fmt/format.h>
-#include "case/gas_expressions.hpp"
 
 namespace igrad {
 namespace {
@@ -74,11 +73,6 @@ void read_refinement(Reader& reader, Case& result) {
 }
 
 void read_model(Reader& reader, Case& result) {
-  if (const auto setting = reader.find({"gas", "gamma"}))
-    result.gamma = reader.constant(*setting, {.above = 1});
-  if (const auto setting = reader.find({"gas", "p_inf"}))
-    result.p_inf = reader.constant(*setting, not_negative);
-  reader.set_mach_number(mach_number_in(result));
   result.alpha = reader.constant(reader.require({"igr", "alpha"}, "\"h^2\""), not_negative);
   reader.read_number({"igr", "filter"}, {.above = 0.01, .below = 100, .includes_above = true},
                      result.filter);
@@ -94,7 +88,16 @@ void read_model(Reader& reader, Case& result) {
 
 void read_time(Reader& reader, Case& result) {
   TimeSettings& time = result.time;
-  time.end = reader.number(reader.require({"time", "end"}, "0.2"), positive);
+  reader.read_number({"time", "start"}, {}, time.start);
+  const Setting end = reader.require({"time", "end"}, "0.2");
+  time.end = reader.number(end, time.start == 0 ? positive : Range());
+  // Steps are added to the time, so they must not be lost in its rounding.
+  if (!(time.duration() > 1e-6 * std::abs(time.start))) {
+    end.reject(
+        fmt::format("must lie well after time.start, which is {}, but is {}. It is a time on the "
+                    "same clock, and not a duration",
+                    time.start, time.end));
+  }
   reader.read_count({"time", "steps"}, time.steps);
   if (const auto setting = reader.find({"time", "cfl"})) {
     if (time.steps) setting->reject("time.steps already sets the step size; remove one of the two");

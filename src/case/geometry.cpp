@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "case/boundary_map.hpp"
+#include "case/gas/gas_keys.hpp"
 #include "case/places.hpp"
 #include "case/solid.hpp"
 
@@ -72,18 +73,16 @@ struct ConditionForm {
   const char* vector_key;  ///< The key of the components between the density and the pressure.
 };
 
+std::vector<std::string> keys_of_state(const char* vector_key) {
+  return {"type", "where", "density", vector_key, "pressure", "temperature", "gases", "tracers"};
+}
+
 const std::vector<ConditionForm> condition_forms = {
     {"wall", Type::wall, {"type", "where"}, ""},
-    {"inflow", Type::inflow, {"type", "where", "density", "velocity", "pressure"}, "velocity"},
+    {"inflow", Type::inflow, keys_of_state("velocity"), "velocity"},
     {"outflow", Type::outflow, {"type", "where", "pressure"}, ""},
-    {"far_field",
-     Type::far_field,
-     {"type", "where", "density", "velocity", "pressure"},
-     "velocity"},
-    {"reservoir",
-     Type::reservoir,
-     {"type", "where", "density", "direction", "pressure"},
-     "direction"},
+    {"far_field", Type::far_field, keys_of_state("velocity"), "velocity"},
+    {"reservoir", Type::reservoir, keys_of_state("direction"), "direction"},
 };
 
 std::string example_of(const std::string& type, int dimension) {
@@ -93,7 +92,8 @@ std::string example_of(const std::string& type, int dimension) {
 }
 
 /// Reads a condition that is written as a word or as a table.
-BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimension) {
+BoundaryCondition read_condition(Reader& reader, const Setting& item, const Case& setup) {
+  const int dimension = setup.box.dimension;
   const auto fields = item.fields("type");
   const std::string origin = item.origin();
   const auto require = [&](const std::string& name, const std::string& example) -> const Setting& {
@@ -113,32 +113,45 @@ BoundaryCondition read_condition(Reader& reader, const Setting& item, int dimens
 
   const std::string example = example_of(type, dimension);
   condition.state.resize(dimension + 1);
-  if (has_density)
-    condition.state[0] = reader.expression(require("density", example), boundary_context);
+  condition.has_temperature = fields.contains("temperature");
+  if (condition.has_temperature && fields.contains("density"))
+    fields.at("temperature").reject("it takes the place of the density; remove one of the two");
+  if (has_density) {
+    condition.state[0] = reader.expression(
+        require(condition.has_temperature ? "temperature" : "density", example), boundary_context);
+  }
+  if (form.type == Type::reservoir &&
+      !std::ranges::all_of(setup.gases, &GasSettings::is_stiffened)) {
+    fail(ErrorKind::bad_input,
+         "{}: a reservoir needs ideal or stiffened gases, whose expansion is known in closed form. "
+         "With gas.pressure or jwl, use the type inflow or far_field",
+         origin);
+  }
   for (int axis = 0; axis < dimension && fields.contains(form.vector_key); ++axis) {
     condition.state[1 + axis] =
         reader.expression(fields.at(form.vector_key).components(dimension)[axis], boundary_context);
   }
   condition.state.push_back(reader.expression(require("pressure", example), boundary_context));
+  read_carried(reader, fields, boundary_context, setup.composition, condition.state);
   return condition;
 }
 
-std::vector<BoundaryCondition> read_side(Reader& reader, const std::string& name, int dimension) {
+std::vector<BoundaryCondition> read_side(Reader& reader, const std::string& name,
+                                         const Case& setup) {
   const auto setting = reader.find({"boundary", name});
   if (!setting) return {};
   std::vector<BoundaryCondition> conditions;
   for (const Setting& item : setting->items())
-    conditions.push_back(read_condition(reader, item, dimension));
+    conditions.push_back(read_condition(reader, item, setup));
   if (conditions.empty()) setting->reject(R"(the list is empty; give it an entry, such as "wall")");
   return conditions;
 }
 
 void read_axis(Reader& reader, int axis, Case& result) {
   Box& box = result.box;
-  const auto both = read_side(reader, {"xyz"[axis]}, box.dimension);
+  const auto both = read_side(reader, {"xyz"[axis]}, result);
   const std::span sides = std::span(result.sides).subspan(2 * axis, 2);
-  for (const int side : {0, 1})
-    sides[side] = read_side(reader, side_name(2 * axis + side), box.dimension);
+  for (const int side : {0, 1}) sides[side] = read_side(reader, side_name(2 * axis + side), result);
 
   for (const int side : {0, 1}) {
     if (!lies_on_axis(result, 2 * axis + side)) continue;

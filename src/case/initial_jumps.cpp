@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "case/boundary_map.hpp"
+#include "case/gas/state_expressions.hpp"
 #include "case/solid.hpp"
 #include "expression/jumps.hpp"
 
@@ -30,7 +31,7 @@ class NormalVelocity {
       : axis_(axis),
         dimension_(setup.box.dimension),
         parameters_(parameters),
-        velocity_({setup.initial.begin() + 1, setup.initial.end() - 1}) {
+        velocity_({setup.initial.begin() + 1, setup.initial.begin() + 1 + dimension_}) {
     if (setup.map) map_.emplace(setup.map->positions);
   }
 
@@ -73,17 +74,17 @@ class NormalVelocity {
 /// Samples the normal velocity on the walls across an axis.
 bool flows_through_wall(const Case& setup, int normal) {
   const Box& box = setup.box;
-  const double p_inf = setup.p_inf.value(setup.parameter_values);
+  const StateExpressions state = initial_conserved_state(setup);
   const std::vector<double> beside = nudged_parameters(setup);
-  PointEvaluator density(setup.initial.front(), setup.parameter_values);
-  PointEvaluator pressure(setup.initial.back(), setup.parameter_values);
+  PointEvaluator density(state.front(), setup.parameter_values);
+  PointEvaluator modulus(bulk_modulus_of(setup, state), setup.parameter_values);
   NormalVelocity velocity(setup, normal, setup.parameter_values);
   NormalVelocity velocity_beside(setup, normal, beside);
   const auto moves_at = [&](const InputPoint& sample) {
     const double own = velocity(sample);
     const double change = (velocity_beside(sample) - own) / parameter_nudge;
     return std::abs(own) + std::abs(change) >
-           least_wall_mach * std::sqrt((pressure(sample) + p_inf) / density(sample));
+           least_wall_mach * std::sqrt(modulus(sample) / density(sample));
   };
 
   // The number of blocks along each axis. A block is all gas or all solid.

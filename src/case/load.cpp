@@ -8,6 +8,7 @@
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "case/boundary_map.hpp"
+#include "case/gas/gas_keys.hpp"
 #include "case/initial_jumps.hpp"
 #include "case/keys.hpp"
 #include "case/overrides.hpp"
@@ -72,15 +73,19 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   read_refinement(reader, result);
   if (!is_steady) read_time(reader, result);
   read_series(reader, read_file, result);
-  if (read_geometry(reader, remeshing.box, result) || is_steady)
+  read_gases(reader, result);
+  if (read_geometry(reader, remeshing.box, result) || is_steady || !result.has_uniform_gas())
     add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
   if (const auto setting = reader.find({"igr", "scheme"})) {
     if (setting->choice({"robust", "paper"}) == "robust")
       result.scheme = SchemeSettings::robust(result.revision);
-    if ((result.map || is_steady) && result.scheme != SchemeSettings::robust(latest_revision)) {
+    if ((result.map || is_steady || !result.has_uniform_gas()) &&
+        result.scheme != SchemeSettings::robust(latest_revision)) {
       (result.scheme.is_papers() ? *setting : *reader.find({"igr", "revision"}))
           .reject(fmt::format("{} today's robust scheme; remove this key",
-                              result.map ? "mesh.map and mesh.area need" : "[steady] needs"));
+                              result.map  ? "mesh.map and mesh.area need"
+                              : is_steady ? "[steady] needs"
+                                          : "gas.pressure, gas.jwl and [gases] need"));
     }
   }
   const double width = result.scheme.shock_width;
@@ -96,9 +101,12 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   read_problem(reader, result);
   if (is_steady) require_open_domain(result);
   if (const KeyPath path = {"initial", "smoothing"};
-      result.scheme.smooths_initial_jumps && !result.initial_fields.path && !reader.find(path)) {
-    add_default(document, path,
-                formula_value(has_initial_jump(result) ? spacings(2.7, result) : "0"), result);
+      result.scheme.smooths_initial_jumps && (!result.initial_fields.path || result.remap) &&
+      !reader.find(path)) {
+    add_default(
+        document, path,
+        formula_value(result.remap || has_initial_jump(result) ? spacings(2.7, result) : "0"),
+        result);
     result.smoothing = reader.constant(*reader.find(path), not_negative);
   }
   read_job_settings(reader, result);

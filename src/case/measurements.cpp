@@ -172,6 +172,8 @@ std::vector<Integral> read_state_gauge(Reader& reader, const Entry& entry, const
   for (int axis = 0; axis < box.dimension; ++axis)
     add(std::string("velocity_") + "xyz"[axis], static_cast<int>(Variable::u) + axis);
   add("pressure", static_cast<int>(Variable::p));
+  for (int i = 0; i < setup.composition.count(); ++i)
+    add(setup.composition.name_of(i), carried_variable(i));
   return columns;
 }
 

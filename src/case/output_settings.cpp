@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "case/gas_expressions.hpp"
+#include "base/error.hpp"
+#include "case/gas/gas_keys.hpp"
+#include "case/gas/state_expressions.hpp"
 #include "case/measurements.hpp"
 #include "expression/suggestion.hpp"
 #include "expression/tokens.hpp"
@@ -45,7 +47,9 @@ void read_field_selection(Reader& reader, Case& result) {
       return reader.find({"output", table, name}).has_value();
     };
     // The case's own fields are always written, so listing one is harmless.
-    if (std::ranges::any_of(std::array{"derived", "highest", "integrated"}, defines_it)) continue;
+    if (std::ranges::any_of(std::array{"derived", "highest", "integrated"}, defines_it) ||
+        result.composition.find(name) >= 0)
+      continue;
     if (!output.has_field(item.choice(built_in_fields()))) output.fields.push_back(name);
   }
   if (output.has_field("mach")) output.derived.push_back({"mach", mach_number_in(result)});
@@ -68,6 +72,22 @@ void require_free_field_name(const Setting& setting, const std::string& name,
     setting.reject(in_quotes(name) + " has a meaning in field files already; choose another name");
   if (output.has_field(name))
     setting.reject("another field is called " + in_quotes(name) + " too; choose another name");
+}
+
+/// The gases and tracers are always written, since a file without them would start a wrong flow.
+void add_carried_fields(Case& result) {
+  const Composition& composition = result.composition;
+  for (int i = 0; i < composition.count(); ++i) {
+    const std::string name = composition.name_of(i);
+    if (name.size() > longest_field_name || is_reserved_in_output(name) ||
+        std::ranges::count(built_in_fields(), name) > 0) {
+      fail(
+          ErrorKind::bad_input,
+          "{}: {} cannot name a field of the results, being taken or too long; choose another name",
+          result.where(key_of_carried(composition, i)), in_quotes(name));
+    }
+    result.output.fields.push_back(name);
+  }
 }
 
 void read_fields_of(Reader& reader, const char* table, Case& result,
@@ -101,9 +121,12 @@ void read_output(Reader& reader, Case& result) {
   reader.read_count({"output", "every"}, output.every);
   reader.read_number({"output", "interval"}, positive, output.interval);
   read_field_selection(reader, result);
+  const bool writes_none = output.fields.empty();
+  add_carried_fields(result);
   read_fields_of(reader, "derived", result, output.derived);
   read_fields_of(reader, "highest", result, output.highest);
   read_fields_of(reader, "integrated", result, output.integrated);
+  if (writes_none && std::ssize(output.fields) == result.composition.count()) output.fields.clear();
   read_surfaces(reader, result);
 }
 

@@ -19,7 +19,8 @@ void reshape_for(Document& document, const KeyPath& path) {
       fail(ErrorKind::bad_input, "--set {}: {} is a list; set the whole of it", dotted(path),
            entry.key());
     }
-    if (entry.value.kind == Value::Kind::table) {
+    if (entry.value.kind == Value::Kind::table || path[0] == "gases" || path[0] == "gas" ||
+        path[0] == "initial" || path[0] == "forcing") {
       entry.path = path;
     } else {
       entry.path.emplace_back(path[0] == "boundary" ? "type"

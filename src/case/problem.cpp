@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "case/gas/gas_keys.hpp"
+#include "case/gas/state_expressions.hpp"
 #include "case/measurements.hpp"
+#include "expression/symbol.hpp"
 
 namespace igrad {
 namespace {
@@ -46,11 +49,43 @@ void read_smoothing(Reader& reader, Case& result) {
   require_width_within(result.box, *setting, result.smoothing.value(result.parameter_values));
 }
 
+void read_remap(Reader& reader, Case& result) {
+  const auto centre = reader.find({"initial", "centre"});
+  const auto axis = reader.find({"initial", "axis"});
+  if (axis && !centre) axis->reject("it belongs to initial.centre; set that, or remove it");
+  if (!centre) return;
+  const int dimension = result.box.dimension;
+  if (!result.initial_fields.path)
+    centre->reject("it places a symmetric result that initial.file names; set that, or remove it");
+  RemapSettings remap{.axis = dimension - 1};
+  for (int i = 0; i < dimension; ++i)
+    remap.centre[i] = reader.number(centre->components(dimension)[i]);
+  if (result.radial_power() > 0 && remap.centre[0] != 0)
+    centre->reject("under mesh.symmetry the centre lies on the axis, so its first entry must be 0");
+  if (axis && dimension < 3) axis->reject("only a case in 3D can choose the axis; remove this key");
+  if (axis) remap.axis = axis->choice({"x", "y", "z"}).front() - 'x';
+  for (const auto& [name, setting] : reader.fields_of("initial")) {
+    if (name == "density" || name == "temperature" || name == "velocity" || name == "pressure" ||
+        name == "gases")
+      remap.has_surroundings = true;
+  }
+  // The map places the nodes in the remapped flow, which has no derivative by their positions.
+  for (const Expression& position :
+       result.map ? result.map->positions : std::vector<Expression>()) {
+    for (const int parameter : position.parameters())
+      result.fixed_uses.push_back({parameter, "initial.centre"});
+  }
+  result.remap = remap;
+}
+
 void read_initial(Reader& reader, Case& result) {
   read_external(reader, {"initial", "file"}, result.initial_fields, result);
+  read_remap(reader, result);
+  const bool needs_all =
+      !result.initial_fields.path || (result.remap && result.remap->has_surroundings);
   const auto read_above = [&](const std::string& name, double bound) {
     // Whether the file makes up for an absent key shows when it is opened.
-    if (result.initial_fields.path && !reader.find({"initial", name})) {
+    if (!needs_all && !reader.find({"initial", name})) {
       result.initial.emplace_back();
       return;
     }
@@ -60,10 +95,18 @@ void read_initial(Reader& reader, Case& result) {
     result.initial.push_back(value.uses_position() ? value
                                                    : reader.constant(setting, {.above = bound}));
   };
-  read_above("density", 0);
+  const auto temperature = reader.find({"initial", "temperature"});
+  if (temperature && reader.find({"initial", "density"}))
+    temperature->reject("it takes the place of initial.density; remove one of the two");
+  result.has_initial_temperature = temperature.has_value();
+  read_above(temperature ? "temperature" : "density", 0);
   read_vector(reader, reader.find({"initial", "velocity"}), initial_context, result.box.dimension,
               result.initial);
-  read_above("pressure", 0 - result.p_inf.value(result.parameter_values));
+  read_above("pressure", result.has_uniform_gas()
+                             ? 0 - result.gases.front().p_inf.value(result.parameter_values)
+                             : Range().above);
+  read_carried(reader, reader.fields_of("initial"), initial_context, result.composition,
+               result.initial);
 }
 
 void read_forcing(Reader& reader, Case& result) {
@@ -75,6 +118,23 @@ void read_forcing(Reader& reader, Case& result) {
   read_vector(reader, reader.find({"forcing", "momentum"}), forcing_context, result.box.dimension,
               result.forcing);
   read_scalar(reader.find({"forcing", "energy"}));
+  const Composition& composition = result.composition;
+  read_carried(reader, reader.fields_of("forcing"), forcing_context, composition, result.forcing);
+  if (result.forcing.front().constant() == 0.0) return;
+  // Mass is added or taken in the proportions of the gases that are there.
+  for (int gas = 0; gas < composition.gas_count(); ++gas) {
+    Graph graph;
+    const auto symbol = [&](const Expression& value) {
+      return Symbol{&graph, graph.insert(value)};
+    };
+    const int own = composition.partial_density(gas);
+    const Expression source =
+        (symbol(result.forcing.front().at_nodes()) * symbol(carried_in_expressions(own)) /
+         symbol(state_of_variables(result).front()))
+            .expression();
+    result.forcing[result.first_carried() + own] =
+        result.map ? source.through(result.map->positions) : source;
+  }
 }
 
 }  // namespace

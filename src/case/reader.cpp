@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/parameter_arrays.hpp"
+#include "case/gas/gas_keys.hpp"
 #include "case/series/case_series.hpp"
 #include "expression/suggestion.hpp"
 
@@ -76,6 +77,7 @@ Names Reader::read_names() const {
       names.add_integral(entry->path.back(), entry->origin());
     }
   }
+  case_.composition = composition_in(document_, names);
   return names;
 }
 
@@ -100,6 +102,12 @@ std::vector<const Entry*> Reader::entries(const KeyPath& table) const {
     }
   }
   return found;
+}
+
+Setting::Fields Reader::fields_of(const std::string& table) const {
+  Setting::Fields fields;
+  for (const Entry* entry : entries({table})) fields.emplace(entry->path.back(), Setting(*entry));
+  return fields;
 }
 
 Expression Reader::expression(const Setting& setting, const Context& context) {

@@ -26,8 +26,8 @@ inline constexpr std::int64_t max_steps = 1'000'000'000;
 /// Finds a document's keys and reads their values as expressions of the case's names.
 class Reader {
  public:
-  /// Reads the parameters and definitions. Records the parameters in `target`, and later each use
-  /// of a parameter in a key that has no derivative.
+  /// Reads the parameters and definitions. Records the parameters and the composition in `target`,
+  /// and later each use of a parameter in a key that has no derivative.
   Reader(const Document& document, Case& target);
 
   [[nodiscard]] std::optional<Setting> find(const KeyPath& path) const;
@@ -35,6 +35,9 @@ class Reader {
   [[nodiscard]] Setting require(const KeyPath& path, std::string_view example) const;
   /// The entries of a table whose keys the user names.
   [[nodiscard]] std::vector<const Entry*> entries(const KeyPath& table) const;
+
+  /// The keys of a table, by name.
+  [[nodiscard]] Setting::Fields fields_of(const std::string& table) const;
 
   Expression expression(const Setting& setting, const Context& context);
   /// A value that is constant in space and time, and is differentiated by the parameters.
@@ -62,7 +65,9 @@ class Reader {
     scope_.set_mapped(std::move(box_coordinates));
   }
   void add_series(std::shared_ptr<const Series> series) { scope_.add_series(std::move(series)); }
-  void set_mach_number(Expression value) { scope_.set_mach_number(std::move(value)); }
+  void set_quantity(const std::string& name, Expression value) {
+    scope_.set_quantity(name, std::move(value));
+  }
   void warn_of_unused_parameters();
 
  private:

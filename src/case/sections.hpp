@@ -21,7 +21,7 @@ void require_open_domain(const Case& setup);
 /// Reads mesh.symmetry, mesh.solid and [boundary], and returns whether any is given. With an
 /// `original` box, the solid and the boundary regions keep the shapes that they had on its cells.
 bool read_geometry(Reader& reader, const Box* original, Case& result);
-/// Reads [gas], [elliptic], and the keys of [igr] other than scheme and revision.
+/// Reads [elliptic], and the keys of [igr] other than scheme and revision.
 void read_model(Reader& reader, Case& result);
 /// Reads the keys that hold fields: initial, forcing, data and objective.
 void read_problem(Reader& reader, Case& result);

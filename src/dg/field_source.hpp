@@ -9,17 +9,27 @@
 
 namespace igrad {
 
-enum class Quantity { density, velocity, pressure, momentum, energy };
+/// The values from `carried` on are the carried components of the case's Composition.
+enum class Quantity { density, velocity, pressure, momentum, energy, carried };
+
+inline Quantity carried_quantity(int carried) {
+  return static_cast<Quantity>(static_cast<int>(Quantity::carried) + carried);
+}
+/// Negative for the quantities of the Euler equations.
+inline int carried_index(Quantity quantity) {
+  return static_cast<int>(quantity) - static_cast<int>(Quantity::carried);
+}
 
 inline constexpr std::array primitive_quantities = {Quantity::density, Quantity::velocity,
                                                     Quantity::pressure};
 inline constexpr std::array conserved_quantities = {Quantity::density, Quantity::momentum,
                                                     Quantity::energy};
 
-inline std::string_view name_of(Quantity quantity) {
+inline std::string name_of(Quantity quantity, const Composition& composition = {}) {
+  if (carried_index(quantity) >= 0) return composition.name_of(carried_index(quantity));
   constexpr std::array<std::string_view, 5> names = {"density", "velocity", "pressure", "momentum",
                                                      "energy"};
-  return names.at(static_cast<std::size_t>(quantity));
+  return std::string(names.at(static_cast<std::size_t>(quantity)));
 }
 
 inline bool is_vector(Quantity quantity) {
@@ -28,6 +38,7 @@ inline bool is_vector(Quantity quantity) {
 
 /// The first of the quantity's components in a state, primitive or conserved.
 inline int first_component_of(Quantity quantity, int dimension) {
+  if (carried_index(quantity) >= 0) return component_count(dimension) + carried_index(quantity);
   return quantity == Quantity::density ? 0 : is_vector(quantity) ? 1 : energy_component(dimension);
 }
 
@@ -43,6 +54,8 @@ class FieldSource {
   virtual ~FieldSource() = default;
 
   [[nodiscard]] virtual bool has(Quantity quantity) const = 0;
+  /// Whether a tracer's values are its mass per volume, as in a conserved state.
+  [[nodiscard]] virtual bool has_tracer_masses() const { return false; }
   /// Whether values() knows this rank's cells only. Such a source cannot be smoothed, or searched
   /// for discontinuities.
   [[nodiscard]] virtual bool has_own_cells_only() const { return false; }

@@ -63,6 +63,20 @@ Number sum_of_products(const std::array<Number, Count>& a, const auto& b) {
   return sum;
 }
 
+/// A view without data if the field is absent.
+template <class AnyField>
+auto view_or_null(AnyField* field) {
+  return field != nullptr ? field->view() : decltype(field->view())();
+}
+
+/// One component of a field, and those after it.
+template <class AnyField>
+auto component_of(AnyField& field, int component) {
+  auto view = field.view();
+  view.data += Index{component} * field.space().nodes_per_cell();
+  return view;
+}
+
 /// A scalar field that may be absent, and is then zero.
 inline FieldView<const Pack> view_or_zero(const Field* field) {
   static constexpr std::array<Pack, 8UL * 8 * 8> zero_cell = {};

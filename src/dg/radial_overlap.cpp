@@ -59,6 +59,12 @@ std::vector<double> RadialPiece::shares() const {
   return parts;
 }
 
+std::vector<double> RadialPiece::enclosing_radii() const {
+  std::vector<double> radii = edges_;
+  for (double& edge : radii) edge = radius_around(edge);
+  return radii;
+}
+
 std::vector<double> RadialPiece::integrals(std::span<const double> points, double from,
                                            double to) const {
   static const Basis rule(6);  // Exact for a polynomial of degree 7 times the radius squared.
@@ -115,6 +121,18 @@ Matrix RadialPiece::means_of(const RadialPiece& source, std::span<const double> 
       means(i, j) = row[j] * volume / (edges_.back() - edges_.front());
   }
   return means;
+}
+
+std::vector<double> node_edges(const Box& box, const Basis& basis, const Quadrant& place,
+                               int axis) {
+  const double width = std::ldexp(box.cell_width(axis), -place.level);
+  const double low = box.origin[axis] + place.index[axis] * width;
+  if (axis > 0 || box.radial_power == 0) {
+    std::vector<double> edges = subcell_edges(basis);
+    for (double& edge : edges) edge = low + (edge + 1) / 2 * width;
+    return edges;
+  }
+  return RadialPiece(box, basis, place.level, place.index[0]).enclosing_radii();
 }
 
 }  // namespace igrad

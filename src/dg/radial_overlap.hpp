@@ -26,6 +26,8 @@ class RadialPiece {
   }
   /// Each part's fraction of the piece's volume.
   [[nodiscard]] std::vector<double> shares() const;
+  /// The radii whose true volumes match the edges of the parts.
+  [[nodiscard]] std::vector<double> enclosing_radii() const;
 
   /// The matrix that maps the values of `source` to its contribution to this cell's nodal values.
   /// For bounded resampling, the values are constant on the source's parts, and each node gets the
@@ -47,5 +49,9 @@ class RadialPiece {
   bool has_nodes_;
   std::vector<double> edges_;  ///< The volume that each edge of the parts encloses.
 };
+
+/// The ends of the intervals that a cell's nodes stand for along an axis of the box. Along the
+/// radius of a symmetry, these are a RadialPiece's enclosing_radii().
+std::vector<double> node_edges(const Box& box, const Basis& basis, const Quadrant& place, int axis);
 
 }  // namespace igrad

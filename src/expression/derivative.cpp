@@ -16,9 +16,6 @@ std::optional<Symbol> partial_of(Symbol result, int operand) {
   const Symbol a = {&graph, node.operands[0]};
   const Symbol b = {&graph, node.operands[1]};
   const bool is_first = operand == 0;
-  const auto call = [&](Opcode opcode, Symbol argument) {
-    return Symbol{&graph, graph.apply(opcode, {argument.node})};
-  };
   switch (node.opcode) {
     case Opcode::add:
       return a.like(1);

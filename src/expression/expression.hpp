@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/composition.hpp"
 #include "expression/curve.hpp"
 #include "expression/operations.hpp"
 
@@ -20,9 +21,10 @@ enum class Variable {
   rho, u, v, w, p, E,
   observed_rho, observed_u, observed_v, observed_w, observed_p,
   observed_E,  // NOLINT(readability-identifier-naming): as users write it
-  nx, ny, nz, traction
+  nx, ny, nz, traction,
+  carried  ///< The first of the components that a Composition adds. The others follow.
 };
-inline constexpr int variable_count = 22;
+inline constexpr int variable_count = static_cast<int>(Variable::carried) + most_carried;
 inline constexpr std::array<std::string_view, variable_count> variable_names = {
     "x", "y", "z", "", "", "",
     "rho", "u", "v", "w", "p", "E",
@@ -33,16 +35,23 @@ inline constexpr std::array<std::string_view, variable_count> variable_names = {
 /// The index of the Variable that is the mapped position along an axis.
 constexpr int mapped_variable(int axis) { return static_cast<int>(Variable::mapped_x) + axis; }
 
+constexpr int carried_variable(int carried) {
+  return static_cast<int>(Variable::carried) + carried;
+}
+
+inline bool is_carried(Variable variable) { return variable >= Variable::carried; }
 inline bool is_of_position(Variable variable) { return variable < Variable::rho; }
 inline bool is_mapped(Variable variable) {
   return variable >= Variable::mapped_x && is_of_position(variable);
 }
-inline bool is_of_surface(Variable variable) { return variable >= Variable::nx; }
+inline bool is_of_surface(Variable variable) {
+  return variable >= Variable::nx && !is_carried(variable);
+}
 inline bool is_observed(Variable variable) {
-  return variable >= Variable::observed_rho && !is_of_surface(variable);
+  return variable >= Variable::observed_rho && variable < Variable::nx;
 }
 inline bool is_state(Variable variable) {
-  return variable >= Variable::rho && variable < Variable::observed_rho;
+  return (variable >= Variable::rho && variable < Variable::observed_rho) || is_carried(variable);
 }
 
 struct ExpressionNode {
@@ -66,9 +75,16 @@ class Expression {
   [[nodiscard]] bool uses_mapped_position() const {
     return uses_any(Variable::mapped_x, Variable::mapped_z);
   }
-  [[nodiscard]] bool uses_state() const { return uses_any(Variable::rho, Variable::E); }
+  [[nodiscard]] bool uses_state() const {
+    return uses_any(Variable::rho, Variable::E) || uses_carried();
+  }
+  [[nodiscard]] bool uses_carried() const {
+    return uses_any(Variable::carried, static_cast<Variable>(variable_count - 1));
+  }
   /// Whether the expression uses any Variable other than the position.
-  [[nodiscard]] bool uses_flow() const { return uses_any(Variable::rho, Variable::traction); }
+  [[nodiscard]] bool uses_flow() const {
+    return uses_any(Variable::rho, Variable::traction) || uses_carried();
+  }
   [[nodiscard]] bool uses_time() const { return contents_->time; }
   [[nodiscard]] bool uses_parameter(int index) const;
   /// The indices of the parameters that the expression uses, ascending.

@@ -45,6 +45,9 @@ int fold(std::vector<ExpressionNode>& nodes, int position) {
     case Opcode::add:
       if (first == 0.0 || second == 0.0) return first ? b : a;
       break;
+    case Opcode::divide:
+      if (first == 0.0 || second == 1.0) return a;
+      break;
     case Opcode::subtract:
       if (second == 0.0) return a;
       break;

@@ -13,6 +13,9 @@ namespace {
 
 using Kind = Meaning::Kind;
 
+/// The index of a built-in quantity, whose name a case may take for itself.
+constexpr int yields = 1;
+
 constexpr int depth_unknown = 0;
 constexpr int depth_pending = -1;
 
@@ -27,6 +30,8 @@ std::string_view describe(Kind kind) {
       return "a definition";
     case Kind::series:
       return "a series";
+    case Kind::quantity:
+      return "a gas, its density or a tracer";
     default:
       return "a built-in value (pi, h, t, x, y, z, rho, u, v, w, p, E, observed_...)";
   }
@@ -59,7 +64,8 @@ Names::Names() : meanings_{{"pi", {Kind::pi}}, {"h", {Kind::cell_width}}, {"t", 
     const std::string_view name = operation(static_cast<Opcode>(i)).function_name;
     if (!name.empty()) functions_.emplace(name, Meaning{Kind::function, i});
   }
-  meanings_.emplace("mach", Meaning{Kind::mach_number});
+  for (const char* name : {"mach", "T", "e"})
+    meanings_.emplace(name, Meaning{Kind::quantity, yields});
 }
 
 void Names::add(const std::string& name, Meaning meaning, const std::string& origin) {
@@ -77,7 +83,7 @@ void Names::add(const std::string& name, Meaning meaning, const std::string& ori
     entry->second = meaning;
     return;
   }
-  if (entry->second.kind == Kind::mach_number) {
+  if (!is_new && entry->second.kind == Kind::quantity && entry->second.index == yields) {
     entry->second = meaning;
   } else if (!is_new) {
     fail(ErrorKind::bad_input, "{}: {} is already the name of {}; choose another", origin,
@@ -97,6 +103,10 @@ void Names::add_array(const std::string& name, int count, const std::string& ori
 
 void Names::add_integral(const std::string& name, const std::string& origin) {
   add(name, {Kind::integral, parameter_count_++}, origin);
+}
+
+void Names::add_quantity(const std::string& name, const std::string& origin) {
+  add(name, {Kind::quantity}, origin);
 }
 
 void Names::refuse_function_name(const std::string& name, const std::string& origin) const {

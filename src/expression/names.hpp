@@ -23,7 +23,7 @@ struct Meaning {
     variable,
     box_coordinate,
     function,
-    mach_number,
+    quantity,
     parameter,
     integral,
     definition,
@@ -56,6 +56,8 @@ class Names {
   void add_integral(const std::string& name, const std::string& origin);
   /// Series are numbered in the order in which they are added.
   void add_series(const std::string& name, const std::string& origin);
+  /// Adds a function of the flow's state, such as a tracer. The Scope is told what it means.
+  void add_quantity(const std::string& name, const std::string& origin);
   /// The signature is "name" or "name(a, b)".
   void define(const std::string& signature, const Formula& formula);
 

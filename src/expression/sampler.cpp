@@ -51,6 +51,11 @@ std::vector<int> Sampler::coordinates(const Expression& expression) const {
 
 double Sampler::draw_coordinate(int coordinate) {
   if (coordinate != time_coordinate && is_mapped(static_cast<Variable>(coordinate))) return 0;
+  if (coordinate != time_coordinate && is_carried(static_cast<Variable>(coordinate))) {
+    // Shares and tracers mostly lie between 0 and 1, and overshoot a little.
+    return to_scale(
+        std::lerp(-0.1, 1.1, static_cast<double>(carried_generator_() >> 11U) * 0x1p-53));
+  }
   if (!is_quantity(coordinate)) return std::lerp(low_[coordinate], high_[coordinate], uniform());
   // A state is mostly of order one, often as large or small as in SI units, and sometimes extreme.
   constexpr std::array<double, 6> spans = {10, 10, 10, 1e6, 1e6, largest_state};

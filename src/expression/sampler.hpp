@@ -41,6 +41,8 @@ class Sampler {
   InputPoint low_ = {};
   InputPoint high_ = {};
   std::mt19937_64 generator_;  // NOLINT(cert-msc32-c,cert-msc51-cpp): all ranks must agree
+  /// For the carried components, so that their number does not change the other draws.
+  std::mt19937_64 carried_generator_{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp)
 };
 
 /// Evaluates an expression at one point at a time. If `work` is given, the operations spent are

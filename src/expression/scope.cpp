@@ -15,6 +15,15 @@ namespace {
 constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 2, 3, 1, 1, 2, 3, 1,
                                                              1, 1, 1, 2, 3, 1, 1, 1, 2, 3, 1};
 
+std::string why_not_a_number(const std::string& quantity) {
+  const std::map<std::string, std::string> built_in = {
+      {"mach", "Mach number"}, {"T", "temperature"}, {"e", "specific internal energy"}};
+  if (!built_in.contains(quantity)) return "it is a part of the flow's state";
+  return fmt::format(
+      "it is the flow's own {}; to give a number that name, add it to [parameters]{}",
+      built_in.at(quantity), quantity == "e" ? ". Euler's number is exp(1)" : "");
+}
+
 }  // namespace
 
 /// Writes one formula out as a graph.
@@ -225,7 +234,9 @@ class Scope::Expansion {
         require(
             context_.surface || !is_of_surface(static_cast<Variable>(index)),
             R"(it belongs to an integral over a surface, such as { value = "p*nx", on = "x_high" })");
-        require(is_of_position(static_cast<Variable>(index)) ? context_.space : context_.state,
+        require(is_of_position(static_cast<Variable>(index))
+                    ? context_.space
+                    : context_.state || (context_.gas_law && item.name == "rho"),
                 context_.reason);
         require(context_.observations || !is_observed(static_cast<Variable>(index)),
                 context_.reason.empty() ? "the case names no data; under [data], add a line such "
@@ -248,11 +259,10 @@ class Scope::Expansion {
         return graph_.leaf(Opcode::parameter, index);
       case Kind::function:
         return apply(static_cast<Opcode>(index), operands);
-      case Kind::mach_number:
-        require(context_.state,
-                "it is the flow's own Mach number; to give a number that name, add it to "
-                "[parameters]");
-        return graph_.insert(scope_.mach_number_);
+      case Kind::quantity:
+        require(context_.state || (context_.gas_law && item.name == "e"),
+                context_.gas_law ? context_.reason : why_not_a_number(item.name));
+        return graph_.insert(scope_.quantities_.at(item.name));
       case Kind::series:
         require(context_.time, context_.reason);
         return graph_.look_up(index, scope_.series_[index], operands[0]);

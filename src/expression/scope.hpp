@@ -22,6 +22,7 @@ struct Context {
   bool observations = false;
   bool surface = false;
   bool integrals = false;
+  bool gas_law = false;  ///< Whether `rho` and `e` are allowed, without the rest of the state.
   bool mapped_position = true;   ///< Whether `space` includes x, y and z under a map.
   std::string_view reason = {};  ///< Tells the user why other names are not allowed.
 };
@@ -41,8 +42,10 @@ class Scope {
   /// Add the series in the order of Names::add_series(), before any formula uses them.
   void add_series(std::shared_ptr<const Series> series) { series_.push_back(std::move(series)); }
 
-  /// Says what `mach` means, before any formula that may use the state is expanded.
-  void set_mach_number(Expression value) { mach_number_ = std::move(value); }
+  /// Says what a quantity such as `mach` means, before any formula that may use it is expanded.
+  void set_quantity(const std::string& name, Expression value) {
+    quantities_[name] = std::move(value);
+  }
 
   Expression expand(const Formula& formula, const Context& context);
 
@@ -50,7 +53,7 @@ class Scope {
   class Expansion;
 
   Names names_;
-  Expression mach_number_;
+  std::map<std::string, Expression> quantities_;
   std::vector<std::shared_ptr<const Series>> series_;
   int dimension_ = 3;
   std::optional<double> cell_width_;

@@ -32,6 +32,13 @@ template <class A, HasSymbol<A> B> Symbol operator-(const A& a, const B& b) { re
 template <class A, HasSymbol<A> B> Symbol operator*(const A& a, const B& b) { return combine(Opcode::multiply, a, b); }
 template <class A, HasSymbol<A> B> Symbol operator/(const A& a, const B& b) { return combine(Opcode::divide, a, b); }
 // clang-format on
+inline Symbol call(Opcode opcode, Symbol argument) {
+  return {argument.graph, argument.graph->apply(opcode, {argument.node})};
+}
+/// `condition ? a : b`
+inline Symbol select(Symbol condition, Symbol a, const auto& b) {
+  return {a.graph, a.graph->apply(Opcode::select, {condition.node, a.node, a.like(b).node})};
+}
 inline Symbol& operator+=(Symbol& a, const Symbol& b) { return a = a + b; }
 
 }  // namespace igrad

@@ -105,8 +105,8 @@ void Tape::allocate() {
       size += varying ? stride : 1;
     }
   }
-  values_.resize(size);
-  derivatives_.resize(size);
+  values_.resize(size / lane_multiple + 1);
+  derivatives_.resize(values_.size());
 }
 
 void Tape::clear_marks() {

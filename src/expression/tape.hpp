@@ -50,8 +50,12 @@ class Tape {
   [[nodiscard]] bool differentiated(int index) const {
     return slots_[index].active && slots_[index].needed;
   }
-  double* values(int index) { return &values_[slots_[index].offset]; }
-  double* derivatives(int index) { return &derivatives_[slots_[index].offset]; }
+  double* values(int index) {
+    return reinterpret_cast<double*>(values_.data()) + slots_[index].offset;
+  }
+  double* derivatives(int index) {
+    return reinterpret_cast<double*>(derivatives_.data()) + slots_[index].offset;
+  }
 
   /// The values must last through the sweeps that follow.
   void set_parameters(std::span<const double> values) { parameters_ = values; }
@@ -71,6 +75,11 @@ class Tape {
   void sweep_adjoints(Part part, std::size_t lanes, std::span<double> parameter_gradient);
 
  private:
+  /// Keeps slots on the bounds of cache lines. A vector that straddles two takes twice as long to
+  /// load.
+  struct alignas(lane_multiple * sizeof(double)) Line {
+    std::array<double, lane_multiple> lanes;
+  };
   struct Instruction {
     const Operation* operation;
     std::array<int, max_arity> operands;
@@ -104,8 +113,8 @@ class Tape {
 
   std::size_t chunk_size_ = 0;
   std::vector<Slot> slots_;
-  std::vector<double> values_;
-  std::vector<double> derivatives_;
+  std::vector<Line> values_;
+  std::vector<Line> derivatives_;
 };
 
 }  // namespace igrad

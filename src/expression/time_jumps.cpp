@@ -12,7 +12,8 @@ bool TimeCondition::may_flip_in(const Region& region) {
 
 std::optional<std::vector<Bounds>> TimeCondition::flips_in(const Region& region, std::size_t most) {
   const Bounds whole = region[time_axis];
-  const double margin = flip_margin * whole.width();
+  const double margin =
+      flip_margin * std::max({whole.width(), std::abs(whole.low), std::abs(whole.high)});
   std::vector<Bounds> flips;
   // Bisecting to a flip takes about 100 evaluations of bounds, and more if the bounds are loose.
   std::size_t work_left = 200 * most;

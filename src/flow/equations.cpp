@@ -23,7 +23,8 @@ Equations::Equations(const Case& case_setup, std::shared_ptr<const Mesh> mesh)
       gauges(setup, setup.gauges, space),
       derived_fields(setup, setup.output.derived, space),
       recorded_fields(setup, recorded_in(setup.output), space),
-      terms(term_kinds_of(setup), setup, space) {
+      terms(term_kinds_of(setup), setup, space),
+      gas(setup, space) {
   running.keep_steady_parts();
   peak.keep_steady_parts();
 }
@@ -39,8 +40,7 @@ std::vector<Guess> Equations::make_guesses(int stages) const {
 StateStatistics Equations::statistics(const Field& state, double time,
                                       double stability_limit) const {
   const StepLimit limit = terms.step_limit({time, &state});
-  return statistics_of(state, coefficients.gas, limit.crossing_rate,
-                       stability_limit * limit.stiffness);
+  return statistics_of(state, gas, limit.crossing_rate, stability_limit * limit.stiffness);
 }
 
 Snapshot Equations::with_sigma(double time, const Field& state, Field* sigma,

@@ -18,7 +18,7 @@ class Equations {
   Equations& operator=(const Equations&) = delete;
 
   [[nodiscard]] bool has_sigma() const { return coefficients.alpha > 0; }
-  [[nodiscard]] Field make_state() const { return {space, component_count(space.dimension())}; }
+  [[nodiscard]] Field make_state() const { return {space, setup.state_components()}; }
   /// One for each stage, or none in a flow without sigma.
   [[nodiscard]] std::vector<Guess> make_guesses(int stages) const;
 
@@ -40,6 +40,7 @@ class Equations {
   FieldExpressions derived_fields;
   FieldExpressions recorded_fields;  ///< Those of output.highest, and then of output.integrated.
   const TermList terms;
+  mutable LocalGas gas;  ///< For work on a state outside a stage.
 };
 
 /// One of Equations::make_guesses(), or null if there are none.

@@ -17,12 +17,13 @@ Forcing::Forcing(const Case& setup, const Space& space)
       does_work_(std::ranges::any_of(
           std::span(setup.forcing).subspan(momentum_component(0), space.dimension()),
           [](const Expression& force) { return force.constant() != 0.0; })),
+      no_change_(setup),
       program_(at_nodes(setup.forcing)),
       points_(space, setup.parameter_values),
-      forces_(space, component_count(space.dimension())),
-      derivatives_(space, component_count(space.dimension())) {
+      forces_(space, setup.state_components()),
+      derivatives_(space, setup.state_components()) {
   if (std::ranges::any_of(setup.forcing, &Expression::uses_state))
-    variables_.emplace(space.nodes_per_cell(), coefficients_of(setup).gas);
+    variables_.emplace(setup, space.nodes_per_cell());
   points_.keep_steady_parts(program_);
 }
 
@@ -72,7 +73,7 @@ void Forcing::find_tangent(const Snapshot& flow, const Tangent& change, int batc
   evaluate(points, batch);
   const auto tangents = variables_
                             ? variables_->tangents(nodes_in(*flow.state, batch),
-                                                   nodes_in(change.state, batch), change.gas())
+                                                   nodes_in(change.state, batch), change.direction)
                             : VariableArrays<const double>{};
   program_.push_forward(points, change.direction.parameters,
                         points_.with_moves(tangents, batch, change.metrics),
@@ -88,6 +89,8 @@ void Forcing::find_tangent(const Snapshot& flow, const Tangent& change, int batc
     for (Pack& entry : source) entry = space_->occupied(batch) > 0 ? entry : Pack{};
     write_padded(derivatives_.data(), dimension, nodes, node, source);
   }
+  for (Pack& entry : derivatives_.packs().subspan(Index{component_count(dimension)} * nodes))
+    entry = space_->occupied(batch) > 0 ? entry : Pack{};
 }
 
 void Forcing::tangent(const Snapshot& flow, StageTangent& stage) {
@@ -109,6 +112,8 @@ void Forcing::adjoint(const Snapshot& flow, StageAdjoint& stage) {
                                  stage.by_rate(batch, node));
       sums.add_to_state(batch, node, source.by_state);
       write_padded(derivatives_.data(), space_->dimension(), nodes, node, source.by_force);
+      for (int c = component_count(space_->dimension()); c < flow.state->components(); ++c)
+        derivatives_(c, node) = stage.by_rate_of(c, batch, node);
     }
     if (!uses_parameters_ && !variables_ && !by_metrics) continue;
     program_.pull_back(
@@ -116,10 +121,9 @@ void Forcing::adjoint(const Snapshot& flow, StageAdjoint& stage) {
         points_.with_gradients(variables_ ? variables_->gradients() : VariableArrays<double>{},
                                by_metrics));
     points_.pull_back(batch, by_metrics);
-    for (int node = 0; variables_ && node < nodes; ++node) {
-      sums.add_to_state(batch, node,
-                        variables_->pull_back(read_padded(*flow.state, batch, node), node, sums));
-    }
+    if (variables_)
+      sums.add_to_batch(batch,
+                        variables_->pull_back(nodes_in(*flow.state, batch), sums.gradient()));
   }
 }
 
@@ -131,16 +135,16 @@ StepLimit Forcing::step_limit(const Snapshot& flow) {
   const ScopedPhase phase(Phase::expressions);
   const int count = flow.state->components();
   BatchRows jacobian(*space_, count * count);
+  BatchRows unit(*space_, count);
   Pack largest = {};
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     const Points points = points_of(flow, batch);
     for (int j = 0; j < count; ++j) {
-      Padded unit = {};
-      unit[padded_component(j, space_->dimension())] = broadcast(1);
-      program_.push_forward(points, {},
-                            variables_->tangents(nodes_in(*flow.state, batch),
-                                                 [&](int /*node*/) { return unit; }, {}),
-                            jacobian.addresses().subspan(j * count, count));
+      std::fill_n(&unit(j, 0), space_->nodes_per_cell(), broadcast(1));
+      program_.push_forward(
+          points, {}, variables_->tangents(nodes_in(*flow.state, batch), {unit.data()}, no_change_),
+          jacobian.addresses().subspan(j * count, count));
+      std::fill_n(&unit(j, 0), space_->nodes_per_cell(), Pack{});
     }
     for (int node = 0; node < space_->nodes_per_cell(); ++node) {
       for (int i = 0; i < count; ++i) {

@@ -33,6 +33,7 @@ class Forcing : public Term {
   bool uses_parameters_;
   bool uses_positions_;
   bool does_work_;
+  ParameterVector no_change_;
   Program program_;
   BatchPoints points_;
   std::optional<StateVariables> variables_;  ///< If the forces depend on the state.

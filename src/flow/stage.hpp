@@ -35,6 +35,8 @@ struct Pass {
   std::vector<std::function<void(int)>> after_batch = {};
   /// What the boundary adds to the numerical flux, by boundary face, component and line of nodes.
   const Pack* boundary_terms = nullptr;
+  /// The same for the carried components.
+  const Pack* carried_boundary_terms = nullptr;
   /// Whether the kernel checks that the result is admissible. A term that corrects the result after
   /// each batch turns this off, and makes the check itself.
   bool checks_result = true;
@@ -117,6 +119,14 @@ struct StageAdjoint {
     }
   }
 
+  /// The same for any one component.
+  [[nodiscard]] Pack by_rate_of(int component, int batch, Index node) const {
+    if (adjoint == nullptr) return Pack{};
+    const Space& space = adjoint->space();
+    return space.mass(batch, static_cast<int>(node)) *
+           (*adjoint)[batch][Index{component} * space.nodes_per_cell() + node];
+  }
+
   Field* adjoint = nullptr;
   std::span<const Pack> by_tractions = {};
   /// The Runge-Kutta combination, which writes to sums.by_state(). EulerFluxes applies it before
@@ -125,6 +135,7 @@ struct StageAdjoint {
   Accumulator& sums;
   Scratch& scratch;
   SigmaSolve solve = {};
+  Field* by_carriers = nullptr;  ///< Collects the L2 gradient by Snapshot::carriers.
 };
 
 }  // namespace igrad

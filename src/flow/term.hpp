@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/timer.hpp"
 #include "flow/stage.hpp"
 
 namespace igrad {
@@ -31,6 +32,13 @@ class Term {
   /// The transpose of tangent(), which adds to stage.sums.
   virtual void adjoint(const Snapshot& flow, StageAdjoint& stage) = 0;
 
+  /// A term that works on each node by itself returns the phase that its time counts for. Such
+  /// terms that follow one another share one pass over memory, in which each has apply_in() called.
+  [[nodiscard]] virtual std::optional<Phase> pointwise_phase() const { return std::nullopt; }
+  virtual void apply_in(int /*batch*/, Stage& /*stage*/) {}
+  /// Comes before the adjoint() of any term, to make room for what the later terms add.
+  virtual void prepare_adjoint(StageAdjoint& /*stage*/) {}
+
   virtual StepLimit step_limit(const Snapshot& /*flow*/) { return {}; }
   /// The fastest rate, over all ranks, at which the term damps the shortest waves, as viscosity
   /// does. A term whose damping need not limit the time step returns nothing.
@@ -50,7 +58,7 @@ inline double scalar_bytes(const Case& setup) {
 }
 
 inline double state_bytes(const Case& setup) {
-  return component_count(setup.box.dimension) * scalar_bytes(setup);
+  return setup.state_components() * scalar_bytes(setup);
 }
 
 }  // namespace igrad

@@ -3,23 +3,33 @@
 #include <algorithm>
 
 #include "flow/boundary/boundary_flux.hpp"
+#include "flow/carriers.hpp"
 #include "flow/forcing.hpp"
+#include "flow/gas_law_term.hpp"
 #include "flow/hyperbolic/fluxes.hpp"
 #include "flow/hyperbolic/radial_flux.hpp"
 #include "flow/igr/entropic_pressure.hpp"
 #include "flow/stabilisation/line_damping.hpp"
 #include "flow/stabilisation/sigma_cap.hpp"
 #include "flow/stabilisation/stabiliser.hpp"
+#include "flow/transport/transport.hpp"
 
 namespace igrad {
 
-// A new source of the rate goes above the Euler fluxes, whose adjoint must be the first to write.
+// A new source of the rate goes above the transport and the Euler fluxes, whose adjoints must be
+// the first to write.
 std::vector<TermKind> all_term_kinds() {
   return {
       TermKind::of<EntropicPressure>("entropic pressure", Goal::sigma, has_sigma),
+      TermKind::of<GasLawTerm>("gas law", Goal::sigma,
+                               [](const Case& setup) { return !setup.has_uniform_gas(); }),
       TermKind::of<SigmaCap>(
           "cap on sigma", Goal::sigma,
           [](const Case& setup) { return setup.scheme.stabilises && has_sigma(setup); }),
+      TermKind::of<Carriers>("carriers", Goal::sigma,
+                             [](const Case& setup) {
+                               return !setup.has_uniform_gas() || setup.composition.count() > 0;
+                             }),
       TermKind::of<BoundaryFlux>("boundary flux", Goal::tractions,
                                  [](const Case& setup) { return setup.box.has_boundary(); }),
       TermKind::of<Forcing>("forcing", Goal::rate,
@@ -28,6 +38,8 @@ std::vector<TermKind> all_term_kinds() {
                                [](const Case& setup) { return setup.box.radial_power > 0; }),
       TermKind::of<LineDamping>("damping along lines", Goal::rate,
                                 [](const Case& setup) { return setup.steady.has_value(); }),
+      TermKind::of<Transport>("transport", Goal::rate,
+                              [](const Case& setup) { return setup.composition.count() > 0; }),
       TermKind::of<EulerFluxes>("Euler fluxes", Goal::rate,
                                 [](const Case& /*setup*/) { return true; }),
       TermKind::of<Stabiliser>("stabiliser", Goal::stabilised_result,
@@ -46,9 +58,25 @@ TermList::TermList(const std::vector<TermKind>& kinds, const Case& setup, const 
 }
 
 void TermList::apply(Goal goal, Stage& stage) const {
+  std::vector<Term*> pointwise;
+  const auto run_pointwise = [&] {
+    if (pointwise.empty()) return;
+    const ScopedPhase phase(pointwise.front()->pointwise_phase().value());
+    for (int batch = 0; batch < stage.flow.state->space().batch_count(); ++batch) {
+      for (Term* term : pointwise) term->apply_in(batch, stage);
+    }
+    pointwise.clear();
+  };
   for (const Entry& entry : entries_) {
-    if (entry.goal <= goal) entry.term->apply(stage);
+    if (entry.goal > goal) continue;
+    if (entry.term->pointwise_phase()) {
+      pointwise.push_back(entry.term.get());
+    } else {
+      run_pointwise();
+    }
+    entry.term->apply(stage);
   }
+  run_pointwise();
   if (goal >= Goal::rate) stage.pass.run();
 }
 
@@ -60,6 +88,9 @@ void TermList::tangent(Goal goal, const Snapshot& flow, StageTangent& stage) con
 }
 
 void TermList::adjoint(Goal goal, const Snapshot& flow, StageAdjoint& stage) const {
+  for (const Entry& entry : entries_) {
+    if (entry.goal <= goal) entry.term->prepare_adjoint(stage);
+  }
   for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) {
     if (entry->goal <= goal) entry->term->adjoint(flow, stage);
   }

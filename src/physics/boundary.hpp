@@ -38,7 +38,7 @@ Conserved<Number, Dim> leaving_at(const Number& pressure, const FlowPoint<Number
 template <class Number, int Dim>
 Number impedance_towards(const Number& pressure, const FlowPoint<Number, Dim>& point,
                          const Gas<Number>& gas) {
-  return sqrt(point.q[0] * faster_of(gas.bulk_modulus(point.q[0], point.pressure),
+  return sqrt(point.q[0] * faster_of(gas.bulk_modulus(point.pressure),
                                      gas.shock_modulus(point.pressure, pressure)));
 }
 
@@ -56,16 +56,22 @@ Conserved<Number, Dim> held_at(const Number& pressure, const FlowPoint<Number, D
   return state;
 }
 
+template <class Number, int Dim>
+struct SentIn {
+  Conserved<Number, Dim> primitives;
+  Number carried;  ///< How much of the given gas the flow carries in, from 0 to 1.
+};
+
 /// The state outside that sends in those waves of the difference to `given` which enter, and no
 /// others. `given` is in primitive variables, and `normal` is the unit vector out of the gas. Each
 /// wave is weighted so that the Rusanov flux becomes the upwind flux, which has no jump where a
-/// wave changes its direction.
+/// wave changes its direction. The result may need lifting to be admissible.
 template <class Number, int Dim>
-Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
-                                  const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
-                                  const std::type_identity_t<Vector<Number, Dim>>& normal) {
+SentIn<Number, Dim> sending_in(const Conserved<Number, Dim>& given, const Gas<Number>& given_gas,
+                               const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
+                               const std::type_identity_t<Vector<Number, Dim>>& normal) {
   const Number inner_sound = inner.sound_speed(gas);
-  const Number given_sound = gas.sound_speed(given[0], given.back());
+  const Number given_sound = given_gas.sound_speed(given[0], given.back());
   // With the mean impedance, even a shock leaves with little reflection.
   const Number impedance = 0.5 * (inner.q[0] * inner_sound + given[0] * given_sound);
   const Number sound = 0.5 * (inner_sound + given_sound);
@@ -94,14 +100,14 @@ Conserved<Number, Dim> sending_in(const Conserved<Number, Dim>& given,
                 ((along - against) / impedance - carried * push) * normal[i];
   }
   outer.back() += against + along;
-  return lifted_towards<Dim>(inner.q, conserved_from(outer, gas), gas);
+  return {outer, carried};
 }
 
 /// The primitive state of a reservoir's gas at an inlet. It has expanded until one wave joins it to
 /// the gas inside, or else until it is sonic. `reservoir` is as in BoundaryCondition::state. The
 /// result is not finite if the direction does not point into the gas.
 template <class Number, int Dim>
-Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir,
+Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir, const Gas<Number>& fed,
                                 const FlowPoint<Number, Dim>& inner, const Gas<Number>& gas,
                                 const std::type_identity_t<Vector<Number, Dim>>& normal) {
   Vector<Number, Dim> direction;
@@ -111,7 +117,7 @@ Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir,
     direction[i] = choose(value_of(square) > 0, direction[i], -normal[i]);
   const Number length = length_of(direction);
   const Number cosine = -part_along(direction.data(), normal) / length;
-  const Number critical = gas.critical_speed(reservoir[0], reservoir.back());
+  const Number critical = fed.critical_speed(reservoir[0], reservoir.back());
   const auto subsonic = [&](const Number& speed) {
     return choose(value_of(speed) > value_of(critical), critical, speed);
   };
@@ -123,13 +129,13 @@ Conserved<Number, Dim> fed_from(Conserved<Number, Dim> reservoir,
                                     Number{} + std::numeric_limits<double>::quiet_NaN());
   // One Newton step finds the speed. It is exact for weak waves, and 0 in a steady flow.
   const Number start = forward(subsonic(inner_speed));
-  const auto near = gas.expanded(reservoir[0], reservoir.back(), start);
+  const auto near = fed.expanded(reservoir[0], reservoir.back(), start);
   const Number impedance =
-      cosine * sqrt(inner.q[0] * gas.bulk_modulus(inner.q[0], 0.5 * (inner.pressure + near[1])));
+      cosine * sqrt(inner.q[0] * gas.bulk_modulus(0.5 * (inner.pressure + near[1])));
   const Number speed =
       subsonic(start + (near[1] - inner.pressure + impedance * (inner_speed - start)) /
                            (impedance + near[0] * start));
-  const auto expanded = gas.expanded(reservoir[0], reservoir.back(), forward(speed));
+  const auto expanded = fed.expanded(reservoir[0], reservoir.back(), forward(speed));
   reservoir[0] = expanded[0];
   for (int i = 0; i < Dim; ++i) reservoir[momentum_component(i)] = speed / length * direction[i];
   reservoir.back() = expanded[1];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <limits>
 
 #include "physics/direction.hpp"
@@ -47,10 +48,13 @@ Number signal_speed(const Number& velocity, const Number& sound_speed) {
   }
 }
 
+template <class T, class Number>
+concept AnyGas = std::derived_from<T, Gas<Number>>;
+
 /// The state at a point, with its velocity and pressure.
 template <class Number, int Dim>
 struct FlowPoint {
-  FlowPoint(const Conserved<Number, Dim>& conserved, const Gas<Number>& gas)
+  FlowPoint(const Conserved<Number, Dim>& conserved, const AnyGas<Number> auto& gas)
       : q(conserved), inverse_density(1.0 / q[0]), internal_energy(q[energy_component(Dim)]) {
     for (int i = 0; i < Dim; ++i) {
       velocity[i] = q[1 + i] * inverse_density;
@@ -59,8 +63,8 @@ struct FlowPoint {
     pressure = gas.pressure(q[0], internal_energy);
   }
 
-  [[nodiscard]] Number sound_speed(const Gas<Number>& gas) const {
-    return sqrt(gas.bulk_modulus(q[0], pressure) * inverse_density);
+  [[nodiscard]] Number sound_speed(const AnyGas<Number> auto& gas) const {
+    return sqrt(gas.bulk_modulus(pressure) * inverse_density);
   }
 
   [[nodiscard]] Number velocity_along(const auto& direction) const {
@@ -68,28 +72,29 @@ struct FlowPoint {
   }
 
   /// The speed of the fastest wave in a direction, times the direction's length.
-  [[nodiscard]] Number wave_speed(const auto& direction, const Gas<Number>& gas) const {
-    const Number square = gas.bulk_modulus(q[0], pressure) * inverse_density;
+  [[nodiscard]] Number wave_speed(const auto& direction, const AnyGas<Number> auto& gas) const {
+    const Number square = gas.bulk_modulus(pressure) * inverse_density;
     return signal_speed(velocity_along(direction), sqrt(square * squared_length_of(direction)));
   }
 
-  /// The internal energy above that of a vacuum.
-  [[nodiscard]] Number heat(const Gas<Number>& gas) const {
-    return internal_energy - gas.stiffness();
+  /// The internal energy above the cold energy.
+  [[nodiscard]] Number heat(const AnyGas<Number> auto& gas) const {
+    return internal_energy - gas.cold_energy(q[0]);
   }
 
   /// The square of the least wave speed with which the Rusanov flux keeps the heat positive under
   /// the pressure and sigma together. Without sigma, that speed is below the speed of sound.
-  [[nodiscard]] Number squared_push_speed(const Number& sigma, const Gas<Number>& gas) const {
+  [[nodiscard]] Number squared_push_speed(const Number& sigma,
+                                          const AnyGas<Number> auto& gas) const {
     const Number push = pressure + gas.stiffness() + sigma;
     return 0.5 * push * push * inverse_density / heat(gas);
   }
 
   /// The wave speed of a scheme that caps sigma. It includes the push of sigma.
   [[nodiscard]] Number wave_speed(const auto& direction, const Number& sigma,
-                                  const Gas<Number>& gas) const {
-    const Number square = faster_of(gas.bulk_modulus(q[0], pressure) * inverse_density,
-                                    squared_push_speed(sigma, gas));
+                                  const AnyGas<Number> auto& gas) const {
+    const Number square =
+        faster_of(gas.bulk_modulus(pressure) * inverse_density, squared_push_speed(sigma, gas));
     return signal_speed(velocity_along(direction), sqrt(square * squared_length_of(direction)));
   }
 
@@ -138,7 +143,7 @@ struct FlowPoint {
 /// Whether density and sound speed are positive and finite; for packs, lane by lane.
 template <Plain Number, int Dim>
 auto is_admissible(const FlowPoint<Number, Dim>& point, const Gas<Number>& gas) {
-  const Number modulus = gas.bulk_modulus(point.q[0], point.pressure);
+  const Number modulus = gas.bulk_modulus(point.pressure);
   return point.q[0] > 0 && modulus > 0 &&
          modulus + point.q[0] <= std::numeric_limits<double>::max();
 }
@@ -154,23 +159,6 @@ std::array<Number, Size> conserved_from(const std::array<Number, Size>& primitiv
     q.back() += 0.5 * q[i] * primitive[i];
   }
   return q;
-}
-
-/// The transpose of conserved_from(). Adds the derivatives by the gas parameters to by_gas.
-template <class Number, std::size_t Size>
-std::array<Number, Size> primitive_adjoint(const std::array<Number, Size>& primitive,
-                                           const Gas<Number>& gas,
-                                           const std::array<Number, Size>& by_conserved,
-                                           GasParameters<Number>& by_gas) {
-  const auto product = [&](const auto& values, const auto& parameters) {
-    const auto q = conserved_from(values, Gas<Dual<Number>>{parameters});
-    Dual<Number> sum = {};
-    for (std::size_t i = 0; i < Size; ++i) sum += q[i] * by_conserved[i];
-    return sum;
-  };
-  const auto [by_primitive, by_parameters] = gradient_of(product, primitive, gas.parameters);
-  for (int i = 0; i < GasLaw::parameter_count; ++i) by_gas[i] += by_parameters[i];
-  return by_primitive;
 }
 
 /// Density, velocity and pressure.

@@ -6,11 +6,10 @@ namespace igrad {
 
 /// Collects the derivatives of a scalar by the quantities of a FlowPoint, and takes them back to
 /// the conserved variables and the gas parameters. Each function transposes one of FlowPoint's.
-template <class Number, int Dim>
+template <class Number, int Dim, class OwnGas = Gas<Number>>
 class PointAdjoint {
  public:
-  PointAdjoint(const FlowPoint<Number, Dim>& point, const Gas<Number>& law)
-      : point_(point), gas_(law) {}
+  PointAdjoint(const FlowPoint<Number, Dim>& point, const OwnGas& law) : point_(point), gas_(law) {}
 
   /// Returns the derivative by sigma.
   template <class Seed>
@@ -54,7 +53,7 @@ class PointAdjoint {
   /// Returns the derivative by sigma, and adds the one by the area vector to `by_area`.
   Number add_wave_speed(const Vector<Number, Dim>& area, const Number& sigma,
                         const Number& by_wave_speed, Vector<Number, Dim>& by_area) {
-    const Number sound = gas_.bulk_modulus(point_.q[0], point_.pressure) * point_.inverse_density;
+    const Number sound = gas_.bulk_modulus(point_.pressure) * point_.inverse_density;
     const Number push = point_.squared_push_speed(sigma, gas_);
     const Number square = faster_of(sound, push);
     const Number speed = sqrt(square * squared_length_of(area));
@@ -72,7 +71,7 @@ class PointAdjoint {
 
   /// Returns the derivative by sigma.
   Number add_wave_speed(int axis, const Number& sigma, const Number& by_wave_speed) {
-    const Number sound = gas_.bulk_modulus(point_.q[0], point_.pressure) * point_.inverse_density;
+    const Number sound = gas_.bulk_modulus(point_.pressure) * point_.inverse_density;
     const Number push = point_.squared_push_speed(sigma, gas_);
     const Number speed = sqrt(faster_of(sound, push));
     add_velocity(axis, abs_slope(point_.velocity[axis], speed) * by_wave_speed);
@@ -85,20 +84,6 @@ class PointAdjoint {
     q[0] -= by_momentum * point_.velocity[axis];
   }
 
-  /// Folds `pressure` into `q` and `gas`. Call it once, last.
-  const Conserved<Number, Dim>& close() {
-    const GasPartials<Number> law = gas_.pressure_partials(point_.q[0], point_.internal_energy);
-    q[0] += pressure * law.density;
-    add_internal_energy(pressure * law.second);
-    add_to_gas(pressure, law.parameters);
-    return q;
-  }
-
-  Conserved<Number, Dim> q = {};
-  Number pressure = {};
-  GasParameters<Number> gas = {};
-
- private:
   void add_flow(const Vector<Number, Dim>& area, const Number& by_flow,
                 Vector<Number, Dim>& by_area) {
     for (int i = 0; i < Dim; ++i) {
@@ -107,6 +92,21 @@ class PointAdjoint {
     }
   }
 
+  /// Folds `pressure` into `q` and `gas`. Call it once, last.
+  const Conserved<Number, Dim>& close() {
+    const Number by_energy = pressure * (gas_.gamma() - 1.0);
+    add_internal_energy(by_energy);
+    gas[0] += pressure * point_.heat(gas_);
+    gas[1] -= pressure + by_energy;
+    add_base_energy(-by_energy);
+    return q;
+  }
+
+  Conserved<Number, Dim> q = {};
+  Number pressure = {};
+  GasParameters<Number> gas = {};
+
+ private:
   /// Transposes the larger of the two squared speeds. Returns the derivative by sigma.
   Number add_faster_square(const Number& sigma, const Number& sound, const Number& push,
                            const Number& by_square) {
@@ -118,19 +118,21 @@ class PointAdjoint {
     const Number by_sigma =
         over_heat * (point_.pressure + gas_.stiffness() + sigma) * point_.inverse_density;
     pressure += by_sigma;
+    const Number by_cold_energy = over_heat * push;
     q[0] -= by_push * push * point_.inverse_density;
-    add_internal_energy(-over_heat * push);
-    add_to_gas(by_sigma + over_heat * push, gas_.stiffness_partials());
+    add_internal_energy(-by_cold_energy);
+    gas[1] += by_sigma + by_cold_energy;
+    add_base_energy(by_cold_energy);
     return by_sigma;
   }
 
-  // c^2 = (bulk modulus) / rho
+  // c^2 = gamma (P + p_inf) / rho
   void add_squared_sound_speed(const Number& square, const Number& by_square) {
     const Number by_modulus = by_square * point_.inverse_density;
-    const GasPartials<Number> modulus = gas_.bulk_modulus_partials(point_.q[0], point_.pressure);
-    q[0] += by_modulus * (modulus.density - square);
-    pressure += by_modulus * modulus.second;
-    add_to_gas(by_modulus, modulus.parameters);
+    q[0] -= by_modulus * square;
+    pressure += by_modulus * gas_.gamma();
+    gas[0] += by_modulus * (point_.pressure + gas_.stiffness());
+    gas[1] += by_modulus * gas_.gamma();
   }
 
   void add_internal_energy(const Number& by_internal_energy) {
@@ -142,12 +144,16 @@ class PointAdjoint {
     }
   }
 
-  void add_to_gas(const Number& weight, const GasParameters<Number>& slopes) {
-    for (int i = 0; i < GasLaw::parameter_count; ++i) gas[i] += weight * slopes[i];
+  /// The derivative by rho e_0.
+  void add_base_energy(const Number& derivative) {
+    if constexpr (!std::is_same_v<OwnGas, UniformGas<Number>>) {
+      q[0] += derivative * gas_.base_energy();
+      gas[2] += derivative * point_.q[0];
+    }
   }
 
   const FlowPoint<Number, Dim>& point_;
-  const Gas<Number>& gas_;
+  const OwnGas& gas_;
 };
 
 }  // namespace igrad

@@ -1,102 +1,113 @@
 #pragma once
 
 #include <array>
-#include <tuple>
 
 #include "base/dual.hpp"
-#include "physics/stiffened_gas.hpp"
 
 namespace igrad {
 
-using GasLaw = StiffenedGas;
+inline constexpr int gas_parameter_count = 3;
 
+/// gamma, p_inf and e_0.
 template <class Number>
-using GasParameters = std::array<Number, GasLaw::parameter_count>;
+using GasParameters = std::array<Number, gas_parameter_count>;
 
-/// The derivatives of a function of the gas law by its arguments.
-template <class Number>
-struct GasPartials {
-  Number density;
-  Number second;  ///< By the internal energy or the pressure, whichever the function takes.
-  GasParameters<Number> parameters;
-};
-
-/// The gas law with its parameters bound.
+/// The stiffened gas  P = (gamma - 1) rho (e - e_0) - gamma p_inf.  With p_inf = e_0 = 0 it is
+/// ideal.
+///
+/// The layers of the solver know no other law. Any other gas reaches them as the stiffened gas that
+/// has its pressure and its speed of sound at each point. See LocalGas.
 template <class Number>
 struct Gas {
   GasParameters<Number> parameters;
 
+  [[nodiscard]] const Number& gamma() const { return parameters[0]; }
+  /// p_inf. The gas has no speed of sound left at the negative of this pressure.
+  [[nodiscard]] const Number& stiffness() const { return parameters[1]; }
+  [[nodiscard]] const Number& base_energy() const { return parameters[2]; }
+  /// The internal energy per volume at that pressure.
+  [[nodiscard]] Number cold_energy(const Number& density) const {
+    return stiffness() + density * base_energy();
+  }
+
+  /// The pressure, from the internal energy per volume, rho e.
   [[nodiscard]] Number pressure(const Number& density, const Number& internal_energy) const {
-    return call(pressure_law, density, internal_energy);
+    return (gamma() - 1.0) * (internal_energy - density * base_energy()) - gamma() * stiffness();
   }
   [[nodiscard]] Number internal_energy(const Number& density, const Number& pressure) const {
-    return call(energy_law, density, pressure);
+    return (pressure + gamma() * stiffness()) / (gamma() - 1.0) + density * base_energy();
   }
-  [[nodiscard]] Number bulk_modulus(const Number& density, const Number& pressure) const {
-    return call(modulus_law, density, pressure);
+  /// rho c^2. A state is admissible where this and the density are positive.
+  [[nodiscard]] Number bulk_modulus(const Number& pressure) const {
+    return gamma() * (pressure + stiffness());
   }
   [[nodiscard]] Number sound_speed(const Number& density, const Number& pressure) const {
-    return sqrt(bulk_modulus(density, pressure) / density);
+    return sqrt(bulk_modulus(pressure) / density);
   }
-  [[nodiscard]] Number stiffness() const { return std::apply(stiffness_law, parameters); }
+
+  /// The density times the squared speed of a shock that raises the gas's pressure to `behind`.
   [[nodiscard]] Number shock_modulus(const Number& pressure, const Number& behind) const {
-    return call(GasLaw::shock_modulus<Number>, pressure, behind);
+    return bulk_modulus(pressure) + 0.5 * (gamma() + 1.0) * (behind - pressure);
   }
+  /// The speed at which gas that expands from rest in this state becomes sonic.
   [[nodiscard]] Number critical_speed(const Number& density, const Number& pressure) const {
-    return call(GasLaw::critical_speed<Number>, density, pressure);
+    return sqrt(2.0 * bulk_modulus(pressure) / ((gamma() + 1.0) * density));
   }
+  /// The density and the pressure of that gas at a speed. It keeps its entropy and total enthalpy.
   [[nodiscard]] std::array<Number, 2> expanded(const Number& density, const Number& pressure,
                                                const Number& speed) const {
-    return std::apply(
-        [&](const auto&... rest) { return GasLaw::expanded(density, pressure, speed, rest...); },
-        parameters);
-  }
-
-  [[nodiscard]] GasPartials<Number> pressure_partials(const Number& density,
-                                                      const Number& internal_energy) const {
-    return differentiate(pressure_law, density, internal_energy);
-  }
-  [[nodiscard]] GasPartials<Number> bulk_modulus_partials(const Number& density,
-                                                          const Number& pressure) const {
-    return differentiate(modulus_law, density, pressure);
-  }
-
-  [[nodiscard]] GasParameters<Number> stiffness_partials() const {
-    return partials(stiffness_law, parameters);
-  }
-
- private:
-  static constexpr auto stiffness_law = [](const auto&... x) { return GasLaw::stiffness(x...); };
-  static constexpr auto pressure_law = [](const auto&... x) { return GasLaw::pressure(x...); };
-  static constexpr auto energy_law = [](const auto&... x) { return GasLaw::internal_energy(x...); };
-  static constexpr auto modulus_law = [](const auto&... x) { return GasLaw::bulk_modulus(x...); };
-
-  [[nodiscard]] Number call(const auto& law, const Number& density, const Number& second) const {
-    return std::apply([&](const auto&... rest) { return law(density, second, rest...); },
-                      parameters);
-  }
-
-  [[nodiscard]] GasPartials<Number> differentiate(const auto& law, const Number& density,
-                                                  const Number& second) const {
-    std::array<Number, 2 + GasLaw::parameter_count> arguments = {density, second};
-    for (int i = 0; i < GasLaw::parameter_count; ++i) arguments[2 + i] = parameters[i];
-    const auto all = partials(law, arguments);
-    GasPartials<Number> result{all[0], all[1], {}};
-    for (int i = 0; i < GasLaw::parameter_count; ++i) result.parameters[i] = all[2 + i];
-    return result;
+    const Number cooling =
+        1.0 - 0.5 * (gamma() - 1.0) * speed * speed * density / bulk_modulus(pressure);
+    const Number thinning = exp(log(cooling) / (gamma() - 1.0));
+    return {density * thinning, (pressure + stiffness()) * thinning * cooling - stiffness()};
   }
 };
 
+/// The gas of a case that has one ideal or stiffened gas. Its e_0 is 0, and its functions know
+/// that, which spares the kernels some work at every node.
+template <class Number>
+struct UniformGas : Gas<Number> {
+  UniformGas(const Gas<Number>& gas) : Gas<Number>(gas) {}  // NOLINT(google-explicit-constructor)
+
+  [[nodiscard]] Number pressure(const Number& /*density*/, const Number& internal_energy) const {
+    return (this->gamma() - 1.0) * internal_energy - this->gamma() * this->stiffness();
+  }
+  [[nodiscard]] const Number& cold_energy(const Number& /*density*/) const {
+    return this->stiffness();
+  }
+};
+
+/// A gas without a cold energy, for states whose energy is already measured from the cold curve.
+template <class Number>
+Gas<Number> thermal_gas() {
+  return {{Number{} + 2.0, Number{}, Number{}}};
+}
+
+/// The gas that `share` of a volume of b and the rest of a make at one pressure.
+template <class Number>
+Gas<Number> mixed(const Gas<Number>& a, const Number& density_of_a, const Gas<Number>& b,
+                  const Number& density_of_b, const Number& share) {
+  // The internal energy is linear in the pressure, and its two coefficients add up by volume.
+  const Number part_of_a = (1.0 - share) / (a.gamma() - 1.0);
+  const Number part_of_b = share / (b.gamma() - 1.0);
+  const Number mass_of_a = (1.0 - share) * density_of_a;
+  const Number mass_of_b = share * density_of_b;
+  return {{1.0 + 1.0 / (part_of_a + part_of_b),
+           (part_of_a * a.gamma() * a.stiffness() + part_of_b * b.gamma() * b.stiffness()) /
+               (1.0 + part_of_a + part_of_b),
+           (mass_of_a * a.base_energy() + mass_of_b * b.base_energy()) / (mass_of_a + mass_of_b)}};
+}
+
 inline Gas<Pack> broadcast(const GasParameters<double>& values) {
   Gas<Pack> gas = {};
-  for (int i = 0; i < GasLaw::parameter_count; ++i) gas.parameters[i] = broadcast(values[i]);
+  for (int i = 0; i < gas_parameter_count; ++i) gas.parameters[i] = broadcast(values[i]);
   return gas;
 }
 
 inline Gas<Dual<Pack>> broadcast(const GasParameters<double>& values,
                                  const GasParameters<double>& tangents) {
   Gas<Dual<Pack>> gas = {};
-  for (int i = 0; i < GasLaw::parameter_count; ++i) {
+  for (int i = 0; i < gas_parameter_count; ++i) {
     gas.parameters[i] = {broadcast(values[i]), broadcast(tangents[i])};
   }
   return gas;

@@ -2,13 +2,16 @@
 
 #include <array>
 
+#include "base/composition.hpp"
+
 namespace igrad {
 
 // A state is the density, a momentum for each axis, and the total energy. Primitive variables,
-// fluxes, rates and adjoints are in the same order.
+// fluxes, rates and adjoints are in the same order. Any carried components follow: see Composition.
 
+/// The components of the Euler equations, without the carried ones.
 constexpr int component_count(int dimension) { return dimension + 2; }
-constexpr int dimension_of_state(int components) { return components - component_count(0); }
+inline constexpr int most_components = component_count(3) + most_carried;
 
 inline constexpr int density_component = 0;
 constexpr int momentum_component(int axis) { return 1 + axis; }

@@ -46,7 +46,7 @@ Number capped_sigma(const FlowPoint<Number, Dim>& point, const Number& sigma,
 template <int Dim>
 auto pushes_faster_than_sound(const FlowPoint<Pack, Dim>& point, Pack sigma, const Gas<Pack>& gas) {
   const Pack push = point.pressure + gas.stiffness() + sigma;
-  return push * push > 2.0 * gas.bulk_modulus(point.q[0], point.pressure) * point.heat(gas);
+  return push * push > 2.0 * gas.bulk_modulus(point.pressure) * point.heat(gas);
 }
 
 /// 1 - exp(-decay), to second order.
@@ -70,7 +70,7 @@ template <class Number, int Dim>
 Number top_mode_rate(const FlowPoint<Number, Dim>& mean, const std::array<Number, 2>& tails,
                      const Gas<Number>& gas, const Number& full_rate) {
   constexpr double half_on = 0.01;
-  const Number energy = mean.q[energy_component(Dim)] - gas.stiffness();
+  const Number energy = mean.q[energy_component(Dim)] - gas.cold_energy(mean.q[0]);
   const Number roughness =
       tails[0] * mean.inverse_density * mean.inverse_density + tails[1] / energy / energy;
   return full_rate * roughness / (roughness + half_on * half_on);

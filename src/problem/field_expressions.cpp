@@ -24,7 +24,7 @@ FieldExpressions::FieldExpressions(const Case& setup, const std::vector<OutputFi
     : program_(expressions_of(fields)),
       points_(space, setup.parameter_values),
       observations_(setup, as_integrands(fields), space),
-      variables_(space.nodes_per_cell(), coefficients_of(setup).gas),
+      variables_(setup, space.nodes_per_cell()),
       values_(space, static_cast<int>(fields.size())) {}
 
 BatchRows& FieldExpressions::in_batch(const Snapshot& flow, int batch) {

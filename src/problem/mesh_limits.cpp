@@ -27,8 +27,7 @@ double least_cells(const Case& setup) {
 
 std::optional<std::string> index_overflow(const Case& setup, double cells) {
   const int dimension = setup.box.dimension;
-  const double unknowns =
-      cells * std::pow(setup.degree + 1, dimension) * component_count(dimension);
+  const double unknowns = cells * std::pow(setup.degree + 1, dimension) * setup.state_components();
   // The margin allows for padding where the partition cuts through tiles of cells.
   if (unknowns <= 0.9 * static_cast<double>(largest_petsc_index)) return std::nullopt;
   return fmt::format(

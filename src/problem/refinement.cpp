@@ -9,6 +9,7 @@
 #include "dg/line_weights.hpp"
 #include "problem/entering_waves.hpp"
 #include "state/coefficients.hpp"
+#include "state/local_gas.hpp"
 #include "state/pointwise.hpp"
 #include "state/shape.hpp"
 
@@ -51,17 +52,18 @@ struct BatchIndicators {
   std::array<Pack, 3> speeds = {};  ///< Of the fastest waves, in the coordinates of the box.
 };
 
-BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& gas,
+BatchIndicators indicators_of(const Case& setup, const Field& state, int batch, const GasView& gas,
                               const ModeRows& rows) {
   const Space& space = state.space();
   BatchIndicators indicators;
   Pack density = {};
   Pack energy = {};
   for (int node = 0; node < space.nodes_per_cell(); ++node) {
-    const FlowPoint<Pack, 3> point(read_padded(state, batch, node), gas);
+    const FlowPoint<Pack, 3> point(read_padded(state, batch, node), gas[node]);
     density = max(density, point.q[0]);
-    energy = max(energy, point.q[energy_component(3)]);
-    const Pack sound_speed = point.sound_speed(gas);
+    energy = max(energy, max(point.q[energy_component(3)],
+                             gas.is_uniform() ? Pack{} : point.heat(gas[node])));
+    const Pack sound_speed = point.sound_speed(gas[node]);
     const auto axes = space.is_mapped() ? space.metrics().gradients(batch, node) : unit_axes<3>();
     for (int axis = 0; axis < space.dimension(); ++axis) {
       const Pack speed =
@@ -70,7 +72,7 @@ BatchIndicators indicators_of(const Field& state, int batch, const Gas<Pack>& ga
     }
   }
   for (std::ptrdiff_t c = 0; c < state.components(); ++c) {
-    const Pack size = c == 0 ? density : c > space.dimension() ? energy : sqrt(density * energy);
+    const Pack size = size_of_component(setup, static_cast<int>(c), density, energy);
     indicators.tail = max(
         indicators.tail, modal_tail(space, rows, state[batch] + c * space.nodes_per_cell()) / size);
   }
@@ -120,7 +122,7 @@ std::vector<Quadrant> splits_for_region(const Case& setup, const Space& space) {
 std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, double time,
                                        double duration, std::vector<Quadrant> for_fronts) {
   const Space& space = state.space();
-  const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
+  LocalGas gas(setup, space);
   ModeRows rows = {coefficient_row(space.basis(), space.degree())};
   // The second highest mode counts too, since a front at a cell's centre lacks all even or all odd
   // modes.
@@ -134,7 +136,8 @@ std::vector<Quadrant> splits_for_state(const Case& setup, const Field& state, do
   const std::vector<EnteringWave> entering = entering_waves(setup, state, time);
   Point speeds = {};
   for (int batch = 0; batch < space.batch_count(); ++batch) {
-    const BatchIndicators indicators = indicators_of(state, batch, gas, rows);
+    const BatchIndicators indicators =
+        indicators_of(setup, state, batch, gas.in(state[batch]), rows);
     for (int axis = 0; axis < 3; ++axis)
       speeds[axis] = std::max(speeds[axis], max_of_lanes(indicators.speeds[axis]));
     for (int lane = 0; lane < lane_count; ++lane) {

@@ -22,8 +22,15 @@ inline std::vector<double> numbers_from(const py::handle& buffer) {
 }
 
 inline FlowValues flow_from(const py::handle& fields) {
-  return {numbers_from(fields["density"]), numbers_from(fields["velocity"]),
-          numbers_from(fields["pressure"])};
+  FlowValues flow;
+  for (const auto& [key, numbers] : fields.cast<py::dict>()) {
+    const auto name = key.cast<std::string>();
+    (name == "density"    ? flow.density
+     : name == "velocity" ? flow.velocity
+     : name == "pressure" ? flow.pressure
+                          : flow.composition[name]) = numbers_from(numbers);
+  }
+  return flow;
 }
 
 inline GradientOptions options_from(const py::dict& options) {
@@ -47,8 +54,10 @@ inline py::bytearray to_python(const std::vector<double>& numbers) {
 }
 
 inline py::dict to_python(const FlowValues& flow) {
-  return py::dict("density"_a = to_python(flow.density), "velocity"_a = to_python(flow.velocity),
+  py::dict fields("density"_a = to_python(flow.density), "velocity"_a = to_python(flow.velocity),
                   "pressure"_a = to_python(flow.pressure));
+  for (const auto& [name, numbers] : flow.composition) fields[name.c_str()] = to_python(numbers);
+  return fields;
 }
 
 inline py::dict to_python(const NodeSet& nodes) {

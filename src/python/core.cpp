@@ -198,6 +198,7 @@ void define(py::module_& module) {
       .def("parameter_names", &Simulation::parameter_names)
       .def("text", [](const Simulation& own) { return py::bytes(own.text()); })
       .def("dimension", &Simulation::dimension)
+      .def("composition", &Simulation::composition)
       .def("design", [](const Simulation& own) { return to_python(own.design()); })
       .def(
           "nodes",

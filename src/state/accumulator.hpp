@@ -27,12 +27,30 @@ class Accumulator {
   template <std::size_t Count>
   void add_to_state(int batch, Index node, const std::array<Pack, Count>& derivatives) {
     const Space& space = by_state_.space();
-    const double factor =
-        weight_ / (space.unit_mass() * space.node_weights()[node] * space.geometry(batch).volume);
+    const double factor = factor_at(batch, node);
     if constexpr (Count == std::tuple_size_v<Padded>) {
       add_padded(by_state_, batch, static_cast<int>(node), factor, derivatives);
     } else {
       add_to_node(by_state_[batch], space.nodes_per_cell(), node, factor, derivatives);
+    }
+  }
+
+  /// One component at a node.
+  void add_to_component(int batch, int component, Index node, Pack derivative) {
+    const Space& space = by_state_.space();
+    Pack& sum = by_state_[batch][Index{component} * space.nodes_per_cell() + node];
+    sum = space.occupied(batch) > 0 ? sum + factor_at(batch, node) * derivative : sum;
+  }
+  /// All components at all nodes of a batch, laid out as in a field.
+  void add_to_batch(int batch, const Pack* derivatives) {
+    const int nodes = by_state_.space().nodes_per_cell();
+    const auto is_occupied = by_state_.space().occupied(batch) > 0;
+    Pack* sums = by_state_[batch];
+    for (int node = 0; node < nodes; ++node) {
+      prefetch_ahead(by_state_, batch, node);
+      const double factor = factor_at(batch, node);
+      for (Index i = node; i < by_state_.view().batch_size; i += nodes)
+        sums[i] = is_occupied ? sums[i] + factor * derivatives[i] : sums[i];
     }
   }
 
@@ -49,12 +67,20 @@ class Accumulator {
     return taken;
   }
 
-  void add_to_gas(const GasParameters<Pack>& derivatives, double factor = 1) {
-    add_to_node(by_gas_.data(), 1, 0, factor, derivatives);
+  /// For a gas that is not uniform: where the derivatives by Snapshot::gas are collected.
+  void collect_gas_in(Field& by_local_gas) { by_local_gas_ = &by_local_gas; }
+  [[nodiscard]] Field* by_local_gas() const { return by_local_gas_; }
+  /// The derivatives by the parameters of the gas at a node.
+  void add_to_gas(int batch, Index node, const GasParameters<Pack>& derivatives) {
+    if (by_local_gas_ == nullptr) return add_to_node(by_gas_.data(), 1, 0, 1.0, derivatives);
+    add_to_node((*by_local_gas_)[batch], by_state_.space().nodes_per_cell(), node, 1.0,
+                derivatives);
   }
   void add_to_alpha(double derivative) { derivatives_.coefficients.alpha += derivative; }
   /// Where expressions add their derivatives by the case's parameters.
   [[nodiscard]] std::span<double> by_parameters() { return derivatives_.parameters; }
+
+  [[nodiscard]] ParameterVector& gradient() { return derivatives_; }
 
   /// False if the derivatives by the shape are not wanted.
   [[nodiscard]] const MetricGradient& by_metrics() const { return by_metrics_; }
@@ -72,7 +98,14 @@ class Accumulator {
   [[nodiscard]] double weight() const { return weight_; }
 
  private:
+  [[nodiscard]] double factor_at(int batch, Index node) const {
+    const Space& space = by_state_.space();
+    return weight_ /
+           (space.unit_mass() * space.node_weights()[node] * space.geometry(batch).volume);
+  }
+
   Field& by_state_;
+  Field* by_local_gas_ = nullptr;
   Field* by_sigma_;
   MetricGradient by_metrics_;
   double weight_;

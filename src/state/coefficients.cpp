@@ -6,7 +6,9 @@
 namespace igrad {
 namespace {
 
-Program program_of(const Case& setup) { return Program({setup.gamma, setup.p_inf, setup.alpha}); }
+Program program_of(const Case& setup) {
+  return Program({setup.gases.front().gamma, setup.gases.front().p_inf, setup.alpha});
+}
 
 /// In the order of that program's outputs.
 auto addresses_in(auto& coefficients) {

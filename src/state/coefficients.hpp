@@ -11,7 +11,7 @@ namespace igrad {
 
 /// The constants of the equations.
 struct Coefficients {
-  GasParameters<double> gas = {};
+  GasParameters<double> gas = {};  ///< Only for a case with a uniform gas. See LocalGas.
   double alpha = 0;
 };
 

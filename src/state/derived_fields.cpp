@@ -1,50 +1,70 @@
 #include "state/derived_fields.hpp"
 
-#include "physics/model.hpp"
-#include "state/pointwise.hpp"
+#include "state/state_function.hpp"
 
 namespace igrad {
 namespace {
 
-Field like(const Field& state, const auto& value_at) {
-  Field field(state.space(), state.components());
-  for (int batch = 0; batch < state.space().batch_count(); ++batch) {
-    for (int node = 0; node < state.space().nodes_per_cell(); ++node) {
-      add_padded(field, batch, node, 1, value_at(read_padded(state, batch, node), batch, node));
-    }
+Field like(const Field& state, const auto& values_in) {
+  const Space& space = state.space();
+  Field field(space, state.components());
+  for (int batch = 0; batch < space.batch_count(); ++batch) {
+    const Pack* values = values_in(batch);
+    for (Index i = 0; i < field.view().batch_size; ++i)
+      field[batch][i] = space.occupied(batch) > 0 ? values[i] : Pack{};
   }
   return field;
 }
 
+StateFunction to_primitives(const Case& setup, const Field& state) {
+  return {setup, primitive_state(setup, state_of_variables(setup)), state.space().nodes_per_cell()};
+}
+
 }  // namespace
 
-Field primitive_state(const Field& state, const GasParameters<double>& gas) {
-  return like(state, [&](const Padded& q, int /*batch*/, int /*node*/) {
-    return primitives_of(FlowPoint<Pack, 3>(q, broadcast(gas)));
+Field primitive_state(const Case& setup, const Field& state) {
+  StateFunction function = to_primitives(setup, state);
+  return like(state, [&](int batch) { return function.values(state[batch]); });
+}
+
+Field primitive_tangent(const Case& setup, const Field& state, const Field& tangent,
+                        const ParameterVector& direction) {
+  StateFunction function = to_primitives(setup, state);
+  return like(state, [&](int batch) {
+    return function.tangents(state[batch], tangent[batch], direction.parameters);
   });
 }
 
-Field primitive_tangent(const Field& state, const GasParameters<double>& gas, const Field& tangent,
-                        const GasParameters<double>& gas_tangent) {
-  return like(state, [&](const Padded& q, int batch, int node) {
-    return tangents_of(primitives_of(FlowPoint<Dual<Pack>, 3>(
-        with_tangents(q, read_padded(tangent, batch, node)), broadcast(gas, gas_tangent))));
-  });
+Field conserved_gradient(const Case& setup, const Field& state, const Field& by_primitives,
+                         ParameterVector& gradient) {
+  StateFunction function = to_primitives(setup, state);
+  Field seeds = copy_of(by_primitives);
+  seeds.multiply_by_masses();
+  for (int batch = 0; batch < state.space().batch_count(); ++batch)
+    function.pull_back(state[batch], seeds[batch], gradient.parameters);
+  return like(
+      state, [&](int batch) { return function.pull_back(state[batch], by_primitives[batch], {}); });
 }
 
-Field primitive_gradient(const Field& state, const GasParameters<double>& gas,
-                         const Field& adjoint) {
-  return like(state, [&](const Padded& q, int batch, int node) {
-    GasParameters<Pack> by_gas = {};
-    return primitive_adjoint(primitives_of(FlowPoint<Pack, 3>(q, broadcast(gas))), broadcast(gas),
-                             read_padded(adjoint, batch, node), by_gas);
+Field primitive_gradient(const Case& setup, const Field& state, const Field& adjoint,
+                         unsigned partial_densities) {
+  StateFunction primitives = to_primitives(setup, state);
+  const GivenForm form = {.partial_densities = partial_densities, .checks_shares = false};
+  StateFunction conserved(
+      setup, conserved_state(setup, completed_state(setup, state_of_variables(setup), form)),
+      state.space().nodes_per_cell());
+  return like(state, [&](int batch) {
+    return conserved.pull_back(primitives.values(state[batch]), adjoint[batch], {});
   });
 }
 
 Field per_volume(const Field& adjoint) {
-  return like(adjoint, [&](Padded values, int batch, int node) {
-    for (Pack& value : values) value /= adjoint.space().area(batch, node);
-    return values;
+  const int nodes = adjoint.space().nodes_per_cell();
+  std::vector<Pack> values(adjoint.view().batch_size);
+  return like(adjoint, [&](int batch) {
+    for (int i = 0; i < std::ssize(values); ++i)
+      values[i] = adjoint[batch][i] / adjoint.space().area(batch, i % nodes);
+    return values.data();
   });
 }
 

@@ -1,22 +1,27 @@
 #pragma once
 
+#include "case/gas/state_expressions.hpp"
 #include "dg/field.hpp"
-#include "physics/gas.hpp"
+#include "state/coefficients.hpp"
 
 namespace igrad {
 
-/// Density, velocity and pressure, with the components of a state.
-Field primitive_state(const Field& state, const GasParameters<double>& gas);
+// These fields have the components of a state, and zeros in vacant lanes.
 
-/// The tangents of those primitive variables, from the tangents of the state and of the gas.
-Field primitive_tangent(const Field& state, const GasParameters<double>& gas, const Field& tangent,
-                        const GasParameters<double>& gas_tangent);
+/// Density, velocity, pressure, and the carried components with the tracers' own values.
+Field primitive_state(const Case& setup, const Field& state);
+Field primitive_tangent(const Case& setup, const Field& state, const Field& tangent,
+                        const ParameterVector& direction);
+/// The transpose of primitive_tangent(), for L2 gradients. Adds this rank's share to `gradient`.
+Field conserved_gradient(const Case& setup, const Field& state, const Field& by_primitives,
+                         ParameterVector& gradient);
 
-/// The gradient by density, velocity and pressure, given that by the conserved variables.
-Field primitive_gradient(const Field& state, const GasParameters<double>& gas,
-                         const Field& adjoint);
+/// Turns a gradient by the conserved variables into one by the primitive ones. The gases whose bit
+/// is not in `partial_densities` have a density that follows from their share: see GivenForm.
+Field primitive_gradient(const Case& setup, const Field& state, const Field& adjoint,
+                         unsigned partial_densities = ~0U);
 
-/// Turns an L2 gradient in the plane's inner product into that in the whole body's.
+/// Under a symmetry or a map: the adjoint as a gradient in the L2 product over the whole body.
 Field per_volume(const Field& adjoint);
 
 }  // namespace igrad

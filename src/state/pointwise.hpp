@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "case/case.hpp"
 #include "dg/kernels/look_ahead.hpp"
 #include "dg/metrics.hpp"
 #include "expression/program.hpp"
@@ -12,6 +13,7 @@
 namespace igrad {
 
 /// Pointwise work outside the kernels treats every flow as 3D, with zeros for absent velocities.
+/// This leaves out any carried components.
 using Padded = Conserved<Pack, 3>;
 
 inline Padded read_padded(const Pack* batch, int dimension, int nodes, int node) {
@@ -28,8 +30,7 @@ inline void prefetch_ahead(const Field& field, int batch, int node) {
 
 inline Padded read_padded(const Field& field, int batch, int node) {
   prefetch_ahead(field, batch, node);
-  return read_padded(field[batch], dimension_of_state(field.components()),
-                     field.space().nodes_per_cell(), node);
+  return read_padded(field[batch], field.space().dimension(), field.space().nodes_per_cell(), node);
 }
 
 /// Calls change(stored pack, its value in `values`) for each component that is stored.
@@ -47,17 +48,31 @@ inline void write_padded(Pack* batch, int dimension, int nodes, int node, const 
 
 inline void write_padded(Field& field, int batch, int node, const Padded& values) {
   prefetch_ahead(field, batch, node);
-  write_padded(field[batch], dimension_of_state(field.components()), field.space().nodes_per_cell(),
-               node, values);
+  write_padded(field[batch], field.space().dimension(), field.space().nodes_per_cell(), node,
+               values);
 }
 
 /// Leaves vacant lanes alone, whatever `values` holds there.
 inline void add_padded(Field& field, int batch, int node, double weight, const Padded& values) {
   prefetch_ahead(field, batch, node);
   const Pack occupied = field.space().occupied(batch);
-  change_padded(field[batch], dimension_of_state(field.components()),
-                field.space().nodes_per_cell(), node, values,
+  change_padded(field[batch], field.space().dimension(), field.space().nodes_per_cell(), node,
+                values,
                 [&](Pack& to, Pack value) { to = occupied > 0 ? to + weight * value : to; });
+}
+
+/// Room for one value of each component of a state, of which only the state's own are set.
+using AnyState = std::array<Pack, most_components>;
+
+/// The size against which a change of a state's component is measured, from a density and an
+/// energy.
+template <class Number>
+Number size_of_component(const Case& setup, int component, const Number& density,
+                         const Number& energy) {
+  const int carried = component - setup.first_carried();
+  if (carried >= 0) return setup.composition.is_share(carried) ? Number{} + 1.0 : density;
+  if (component == density_component) return density;
+  return component < energy_component(setup.box.dimension) ? sqrt(density * energy) : energy;
 }
 
 /// Scratch for one batch, laid out as in a field, and the addresses of its rows for a Program.
@@ -67,6 +82,8 @@ class BatchRows {
   BatchRows(const Space& space, int rows) : BatchRows(space.nodes_per_cell(), rows) {}
 
   Pack* data() { return packs_.data(); }
+  [[nodiscard]] const Pack* data() const { return packs_.data(); }
+  [[nodiscard]] std::span<Pack> packs() { return packs_; }
   Pack& operator()(int row, int node) { return packs_[row * nodes_ + node]; }
   [[nodiscard]] std::span<double* const> addresses() const { return addresses_; }
   [[nodiscard]] std::span<const double* const> inputs() const { return addresses_; }

@@ -19,6 +19,11 @@ struct Snapshot {
   double crossing_limit = no_limit;
   /// Null unless the scheme caps sigma. It equals `sigma` while the cap does not act on this rank.
   const Field* capped_sigma = nullptr;
+  /// The parameters of the LocalGas at the nodes. Null for a uniform gas.
+  const Field* gas = nullptr;
+  const Field* carriers = nullptr;  ///< See Carriers. Null if the case has no such term.
+  /// Whether Transport has found the divergence of the velocity for this flow.
+  bool has_expansion = false;
   /// The normal force per area, by boundary face and line of nodes. Empty unless it was asked for.
   std::vector<Pack> tractions = {};
   /// What the stage from this flow gave before it was stabilised, for the stabiliser's derivatives.
@@ -45,7 +50,10 @@ struct Tangent {
   std::vector<Pack> tractions = {};
   const Field* metrics = nullptr;  ///< The tangent of the metric terms; null if the shape stays.
 
-  [[nodiscard]] const GasParameters<double>& gas() const { return direction.coefficients.gas; }
+  const Field* gas = nullptr;  ///< The tangent of Snapshot::gas.
+  const Field* carriers = nullptr;
+
+  [[nodiscard]] Gas<Pack> uniform_gas() const { return broadcast(direction.coefficients.gas); }
 };
 
 }  // namespace igrad

@@ -43,10 +43,10 @@ template <int Dim>
 }
 
 template <int Dim>
-StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
+StateStatistics local_statistics(const Field& state, LocalGas& local_gas) {
   const Space& space = state.space();
   const int nodes = space.nodes_per_cell();
-  std::array<CompensatedSum, component_count(Dim)> totals;
+  std::vector<CompensatedSum> totals(state.components());
   Pack least_density = broadcast(std::numeric_limits<double>::infinity());
   Pack least_pressure = least_density;
   Pack crossing_rate = {};
@@ -56,8 +56,10 @@ StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
     Pack density = least_density;
     Pack pressure = least_pressure;
     Pack rate = crossing_rate;
+    const GasView gases = local_gas.in(state[batch]);
 
     for (int node = 0; node < nodes; ++node) {
+      const Gas<Pack> gas = gases[node];
       prefetch_ahead(state, batch, node);
       const FlowPoint<Pack, Dim> point(read_node<component_count(Dim)>(state[batch], nodes, node),
                                        gas);
@@ -65,15 +67,16 @@ StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
       for (int c = 0; c < component_count(Dim); ++c) sums[c] += weight * point.q[c];
       density = min(density, point.q[0]);
       pressure = min(pressure, point.pressure);
+      if (!gases.is_uniform()) rate = is_admissible(point, gas) ? rate : broadcast(HUGE_VAL);
       if (space.is_mapped()) {
-        rate = max(rate, mapped_crossing_rate(space, batch, node, point, gas));
+        rate = max(mapped_crossing_rate(space, batch, node, point, gas), rate);
         continue;
       }
       Pack own_rate = (scale[0] + scale[1] + scale[2]) / 2 * point.sound_speed(gas);
       for (int i = 0; i < Dim; ++i) own_rate += scale[i] / 2 * abs(point.velocity[i]);
       if (space.is_radial())
         own_rate += axis_excess(space, batch) * scale[0] / 2 * point.wave_speed(0, gas);
-      rate = max(rate, own_rate);
+      rate = max(own_rate, rate);
     }
     const auto occupied = space.occupied(batch) > 0;
     least_density = occupied ? density : least_density;
@@ -81,47 +84,70 @@ StateStatistics local_statistics(const Field& state, const Gas<Pack>& gas) {
     crossing_rate = occupied ? rate : crossing_rate;
     for (int c = 0; c < component_count(Dim); ++c)
       totals[c].add(space.relative_mass(batch) * sums[c]);
+    for (Index c = component_count(Dim); c < state.components(); ++c) {
+      Pack sum = {};
+      for (int node = 0; node < nodes; ++node)
+        sum +=
+            space.node_weights()[node] * space.area(batch, node) * state[batch][c * nodes + node];
+      totals[c].add(space.relative_mass(batch) * sum);
+    }
   }
 
   StateStatistics statistics{{},
+                             {},
                              -max_of_lanes(-least_density),
                              -max_of_lanes(-least_pressure),
                              max_of_lanes(crossing_rate)};
   for (int c = 0; c < component_count(Dim); ++c) {
     statistics.totals[padded_component(c, Dim)] = space.unit_mass() * totals[c].total();
   }
+  for (int c = component_count(Dim); c < state.components(); ++c)
+    statistics.carried_totals.push_back(space.unit_mass() * totals[c].total());
   return statistics;
 }
 
 }  // namespace
 
-StateStatistics statistics_of(const Field& state, const GasParameters<double>& gas,
-                              double least_rate, double added_rate) {
+StateStatistics statistics_of(const Field& state, LocalGas& gas, double least_rate,
+                              double added_rate) {
   const ScopedPhase phase(Phase::statistics);
   StateStatistics statistics;
-  with_dimension(state.space(), [&](auto dimension) {
-    statistics = local_statistics<dimension()>(state, broadcast(gas));
-  });
+  with_dimension(state.space(),
+                 [&](auto dimension) { statistics = local_statistics<dimension()>(state, gas); });
 
   const ScopedPhase waiting(Phase::reductions);
 
   std::array<double, 4> extremes = {-statistics.least_density, -statistics.least_pressure,
                                     std::max(statistics.crossing_rate, least_rate), added_rate};
-  sum_and_max_over_ranks(state.space().comm(), statistics.totals, extremes);
-  return {statistics.totals, -extremes[0], -extremes[1], extremes[2] + extremes[3]};
+  std::vector<double> sums = statistics.carried_totals;
+  sums.insert(sums.end(), statistics.totals.begin(), statistics.totals.end());
+  sum_and_max_over_ranks(state.space().comm(), sums, extremes);
+  const auto first_of_flow = sums.end() - std::ssize(statistics.totals);
+  std::copy(first_of_flow, sums.end(), statistics.totals.begin());
+  return {statistics.totals,
+          {sums.begin(), first_of_flow},
+          -extremes[0],
+          -extremes[1],
+          extremes[2] + extremes[3]};
 }
 
-Field mapped_crossing_rates(const Field& state, const GasParameters<double>& gas) {
+StateStatistics statistics_of(const Case& setup, const Field& state, double least_rate) {
+  LocalGas gas(setup, state.space());
+  return statistics_of(state, gas, least_rate);
+}
+
+Field mapped_crossing_rates(const Case& setup, const Field& state) {
   const Space& space = state.space();
   const int nodes = space.nodes_per_cell();
-  const Gas<Pack> packed = broadcast(gas);
+  LocalGas local_gas(setup, space);
   Field rates(space, 1);
   with_dimension(space, [&](auto dimension) {
     for (int batch = 0; batch < space.batch_count(); ++batch) {
+      const GasView gas = local_gas.in(state[batch]);
       for (int node = 0; node < nodes; ++node) {
         const FlowPoint<Pack, dimension()> point(
-            read_node<component_count(dimension())>(state[batch], nodes, node), packed);
-        rates[batch][node] = mapped_crossing_rate(space, batch, node, point, packed);
+            read_node<component_count(dimension())>(state[batch], nodes, node), gas[node]);
+        rates[batch][node] = mapped_crossing_rate(space, batch, node, point, gas[node]);
       }
     }
   });
@@ -136,19 +162,37 @@ double volume_of(const Space& space) {
   return sum_over_ranks(space.comm(), sum.total());
 }
 
-std::optional<BadNode> find_bad_node(const Field& state, const GasParameters<double>& gas) {
+std::optional<BadNode> find_bad_node(const Case& setup, const Field& state) {
   const Space& space = state.space();
+  const int nodes = space.nodes_per_cell();
+  LocalGas local_gas(setup, space);
+  ThermalStates thermal(setup, nodes);
   for (int batch = 0; batch < space.batch_count(); ++batch) {
-    for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      const FlowPoint<Pack, 3> point(read_padded(state, batch, node), broadcast(gas));
-      const auto admissible = is_admissible(point, broadcast(gas));
+    const GasView gas = local_gas.in(state[batch]);
+    const Pack* heats = thermal.of(state[batch]);
+    const auto carried = [&](int i, int node) {
+      return state[batch][Index{setup.first_carried() + i} * nodes + node];
+    };
+    for (int node = 0; node < nodes; ++node) {
+      const FlowPoint<Pack, 3> point(read_padded(state, batch, node), gas[node]);
+      const FlowPoint<Pack, 3> above_cold(read_padded(heats, space.dimension(), nodes, node),
+                                          thermal_gas<Pack>());
+      auto is_good = is_admissible(point, gas[node]) & (above_cold.internal_energy > 0);
+      for (int i = 0; i < setup.composition.count(); ++i)
+        is_good &= abs(carried(i, node)) < HUGE_VAL;
       for (int lane = 0; lane < lane_count; ++lane) {
         const int cell = space.batching().cells[batch][lane];
-        if (admissible[lane] != 0 || cell == Batching::vacant) continue;
-        const auto& u = point.velocity;
-        return BadNode{space.position(cell, node), point.q[0][lane],
-                       std::sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2])[lane]),
-                       point.pressure[lane]};
+        if (is_good[lane] != 0 || cell == Batching::vacant) continue;
+        BadNode bad{space.position(cell, node),
+                    point.q[0][lane],
+                    length_of(point.velocity)[lane],
+                    point.pressure[lane],
+                    (point.internal_energy * point.inverse_density)[lane],
+                    above_cold.internal_energy[lane] <= 0};
+        for (int i = 0; i < setup.composition.count(); ++i)
+          bad.carried.push_back(carried(i, node)[lane] /
+                                (setup.composition.is_tracer(i) ? bad.density : 1));
+        return bad;
       }
     }
   }

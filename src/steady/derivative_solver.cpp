@@ -92,8 +92,10 @@ void DerivativeSolver::solve(const std::string& subject,
 std::vector<Pack> crossing_times(const SteadySystem& system) {
   constexpr double least_mach = 1e-3;
   const Space& space = system.space();
-  const Gas<Pack> gas = broadcast(system.equations()->coefficients.gas);
+  const Gas<Pack> uniform = broadcast(system.equations()->coefficients.gas);
+  const GasView gases = view_of(uniform, system.flow().gas);
   const double own_sum = sum_over_nodes(space, [&](int batch, int node) {
+    const Gas<Pack> gas = gases.at(batch, node);
     const FlowPoint<Pack, 3> point(read_padded(system.state(), batch, node), gas);
     return length_of(point.velocity) / point.sound_speed(gas);
   });

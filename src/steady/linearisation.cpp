@@ -46,7 +46,7 @@ Linearisation::Linearisation(SteadySystem& system)
 
 double Linearisation::bytes_per_cell(const Case& setup) {
   const int dimension = setup.box.dimension;
-  const double width = component_count(dimension) + 1;
+  const double width = setup.state_components() + 1;
   const double nodes = std::pow(setup.degree + 1, dimension);
   const double blocks_in_row = 1 + dimension * (setup.degree + 4.0 - 2.0 / (setup.degree + 1));
   const double matrix = nodes * blocks_in_row * (8 * width * width + 40);

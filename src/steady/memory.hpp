@@ -15,7 +15,7 @@ class SteadyMemory {
   /// `pass` counts the refinements that led to the state's mesh.
   void keep(int pass, const Field& state);
   /// The state that was kept for this pass, if it has the cells and the degree of this space.
-  [[nodiscard]] std::optional<Field> recall(int pass, const Space& space) const;
+  [[nodiscard]] std::optional<Field> recall(int pass, const Space& space, int components) const;
 
  private:
   struct Kept {

@@ -132,24 +132,40 @@ void Newton::prepare_linear_solve(Vec x) {
 
 std::vector<Pack> Newton::safe_shares(const Field& change) {
   const Space& space = system_.space();
-  const Gas<Pack> gas = broadcast(system_.equations()->coefficients.gas);
+  const int nodes = space.nodes_per_cell();
+  ThermalStates thermal(system_.equations()->setup, nodes);
+  const auto heats_in = [&](const Pack* states) {
+    const Pack* own = thermal.of(states);
+    std::vector<Pack> heats(nodes);
+    for (int node = 0; node < nodes; ++node)
+      heats[node] =
+          FlowPoint<Pack, 3>(read_padded(own, space.dimension(), nodes, node), thermal_gas<Pack>())
+              .internal_energy;
+    return heats;
+  };
+  std::vector<Pack> moved(change.view().batch_size);
   std::vector<Pack> shares(space.batch_count(), broadcast(1));
   Pack least = broadcast(1);
   Pack largest = {};
   for (int batch = 0; batch < space.batch_count(); ++batch) {
     Pack& share = shares[batch];
-    for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      Padded q = read_padded(system_.state(), batch, node);
-      const Padded step = read_padded(change, batch, node);
-      const Pack heat = FlowPoint<Pack, 3>(q, gas).heat(gas);
-      const Pack thickening = step[0] / q[0];
+    const Pack* states = system_.state()[batch];
+    for (int node = 0; node < nodes; ++node) {
+      const Pack thickening = change[batch][node] / states[node];
       share = min(share, share_within_factor_of_2(thickening));
-      add_to_node(q.data(), 1, 0, share, step);
-      // The heat is concave in the state, so it falls no faster than this on the way.
-      const Pack heating = FlowPoint<Pack, 3>(q, gas).heat(gas) / heat - 1;
-      share *= share_within_factor_of_2(heating);
-      largest = max(largest, max(abs(thickening), abs(heating)));
+      largest = max(largest, abs(thickening));
     }
+    for (Index i = 0; i < std::ssize(moved); ++i) moved[i] = states[i] + share * change[batch][i];
+    const std::vector<Pack> before = heats_in(states);
+    const std::vector<Pack> after = heats_in(moved.data());
+    Pack for_heat = broadcast(1);
+    for (int node = 0; node < nodes; ++node) {
+      // The heat is concave in the state, so it falls no faster than this on the way.
+      const Pack heating = after[node] / before[node] - 1;
+      for_heat = min(for_heat, share_within_factor_of_2(heating));
+      largest = max(largest, abs(heating));
+    }
+    share *= for_heat;
     least = min(least, share);
   }
   std::array extremes = {max_of_lanes(-least), max_of_lanes(largest)};

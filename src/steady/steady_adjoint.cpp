@@ -37,7 +37,7 @@ void SteadyAdjoint::solve(DerivativeSolver& solver, const std::string& subject) 
   gradient_.add(1, pull_back_rate(work, by_metrics()));
 
   const std::vector<Pack> times = crossing_times(system_);
-  const auto responses = responses_of(adjoint_, system_.state());
+  const auto responses = responses_of(equations_->setup, adjoint_, system_.state());
   growth_.see(0, equations_->space,
               [&](int batch, int node) { return responses(batch, node) / times[batch]; });
 }

@@ -97,11 +97,11 @@ void SteadyFlow::start() {
 
 void SteadyFlow::begin_pass() {
   std::optional<Field> known;
-  if (memory_ && trusts_memory_) known = memory_->recall(pass_, equations_->space);
+  if (memory_ && trusts_memory_)
+    known = memory_->recall(pass_, equations_->space, equations_->setup.state_components());
   // Another gas law may make a remembered state inadmissible.
   const bool is_warm =
-      known &&
-      max_over_ranks(comm_, find_bad_node(*known, equations_->coefficients.gas) ? 1 : 0) == 0;
+      known && max_over_ranks(comm_, find_bad_node(equations_->setup, *known) ? 1 : 0) == 0;
   if (is_warm) state_ = std::move(*known);
   sigma_.reset();
   const bool is_close = is_warm || pass_ > 0 || residual_ * reference_ < nearly_steady;
@@ -173,7 +173,7 @@ void SteadyFlow::refine() {
     mesh = std::make_shared<Mesh>(comm_, setup().box, meshes_.entries[pass_].splits);
   } else {
     // In this time a wave crosses one cell, so the refinement leaves a shock that much room.
-    const double duration = 1 / statistics_of(state_, equations_->coefficients.gas).crossing_rate;
+    const double duration = 1 / statistics_of(state_, equations_->gas).crossing_rate;
     mesh = mesh_with(setup(), splits_for_state(setup(), state_, 0, duration), equations_->space);
     meshes_.entries.push_back({pass_, mesh->splits()});
   }

@@ -16,11 +16,11 @@ SteadyTangent::SteadyTangent(SteadyFlow& flow, ParameterVector direction, Deriva
       scratch_(state_.space()) {
   SteadySystem& system = flow.system();
   const Space& space = system.space();
-  const auto totals = statistics_of(flow.state(), flow.equations()->coefficients.gas).totals;
+  const auto totals = statistics_of(flow.state(), flow.equations()->gas).totals;
   Field work = flow.equations()->make_state();
   push_forward(system, work);
   const std::vector<Pack> times = crossing_times(system);
-  const auto inputs = relative_sizes_of(work, flow.state(), totals);
+  const auto inputs = relative_sizes_of(flow.setup(), work, flow.state(), totals);
   growth_.feed(sum_over_nodes(
       space, [&](int batch, int node) { return inputs(batch, node) * times[batch]; }));
 
@@ -32,7 +32,7 @@ SteadyTangent::SteadyTangent(SteadyFlow& flow, ParameterVector direction, Deriva
     system.unpack_unknowns(correction, work, nullptr);
     state_.add(-1, work);
   });
-  growth_.see(0, space, sizes_of(state_, totals));
+  growth_.see(0, space, sizes_of(flow.setup(), state_, flow.state(), totals));
 }
 
 void SteadyTangent::push_forward(SteadySystem& system, Field& rate) {

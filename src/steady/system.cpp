@@ -10,11 +10,9 @@
 namespace igrad {
 namespace {
 
-/// The typical size of each unknown, from a density and an energy.
-template <class Number>
-Number size_of_unknown(int component, int dimension, const Number& density, const Number& energy) {
-  if (component == density_component) return density;
-  return component < energy_component(dimension) ? sqrt(density * energy) : energy;
+/// The energy of a state, measured from the cold energy unless the gas is uniform.
+Pack energy_scale(const Padded& q, const GasView& gas, int node) {
+  return gas.is_uniform() ? q.back() : q.back() - gas[node].cold_energy(q.front());
 }
 
 }  // namespace
@@ -31,11 +29,24 @@ SteadySystem::SteadySystem(std::shared_ptr<Equations> equations, Field state, do
     guess_.emplace(space(), 0).solutions_seen = 1;
   }
   if (space().is_mapped()) flux_rate_ = equations_->make_state();
-  const auto totals = statistics_of(state_, equations_->coefficients.gas).totals;
+  const auto totals = statistics_of(state_, equations_->gas).totals;
   const double volume = volume_of(space());
+
+  const auto energies_in = [&](int batch) {
+    const GasView gas = equations_->gas.in(state_[batch]);
+    Pack sum = {};
+    for (int node = 0; node < space().nodes_per_cell(); ++node)
+      sum +=
+          space().volume(batch, node) * energy_scale(read_padded(state_, batch, node), gas, node);
+    return sum_of_lanes(sum);
+  };
+  double energy = 0;
+  for (int batch = 0; batch < space().batch_count(); ++batch) energy += energies_in(batch) / volume;
+  energy = sum_over_ranks(space().comm(), energy);
   for (int c = 0; c < state_.components() + (sigma_ ? 1 : 0); ++c) {
-    const double size =
-        size_of_unknown(c, space().dimension(), totals.front() / volume, totals.back() / volume);
+    const double size = size_of_component(
+        equations_->setup, c < state_.components() ? c : energy_component(space().dimension()),
+        totals.front() / volume, energy);
     // With a power of two, scaling changes no digit.
     scales_.push_back(std::ldexp(1.0, std::ilogb(size)));
   }
@@ -45,28 +56,35 @@ SteadySystem::SteadySystem(std::shared_ptr<Equations> equations, Field state, do
 void SteadySystem::find_weights() {
   const Space& own = space();
   const int dimension = own.dimension();
-  const Gas<Pack> gas = broadcast(equations_->coefficients.gas);
+
   local_steps_.clear();
   weights_.clear();
   for (int batch = 0; batch < own.batch_count(); ++batch) {
+    const GasView gases = equations_->gas.in(state_[batch]);
     Padded mean = {};
+    Pack gamma = {};
     Axes<Pack, 3> areas = own.is_mapped() ? Axes<Pack, 3>{} : unit_axes<3>();
     Pack volume = broadcast(own.is_mapped() ? 0 : 1);
     for (int node = 0; node < own.nodes_per_cell(); ++node) {
       const double share = own.node_weights()[node] / power(2, dimension);
-      add_to_node(mean.data(), 1, 0, share, read_padded(state_, batch, node));
+      Padded q = read_padded(state_, batch, node);
+      q.back() = energy_scale(q, gases, node);
+      add_to_node(mean.data(), 1, 0, share, q);
+      gamma += share * gases[node].gamma();
       if (!own.is_mapped()) continue;
       volume += share * own.metrics().volume(batch, node);
       for (int axis = 0; axis < dimension; ++axis)
         add_to_node(areas[axis].data(), 1, 0, share, own.metrics().area_vector(batch, node, axis));
     }
+    const Gas<Pack> gas = gases.is_uniform() ? gases[0] : Gas<Pack>{{gamma}};
     const FlowPoint<Pack, 3> point(mean, gas);
     Pack crossings = {};
     for (int axis = 0; axis < dimension; ++axis)
       crossings += point.wave_speed(areas[axis], gas) * own.geometry(batch).scale[axis];
     const Pack step = local_steps_.emplace_back(volume / (own.basis().size() / 2.0 * crossings));
     for (int c = 0; c < state_.components(); ++c)
-      weights_.push_back(gain_ * step / size_of_unknown(c, dimension, mean.front(), mean.back()));
+      weights_.push_back(gain_ * step /
+                         size_of_component(equations_->setup, c, mean.front(), mean.back()));
     if (sigma_) weights_.push_back(gain_ * mean.front() / mean.back() / own.geometry(batch).volume);
   }
 }
@@ -79,7 +97,7 @@ Pack SteadySystem::weight(int batch, int node, int component) const {
 void SteadySystem::move_to(const Field& state, const Field* sigma) {
   if (&state != &state_) state_.copy_from(state);
   state_.fill_vacant_lanes();
-  const bool is_bad = find_bad_node(state_, equations_->coefficients.gas).has_value();
+  const bool is_bad = find_bad_node(equations_->setup, state_).has_value();
   residual_ = std::numeric_limits<double>::infinity();
   if (max_over_ranks(space().comm(), is_bad ? 1 : 0) > 0) return;
 

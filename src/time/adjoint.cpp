@@ -51,10 +51,10 @@ void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors,
 }
 
 void Adjoint::add_terminal(const Field& state, const Field& by_state,
-                           const GasParameters<double>& by_gas) {
+                           const ParameterVector& by_parameters) {
   adjoint_.add(1, by_state);
-  growth_.feed(sum_over_nodes(state.space(), responses_of(by_state, state)));
-  for (std::size_t i = 0; i < by_gas.size(); ++i) gradient_.coefficients.gas[i] += by_gas[i];
+  growth_.feed(sum_over_nodes(state.space(), responses_of(equations_->setup, by_state, state)));
+  gradient_.add(1, by_parameters);
 }
 
 std::optional<double> Adjoint::by_log_alpha() const {

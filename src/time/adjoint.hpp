@@ -21,7 +21,8 @@ class Adjoint {
 
   /// Before the adjoint is solved for: adds the derivatives of a further function of the final
   /// state. `by_state` is its L2 gradient, and `by_gas` is this rank's share.
-  void add_terminal(const Field& state, const Field& by_state, const GasParameters<double>& by_gas);
+  void add_terminal(const Field& state, const Field& by_state,
+                    const ParameterVector& by_parameters);
 
   /// The objective's derivative by every parameter of the case, once the adjoint is complete.
   [[nodiscard]] std::vector<double> gradient() const;

@@ -27,7 +27,7 @@ AdjointStepper::AdjointStepper(FlowStepper& flow, Objective objective, Method me
       peaks_(flow.peaks().found()),
       flow_scheme_(flow.scheme()),
       stepping_(stepping_for(method, flow_scheme_, *equations_)),
-      integrator_(equations_->space, stepping_->scheme(), "adjoint_"),
+      integrator_(equations_->space, flow.state().components(), stepping_->scheme(), "adjoint_"),
       guesses_(equations_->make_guesses(flow_scheme_.stage_count())) {
   add_state_terms(flow.step(), {flow.time(), &flow.state()});
   measure_growth({flow.time(), &flow.state()});
@@ -46,7 +46,7 @@ void AdjointStepper::add_state_terms(std::int64_t step, const Snapshot& flow) {
 
 void AdjointStepper::measure_growth(const Snapshot& flow) {
   const ScopedPhase phase(Phase::statistics);
-  growth_.see(flow.time, equations_->space, responses_of(adjoint_, *flow.state));
+  growth_.see(flow.time, equations_->space, responses_of(equations_->setup, adjoint_, *flow.state));
 }
 
 void AdjointStepper::move_to(const std::shared_ptr<Equations>& equations, const Regrid* regrid) {
@@ -133,7 +133,8 @@ void AdjointStepper::persist(Archive& archive) {
     archive.guesses(guesses_);
     archive.group("gradient", [&] {
       archive.shares("parameters", gradient_.parameters);
-      archive.shares("gas", gradient_.coefficients.gas);
+      // A uniform gas has no e_0.
+      archive.shares("gas", std::span(gradient_.coefficients.gas).first(2));
       archive.shares("alpha", {&gradient_.coefficients.alpha, 1});
     });
     growth_.persist(archive);

@@ -29,15 +29,16 @@ void FinalPoints::see(Equations& equations, double time, double crossing_time, c
   history.add(time, values);
 }
 
-std::vector<double> FinalPoints::noise(int count, double time, double crossing_time) const {
+std::vector<double> FinalPoints::noise(int count, double start, double time,
+                                       double crossing_time) const {
   const std::vector<double>& times = history.times;
   const auto first =
       std::ranges::lower_bound(times, time - cells_of_ripple * crossing_time) - times.begin();
   std::vector<double> noise(count);
   for (int i = 0; i < count; ++i) {
     const std::vector<double> values = history.column(i);
-    noise[i] = ripple_of(std::span(times).subspan(first), std::span(values).subspan(first)) * time /
-               crossing_time;
+    noise[i] = ripple_of(std::span(times).subspan(first), std::span(values).subspan(first)) *
+               (time - start) / crossing_time;
   }
   return noise;
 }

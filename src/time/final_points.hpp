@@ -16,7 +16,8 @@ struct FinalPoints {
 
   /// For each of so many terminal values: its ripple over the last stretch of time, times the
   /// number of cells that waves have crossed since the start.
-  [[nodiscard]] std::vector<double> noise(int count, double time, double crossing_time) const;
+  [[nodiscard]] std::vector<double> noise(int count, double start, double time,
+                                          double crossing_time) const;
 
   MeasurementHistory history;
 };

@@ -14,7 +14,7 @@
 namespace igrad {
 namespace {
 
-/// The shortest step that is tried, as a fraction of time.end.
+/// The shortest step that is tried, as a fraction of the largest time.
 constexpr double shortest_step = 1e-12;
 /// A step in which forcing or an inflow speeds the waves up by more than this, as heating does in
 /// cold gas, is too long.
@@ -52,12 +52,13 @@ FlowStepper::FlowStepper(MPI_Comm comm, const Case& setup, RunChoices choices)
       times_(std::move(choices.times)),
       halved_steps_(std::move(choices.halved_steps)),
       equations_(meshes_.equations(0)),
-      integrator_(equations_->space, RungeKutta::named(setup.time.scheme), "flow_"),
+      integrator_(equations_->space, setup.state_components(), RungeKutta::named(setup.time.scheme),
+                  "flow_"),
       state_(initial_state(setup, equations_->space)),
       guesses_(equations_->make_guesses(scheme().stage_count())),
       running_integrals_(equations_->running.count()),
       peaks_(equations_->peak.count(), setup.scheme.interpolates_peaks),
-      field_records_(equations_, {0, &state_}) {
+      field_records_(equations_, {setup.time.start, &state_}) {
   if (equations_->has_sigma()) sigma_.emplace(equations_->space, 1);
   look_for_peaks();
 }
@@ -70,15 +71,17 @@ void FlowStepper::look_for_peaks() {
 double FlowStepper::crossing_time() { return setup().box.dimension / statistics().crossing_rate; }
 
 std::vector<double> FlowStepper::point_noise() {
-  return final_points_.noise(equations_->terminal.count(), time(), crossing_time());
+  return final_points_.noise(equations_->terminal.count(), setup().time.start, time(),
+                             crossing_time());
 }
 
 double FlowStepper::time_after(std::int64_t steps) const {
   const TimeSettings& settings = setup().time;
-  if (steps == 0) return 0;
+  if (steps == 0) return settings.start;
   if (!settings.steps) return times_[steps - 1];
   if (steps == *settings.steps) return settings.end;
-  return static_cast<double>(steps) * (settings.end / static_cast<double>(*settings.steps));
+  return settings.start +
+         static_cast<double>(steps) * (settings.duration() / static_cast<double>(*settings.steps));
 }
 
 const StateStatistics& FlowStepper::statistics() {
@@ -157,10 +160,10 @@ bool FlowStepper::choose_next_time() {
   const TimeSettings& settings = setup().time;
   if (settings.steps || step_ < std::ssize(times_)) return false;
   const double stable = allowed_step();
-  if (stable < shortest_step * settings.end) {
+  if (stable < shortest_step * settings.largest()) {
     report_vanishing_step(*equations_, time(), stable, statistics());
   }
-  const double size = signal_scales_.step_from(time(), std::min(stable, settings.end));
+  const double size = signal_scales_.step_from(time(), std::min(stable, settings.duration()));
   // Rounding must not leave a sliver of a last step.
   const bool is_last = time() + size * (1 + 1e-6) >= settings.end;
   times_.push_back(is_last ? settings.end : time() + size);
@@ -174,7 +177,8 @@ void FlowStepper::advance(StepRecord* record) {
     record->regrid = std::move(regrid);
   }
   const bool is_free = choose_next_time() && setup().may_halve_steps();
-  while (!try_step(record, is_free && times_.back() - time() > shortest_step * setup().time.end)) {
+  while (!try_step(record,
+                   is_free && times_.back() - time() > shortest_step * setup().time.largest())) {
     times_.back() = (time() + times_.back()) / 2;
     halved_steps_.push_back(static_cast<double>(step_));
   }
@@ -228,9 +232,17 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   }
 
   std::optional<StateStatistics> after;
-  if (may_halve && setup().is_driven()) {
-    after = equations_->statistics(*trial_state_, time_after(step_ + 1), stability_limit_);
-    if (after->crossing_rate > most_speed_up * setup().time.cfl * crossing_limit) return false;
+  if ((is_new && !setup().has_uniform_gas()) || (may_halve && setup().is_driven())) {
+    const Field& result = may_halve ? *trial_state_ : state_;
+    // Only here does the last stage's result meet the gas law at every node.
+    after = equations_->statistics(result, time_after(step_ + 1), stability_limit_);
+    if (may_halve && after->crossing_rate > most_speed_up * setup().time.cfl * crossing_limit)
+      return false;
+    if (std::isinf(after->crossing_rate)) {
+      report_lost_positivity(*equations_,
+                             LostPositivity(*equations_, {step.time, &result}, result, step),
+                             step.time + step.size, step, step.size / stable);
+    }
   }
   if (may_halve) std::swap(state_, *trial_state_);
   statistics_ = after;

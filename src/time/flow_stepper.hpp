@@ -49,7 +49,7 @@ class FlowStepper final : public Flow {
   [[nodiscard]] std::int64_t step() const override { return step_; }
   [[nodiscard]] double time_after(std::int64_t steps) const override;
   [[nodiscard]] bool at_end() const override { return time() >= setup().time.end; }
-  Progress progress() override { return {time() / setup().time.end}; }
+  Progress progress() override { return {(time() - setup().time.start) / setup().time.duration()}; }
   [[nodiscard]] const Field& state() const override { return state_; }
 
   const StateStatistics& statistics();

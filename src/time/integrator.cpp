@@ -30,8 +30,10 @@ Owned<TS, TSDestroy> configured_ts(MPI_Comm comm, const char* options_prefix) {
   return ts;
 }
 
-Integrator::Integrator(const Space& space, RungeKutta scheme, const char* options_prefix)
-    : scheme_(std::move(scheme)),
+Integrator::Integrator(const Space& space, int components, RungeKutta scheme,
+                       const char* options_prefix)
+    : components_(components),
+      scheme_(std::move(scheme)),
       buffers_(scheme_.buffers()),
       ts_(configured_ts(space.comm(), options_prefix)) {
   move_to(space);
@@ -40,8 +42,7 @@ Integrator::Integrator(const Space& space, RungeKutta scheme, const char* option
 void Integrator::move_to(const Space& space) {
   scratch_.clear();
   const int scratch_count = *std::max_element(buffers_.begin(), buffers_.end());
-  for (int i = 0; i < scratch_count; ++i)
-    scratch_.emplace_back(space, component_count(space.dimension()));
+  for (int i = 0; i < scratch_count; ++i) scratch_.emplace_back(space, components_);
 }
 
 void Integrator::advance_through_ts(const Task& task) {

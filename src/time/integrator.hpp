@@ -44,7 +44,7 @@ class Integrator {
   };
 
   /// Collective.
-  Integrator(const Space& space, RungeKutta scheme, const char* options_prefix);
+  Integrator(const Space& space, int components, RungeKutta scheme, const char* options_prefix);
 
   /// From now on the fields are those of this space.
   void move_to(const Space& space);
@@ -79,6 +79,7 @@ class Integrator {
   void run_stages();
   Field& value(int index);
 
+  int components_;
   RungeKutta scheme_;
   std::vector<int> buffers_;
   std::vector<Field> scratch_;

@@ -59,18 +59,19 @@ MeshSequence::MeshSequence(MPI_Comm comm, const Case& setup, const SignalScales&
 }
 
 std::shared_ptr<const Mesh> MeshSequence::initial_mesh() const {
-  return first_mesh(comm_, *setup_,
-                    [&](const Space& space) { return mesh_for(initial_state(*setup_, space), 0); });
+  return first_mesh(comm_, *setup_, [&](const Space& space) {
+    return mesh_for(initial_state(*setup_, space), setup_->time.start);
+  });
 }
 
 std::shared_ptr<const Mesh> MeshSequence::mesh_for(const Field& state, double now) const {
   const TimeSettings& time = setup_->time;
   const double step_size =
-      time.steps ? time.end / static_cast<double>(*time.steps)
-                 : std::ldexp(time.cfl * stability_limit_ /
-                                  statistics_of(state, coefficients_of(*setup_).gas).crossing_rate,
-                              state.space().mesh().finest_level() - setup_->refine.levels);
-  const double duration = std::min(static_cast<double>(interval_) * step_size, time.end);
+      time.steps
+          ? time.duration() / static_cast<double>(*time.steps)
+          : std::ldexp(time.cfl * stability_limit_ / statistics_of(*setup_, state).crossing_rate,
+                       state.space().mesh().finest_level() - setup_->refine.levels);
+  const double duration = std::min(static_cast<double>(interval_) * step_size, time.duration());
   // A mesh that stays coarse takes longer steps, and a source must not come and go within them.
   const int unused_levels = setup_->refine.levels - state.space().mesh().finest_level();
   const double horizon = time.steps ? duration : std::ldexp(2 * duration, unused_levels);

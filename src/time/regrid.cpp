@@ -74,14 +74,14 @@ Field Regrid::apply(const Transfer& transfer, const Equations& to) const {
 }
 
 void Regrid::tangent(const Transfer& transfer, const Equations& to,
-                     const GasParameters<double>& gas_tangent,
+                     const ParameterVector& direction,
                      const std::array<const Field*, 2>& metrics_tangents, Field& tangent) const {
   const auto* floor = to.terms.find<Stabiliser>();
   if (floor == nullptr) {
     tangent = transfer(tangent);
     return;
   }
-  floor_before(*from).push_forward(state, 0, gas_tangent, tangent, metrics_tangents[0]);
+  floor_before(*from).push_forward(state, 0, direction, tangent, metrics_tangents[0]);
   weigh(tangent);
   if (metrics_tangents[0] != nullptr)
     add_growth(1, lifted_state(*this), *metrics_tangents[0], tangent);
@@ -89,7 +89,7 @@ void Regrid::tangent(const Transfer& transfer, const Equations& to,
   const Field result = transferred(*this, transfer);
   if (metrics_tangents[1] != nullptr) add_growth(-1, result, *metrics_tangents[1], tangent);
   weigh(tangent, true);
-  floor->push_forward(result, 0, gas_tangent, tangent, metrics_tangents[1]);
+  floor->push_forward(result, 0, direction, tangent, metrics_tangents[1]);
 }
 
 void Regrid::adjoint(const Transfer& transfer, const Equations& to, Field& adjoint,
@@ -101,7 +101,7 @@ void Regrid::adjoint(const Transfer& transfer, const Equations& to, Field& adjoi
     return;
   }
   const Field result = transferred(*this, transfer);
-  gradient.add_to_gas(floor->pull_back(result, 0, adjoint, {by_metrics}));
+  floor->pull_back(result, 0, adjoint, gradient, {by_metrics});
   weigh(adjoint, true);
   pull_back_growth(-1, result, adjoint, {by_metrics});
   adjoint = back(adjoint, Transfer::Kind::adjoint);
@@ -110,7 +110,7 @@ void Regrid::adjoint(const Transfer& transfer, const Equations& to, Field& adjoi
     pull_back_growth(1, lifted_state(*this), adjoint, {by_metrics});
   }
   weigh(adjoint);
-  gradient.add_to_gas(floor_before(*from).pull_back(state, 0, adjoint, {by_metrics}));
+  floor_before(*from).pull_back(state, 0, adjoint, gradient, {by_metrics});
 }
 
 }  // namespace igrad

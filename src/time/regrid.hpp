@@ -15,8 +15,7 @@ struct Regrid {
   Field apply(const Transfer& transfer, const Equations& to) const;
 
   /// `metrics_tangents` are on the old mesh and on the new; both are null if the shape stays.
-  void tangent(const Transfer& transfer, const Equations& to,
-               const GasParameters<double>& gas_tangent,
+  void tangent(const Transfer& transfer, const Equations& to, const ParameterVector& direction,
                const std::array<const Field*, 2>& metrics_tangents, Field& tangent) const;
   /// Carries the adjoint to the old mesh, and `by_metrics` too unless it is null.
   void adjoint(const Transfer& transfer, const Equations& to, Field& adjoint, Field* by_metrics,

@@ -35,7 +35,7 @@ TangentStepper::TangentStepper(FlowStepper& flow, std::span<const int> parameter
     : flow_(&flow),
       method_(method),
       equations_(flow.equations()),
-      integrator_(equations_->space, flow.scheme(), "tangent_"),
+      integrator_(equations_->space, flow.state().components(), flow.scheme(), "tangent_"),
       terms_(terms_for(method, equations_->terms)),
       scratch_(equations_->space) {
   for (const int parameter : parameters)
@@ -63,7 +63,8 @@ void TangentStepper::add_sensitivity(int parameter, const ParameterVector& direc
   follow_peaks(own);
   require_finite(own);
   own.growth.feed(sum_over_nodes(
-      equations_->space, relative_sizes_of(own.state, flow.state(), flow.statistics().totals)));
+      equations_->space,
+      relative_sizes_of(flow.setup(), own.state, flow.state(), flow.statistics().totals)));
   measure_growth(own);
 }
 
@@ -91,7 +92,8 @@ void TangentStepper::follow_peaks(Sensitivity& own) {
 }
 
 void TangentStepper::measure_growth(Sensitivity& own) {
-  const auto sizes = sizes_of(own.state, flow_->statistics().totals);
+  const auto sizes =
+      sizes_of(flow_->setup(), own.state, flow_->state(), flow_->statistics().totals);
   const ScopedPhase phase(Phase::statistics);
   own.growth.see(flow_->time(), equations_->space, sizes);
 }
@@ -109,8 +111,9 @@ void TangentStepper::measure_feed(const StepRecord& record, Sensitivity& own) {
                      .solve = {guess_for(own.guesses, 0)},
                      .pass = {Update(rate, stride * record.step.size)}};
   terms_.tangent(Goal::rate, flow, stage);
-  own.growth.feed(sum_over_nodes(equations_->space,
-                                 relative_sizes_of(rate, *flow.state, flow_->statistics().totals)));
+  own.growth.feed(sum_over_nodes(
+      equations_->space,
+      relative_sizes_of(flow_->setup(), rate, *flow.state, flow_->statistics().totals)));
 }
 
 void TangentStepper::require_finite(const Sensitivity& sensitivity) const {
@@ -126,7 +129,7 @@ void TangentStepper::move_to(const std::shared_ptr<Equations>& equations, const 
     const std::optional<Field> earlier = std::exchange(
         own.metrics, metrics_tangent(equations->setup, equations->space, own.direction));
     if (regrid != nullptr) {
-      regrid->tangent(transfer, *equations, own.direction.coefficients.gas,
+      regrid->tangent(transfer, *equations, own.direction,
                       {earlier ? &*earlier : nullptr, own.along(own.state).metrics}, own.state);
     } else {
       own.state = transfer(own.state);

@@ -33,8 +33,8 @@ TEST(Load, ReadsTheForcedCase) {
   EXPECT_THAT(setup.box.cells, ElementsAre(14, 9, 1));
   EXPECT_THAT(setup.box.size, ElementsAre(2, 1, 1));
   EXPECT_THAT(setup.box.origin, ElementsAre(-1, 0, 0));
-  EXPECT_EQ(setup.gamma.constant(), 1.9);
-  EXPECT_EQ(setup.p_inf.value(setup.parameter_values), 0.4);
+  EXPECT_EQ(setup.gases[0].gamma.constant(), 1.9);
+  EXPECT_EQ(setup.gases[0].p_inf.value(setup.parameter_values), 0.4);
   EXPECT_EQ(setup.time.steps, 70);
   ASSERT_EQ(setup.forcing.size(), 4);
   EXPECT_TRUE(setup.forcing[1].uses(Variable::y) && setup.forcing[3].uses_parameter(1));
@@ -75,7 +75,7 @@ TEST(Load, OverridesReplaceAddAndSurviveInTheText) {
     EXPECT_EQ(setup.time.scheme, "ssprk43");
     EXPECT_EQ(setup.derivatives, Derivatives::cell);
     EXPECT_EQ(setup.alpha.constant(), 7.0 / 4096);
-    EXPECT_EQ(setup.gamma.constant(), 5.0 / 3);
+    EXPECT_EQ(setup.gases[0].gamma.constant(), 5.0 / 3);
     EXPECT_EQ(setup.elliptic_tolerance, 1e-12);
     EXPECT_THAT(setup.box.cells, ElementsAre(64, 16, 1));
     EXPECT_TRUE(setup.output.fields.empty());

@@ -62,7 +62,7 @@ TEST(Stabiliser, KeepsTotalsLiftsNodesAndHasExactDerivatives) {
     const Field result = at.stabilised(0);
     ASSERT_TRUE(at.tally.is_admissible);
     floored += sum_over_ranks(MPI_COMM_WORLD, at.tally.floored_cells);
-    EXPECT_FALSE(find_bad_node(result, at.equations.coefficients.gas));
+    EXPECT_FALSE(find_bad_node(at.equations.setup, result));
     const std::vector<double> before = integrals_of(at.state);
     const std::vector<double> after = integrals_of(result);
     for (std::size_t c = 0; c < before.size(); ++c)
@@ -70,18 +70,22 @@ TEST(Stabiliser, KeepsTotalsLiftsNodesAndHasExactDerivatives) {
 
     Field tangent = at.equations.make_state();
     tangent.copy_from(at.x);
-    at.stabiliser.push_forward(at.state, at.duration, {0.7, -0.4}, tangent);
+    ParameterVector direction(at.equations.setup);
+    direction.coefficients.gas = {0.7, -0.4};
+    at.stabiliser.push_forward(at.state, at.duration, direction, tangent);
     Field adjoint = at.equations.make_state();
     adjoint.copy_from(at.y);
-    const auto by_gas = at.stabiliser.pull_back(at.state, at.duration, adjoint);
+    ParameterVector gradient(at.equations.setup);
+    at.stabiliser.pull_back(at.state, at.duration, adjoint, gradient);
+    const auto by_gas = gradient.coefficients.gas;
     EXPECT_NEAR(inner_product(at.y, tangent),
                 inner_product(adjoint, at.x) +
-                    sum_over_ranks(MPI_COMM_WORLD, sum_of_lanes(0.7 * by_gas[0] - 0.4 * by_gas[1])),
+                    sum_over_ranks(MPI_COMM_WORLD, 0.7 * by_gas[0] - 0.4 * by_gas[1]),
                 1e-12 * l2_norm(at.y) * l2_norm(tangent));
 
     constexpr double step = 1e-7;
     tangent.copy_from(at.x);
-    at.stabiliser.push_forward(at.state, at.duration, {}, tangent);
+    at.stabiliser.push_forward(at.state, at.duration, ParameterVector(at.equations.setup), tangent);
     const double size = l2_norm(tangent);
     tangent.add(-0.5 / step, at.stabilised(step));
     tangent.add(0.5 / step, at.stabilised(-step));
@@ -97,7 +101,7 @@ TEST(RobustRate, AdjointIsTheTransposeOfTheTangentWhileTheCapActs) {
     // Any sigma will do for this identity, and a large one pushes faster than sound.
     Field sigma(at.space, 1);
     sigma.add(30, random_field(at.space, 1, 2));
-    const double limit = 1.5 * statistics_of(at.state, at.equations.coefficients.gas).crossing_rate;
+    const double limit = 1.5 * statistics_of(at.state, at.equations.gas).crossing_rate;
     Stage stage{{0.3, &at.state, &sigma, limit}};
     const TermList& terms = at.equations.terms;
     terms.apply(Goal::sigma, stage);

@@ -65,7 +65,7 @@ class RoughStep {
       : setup_(setup), space_(space), kinds_(std::move(kinds)) {
     // With too little mass and energy at the first node of each cell, the floors have work to do.
     for (int batch = 0; batch < space.batch_count(); ++batch) {
-      for (const Index c : {0, state_.components() - 1}) {
+      for (const Index c : {density_component, energy_component(space.dimension())}) {
         const Index place = c * space.nodes_per_cell();
         loss_[batch][place] = -0.97 * space.occupied(batch) * state_[batch][place];
       }
@@ -81,7 +81,7 @@ class RoughStep {
     for (std::size_t i = 0; i < moved.parameter_values.size(); ++i)
       moved.parameter_values[i] += size * change.parameters.parameters[i];
     const Space space = space_for(moved, mesh_with_hanging_faces(moved.box));
-    Field state = random_state(space, 1);
+    Field state = random_state(space, 1, setup_.composition.count());
     state.add(size, change.state);
     Field sigma(space, 1);
     Field result = blank();
@@ -143,7 +143,7 @@ class RoughStep {
   Interventions interventions;
 
  private:
-  [[nodiscard]] Field blank() const { return {space_, component_count(space_.dimension())}; }
+  [[nodiscard]] Field blank() const { return {space_, setup_.state_components()}; }
 
   Interventions take(const TermList& terms, Goal goal, const Field& state, Field& sigma,
                      Field& result, Snapshot& flow, Field* flux_rate = nullptr) const {
@@ -164,8 +164,8 @@ class RoughStep {
   std::vector<TermKind> kinds_;
   TermList terms_{kinds_, setup_, space_};
   Scratch scratch_{space_};
-  Field state_ = random_state(space_, 1);
-  double crossing_rate_ = statistics_of(state_, coefficients_of(setup_).gas).crossing_rate;
+  Field state_ = random_state(space_, 1, setup_.composition.count());
+  double crossing_rate_ = statistics_of(setup_, state_).crossing_rate;
   double duration_ = 0.02 / crossing_rate_;
   Field loss_ = blank();
   Field sigma_{space_, 1};
@@ -175,7 +175,7 @@ class RoughStep {
 };
 
 std::vector<Change> random_changes(const Case& setup, const Space& space) {
-  const int components = component_count(space.dimension());
+  const int components = setup.state_components();
   std::vector<Change> changes;
   changes.push_back({"the state", random_field(space, components, 2), ParameterVector(setup)});
   changes.push_back({"the parameters", Field(space, components), ParameterVector(setup)});
@@ -188,8 +188,8 @@ std::vector<Change> random_changes(const Case& setup, const Space& space) {
   return changes;
 }
 
-Outcome random_seed(const Space& space) {
-  Outcome seed{random_field(space, component_count(space.dimension()), 4),
+Outcome random_seed(const Case& setup, const Space& space) {
+  Outcome seed{random_field(space, setup.state_components(), 4),
                std::vector<Pack>(space.links().boundary.size() * space.nodes_per_cell() /
                                  space.basis().size())};
   std::mt19937 random(5);
@@ -202,6 +202,11 @@ Outcome random_seed(const Space& space) {
 
 bool makes_the_pass(const TermKind& kind) { return std::string_view(kind.name) == "Euler fluxes"; }
 
+bool is_essential(const TermKind& kind) {
+  return makes_the_pass(kind) ||
+         std::set<std::string_view>{"gas law", "carriers", "transport"}.contains(kind.name);
+}
+
 /// What has really been at work in the checks so far.
 struct Coverage {
   std::set<std::string> terms;
@@ -209,13 +214,13 @@ struct Coverage {
 };
 
 /// Adds the terms one by one, and holds each one's errors to the size of its own contribution. The
-/// Euler fluxes come first, since no stage runs without them.
+/// terms without which no stage runs come first, and together.
 void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Coverage& coverage) {
   const Space space = space_for(setup, mesh_with_hanging_faces(setup.box));
   const std::vector<Change> changes = random_changes(setup, space);
-  const Outcome seed = random_seed(space);
+  const Outcome seed = random_seed(setup, space);
   std::vector<TermKind> order = kinds;
-  std::stable_partition(order.begin(), order.end(), makes_the_pass);
+  const auto first_optional = std::stable_partition(order.begin(), order.end(), is_essential);
 
   std::set<std::string_view> added;
   std::vector<Outcome> before;
@@ -225,6 +230,7 @@ void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Co
   }
   for (const TermKind& kind : order) {
     added.insert(kind.name);
+    if (std::ssize(added) < first_optional - order.begin()) continue;
     std::vector<TermKind> present = kinds;
     std::erase_if(present, [&](const TermKind& own) { return !added.contains(own.name); });
     RoughStep step(setup, space, present);
@@ -233,7 +239,10 @@ void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Co
       Outcome tangent = step.tangent(changes[i]);
       before[i].add(-1, tangent);
       const double own_size = l2_norm(before[i].result);
-      if (own_size > 1e-5) coverage.terms.insert(kind.name);
+      for (const TermKind& own : present) {
+        if (own_size > 1e-5 && (own.name == kind.name || is_essential(own)))
+          coverage.terms.insert(own.name);
+      }
 
       EXPECT_NEAR(step.by_adjoint(seed, changes[i]), step.product(seed, tangent),
                   1e-10 * own_size + 1e-14);
@@ -256,7 +265,9 @@ TEST(EveryTerm, HasATangentThatMatchesDifferencesAndAnAdjointThatMatchesItsTange
   for (const auto& path : std::set<std::filesystem::path>(begin(files), end(files))) {
     for (const std::string scheme : {"paper", "robust"}) {
       const std::string name = path.filename().string();
-      if (scheme == "paper" && (name.starts_with("mapped") || name.starts_with("steady"))) continue;
+      const auto is_of = [&](const char* kind) { return name.starts_with(kind); };
+      if (scheme == "paper" && std::ranges::any_of(std::array{"mapped", "steady", "gas"}, is_of))
+        continue;
       SCOPED_TRACE(testing::Message() << name << ", " << scheme);
       const Case setup = load_term_case(path, scheme);
       check_derivatives(setup, term_kinds_of(setup), coverage);

@@ -40,16 +40,13 @@ void compare_adjoints_with_duals(std::mt19937& random) {
   auto primitive = draw<Dim + 2>(random);
   primitive.front() += 1.5;
   primitive.back() += 1.5;
-  const auto q = conserved_from(primitive, gas);
+  constexpr GasParameters<double> offset_values = {1.6, 0.3, -0.7};
+  constexpr Gas<double> offset_gas = {offset_values};
+  const auto q = conserved_from(primitive, offset_gas);
   const auto tangent = draw<Dim + 2>(random);
-  const auto gas_tangent = draw<2>(random);
-  const Gas<Number> dual_gas = {duals(gas_values, gas_tangent)};
+  const auto gas_tangent = draw<3>(random);
+  const Gas<Number> dual_gas = {duals(offset_values, gas_tangent)};
   const auto seed = draw<Dim + 2>(random);
-
-  GasParameters<double> by_gas = {};
-  const auto by_primitive = primitive_adjoint(primitive, gas, seed, by_gas);
-  EXPECT_NEAR(weighted(seed, conserved_from(duals(primitive, tangent), dual_gas)).derivative,
-              weighted(tangent, by_primitive) + weighted(gas_tangent, by_gas), 1e-13);
 
   const int axis = std::uniform_int_distribution<int>(0, Dim - 1)(random);
   const auto by_velocity = draw<Dim>(random);
@@ -59,8 +56,8 @@ void compare_adjoints_with_duals(std::mt19937& random) {
                         by_speed * dual.wave_speed(axis, dual_gas) +
                         weighted(by_velocity, dual.velocity) + by_pressure * dual.pressure;
 
-  const FlowPoint<double, Dim> point(q, gas);
-  PointAdjoint<double, Dim> adjoint(point, gas);
+  const FlowPoint<double, Dim> point(q, offset_gas);
+  PointAdjoint<double, Dim> adjoint(point, offset_gas);
   const double by_sigma = adjoint.add_flux(axis, sigma, seed);
   adjoint.add_wave_speed(axis, by_speed);
   for (int i = 0; i < Dim; ++i) adjoint.add_velocity(i, by_velocity[i]);

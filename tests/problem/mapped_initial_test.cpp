@@ -180,7 +180,7 @@ double excess_mass(const Case& setup) {
   const Space space = space_of(setup);
   const Field state = initial_state(setup, space);
   EXPECT_EQ(totals_warning(setup, state), std::nullopt);
-  return statistics_of(state, coefficients_of(setup).gas).totals[0] - volume_of(space);
+  return statistics_of(setup, state).totals[0] - volume_of(space);
 }
 
 TEST(MappedInitialState, KeepsTheMassOfACharge) {

@@ -63,7 +63,7 @@ TEST(SerialGradient, IsExactWithEachSchemeAndWithStepsThatFollowTheFlow) {
     SCOPED_TRACE(scheme);
     Case setup = smooth_case(1);
     setup.box.cells[0] = 5;
-    setup.time = {0.1, std::nullopt, 0.8, scheme};
+    setup.time = {0, 0.1, std::nullopt, 0.8, scheme};
     expect_exact_derivatives(setup);
     setup.time.steps = 12;
     setup.alpha = 0.0;

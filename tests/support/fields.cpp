@@ -47,12 +47,13 @@ Field random_field(const Space& space, int components, int seed) {
   });
 }
 
-Field random_state(const Space& space, int seed) {
+Field random_state(const Space& space, int seed, int carried) {
   const int last = space.dimension() + 1;
-  Field state = tabulated(space, last + 1, [&](int /*cell*/, int /*node*/, int component) {
-    return component == 0 ? 1.0 : component == last ? 4.0 : 0.1;
-  });
-  state.add(0.4, random_field(space, last + 1, seed));
+  Field state =
+      tabulated(space, last + 1 + carried, [&](int /*cell*/, int /*node*/, int component) {
+        return component == 0 ? 1.0 : component == last ? 4.0 : component > last ? 0.3 : 0.1;
+      });
+  state.add(0.4, random_field(space, last + 1 + carried, seed));
   state.fill_vacant_lanes();
   return state;
 }

@@ -14,7 +14,7 @@ Field sampled(const Space& space, const std::function<double(const Point&)>& fun
 /// Uniform in [-1, 1], and the same on any number of ranks.
 Field random_field(const Space& space, int components, int seed);
 /// An admissible state that is rough from node to node.
-Field random_state(const Space& space, int seed);
+Field random_state(const Space& space, int seed, int carried = 0);
 
 Field difference(const Field& a, const Field& b);
 

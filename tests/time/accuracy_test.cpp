@@ -97,7 +97,7 @@ TEST(Conservation, TotalsOfAFlowWithShocksStayWithinRoundOff) {
   for (int dimension = 1; dimension <= 3; ++dimension) {
     Case setup = smooth_case(dimension, usual_degree(),
                              {"parameters.wave=0.7", "elliptic.tolerance=1e-3", "time.end=0.3"});
-    setup.time = {0.3, std::nullopt, 0.8, scheme_names[3 - dimension]};
+    setup.time = {0, 0.3, std::nullopt, 0.8, scheme_names[3 - dimension]};
     setup.forcing.clear();
     FlowStepper flow(MPI_COMM_WORLD, setup);
     const auto initial = flow.statistics().totals;

@@ -15,7 +15,7 @@ double noise_growth(const std::string& scheme, int degree, double cfl,
                     const std::vector<std::string>& flow_settings) {
   Case setup = load_test_case("uniform", degree, flow_settings);
   setup.alpha = 0.0;
-  setup.time = {1e3, std::nullopt, cfl, scheme};
+  setup.time = {0, 1e3, std::nullopt, cfl, scheme};
   FlowStepper flow(MPI_COMM_WORLD, setup);
   Field start = flow.equations()->make_state();
   start.copy_from(flow.state());
@@ -57,7 +57,7 @@ TEST(SerialStability, LimitHoldsOnOblongCellsInThreeDimensions) {
 
 TEST(FlowStepper, StepsFollowTheWaveSpeedAndEndOnTime) {
   Case setup = smooth_case(1, usual_degree(), {"elliptic.tolerance=1e-4"});
-  setup.time = {0.1, std::nullopt, 0.7};
+  setup.time = {0, 0.1, std::nullopt, 0.7};
   FlowStepper flow(MPI_COMM_WORLD, setup);
   while (!flow.at_end()) {
     const double expected = std::min(flow.time() + 0.7 * flow.stable_step(), 0.1);
@@ -69,7 +69,7 @@ TEST(FlowStepper, StepsFollowTheWaveSpeedAndEndOnTime) {
 
 TEST(FlowStepper, RepeatsItselfBitForBitFromASavedState) {
   Case setup = smooth_case(2, usual_degree(), {"elliptic.tolerance=1e-4"});
-  setup.time = {0.05, std::nullopt, 0.3};
+  setup.time = {0, 0.05, std::nullopt, 0.3};
   FlowStepper flow(MPI_COMM_WORLD, setup);
   for (int step = 0; step < 2; ++step) flow.advance();
   std::vector<std::byte> saved(flow.state_bytes());

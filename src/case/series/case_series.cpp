@@ -55,7 +55,7 @@ void require_covered(const SeriesFile& trace, const Expression& argument, const 
     for (int axis = 0; axis < box.dimension; ++axis)
       sample[axis] = box.origin[axis] + box.size[axis] * (corner < 0 ? 0.5 : (corner >> axis) % 2);
     for (int i = 0; i <= intervals; ++i) {
-      sample.back() = setup.time.end * i / intervals;
+      sample.back() = setup.time.start + setup.time.duration() * i / intervals;
       times.push_back(evaluator(sample));
     }
   }

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "dg/kernels/look_ahead.hpp"
 #include "dg/nodal.hpp"
 
 namespace igrad {
@@ -33,6 +34,12 @@ struct Update {
       if (summands[k].field.data != skipped.data && summands[k].field.batch_size > 0)
         ahead.template cells<Components>(summands[k].field);
     }
+  }
+
+  /// Prefetches what apply() needs for one value of a batch.
+  void prefetch_value(int batch, Index place) const {
+    igrad::prefetch((*result)[batch] + place);
+    for (int k = 0; k < summand_count; ++k) igrad::prefetch(summands[k].field[batch] + place);
   }
 
   /// Stores and returns the result at one node.

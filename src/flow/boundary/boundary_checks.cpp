@@ -21,18 +21,22 @@ Point velocity_in(const Conserved<double, 3>& primitives) {
 /// The largest difference between the gas and what the side prescribes, relative to the larger
 /// pressure, the larger density or the speed of sound. An outflow without a pressure counts 1 where
 /// the gas is subsonic. A supersonic inflow imposes its whole state, and so counts 0.
-double misfit_at(const OpenNode& node, const Gas<double>& gas) {
+double misfit_at(const OpenNode& node) {
+  const Gas<double>& gas = node.gas;
   const auto relative = [](double a, double b) { return std::abs(a - b) / std::max(a, b); };
   const double sound = gas.sound_speed(node.inner[0], node.inner.back());
   if (node.condition->state.empty()) return length_of(velocity_in(node.inner)) < sound ? 1 : 0;
   const double of_pressure =
       relative(node.inner.back() + gas.stiffness(), node.given.back() + gas.stiffness());
   if (node.condition->type == BoundaryCondition::Type::outflow) return of_pressure;
-  const auto enters_faster_than_sound = [&](const Conserved<double, 3>& state) {
+  const auto enters_faster_than_sound = [&](const Conserved<double, 3>& state,
+                                            const Gas<double>& own) {
     return -part_along(velocity_in(state).data(), node.area) >
-           gas.sound_speed(state[0], state.back()) * length_of(node.area);
+           own.sound_speed(state[0], state.back()) * length_of(node.area);
   };
-  if (enters_faster_than_sound(node.given) && enters_faster_than_sound(node.inner)) return 0;
+  if (enters_faster_than_sound(node.given, node.given_gas) &&
+      enters_faster_than_sound(node.inner, gas))
+    return 0;
   Point slip = velocity_in(node.inner);
   for (int axis = 0; axis < 3; ++axis) slip[axis] -= node.given[momentum_component(axis)];
   return std::max({of_pressure, relative(node.inner[0], node.given[0]), length_of(slip) / sound});
@@ -105,7 +109,7 @@ std::vector<std::string> boundary_warnings(const Equations& equations, const Sna
   boundary->for_each_open_node(flow, [&](const OpenNode& node) {
     const std::size_t i = std::ranges::find(conditions, node.condition) - conditions.begin();
     if (i == count) return;
-    sums[i] += length_of(node.area) * misfit_at(node, {equations.coefficients.gas});
+    sums[i] += length_of(node.area) * misfit_at(node);
     sums[count + i] += length_of(node.area);
   });
   sum_over_ranks(equations.space.comm(), sums);

@@ -2,78 +2,132 @@
 
 #include "base/timer.hpp"
 #include "case/boundary_map.hpp"
-#include "flow/hyperbolic/hyperbolic_kernel.hpp"
+#include "dg/kernels/shape.hpp"
+#include "flow/boundary/boundary_node.hpp"
 #include "flow/stabilisation/sigma_cap.hpp"
 
 namespace igrad {
-namespace {
-
-using Type = BoundaryCondition::Type;
-
-/// All that the term at one node depends on.
-template <class Number, int Dim>
-struct BoundaryInputs {
-  Conserved<Number, Dim> inner;
-  /// An outflow uses this mean along the line of nodes, since the last node alone is unstable.
-  Conserved<Number, Dim> mean;
-  Conserved<Number, Dim> given;  ///< The prescribed state, in primitive variables.
-  Number sigma;
-  Gas<Number> gas;
-  Axes<Number, Dim> areas = {};  ///< These two are the node's metric terms, under a map.
-  Number volume = {};
-};
-
-template <int Dim>
-BoundaryInputs<Dual<Pack>, Dim> paired(const BoundaryInputs<Pack, Dim>& a,
-                                       const BoundaryInputs<Pack, Dim>& b) {
-  return {with_tangents(a.inner, b.inner),
-          with_tangents(a.mean, b.mean),
-          with_tangents(a.given, b.given),
-          {a.sigma, b.sigma},
-          {with_tangents(a.gas.parameters, b.gas.parameters)},
-          with_tangents(a.areas, b.areas),
-          {a.volume, b.volume}};
-}
-
-}  // namespace
-
 /// Computes the flux and its derivatives at the nodes of one BoundaryPart.
 template <int Dim>
 class BoundaryFlux::Face {
+  using Type = BoundaryCondition::Type;
+
  public:
   static constexpr int components = component_count(Dim);
   using Inputs = BoundaryInputs<Pack, Dim>;
+  using Layout = BoundaryTermLayout<Dim>;
+  template <class Number>
+  using Term = std::array<Number, Layout::size>;
 
   Face(BoundaryFlux& owner, const BoundaryPart& own_part, const Snapshot& flow)
       : part(own_part),
-        points(owner.evaluate(part, flow.time)),
+        points(owner.points_on(part, flow.time)),
+        term(*owner.setup_, *part.condition, part.face, speed_limit_of<Dim>(flow),
+             flow.capped_sigma != nullptr),
         owner_(owner),
+        setup_(*owner.setup_),
         flow_(flow),
-        type_(part.condition->type),
-        limit_(speed_limit_of<Dim>(flow)),
-        is_mapped_(owner.space_->is_mapped()) {}
+        is_outflow_(part.condition->type == Type::outflow) {
+    States& states = owner.states_;
+    owner.gather(part, *flow.state, states);
+    if (has_state()) given().program.evaluate(points, states.given.addresses());
+    gas_ = owner.inner_gas_.in(states.inner.data());
+    other_gas_ = is_outflow_ ? owner.mean_gas_.in(states.mean.data()) : given_gas_in(states);
+  }
 
   [[nodiscard]] bool has_state() const { return !part.condition->state.empty(); }
-  [[nodiscard]] Index node(int line, int along) const {
-    return owner_.node_of(part.face, line, along);
-  }
+  [[nodiscard]] Given& given() const { return owner_.givens_.at(part.condition); }
   [[nodiscard]] Index end(int line) const { return owner_.end_of(part.face, line); }
 
-  /// Reads a node's inputs from the flow's fields, or their tangents from the tangent's fields.
-  [[nodiscard]] Inputs read(int line, const Field& state, const Field* sigma, BatchRows& given,
-                            const GasParameters<double>& gas, const MetricView* metrics) const {
-    const Space& space = state.space();
-    const Pack* cell = state[part.face.batch];
-    Inputs inputs{read_node<components>(cell, space.nodes_per_cell(), end(line)),
-                  {},
-                  {},
-                  view_or_zero(sigma)[part.face.batch][end(line)],
-                  broadcast(gas)};
-    for (int i = 0; type_ == Type::outflow && i < space.basis().size(); ++i) {
-      add_to_node(inputs.mean.data(), 1, 0, space.basis().weights[i] / 2,
-                  read_node<components>(cell, space.nodes_per_cell(), node(line, i)));
+  [[nodiscard]] Inputs read(int line) const {
+    const Space& space = *owner_.space_;
+    return read(line, owner_.states_, gas_, other_gas_, flow_.sigma_in_flux(),
+                space.is_mapped() ? &space.metrics() : nullptr);
+  }
+
+  /// The area vector out of the gas.
+  [[nodiscard]] Vector<Pack, Dim> outward(int line, const Inputs& in) const {
+    if (setup_.map) return scaled(part.face.sign(), in.areas[part.face.axis()]);
+    return scaled(owner_.space_->area(part.face.batch, end(line)),
+                  unit_vector<Pack, Dim>(part.face.axis(), part.face.sign()));
+  }
+
+  void apply(std::span<Pack> tractions) const {
+    for (int line = 0; line < owner_.lines_; ++line) {
+      const Inputs inputs = read(line);
+      Term<Pack> own = term(inputs);
+      if (has_state()) {
+        own[0] = term.has_admissible_state(inputs)
+                     ? own[0]
+                     : broadcast(std::numeric_limits<double>::quiet_NaN());
+      }
+      store(line, own, tractions, [&](int c) {
+        return carried_term(c, own, owner_.states_.inner(c, line),
+                            other_in(owner_.states_)(c, line));
+      });
     }
-    if (has_state()) inputs.given = read_node<components>(given.data(), owner_.lines_, line);
+  }
+
+  /// The tangent of the given state must be in the owner's changes_.
+  void tangent(Tangent& change, const MetricView* metrics) const {
+    States& states = owner_.states_;
+    States& changes = owner_.changes_;
+    owner_.gather(part, change.state, changes);
+    const GasView gas =
+        owner_.inner_gas_.tangent(states.inner.data(), changes.inner.data(), change.direction);
+    const GasView other_gas =
+        is_outflow_
+            ? owner_.mean_gas_.tangent(states.mean.data(), changes.mean.data(), change.direction)
+            : given_gas_in(changes);
+    for (int line = 0; line < owner_.lines_; ++line) {
+      const auto own =
+          term(paired(read(line), read(line, changes, gas, other_gas, change.sigma, metrics)));
+      store(line, tangents_of(own), change.tractions, [&](int c) {
+        return carried_term(c, own, Dual{states.inner(c, line), changes.inner(c, line)},
+                            Dual{other_in(states)(c, line), other_in(changes)(c, line)})
+            .derivative;
+      });
+    }
+  }
+
+  /// Leaves the derivatives by the states in the owner's changes_.
+  void adjoint(StageAdjoint& stage) const {
+    States& changes = owner_.changes_;
+    for (BatchRows* rows : {&changes.inner, &changes.mean, &changes.given})
+      std::ranges::fill(rows->packs(), Pack{});
+    for (int line = 0; line < owner_.lines_; ++line) pull_back_node(line, stage);
+    ParameterVector& gradient = stage.sums.gradient();
+    owner_.inner_gas_.pull_back(owner_.states_.inner.data(), changes.inner.data(), gradient);
+    if (is_outflow_)
+      owner_.mean_gas_.pull_back(owner_.states_.mean.data(), changes.mean.data(), gradient);
+  }
+
+  const BoundaryPart& part;
+  const Points points;
+  const BoundaryNodeTerm<Dim> term;
+
+ private:
+  [[nodiscard]] BatchRows& other_in(States& states) const {
+    return is_outflow_ ? states.mean : has_state() ? states.given : states.inner;
+  }
+  [[nodiscard]] GasView given_gas_in(States& states) const {
+    return {&states.given(setup_.state_components(), 0), owner_.lines_, -1};
+  }
+
+  /// Reads a node's inputs, or their tangents.
+  [[nodiscard]] Inputs read(int line, const States& states, const GasView& gas,
+                            const GasView& other_gas, const Field* sigma,
+                            const MetricView* metrics) const {
+    const auto in = [&](const BatchRows& rows, bool is_set) {
+      return is_set ? read_node<components>(rows.data(), owner_.lines_, line)
+                    : Conserved<Pack, Dim>{};
+    };
+    Inputs inputs{in(states.inner, true),
+                  in(states.mean, is_outflow_),
+                  in(states.given, has_state()),
+                  view_or_zero(sigma)[part.face.batch][end(line)],
+                  gas[line],
+                  other_gas[line]};
     if (metrics != nullptr) {
       inputs.areas = metrics->area_vectors<Dim>(part.face.batch, end(line));
       inputs.volume = metrics->volume(part.face.batch, end(line));
@@ -81,41 +135,89 @@ class BoundaryFlux::Face {
     return inputs;
   }
 
-  [[nodiscard]] Inputs read(int line) const {
-    return read(line, *flow_.state, flow_.sigma_in_flux(), owner_.given_, owner_.gas_,
-                is_mapped_ ? &owner_.space_->metrics() : nullptr);
-  }
-
-  [[nodiscard]] FlowPoint<Pack, Dim> outside(const Inputs& in) const {
-    return is_mapped_ ? outside(in, in.areas[part.face.axis()]) : outside(in, part.face.axis());
-  }
-
-  [[nodiscard]] auto has_admissible_state(const Inputs& in) const {
-    if (!splits_waves()) return is_admissible(outside(in), in.gas);
-    auto given = in.given;
-    if (type_ == Type::outflow) given[0] = in.inner[0];
-    return is_admissible(FlowPoint<Pack, Dim>(conserved_from(given, in.gas), in.gas), in.gas);
-  }
-
-  /// The area vector out of the gas.
-  [[nodiscard]] Vector<Pack, Dim> outward(int line, const Inputs& in) const {
-    if (is_mapped_) return scaled(part.face.sign(), in.areas[part.face.axis()]);
-    return scaled(owner_.space_->area(part.face.batch, end(line)),
-                  unit_vector<Pack, Dim>(part.face.axis(), part.face.sign()));
-  }
-
-  /// The components of the flux, followed by the traction.
   template <class Number>
-  [[nodiscard]] std::array<Number, components + 1> term(
-      const BoundaryInputs<Number, Dim>& in) const {
-    if (!is_mapped_) return term(in, part.face.axis(), BoxAxes());
-    return term(in, in.areas[part.face.axis()], divided(in.areas, in.volume));
+  [[nodiscard]] Number carried_term(int component, const Term<Number>& own, const Number& inner,
+                                    const Number& other) const {
+    if (setup_.composition.is_share(component - components))
+      return own[Layout::of_shares] * (other - inner);
+    return own[Layout::of_inner_mass] * inner + own[Layout::of_other_mass] * other;
+  }
+
+  /// Stores one node's flux, and adds its traction unless `tractions` is empty.
+  void store(int line, const Term<Pack>& own, std::span<Pack> tractions,
+             const auto& carried_at) const {
+    const Index lines = owner_.lines_;
+    const auto put = [&](Pack& target, Pack value) { target = part.lanes > 0 ? value : target; };
+    for (Index c = 0; c < components; ++c)
+      put(owner_.terms_[(Index{part.number} * components + c) * lines + line], own[c]);
+    const int count = setup_.composition.count();
+    for (int i = 0; i < count; ++i)
+      put(owner_.carried_terms_[(Index{part.number} * count + i) * lines + line],
+          carried_at(components + i));
+    if (!tractions.empty())
+      tractions[part.number * lines + line] += part.lanes > 0 ? own[Layout::traction] : Pack{};
+  }
+
+  void pull_back_node(int line, StageAdjoint& stage) const {
+    const Space& space = *owner_.space_;
+    const int batch = part.face.batch;
+    const Index node = end(line);
+    const Pack weight =
+        -space.geometry(batch).scale[part.face.axis()] / space.basis().weights[0] *
+        (space.is_mapped() ? space.metrics().inverse_volume(batch, node) : broadcast(1));
+    Term<Pack> seed = {};
+    std::ranges::copy(scaled(weight, stage.by_rate<components>(batch, node)), seed.begin());
+    if (!stage.by_tractions.empty())
+      seed[Layout::traction] = stage.by_tractions[part.number * owner_.lines_ + line];
+    if (setup_.composition.count() > 0) pull_back_carried(line, weight, stage, seed);
+
+    const MetricGradient& by_metrics = stage.sums.by_metrics();
+    const Inputs by = derivatives_at(line, seed, static_cast<bool>(by_metrics));
+    States& changes = owner_.changes_;
+    write_node(changes.inner.data(), owner_.lines_, line, by.inner);
+    write_node(changes.mean.data(), owner_.lines_, line, by.mean);
+    write_node(changes.given.data(), owner_.lines_, line, by.given);
+    stage.sums.add_to_sigma(batch, node, by.sigma);
+    owner_.inner_gas_.add_derivatives(line, by.gas.parameters);
+    if (is_outflow_) {
+      owner_.mean_gas_.add_derivatives(line, by.other_gas.parameters);
+    } else {
+      write_node(&changes.given(setup_.state_components(), 0), owner_.lines_, line,
+                 by.other_gas.parameters);
+    }
+    if (!by_metrics) return;
+    for (int axis = 0; axis < Dim; ++axis)
+      by_metrics.add(batch, node, by_metrics.layout().area_vector(axis), by.areas[axis]);
+    by_metrics.add(batch, node, by_metrics.layout().volume(), std::array{by.volume});
+  }
+
+  /// The transpose of carried_term(). `weight` turns a derivative by the rate into one by the term.
+  void pull_back_carried(int line, Pack weight, const StageAdjoint& stage, Term<Pack>& seed) const {
+    const Term<Pack> own = term(read(line));
+    for (int c = components; c < setup_.state_components(); ++c) {
+      const Pack by_term = weight * stage.by_rate_of(c, part.face.batch, end(line));
+      const auto add = [&](Pack& sum, Pack slope) {
+        sum += part.lanes > 0 ? by_term * slope : Pack{};
+      };
+      const Pack inner = owner_.states_.inner(c, line);
+      const Pack other = other_in(owner_.states_)(c, line);
+      const bool is_share = setup_.composition.is_share(c - components);
+      add(owner_.changes_.inner(c, line),
+          is_share ? -own[Layout::of_shares] : own[Layout::of_inner_mass]);
+      add(other_in(owner_.changes_)(c, line),
+          own[is_share ? Layout::of_shares : Layout::of_other_mass]);
+      if (is_share) {
+        add(seed[Layout::of_shares], other - inner);
+      } else {
+        add(seed[Layout::of_inner_mass], inner);
+        add(seed[Layout::of_other_mass], other);
+      }
+    }
   }
 
   /// The derivatives of the term's product with a seed. Few nodes lie on the boundary, so each
   /// input that matters gets a tangent of its own.
-  [[nodiscard]] Inputs pull_back(int line, const std::array<Pack, components + 1>& seed,
-                                 bool by_gas, bool by_shape) const {
+  [[nodiscard]] Inputs derivatives_at(int line, const Term<Pack>& seed, bool by_shape) const {
     const Inputs inputs = read(line);
     auto duals = paired(inputs, Inputs{});
     Inputs result = {};
@@ -125,21 +227,29 @@ class BoundaryFlux::Face {
       derivative = part.lanes > 0 ? sum : Pack{};
       input.derivative = Pack{};
     };
+    const auto given_varies = [&](int row) {
+      if (!has_state()) return false;
+      const Expression& value = given().values[row];
+      return !value.parameters().empty() || (by_shape && value.uses_mapped_position());
+    };
     for (int c = 0; c < components; ++c) {
       vary(duals.inner[c], result.inner[c]);
-      if (type_ == Type::outflow) vary(duals.mean[c], result.mean[c]);
-      if (!has_state()) continue;
-      const Expression& given = part.condition->state[c].at_nodes();
-      if (!given.parameters().empty() || (by_shape && given.uses_mapped_position()))
-        vary(duals.given[c], result.given[c]);
+      if (is_outflow_) vary(duals.mean[c], result.mean[c]);
+      if (given_varies(c)) vary(duals.given[c], result.given[c]);
     }
     if (flow_.sigma != nullptr) vary(duals.sigma, result.sigma);
-    for (int i = 0; by_gas && i < GasLaw::parameter_count; ++i)
+    const bool is_uniform = setup_.has_uniform_gas();
+    for (int i = 0; setup_.gas_varies() && i < gas_parameter_count; ++i) {
       vary(duals.gas.parameters[i], result.gas.parameters[i]);
+      if (!is_uniform && (is_outflow_ || given_varies(setup_.state_components() + i)))
+        vary(duals.other_gas.parameters[i], result.other_gas.parameters[i]);
+    }
     if (!by_shape) return result;
     // The other metric terms act only through the cap.
-    const bool is_capped = caps_outside() && any_lane(pushes_faster_than_sound(
-                                                 outside(inputs), inputs.sigma, inputs.gas));
+    const auto outer = term.outside(inputs);
+    const bool is_capped = term.caps_outside() &&
+                           any_lane(pushes_faster_than_sound(
+                               FlowPoint<Pack, Dim>(outer.q, outer.gas), inputs.sigma, outer.gas));
     for (int axis = 0; axis < Dim; ++axis) {
       for (int i = 0; (is_capped || axis == part.face.axis()) && i < Dim; ++i)
         vary(duals.areas[axis][i], result.areas[axis][i]);
@@ -148,94 +258,38 @@ class BoundaryFlux::Face {
     return result;
   }
 
-  const BoundaryPart& part;
-  const Points points;
-
- private:
-  /// Whether the outer state comes from sending_in(). An outflow without that is of first order.
-  [[nodiscard]] bool splits_waves() const {
-    const Case& setup = *owner_.setup_;
-    if (type_ != Type::outflow) return type_ == Type::far_field || type_ == Type::reservoir;
-    return has_state() ? setup.scheme.holds_exit_pressure : setup.steady.has_value();
-  }
-
-  /// The inner sigma may be too much for a colder state outside.
-  [[nodiscard]] bool caps_outside() const {
-    return flow_.capped_sigma != nullptr && type_ != Type::wall;
-  }
-
-  template <class Number>
-  [[nodiscard, gnu::noinline, gnu::flatten]] Conserved<Number, Dim> beyond_open_side(
-      const BoundaryInputs<Number, Dim>& in, const Vector<Number, Dim>& normal) const {
-    const FlowPoint<Number, Dim> inner(in.inner, in.gas);
-    Conserved<Number, Dim> given = in.given;
-    if (type_ == Type::reservoir) given = fed_from(in.given, inner, in.gas, normal);
-    if (type_ == Type::outflow) {
-      const FlowPoint<Number, Dim> mean(in.mean, in.gas);
-      given =
-          has_state() ? held_at(in.given.back(), inner, mean, in.gas, normal) : primitives_of(mean);
-    }
-    return sending_in(given, inner, in.gas, normal);
-  }
-
-  template <class Number>
-  [[nodiscard]] FlowPoint<Number, Dim> outside(const BoundaryInputs<Number, Dim>& in,
-                                               const auto& direction) const {
-    if (type_ == Type::wall) return {mirrored(in.inner, direction), in.gas};
-    if (type_ == Type::inflow) return {conserved_from(in.given, in.gas), in.gas};
-    if (splits_waves())
-      return {beyond_open_side(in, unit_vector<Number, Dim>(direction, part.face.sign())), in.gas};
-    const FlowPoint<Number, Dim> mean(in.mean, in.gas);
-    if (!has_state()) return mean;
-    return {leaving_at(in.given.back(), mean, in.gas, direction, part.face.sign()), in.gas};
-  }
-
-  template <class Number>
-  [[nodiscard, gnu::noinline, gnu::flatten]] std::array<Number, components + 1> term(
-      const BoundaryInputs<Number, Dim>& in, const auto& direction, const auto& axes) const {
-    const auto trace = [&](const FlowPoint<Number, Dim>& point, const Number& sigma) {
-      return RusanovTrace<Dim>::of(point.q, point.flux(direction, sigma),
-                                   flow_.capped_sigma != nullptr
-                                       ? point.wave_speed(direction, sigma, in.gas)
-                                       : point.wave_speed(direction, in.gas));
-    };
-    const FlowPoint<Number, Dim> outer = outside(in, direction);
-    const Number outer_sigma =
-        caps_outside() ? capped_sigma(outer, in.sigma, in.gas, limit_, axes) : in.sigma;
-    const auto inner = trace({in.inner, in.gas}, in.sigma);
-    const auto correction =
-        RusanovTrace<Dim>::correction(inner, trace(outer, outer_sigma), part.face.sign());
-    std::array<Number, components + 1> result;
-    std::ranges::copy(correction, result.begin());
-    constexpr int momentum = momentum_component(0);
-    result.back() = (part_along(&inner[RusanovTrace<Dim>::flux + momentum], direction) +
-                     part.face.sign() * part_along(&correction[momentum], direction)) /
-                    squared_length_of(direction);
-    return result;
-  }
-
   BoundaryFlux& owner_;
+  const Case& setup_;
   const Snapshot& flow_;
-  Type type_;
-  SpeedLimit<Dim> limit_;
-  bool is_mapped_;
+  bool is_outflow_;
+  GasView gas_;
+  GasView other_gas_;
 };
+
+BoundaryFlux::States::States(const Case& setup, int lines)
+    : inner(lines, setup.state_components()),
+      mean(lines, setup.state_components()),
+      given(lines, setup.state_components() + gas_parameter_count) {}
+
+BoundaryFlux::Given::Given(const Case& setup, const BoundaryCondition& condition)
+    : values(outside_of(setup, condition, at_nodes(condition.state))), program(values) {}
 
 BoundaryFlux::BoundaryFlux(const Case& setup, const Space& space)
     : setup_(&setup),
       space_(&space),
       lines_(space.nodes_per_cell() / space.basis().size()),
       traction_count_(space.links().boundary.size() * lines_),
-      gas_(coefficients_of(setup).gas),
+      inner_gas_(setup, lines_),
+      mean_gas_(setup, lines_),
       parts_(boundary_parts(setup, space)),
       positions_(lines_, 2 * space.dimension()),
       moves_(lines_, space.dimension()),
-      given_(lines_, component_count(space.dimension())),
-      derivatives_(lines_, component_count(space.dimension())),
-      terms_(traction_count_ * component_count(space.dimension())) {
+      states_(setup, lines_),
+      changes_(setup, lines_),
+      terms_(traction_count_ * component_count(space.dimension())),
+      carried_terms_(traction_count_ * setup.composition.count()) {
   for (const BoundaryPart& part : parts_) {
-    if (!part.condition->state.empty())
-      programs_.try_emplace(part.condition, at_nodes(part.condition->state));
+    if (!part.condition->state.empty()) givens_.try_emplace(part.condition, setup, *part.condition);
   }
 }
 
@@ -269,7 +323,7 @@ void BoundaryFlux::gather_positions(const BoundaryFace& face, const MetricView& 
   }
 }
 
-Points BoundaryFlux::evaluate(const BoundaryPart& part, double time) {
+Points BoundaryFlux::points_on(const BoundaryPart& part, double time) {
   Points points{.parameters = setup_->parameter_values,
                 .time = time,
                 .count = static_cast<std::size_t>(lines_) * lane_count};
@@ -285,7 +339,7 @@ Points BoundaryFlux::evaluate(const BoundaryPart& part, double time) {
     gather_positions(part.face, space_->metrics(),
                      positions_.addresses().subspan(space_->dimension()), points.variables);
   }
-  programs_.at(part.condition).evaluate(points, given_.addresses());
+
   return points;
 }
 
@@ -295,33 +349,43 @@ void BoundaryFlux::for_each_face(const Snapshot& flow, const auto& visit) {
   });
 }
 
-void BoundaryFlux::store(const BoundaryPart& part, int line, const auto& values,
-                         std::span<Pack> tractions) {
-  const std::size_t components = values.size() - 1;
-  for (std::size_t c = 0; c < components; ++c) {
-    Pack& term = terms_[(part.number * components + c) * lines_ + line];
-    term = part.lanes > 0 ? values[c] : term;
+void BoundaryFlux::gather(const BoundaryPart& part, const Field& field, States& states) const {
+  const std::vector<double>& weights = space_->basis().weights;
+  const bool is_outflow = part.condition->type == BoundaryCondition::Type::outflow;
+  const Index stride = node_of(part.face, 0, 1);
+  for (int line = 0; line < lines_; ++line) {
+    const Pack* values = field[part.face.batch] + node_of(part.face, line, 0);
+    for (int c = 0; c < field.components(); ++c, values += space_->nodes_per_cell()) {
+      states.inner(c, line) = values[part.face.side() * space_->degree() * stride];
+      if (!is_outflow) continue;
+      Pack mean = {};
+      for (Index i = 0; i < std::ssize(weights); ++i) mean += weights[i] / 2 * values[i * stride];
+      states.mean(c, line) = mean;
+    }
   }
-  if (!tractions.empty())
-    tractions[part.number * lines_ + line] += part.lanes > 0 ? values.back() : Pack{};
+}
+
+void BoundaryFlux::scatter(const BoundaryPart& part, Accumulator& sums) {
+  const std::vector<double>& weights = space_->basis().weights;
+  const bool is_outflow = part.condition->type == BoundaryCondition::Type::outflow;
+  for (int line = 0; line < lines_; ++line) {
+    const Index end = end_of(part.face, line);
+    for (int c = 0; c < setup_->state_components(); ++c)
+      sums.add_to_component(part.face.batch, c, end, changes_.inner(c, line));
+    for (int i = 0; is_outflow && i < std::ssize(weights); ++i) {
+      const Index node = node_of(part.face, line, i);
+      for (int c = 0; c < setup_->state_components(); ++c)
+        sums.add_to_component(part.face.batch, c, node, weights[i] / 2 * changes_.mean(c, line));
+    }
+  }
 }
 
 void BoundaryFlux::apply(Stage& stage) {
   const ScopedPhase phase(Phase::hyperbolic);
   if (stage.wants_tractions) stage.flow.tractions.resize(traction_count_);
-  for_each_face(stage.flow, [&](const auto& face) {
-    for (int line = 0; line < lines_; ++line) {
-      const auto inputs = face.read(line);
-      auto term = face.term(inputs);
-      if (face.has_state()) {
-        term[0] = face.has_admissible_state(inputs)
-                      ? term[0]
-                      : broadcast(std::numeric_limits<double>::quiet_NaN());
-      }
-      store(face.part, line, term, stage.flow.tractions);
-    }
-  });
+  for_each_face(stage.flow, [&](const auto& face) { face.apply(stage.flow.tractions); });
   stage.pass.boundary_terms = terms_.data();
+  stage.pass.carried_boundary_terms = carried_terms_.data();
 }
 
 void BoundaryFlux::tangent(const Snapshot& flow, StageTangent& stage) {
@@ -334,52 +398,21 @@ void BoundaryFlux::tangent(const Snapshot& flow, StageTangent& stage) {
     if (face.has_state()) {
       VariableArrays<const double> moves = {};
       if (metrics != nullptr) gather_positions(face.part.face, *metrics, moves_.addresses(), moves);
-      programs_.at(face.part.condition)
-          .push_forward(face.points, change.direction.parameters, moves, derivatives_.addresses());
+      face.given().program.push_forward(face.points, change.direction.parameters, moves,
+                                        changes_.given.addresses());
     }
-    for (int line = 0; line < lines_; ++line) {
-      const auto tangents =
-          face.read(line, change.state, change.sigma, derivatives_, change.gas(), metrics);
-      store(face.part, line, tangents_of(face.term(paired(face.read(line), tangents))),
-            change.tractions);
-    }
+    face.tangent(change, metrics);
   });
   stage.pass.boundary_terms = terms_.data();
+  stage.pass.carried_boundary_terms = carried_terms_.data();
 }
 
 void BoundaryFlux::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  const std::vector<double>& weights = space_->basis().weights;
-  const bool varies_gas =
-      !setup_->gamma.parameters().empty() || !setup_->p_inf.parameters().empty();
-  Accumulator& sums = stage.sums;
-  const MetricGradient& by_metrics = sums.by_metrics();
-  for_each_face(flow, [&]<int Dim>(const Face<Dim>& face) {
-    const int batch = face.part.face.batch;
-    const double lift = space_->geometry(batch).scale[face.part.face.axis()] / weights[0];
-    for (int line = 0; line < lines_; ++line) {
-      const Index end = face.end(line);
-      std::array<Pack, component_count(Dim) + 1> seed = {};
-      const Pack per_volume =
-          space_->is_mapped() ? space_->metrics().inverse_volume(batch, end) : broadcast(1);
-      std::ranges::copy(scaled(-lift * per_volume, stage.by_rate<component_count(Dim)>(batch, end)),
-                        seed.begin());
-      if (!stage.by_tractions.empty())
-        seed.back() = stage.by_tractions[face.part.number * lines_ + line];
-      const auto by = face.pull_back(line, seed, varies_gas, static_cast<bool>(by_metrics));
-
-      sums.add_to_state(batch, end, by.inner);
-      for (int i = 0; face.part.condition->type == Type::outflow && i < std::ssize(weights); ++i)
-        sums.add_to_state(batch, face.node(line, i), scaled(weights[i] / 2, by.mean));
-      sums.add_to_sigma(batch, end, by.sigma);
-      sums.add_to_gas(by.gas.parameters);
-      write_node(derivatives_.data(), lines_, line, by.given);
-      if (!by_metrics) continue;
-      for (int axis = 0; axis < Dim; ++axis)
-        by_metrics.add(batch, end, by_metrics.layout().area_vector(axis), by.areas[axis]);
-      by_metrics.add(batch, end, by_metrics.layout().volume(), std::array{by.volume});
-    }
-    if (face.has_state()) pull_back_given(face.part, face.points, sums);
+  for_each_face(flow, [&](const auto& face) {
+    face.adjoint(stage);
+    scatter(face.part, stage.sums);
+    if (face.has_state()) pull_back_given(face.part, face.points, stage.sums);
   });
 }
 
@@ -388,8 +421,8 @@ void BoundaryFlux::pull_back_given(const BoundaryPart& part, const Points& point
   const MetricGradient& by_metrics = sums.by_metrics();
   VariableArrays<double> by_variables = {};
   if (by_metrics) std::ranges::copy(moves_.addresses(), &by_variables[mapped_variable(0)]);
-  programs_.at(part.condition)
-      .pull_back(points, derivatives_.inputs(), sums.by_parameters(), by_variables);
+  givens_.at(part.condition)
+      .program.pull_back(points, changes_.given.inputs(), sums.by_parameters(), by_variables);
   for (int axis = 0; by_metrics && axis < space_->dimension(); ++axis) {
     for (int line = 0; line < lines_; ++line) {
       by_metrics.add(part.face.batch, end_of(part.face, line),
@@ -400,17 +433,18 @@ void BoundaryFlux::pull_back_given(const BoundaryPart& part, const Points& point
 
 StepLimit BoundaryFlux::step_limit(const Snapshot& flow) {
   Pack largest = {};
-  for_each_face(flow, [&](const auto& face) {
+  for_each_face(flow, [&]<int Dim>(const Face<Dim>& face) {
     const Point scale = space_->geometry(face.part.face.batch).scale;
     for (int line = 0; face.has_state() && line < lines_; ++line) {
       const auto inputs = face.read(line);
-      const auto outer = face.outside(inputs);
+      const auto beyond = face.term.outside(inputs);
+      const FlowPoint<Pack, Dim> outer(beyond.q, beyond.gas);
       Pack rate = {};
       for (int axis = 0; axis < std::ssize(inputs.areas); ++axis) {
         rate +=
             scale[axis] / 2 *
-            (space_->is_mapped() ? outer.wave_speed(inputs.areas[axis], inputs.gas) / inputs.volume
-                                 : outer.wave_speed(axis, inputs.gas));
+            (space_->is_mapped() ? outer.wave_speed(inputs.areas[axis], beyond.gas) / inputs.volume
+                                 : outer.wave_speed(axis, beyond.gas));
       }
       largest = face.part.lanes > 0 ? max(rate, largest) : largest;
     }
@@ -422,7 +456,7 @@ void BoundaryFlux::for_each_open_node(const Snapshot& flow,
                                       const std::function<void(const OpenNode&)>& visit) {
   for_each_face(flow, [&]<int Dim>(const Face<Dim>& face) {
     const BoundaryFace& side = face.part.face;
-    if (face.part.condition->type == Type::wall) return;
+    if (face.part.condition->type == BoundaryCondition::Type::wall) return;
     const double lift =
         space_->geometry(side.batch).scale[side.axis()] / space_->basis().weights[0];
     for (int line = 0; line < lines_; ++line) {
@@ -439,6 +473,10 @@ void BoundaryFlux::for_each_open_node(const Snapshot& flow,
           node.inner[padded_component(c, Dim)] = inner[c][lane];
           node.given[padded_component(c, Dim)] = inputs.given[c][lane];
         }
+        for (int i = 0; i < gas_parameter_count; ++i) {
+          node.gas.parameters[i] = inputs.gas.parameters[i][lane];
+          node.given_gas.parameters[i] = inputs.other_gas.parameters[i][lane];
+        }
         visit(node);
       }
     }
@@ -447,15 +485,18 @@ void BoundaryFlux::for_each_open_node(const Snapshot& flow,
 
 void BoundaryFlux::require_admissible(double time) {
   for (const BoundaryPart& part : parts_) {
-    const Points points = evaluate(part, time);
+    if (part.condition->state.empty()) continue;
+    const Points points = points_on(part, time);
     std::vector<double> state(part.condition->state.size());
-    for (std::size_t point = 0; !state.empty() && point < points.count; ++point) {
+    Program(at_nodes(part.condition->state))
+        .evaluate(points, states_.given.addresses().first(state.size()));
+    for (std::size_t point = 0; point < points.count; ++point) {
       if (part.lanes[point % lane_count] == 0) continue;
       Point position = {};
       for (int axis = 0; axis < space_->dimension(); ++axis)
         position[axis] =
             points.variables[space_->is_mapped() ? mapped_variable(axis) : axis][point];
-      for (std::size_t c = 0; c < state.size(); ++c) state[c] = given_.inputs()[c][point];
+      for (std::size_t c = 0; c < state.size(); ++c) state[c] = states_.given.inputs()[c][point];
       igrad::require_admissible(*setup_, *part.condition, state, position, time);
     }
   }

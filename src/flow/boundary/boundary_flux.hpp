@@ -4,6 +4,7 @@
 
 #include "flow/boundary/boundary_parts.hpp"
 #include "flow/term.hpp"
+#include "state/local_gas.hpp"
 
 namespace igrad {
 
@@ -15,6 +16,8 @@ struct OpenNode {
   Point area = {};  ///< The area that the node stands for, times the normal out of the gas.
   Conserved<double, 3> inner = {};
   Conserved<double, 3> given = {};  ///< As in BoundaryCondition::state, or zeros.
+  Gas<double> gas = {};
+  Gas<double> given_gas = {};
 };
 
 /// The Rusanov flux on the boundary, minus the flux of the state inside. The flux of normal
@@ -39,32 +42,54 @@ class BoundaryFlux : public Term {
   template <int Dim>
   class Face;
 
+  /// The states at the nodes of a face, their tangents, or the derivatives by them.
+  struct States {
+    States(const Case& setup, int lines);
+
+    BatchRows inner;
+    BatchRows mean;   ///< Along each line of nodes, at an outflow.
+    BatchRows given;  ///< As from outside_of().
+  };
+  /// What gives the state outside a condition.
+  struct Given {
+    Given(const Case& setup, const BoundaryCondition& condition);
+
+    std::vector<Expression> values;
+    Program program;
+  };
+
+  /// Copies a face's values of a field into `states`.
+  void gather(const BoundaryPart& part, const Field& field, States& states) const;
+  /// Adds the derivatives in changes_ by the inner and mean states.
+  void scatter(const BoundaryPart& part, Accumulator& sums);
+
   [[nodiscard]] Index node_of(const BoundaryFace& face, int line, int along) const;
   [[nodiscard]] Index end_of(const BoundaryFace& face, int line) const;
   /// Copies the positions on a face, or their tangents, into `rows`, and points `variables` there.
   void gather_positions(const BoundaryFace& face, const MetricView& metrics,
                         std::span<double* const> rows,
                         VariableArrays<const double>& variables) const;
-  /// Takes the derivatives by a prescribed state, in derivatives_, back through its expressions.
+  /// Takes the derivatives by a prescribed state, in changes_, back through its expressions.
   void pull_back_given(const BoundaryPart& part, const Points& points, Accumulator& sums);
-  /// Fills given_, if the part's condition prescribes a state.
-  Points evaluate(const BoundaryPart& part, double time);
+  /// Where the state outside a part is evaluated.
+  Points points_on(const BoundaryPart& part, double time);
+
   void for_each_face(const Snapshot& flow, const auto& visit);
-  /// Stores one node's flux, and adds its traction unless `tractions` is empty.
-  void store(const BoundaryPart& part, int line, const auto& values, std::span<Pack> tractions);
 
   const Case* setup_;
   const Space* space_;
   int lines_;  ///< The nodes on a face, in each of which a line of nodes ends.
   std::size_t traction_count_;
-  GasParameters<double> gas_;
+  LocalGas inner_gas_;
+  LocalGas mean_gas_;
   std::vector<BoundaryPart> parts_;
-  std::map<const BoundaryCondition*, Program> programs_;
+  std::map<const BoundaryCondition*, Given> givens_;
   BatchRows positions_;  ///< In the box, and then under the map.
   BatchRows moves_;      ///< The tangents of the mapped positions, or the derivatives by them.
-  BatchRows given_;
-  BatchRows derivatives_;
+  States states_;
+  States changes_;
   std::vector<Pack> terms_;  ///< As in Pass::boundary_terms.
+  std::vector<Pack> carried_terms_;
 };
 
 }  // namespace igrad

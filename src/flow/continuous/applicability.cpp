@@ -19,6 +19,7 @@ void require_method(const Case& setup, Method method) {
     refuse(setup.where("igr.scheme"),
            "solves the paper's equations, and does not apply to the robust scheme");
   }
+  if (setup.composition.count() > 0) refuse(setup.file_name, "does not apply with tracers");
   if (setup.filter != 1)
     refuse(setup.where("igr.filter"), "solves the paper's equations, whose filter is 1");
   refuse(setup.file_name, "does not apply to values at points, or to peaks");

@@ -111,7 +111,7 @@ class ContinuousKernel : public AdjointCell<S> {
 
   /// The sums by the state are complete. Closing the gas law gives the derivatives by the gas.
   void finish(int batch) {
-    this->deliver(batch, [](PointAdjoint<Pack, dim>& adjoint, const auto& sums) {
+    this->deliver(batch, [](KernelAdjoint<dim>& adjoint, const auto& sums) {
       adjoint.pressure = sums.sigma;
       adjoint.close();
       return sums.q;

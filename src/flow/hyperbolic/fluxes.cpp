@@ -12,9 +12,10 @@ struct PrimalFlow {
   static constexpr int components = component_count(dim);
 
   const Space& space;
-  Gas<Pack> gas;
+  UniformGas<Pack> gas;
   FieldView<const Pack> states;
   FieldView<const Pack> sigmas;
+  FieldView<const Pack> carriers;
   bool speed_knows_sigma;
   Update update;
   const Pass& pass;
@@ -26,11 +27,16 @@ struct PrimalFlow {
     return read_node<components>(states[batch], S::nodes, node);
   }
   [[nodiscard]] Pack sigma(int batch, Index node) const { return sigmas[batch][node]; }
+  [[nodiscard]] bool has_speeds() const { return carriers.data != nullptr; }
+  [[nodiscard]] Pack speed(int batch, int axis, Index node) const {
+    return carriers[batch][axis * S::nodes + node];
+  }
   [[nodiscard]] Pack wave_speed(Pack speed) const { return speed; }
 
   void prefetch(const LookAhead<S>& ahead) const {
     ahead.template traced<components>(states);
     ahead.traced(sigmas);
+    prefetch_speeds(ahead, carriers);
     update.prefetch<components>(ahead, states);
   }
 
@@ -77,7 +83,8 @@ bool run_fluxes(const Stage& stage, const GasParameters<double>& gas) {
     PrimalFlow<S> primal{space,
                          broadcast(gas),
                          flow.state->view(),
-                         view_or_zero(flow.sigma_in_flux()),
+                         added_pressure_of(flow),
+                         view_or_null(flow.carriers),
                          flow.capped_sigma != nullptr,
                          pass.update,
                          pass,
@@ -108,7 +115,9 @@ void EulerFluxes::apply(Stage& stage) {
 
 std::vector<Expression> EulerFluxes::inputs(const Case& setup) {
   std::vector<Expression> all = setup.map ? setup.map->expressions() : std::vector<Expression>();
-  all.insert(all.end(), {setup.gamma, setup.p_inf});
+  for (const GasSettings& gas : setup.gases) {
+    for (const auto& [key, value] : gas.inputs) all.push_back(value);
+  }
   return all;
 }
 

@@ -6,10 +6,14 @@ namespace igrad {
 
 /// The rate  -div F(q, sigma),  by collocated DG with the Rusanov flux. Its kernels make the pass
 /// that the other terms add to.
+///
+/// The kernels know one stiffened gas only. For any other gas they take one without pressure, and
+/// get the whole pressure and the wave speeds from the Carriers.
 class EulerFluxes : public Term {
  public:
   EulerFluxes(const Case& setup, const Space& /*space*/)
-      : setup_(&setup), gas_(coefficients_of(setup).gas) {}
+      : setup_(&setup),
+        gas_(setup.has_uniform_gas() ? coefficients_of(setup).gas : GasParameters<double>{1}) {}
 
   void apply(Stage& stage) override;
   void tangent(const Snapshot& flow, StageTangent& stage) override { set_tangent(flow, stage, 1); }

@@ -21,7 +21,8 @@ class AdjointKernel : public DiscreteAdjointCell<S> {
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, line.end(side));
     const Pack speed =
-        this->speed_knows_sigma_
+        this->has_speeds() ? this->speed_at(line, line.end(side))
+        : this->speed_knows_sigma_
             ? point.wave_speed(line.axis, this->sigmas_[line.batch][line.end(side)], this->gas_)
             : point.wave_speed(line.axis, this->gas_);
     return Layout::of(point.q, this->adjoint_at(line.batch, line.end(side)), speed);
@@ -50,7 +51,7 @@ class AdjointKernel : public DiscreteAdjointCell<S> {
     const Index node = line.node(i);
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
     auto& sums = this->sums_[node];
-    PointAdjoint<Pack, dim> adjoint(point, this->gas_);
+    KernelAdjoint<dim> adjoint(point, this->gas_);
     adjoint.q = sums.q;
     adjoint.pressure = sums.pressure;
     const Pack sigma = this->sigmas_[line.batch][node];
@@ -58,7 +59,9 @@ class AdjointKernel : public DiscreteAdjointCell<S> {
     if (face != nullptr) {
       const double lift = line.scale * this->basis_.lift;
       for (int c = 0; c < components; ++c) adjoint.q[c] += lift * (*face)[Layout::state + c];
-      if (this->speed_knows_sigma_) {
+      if (this->has_speeds()) {
+        this->add_to_speed(line, node, lift * (*face)[Layout::speed]);
+      } else if (this->speed_knows_sigma_) {
         sums.sigma += adjoint.add_wave_speed(line.axis, sigma, lift * (*face)[Layout::speed]);
       } else {
         adjoint.add_wave_speed(line.axis, lift * (*face)[Layout::speed]);

@@ -11,11 +11,13 @@ struct TangentFlow {
   static constexpr int components = component_count(dim);
 
   const Space& space;
-  Gas<Dual<Pack>> gas;
+  UniformGas<Dual<Pack>> gas;
   FieldView<const Pack> states;
   FieldView<const Pack> state_tangents;
   FieldView<const Pack> sigmas;
   FieldView<const Pack> sigma_tangents;
+  FieldView<const Pack> carriers;
+  FieldView<const Pack> carrier_tangents;
   bool speed_knows_sigma;
   double wave_speed_share;
   Update update;
@@ -29,6 +31,11 @@ struct TangentFlow {
   [[nodiscard]] Dual<Pack> sigma(int batch, Index node) const {
     return {sigmas[batch][node], sigma_tangents[batch][node]};
   }
+  [[nodiscard]] bool has_speeds() const { return carriers.data != nullptr; }
+  [[nodiscard]] Dual<Pack> speed(int batch, int axis, Index node) const {
+    return {carriers[batch][axis * S::nodes + node],
+            carrier_tangents[batch][axis * S::nodes + node]};
+  }
   [[nodiscard]] Dual<Pack> wave_speed(const Dual<Pack>& speed) const {
     return {speed.value, wave_speed_share * speed.derivative};
   }
@@ -38,6 +45,8 @@ struct TangentFlow {
     ahead.template traced<components>(state_tangents);
     ahead.traced(sigmas);
     ahead.traced(sigma_tangents);
+    prefetch_speeds(ahead, carriers);
+    prefetch_speeds(ahead, carrier_tangents);
     update.prefetch<components>(ahead, state_tangents);
   }
 
@@ -82,17 +91,21 @@ void run_flux_tangent(const Snapshot& flow, const GasParameters<double>& gas,
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = flow.state->space();
   dispatch(space, [&]<class S>(S /*shape*/) {
-    TangentFlow<S> linearised{space,
-                              broadcast(gas, stage.change.gas()),
-                              flow.state->view(),
-                              stage.change.state.view(),
-                              view_or_zero(flow.sigma_in_flux()),
-                              view_or_zero(stage.change.sigma),
-                              flow.capped_sigma != nullptr,
-                              wave_speed_share,
-                              stage.pass.update,
-                              stage.pass,
-                              stage.pass.boundary_terms};
+    TangentFlow<S> linearised{
+        space,
+        broadcast(gas, flow.gas != nullptr ? GasParameters<double>()
+                                           : stage.change.direction.coefficients.gas),
+        flow.state->view(),
+        stage.change.state.view(),
+        added_pressure_of(flow),
+        added_pressure_of(stage.change),
+        view_or_null(flow.carriers),
+        view_or_null(stage.change.carriers),
+        flow.capped_sigma != nullptr,
+        wave_speed_share,
+        stage.pass.update,
+        stage.pass,
+        stage.pass.boundary_terms};
     if (space.is_mapped()) {
       MappedTangentFlow<S> mapped{
           linearised, space.metrics().terms(), MetricView(space, stage.change.metrics).terms(),

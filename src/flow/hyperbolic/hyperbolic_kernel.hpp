@@ -2,50 +2,25 @@
 
 #include "dg/kernels/line_loop.hpp"
 #include "dg/nodal.hpp"
+#include "flow/carriers.hpp"
+#include "flow/hyperbolic/rusanov.hpp"
 #include "physics/model.hpp"
 
 namespace igrad {
 
-/// What the Rusanov flux needs of one side of a face: the state, its flux along the axis, and the
-/// wave speed. Both sides send fluxes, so that a face needs no physics of its own.
-template <int Dim>
-struct RusanovTrace {
-  static constexpr int state = 0;
-  static constexpr int flux = component_count(Dim);
-  static constexpr int speed = 2 * component_count(Dim);
-  static constexpr int size = speed + 1;
-
-  template <class Number>
-  static std::array<Number, size> of(const Conserved<Number, Dim>& values,
-                                     const Conserved<Number, Dim>& fluxes,
-                                     const Number& wave_speed) {
-    std::array<Number, size> trace;
-    for (int c = 0; c < component_count(Dim); ++c) {
-      trace[state + c] = values[c];
-      trace[flux + c] = fluxes[c];
-    }
-    trace[speed] = wave_speed;
-    return trace;
-  }
-
-  /// The outward Rusanov flux, minus the outward flux of the inner state.
-  template <class Number, std::size_t Size>
-  static Conserved<Number, Dim> correction(const std::array<Number, Size>& inner,
-                                           const std::array<Number, Size>& outer, double sign) {
-    const Number half_speed = 0.5 * faster_of(inner[speed], outer[speed]);
-    Conserved<Number, Dim> result;
-    for (int c = 0; c < component_count(Dim); ++c) {
-      result[c] = sign / 2 * (outer[flux + c] - inner[flux + c]) -
-                  half_speed * (outer[state + c] - inner[state + c]);
-    }
-    return result;
-  }
-};
+/// Prefetches the speeds among some carriers, if there are any.
+template <class S, class Stored>
+void prefetch_speeds(const LookAhead<S>& ahead, FieldView<Stored> carriers) {
+  if (carriers.data == nullptr) return;
+  ahead.template cells<S::dimension>(carriers);
+  ahead.template traces<1>(carriers, ahead.axis());
+}
 
 /// The rate -div F in the strong form, which on Gauss-Lobatto nodes equals the weak one. For dual
 /// numbers it is the rate's derivative. The Flow gives the state and takes the result:
 ///   gas, state(batch, node), sigma(batch, node), wave_speed(speed), deliver(batch, node, rate),
-///   speed_knows_sigma, boundary_terms, pass, prefetch(look_ahead)
+///   speed_knows_sigma, has_speeds(), speed(batch, axis, node), boundary_terms, pass,
+///   prefetch(look_ahead)
 template <class S, class Number, class Flow>
 class HyperbolicKernel {
   static constexpr int dim = S::dimension;
@@ -63,8 +38,9 @@ class HyperbolicKernel {
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const FlowPoint<Number, dim> point(flow_.state(line.batch, line.end(side)), flow_.gas);
     const Number sigma = flow_.sigma(line.batch, line.end(side));
-    const Number speed = flow_.speed_knows_sigma ? point.wave_speed(line.axis, sigma, flow_.gas)
-                                                 : point.wave_speed(line.axis, flow_.gas);
+    const Number speed = flow_.has_speeds() ? flow_.speed(line.batch, line.axis, line.end(side))
+                         : flow_.speed_knows_sigma ? point.wave_speed(line.axis, sigma, flow_.gas)
+                                                   : point.wave_speed(line.axis, flow_.gas);
     return RusanovTrace<dim>::of(point.q, point.flux(line.axis, sigma), flow_.wave_speed(speed));
   }
 

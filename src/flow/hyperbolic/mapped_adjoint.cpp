@@ -29,9 +29,12 @@ class MappedAdjointKernel : public DiscreteAdjointCell<S> {
   [[nodiscard]] Trace trace(const Line<S>& line, int side) const {
     const Index node = line.end(side);
     const FlowPoint<Pack, dim> point = this->point_at(line.batch, node);
-    return Layout::of(point.q, test_at(line.batch, node),
-                      point.wave_speed(area_vector_in<S>(metrics_, line.batch, node, line.axis),
-                                       this->sigmas_[line.batch][node], this->gas_));
+    return Layout::of(
+        point.q, test_at(line.batch, node),
+        this->has_speeds()
+            ? this->speed_at(line, node)
+            : point.wave_speed(area_vector_in<S>(metrics_, line.batch, node, line.axis),
+                               this->sigmas_[line.batch][node], this->gas_));
   }
 
   void prefetch(const LookAhead<S>& ahead) const {
@@ -115,7 +118,7 @@ class MappedAdjointKernel : public DiscreteAdjointCell<S> {
     const Pack sigma = this->sigmas_[line.batch][node];
     const auto area = area_vector_in<S>(metrics_, line.batch, node, line.axis);
     auto& sums = this->sums_[node];
-    PointAdjoint<Pack, dim> adjoint(point, this->gas_);
+    KernelAdjoint<dim> adjoint(point, this->gas_);
     adjoint.q = sums.q;
     adjoint.pressure = sums.pressure;
     Values by_flux = seeds.by_flux;
@@ -132,7 +135,11 @@ class MappedAdjointKernel : public DiscreteAdjointCell<S> {
         by_pressure += by_push * area[j];
         by_area[j] = by_push * (point.pressure + sigma);
       }
-      sums.sigma += adjoint.add_wave_speed(area, sigma, lift * (*face)[Layout::speed], by_area);
+      if (this->has_speeds()) {
+        this->add_to_speed(line, node, lift * (*face)[Layout::speed]);
+      } else {
+        sums.sigma += adjoint.add_wave_speed(area, sigma, lift * (*face)[Layout::speed], by_area);
+      }
       this->add_to_gas(this->space_.relative_mass(line.batch) * this->space_.node_weights()[node],
                        adjoint.gas);
     }

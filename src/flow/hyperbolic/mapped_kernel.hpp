@@ -34,7 +34,9 @@ class MappedKernel : public HyperbolicKernel<S, Number, Flow> {
     const Number sigma = flow_.sigma(line.batch, line.end(side));
     const auto area = flow_.area_vector(line.batch, line.end(side), line.axis);
     return RusanovTrace<dim>::of(point.q, point.flux(area, sigma),
-                                 point.wave_speed(area, sigma, flow_.gas));
+                                 flow_.has_speeds()
+                                     ? flow_.speed(line.batch, line.axis, line.end(side))
+                                     : point.wave_speed(area, sigma, flow_.gas));
   }
 
   void prefetch(const LookAhead<S>& ahead) {

@@ -3,6 +3,7 @@
 #include "base/timer.hpp"
 #include "dg/kernels/shape.hpp"
 #include "physics/model.hpp"
+#include "state/local_gas.hpp"
 
 namespace igrad {
 namespace {
@@ -17,6 +18,7 @@ struct RadialLine {
   [[nodiscard]] Values read(const Field& field, int i) const {
     return read_node<components>(field[batch], nodes, first + i);
   }
+  [[nodiscard]] Gas<Pack> read(const GasView& gas, int i) const { return gas.at(batch, first + i); }
   [[nodiscard]] Pack read_sigma(const Field* sigma, int i) const {
     return view_or_zero(sigma)[batch][first + i];
   }
@@ -42,7 +44,7 @@ struct RadialLine {
 }  // namespace
 
 RadialFlux::RadialFlux(const Case& setup, const Space& space)
-    : gas_(coefficients_of(setup).gas), source_(space, component_count(space.dimension())) {}
+    : gas_(coefficients_of(setup).gas), source_(space, setup.state_components()) {}
 
 void RadialFlux::for_each_radial_line(const auto& visit) const {
   const Space& space = source_.space();
@@ -68,10 +70,11 @@ void RadialFlux::for_each_radial_line(const auto& visit) const {
 void RadialFlux::apply(Stage& stage) {
   const ScopedPhase phase(Phase::hyperbolic);
   const Snapshot& flow = stage.flow;
-  const Gas<Pack> gas = broadcast(gas_);
+  const Gas<Pack> uniform = broadcast(gas_);
+  const GasView gas = view_of(uniform, flow.gas);
   for_each_radial_line([&]<int Dim>(const RadialLine<Dim>& line) {
     const auto flux_at = [&](int i) {
-      return FlowPoint<Pack, Dim>(line.read(*flow.state, i), gas)
+      return FlowPoint<Pack, Dim>(line.read(*flow.state, i), line.read(gas, i))
           .carried_flux(0, line.read_sigma(flow.sigma_in_flux(), i));
     };
     line.write_source(flux_at, source_);
@@ -82,11 +85,15 @@ void RadialFlux::apply(Stage& stage) {
 void RadialFlux::tangent(const Snapshot& flow, StageTangent& stage) {
   const ScopedPhase phase(Phase::linearisation);
   const Tangent& change = stage.change;
-  const Gas<Dual<Pack>> gas = broadcast(gas_, change.gas());
+  const Gas<Pack> uniform = broadcast(gas_);
+  const Gas<Pack> uniform_change = change.uniform_gas();
+  const GasView gas = view_of(uniform, flow.gas);
+  const GasView gas_change = view_of(uniform_change, change.gas);
   for_each_radial_line([&]<int Dim>(const RadialLine<Dim>& line) {
     const auto flux_at = [&](int i) {
       const FlowPoint<Dual<Pack>, Dim> point(
-          with_tangents(line.read(*flow.state, i), line.read(change.state, i)), gas);
+          with_tangents(line.read(*flow.state, i), line.read(change.state, i)),
+          with_tangents(line.read(gas, i), line.read(gas_change, i)));
       return tangents_of(point.carried_flux(
           0, {line.read_sigma(flow.sigma_in_flux(), i), line.read_sigma(change.sigma, i)}));
     };
@@ -97,7 +104,8 @@ void RadialFlux::tangent(const Snapshot& flow, StageTangent& stage) {
 
 void RadialFlux::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  const Gas<Pack> gas = broadcast(gas_);
+  const Gas<Pack> uniform = broadcast(gas_);
+  const GasView gases = view_of(uniform, flow.gas);
   for_each_radial_line([&]<int Dim>(const RadialLine<Dim>& line) {
     std::array<Conserved<Pack, Dim>, RadialLine<Dim>::most_nodes> by_source;
     for (int i = 0; i < line.n; ++i)
@@ -106,13 +114,14 @@ void RadialFlux::adjoint(const Snapshot& flow, StageAdjoint& stage) {
       Conserved<Pack, Dim> by_flux = {};
       for (int i = 0; i < line.n; ++i)
         add_to_node(by_flux.data(), 1, 0, line.matrix[i][j], by_source[i]);
+      const Gas<Pack> gas = line.read(gases, j);
       const FlowPoint<Pack, Dim> point(line.read(*flow.state, j), gas);
       PointAdjoint<Pack, Dim> by(point, gas);
       const Pack by_sigma =
           by.add_carried_flux(0, line.read_sigma(flow.sigma_in_flux(), j), by_flux);
       stage.sums.add_to_sigma(line.batch, line.first + j, by_sigma);
       stage.sums.add_to_state(line.batch, line.first + j, by.close());
-      stage.sums.add_to_gas(by.gas);
+      stage.sums.add_to_gas(line.batch, line.first + j, by.gas);
     }
   });
 }

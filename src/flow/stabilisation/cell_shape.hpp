@@ -9,12 +9,12 @@ namespace igrad {
 /// means, and through the speeds at which waves cross them.
 template <int Dim>
 class CellShape {
-  static constexpr int components = component_count(Dim);
-  using State = Conserved<Pack, Dim>;
-
  public:
   CellShape(const Stabiliser::Tables& tables, int batch)
-      : space_(*tables.space), batch_(batch), nodes_(space_.nodes_per_cell()) {
+      : space_(*tables.space),
+        components_(tables.components),
+        batch_(batch),
+        nodes_(space_.nodes_per_cell()) {
     if (!space_.is_mapped()) return;
     const Pack* means = &tables.mean_metrics[Index{batch} * (Dim * Dim + 1)];
     prefetch(&tables.mean_metrics[Index{space_.batch_ahead(batch)} * (Dim * Dim + 1)],
@@ -24,26 +24,25 @@ class CellShape {
     for (auto& vector : axes) vector = scaled(inverse_volume_, vector);
   }
 
-  /// What a change of the metric terms adds to the mean of fixed values.
-  [[nodiscard]] State change_of_mean(const MetricView& moves, const Pack* values,
-                                     const State& mean) const {
-    State change = {};
+  /// Adds a multiple of what a change of the metric terms adds to the mean of fixed values.
+  void add_change_of_mean(const MetricView& moves, const Pack* values, const AnyState& mean,
+                          double factor, AnyState& change) const {
     for (Index node = 0; node < nodes_; ++node) {
-      const Pack growth = share_of(node) * moves.volume(batch_, node) * inverse_volume_;
-      for (Index c = 0; c < components; ++c)
+      const Pack growth = factor * share_of(node) * moves.volume(batch_, node) * inverse_volume_;
+      for (Index c = 0; c < components_; ++c)
         change[c] += growth * (values[c * nodes_ + node] - mean[c]);
     }
-    return change;
   }
 
-  /// The transpose of change_of_mean(), for a derivative per volume.
-  void pull_back_mean(const State& by_mean, const Pack* values, const State& mean,
-                      const MetricGradient& by_metrics) const {
-    const State seeds = scaled(inverse_volume_, by_mean);
-    const Pack offset = sum_of_products(seeds, mean);
+  /// The transpose of add_change_of_mean(), for a derivative per volume.
+  void pull_back_mean(const AnyState& by_mean, const Pack* values, const AnyState& mean,
+                      double factor, const MetricGradient& by_metrics) const {
     for (Index node = 0; node < nodes_; ++node) {
-      const Pack by_volume = sum_of_products(seeds, read_node<components>(values, nodes_, node));
-      by_metrics.add_per_mass(batch_, node, layout.volume(), std::array{by_volume - offset});
+      Pack by_volume = {};
+      for (Index c = 0; c < components_; ++c)
+        by_volume += by_mean[c] * (values[c * nodes_ + node] - mean[c]);
+      by_metrics.add_per_mass(batch_, node, layout.volume(),
+                              std::array{factor * inverse_volume_ * by_volume});
     }
   }
 
@@ -98,6 +97,7 @@ class CellShape {
   }
 
   const Space& space_;
+  int components_;
   int batch_;
   Index nodes_;
   Pack inverse_volume_ = broadcast(1);

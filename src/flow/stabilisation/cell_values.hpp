@@ -7,9 +7,10 @@
 
 namespace igrad {
 
-/// Room for the states of one batch, laid out as in a field.
-template <class S>
-using CellValues = std::array<Pack, component_count(S::dimension) * S::nodes>;
+template <int Dim>
+Conserved<Pack, Dim> flow_part_of(const AnyState& state) {
+  return read_node<component_count(Dim)>(state.data(), 1, 0);
+}
 
 /// A node's share of its cell's volume.
 template <class S>
@@ -17,24 +18,38 @@ double share_of_node(const Space& space, Index node) {
   return space.node_weights()[node] / power(2, S::dimension);
 }
 
+/// The sum of each component's values, weighted by share_at(node).
 template <class S>
-Conserved<Pack, S::dimension> mean_of(const Space& space, const Pack* cell) {
-  Conserved<Pack, S::dimension> mean = {};
+AnyState weighted_sums(int components, const Pack* cell, const auto& share_at) {
+  Conserved<Pack, S::dimension> of_flow = {};
 #pragma GCC unroll 1
   for (Index node = 0; node < S::nodes; ++node) {
-    const double share = share_of_node<S>(space, node);
-    for (Index c = 0; c < std::ssize(mean); ++c) mean[c] += share * cell[c * S::nodes + node];
+    const auto share = share_at(node);
+    for (Index c = 0; c < std::ssize(of_flow); ++c) of_flow[c] += share * cell[c * S::nodes + node];
   }
-  return mean;
+  AnyState sums;
+  write_node(sums.data(), 1, 0, of_flow);
+  for (Index c = std::ssize(of_flow); c < components; ++c) {
+    Pack sum = {};
+#pragma GCC unroll 1
+    for (Index node = 0; node < S::nodes; ++node) sum += share_at(node) * cell[c * S::nodes + node];
+    sums[c] = sum;
+  }
+  return sums;
+}
+
+template <class S>
+AnyState mean_of(const Stabiliser::Tables& tables, const Pack* cell) {
+  return weighted_sums<S>(tables.components, cell,
+                          [&](Index node) { return share_of_node<S>(*tables.space, node); });
 }
 
 /// The means that the scheme conserves: those over the whole body.
 template <class S>
 class BodyMean {
  public:
-  using State = Conserved<Pack, S::dimension>;
-
-  BodyMean(const Space& space, int batch) : space_(space) {
+  BodyMean(const Stabiliser::Tables& tables, int batch) : tables_(tables) {
+    const Space& space = *tables.space;
     if (!is_weighted()) return;
     const Pack* volumes = space.is_mapped()
                               ? space.metrics().row(batch, MetricLayout{S::dimension}.volume())
@@ -49,38 +64,39 @@ class BodyMean {
     for (Pack& ratio : ratios_) ratio *= inverse;
   }
 
-  [[nodiscard]] bool is_weighted() const { return space_.is_weighted(); }
+  [[nodiscard]] bool is_weighted() const { return tables_.space->is_weighted(); }
 
-  [[nodiscard]] State of(const Pack* cell) const {
-    if (!is_weighted()) return mean_of<S>(space_, cell);
-    State mean = {};
-#pragma GCC unroll 1
-    for (Index node = 0; node < S::nodes; ++node) {
-      const Pack share = share_of_node<S>(space_, node) * ratios_[node];
-      for (Index c = 0; c < std::ssize(mean); ++c) mean[c] += share * cell[c * S::nodes + node];
-    }
-    return mean;
+  [[nodiscard]] AnyState of(const Pack* cell) const {
+    if (!is_weighted()) return mean_of<S>(tables_, cell);
+    return weighted_sums<S>(tables_.components, cell, [&](Index node) {
+      return share_of_node<S>(*tables_.space, node) * ratios_[node];
+    });
   }
 
   /// Shifts the cell back to this mean, after a change that kept the plain one.
-  void restore(State mean, Pack* cell) const {
+  void restore(const AnyState& mean, Pack* cell) const {
     if (!is_weighted()) return;
-    const State own = of(cell);
-    for (std::size_t c = 0; c < mean.size(); ++c) mean[c] -= own[c];
+    const AnyState own = of(cell);
+    for (Index c = 0; c < tables_.components; ++c) {
+      const Pack shift = mean[c] - own[c];
 #pragma GCC unroll 1
-    for (Index node = 0; node < S::nodes; ++node) add_to_node(cell, S::nodes, node, 1.0, mean);
+      for (Index node = 0; node < S::nodes; ++node) cell[c * S::nodes + node] += shift;
+    }
   }
 
   /// The transpose of of(), times a factor.
-  void spread(double factor, const State& by_mean, Pack* cell) const {
+  void spread(double factor, const AnyState& by_mean, Pack* cell) const {
+    const bool has_ratios = is_weighted();
+    for (Index c = 0; c < tables_.components; ++c) {
+      const Pack seed = factor * by_mean[c];
 #pragma GCC unroll 1
-    for (Index node = 0; node < S::nodes; ++node)
-      add_to_node(cell, S::nodes, node, is_weighted() ? factor * ratios_[node] : broadcast(factor),
-                  by_mean);
+      for (Index node = 0; node < S::nodes; ++node)
+        cell[c * S::nodes + node] += has_ratios ? seed * ratios_[node] : seed;
+    }
   }
 
  private:
-  const Space& space_;
+  const Stabiliser::Tables& tables_;
   std::array<Pack, S::nodes> ratios_;  ///< The area at each node, over its mean in the cell.
 };
 
@@ -88,12 +104,15 @@ class BodyMean {
 template <int Dim>
 struct CellAdjoint {
   void add(Pack seed, const Conserved<Pack, Dim>& by_mean, const GasParameters<Pack>& by_gas) {
-    for (std::size_t c = 0; c < mean.size(); ++c) mean[c] += seed * by_mean[c];
+    add_to_node(mean.data(), 1, 0, seed, by_mean);
     for (std::size_t i = 0; i < gas.size(); ++i) gas[i] += seed * by_gas[i];
   }
+  void add_to_mean(Pack seed, const Pack* by_mean, int components) {
+    for (int c = 0; c < components; ++c) mean[c] += seed * by_mean[c];
+  }
 
-  Conserved<Pack, Dim> mean = {};
-  GasParameters<Pack> gas = {};
+  AnyState mean = {};
+  GasParameters<Pack> gas = {};  ///< By the gas of the mean state.
   /// By the logarithm of the speed across each axis, at a fixed mean state.
   std::array<Pack, Dim> log_speeds = {};
 };
@@ -106,8 +125,8 @@ struct CellTangent {
     return sum_of_products(by_mean, mean) + sum_of_products(by_gas, gas);
   }
 
-  Conserved<Pack, Dim> mean;
-  GasParameters<double> gas;
+  AnyState mean;
+  GasParameters<Pack> gas = {};
   std::array<Pack, Dim> log_speeds = {};  ///< As in CellAdjoint.
 };
 

@@ -11,15 +11,16 @@ namespace igrad {
 /// lengths at run time.
 template <int Dim>
 class CornerDamping {
-  static constexpr int components = component_count(Dim);
   static constexpr int bands = 2 * Dim;
   using State = Conserved<Pack, Dim>;
 
  public:
   [[gnu::noinline]] CornerDamping(const Stabiliser::Tables& tables, int batch, double duration,
-                                  const State& mean, const Axes<Pack, Dim>& axes)
+                                  const State& mean, const Gas<Pack>& gas,
+                                  const Axes<Pack, Dim>& axes)
       : space_(*tables.space),
-        gas_(broadcast(tables.gas)),
+        components_(tables.components),
+        gas_(gas),
         mean_(mean),
         axes_(axes),
         rates_(tables.corners.values()[tables.corners.number_of(batch)]) {
@@ -95,7 +96,7 @@ class CornerDamping {
     const int stride = power(n, band / 2);
     // At degree 1, the nodes' quadrature is not exact for the square of a slope.
     const double inverse_norm = n == 2 ? 0.5 : 1.5;
-    for (int line = 0; line < components * space_.nodes_per_cell() / n; ++line) {
+    for (int line = 0; line < components_ * space_.nodes_per_cell() / n; ++line) {
       const Index first = first_node_of(line, stride, n);
       Pack mean = {};
       Pack slope = {};
@@ -117,6 +118,7 @@ class CornerDamping {
   }
 
   const Space& space_;
+  int components_;
   Gas<Pack> gas_;
   State mean_;
   Axes<Pack, Dim> axes_;

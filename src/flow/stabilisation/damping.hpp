@@ -10,13 +10,17 @@ template <int Dim>
                                                          const std::array<Pack, 2>& tails,
                                                          const Gas<Pack>& gas,
                                                          const Vector<Pack, Dim>& direction,
-                                                         Pack reach) {
+                                                         Pack reach, bool by_gas) {
   const auto share = [&](const auto& q, const auto& own_tails, const auto& parameters) {
     const Gas<Dual<Pack>> law = {parameters};
     return share_lost_in(
         top_mode_decay(FlowPoint<Dual<Pack>, Dim>(q, law), own_tails, law, direction, reach));
   };
-  return gradient_of(share, mean, tails, gas.parameters);
+  if (by_gas) return gradient_of(share, mean, tails, gas.parameters);
+  const auto in_fixed_gas = [&](const auto& q, const auto& own_tails) {
+    return share(q, own_tails, with_tangents(gas.parameters, {}));
+  };
+  return std::tuple_cat(gradient_of(in_fixed_gas, mean, tails), std::tuple(GasParameters<Pack>{}));
 }
 
 /// Damps a batch's top Legendre mode along each axis:  y = (product over axes of 1 - share T) z,
@@ -31,8 +35,14 @@ class Damping {
  public:
   /// Chooses the shares for the values z.
   Damping(const Stabiliser::Tables& tables, int batch, double duration,
-          const FlowPoint<Pack, dim>& mean, const Axes<Pack, dim>& axes, const Pack* z)
-      : space_(*tables.space), gas_(broadcast(tables.gas)), mean_(mean.q), axes_(axes) {
+          const FlowPoint<Pack, dim>& mean, const Gas<Pack>& gas, const Axes<Pack, dim>& axes,
+          const Pack* z)
+      : space_(*tables.space),
+        components_(tables.components),
+        gas_varies_(tables.gas_varies),
+        gas_(gas),
+        mean_(mean.q),
+        axes_(axes) {
     for (int i = 0; i < S::n; ++i) {
       mode_[i] = tables.top_mode[i];
       row_[i] = tables.top_coefficient[i];
@@ -70,7 +80,7 @@ class Damping {
     std::array<Pack, dim> seeds = {};
     for (int axis = 0; axis < dim; ++axis) {
 #pragma GCC unroll 1
-      for (int c = 0; c < components; ++c) seeds[axis] += product(axis, c, y, adjoint);
+      for (int c = 0; c < components_; ++c) seeds[axis] += product(axis, c, y, adjoint);
       seeds[axis] *= norm / (shares_[axis] - 1.0);
     }
     apply(adjoint);
@@ -81,14 +91,15 @@ class Damping {
         sums.log_speeds[axis] += seeds[axis] * share_by_log_decay(decays_[axis]);
       for (int k = 0; k < 2; ++k) {
         const Index first = Index{sensed[k]} * S::nodes;
-        add_top_modes<1>(axis, 2 / norm * seeds[axis] * by_tails[k], z + first, adjoint + first);
+        add_top_modes_of<1>(axis, 2 / norm * seeds[axis] * by_tails[k], z + first, adjoint + first);
       }
     }
   }
 
  private:
   [[nodiscard]] auto slopes(int axis) const {
-    return damped_share_slopes<dim>(mean_, tails_[axis], gas_, axes_[axis], reaches_[axis]);
+    return damped_share_slopes<dim>(mean_, tails_[axis], gas_, axes_[axis], reaches_[axis],
+                                    gas_varies_);
   }
 
   [[nodiscard]] Pack coefficient(const Pack* line, Index stride) const {
@@ -110,8 +121,14 @@ class Damping {
   }
 
   /// to += factor T from
-  template <int Count = components>
   void add_top_modes(int axis, Pack factor, const Pack* from, Pack* to) const {
+    add_top_modes_of<components>(axis, factor, from, to);
+    for (Index c = components; c < components_; ++c)
+      add_top_modes_of<1>(axis, factor, from + c * S::nodes, to + c * S::nodes);
+  }
+
+  template <int Count>
+  void add_top_modes_of(int axis, Pack factor, const Pack* from, Pack* to) const {
     const std::array<double, S::n> mode = mode_;
     S::for_each_first_node(axis, [&](Index /*line*/, Index first) {
       std::array<Pack, Count> amounts;
@@ -125,6 +142,8 @@ class Damping {
   }
 
   const Space& space_;
+  int components_;  ///< With the carried ones.
+  bool gas_varies_;
   Gas<Pack> gas_;
   Conserved<Pack, dim> mean_;
   const Axes<Pack, dim>& axes_;

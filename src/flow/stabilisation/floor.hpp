@@ -14,27 +14,31 @@ class Floor {
   using State = Conserved<Pack, Dim>;
 
  public:
-  /// Chooses the factor for the values z. Tangent and adjoint must agree on the worst points,
-  /// whatever the rounding, so there is one copy of this code.
-  [[gnu::noinline]] Floor(const Stabiliser::Tables& tables, int batch, const State& mean,
+  /// Chooses the factor for the values z. The mean must outlive the floor. Tangent and adjoint must
+  /// agree on the worst points, whatever the rounding, so there is one copy of this code.
+  [[gnu::noinline]] Floor(const Stabiliser::Tables& tables, int batch, const AnyState& mean,
                           const Pack* z)
       : space_(*tables.space),
+        work_(tables.work),
         to_control_points_(tables.to_control_points),
         nodes_(space_.nodes_per_cell()),
+        all_components_(tables.components),
         is_interpolated_(tables.is_interpolated[batch]),
-        gas_(broadcast(tables.gas)),
         shares_(tables.floor_shares),
-        mean_(mean) {
-    const Pack* points = points_of(z);
+        mean_(mean),
+        thermal_mean_(read_node<components>(work_.thermal_mean.of(mean.data()), 1, 0)) {
+    const Gas<Pack> gas = thermal_gas<Pack>();
+    const Pack* points = points_of(work_.thermal_nodes.of(z));
     thinnest_ = place_of_least([&](Index i) { return points[i]; });
     least_density_ = pick(points, thinnest_)[0];
     const Pack first = lifting_factor(mean[0], least_density_, shares_.density);
     coldest_ = place_of_least([&](Index i) {
-      const State q = scaled_about(mean, first, read_node<components>(points, nodes_, i));
-      return FlowPoint<Pack, Dim>(q, gas_).internal_energy;
+      const State q = scaled_about(thermal_mean_, first, read_node<components>(points, nodes_, i));
+      return FlowPoint<Pack, Dim>(q, gas).internal_energy;
     });
     coldest_state_ = pick(points, coldest_);
-    const Pack factor = floor_factor<Dim>(mean, least_density_, coldest_state_, gas_, shares_);
+    const Pack factor =
+        floor_factor<Dim>(thermal_mean_, least_density_, coldest_state_, gas, shares_);
     factor_ = space_.occupied(batch) > 0 ? factor : broadcast(1);
   }
 
@@ -42,50 +46,57 @@ class Floor {
   [[nodiscard]] Pack acts() const { return factor_ < 1 ? broadcast(1) : Pack{}; }
 
   /// Applies the floor. With a fixed factor this is linear, so the derivatives use it too.
-  void scale(const State& mean, Pack* values) const {
-    for (Index c = 0; c < components; ++c) {
+  void scale(const AnyState& mean, Pack* values) const {
+    for (Index c = 0; c < all_components_; ++c) {
       for (Pack& value : std::span(values + c * nodes_, nodes_))
         value = factor_ < 1 ? mean[c] + factor_ * (value - mean[c]) : value;
     }
   }
 
-  void tangent(const Pack* z, const State& mean_tangent, const GasParameters<double>& gas_tangent,
+  void tangent(const Pack* z, const AnyState& mean_tangent, const ParameterVector& direction,
                Pack* tangent) {
-    const auto [by_mean, by_density, by_coldest, by_gas] = slopes();
-    const Pack* points = points_of(tangent);
-    const Pack change = acts() * (sum_of_products(by_mean, mean_tangent) +
+    const auto [by_mean, by_density, by_coldest] = slopes();
+    const Pack* points = points_of(work_.thermal_nodes.tangent(z, tangent, direction));
+    const Pack* of_mean = work_.thermal_mean.tangent(mean_.data(), mean_tangent.data(), direction);
+    const Pack change = acts() * (sum_of_products(by_mean, of_mean) +
                                   sum_of_products(by_density, pick(points, thinnest_)) +
-                                  sum_of_products(by_coldest, pick(points, coldest_)) +
-                                  sum_of_products(by_gas, gas_tangent));
+                                  sum_of_products(by_coldest, pick(points, coldest_)));
     scale(mean_tangent, tangent);
-    for (Index c = 0; c < components; ++c) {
+    for (Index c = 0; c < all_components_; ++c) {
       for (Index i = c * nodes_; i < (c + 1) * nodes_; ++i)
         tangent[i] += change * (z[i] - mean_[c]);
     }
   }
 
-  void adjoint(const Pack* z, const State& mean_adjoint, Pack* adjoint, CellAdjoint<Dim>& sums) {
+  /// `volume` is that of a cell, by which the derivatives in `gradient` are weighted.
+  void adjoint(const Pack* z, const AnyState& mean_adjoint, Pack* adjoint, CellAdjoint<Dim>& sums,
+               double volume, ParameterVector& gradient) {
     const auto share_of = [&](Index node) { return space_.node_weights()[node] / power(2, Dim); };
     Pack seed = {};
-    for (Index c = 0; c < components; ++c) {
+    for (Index c = 0; c < all_components_; ++c) {
       for (Index i = 0; i < nodes_; ++i)
         seed += share_of(i) * adjoint[c * nodes_ + i] * (z[c * nodes_ + i] - mean_[c]);
     }
-    seed *= acts();
+    seed *= volume * acts();
     scale({}, adjoint);
-    sums.add(acts() * (1.0 - factor_), mean_adjoint, {});
+    sums.add_to_mean(acts() * (1.0 - factor_), mean_adjoint.data(), all_components_);
 
-    const auto [by_mean, by_density, by_coldest, by_gas] = slopes();
-    sums.add(seed, by_mean, by_gas);
+    const auto [by_mean, by_density, by_coldest] = slopes();
+    sums.add_to_mean(
+        broadcast(1 / volume),
+        work_.thermal_mean.pull_back(mean_.data(), scaled(seed, by_mean).data(), gradient),
+        all_components_);
     points_.assign(components * nodes_, Pack{});
     for (Index i = 0; i < nodes_; ++i) {
       add_to_node(points_.data(), nodes_, i, thinnest_ == index_of(i) ? seed : Pack{}, by_density);
       add_to_node(points_.data(), nodes_, i, coldest_ == index_of(i) ? seed : Pack{}, by_coldest);
     }
     convert_points(true);
+    const Pack* by_nodes = work_.thermal_nodes.pull_back(z, points_.data(), gradient);
     for (Index i = 0; i < nodes_; ++i) {
-      add_to_node(adjoint, nodes_, i, 1 / share_of(i),
-                  read_node<components>(points_.data(), nodes_, i));
+      const double factor = 1 / (volume * share_of(i));
+      for (Index c = 0; c < all_components_; ++c)
+        adjoint[c * nodes_ + i] += factor * by_nodes[c * nodes_ + i];
     }
   }
 
@@ -93,11 +104,10 @@ class Floor {
   static Pack index_of(Index point) { return broadcast(static_cast<double>(point)); }
 
   [[nodiscard]] auto slopes() const {
-    const auto factor = [this](const auto& mean, const auto& density, const auto& coldest,
-                               const auto& parameters) {
-      return floor_factor<Dim>(mean, density[0], coldest, Gas<Dual<Pack>>{parameters}, shares_);
+    const auto factor = [this](const auto& mean, const auto& density, const auto& coldest) {
+      return floor_factor<Dim>(mean, density[0], coldest, thermal_gas<Dual<Pack>>(), shares_);
     };
-    return gradient_of(factor, mean_, std::array{least_density_}, coldest_state_, gas_.parameters);
+    return gradient_of(factor, thermal_mean_, std::array{least_density_}, coldest_state_);
   }
 
   [[nodiscard]] Pack place_of_least(const auto& value_at) const {
@@ -147,12 +157,15 @@ class Floor {
   }
 
   const Space& space_;
+  Stabiliser::Work& work_;
   const Matrix& to_control_points_;
   Index nodes_;
+  int all_components_;  ///< With the carried ones.
   Pack is_interpolated_;
-  Gas<Pack> gas_;
+
   FloorShares shares_;
-  State mean_;
+  const AnyState& mean_;
+  State thermal_mean_;
   std::vector<Pack> points_;
   Pack thinnest_;  ///< In each lane, the index of the point with the least density.
   Pack coldest_;

@@ -27,8 +27,8 @@ class LineDamping : public Term {
 
   void for_lines_of(const Snapshot& flow, int batch, const auto& visit) const;
 
+  Gas<Pack> gas_;  ///< If the gas is uniform.
   const Space* space_;
-  GasParameters<double> gas_;
   CornerRates corners_;
   std::vector<double> top_mode_;         ///< The highest Legendre polynomial at a line's nodes.
   std::vector<double> top_coefficient_;  ///< Takes a line's values to that mode's coefficient.

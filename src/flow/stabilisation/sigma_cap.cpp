@@ -5,7 +5,7 @@
 
 #include "base/timer.hpp"
 #include "dg/kernels/shape.hpp"
-#include "state/pointwise.hpp"
+#include "state/local_gas.hpp"
 
 namespace igrad {
 namespace {
@@ -51,17 +51,19 @@ CapSlopes<Dim> cap_slopes(const Snapshot& flow, int batch, int node, const Gas<P
 }
 
 /// Calls visit(batch, node, lanes, CapSlopes) wherever the cap acts in some lanes.
-void for_each_capped_node(const Snapshot& flow, const GasParameters<double>& gas, bool by_shape,
+void for_each_capped_node(const Snapshot& flow, const Gas<Pack>& uniform, bool by_shape,
                           const auto& visit) {
   const ScopedPhase phase(Phase::linearisation);
   const Space& space = flow.state->space();
+
+  const GasView gases = view_of(uniform, flow.gas);
   with_dimension(space, [&](auto dimension) {
     for (int batch = 0; batch < space.batch_count(); ++batch) {
       for (int node = 0; node < space.nodes_per_cell(); ++node) {
         const auto lanes = (*flow.capped_sigma)[batch][node] != (*flow.sigma)[batch][node];
         if (any_lane(lanes))
           visit(batch, node, lanes,
-                cap_slopes<dimension()>(flow, batch, node, broadcast(gas), by_shape));
+                cap_slopes<dimension()>(flow, batch, node, gases.at(batch, node), by_shape));
       }
     }
   });
@@ -69,40 +71,56 @@ void for_each_capped_node(const Snapshot& flow, const GasParameters<double>& gas
 
 }  // namespace
 
-void SigmaCap::apply(Stage& stage) {
-  const ScopedPhase phase(Phase::sigma_cap);
+// In most flows the cap never acts, so sigma is copied only when it first does.
+void SigmaCap::apply(Stage& stage) { stage.flow.capped_sigma = stage.flow.sigma; }
+
+void SigmaCap::apply_in(int batch, Stage& stage) {
   Snapshot& flow = stage.flow;
-  // In most flows the cap never acts, so sigma is copied only when it first does.
-  flow.capped_sigma = flow.sigma;
   if (flow.crossing_limit == Snapshot::no_limit) return;
   const Space& space = capped_.space();
   const int nodes = space.nodes_per_cell();
-  const Gas<Pack> gas = broadcast(gas_);
-  Pack count = {};
+  const GasView gases = view_of(gas_, flow.gas);
+  const Pack* states = (*flow.state)[batch];
+  const Pack* sigmas = (*flow.sigma)[batch];
   with_dimension(space, [&](auto dimension) {
     constexpr int dim = dimension();
-    const SpeedLimit<dim> limit = speed_limit_of<dim>(flow);
-    for (int batch = 0; batch < space.batch_count(); ++batch) {
-      const Pack* states = (*flow.state)[batch];
-      const Pack* sigmas = (*flow.sigma)[batch];
+    const auto point_at = [&](int node, const Gas<Pack>& gas) {
+      return FlowPoint<Pack, dim>(read_node<component_count(dim)>(states, nodes, node), gas);
+    };
+    const auto may_act = [&](const auto& gas_at) {
       const Pack* coming = (*flow.state)[space.batch_ahead(batch)];
+      const int components = flow.state->components();
+      auto lanes = Pack{} > 0;
       for (int node = 0; node < nodes; ++node) {
-        prefetch(coming + node * component_count(dim), component_count(dim));
-        const auto q = read_node<component_count(dim)>(states, nodes, node);
-        const FlowPoint<Pack, dim> point(q, gas);
-        if (!any_lane(pushes_faster_than_sound(point, sigmas[node], gas))) continue;
-        const Pack capped = space.is_mapped()
-                                ? capped_sigma(point, sigmas[node], gas, limit,
-                                               space.metrics().gradients<dim>(batch, node))
-                                : capped_sigma(point, sigmas[node], gas, limit);
-        if (!any_lane(capped != sigmas[node])) continue;
-        if (std::exchange(flow.capped_sigma, &capped_) != &capped_) capped_.copy_from(*flow.sigma);
-        capped_[batch][node] = capped;
-        count += capped != sigmas[node] ? space.occupied(batch) : Pack{};
+        prefetch(coming + Index{node} * components, components);
+        const Gas<Pack> gas = gas_at(node);
+        lanes |= pushes_faster_than_sound(point_at(node, gas), sigmas[node], gas);
       }
+      return any_lane(lanes);
+    };
+    const auto local = [&](int node) {
+      prefetch_ahead(*flow.gas, batch, node);
+      return gases.at(batch, node);
+    };
+    if (!(gases.is_uniform() ? may_act([&](int /*node*/) { return gas_; }) : may_act(local)))
+      return;
+
+    const SpeedLimit<dim> limit = speed_limit_of<dim>(flow);
+    for (int node = 0; node < nodes; ++node) {
+      const Gas<Pack> gas = gases.at(batch, node);
+      const FlowPoint<Pack, dim> point = point_at(node, gas);
+      if (!any_lane(pushes_faster_than_sound(point, sigmas[node], gas))) continue;
+      const Pack capped = space.is_mapped()
+                              ? capped_sigma(point, sigmas[node], gas, limit,
+                                             space.metrics().gradients<dim>(batch, node))
+                              : capped_sigma(point, sigmas[node], gas, limit);
+      if (!any_lane(capped != sigmas[node])) continue;
+      if (std::exchange(flow.capped_sigma, &capped_) != &capped_) capped_.copy_from(*flow.sigma);
+      capped_[batch][node] = capped;
+      stage.interventions.capped_nodes +=
+          std::llround(sum_of_lanes(capped != sigmas[node] ? space.occupied(batch) : Pack{}));
     }
   });
-  stage.interventions.capped_nodes += std::llround(sum_of_lanes(count));
 }
 
 void SigmaCap::tangent(const Snapshot& flow, StageTangent& stage) {
@@ -111,8 +129,11 @@ void SigmaCap::tangent(const Snapshot& flow, StageTangent& stage) {
   Field& result = stage.scratch.field("tangent of the capped sigma", 1);
   result.copy_from(*std::exchange(change.sigma, &result));
   const int nodes = result.space().nodes_per_cell();
+  const Gas<Pack> uniform_change = change.uniform_gas();
+  const GasView gas_change = view_of(uniform_change, change.gas);
   const auto push_forward = [&](int batch, int node, auto lanes, const auto& slopes) {
-    Pack sum = slopes.by_sigma * result[batch][node] + sum_of_products(slopes.by_gas, change.gas());
+    Pack sum = slopes.by_sigma * result[batch][node] +
+               sum_of_products(slopes.by_gas, gas_change.at(batch, node).parameters);
     for (int c = 0; c < std::ssize(slopes.by_state); ++c)
       sum += slopes.by_state[c] * change.state[batch][c * nodes + node];
     for (int i = 0; change.metrics != nullptr && i < std::ssize(slopes.by_metrics); ++i)
@@ -129,7 +150,7 @@ void SigmaCap::adjoint(const Snapshot& flow, StageAdjoint& stage) {
     const Pack seed = stage.sums.take_from_sigma(batch, node, lanes);
     stage.sums.add_to_sigma(batch, node, seed * slopes.by_sigma);
     stage.sums.add_to_state(batch, node, scaled(seed, slopes.by_state));
-    stage.sums.add_to_gas(scaled(seed, slopes.by_gas));
+    stage.sums.add_to_gas(batch, node, scaled(seed, slopes.by_gas));
     for (int i = 0; by_metrics && i < std::ssize(slopes.by_metrics); ++i)
       by_metrics.add(batch, node, i, std::array{seed * slopes.by_metrics[i]});
   };

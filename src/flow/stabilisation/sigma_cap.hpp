@@ -21,16 +21,18 @@ SpeedLimit<Dim> speed_limit_of(const Snapshot& flow) {
 class SigmaCap : public Term {
  public:
   SigmaCap(const Case& setup, const Space& space)
-      : gas_(coefficients_of(setup).gas), capped_(space, 1) {}
+      : gas_(broadcast(coefficients_of(setup).gas)), capped_(space, 1) {}
 
   /// The flow's capped sigma is valid until the next call.
   void apply(Stage& stage) override;
+  [[nodiscard]] std::optional<Phase> pointwise_phase() const override { return Phase::sigma_cap; }
+  void apply_in(int batch, Stage& stage) override;
   void tangent(const Snapshot& flow, StageTangent& stage) override;
   void adjoint(const Snapshot& flow, StageAdjoint& stage) override;
   static TermMemory memory(const Case& setup) { return {scalar_bytes(setup)}; }
 
  private:
-  GasParameters<double> gas_;
+  Gas<Pack> gas_;  ///< If the gas is uniform.
   Field capped_;
 };
 

@@ -5,6 +5,7 @@
 #include "flow/stabilisation/corner_rates.hpp"
 #include "flow/term.hpp"
 #include "physics/stabilisation.hpp"
+#include "state/local_gas.hpp"
 
 namespace igrad {
 
@@ -21,10 +22,25 @@ class Stabiliser : public Term {
     bool is_admissible = true;  ///< If not, a cell's mean is inadmissible, which no floor can mend.
   };
 
+  /// What the work on a batch changes as it goes.
+  struct Work {
+    Work(const Case& setup, const Space& space);
+
+    LocalGas mean_gas;
+    ThermalStates thermal_mean;
+    ThermalStates thermal_nodes;
+    // For derivatives: a batch's states after each step.
+    std::vector<Pack> after_corner;
+    std::vector<Pack> damped;
+    std::vector<Pack> restored;
+  };
+
   /// What the work on a batch reads.
   struct Tables {
     const Space* space;
-    GasParameters<double> gas;
+    int components;
+    bool gas_varies;
+    mutable Work work;
     FloorShares floor_shares;
     std::vector<double> top_mode;         ///< The highest Legendre polynomial at a line's nodes.
     std::vector<double> top_coefficient;  ///< Takes a line's values to that mode's coefficient.
@@ -49,18 +65,19 @@ class Stabiliser : public Term {
   // damping acts for `duration`, so with 0 only the floors act. `before` is the state that
   // stabilise() was given.
   Tally stabilise(Field& state, double duration) const;
-  void push_forward(const Field& before, double duration, const GasParameters<double>& gas_tangent,
+  void push_forward(const Field& before, double duration, const ParameterVector& direction,
                     Field& tangent, const Field* metrics_tangent = nullptr) const;
-  /// Returns this rank's share of the derivatives by the gas.
-  GasParameters<Pack> pull_back(const Field& before, double duration, Field& adjoint,
-                                const MetricGradient& by_metrics = {}) const;
+  /// Adds this rank's share of the derivatives by the gas to `gradient`.
+  void pull_back(const Field& before, double duration, Field& adjoint, ParameterVector& gradient,
+                 const MetricGradient& by_metrics = {}) const;
 
  private:
   void stabilise(Field& state, int batch, double duration, Tally& tally) const;
   void push_forward(const Field& before, int batch, double duration,
-                    const GasParameters<double>& gas_tangent, Field& tangent,
-                    const Field* metrics_tangent, const CornerRates::List& rate_changes) const;
+                    const ParameterVector& direction, Field& tangent, const Field* metrics_tangent,
+                    const CornerRates::List& rate_changes) const;
 
+  const Case* setup_;
   Tables tables_;
 };
 

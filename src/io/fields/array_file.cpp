@@ -11,8 +11,6 @@
 namespace igrad {
 namespace {
 
-std::string dataset_of(Quantity quantity) { return std::string(name_of(quantity)); }
-
 /// The coordinates in a dimension scale. There are none if netCDF has given the dimension no
 /// values.
 std::vector<double> coordinates_in(const Hdf5Input& file, const std::string& scale,
@@ -26,9 +24,11 @@ std::vector<double> coordinates_in(const Hdf5Input& file, const std::string& sca
 
 }  // namespace
 
-ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axes)
-    : file_(std::move(file)), dimension_(box.dimension) {
+ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axes,
+                     Composition composition)
+    : file_(std::move(file)), composition_(std::move(composition)), dimension_(box.dimension) {
   std::vector<Quantity> held = {Quantity::density, Quantity::pressure, Quantity::velocity};
+  for (int i = 0; i < composition_.count(); ++i) held.push_back(carried_quantity(i));
   std::erase_if(held, [&](Quantity quantity) { return !file_.has(dataset_of(quantity)); });
   if (held.empty())
     file_.reject("has no dataset 'density', 'velocity' or 'pressure' at its root; use these names");
@@ -46,7 +46,7 @@ ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axe
     if (!axes.empty() && layouts.front().axes != axes) {
       file_.reject(fmt::format(
           R"(names the axes of '{}' in the order "{}", but the case says "{}"; remove its key 'axes')",
-          name_of(quantity), letters_of(layouts.front().axes), letters_of(axes)));
+          dataset_of(quantity), letters_of(layouts.front().axes), letters_of(axes)));
     }
     if (!std::exchange(is_stated, true)) order = layouts.front().axes;
   }
@@ -54,7 +54,7 @@ ArrayFile::ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axe
     const std::string usual = letters_of(order);
     file_.reject(fmt::format(
         R"(has names for the axes of '{}' that do not tell them apart. Beside the file's key, give their order, as axes = "{}" or axes = "{}")",
-        name_of(*ambiguous), usual, std::string(usual.rbegin(), usual.rend())));
+        dataset_of(*ambiguous), usual, std::string(usual.rbegin(), usual.rend())));
   }
   for (const Quantity quantity : held) add_array(quantity, order);
   for (int axis = 0; axis < dimension_; ++axis) place_axis(axis, box);
@@ -194,7 +194,7 @@ void ArrayFile::reject_entry(Quantity quantity, int component, const Index& inde
   const double stored =
       file_.raw_block(dataset_of(quantity), place, Hdf5Input::Extents(array.rank, 1)).front();
   file_.reject(fmt::format("has {} in {}[{}]; every value in the gas must be given, and finite",
-                           array.packing.describe(stored), name_of(quantity),
+                           array.packing.describe(stored), dataset_of(quantity),
                            fmt::join(place, ", ")));
 }
 

@@ -25,7 +25,8 @@ class ArrayFile {
   };
 
   /// `axes` is the order that the case states, or empty.
-  ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axes);
+  ArrayFile(Hdf5Input file, const Box& box, const std::vector<int>& axes,
+            Composition composition = {});
 
   [[nodiscard]] bool has(Quantity quantity) const { return arrays_.contains(quantity); }
   [[nodiscard]] const Axis& axis(int axis) const { return axes_[axis]; }
@@ -45,6 +46,9 @@ class ArrayFile {
     Packing packing;
   };
 
+  [[nodiscard]] std::string dataset_of(Quantity quantity) const {
+    return name_of(quantity, composition_);
+  }
   void add_array(Quantity quantity, const std::vector<int>& order);
   void place_axis(int axis, const Box& box);
   void warn_if_transposed(const Box& box);
@@ -53,6 +57,7 @@ class ArrayFile {
                                             const Index& counts) const;
 
   Hdf5Input file_;
+  Composition composition_;
   int dimension_;
   Index shape_ = {1, 1, 1};
   std::array<Axis, 3> axes_ = {};

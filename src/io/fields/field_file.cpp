@@ -19,14 +19,15 @@ std::int64_t cells_per_piece(const Space& space) {
 }
 
 std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, double time,
-                                         const std::optional<MapRecord>& map) {
+                                         const std::optional<MapRecord>& map,
+                                         const Composition& composition) {
   const Box& box = map ? map->box : space.mesh().box();
   const int dimension = box.dimension;
   std::vector<Hdf5Attribute> attributes = {
       {"VTKHDF", "Version", std::vector<std::int64_t>{1, 0}},
       {"VTKHDF", "Type", "UnstructuredGrid"},
       {"igrad", "version", version},
-      {"igrad", "format_version", map ? field_format_version : 1},
+      {"igrad", "format_version", format_version_for(map.has_value(), composition)},
       {"igrad", "step", step},
       {"igrad", "time", time},
       {"igrad", "dimension", std::int64_t{dimension}},
@@ -40,6 +41,7 @@ std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, 
       {"igrad", "has_solid", std::int64_t{box.solid ? 1 : 0}},
   };
   if (map) attributes.push_back(map->attribute("igrad"));
+  add_flow_attributes("igrad", box, composition, attributes);
   return attributes;
 }
 
@@ -47,7 +49,7 @@ std::vector<Hdf5Attribute> attributes_of(const Space& space, std::int64_t step, 
 
 void write_field_file(const std::filesystem::path& path, const Space& space, std::int64_t step,
                       double time, std::span<const NamedField> fields,
-                      const std::optional<MapRecord>& map) {
+                      const std::optional<MapRecord>& map, const Composition& composition) {
   const LagrangeCells lagrange(space);
   const std::int64_t all_cells = space.mesh().global_cell_count();
   const std::int64_t piece_size = cells_per_piece(space);
@@ -107,7 +109,7 @@ void write_field_file(const std::filesystem::path& path, const Space& space, std
         LagrangeCells::vtk_components(field), cells,
         [&lagrange, &field](int cell) { return lagrange.values(field, cell); });
   }
-  write_hdf5_file(space.comm(), path, attributes_of(space, step, time, map), datasets,
+  write_hdf5_file(space.comm(), path, attributes_of(space, step, time, map, composition), datasets,
                   Durability::cached);
 }
 

@@ -21,15 +21,19 @@ constexpr std::int64_t listed_per_unlisted = 32;
 }  // namespace
 
 FieldSeries::FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name,
-                         std::optional<MapRecord> map)
-    : comm_(comm), folder_(std::move(folder)), name_(std::move(name)), map_(std::move(map)) {}
+                         std::optional<MapRecord> map, Composition composition)
+    : comm_(comm),
+      folder_(std::move(folder)),
+      name_(std::move(name)),
+      map_(std::move(map)),
+      composition_(std::move(composition)) {}
 
 void FieldSeries::write(std::int64_t step, double time, std::span<const NamedField> fields) {
   if (fields.empty()) return;
   const Space& space = fields.front().field->space();
   const std::string stem = relative_stem(step);
   on_first_rank(comm_, [&] { create_folder(folder_ / name_); });
-  write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields, map_);
+  write_field_file(folder_ / (stem + ".hdf"), space, step, time, fields, map_, composition_);
   if (space.dimension() == 1) write_profile(folder_ / (stem + ".csv"), space, time, fields);
   on_first_rank(comm_, [&] {
     time_of_step_[step] = time;

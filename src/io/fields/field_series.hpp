@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 
+#include "base/composition.hpp"
 #include "io/fields/map_record.hpp"
 #include "io/fields/named_field.hpp"
 
@@ -20,7 +21,7 @@ class FieldSeries {
  public:
   /// ResultFolder knows the names "flow", "adjoint" and "tangent_PARAMETER" as igrad's own.
   FieldSeries(MPI_Comm comm, std::filesystem::path folder, std::string name,
-              std::optional<MapRecord> map = {});
+              std::optional<MapRecord> map = {}, Composition composition = {});
   FieldSeries(const FieldSeries&) = delete;
   FieldSeries& operator=(const FieldSeries&) = delete;
   /// Completes the list if it can, without communicating or throwing.
@@ -49,6 +50,7 @@ class FieldSeries {
   std::filesystem::path folder_;
   std::string name_;
   std::optional<MapRecord> map_;
+  Composition composition_;
   // Only rank 0 keeps the list.
   std::map<std::int64_t, double> time_of_step_;
   std::int64_t unlisted_ = 0;

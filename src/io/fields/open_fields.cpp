@@ -6,6 +6,7 @@
 #include "base/parallel.hpp"
 #include "io/fields/grid_arrays.hpp"
 #include "io/fields/stored_fields.hpp"
+#include "io/fields/stored_profile.hpp"
 #include "io/reports/json_text.hpp"
 #include "io/restart/restart_folder.hpp"
 #include "io/restart/restart_reader.hpp"
@@ -28,18 +29,19 @@ std::int64_t final_step(const fs::path& folder, const std::string& origin) {
   return summary["steps"];
 }
 
-fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box,
-                     const std::optional<MapRecord>& map, bool needs_state,
+fs::path final_state(MPI_Comm comm, const fs::path& folder, const WantedFields& wanted,
                      const std::string& origin) {
   const std::int64_t step = final_step(folder, origin);
   fs::path fields = folder / fmt::format("flow/flow_{:06}.hdf", step);
   fs::path restart = restart_files(comm, folder).path(step);
   const bool has_restart = is_present(restart);
   if (is_present(fields)) {
-    const StoredFields stored(Hdf5Input(fields, origin), box, map);
+    const StoredCells stored(Hdf5Input(fields, origin), wanted.composition);
+    const auto is_held = [&](Quantity quantity) { return stored.has(quantity); };
     const bool is_whole =
-        stored.has_all(conserved_quantities) || stored.has_all(primitive_quantities);
-    if (is_whole || !needs_state || !has_restart) return fields;
+        std::ranges::all_of(conserved_quantities, is_held) ||
+        (!wanted.remap_spacing && std::ranges::all_of(primitive_quantities, is_held));
+    if (is_whole || !wanted.needs_state || !has_restart) return fields;
   }
   if (has_restart) return restart;
   fail(ErrorKind::bad_input,
@@ -49,11 +51,12 @@ fs::path final_state(MPI_Comm comm, const fs::path& folder, const Box& box,
 
 }  // namespace
 
-OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box,
-                         const std::optional<MapRecord>& map, bool needs_state,
-                         const std::string& origin, const std::vector<int>& axes) {
+OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const WantedFields& wanted,
+                         const std::string& origin) {
+  const Box& box = wanted.box;
+  const std::optional<MapRecord>& map = wanted.map;
   const std::string name = from_first_rank(comm, [&]() -> std::string {
-    return is_folder(path) ? final_state(comm, path, box, map, needs_state, origin) : path;
+    return is_folder(path) ? final_state(comm, path, wanted, origin) : path;
   });
 
   std::optional<Hdf5Input> file;
@@ -64,11 +67,24 @@ OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box,
   if (is_restart) const RestartReader verified(comm, name);
 
   OpenedFields opened{name, nullptr};
+  std::optional<StoredCells> cells;
   collectively(comm, [&] {
-    if (is_restart || StoredCells::is_field_file(*file)) {
-      if (!axes.empty())
-        file->reject("is igrad's own, which knows its axes; remove the case's key 'axes'");
-      const auto stored = std::make_shared<StoredFields>(*file, box, map);
+    if (!is_restart && !StoredCells::is_field_file(*file)) {
+      if (wanted.remap_spacing)
+        file->reject(
+            "holds arrays, and initial.centre places only igrad's own results; remove that key");
+      return;
+    }
+    if (!wanted.axes.empty())
+      file->reject("is igrad's own, which knows its axes; remove the case's key 'axes'");
+    cells.emplace(*file, wanted.composition);
+    if (wanted.needs_state) cells->require_known_gases();
+  });
+  if (wanted.remap_spacing)
+    return {name, profile_of(comm, *cells, wanted.composition.count(), box, *wanted.remap_spacing)};
+  collectively(comm, [&] {
+    if (cells) {
+      const auto stored = std::make_shared<StoredFields>(std::move(*cells), box, map);
       opened.source = stored;
       if (!map || !stored->map()) return;
       if (const auto difference = stored->map()->large_difference_to(*map)) {
@@ -84,7 +100,7 @@ OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const Box& box,
             "holds arrays, which under mesh.map must lie on a regular grid in xi, eta and zeta, "
             "not in x, y and z. If they do, give the file the attribute coordinates = \"box\"");
       }
-      const ArrayFile arrays(*file, box, axes);
+      const ArrayFile arrays(*file, box, wanted.axes, wanted.composition);
       for (const std::string& warning : arrays.warnings())
         opened.warnings.push_back(fmt::format("{}: {} {}", origin, name, warning));
       opened.source = std::make_shared<GridArrays>(arrays, box);

@@ -11,6 +11,17 @@
 
 namespace igrad {
 
+/// What a case wants of a file.
+struct WantedFields {
+  Box box;  ///< If the case has a `map`, this is that map's.
+  std::optional<MapRecord> map = {};
+  Composition composition = {};
+  bool needs_state = false;
+  std::vector<int> axes = {};  ///< The order of the axes of a user's arrays, if the case states it.
+  /// Asks for a SymmetricProfile of a flow in fewer dimensions, and gives the nodes' least spacing.
+  std::optional<double> remap_spacing = {};
+};
+
 struct OpenedFields {
   std::filesystem::path file;
   std::shared_ptr<const FieldSource> source;
@@ -21,11 +32,8 @@ struct OpenedFields {
 /// fields over a box. Messages begin with the `origin`. Collective.
 ///
 /// From a folder it takes the last field file. It takes the last restart file instead if there is
-/// no field file, or if `needs_state` is set and the field file lacks part of the flow state.
-/// `axes` is the order of the axes of a user's arrays, if the case states it. If the case has a
-/// `map`, then `box` is that map's.
-OpenedFields open_fields(MPI_Comm comm, const std::filesystem::path& path, const Box& box,
-                         const std::optional<MapRecord>& map, bool needs_state,
-                         const std::string& origin, const std::vector<int>& axes);
+/// no field file, or if the field file lacks a part of the flow's state that is needed.
+OpenedFields open_fields(MPI_Comm comm, const std::filesystem::path& path,
+                         const WantedFields& wanted, const std::string& origin);
 
 }  // namespace igrad

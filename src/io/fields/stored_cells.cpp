@@ -33,10 +33,6 @@ bool comes_after(const Quadrant& a, const Quadrant& b) {
   return corner_of(a, leading) > corner_of(b, leading);
 }
 
-std::string point_data_of(Quantity quantity) {
-  return fmt::format("VTKHDF/PointData/{}", name_of(quantity));
-}
-
 std::string describe_box(const Box& box) {
   return fmt::format("mesh.size = [{}] and mesh.origin = [{}]",
                      fmt::join(box.size.begin(), box.size.begin() + box.dimension, ", "),
@@ -45,19 +41,20 @@ std::string describe_box(const Box& box) {
 
 }  // namespace
 
-StoredCells::StoredCells(Hdf5Input file, const Box& wanted,
-                         const std::optional<MapRecord>& wanted_map)
+StoredCells::StoredCells(Hdf5Input file, Composition composition)
     : file_(std::move(file)),
       is_restart_(is_restart_file(file_)),
       header_(is_restart_ ? "/" : "igrad"),
-      cell_group_(is_restart_ ? "flow/" : "VTKHDF/CellData/") {
+      cell_group_(is_restart_ ? "flow/" : "VTKHDF/CellData/"),
+      composition_(std::move(composition)),
+      stored_composition_(composition_in(file_, header_)) {
   if (!is_restart_ && file_.number(header_, "format_version", 0) > field_format_version) {
     file_.reject("has a newer format than this igrad reads; use the igrad that wrote it");
   }
   if (is_restart_ && !file_.has("flow/state")) {
     file_.reject("holds no flow, as is so in a backward sweep; name a field file");
   }
-  read_box(wanted, wanted_map && !wanted_map->is_identity());
+  read_box();
   basis_ = Basis(read_count("degree", 0, 7));
   for (int axis = 0; axis < box_.dimension; ++axis) nodes_ *= basis_.size();
   cells_per_page_ = values_per_page / nodes_;
@@ -67,8 +64,21 @@ StoredCells::StoredCells(Hdf5Input file, const Box& wanted,
   require_shape(cell_group_ + "cell_index", {cell_count_, 3});
   if (file_.has(cell_group_ + "cell_level"))
     require_shape(cell_group_ + "cell_level", {cell_count_});
+  for (int i = 0; i < composition_.count(); ++i) {
+    const int stored = stored_composition_.find(composition_.name_of(i));
+    if (stored < 0) continue;
+    if (stored_composition_.is_tracer(stored) != composition_.is_tracer(i)) {
+      file_.reject(fmt::format("has '{}' as a {}, but the case does not; rename one of the two",
+                               composition_.name_of(i),
+                               composition_.is_tracer(i) ? "gas" : "tracer"));
+    }
+    if (!is_restart_) require_shape(point_data_of(carried_quantity(i)), {cell_count_ * nodes_});
+    quantities_.insert(carried_quantity(i));
+  }
   if (is_restart_) {
-    require_shape("flow/state", {cell_count_, component_count(box_.dimension), nodes_});
+    require_shape(
+        "flow/state",
+        {cell_count_, component_count(box_.dimension) + stored_composition_.count(), nodes_});
     quantities_.insert(conserved_quantities.begin(), conserved_quantities.end());
     return;
   }
@@ -91,23 +101,47 @@ int StoredCells::read_count(const char* name, int axis, double largest) const {
   return static_cast<int>(count);
 }
 
-void StoredCells::read_box(const Box& wanted, bool wants_map) {
+std::string StoredCells::point_data_of(Quantity quantity) const {
+  return "VTKHDF/PointData/" + name_of(quantity, composition_);
+}
+
+void StoredCells::read_box() {
   box_.dimension = read_count("dimension", 0, 3);
-  if (box_.dimension != wanted.dimension) {
-    file_.reject(fmt::format("holds a {}D flow, but mesh.cells makes the case {}D", box_.dimension,
-                             wanted.dimension));
-  }
-  box_.radial_power = wanted.radial_power;
-  bool is_same = true;
+  box_.radial_power = radial_power_in(file_, header_).value_or(0);
   for (int axis = 0; axis < box_.dimension; ++axis) {
     box_.cells[axis] = read_count("cells", axis, 1e9);
     box_.size[axis] = file_.number(header_, "size", axis);
     box_.origin[axis] = file_.number(header_, "origin", axis);
+  }
+  map_ = MapRecord::read(file_, header_, box_);
+}
+
+void StoredCells::require_known_gases() const {
+  for (const std::string& name : stored_composition_.gases) {
+    if (composition_.find(name) >= 0) continue;
+    file_.reject(
+        fmt::format("holds the gas '{0}', without which its state would have another pressure; add "
+                    "the table [gases.{0}] of the case that wrote it",
+                    name));
+  }
+}
+
+void StoredCells::fit_to(const Box& wanted, const std::optional<MapRecord>& wanted_map) {
+  if (box_.dimension != wanted.dimension) {
+    file_.reject(fmt::format(
+        "holds a {}D flow, but mesh.cells makes the case {}D{}", box_.dimension, wanted.dimension,
+        box_.dimension < wanted.dimension && box_.radial_power > 0
+            ? "; to start from this symmetric flow, say where its centre lies with initial.centre"
+            : ""));
+  }
+  box_.radial_power = wanted.radial_power;
+  bool is_same = true;
+  for (int axis = 0; axis < box_.dimension; ++axis) {
     is_same &= std::abs(box_.size[axis] - wanted.size[axis]) +
                    std::abs(box_.origin[axis] - wanted.origin[axis]) <=
                1e-12 * wanted.size[axis];
   }
-  map_ = MapRecord::read(file_, header_, box_);
+  const bool wants_map = wanted_map && !wanted_map->is_identity();
   if (wants_map && !map_) {
     file_.reject(
         "is a result without mesh.map, and igrad does not interpolate it to this case's curved "
@@ -185,9 +219,13 @@ void StoredCells::reject_absent(const Quadrant& place) const {
 std::vector<double> StoredCells::read_values(std::int64_t first, Quantity quantity,
                                              int component) const {
   const std::int64_t count = std::min(cells_per_page_, cell_count_ - first);
+  const int carried = carried_index(quantity);
   if (is_restart_) {
+    const Quantity stored =
+        carried < 0 ? quantity
+                    : carried_quantity(stored_composition_.find(composition_.name_of(carried)));
     return file_.block("flow/state",
-                       {first, first_component_of(quantity, box_.dimension) + component, 0},
+                       {first, first_component_of(stored, box_.dimension) + component, 0},
                        {count, 1, nodes_});
   }
   std::vector<double> values =
@@ -200,6 +238,10 @@ std::vector<double> StoredCells::read_values(std::int64_t first, Quantity quanti
     const std::span<double> own = std::span(values).subspan(cell * nodes_, nodes_);
     const std::vector<double> nodal = apply_along_axes(matrices, own);
     std::copy(nodal.begin(), nodal.end(), own.begin());
+  }
+  if (composition_.is_tracer(carried) && has_tracer_masses()) {
+    std::ranges::transform(values, read_values(first, Quantity::density, 0), values.begin(),
+                           std::multiplies());
   }
   return values;
 }

@@ -5,6 +5,7 @@
 
 #include "dg/field_source.hpp"
 #include "io/fields/bounded_cache.hpp"
+#include "io/fields/flow_record.hpp"
 #include "io/fields/map_record.hpp"
 #include "io/hdf5/hdf5_input.hpp"
 
@@ -25,14 +26,27 @@ class StoredCells {
     return file.has_attribute("/", "igrad_format");
   }
 
+  /// The carried quantities are those of the case's `composition`, whatever the file's is.
+  StoredCells(Hdf5Input file, Composition composition);
+
   /// Refuses a file of another box; the numbers of cells may differ. Refuses a file with a map for
-  /// a case without one, and the reverse, unless that map leaves each point in its place.
-  StoredCells(Hdf5Input file, const Box& wanted, const std::optional<MapRecord>& wanted_map);
+  /// a case without one, and the reverse, unless that map leaves each point in its place. The
+  /// stored box takes the symmetry of the wanted one.
+  void fit_to(const Box& wanted, const std::optional<MapRecord>& wanted_map);
+  /// Refuses a flow with a gas that the case lacks.
+  void require_known_gases() const;
 
   [[nodiscard]] const Box& box() const { return box_; }
   [[nodiscard]] const std::optional<MapRecord>& map() const { return map_; }
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] bool has(Quantity quantity) const { return quantities_.contains(quantity); }
+
+  /// Whether values() gives a tracer times the density.
+  [[nodiscard]] bool has_tracer_masses() const { return has(Quantity::density); }
+  [[nodiscard]] const Hdf5Input& file() const { return file_; }
+  [[nodiscard]] bool knows_symmetry() const { return radial_power_in(file_, header_).has_value(); }
+  [[nodiscard]] std::int64_t cell_count() const { return cell_count_; }
+  [[nodiscard]] Quadrant place_at(std::int64_t row) const;
 
   /// The stored cell that holds the lowest corner of a cell of the stored box, if there is one.
   [[nodiscard]] std::optional<Found> find(const Quadrant& place) const;
@@ -44,9 +58,9 @@ class StoredCells {
 
  private:
   [[nodiscard]] int read_count(const char* name, int axis, double largest) const;
-  void read_box(const Box& wanted, bool wants_map);
+  void read_box();
+  [[nodiscard]] std::string point_data_of(Quantity quantity) const;
   void require_shape(const std::string& dataset, const Hdf5Input::Extents& expected) const;
-  [[nodiscard]] Quadrant place_at(std::int64_t row) const;
   [[nodiscard]] std::vector<Quadrant> read_places(std::int64_t first) const;
   [[nodiscard]] std::vector<double> read_values(std::int64_t first, Quantity quantity,
                                                 int component) const;
@@ -55,6 +69,8 @@ class StoredCells {
   bool is_restart_;
   std::string header_;      ///< The group whose attributes describe the mesh.
   std::string cell_group_;  ///< The group that holds cell_index and cell_level.
+  Composition composition_;
+  Composition stored_composition_;
   Box box_;
   std::optional<MapRecord> map_;
   Basis basis_{1};

@@ -10,10 +10,13 @@ namespace igrad {
 /// the box.
 class StoredFields : public FieldSource {
  public:
-  StoredFields(Hdf5Input file, const Box& box, const std::optional<MapRecord>& map)
-      : cells_(std::move(file), box, map) {}
+  StoredFields(StoredCells cells, const Box& box, const std::optional<MapRecord>& map)
+      : cells_(std::move(cells)) {
+    cells_.fit_to(box, map);
+  }
 
   [[nodiscard]] const std::optional<MapRecord>& map() const { return cells_.map(); }
+  [[nodiscard]] bool has_tracer_masses() const override { return cells_.has_tracer_masses(); }
   [[nodiscard]] bool has(Quantity quantity) const override { return cells_.has(quantity); }
   [[nodiscard]] std::vector<double> values(Quantity quantity, const Space& space,
                                            const Quadrant& place,

@@ -19,11 +19,11 @@ constexpr NumberType type_of(std::uint8_t /*number*/) { return NumberType::uint8
 }  // namespace
 
 RestartWriter::RestartWriter(MPI_Comm comm, const Box& box, int degree,
-                             const std::optional<MapRecord>& map)
+                             const std::optional<MapRecord>& map, const Composition& composition)
     : comm_(comm) {
   const Box& given = map ? map->box : box;
   attributes_ = {{"/", "igrad_format", std::string("restart")},
-                 {"/", "format_version", map ? restart_format_version : 1},
+                 {"/", "format_version", format_version_for(map.has_value(), composition)},
                  {"/", "version", std::string(version)},
                  {"/", "dimension", std::int64_t{box.dimension}},
                  {"/", "degree", std::int64_t{degree}},
@@ -31,6 +31,7 @@ RestartWriter::RestartWriter(MPI_Comm comm, const Box& box, int degree,
                  {"/", "size", std::vector<double>(given.size.begin(), given.size.end())},
                  {"/", "origin", std::vector<double>(given.origin.begin(), given.origin.end())}};
   if (map) attributes_.push_back(map->attribute("/"));
+  add_flow_attributes("/", given, composition, attributes_);
 }
 
 template <class Number>

@@ -9,14 +9,15 @@
 #include <vector>
 
 #include "base/box.hpp"
+#include "io/fields/flow_record.hpp"
 #include "io/fields/map_record.hpp"
 #include "io/hdf5/hdf5_file.hpp"
 
 namespace igrad {
 
 /// Raise this with any change that would break a reader of the layout in docs/restart.md.
-/// A file without a map keeps version 1.
-inline constexpr std::int64_t restart_format_version = 2;
+/// A file gets the version of format_version_for().
+inline constexpr std::int64_t restart_format_version = 3;
 
 /// Collects what a restart file holds, and writes it with checksums. All calls are collective.
 class RestartWriter {
@@ -25,8 +26,8 @@ class RestartWriter {
   template <class Number>
   using FillRow = std::function<void(std::int64_t row, std::span<Number> numbers)>;
 
-  RestartWriter(MPI_Comm comm, const Box& box, int degree,
-                const std::optional<MapRecord>& map = {});
+  RestartWriter(MPI_Comm comm, const Box& box, int degree, const std::optional<MapRecord>& map = {},
+                const Composition& composition = {});
 
   void add_attribute(Hdf5Attribute attribute) { attributes_.push_back(std::move(attribute)); }
 

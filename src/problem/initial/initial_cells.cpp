@@ -4,9 +4,10 @@
 #include <numeric>
 
 #include "base/error.hpp"
+#include "case/gas/state_check.hpp"
 #include "dg/kernels/shape.hpp"
 #include "dg/radial_overlap.hpp"
-#include "physics/model.hpp"
+
 #include "problem/external_fields.hpp"
 #include "problem/initial/cell_polynomial.hpp"
 
@@ -56,6 +57,16 @@ void flatten(const std::vector<double>& weights, double contrast, std::span<doub
   }
 }
 
+std::vector<Expression> with_modulus(const Case& setup, StateExpressions state) {
+  state.push_back(bulk_modulus_of(setup, state));
+  return state;
+}
+
+std::vector<Expression> with_zero(std::vector<Expression> values) {
+  values.emplace_back();
+  return values;
+}
+
 }  // namespace
 
 InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampling,
@@ -63,11 +74,15 @@ InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampl
     : setup_(setup),
       space_(space),
       source_(source_of(setup, setup.initial_fields, "initial.file")),
-      is_conserved_(source_ != nullptr && source_->has_all(conserved_quantities)),
+      formulas_(setup, source_),
       has_substitutes_(!substitutes.empty()),
+      has_parameters_(
+          std::ranges::any_of(has_substitutes_ ? substitutes : formulas_.conserved,
+                              [](const Expression& own) { return !own.parameters().empty(); })),
       sampling_(sampling),
-      gas_(coefficients_of(setup).gas),
-      program_(has_substitutes_ ? substitutes : setup.initial),
+      components_(setup.state_components()),
+      program_(has_substitutes_ ? with_zero(substitutes)
+                                : with_modulus(setup, formulas_.conserved)),
       samples_(samples_of(space, sampling)),
       samples_per_node_(sampling == Sampling::part_centres
                             ? 1
@@ -75,14 +90,17 @@ InitialCells::InitialCells(const Case& setup, const Space& space, Sampling sampl
       result_points_(static_cast<int>(samples_.size()) / samples_per_node_),
       packs_((static_cast<int>(samples_.size()) + lane_count - 1) / lane_count),
       coordinates_(packs_, space.dimension()),
-      given_(packs_, component_count(space.dimension())),
-      derivatives_(packs_, component_count(space.dimension())),
-      state_(packs_, component_count(space.dimension())) {
-  for (int row = 0; row < component_count(space.dimension()); ++row) {
-    const Quantity quantity = primitive_quantities[row == 0 ? 0 : row <= space.dimension() ? 1 : 2];
-    const bool is_given = source_ != nullptr && source_->has(quantity);
-    expression_derivatives_.push_back(is_given ? nullptr : derivatives_.addresses()[row]);
-  }
+      given_(packs_, components_ + 1),
+      derivatives_(packs_, components_ + 1),
+      state_(packs_, components_ + 1),
+      points_{.parameters = setup.parameter_values,
+              .count = static_cast<std::size_t>(packs_) * lane_count} {
+  for (int axis = 0; axis < space.dimension(); ++axis)
+    points_.variables[axis] = coordinates_.inputs()[axis];
+  for (int c = 0; c < components_; ++c)
+    points_.variables[variable_of_component(c, space.dimension())] = given_.inputs()[c];
+  points_.variables[static_cast<int>(uncovered_variable)] = given_.inputs().back();
+  if (source_ != nullptr && setup.remap) remap_.emplace(setup, space);
 }
 
 int InitialCells::parts_per_edge(const Space& space) {
@@ -90,13 +108,9 @@ int InitialCells::parts_per_edge(const Space& space) {
   return per_node.at(space.dimension() - 1) * space.basis().size();
 }
 
-Padded InitialCells::read(BatchRows& rows, int pack) const {
-  return read_padded(rows.data(), space_.dimension(), packs_, pack);
-}
-
 void InitialCells::average(const BatchRows& rows, std::span<double> result) const {
   auto next = result.begin();
-  for (const double* row : rows.inputs()) {
+  for (const double* row : rows.inputs().first(components_)) {
     if (samples_per_node_ == 1) next = std::copy_n(row, result_points_, next);
     for (int node = 0; samples_per_node_ > 1 && node < result_points_;
          ++node, row += samples_per_node_) {
@@ -124,17 +138,19 @@ std::vector<double> InitialCells::node_volumes(const Quadrant& place) const {
 
 void InitialCells::take_from_source(const Quadrant& place, Resampling resampling, double contrast) {
   const std::size_t nodes = space_.nodes_per_cell();
-  for (const Quantity quantity : is_conserved_ ? conserved_quantities : primitive_quantities) {
-    if (!source_->has(quantity)) continue;
-    std::vector<double> values = source_->values(quantity, space_, place, resampling);
-    if (contrast < 1) flatten(node_volumes(place), contrast, values);
-    int row = first_component_of(quantity, space_.dimension());
+  const auto take = [&](std::span<const double> values, int row) {
     for (std::size_t first = 0; first < values.size(); first += nodes) {
-      const auto own = std::span(values).subspan(first, nodes);
+      const auto own = values.subspan(first, nodes);
       spread(own, 1, own.back(), given_.addresses()[row++]);
     }
+  };
+  if (remap_) take(remap_->in_cell(place), 0);
+  for (const Quantity quantity : remap_ ? std::span<Quantity>() : formulas_.quantities) {
+    std::vector<double> values = source_->values(quantity, space_, place, resampling);
+    if (contrast < 1) flatten(node_volumes(place), contrast, values);
+    take(values, first_component_of(quantity, space_.dimension()));
   }
-  convert();
+  program_.evaluate(points_, state_.addresses());
 }
 
 // Accurate resampling can overshoot, so the values are flattened towards the cell's means until
@@ -149,122 +165,96 @@ void InitialCells::take_accurately(const Quadrant& place) {
   take_from_source(place, Resampling::bounded, 1);
 }
 
-void InitialCells::convert() {
-  const Gas<Pack> gas = broadcast(gas_);
-  for (int pack = 0; pack < packs_; ++pack) {
-    const Padded given = read(given_, pack);
-    write_padded(state_.data(), space_.dimension(), packs_, pack,
-                 is_conserved_ ? given : conserved_from(given, gas));
-  }
-}
-
 InitialCells::Margins InitialCells::margins() {
-  const Gas<Pack> gas = broadcast(gas_);
-  Pack density = broadcast(std::numeric_limits<double>::infinity());
-  Pack modulus = density;
-  for (int pack = 0; pack < packs_; ++pack) {
-    const FlowPoint<Pack, 3> point(read(state_, pack), gas);
-    density = min(density, point.q[0]);
-    modulus = min(modulus, gas.bulk_modulus(point.q[0], point.pressure));
-  }
-  return {-max_of_lanes(-density), -max_of_lanes(-modulus)};
+  const auto least_in = [&](int row) {
+    double least = HUGE_VAL;
+    for (const double value : std::span(state_.inputs()[row], samples_.size()))
+      least = std::isnan(value) ? -HUGE_VAL : std::min(least, value);
+    return least;
+  };
+  return {least_in(density_component), least_in(components_)};
 }
 
 void InitialCells::require_admissible() {
-  const Gas<Pack> gas = broadcast(gas_);
   for (int pack = 0; pack < packs_; ++pack) {
-    const FlowPoint<Pack, 3> point(read(state_, pack), gas);
-    const auto admissible = is_admissible(point, gas);
-    for (int lane = 0; lane < lane_count; ++lane) {
-      if (admissible[lane] == 0) reject(point, pack, lane);
+    auto is_good = (state_(density_component, pack) > 0) & (state_(components_, pack) > 0);
+    for (int row = 0; row <= components_; ++row) is_good &= abs(state_(row, pack)) < HUGE_VAL;
+    for (int lane = 0; any_lane(~is_good) && lane < lane_count; ++lane) {
+      if (is_good[lane] == 0) reject(static_cast<std::size_t>(pack) * lane_count + lane);
     }
   }
 }
 
-void InitialCells::reject(const FlowPoint<Pack, 3>& point, int pack, int lane) {
+void InitialCells::reject(std::size_t sample) {
   Point position = {};
   for (int axis = 0; axis < space_.dimension(); ++axis)
-    position[axis] = coordinates_(axis, pack)[lane];
+    position[axis] = coordinates_.inputs()[axis][sample];
   const std::string place = describe(position_of(setup_, position), space_.dimension());
-  const auto subject = [&](Quantity quantity) {
-    return is_conserved_ || (source_ != nullptr && source_->has(quantity))
-               ? fmt::format("{}: the {}", setup_.where("initial.file"), name_of(quantity))
-               : setup_.where(fmt::format("initial.{}", name_of(quantity)));
+  Program(formulas_.given).evaluate(points_, derivatives_.addresses().first(components_));
+  std::vector<double> given(components_);
+  for (int c = 0; c < components_; ++c) given[c] = derivatives_.inputs()[c][sample];
+  // Rounding may lose a pressure beside the kinetic energy, although the given state is sound.
+  const StateCheck::Fault fault =
+      StateCheck(setup_, formulas_.form)
+          .fault_in(given)
+          .value_or(StateCheck::Fault{"pressure", given[energy_component(space_.dimension())],
+                                      "not be lost in the rounding of the kinetic energy"});
+
+  const auto gives_it = [&](Quantity quantity) {
+    return fault.key.substr(fault.key.find('.') + 1) == name_of(quantity, setup_.composition);
   };
-  const double density = point.q[0][lane];
-  if (!(density > 0 && std::isfinite(density))) {
-    fail(ErrorKind::bad_input, "{} is {:.6g} at {}; it must be positive and finite",
-         subject(Quantity::density), density, place);
-  }
-  const auto& u = point.velocity;
-  if (!std::isfinite((u[0] * u[0] + u[1] * u[1] + u[2] * u[2])[lane])) {
-    fail(ErrorKind::bad_input, "{} is not finite at {}; correct its expression",
-         subject(Quantity::velocity), place);
-  }
-  fail(ErrorKind::bad_input, "{} is {:.6g} at {}; it must be finite and {}",
-       subject(Quantity::pressure), point.pressure[lane], place,
-       setup_.p_inf.constant() == 0 ? "positive" : "above -gas.p_inf");
+  const bool is_from_source = std::ranges::any_of(formulas_.quantities, gives_it) ||
+                              (std::ranges::count(formulas_.quantities, Quantity::energy) > 0 &&
+                               fault.key.find('.') == std::string::npos);
+  const std::string subject =
+      is_from_source ? fmt::format("{}: the {}", setup_.where("initial.file"), fault.key)
+                     : setup_.where("initial." + fault.key);
+  if (fault.key == "velocity")
+    fail(ErrorKind::bad_input, "{} is not finite at {}; correct its expression", subject, place);
+  fail(ErrorKind::bad_input, "{} is {:.6g} at {}; it must {}", subject, fault.value, place,
+       fault.key == "density" ? "be positive and finite" : fault.need);
 }
 
-Points InitialCells::evaluate(const Quadrant& place) {
-  Points points{.parameters = setup_.parameter_values,
-                .count = static_cast<std::size_t>(packs_) * lane_count};
+void InitialCells::evaluate(const Quadrant& place) {
   const Box& box = space_.mesh().box();
   for (int axis = 0; axis < box.dimension; ++axis) {
     double* row = coordinates_.addresses()[axis];
     const double width = box.cell_width(axis) / (1 << place.level);
     for (std::size_t i = 0; i < samples_.size(); ++i)
       row[i] = box.origin[axis] + (place.index[axis] + (samples_[i][axis] + 1) / 2) * width;
-    std::fill(row + samples_.size(), row + points.count, row[samples_.size() - 1]);
-    points.variables[axis] = row;
+    std::fill(row + samples_.size(), row + points_.count, row[samples_.size() - 1]);
   }
-  program_.evaluate(points, given_.addresses());
-  if (has_substitutes_) return points;
-  if (source_ == nullptr) {
-    convert();
-  } else {
-    take_from_source(place, Resampling::bounded, 1);
-  }
+  points_.parameters = setup_.parameter_values;
+  take_from_source(place, Resampling::bounded, 1);
+  if (has_substitutes_) return;
   require_admissible();
-  if (source_ != nullptr && sampling_ == Sampling::nodes) take_accurately(place);
-  return points;
+  if (source_ != nullptr && !remap_ && sampling_ == Sampling::nodes) take_accurately(place);
 }
 
 void InitialCells::values(const Quadrant& place, std::span<double> result) {
   evaluate(place);
-  average(has_substitutes_ ? given_ : state_, result);
+  average(state_, result);
 }
 
 void InitialCells::tangents(const Quadrant& place, const ParameterVector& direction,
                             std::span<double> result) {
-  if (is_conserved_) return std::fill(result.begin(), result.end(), 0.0);
-  std::fill_n(derivatives_.data(), packs_ * derivatives_.addresses().size(), Pack{});
-  program_.push_forward(evaluate(place), direction.parameters, {}, expression_derivatives_);
-  const auto gas = broadcast(gas_, direction.coefficients.gas);
-  for (int pack = 0; !has_substitutes_ && pack < packs_; ++pack) {
-    const auto dual = with_tangents(read(given_, pack), read(derivatives_, pack));
-    write_padded(derivatives_.data(), space_.dimension(), packs_, pack,
-                 tangents_of(conserved_from(dual, gas)));
-  }
+  if (!has_parameters_) return std::fill(result.begin(), result.end(), 0.0);
+  evaluate(place);
+  program_.push_forward(points_, direction.parameters, {}, derivatives_.addresses());
   average(derivatives_, result);
 }
 
 void InitialCells::pull_back(const Quadrant& place, std::span<const double> seeds,
                              ParameterVector& gradient) {
-  if (is_conserved_) return;
-  const Points points = evaluate(place);
-  for (double* row : derivatives_.addresses()) {
-    spread(seeds.first(result_points_), 1.0 / samples_per_node_, 0, row);
-    seeds = seeds.subspan(result_points_);
+  if (!has_parameters_) return;
+  evaluate(place);
+  std::vector<const double*> rows(components_ + 1);
+  for (int c = 0; c < components_; ++c) {
+    spread(seeds.subspan(Index{c} * result_points_, result_points_), 1.0 / samples_per_node_, 0,
+           derivatives_.addresses()[c]);
+    rows[c] = derivatives_.inputs()[c];
   }
-  const Gas<Pack> gas = broadcast(gas_);
-  GasParameters<Pack> by_gas = {};
-  for (int pack = 0; !has_substitutes_ && pack < packs_; ++pack) {
-    write_padded(derivatives_.data(), space_.dimension(), packs_, pack,
-                 primitive_adjoint(read(given_, pack), gas, read(derivatives_, pack), by_gas));
-  }
-  program_.pull_back(points, expression_derivatives_, gradient.parameters, {});
-  gradient.add_to_gas(by_gas);
+  program_.pull_back(points_, rows, gradient.parameters, {});
 }
 
 }  // namespace igrad

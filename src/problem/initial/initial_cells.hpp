@@ -1,6 +1,7 @@
 #pragma once
 
-#include "dg/field_source.hpp"
+#include "problem/initial/initial_formulas.hpp"
+#include "problem/initial/remap.hpp"
 #include "state/coefficients.hpp"
 #include "state/pointwise.hpp"
 
@@ -52,38 +53,38 @@ class InitialCells : public InitialValues {
     double bulk_modulus;
   };
 
-  /// Fills given_ and state_.
-  Points evaluate(const Quadrant& place);
+  /// Fills given_ and state_, and leaves in points_ where they were evaluated.
+  void evaluate(const Quadrant& place);
   /// The volumes that a cell's nodes stand for, up to a common factor.
   [[nodiscard]] std::vector<double> node_volumes(const Quadrant& place) const;
   void take_from_source(const Quadrant& place, Resampling resampling, double contrast);
   void take_accurately(const Quadrant& place);
-  void convert();
   [[nodiscard]] Margins margins();
   void require_admissible();
-  [[noreturn]] void reject(const FlowPoint<Pack, 3>& point, int pack, int lane);
+  [[noreturn]] void reject(std::size_t sample);
 
   void average(const BatchRows& rows, std::span<double> result) const;
   void spread(std::span<const double> nodal, double factor, double padding, double* row) const;
-  [[nodiscard]] Padded read(BatchRows& rows, int pack) const;
 
   const Case& setup_;
   const Space& space_;
   const FieldSource* source_;
-  bool is_conserved_;  ///< Whether the source gives all of the state, whatever the gas.
+  std::optional<Remap> remap_;
+  InitialFormulas formulas_;
   bool has_substitutes_;
+  bool has_parameters_;
   Sampling sampling_;
-  GasParameters<double> gas_;
-  Program program_;
+  int components_;
+  Program program_;             ///< Gives the conserved state, and then its bulk modulus.
   std::vector<Point> samples_;  ///< In the reference cell, node by node.
   int samples_per_node_;
   int result_points_;
   int packs_;  ///< How many packs the samples fill. The last pack is padded with copies.
   BatchRows coordinates_;
-  BatchRows given_;  ///< Primitive variables, unless is_conserved_.
+  BatchRows given_;  ///< What the source gives, by component, and then what a remap leaves.
   BatchRows derivatives_;
   BatchRows state_;
-  std::vector<double*> expression_derivatives_;  ///< Null where the source gives the component.
+  Points points_;
 };
 
 }  // namespace igrad

@@ -5,7 +5,9 @@
 #include <numeric>
 
 #include "base/error.hpp"
+#include "case/gas/state_check.hpp"
 #include "dg/kernels/shape.hpp"
+#include "expression/sampler.hpp"
 
 namespace igrad {
 namespace {
@@ -46,9 +48,9 @@ InitialMeans::InitialMeans(const Case& setup, const Space& space,
       has_substitutes_(!substitutes.empty()),
       dimension_(space.dimension()),
       parts_(InitialCells::parts_per_edge(space)),
-      gas_{coefficients_of(setup).gas},
+      components_(setup.state_components()),
       centres_(setup, space, InitialCells::Sampling::part_centres, substitutes),
-      of_parts_(static_cast<std::size_t>(component_count(dimension_)) * power(parts_, dimension_)),
+      of_parts_(static_cast<std::size_t>(components_) * power(parts_, dimension_)),
       cuts_(has_substitutes_ ? substitutes : setup.initial, setup.box, setup.parameter_values,
             setup.is_revised()) {
   for (int axis = 0; axis < dimension_; ++axis) points_.variables[axis] = &position_[axis];
@@ -115,7 +117,8 @@ void InitialMeans::find_cut_parts(const GridBox& block, int parts, const std::ve
     auto program = local.programs.find(in_part.settled);
     if (program == local.programs.end()) {
       program = local.programs
-                    .try_emplace(in_part.settled, cuts_.simplified_for(in_part, local.expressions))
+                    .try_emplace(in_part.settled,
+                                 outputs_for(cuts_.simplified_for(in_part, local.expressions)))
                     .first;
       local_bytes_ += program_bytes;
     }
@@ -134,15 +137,14 @@ void InitialMeans::for_each_corner(int part, const auto& visit) const {
       point = point * (parts_ + 1) + along;
       if (along == 0 || along == parts_) inverse_mass *= 2;
     }
-    for (int c = 0; c < component_count(dimension_); ++c)
-      visit(c * points + point, c, corner, inverse_mass);
+    for (int c = 0; c < components_; ++c) visit(c * points + point, c, corner, inverse_mass);
   }
 }
 
 void InitialMeans::clear_cut_parts() {
   const int count = power(parts_, dimension_);
   for (const CutPart& part : cut_parts_) {
-    for (int c = 0; c < component_count(dimension_); ++c) of_parts_[c * count + part.number] = 0;
+    for (int c = 0; c < components_; ++c) of_parts_[c * count + part.number] = 0;
   }
 }
 
@@ -169,11 +171,26 @@ void InitialMeans::collect_parts(std::span<const double> seeds) {
   clear_cut_parts();
 }
 
-std::array<double*, 5> InitialMeans::rows_of(State& padded) const {
-  std::array<double*, 5> rows = {};
-  for (int c = 0; c < component_count(dimension_); ++c)
-    rows[c] = &padded[padded_component(c, dimension_)];
-  return rows;
+std::vector<Expression> InitialMeans::outputs_for(std::vector<Expression> given) const {
+  if (has_substitutes_) {
+    given.emplace_back(1.0);
+    return given;
+  }
+  StateExpressions state = conserved_state(
+      setup_,
+      completed_state(setup_, given,
+                      {.has_temperature = setup_.has_initial_temperature, .checks_shares = false}));
+  state.push_back(bulk_modulus_of(
+      setup_,
+      conserved_state(setup_, completed_state(setup_, given, {setup_.has_initial_temperature}))));
+  return state;
+}
+
+std::span<double* const> InitialMeans::rows_of(State& state, bool has_modulus) {
+  rows_.resize(components_ + 1);
+  for (int c = 0; c <= components_; ++c) rows_[c] = &state[c];
+  if (!has_modulus) rows_.back() = nullptr;
+  return rows_;
 }
 
 InitialMeans::State InitialMeans::evaluate(const CutPart& part, const Cuts::Portion& portion) {
@@ -186,20 +203,29 @@ InitialMeans::State InitialMeans::evaluate(const CutPart& part, const Cuts::Port
        {portion.centre, cuts_.free_parameters()}}};
   for (const auto& choice : choices) {
     std::tie(position_, points_.parameters) = choice;
-    State primitives = {};
-    const auto rows = rows_of(primitives);
-    part.program->evaluate(points_, std::span(rows).first(component_count(dimension_)));
-    if (has_substitutes_) return primitives;
-    const State q = conserved_from(primitives, gas_);
+    State q = {};
+    part.program->evaluate(points_, rows_of(q, true));
+    if (has_substitutes_) return q;
+    const bool is_finite = std::isfinite(std::reduce(q.begin(), q.begin() + components_));
+    if (is_finite && q[density_component] > 0 && q[components_] > 0) return q;
     // Where x < a and x >= a meet on a face, both or neither hold in some portions. Such portions
     // have no volume and cancel, so their state need not be admissible.
-    const bool is_void = volume == 0 && std::isfinite(std::reduce(q.begin(), q.end()));
-    if (is_void || is_admissible(FlowPoint<double, 3>(q, gas_), gas_)) return primitives;
+    if (is_finite && volume == 0) return q;
+  }
+  std::vector<double> given;
+  for (const Expression& value : setup_.initial) {
+    given.push_back(PointEvaluator(
+        value, setup_.parameter_values)({portion.inside[0], portion.inside[1], portion.inside[2]}));
+  }
+  const std::string place = describe(position_of(setup_, position_), dimension_);
+  if (const auto fault = StateCheck(setup_, {setup_.has_initial_temperature}).fault_in(given)) {
+    fail(ErrorKind::bad_input, "{} is {:.6g} at {}, which is not admissible; it must {}",
+         setup_.where("initial." + fault->key), fault->value, place, fault->need);
   }
   fail(ErrorKind::bad_input,
        "{}: the initial state is not admissible at {}; density and pressure must be positive and "
        "finite",
-       setup_.file_name, describe(position_of(setup_, position_), dimension_));
+       setup_.file_name, place);
 }
 
 void InitialMeans::values(const Quadrant& place, std::span<double> result) {
@@ -208,10 +234,9 @@ void InitialMeans::values(const Quadrant& place, std::span<double> result) {
   deposit_parts(result);
   for (const CutPart& part : cut_parts_) {
     cuts_.divide(part.box, part.jumps, {}, [&](const Cuts::Portion& portion) {
-      const State q = converted(evaluate(part, portion), gas_);
+      const State q = evaluate(part, portion);
       for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
-        result[entry] +=
-            inverse_mass * portion.shares[corner].value * q[padded_component(c, dimension_)];
+        result[entry] += inverse_mass * portion.shares[corner].value * q[c];
       });
     });
   }
@@ -222,22 +247,14 @@ void InitialMeans::tangents(const Quadrant& place, const ParameterVector& direct
   find_cut_parts(place);
   centres_.tangents(place, direction, of_parts_);
   deposit_parts(result);
-  Gas<Dual<double>> gas = {};
-  for (int i = 0; i < GasLaw::parameter_count; ++i)
-    gas.parameters[i] = {gas_.parameters[i], direction.coefficients.gas[i]};
   for (const CutPart& part : cut_parts_) {
     cuts_.divide(part.box, part.jumps, direction.parameters, [&](const Cuts::Portion& portion) {
-      const State primitives = evaluate(part, portion);
+      const State q = evaluate(part, portion);
       State changes = {};
-      const auto rows = rows_of(changes);
-      part.program->push_forward(points_, direction.parameters, {},
-                                 std::span(rows).first(component_count(dimension_)));
-      Conserved<Dual<double>, 3> dual;
-      for (std::size_t c = 0; c < dual.size(); ++c) dual[c] = {primitives[c], changes[c]};
-      const auto q = converted(dual, gas);
+      part.program->push_forward(points_, direction.parameters, {}, rows_of(changes, false));
       for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
         result[entry] +=
-            inverse_mass * (portion.shares[corner] * q[padded_component(c, dimension_)]).derivative;
+            inverse_mass * (portion.shares[corner] * Dual{q[c], changes[c]}).derivative;
       });
     });
   }
@@ -250,22 +267,14 @@ void InitialMeans::pull_back(const Quadrant& place, std::span<const double> seed
   centres_.pull_back(place, of_parts_, gradient);
   for (const CutPart& part : cut_parts_) {
     const auto weigh = [&](const Cuts::Portion& portion) {
-      const State given = evaluate(part, portion);
-      const State q = converted(given, gas_);
+      const State q = evaluate(part, portion);
       State by_state = {};
       std::array<double, 8> by_shares = {};
       for_each_corner(part.number, [&](int entry, int c, int corner, double inverse_mass) {
-        const int padded = padded_component(c, dimension_);
-        by_state[padded] += inverse_mass * portion.shares[corner].value * seeds[entry];
-        by_shares[corner] += inverse_mass * q[padded] * seeds[entry];
+        by_state[c] += inverse_mass * portion.shares[corner].value * seeds[entry];
+        by_shares[corner] += inverse_mass * q[c] * seeds[entry];
       });
-      State by_primitives =
-          has_substitutes_ ? by_state
-                           : primitive_adjoint(given, gas_, by_state, gradient.coefficients.gas);
-      const auto rows = rows_of(by_primitives);
-      part.program->pull_back(
-          points_, std::span<const double* const>(rows.data(), component_count(dimension_)),
-          gradient.parameters, {});
+      part.program->pull_back(points_, rows_of(by_state, false), gradient.parameters, {});
       return by_shares;
     };
     cuts_.pull_back(part.box, part.jumps, weigh, gradient.parameters);

@@ -33,7 +33,7 @@ class InitialMeans : public InitialValues {
     int number;
     GridBox box;
     std::vector<int> jumps;
-    Program* program;  ///< Evaluates the expressions, simplified for this part.
+    Program* program;  ///< Gives a State from the expressions, simplified for this part.
   };
   using Settled = decltype(Cuts::Survey::settled);
   /// The expressions simplified for all cells with the same Survey, and programs for their parts.
@@ -41,7 +41,8 @@ class InitialMeans : public InitialValues {
     std::vector<Expression> expressions;
     std::map<Settled, Program> programs = {};
   };
-  using State = Conserved<double, 3>;
+  /// The conserved state, and then its bulk modulus.
+  using State = std::array<double, most_components + 1>;
 
   void find_cut_parts(const Quadrant& place);
   /// Searches a block with `parts` parts along each edge. `jumps` may cross the block, and
@@ -56,20 +57,17 @@ class InitialMeans : public InitialValues {
   /// The transpose of deposit_parts(). It fills of_parts_.
   void collect_parts(std::span<const double> seeds);
   void clear_cut_parts();
-  /// Returns a portion's primitive variables, and leaves in points_ where they were evaluated.
+  /// Returns a portion's state, and leaves in points_ where they were evaluated.
   State evaluate(const CutPart& part, const Cuts::Portion& portion);
-  template <class Number>
-  [[nodiscard]] Conserved<Number, 3> converted(const Conserved<Number, 3>& given,
-                                               const Gas<Number>& gas) const {
-    return has_substitutes_ ? given : conserved_from(given, gas);
-  }
-  [[nodiscard]] std::array<double*, 5> rows_of(State& padded) const;
+  [[nodiscard]] std::vector<Expression> outputs_for(std::vector<Expression> given) const;
+  /// Null for the bulk modulus, unless that is wanted.
+  std::span<double* const> rows_of(State& state, bool has_modulus);
 
   const Case& setup_;
   bool has_substitutes_;
   int dimension_;
   int parts_;  ///< The number of parts along a cell's edge.
-  Gas<double> gas_;
+  int components_;
   InitialCells centres_;
   std::vector<double> of_parts_;  ///< By component and part.
   Cuts cuts_;
@@ -79,6 +77,7 @@ class InitialMeans : public InitialValues {
   std::vector<CutPart> cut_parts_;
   Point position_ = {};
   Points points_;
+  std::vector<double*> rows_;
 };
 
 }  // namespace igrad

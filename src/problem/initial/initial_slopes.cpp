@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "case/gas/state_expressions.hpp"
 #include "expression/symbol.hpp"
 
 namespace igrad {
@@ -15,7 +16,12 @@ namespace {
 constexpr double gentle_change = 0.5;
 constexpr double steep_change = 1.2;
 
-using SymbolicState = Conserved<Symbol, 3>;
+/// The initial state at a corner of a part.
+struct SymbolicState {
+  std::vector<Symbol> conserved;
+  std::vector<Symbol> velocity;
+  Symbol modulus;
+};
 
 /// A comparison, floor, round, or a sign that is written as a/abs(a).
 bool is_piecewise_constant(const ExpressionNode& node, const Graph& graph) {
@@ -47,14 +53,11 @@ Symbol continued(const Expression& expression, const Point& shift, Graph& graph)
 class PartDifferences {
  public:
   PartDifferences(const Case& setup, const Space& space, unsigned axes, int level)
-      : setup_(setup),
-        axes_(axes),
-        parts_(InitialCells::parts_per_edge(space)),
-        gas_{{symbol(setup.gamma), symbol(setup.p_inf)}} {
+      : setup_(setup), axes_(axes), parts_(InitialCells::parts_per_edge(space)) {
     for (int axis = 0; axis < space.dimension(); ++axis)
       part_[axis] = std::ldexp(setup.box.cell_width(axis), -level) / parts_;
     for (unsigned corner = 0; corner <= axes; ++corner) {
-      if ((corner & ~axes) == 0) corners_.emplace(corner, primitives_at(corner));
+      if ((corner & ~axes) == 0) corners_.emplace(corner, state_at(corner));
     }
   }
 
@@ -67,11 +70,9 @@ class PartDifferences {
     // A formula may be undefined beyond its jump. The slope is 0 there.
     const Symbol is_finite = combine(Opcode::equal, 0.0 * steepness, 0.0);
     std::vector<Expression> result;
-    for (int c = 0; c < component_count(setup_.box.dimension); ++c) {
+    for (int c = 0; c < setup_.state_components(); ++c) {
       const Symbol slope =
-          share * sum(axes_, [&](const SymbolicState& primitives) {
-            return conserved_from(primitives, gas_)[padded_component(c, setup_.box.dimension)];
-          });
+          share * sum(axes_, [&](const SymbolicState& state) { return state.conserved[c]; });
       result.push_back(graph_.extract(
           graph_.apply(Opcode::select, {is_finite.node, slope.node, graph_.constant(0)})));
     }
@@ -81,27 +82,32 @@ class PartDifferences {
  private:
   Symbol symbol(const Expression& value) { return {&graph_, graph_.insert(value)}; }
 
-  SymbolicState primitives_at(unsigned corner) {
+  SymbolicState state_at(unsigned corner) {
     Point shift = {};
     for (unsigned axis = 0; axis < 3; ++axis) {
       if ((axes_ >> axis) % 2 == 1) shift[axis] = ((corner >> axis) % 2 - 0.5) * part_[axis];
     }
-    SymbolicState primitives;
-    primitives.fill(symbol(0.0));
-    for (int c = 0; c < std::ssize(setup_.initial); ++c) {
-      primitives[padded_component(c, setup_.box.dimension)] =
-          continued(setup_.initial[c], shift, graph_);
-    }
-    return primitives;
+    StateExpressions given;
+    for (const Expression& value : setup_.initial)
+      given.push_back(continued(value, shift, graph_).expression());
+    const StateExpressions conserved = conserved_state(
+        setup_, completed_state(
+                    setup_, given,
+                    {.has_temperature = setup_.has_initial_temperature, .checks_shares = false}));
+    SymbolicState state{{}, {}, symbol(bulk_modulus_of(setup_, conserved))};
+    for (const Expression& value : conserved) state.conserved.push_back(symbol(value));
+    for (int axis = 0; axis < setup_.box.dimension; ++axis)
+      state.velocity.push_back(symbol(given[momentum_component(axis)]));
+    return state;
   }
 
-  /// Sums a function of the primitive variables over the corners, with the signs that make a
+  /// Sums a function of the state over the corners, with the signs that make a
   /// difference along `signed_axes`.
   Symbol sum(unsigned signed_axes, const auto& function) {
     Symbol total = symbol(0.0);
-    for (const auto& [corner, primitives] : corners_) {
+    for (const auto& [corner, state] : corners_) {
       const bool is_negative = std::popcount(signed_axes & ~corner) % 2 == 1;
-      total = is_negative ? total - function(primitives) : total + function(primitives);
+      total = is_negative ? total - function(state) : total + function(state);
     }
     return total;
   }
@@ -109,10 +115,8 @@ class PartDifferences {
   /// The sum of the squared changes over one smoothing width: of the Mach number, and the relative
   /// ones of density and bulk modulus.
   Symbol squared_steepness() {
-    const auto density = [](const SymbolicState& primitives) { return primitives.front(); };
-    const auto modulus = [&](const SymbolicState& primitives) {
-      return gas_.bulk_modulus(primitives.front(), primitives.back());
-    };
+    const auto density = [](const SymbolicState& state) { return state.conserved.front(); };
+    const auto modulus = [](const SymbolicState& state) { return state.modulus; };
     const auto square = [](const Symbol& value) { return value * value; };
     const Symbol slowness = sum(0, density) / sum(0, modulus) / std::pow(corners_.size(), 2);
     Symbol total = symbol(0.0);
@@ -122,9 +126,7 @@ class PartDifferences {
       Symbol change =
           square(sum(bit, density) / sum(0, density)) + square(sum(bit, modulus) / sum(0, modulus));
       for (int i = 0; i < setup_.box.dimension; ++i) {
-        const auto velocity = [i](const SymbolicState& primitives) {
-          return primitives[momentum_component(i)];
-        };
+        const auto velocity = [i](const SymbolicState& state) { return state.velocity[i]; };
         change += combine(Opcode::max, slowness, 0.0 - slowness) * square(sum(bit, velocity));
       }
       // A coarse cell cannot hold what changes faster than its nodes are spaced.
@@ -139,9 +141,9 @@ class PartDifferences {
   unsigned axes_;
   int parts_;
   Graph graph_;
-  Gas<Symbol> gas_;
+
   Point part_ = {};
-  std::map<unsigned, SymbolicState> corners_;  ///< The primitive variables at each corner.
+  std::map<unsigned, SymbolicState> corners_;
 };
 
 }  // namespace

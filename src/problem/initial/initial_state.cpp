@@ -6,7 +6,7 @@
 #include "case/boundary_map.hpp"
 #include "case/initial_jumps.hpp"
 #include "dg/smoothing/smoother.hpp"
-#include "physics/layout.hpp"
+
 #include "problem/initial/admissible_sum.hpp"
 #include "problem/initial/initial_means.hpp"
 #include "problem/initial/initial_slopes.hpp"
@@ -44,8 +44,7 @@ class InitialStateBuilder {
   [[nodiscard]] Field tangent(const ParameterVector& direction) const {
     Field smoothed = tangent_of(values_, direction);
     if (slopes_.empty()) return smoothed;
-    return restoration().tangent(smoothed, tangent_of(slopes_, direction),
-                                 direction.coefficients.gas);
+    return restoration().tangent(smoothed, tangent_of(slopes_, direction), direction);
   }
 
   void pull_back(Field& seeds, ParameterVector& gradient) const {
@@ -114,10 +113,10 @@ class InitialStateBuilder {
     return *cells_.at({axes, axes == 0 ? 0 : level});
   }
 
-  [[nodiscard]] Field zeros() const { return {space_, component_count(space_.dimension())}; }
+  [[nodiscard]] Field zeros() const { return {space_, setup_.state_components()}; }
 
   [[nodiscard]] AdmissibleSum restoration() const {
-    return {sum_of(values_), sum_of(slopes_), coefficients_of(setup_).gas};
+    return {setup_, sum_of(values_), sum_of(slopes_)};
   }
 
   [[nodiscard]] Smoother::Read values_of(unsigned axes) const {
@@ -217,7 +216,7 @@ class InitialStateBuilder {
 Field initial_state(const Case& setup, const Space& space) {
   const ScopedActivity activity("computing the initial state");
   const ScopedPhase phase(Phase::expressions);
-  Field state(space, component_count(space.dimension()));
+  Field state(space, setup.state_components());
   const InitialStateBuilder builder(setup, space);
   collectively(space.comm(), [&] { state = builder.state(); });
   state.fill_vacant_lanes();
@@ -226,7 +225,7 @@ Field initial_state(const Case& setup, const Space& space) {
 
 Field initial_tangent(const Case& setup, const Space& space, const ParameterVector& direction) {
   const ScopedPhase phase(Phase::expressions);
-  Field tangent(space, component_count(space.dimension()));
+  Field tangent(space, setup.state_components());
   const InitialStateBuilder builder(setup, space);
   const ParameterVector nearby = with_nodes_in_reach(direction, setup, space);
   collectively(space.comm(), [&] { tangent = builder.tangent(nearby); });

@@ -10,7 +10,7 @@
 #include "expression/cubature.hpp"
 #include "expression/sampler.hpp"
 #include "expression/symbol.hpp"
-#include "physics/model.hpp"
+
 #include "problem/initial/initial_cells.hpp"
 #include "problem/initial/smoothing_geometry.hpp"
 #include "state/coefficients.hpp"
@@ -29,27 +29,32 @@ constexpr double sudden = 0.8;
 /// In cells. A smoothing narrower than this does little more than join the values on faces.
 constexpr double least_width = 0.25;
 
-using Node = FlowPoint<double, 3>;
+/// What tells a jump of the state.
+struct Node {
+  [[nodiscard]] double sound_speed() const { return std::sqrt(modulus / density); }
+
+  double density = 0;
+  double modulus = 0;
+  Point velocity = {};
+};
 
 /// The largest of |a - b| / (a + b) for density and bulk modulus, and of the velocities' difference
 /// over the sum of the sound speeds.
-double change_between(const Node& a, const Node& b, const Gas<double>& gas) {
+double change_between(const Node& a, const Node& b) {
   const auto relative = [](double x, double y) { return std::abs(x - y) / (x + y); };
   double slip = 0;
   for (int i = 0; i < 3; ++i) slip = std::max(slip, std::abs(a.velocity[i] - b.velocity[i]));
-  return std::max(
-      {relative(a.q[0], b.q[0]),
-       relative(gas.bulk_modulus(a.q[0], a.pressure), gas.bulk_modulus(b.q[0], b.pressure)),
-       slip / (a.sound_speed(gas) + b.sound_speed(gas))});
+  return std::max({relative(a.density, b.density), relative(a.modulus, b.modulus),
+                   slip / (a.sound_speed() + b.sound_speed())});
 }
 
 /// The change at a jump that starts in the first of two cells, or 0, and the node before the jump.
 /// Each cell has `size` nodes on the line.
-std::pair<double, int> jump_along(const auto& node_at, int size, const Gas<double>& gas) {
+std::pair<double, int> jump_along(const auto& node_at, int size) {
   std::pair<double, int> steepest = {0, 0};
   double total = 0;
   for (int i = 0; i + 1 < 2 * size; ++i) {
-    const double change = change_between(node_at(i), node_at(i + 1), gas);
+    const double change = change_between(node_at(i), node_at(i + 1));
     total += change;
     if (i < size && change > steepest.first) steepest = {change, i};
   }
@@ -60,11 +65,12 @@ std::pair<double, int> jump_along(const auto& node_at, int size, const Gas<doubl
 /// Looks along every line of nodes through each of this rank's cells and the next cell. Returns the
 /// change at the largest jump, and the jump's position as text.
 std::pair<double, std::string> largest_jump(const Case& setup, const Space& space) {
+  // Only the paper's scheme comes here, and its gas is uniform.
   const Gas<double> gas = {coefficients_of(setup).gas};
   const int dimension = space.dimension();
   const int count = space.nodes_per_cell();
   InitialCells cells(setup, space, InitialCells::Sampling::nodes);
-  std::vector<double> values(static_cast<std::size_t>(component_count(dimension)) * count);
+  std::vector<double> values(static_cast<std::size_t>(setup.state_components()) * count);
   const auto nodes_of = [&](const Quadrant& place) {
     cells.values(place, values);
     std::vector<Node> nodes;
@@ -72,7 +78,8 @@ std::pair<double, std::string> largest_jump(const Case& setup, const Space& spac
       Conserved<double, 3> q = {};
       for (int c = 0; c < component_count(dimension); ++c)
         q[padded_component(c, dimension)] = values[c * count + node];
-      nodes.emplace_back(q, gas);
+      const FlowPoint<double, 3> point(q, gas);
+      nodes.push_back({q[0], gas.bulk_modulus(point.pressure), point.velocity});
     }
     return nodes;
   };
@@ -92,7 +99,7 @@ std::pair<double, std::string> largest_jump(const Case& setup, const Space& spac
           if (!above) i = std::min(i, size - 1);
           return i < size ? own[first + i * stride] : next[first + (i - size) * stride];
         };
-        const auto [change, step] = jump_along(at, size, gas);
+        const auto [change, step] = jump_along(at, size);
         if (change <= largest) continue;
         largest = change;
         position = space.position(cell, first + std::min(step + 1, size - 1) * stride);
@@ -100,18 +107,6 @@ std::pair<double, std::string> largest_jump(const Case& setup, const Space& spac
     }
   }
   return {largest, describe(position, dimension)};
-}
-
-/// The initial conserved variables, as in 3D.
-Conserved<Symbol, 3> conserved_expressions(const Case& setup, Graph& graph) {
-  const auto symbol = [&](const Expression& value) { return Symbol{&graph, graph.insert(value)}; };
-  Conserved<Symbol, 3> primitives;
-  primitives.fill(symbol(0.0));
-  for (int c = 0; c < std::ssize(setup.initial); ++c)
-    primitives[padded_component(c, setup.box.dimension)] = symbol(setup.initial[c]);
-  Gas<Symbol> gas;
-  std::ranges::transform(coefficients_of(setup).gas, gas.parameters.begin(), symbol);
-  return conserved_from(primitives, gas);
 }
 
 /// Weights a value so that its integral over the box is the one over all of the gas.
@@ -184,12 +179,12 @@ std::optional<std::string> jump_warning(const Case& setup, const Space& space) {
 std::optional<std::string> periodic_jump_warning(const Case& setup) {
   if (setup.initial_fields.is_given()) return std::nullopt;
   const Box& box = setup.box;
-  const Gas<double> gas = {coefficients_of(setup).gas};
-  Graph graph;
   std::int64_t work = 0;
   std::vector<PointEvaluator> evaluators;
-  for (const Symbol& component : conserved_expressions(setup, graph))
-    evaluators.emplace_back(component.expression(), setup.parameter_values, &work);
+  StateExpressions state = initial_conserved_state(setup);
+  state[energy_component(box.dimension)] = bulk_modulus_of(setup, state);
+  for (const Expression& value : std::span(state).first(setup.first_carried()))
+    evaluators.emplace_back(value, setup.parameter_values, &work);
 
   Sampler sampler(region_of(box));
   for (int axis = 0; axis < box.dimension; ++axis) {
@@ -205,12 +200,13 @@ std::optional<std::string> periodic_jump_warning(const Case& setup) {
       // Look just inside the box, since a periodic formula may switch exactly at the axis's ends.
       const auto state_at = [&](double fraction) {
         sample[axis] = box.origin[axis] + fraction * box.size[axis];
-        Conserved<double, 3> q = {};
-        for (std::size_t c = 0; c < q.size(); ++c) q[c] = evaluators[c](sample);
-        return FlowPoint<double, 3>(q, gas);
+        Node node{evaluators.front()(sample), evaluators.back()(sample)};
+        for (int i = 0; i < box.dimension; ++i)
+          node.velocity[i] = evaluators[momentum_component(i)](sample) / node.density;
+        return node;
       };
       const auto upper = state_at(1 - 1e-9);
-      if (!(change_between(state_at(1e-9), upper, gas) > noticeable)) continue;
+      if (!(change_between(state_at(1e-9), upper) > noticeable)) continue;
       sample[axis] = box.origin[axis];
       return fmt::format(
           "{0}: the initial state jumps across the periodic seam at {1}, so waves will start there "
@@ -225,21 +221,22 @@ std::optional<std::string> periodic_jump_warning(const Case& setup) {
 
 std::optional<std::string> totals_warning(const Case& setup, const Field& state) {
   if (setup.initial_fields.is_given() || !has_formula_for_volume(setup)) return std::nullopt;
-  const StateStatistics initial = statistics_of(state, coefficients_of(setup).gas);
+  const StateStatistics initial = statistics_of(setup, state);
   const double volume = volume_of(state.space());
   Graph graph;
-  const Conserved<Symbol, 3> q = conserved_expressions(setup, graph);
+  const StateExpressions conserved = initial_conserved_state(setup);
   const Region box = region_of(setup.box);
   for (const auto& [c, name] :
        {std::pair(energy_component(3), "energy"), {density_component, "mass"}}) {
     // A charge is measured by its excess over the ambient gas.
-    PointEvaluator evaluator(q[c].expression(), setup.parameter_values);
+    const Expression& own = conserved[std::min(c, energy_component(setup.box.dimension))];
+    PointEvaluator evaluator(own, setup.parameter_values);
     Sampler sampler(region_of(setup.box));
     double ambient = evaluator(sampler.draw());
     for (int trial = 0; trial < 100; ++trial)
       ambient = std::fmin(ambient, evaluator(sampler.draw()));
 
-    const Expression excess = over_the_body(setup, q[c] - ambient);
+    const Expression excess = over_the_body(setup, Symbol{&graph, graph.insert(own)} - ambient);
     const Cubature::Piece truth =
         Cubature(excess, setup.parameter_values)
             .whole(box, {.absolute = 1e-12 * std::abs(initial.totals[c]), .of_whole = 1e-4});

@@ -21,9 +21,10 @@ std::vector<int> axes_with_walls(const Case& setup) {
   return axes;
 }
 
-Smoother::Reversed normal_momenta(const std::vector<int>& wall_axes, int dimension) {
+Smoother::Reversed normal_momenta(const std::vector<int>& wall_axes, int dimension,
+                                  int components) {
   Smoother::Reversed reversed;
-  int next = component_count(dimension);
+  int next = components;
   for (const int axis : wall_axes) {
     for (int i = 0; i < dimension; ++i) reversed[axis].push_back(next++);
   }
@@ -48,10 +49,10 @@ MappedSmoother::MappedSmoother(const Case& setup, const Space& space, double wid
     : setup_(setup),
       space_(space),
       dimension_(space.dimension()),
-      components_(component_count(dimension_)),
+      components_(setup.state_components()),
       wall_axes_(axes_with_walls(setup)),
       smoother_(space, width, parts_per_edge, takes_slopes, std::move(is_wall),
-                normal_momenta(wall_axes_, dimension_)),
+                normal_momenta(wall_axes_, dimension_, components_)),
       points_(power(static_cast<int>(smoother_.source().positions.size()), dimension_)),
       geometry_(setup, smoother_, wall_axes_),
       smoothed_weights_(space, 1) {

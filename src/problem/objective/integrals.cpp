@@ -20,7 +20,8 @@ std::vector<Expression> integrands_of(const std::vector<Integral>& integrals) {
 }  // namespace
 
 Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, const Space& space)
-    : space_(&space),
+    : setup_(&setup),
+      space_(&space),
       count_(static_cast<int>(integrals.size())),
       has_any_over_gas_(std::ranges::any_of(integrals, &Integral::is_over_gas)),
       uses_traction_(std::ranges::any_of(
@@ -33,7 +34,7 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       program_(integrands_of(integrals)),
       points_(space, setup.parameter_values),
       observations_(setup, those_with(integrals, &Integral::is_over_gas), space),
-      variables_(space.nodes_per_cell(), coefficients_of(setup).gas),
+      variables_(setup, space.nodes_per_cell()),
       outputs_(space, count_) {}
 
 int Integrals::parts_to_keep(const std::vector<Integral>& integrals, int dimension) {
@@ -89,7 +90,7 @@ void Integrals::add_tangents(const Snapshot& flow, const Tangent& change, double
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     const Points points = points_of(flow, batch);
     const auto tangents = variables_.tangents(nodes_in(*flow.state, batch),
-                                              nodes_in(change.state, batch), change.gas());
+                                              nodes_in(change.state, batch), change.direction);
     program_.push_forward(points, change.direction.parameters,
                           points_.with_moves(tangents, batch, change.metrics),
                           outputs_.addresses());
@@ -138,13 +139,11 @@ double Integrals::pull_back(const Snapshot& flow, std::span<const double> factor
                        points_.with_gradients(variables_.gradients(), by_positions));
     points_.pull_back(batch, by_positions);
 
+    const Pack* by_states = variables_.pull_back(nodes_in(*flow.state, batch), sums.gradient());
+    sums.add_to_batch(batch, by_states);
     Pack responses = {};
-    for (int node = 0; node < nodes; ++node) {
-      const Padded q = read_padded(*flow.state, batch, node);
-      const Padded by_state = variables_.pull_back(q, node, sums);
-      responses += response_to(q, by_state);
-      sums.add_to_state(batch, node, by_state);
-    }
+    for (int node = 0; node < nodes; ++node)
+      responses += response_to(*setup_, (*flow.state)[batch], by_states, nodes, node);
     response += sum_of_lanes(space_->occupied(batch) > 0 ? responses : Pack{});
   }
   return response;

@@ -57,6 +57,7 @@ class Integrals {
   void pull_back_volumes(const Points& points, int batch, std::span<const double> factors,
                          const MetricGradient& by_metrics);
 
+  const Case* setup_;
   const Space* space_;
   int count_;
   bool has_any_over_gas_;

@@ -7,6 +7,7 @@
 #include "problem/external_fields.hpp"
 #include "state/coefficients.hpp"
 #include "state/pointwise.hpp"
+#include "state/state_function.hpp"
 
 namespace igrad {
 namespace {
@@ -20,9 +21,9 @@ Quantity quantity_of(Variable variable) {
 }
 
 /// Reads quantities into the components that they have in a state.
-Field read_state(const FieldSource& source, std::span<const Quantity> quantities,
+Field read_state(const Case& setup, const FieldSource& source, std::span<const Quantity> quantities,
                  const Space& space) {
-  Field state(space, component_count(space.dimension()));
+  Field state(space, setup.state_components());
   std::vector<double> values(state.view().batch_size);
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (const Quantity quantity : quantities) {
@@ -38,22 +39,20 @@ Field read_state(const FieldSource& source, std::span<const Quantity> quantities
 }
 
 /// Turns conserved variables into primitive ones, or the other way round.
-void convert(Field& state, bool is_conserved, const Gas<Pack>& gas) {
-  for (int batch = 0; batch < state.space().batch_count(); ++batch) {
-    for (int node = 0; node < state.space().nodes_per_cell(); ++node) {
-      const Padded given = read_padded(state, batch, node);
-      write_padded(state, batch, node,
-                   is_conserved ? primitives_of(FlowPoint<Pack, 3>(given, gas))
-                                : conserved_from(given, gas));
-    }
-  }
+void convert(const Case& setup, Field& state, bool is_conserved) {
+  const StateExpressions given = state_of_variables(setup);
+  StateFunction function(
+      setup, is_conserved ? primitive_state(setup, given) : conserved_state(setup, given),
+      state.space().nodes_per_cell());
+  for (int batch = 0; batch < state.space().batch_count(); ++batch)
+    std::copy_n(function.values(state[batch]), state.view().batch_size, state[batch]);
 }
 
 /// A state that holds the variable: as stored, or else derived from the other set of variables.
 Field state_with(Variable variable, const Case& setup, const Space& space) {
   const FieldSource& source = *source_of(setup, setup.observed, "data.observed");
   const Quantity quantity = quantity_of(variable);
-  if (source.has(quantity)) return read_state(source, std::array{quantity}, space);
+  if (source.has(quantity)) return read_state(setup, source, std::array{quantity}, space);
 
   const std::string lack =
       fmt::format("{}: the file has no dataset '{}' for {}", setup.where("data.observed"),
@@ -62,16 +61,20 @@ Field state_with(Variable variable, const Case& setup, const Space& space) {
   if (!is_conserved && !source.has_all(primitive_quantities)) {
     fail(ErrorKind::bad_input, "{}; store one", lack);
   }
-  if (!is_vector(quantity) &&
-      setup.gamma.parameters().size() + setup.p_inf.parameters().size() > 0) {
+  const auto has_parameters = [](const auto& input) { return !input.second.parameters().empty(); };
+  if (!is_vector(quantity) && setup.gases.size() > 1) {
+    fail(ErrorKind::bad_input,
+         "{}, and with [gases] it is not derived; name a field file that holds it", lack);
+  }
+  if (!is_vector(quantity) && std::ranges::any_of(setup.gases.front().inputs, has_parameters)) {
     fail(ErrorKind::bad_input,
          "{}, and deriving it would make the data change with the parameters in [gas]; name a "
          "field file that holds it",
          lack);
   }
   Field state =
-      read_state(source, is_conserved ? conserved_quantities : primitive_quantities, space);
-  convert(state, is_conserved, broadcast(coefficients_of(setup).gas));
+      read_state(setup, source, is_conserved ? conserved_quantities : primitive_quantities, space);
+  convert(setup, state, is_conserved);
   return state;
 }
 

@@ -25,12 +25,15 @@ bool is_sampled(const Integral& integral) { return integral.is_bare_point() || i
 
 SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral>& integrals,
                                    const Space& space, const LocatedPoints& located)
-    : space_(&space),
+    : setup_(&setup),
+      space_(&space),
       parameters_(setup.parameter_values),
-      gas_(coefficients_of(setup).gas),
-      lifts_points_(setup.scheme.floors_point_values),
+      lifting_(setup, 1),
+      state_(setup.state_components()),
+      linear_(state_),
+      step_(state_),
       observations_(setup, those_with(integrals, is_sampled), space),
-      variables_(1, gas_),
+      variables_(setup, 1),
       observed_(1, variable_count),
       result_(1, 1),
       shape_changes_(1, 6),
@@ -133,7 +136,8 @@ Points SampledIntegrals::points_of(const Site& site, const Snapshot& flow) {
   }
   if (!flow.tractions.empty())
     points.variables[traction_variable] = lanes_of(&flow.tractions[site.traction]);
-  variables_.provide([&](int /*node*/) { return state_at(site, *flow.state); }, points);
+  find_state(site, *flow.state);
+  variables_.provide({state_.data()}, points);
   return points;
 }
 
@@ -160,14 +164,12 @@ void SampledIntegrals::add_tangents(const Snapshot& flow, const Tangent& change,
   for (const Site& site : sites_) {
     const bool is_moved = points_move && site.motion;
     const Whereabouts motion = is_moved ? site.motion->tangent(moves, period_moves) : Whereabouts();
-    auto changes = variables_.tangents(
-        [&](int /*node*/) { return state_at(site, *flow.state); },
-        [&](int /*node*/) { return tangent_at(site, *flow.state, change, motion.in_box); },
-        change.gas());
+    const Points points = points_of(site, flow);
+    const AnyState tangent = tangent_at(site, *flow.state, change, motion.in_box);
+    auto changes = variables_.tangents({state_.data()}, {tangent.data()}, change.direction);
     if (is_moved) move_point(site, motion, changes);
     if (!change.tractions.empty())
       changes[traction_variable] = lanes_of(&change.tractions[site.traction]);
-    const Points points = points_of(site, flow);
     if (change.metrics != nullptr && site.face >= 0) {
       const Pack growth = move(site, moves, changes);
       programs_[site.integral].evaluate(points, result_.addresses());
@@ -197,9 +199,9 @@ double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double>
       const Pack share = site.measure > 0 ? site.measure * result_(0, 0) : Pack{};
       pull_back_move(site, factors[site.integral] * share, sums.by_metrics());
     }
-    const Padded q = state_at(site, *flow.state);
-    const Padded by_state = variables_.pull_back(q, 0, sums);
-    response += sum_of_lanes(site.measure > 0 ? response_to(q, by_state) : Pack{});
+    Pack* by_state = variables_.pull_back({state_.data()}, sums.gradient());
+    response += sum_of_lanes(site.measure > 0 ? response_to(*setup_, state_.data(), by_state, 1, 0)
+                                              : Pack{});
     const Point by_shift = spread(site, *flow.state, by_state, sums);
     if (!point_moves) continue;
     Whereabouts by_point = pull_back_point(site);
@@ -221,7 +223,8 @@ TractionDerivatives SampledIntegrals::by_tractions(const Snapshot& flow,
     programs_[site.integral].pull_back(points_of(site, flow), result_.inputs(), {}, wanted);
     derivatives.values[site.traction] += observed_(traction_variable, 0);
     // A traction is a flux of momentum, whose size is that of the energy.
-    const Pack size = abs(observed_(traction_variable, 0)) * state_at(site, *flow.state).back();
+    const Pack size =
+        abs(observed_(traction_variable, 0)) * abs(state_[energy_component(space_->dimension())]);
     derivatives.response += sum_of_lanes(site.measure > 0 ? size : Pack{});
   }
   return derivatives;
@@ -231,14 +234,16 @@ std::vector<SurfaceNode> SampledIntegrals::nodes_on(int surface, const Case& set
                                                     const Space& space, const Snapshot* flow) {
   const std::vector<Integral> area = {{"", 1.0, {}, surface}};
   const LocatedPoints no_points(area, space);
-  const SampledIntegrals whole(setup, area, space, no_points);
+  SampledIntegrals whole(setup, area, space, no_points);
   std::vector<SurfaceNode> nodes;
   for (const Site& site : whole.sites_) {
     const auto& position = space.is_mapped() ? site.mapped_position : site.position;
     Padded primitives = {};
     if (flow != nullptr) {
-      primitives = primitives_of(
-          FlowPoint<Pack, 3>(whole.state_at(site, *flow->state), broadcast(whole.gas_)));
+      const Points points = whole.points_of(site, *flow);
+      for (std::size_t c = 0; c < primitives.size(); ++c)
+        primitives[c] =
+            *reinterpret_cast<const Pack*>(points.variables[static_cast<int>(Variable::rho) + c]);
     }
     for (int lane = 0; lane < lane_count; ++lane) {
       if (!(site.measure[lane] > 0)) continue;

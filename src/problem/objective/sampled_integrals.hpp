@@ -4,6 +4,7 @@
 #include "problem/objective/observations.hpp"
 #include "problem/objective/surface_node.hpp"
 #include "state/coefficients.hpp"
+#include "state/limited_change.hpp"
 #include "state/snapshot.hpp"
 #include "state/state_variables.hpp"
 
@@ -68,22 +69,36 @@ class SampledIntegrals {
   Pack move(const Site& site, const MetricView& moves, VariableArrays<const double>& changes);
   /// The transpose of move(), for the derivatives in shape_changes_.
   void pull_back_move(const Site& site, Pack by_log_measure, const MetricGradient& by_metrics);
-  static Padded interpolate(const Field& field, int batch, const std::vector<NodeShare>& shares);
-  /// A polynomial may undershoot to a state that no gas can have. Such a state is lifted.
-  [[nodiscard]] Padded state_at(const Site& site, const Field& state) const;
+  static AnyState interpolate(const Field& field, int batch, const std::vector<NodeShare>& shares);
+  /// A polynomial may undershoot to a state that no gas can have. Such a state is lifted. This
+  /// prepares the next two functions, and sets state_.
+  void find_state(const Site& site, const Field& state);
   /// `shift` is the site's motion through the box.
-  [[nodiscard]] Padded tangent_at(const Site& site, const Field& state, const Tangent& change,
-                                  const Point& shift) const;
+  AnyState tangent_at(const Site& site, const Field& state, const Tangent& change,
+                      const Point& shift);
   /// The transpose of tangent_at(). Returns the derivatives by the shift, if they are wanted.
-  Point spread(const Site& site, const Field& state, Padded by_state, Accumulator& sums) const;
-  [[nodiscard]] bool is_lifted(const Site& site, const Field& state) const;
+  Point spread(const Site& site, const Field& state, Pack* by_state, Accumulator& sums);
   double value_of(const Site& site, const Snapshot& flow);
   Points points_of(const Site& site, const Snapshot& flow);
 
+  /// The share of the way from a point's linear state to its polynomial that stays above the
+  /// floors.
+  struct FloorShare {
+    template <class Number>
+    Number operator()(const Conserved<Number, 3>& linear, const Conserved<Number, 3>& q) const {
+      return floor_factor<3>(linear, q[0], q, thermal_gas<Number>());
+    }
+  };
+
+  const Case* setup_;
   const Space* space_;
   std::span<const double> parameters_;
-  GasParameters<double> gas_;
-  bool lifts_points_;
+  LimitedChange<FloorShare> lifting_;
+  bool is_lifted_ = false;
+  /// The state at a site. With `is_lifted_`, also the linear one and the step to the polynomial.
+  std::vector<Pack> state_;
+  std::vector<Pack> linear_;
+  std::vector<Pack> step_;
   std::vector<Program> programs_;  ///< By integral.
   std::vector<Site> sites_;
   Observations observations_;

@@ -84,73 +84,71 @@ Whereabouts SampledIntegrals::pull_back_point(const Site& site) {
   return by;
 }
 
-Padded SampledIntegrals::interpolate(const Field& field, int batch,
-                                     const std::vector<NodeShare>& shares) {
-  const Space& space = field.space();
-  Padded sum = {};
-  for (const NodeShare& share : shares)
-    add_to_node(sum.data(), 1, 0, share.weight,
-                read_padded(field[batch], space.dimension(), space.nodes_per_cell(), share.node));
-  return sum;
+AnyState SampledIntegrals::interpolate(const Field& field, int batch,
+                                       const std::vector<NodeShare>& shares) {
+  AnyState sums;
+  for (int c = 0; c < field.components(); ++c) {
+    const Pack* values = field[batch] + Index{c} * field.space().nodes_per_cell();
+    Pack sum = {};
+    for (const NodeShare& share : shares) sum += share.weight * values[share.node];
+    sums[c] = sum;
+  }
+  return sums;
 }
 
-bool SampledIntegrals::is_lifted(const Site& site, const Field& state) const {
-  if (!lifts_points_ || site.linear_shares.empty()) return false;
-  const Padded q = interpolate(state, site.batch, site.shares);
-  const Pack factor =
-      floor_factor<3>(interpolate(state, site.batch, site.linear_shares), q[0], q, broadcast(gas_));
-  return any_lane((factor < 1) & (site.measure > 0));
+void SampledIntegrals::find_state(const Site& site, const Field& state) {
+  const int count = state.components();
+  std::copy_n(interpolate(state, site.batch, site.shares).begin(), count, state_.begin());
+  is_lifted_ = false;
+  if (!setup_->scheme.floors_point_values || site.linear_shares.empty()) return;
+  std::copy_n(interpolate(state, site.batch, site.linear_shares).begin(), count, linear_.begin());
+  for (int c = 0; c < count; ++c) step_[c] = state_[c] - linear_[c];
+  const Pack share = lifting_.prepare(linear_.data(), step_.data()).front();
+  is_lifted_ = any_lane((share < 1) & (site.measure > 0));
+  if (is_lifted_) lifting_.write_value(state_.data());
 }
 
-Padded SampledIntegrals::state_at(const Site& site, const Field& state) const {
-  const Padded q = interpolate(state, site.batch, site.shares);
-  if (!is_lifted(site, state)) return q;
-  return lifted_towards<3>(interpolate(state, site.batch, site.linear_shares), q, broadcast(gas_));
-}
-
-Padded SampledIntegrals::tangent_at(const Site& site, const Field& state, const Tangent& change,
-                                    const Point& shift) const {
+AnyState SampledIntegrals::tangent_at(const Site& site, const Field& state, const Tangent& change,
+                                      const Point& shift) {
   const auto tangent = [&](const std::vector<NodeShare>& shares) {
-    Padded sum = interpolate(change.state, site.batch, shares);
-    if (shift != Point{})
-      add_to_node(sum.data(), 1, 0, 1.0,
-                  interpolate(state, site.batch, shares_along(shares, shift)));
+    AnyState sum = interpolate(change.state, site.batch, shares);
+    if (shift == Point{}) return sum;
+    const AnyState by_motion = interpolate(state, site.batch, shares_along(shares, shift));
+    for (int c = 0; c < state.components(); ++c) sum[c] += by_motion[c];
     return sum;
   };
-  if (!is_lifted(site, state)) return tangent(site.shares);
-  const auto duals = [&](const std::vector<NodeShare>& shares) {
-    return with_tangents(interpolate(state, site.batch, shares), tangent(shares));
-  };
-  return tangents_of(lifted_towards<3>(duals(site.linear_shares), duals(site.shares),
-                                       broadcast(gas_, change.gas())));
+  AnyState result = tangent(site.shares);
+  if (!is_lifted_) return result;
+  const AnyState linear = tangent(site.linear_shares);
+  for (int c = 0; c < state.components(); ++c) result[c] -= linear[c];
+  lifting_.write_tangent(linear.data(), result.data(), change.direction, result.data());
+  return result;
 }
 
-Point SampledIntegrals::spread(const Site& site, const Field& state, Padded by_state,
-                               Accumulator& sums) const {
+Point SampledIntegrals::spread(const Site& site, const Field& state, Pack* by_state,
+                               Accumulator& sums) {
+  const Index nodes = space_->nodes_per_cell();
   Point by_shift = {};
-  const auto add = [&](const std::vector<NodeShare>& shares, const Padded& derivatives) {
+  const auto add = [&](const std::vector<NodeShare>& shares, const Pack* derivatives) {
     for (const NodeShare& share : shares) {
-      sums.add_to_state(site.batch, share.node, scaled(share.weight, derivatives));
-      if (!site.motion || !sums.by_metrics()) continue;
-      const Pack by_weight =
-          sum_of_products(derivatives, read_padded(state, site.batch, share.node));
-      add_to_point(by_shift, sum_of_lanes(site.measure > 0 ? by_weight : Pack{}), share.slopes);
+      Pack by_weight = {};
+      for (int c = 0; c < state.components(); ++c) {
+        sums.add_to_component(site.batch, c, share.node, share.weight * derivatives[c]);
+        by_weight += derivatives[c] * state[site.batch][c * nodes + share.node];
+      }
+      if (site.motion && sums.by_metrics())
+        add_to_point(by_shift, sum_of_lanes(site.measure > 0 ? by_weight : Pack{}), share.slopes);
     }
   };
-  if (!is_lifted(site, state)) {
+  if (!is_lifted_) {
     add(site.shares, by_state);
     return by_shift;
   }
-  const auto product = [&](const auto& linear, const auto& q, const auto& parameters) {
-    const auto lifted = lifted_towards<3>(linear, q, Gas<Dual<Pack>>{parameters});
-    return choose(site.measure > 0, sum_of_products(lifted, by_state), Dual<Pack>{});
-  };
-  const auto [by_linear, by_polynomial, by_parameters] =
-      gradient_of(product, interpolate(state, site.batch, site.linear_shares),
-                  interpolate(state, site.batch, site.shares), broadcast(gas_).parameters);
-  add(site.linear_shares, by_linear);
-  add(site.shares, by_polynomial);
-  sums.add_to_gas(by_parameters);
+  AnyState by_step;
+  lifting_.pull_back(by_state, by_step.data(), sums.gradient());
+  for (int c = 0; c < state.components(); ++c) by_state[c] -= by_step[c];
+  add(site.linear_shares, by_state);
+  add(site.shares, by_step.data());
   return by_shift;
 }
 

@@ -34,11 +34,12 @@ void add_weighted_rows(const NodeWeights& all_weights, const auto& values_in, do
 
 Windows::Windows(const Case& setup, const std::vector<Integral>& integrals, const Space& space,
                  const LocatedPoints& located)
-    : space_(&space),
+    : setup_(&setup),
+      space_(&space),
       parameters_(setup.parameter_values),
       is_first_rank_(rank_in(space.comm()) == 0),
       observations_(setup, those_with(integrals, has_window), space),
-      variables_(space.nodes_per_cell(), coefficients_of(setup).gas) {
+      variables_(setup, space.nodes_per_cell()) {
   for (int number = 0; number < std::ssize(integrals); ++number) {
     const Integral& integral = integrals[number];
     if (!has_window(integral)) continue;
@@ -151,7 +152,7 @@ void Windows::add_tangents(const Snapshot& flow, const Tangent& change, double w
   const std::vector<double> means = means_of_state(*flow.state);
   std::vector<double> changes = means_of([&](int batch) {
     return variables_.tangents(nodes_in(*flow.state, batch), nodes_in(change.state, batch),
-                               change.gas());
+                               change.direction);
   });
   if (change.metrics != nullptr) add_moves(*flow.state, {*space_, change.metrics}, changes);
   for (std::size_t window = 0; is_first_rank_ && window < windows_.size(); ++window) {
@@ -195,11 +196,13 @@ double Windows::pull_back(const Snapshot& flow, std::span<const double> factors,
           if (by_nodes[i] != nullptr)
             reinterpret_cast<Pack*>(by_nodes[i])[node] = by_means[i] * weights[node];
         }
-        const Padded q = read_padded(*flow.state, batch, node);
-        const Padded by_state = variables_.pull_back(q, node, sums);
-        response += sum_of_lanes(response_to(q, by_state));
-        sums.add_to_state(batch, node, by_state);
       }
+      const Pack* by_states = variables_.pull_back(nodes_in(*flow.state, batch), sums.gradient());
+      sums.add_to_batch(batch, by_states);
+      const int nodes = space_->nodes_per_cell();
+      for (int node = 0; node < nodes; ++node)
+        response +=
+            sum_of_lanes(response_to(*setup_, (*flow.state)[batch], by_states, nodes, node));
     }
   }
   return response;

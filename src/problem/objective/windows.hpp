@@ -56,6 +56,7 @@ class Windows {
   [[nodiscard]] Points point_of(std::size_t window, std::span<const double> means,
                                 double time) const;
 
+  const Case* setup_;
   const Space* space_;
   std::span<const double> parameters_;
   bool is_first_rank_;

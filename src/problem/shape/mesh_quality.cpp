@@ -89,7 +89,7 @@ std::string describe_quality(MPI_Comm comm, const Case& setup, std::int64_t most
 
 std::string describe_step_limit(const Case& setup, const Field& state) {
   const Space& space = state.space();
-  const Field rates = mapped_crossing_rates(state, coefficients_of(setup).gas);
+  const Field rates = mapped_crossing_rates(setup, state);
   std::vector<double> values(space.nodes_per_cell());
   LargestValue rate;
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/sorting.hpp"
+#include "case/gas/gas_keys.hpp"
 #include "expression/derivative.hpp"
 #include "expression/symbol.hpp"
 #include "expression/time_jumps.hpp"
@@ -188,7 +189,7 @@ void SignalSearch::find_pieces(Signal& signal, const Variation* variation) const
 /// Sets resolving_step, and covered_from if one of the first `earlier_count` signals already forces
 /// steps that resolve this signal.
 void SignalSearch::find_steps(Signal& signal, std::size_t earlier_count) const {
-  const double end = setup_.time.end;
+  const double end = setup_.time.duration();
   double step = end;
   while (step > 1e-15 * end && !is_resolved(signal, [&](const auto&) { return step; })) step *= 0.8;
   signal.resolving_step = step;
@@ -320,7 +321,7 @@ Expression integrand_seen_by(const Integral& integral) {
 
 void add_integrands(const Case& setup, const ObjectiveSettings& objective, SignalSearch& search) {
   using Role = Signal::Role;
-  const Region whole = region_of(setup.box, {0, setup.time.end});
+  const Region whole = region_of(setup.box, {setup.time.start, setup.time.end});
   for (const auto& [kind, integrals] : objective.kinds()) {
     for (const Integral& integral : *integrals) {
       const std::string origin = setup.where("objective." + kind + "." + integral.name);
@@ -359,11 +360,10 @@ double Signal::peak_time(double first, double last) const {
 
 std::vector<Signal> signals_of(const Case& setup, std::span<const double> parameters) {
   SignalSearch search(setup, parameters);
-  const Region whole = region_of(setup.box, {0, setup.time.end});
-  for (std::size_t i = 0; i < setup.forcing.size(); ++i) {
-    const char* name = i == 0 ? "mass" : i + 1 < setup.forcing.size() ? "momentum" : "energy";
-    search.add({setup.where(std::string("forcing.") + name), Signal::Role::forcing,
-                setup.forcing[i], whole});
+  const Region whole = region_of(setup.box, {setup.time.start, setup.time.end});
+  for (int i = 0; i < std::ssize(setup.forcing); ++i) {
+    search.add({setup.where(key_of_component(setup, "forcing", {"mass", "momentum", "energy"}, i)),
+                Signal::Role::forcing, setup.forcing[i], whole});
   }
   for (int face = 0; face < 2 * setup.box.dimension; ++face) {
     for (const BoundaryCondition& condition : setup.sides[face]) {

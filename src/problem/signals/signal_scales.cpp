@@ -95,12 +95,12 @@ SignalScales::SignalScales(const Case& setup)
 }
 
 std::vector<Bounds>::const_iterator SignalScales::next_jump(double time) const {
-  const double slack = flip_margin * setup_->time.end / 4;
+  const double slack = flip_margin * setup_->time.largest() / 4;
   return std::ranges::lower_bound(jumps_, time - slack, {}, &Bounds::high);
 }
 
 std::optional<Bounds> SignalScales::jump_at(double time) const {
-  const double slack = flip_margin * setup_->time.end / 4;
+  const double slack = flip_margin * setup_->time.largest() / 4;
   const auto jump = next_jump(time);
   return jump != jumps_.end() && jump->low <= time + slack ? std::optional(*jump) : std::nullopt;
 }
@@ -222,17 +222,18 @@ std::optional<std::string> SignalScales::step_warning(const Signal& signal) cons
   }
   const TimeSettings& time = setup_->time;
   if (!time.steps) return std::nullopt;
-  const double step = time.end / static_cast<double>(*time.steps);
+  const double step = time.duration() / static_cast<double>(*time.steps);
   if (step > signal.resolving_step) {
     return fmt::format(
         "it changes within {:.2g} in time, which the steps miss, so the results may be wrong. "
         "Remove time.steps, and the steps will follow it; or take at least {:.0f}",
-        signal.resolving_step, std::ceil(2 * time.end / signal.resolving_step));
+        signal.resolving_step, std::ceil(2 * time.duration() / signal.resolving_step));
   }
   double error = 0;
   for (const Signal::Jump& jump : signal.jumps) {
     const double when = jump.times.middle();
-    const std::optional<Bounds> met = jump_at(step * std::round(when / step));
+    const std::optional<Bounds> met =
+        jump_at(time.start + step * std::round((when - time.start) / step));
     if (met && met->low <= when && when <= met->high) continue;
     // Simpson's rule misplaces a jump by up to a third of the step.
     error += jump.size * step / 3;
@@ -250,9 +251,10 @@ std::optional<std::string> SignalScales::mesh_warning(const Signal& signal,
   if (!signal.concerns_mesh || (signal.role == Signal::Role::side && signal.pieces.empty()))
     return std::nullopt;
   const double end = setup_->time.end;
-  ResolutionCheck check(
-      signal, parameters_, space,
-      signal.role == Signal::Role::final_integrand ? end : signal.peak_time(0, end));
+  ResolutionCheck check(signal, parameters_, space,
+                        signal.role == Signal::Role::final_integrand
+                            ? end
+                            : signal.peak_time(setup_->time.start, end));
   if (signal.source.parameters().size() > most_tested_derivatives && check.is_broad())
     return std::nullopt;
   const bool is_refined = setup_->refine.is_dynamic() && signal.drives_flow();

@@ -14,7 +14,7 @@ from .curved_cells import CurvedCells
 from .errors import BadRequest, reading, require_known
 from .sampling import AXES as AXES, BLOCK, Array as Array, Indices, Polynomials, lagrange_basis
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Fields(Polynomials):

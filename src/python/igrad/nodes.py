@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from typing import TYPE_CHECKING, Any, Mapping, Union
+from typing import TYPE_CHECKING, Any, Iterable, Mapping, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -140,16 +140,21 @@ def _field_property(name: str) -> Any:
 class FlowValues(NodeFields):
     """Density, velocity and pressure at `nodes`, or an objective's partial derivatives by those
     values. Dividing the derivatives by `nodes.weights` gives the L2 gradient. The velocity has the
-    shape (nodes, dimension)."""
+    shape (nodes, dimension). A case's gases and tracers are read by name, as in
+    `state["helium"]`, and `composition` holds them all."""
 
     density: Array = _field_property("density")
     velocity: Array = _field_property("velocity")
     pressure: Array = _field_property("pressure")
 
     def __init__(self, nodes: Nodes, buffers: Mapping[str, bytearray]) -> None:
-        arrays = {name: array_of(buffers[name]) for name in FIELDS}
+        arrays = {name: array_of(buffers[name]) for name in buffers}
         arrays["velocity"] = arrays["velocity"].reshape(-1, nodes.dimension)
         super().__init__(nodes, arrays)
+
+    @property
+    def composition(self) -> dict[str, Array]:
+        return {name: array for name, array in self._arrays.items() if name not in FIELDS}
 
     def __repr__(self) -> str:
         return f"<density, velocity and pressure at {len(self.nodes)} nodes>"
@@ -158,13 +163,14 @@ class FlowValues(NodeFields):
 State = Union[FlowValues, Mapping[str, ArrayLike]]
 
 
-def flat_fields(state: State, dimension: int) -> dict[str, Array]:
+def flat_fields(state: State, dimension: int, composition: Iterable[str]) -> dict[str, Array]:
     """Flattens the fields for the C++ library. A field that is left out becomes an empty array."""
     given = state._arrays if isinstance(state, FlowValues) else state
-    if not isinstance(given, Mapping) or not given.keys() <= set(FIELDS):
-        raise BadRequest("a state is a FlowValues, or a dict with any of the keys 'density', "
-                         "'velocity' and 'pressure'")
-    flat = {name: np.empty(0) for name in FIELDS}
+    flat = {name: np.empty(0) for name in (*FIELDS, *composition)}
+    if not isinstance(given, Mapping) or not given.keys() <= flat.keys():
+        *others, last = map(repr, flat)
+        raise BadRequest("a state is a FlowValues, or a dict with any of the keys "
+                         f"{', '.join(others)} and {last}")
     for name, values in given.items():
         array = np.asarray(values, dtype=float)
         tails: list[tuple[int, ...]] = [(dimension,)] if name == "velocity" else [()]

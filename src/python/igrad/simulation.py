@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import errors
 from .case_text import assignments, case_text
 from .compiled import core as _core
-from .nodes import FIELDS, FlowValues, Nodes, State, array_of, flat_fields, flat_vectors
+from .nodes import FlowValues, Nodes, State, array_of, flat_fields, flat_vectors
 from .parameter_arrays import ParameterArrays, as_number
 from .progress import Progress, ProgressLine
 from .sampling import Array
@@ -137,7 +137,7 @@ class Simulation:
         may leave out fields, which then come from the case, unless the case has initial smoothing
         or an initial file. The mesh must be uniform."""
         self._core = self._changed(None, state, None, stacklevel=4)
-        self._given_fields = copy.deepcopy(flat_fields(state, self.dimension))
+        self._given_fields = copy.deepcopy(self._flat_fields(state))
 
     def set_positions(self, positions: ArrayLike) -> None:
         """Moves the nodes for all later calls, by an array like that of `positions()`. The copies
@@ -225,6 +225,9 @@ class Simulation:
             raise errors.BadRequest("another rank has given bad arguments")
         return value
 
+    def _flat_fields(self, state: State) -> dict[str, Array]:
+        return flat_fields(state, self.dimension, self._core.composition())
+
     def _flat_vectors(self, name: str, vectors: ArrayLike | None) -> Array | None:
         return None if vectors is None else flat_vectors(name, vectors, self.dimension)
 
@@ -232,7 +235,7 @@ class Simulation:
                  positions: ArrayLike | None, stacklevel: int) -> _core.Simulation:
         values, fields, places = self._agreed(lambda: (
             {} if parameters is None else self._arrays.split(parameters),
-            None if state is None else flat_fields(state, self.dimension),
+            None if state is None else self._flat_fields(state),
             self._flat_vectors("positions", positions)))
         core = self._core.changed(values, fields, places)
         known = set(self._core.warnings())
@@ -244,7 +247,7 @@ class Simulation:
                 "integrals": {name: as_number(value) for name, value in weights.integrals.items()},
                 "gauges": {name: np.asarray(trace, dtype=float).ravel()
                            for name, trace in weights.gauges.items()},
-                "final_state": flat_fields(weights.final_state, self.dimension)}
+                "final_state": self._flat_fields(weights.final_state)}
 
     def _solve(self, command: str, parameters: Parameters | None, state: State | None,
                wrt: str | Iterable[str] | None = None, of: str | Iterable[str] = (),
@@ -290,9 +293,9 @@ class TerminalCall:
         try:
             state = FlowValues(Nodes(parts, self._ranks), buffers)
             value, derivatives = self._function(state)
-            flat = flat_fields(derivatives, state.dimension)
+            flat = flat_fields(derivatives, state.dimension, state.composition)
             return as_number(value), {name: flat[name] if flat[name].size
-                                      else np.zeros(state[name].size) for name in FIELDS}
+                                      else np.zeros(state[name].size) for name in flat}
         except BaseException as failure:
             self.failure = failure
             raise

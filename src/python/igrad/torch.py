@@ -26,11 +26,16 @@ Label = tuple[str, str]  # The kind of a tensor, and its name.
 
 @dataclass
 class State:
-    """The flow at this rank's nodes. The velocity has the shape (nodes, dimension)."""
+    """The flow at this rank's nodes. The velocity has the shape (nodes, dimension).
+    `composition` holds the case's gases and tracers by name."""
 
     density: Tensor
     velocity: Tensor
     pressure: Tensor
+    composition: dict[str, Tensor] = field(default_factory=dict)
+
+    def fields(self) -> dict[str, Tensor]:
+        return {name: getattr(self, name) for name in FIELDS} | self.composition
 
 
 @dataclass
@@ -119,7 +124,8 @@ class Flow(torch.autograd.Function):
         values |= {("integral", name): value for name, value in solution.integrals.items()}
         values |= {("gauge", name): trace for name, trace in solution.gauges.items()
                    if name != "time"}
-        values |= {("field", name): solution.final_state[name] for name in FIELDS}
+        values |= {("field", name): solution.final_state[name]
+                   for name in (*FIELDS, *solution.final_state.composition)}
         call.outputs = list(values)
         ctx.call, ctx.inputs = call, inputs
         ctx.set_materialize_grads(False)
@@ -155,7 +161,7 @@ def solve(simulation: Simulation, parameters: Mapping[str, Tensor | ArrayLike] |
     the parameters are then those of the loss over all ranks, and so are those by this rank's
     fields and positions.
     """
-    fields = vars(initial_state) if isinstance(initial_state, State) else initial_state
+    fields = initial_state.fields() if isinstance(initial_state, State) else initial_state
     inputs = {(kind, name): as_tensor(value)
               for kind, given in (("parameter", parameters), ("field", fields))
               for name, value in (given or {}).items()}
@@ -172,5 +178,7 @@ def solve(simulation: Simulation, parameters: Mapping[str, Tensor | ArrayLike] |
     gauges = of_kind("gauge", call.outputs, tensors)
     if gauges:
         gauges["time"] = torch.tensor(solution.gauges["time"])
-    return Outputs(tensors[0], of_kind("integral", call.outputs, tensors), gauges,
-                   State(**of_kind("field", call.outputs, tensors)), solution.final_nodes)
+    final = of_kind("field", call.outputs, tensors)
+    state = State(final.pop("density"), final.pop("velocity"), final.pop("pressure"), final)
+    return Outputs(tensors[0], of_kind("integral", call.outputs, tensors), gauges, state,
+                   solution.final_nodes)

@@ -82,10 +82,9 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
     return kind.goal < (refinement == 1 ? Goal::tractions : Goal::rate);
   });
   const TermList terms(kinds, sample, space);
-  require_inward_directions(terms, {0, &state});
-  const StepLimit of_terms = terms.step_limit({0, &state});
-  const StateStatistics statistics =
-      statistics_of(state, coefficients_of(sample).gas, of_terms.crossing_rate);
+  require_inward_directions(terms, {setup.time.start, &state});
+  const StepLimit of_terms = terms.step_limit({setup.time.start, &state});
+  const StateStatistics statistics = statistics_of(sample, state, of_terms.crossing_rate);
   const double stiffness = max_over_ranks(comm, of_terms.stiffness);
   // On a coarser mesh, a steep gradient would be mistaken for a discontinuity.
   if (refinement == 1) warn_of_resolution(sample, state, SignalScales(sample), false, reporter);
@@ -106,7 +105,7 @@ std::string describe_course(const Case& setup, std::int64_t steps, double stable
         "memory",
         setup.steady->iterations, setup.steady->tolerance);
   }
-  const double step = setup.time.end / static_cast<double>(steps);
+  const double step = setup.time.duration() / static_cast<double>(steps);
   return fmt::format(
       "steps       {}{} of {}, each {:.3g} long, {:.2f} of the stable step at the start",
       setup.time.steps ? "" : "about ", steps, setup.time.scheme, step, step / stable_step);

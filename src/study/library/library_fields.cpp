@@ -13,25 +13,50 @@ std::size_t own_node_count(const Space& space) {
 }
 
 /// Calls visit(number, place) for each number of the flow, with its index in node_values().
-void for_each_number(const Space& space, auto& flow, const auto& visit) {
+void for_each_number(const Case& setup, const Space& space, auto& flow, const auto& visit) {
   const std::size_t nodes = space.nodes_per_cell();
   const std::size_t dimension = space.dimension();
-  for (std::size_t node = 0; node < own_node_count(space); ++node) {
-    const std::size_t first = node / nodes * component_count(dimension) * nodes + node % nodes;
-    visit(flow.density[node], first);
-    for (std::size_t axis = 0; axis < dimension; ++axis) {
-      visit(flow.velocity[node * dimension + axis], first + (1 + axis) * nodes);
+  const auto visit_all = [&](auto& numbers, std::size_t first_component, std::size_t count) {
+    for (std::size_t node = 0; node < own_node_count(space); ++node) {
+      const std::size_t first = node / nodes * setup.state_components() + first_component;
+      for (std::size_t i = 0; i < count; ++i)
+        visit(numbers[node * count + i], (first + i) * nodes + node % nodes);
     }
-    visit(flow.pressure[node], first + energy_component(dimension) * nodes);
+  };
+  visit_all(flow.density, density_component, 1);
+  visit_all(flow.velocity, momentum_component(0), dimension);
+  visit_all(flow.pressure, energy_component(space.dimension()), 1);
+  for (int i = 0; i < setup.composition.count(); ++i)
+    visit_all(flow.composition.at(setup.composition.name_of(i)), setup.first_carried() + i, 1);
+}
+
+void require_composition(const Case& setup, const Space& space, const FlowValues& values,
+                         const char* subject) {
+  for (const auto& [name, numbers] : values.composition) {
+    if (setup.composition.find(name) >= 0) continue;
+    fail(ErrorKind::bad_input, "{} has the field '{}', which is no gas or tracer of the case",
+         subject, name);
+  }
+  for (int i = 0; i < setup.composition.count(); ++i) {
+    const std::string name = setup.composition.name_of(i);
+    const auto found = values.composition.find(name);
+    if (found != values.composition.end() && found->second.size() == own_node_count(space))
+      continue;
+    fail(ErrorKind::bad_input, "{} has {} numbers for {} on rank {}, whose nodes need {}", subject,
+         found != values.composition.end() ? found->second.size() : 0, name, rank_in(space.comm()),
+         own_node_count(space));
   }
 }
 
 }  // namespace
 
-FlowValues zero_values(const Space& space) {
+FlowValues zero_values(const Case& setup, const Space& space) {
   const std::size_t nodes = own_node_count(space);
-  return {std::vector<double>(nodes), std::vector<double>(nodes * space.dimension()),
-          std::vector<double>(nodes)};
+  FlowValues zeros{std::vector<double>(nodes), std::vector<double>(nodes * space.dimension()),
+                   std::vector<double>(nodes)};
+  for (int i = 0; i < setup.composition.count(); ++i)
+    zeros.composition[setup.composition.name_of(i)].resize(nodes);
+  return zeros;
 }
 
 NodeSet nodes_of(const Case& setup, const Space& space) {
@@ -67,15 +92,18 @@ NodeSet nodes_of(const Case& setup, const Space& space) {
   return nodes;
 }
 
-FlowValues flow_values_of(const Space& space, std::span<const double> values) {
-  FlowValues flow = zero_values(space);
-  for_each_number(space, flow, [&](double& number, std::size_t place) { number = values[place]; });
+FlowValues flow_values_of(const Case& setup, const Space& space, std::span<const double> values) {
+  FlowValues flow = zero_values(setup, space);
+  for_each_number(setup, space, flow,
+                  [&](double& number, std::size_t place) { number = values[place]; });
   return flow;
 }
 
-std::vector<double> node_values(const Space& space, const FlowValues& values, const char* subject) {
+std::vector<double> node_values(const Case& setup, const Space& space, const FlowValues& values,
+                                const char* subject) {
   const std::size_t nodes = own_node_count(space);
   collectively(space.comm(), [&] {
+    require_composition(setup, space, values, subject);
     if (values.density.size() == nodes && values.pressure.size() == nodes &&
         values.velocity.size() == nodes * space.dimension()) {
       return;
@@ -86,8 +114,9 @@ std::vector<double> node_values(const Space& space, const FlowValues& values, co
          subject, values.density.size(), values.velocity.size(), values.pressure.size(),
          rank_in(space.comm()), nodes, nodes * space.dimension(), nodes);
   });
-  std::vector<double> joined(nodes * component_count(space.dimension()));
-  for_each_number(space, values, [&](double number, std::size_t place) { joined[place] = number; });
+  std::vector<double> joined(nodes * setup.state_components());
+  for_each_number(setup, space, values,
+                  [&](double number, std::size_t place) { joined[place] = number; });
   return joined;
 }
 
@@ -105,18 +134,23 @@ std::vector<double> values_by_node(const NamedField& field) {
   return values;
 }
 
-std::vector<Quantity> fill_absent_fields(const Space& space, FlowValues& values) {
+std::vector<Quantity> fill_absent_fields(const Case& setup, const Space& space,
+                                         FlowValues& values) {
   std::vector<Quantity> given;
-  const FlowValues zeros = zero_values(space);
-  for (const auto& [quantity, field] : {std::pair(Quantity::density, &FlowValues::density),
-                                        {Quantity::velocity, &FlowValues::velocity},
-                                        {Quantity::pressure, &FlowValues::pressure}}) {
-    if (max_over_ranks(space.comm(), (values.*field).empty() ? 0 : 1) > 0) {
+  const FlowValues zeros = zero_values(setup, space);
+  const auto fill = [&](Quantity quantity, std::vector<double>& own,
+                        const std::vector<double>& absent) {
+    if (max_over_ranks(space.comm(), own.empty() ? 0 : 1) > 0) {
       given.push_back(quantity);
     } else {
-      values.*field = zeros.*field;
+      own = absent;
     }
-  }
+  };
+  fill(Quantity::density, values.density, zeros.density);
+  fill(Quantity::velocity, values.velocity, zeros.velocity);
+  fill(Quantity::pressure, values.pressure, zeros.pressure);
+  for (int i = 0; i < setup.composition.count(); ++i)
+    fill(carried_quantity(i), values.composition[setup.composition.name_of(i)], zeros.density);
   return given;
 }
 

@@ -62,22 +62,29 @@ struct Simulation::Parts final : Reporter {
 
   [[nodiscard]] Case starting_from(FlowValues state, Case changed) const {
     const Space space = space_for(changed, std::make_shared<Mesh>(comm, changed.box));
-    const std::vector<Quantity> given = fill_absent_fields(space, state);
+    const std::vector<Quantity> given = fill_absent_fields(changed, space, state);
     if (given.empty()) fail(ErrorKind::bad_input, "{} holds no field", given_state_name);
     // Single fields may be given if the smoothing is there only for a discontinuity at a wall.
     const auto needs_smoothing = [&] {
       return changed.smoothing.value(changed.parameter_values) > 0 &&
              (!has_wall_jump(changed) || has_inner_jump(changed));
     };
-    if (given.size() < primitive_quantities.size() &&
+    const auto is_left_to_case = [&](Quantity quantity) {
+      const int carried = carried_index(quantity);
+      const bool is_derived = carried >= 0 && !changed.composition.is_share(carried) &&
+                              !changed.composition.is_tracer(carried);
+      return !is_derived && std::ranges::count(given, quantity) == 0;
+    };
+    if (std::ranges::any_of(all_primitive_quantities(changed), is_left_to_case) &&
         (changed.initial_fields.path || needs_smoothing())) {
       fail(ErrorKind::bad_input,
-           "{}: this key acts on all fields together, so give density, velocity and pressure, or "
+           "{}: this key acts on all fields together, so give density, velocity and pressure{}, or "
            "remove it. initial_state() has the case's own",
-           changed.where(changed.initial_fields.path ? "initial.file" : "initial.smoothing"));
+           changed.where(changed.initial_fields.path ? "initial.file" : "initial.smoothing"),
+           changed.composition.count() > 0 ? " with every gas and tracer" : "");
     }
-    start_from(changed, space, node_values(space, state, given_state_name), given_state_name,
-               given);
+    start_from(changed, space, node_values(changed, space, state, given_state_name),
+               given_state_name, given);
     // This throws if the given state is not physically admissible.
     igrad::initial_state(changed, space);
     return changed;
@@ -211,6 +218,13 @@ const std::string& Simulation::text() const { return parts_->setup.text; }
 
 int Simulation::dimension() const { return parts_->setup.box.dimension; }
 
+std::vector<std::string> Simulation::composition() const {
+  const Composition& own = parts_->setup.composition;
+  std::vector<std::string> names(own.count());
+  for (int i = 0; i < own.count(); ++i) names[i] = own.name_of(i);
+  return names;
+}
+
 Design Simulation::design() const {
   const Case& setup = parts_->setup;
   Design design{setup.optimize.maximize, {}, {}};
@@ -252,7 +266,7 @@ FlowValues Simulation::initial_state() const {
   const LibraryCall call;
   const Run start(parts_->comm, parts_->current());
   const Space& space = start.flow().state().space();
-  return flow_values_of(space, initial_primitives(start.setup(), space));
+  return flow_values_of(parts_->setup, space, initial_primitives(start.setup(), space));
 }
 
 void Simulation::set_initial_state(const FlowValues& state) {

@@ -79,8 +79,8 @@ void SolutionBuilder::adjoint_completed(const Adjoint& adjoint) {
 }
 
 void SolutionBuilder::add_final_fields(const Flow& flow) {
-  const Field primitives = primitive_state(flow.state(), flow.equations()->coefficients.gas);
-  solution_.final_state = flow_values_of(primitives.space(), node_values(primitives));
+  const Field primitives = primitive_state(setup_, flow.state());
+  solution_.final_state = flow_values_of(setup_, primitives.space(), node_values(primitives));
   std::list<Field> storage;
   for (const NamedField& field : extra_fields(flow, primitives, storage))
     solution_.final_fields[field.name] = values_by_node(field);
@@ -204,12 +204,12 @@ Summary SolutionBuilder::add_gradient(const GradientOptions& options) {
   solution_.initial_nodes = nodes_of(setup_, first->space);
   solution_.has_by_positions = setup_.map.has_value();
   solution_.by_positions = by_positions_of(run, 0);
-  solution_.by_initial_state = flow_values_of(first->space, run.by_initial_state(0));
+  solution_.by_initial_state = flow_values_of(setup_, first->space, run.by_initial_state(0));
   for (std::size_t i = 0; i < summary.jacobian.size(); ++i) {
     const auto& [name, row] = summary.jacobian[i];
     (i < options.of.size() ? solution_.jacobian : solution_.constraint_jacobian)[name] = {
         {row.begin(), row.end()},
-        flow_values_of(first->space, run.by_initial_state(i + 1)),
+        flow_values_of(setup_, first->space, run.by_initial_state(i + 1)),
         by_positions_of(run, i + 1)};
   }
   return summary;

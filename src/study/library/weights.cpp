@@ -53,18 +53,21 @@ void apply_weights(MPI_Comm comm, const Weights& weights, Case& setup) {
 TerminalObjective weighted_terminal(const Flow& flow, const Weights& weights,
                                     const TerminalObjective& own) {
   FlowValues factors = weights.final_state;
-  fill_absent_fields(flow.state().space(), factors);
-  node_values(flow.state().space(), factors, "weights: the final state");
+  fill_absent_fields(flow.setup(), flow.state().space(), factors);
+  node_values(flow.setup(), flow.state().space(), factors, "weights: the final state");
   return [&, factors](const NodeSet& nodes, const FlowValues& state, FlowValues& derivatives) {
     double sum =
         own && weights.objective != 0 ? weights.objective * own(nodes, state, derivatives) : 0;
-    for (const auto field : {&FlowValues::density, &FlowValues::velocity, &FlowValues::pressure}) {
-      for (std::size_t i = 0; i < (factors.*field).size(); ++i) {
-        sum += (factors.*field)[i] * (state.*field)[i];
-        double& derivative = (derivatives.*field).at(i);
-        derivative = weights.objective * derivative + (factors.*field)[i];
+    const auto weigh = [&](const auto& own_factors, const auto& values, auto& slopes) {
+      for (std::size_t i = 0; i < own_factors.size(); ++i) {
+        sum += own_factors[i] * values[i];
+        slopes.at(i) = weights.objective * slopes.at(i) + own_factors[i];
       }
-    }
+    };
+    for (const auto field : {&FlowValues::density, &FlowValues::velocity, &FlowValues::pressure})
+      weigh(factors.*field, state.*field, derivatives.*field);
+    for (const auto& [name, own_factors] : factors.composition)
+      weigh(own_factors, state.composition.at(name), derivatives.composition[name]);
     return sum;
   };
 }

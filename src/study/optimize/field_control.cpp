@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/parallel.hpp"
+#include "case/gas/state_expressions.hpp"
 #include "dg/field_source.hpp"
 #include "elliptic/sip_solver.hpp"
 #include "physics/gas.hpp"
@@ -72,17 +73,19 @@ Field inverse_root_of_h1(const Field& field, double length) {
 FieldControl::FieldControl(MPI_Comm comm, const Case& setup)
     : space_(std::make_shared<Mesh>(comm, setup.box), setup.degree),
       length_(setup.optimize.length),
+      state_components_(setup.state_components()),
       masses_(node_masses(space_)),
       start_(initial_primitives(setup, space_)) {
   const int dimension = space_.dimension();
   for (int axis = 0; axis < dimension; ++axis) volume_ *= setup.box.size[axis];
   if (setup.box.solid) volume_ = sum_over_ranks(comm, std::reduce(masses_.begin(), masses_.end()));
-  const std::vector<double> totals =
-      integrals_of(field_of(space_, component_count(dimension), start_));
+  const std::vector<double> totals = integrals_of(field_of(space_, state_components_, start_));
   const double density = totals.front() / volume_;
-  const Gas<Pack> gas = broadcast(coefficients_of(setup).gas);
+  StateExpressions mean;
+  for (const double total : totals) mean.emplace_back(total / volume_);
+  std::fill_n(&mean[momentum_component(0)], dimension, 0.0);
   const double modulus =
-      gas.bulk_modulus(broadcast(density), broadcast(totals.back() / volume_))[0];
+      bulk_modulus_of(setup, conserved_state(setup, mean)).value(setup.parameter_values);
 
   const auto add = [&](Quantity quantity, double scale) {
     const std::vector<std::string>& names = setup.optimize.fields;
@@ -112,11 +115,11 @@ void FieldControl::apply(std::span<const double> variables, Case& setup) const {
     }
     change = node_values(inverse_root_of_h1(field_of(space_, 1, change), length_));
     for (std::size_t node = 0; node < change.size(); ++node) {
-      state[place(node, components_[i].index, component_count(space_.dimension()))] +=
+      state[place(node, components_[i].index, state_components_)] +=
           components_[i].scale * change[node];
     }
   }
-  start_from(setup, space_, std::move(state), "optimize.field");
+  start_from(setup, space_, std::move(state), "optimize.field", all_primitive_quantities(setup));
 }
 
 void FieldControl::pull_back(std::span<const double> by_state,
@@ -125,8 +128,7 @@ void FieldControl::pull_back(std::span<const double> by_state,
   for (std::size_t i = 0; i < components_.size(); ++i) {
     for (std::size_t node = 0; node < gradient.size(); ++node) {
       gradient[node] =
-          by_state[place(node, components_[i].index, component_count(space_.dimension()))] /
-          masses_[node];
+          by_state[place(node, components_[i].index, state_components_)] / masses_[node];
     }
     gradient = node_values(inverse_root_of_h1(field_of(space_, 1, gradient), length_));
     for (std::size_t node = 0; node < gradient.size(); ++node) {

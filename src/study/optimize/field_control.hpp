@@ -39,6 +39,7 @@ class FieldControl {
   Space space_;
   double length_;
   double volume_ = 1;
+  int state_components_;
   std::vector<double> masses_;
   std::vector<double> start_;
   std::vector<Component> components_;

@@ -36,12 +36,15 @@ void write_initial_state(MPI_Comm comm, const Case& setup, const std::filesystem
   const Space space = space_for(setup, std::make_shared<Mesh>(comm, setup.box));
   const int dimension = space.dimension();
   const Field primitives =
-      field_of(space, component_count(dimension), initial_primitives(setup, space));
-  const std::array<NamedField, 3> fields = {
-      {{"density", &primitives, 0, 1, false},
-       {"velocity", &primitives, 1, dimension, true},
-       {"pressure", &primitives, energy_component(dimension), 1, false}}};
-  write_field_file(path, space, 0, 0, fields, recorded_map(setup));
+      field_of(space, setup.state_components(), initial_primitives(setup, space));
+  std::vector<NamedField> fields = {
+      {"density", &primitives, 0, 1, false},
+      {"velocity", &primitives, 1, dimension, true},
+      {"pressure", &primitives, energy_component(dimension), 1, false}};
+  for (int i = 0; i < setup.composition.count(); ++i)
+    fields.push_back({setup.composition.name_of(i), &primitives, setup.first_carried() + i});
+  write_field_file(path, space, 0, setup.time.start, fields, recorded_map(setup),
+                   setup.composition);
 }
 
 class Optimization {

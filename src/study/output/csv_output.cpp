@@ -15,6 +15,9 @@ std::vector<std::string> history_columns(const Case& setup) {
   columns.insert(columns.end(), {"energy", "min_density", "min_pressure", "iterations", "cells"});
   if (setup.scheme.stabilises)
     columns.insert(columns.end(), {"floored_cells", "capped_nodes", "halvings"});
+  for (const auto* names : {&setup.composition.gases, &setup.composition.tracers}) {
+    for (const std::string& name : *names) columns.push_back("mass_" + name);
+  }
   return columns;
 }
 
@@ -79,6 +82,9 @@ class HistoryOutput : public CsvOutput {
                 {statistics.totals.back(), statistics.least_density, statistics.least_pressure,
                  added(0), static_cast<double>(flow.state().space().mesh().global_cell_count())});
     if (flow.setup().scheme.stabilises) row_.insert(row_.end(), {added(1), added(2), added(3)});
+    row_.insert(row_.end(),
+                statistics.carried_totals.begin() + flow.setup().composition.gas_count(),
+                statistics.carried_totals.end());
     file_->append(flow.step(), row_);
   }
 
@@ -105,8 +111,7 @@ class SteadyHistoryOutput : public CsvOutput {
   void flow_step(Flow& shown) override {
     const ScopedPhase phase(Phase::output);
     auto& flow = dynamic_cast<SteadyFlow&>(shown);
-    const StateStatistics statistics =
-        statistics_of(flow.state(), flow.equations()->coefficients.gas);
+    const StateStatistics statistics = statistics_of(flow.state(), flow.equations()->gas);
     const std::int64_t earlier = std::exchange(iterations_, flow.linear_iterations());
     std::vector<double> row = {flow.residual()};
     if (flow.setup().objective) row.push_back(flow.objective_so_far());

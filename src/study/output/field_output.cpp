@@ -28,7 +28,7 @@ class FieldOutput : public Observer {
 
   void flow_resumed(Flow& flow) override {
     for (const FieldRecords::Record& record : flow.field_records()) {
-      if (record.since == 0) continue;
+      if (record.since == target_.setup.time.start) continue;
       target_.reporter.warn(fmt::format(
           "{}: this field was added or changed during the run, so it leaves out the time before "
           "t = {:.6g}. To cover the whole run, start afresh with --force in place of --resume",
@@ -55,7 +55,9 @@ class FieldOutput : public Observer {
 
  private:
   FieldSeries& series_named(const std::string& name) {
-    return series_.try_emplace(name, target_.comm, target_.folder, name, map_).first->second;
+    return series_
+        .try_emplace(name, target_.comm, target_.folder, name, map_, target_.setup.composition)
+        .first->second;
   }
 
   OutputTarget target_;

@@ -37,8 +37,13 @@ void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
   if (!setup.is_revised()) box.radial_power = 0;
   const auto open = [&](ExternalFields& fields, const std::string& key, bool needs_state) {
     if (!fields.path) return;
-    const OpenedFields opened =
-        open_fields(comm, *fields.path, box, map, needs_state, setup.where(key), fields.axes);
+    WantedFields wanted{box, map, setup.composition, needs_state, fields.axes};
+    if (needs_state && setup.remap) {
+      wanted.box.radial_power = setup.radial_power();
+      // The widths of a map's box are no lengths.
+      wanted.remap_spacing = setup.map ? HUGE_VAL : setup.finest_width / (setup.degree + 1);
+    }
+    const OpenedFields opened = open_fields(comm, *fields.path, wanted, setup.where(key));
     for (const std::string& warning : opened.warnings) reporter.warn(warning);
     on_first_rank(comm, [&] {
       if (result_folder.empty() || !is_result_in(result_folder, opened.file)) return;

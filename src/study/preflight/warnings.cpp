@@ -7,6 +7,7 @@
 #include "case/reader.hpp"
 #include "mesh/brick.hpp"
 #include "problem/initial/initial_warnings.hpp"
+#include "problem/initial/remap.hpp"
 #include "problem/mesh_limits.hpp"
 #include "problem/shape/map_breaks.hpp"
 
@@ -31,6 +32,7 @@ void warn_of_resolution(const Case& setup, const Field& initial_state, const Sig
   if (!setup.steady) {
     auto warning = jump_warning(setup, space);
     if (!warning && is_final_mesh) warning = totals_warning(setup, initial_state);
+    if (!warning) warning = remap_warning(setup, space);
     if (warning) reporter.warn(*warning);
   }
   if (!is_final_mesh && setup.refine.where) return;
@@ -38,7 +40,7 @@ void warn_of_resolution(const Case& setup, const Field& initial_state, const Sig
 }
 
 std::int64_t expected_steps(const Case& setup, double initial_stable_step, Reporter& reporter) {
-  const double least = setup.time.end / initial_stable_step;
+  const double least = setup.time.duration() / initial_stable_step;
   if (!setup.time.steps) {
     const double steps = std::ceil(least / setup.time.cfl);
     if (steps > max_steps) {

@@ -8,7 +8,7 @@
 #include "dg/metrics.hpp"
 #include "elliptic/guess.hpp"
 #include "mesh/brick.hpp"
-#include "physics/layout.hpp"
+
 #include "state/coefficients.hpp"
 #include "steady/linearisation.hpp"
 #include "time/mesh_sequence.hpp"
@@ -57,7 +57,7 @@ Footprint::Footprint(const Case& setup, int ranks, std::optional<double> padded_
 
   const RungeKutta scheme = RungeKutta::named(setup.time.scheme);
   const std::vector<int> buffers = scheme.buffers();
-  const double state = 8 * component_count(dimension) * padded_nodes;
+  const double state = 8 * setup.state_components() * padded_nodes;
   const double scalar = has_sigma(setup) ? 8 * padded_nodes : 0;
   const double stepping = state * (1 + *std::max_element(buffers.begin(), buffers.end()));
   const double guesses = scheme.stage_count() * scalar * (1 + Guess::configured_order() / 2.0);

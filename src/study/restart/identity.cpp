@@ -54,15 +54,20 @@ std::string checksum_of_file(const std::filesystem::path& path) {
   return fmt::format("{:016x}", sum);
 }
 
-void require_equal_steps(double end, double steps, double earlier_size, const std::string& source) {
-  const auto fits = [&](double count) { return std::abs(count * earlier_size / end - 1) < 1e-12; };
+void require_equal_steps(double start, double end, double steps, double earlier_size,
+                         const std::string& source) {
+  const double duration = end - start;
+  const auto fits = [&](double count) {
+    return std::abs(count * earlier_size / duration - 1) < 1e-12;
+  };
   if (fits(steps)) return;
-  const double count = std::ceil(end / earlier_size * (1 - 1e-12));
+  const double count = std::ceil(duration / earlier_size * (1 - 1e-12));
   fail(ErrorKind::bad_input,
-       "cannot extend {}: its steps are {:.6g} long, and time.end / time.steps is now {:.6g}. Set "
+       "cannot extend {}: its steps are {:.6g} long, and {} / time.steps is now {:.6g}. Set "
        "time.steps = {:.0f}{}",
-       source, earlier_size, end / steps, count,
-       fits(count) ? "" : fmt::format(" and time.end = {:.15g}", count * earlier_size));
+       source, earlier_size, start == 0 ? "time.end" : "(time.end - time.start)", duration / steps,
+       count,
+       fits(count) ? "" : fmt::format(" and time.end = {:.15g}", start + count * earlier_size));
 }
 
 }  // namespace
@@ -76,6 +81,7 @@ JobIdentity::JobIdentity(MPI_Comm comm, const Case& setup, const Request& reques
     if (defines_search || is_about_the_answer(entry)) values_[entry.key()] = text_of(entry.value);
   }
   if (!setup.steady) values_["time.end"] = fmt::format("{}", setup.time.end);
+  if (values_.contains("time.start")) values_["time.start"] = fmt::format("{}", setup.time.start);
   if (setup.time.steps) values_["time.steps"] = std::to_string(*setup.time.steps);
 
   values_["command"] = name_of(request.command);
@@ -171,7 +177,8 @@ bool JobIdentity::extends(JobIdentity earlier, const std::string& source) const 
          source, fmt::join(differences, "; "));
   }
   if (end > earlier_end && steps > 0) {
-    require_equal_steps(end, steps, earlier_end / earlier_steps, source);
+    const double start = number(*this, "time.start");
+    require_equal_steps(start, end, steps, (earlier_end - start) / earlier_steps, source);
   }
   return end > earlier_end;
 }

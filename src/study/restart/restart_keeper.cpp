@@ -82,7 +82,8 @@ void RestartKeeper::after_step(Resumable& computation) {
 
 void RestartKeeper::write_restart_file(Resumable& computation, Durability durability) {
   for (Observer* observer : observers_) observer->flush(durability);
-  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()));
+  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()),
+                     flow_.setup().composition);
   file.add_text("/case", identity_);
   file.add_attribute({"/job", "wall_seconds", resumption_.wall_seconds + MPI_Wtime() - start_});
   add_parts(comm_, file, [&](Archive& archive) { computation.persist(archive); });
@@ -117,7 +118,8 @@ void RestartKeeper::keep_held_states(Resumable& computation) {
 
 // The file is not synced. If a crash damages it, the checksums tell, and the state is recomputed.
 void RestartKeeper::write_state(FlowStepper& flow) {
-  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()));
+  RestartWriter file(comm_, flow_.setup().box, flow_.setup().degree, recorded_map(flow_.setup()),
+                     flow_.setup().composition);
   add_parts(comm_, file, [&](Archive& archive) { flow.persist_state(archive); });
   file.write(states_.path(flow_.step()), Durability::cached);
 }

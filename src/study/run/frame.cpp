@@ -10,8 +10,8 @@
 namespace igrad {
 namespace {
 
-std::vector<NamedField> name_fields(const Field& conserved, const Field& primitives,
-                                    const Field* sigma) {
+std::vector<NamedField> name_fields(const Case& setup, const Field& conserved,
+                                    const Field& primitives, const Field* sigma) {
   const int dimension = conserved.space().dimension();
   std::vector<NamedField> fields = {
       {"density", &conserved, 0, 1, false},
@@ -20,6 +20,8 @@ std::vector<NamedField> name_fields(const Field& conserved, const Field& primiti
       {"momentum", &conserved, 1, dimension, true},
       {"energy", &conserved, energy_component(dimension), 1, false}};
   if (sigma != nullptr) fields.push_back({"sigma", sigma, 0, 1, false});
+  for (int i = 0; i < setup.composition.count(); ++i)
+    fields.push_back({setup.composition.name_of(i), &primitives, setup.first_carried() + i});
   return fields;
 }
 
@@ -47,9 +49,10 @@ const std::vector<NamedField>& Frame::fields() {
 
 Frame Frame::of_flow(Flow& flow) {
   const auto source = [&](std::list<Field>& storage) {
-    storage.push_back(primitive_state(flow.state(), flow.equations()->coefficients.gas));
+    storage.push_back(primitive_state(flow.setup(), flow.state()));
     const Field& primitives = storage.back();
-    std::vector<NamedField> fields = name_fields(flow.state(), primitives, flow.snapshot().sigma);
+    std::vector<NamedField> fields =
+        name_fields(flow.setup(), flow.state(), primitives, flow.snapshot().sigma);
     std::ranges::move(extra_fields(flow, primitives, storage), std::back_inserter(fields));
     return fields;
   };
@@ -59,9 +62,8 @@ Frame Frame::of_flow(Flow& flow) {
 Frame Frame::of_tangent(Flow& flow, const std::string& name, const ParameterVector& direction,
                         const Field& tangent, std::function<const Field*()> sigma) {
   const auto source = [&, sigma = std::move(sigma)](std::list<Field>& storage) {
-    storage.push_back(primitive_tangent(flow.state(), flow.equations()->coefficients.gas, tangent,
-                                        direction.coefficients.gas));
-    return name_fields(tangent, storage.back(), sigma());
+    storage.push_back(primitive_tangent(flow.setup(), flow.state(), tangent, direction));
+    return name_fields(flow.setup(), tangent, storage.back(), sigma());
   };
   return {"tangent_" + parameter_in_file_name(name), flow, flow.step(), source};
 }
@@ -71,8 +73,8 @@ Frame Frame::of_adjoint(const Flow& flow, std::int64_t step_number, const Field&
   const auto source = [&](std::list<Field>& storage) {
     const Field& shown =
         adjoint.space().is_weighted() ? storage.emplace_back(per_volume(adjoint)) : adjoint;
-    storage.push_back(primitive_gradient(state, flow.equations()->coefficients.gas, shown));
-    std::vector<NamedField> fields = name_fields(shown, storage.back(), nullptr);
+    storage.push_back(primitive_gradient(flow.setup(), state, shown));
+    std::vector<NamedField> fields = name_fields(flow.setup(), shown, storage.back(), nullptr);
     fields.push_back({"primitive_density", &storage.back(), 0, 1, false});
     return fields;
   };

@@ -11,9 +11,11 @@ namespace {
 
 class NodeValueSource : public FieldSource {
  public:
-  NodeValueSource(const Space& space, std::vector<double> primitives,
+  NodeValueSource(const Space& space, int components, std::vector<double> primitives,
                   std::span<const Quantity> held)
-      : primitives_(std::move(primitives)), held_(held.begin(), held.end()) {
+      : components_(components),
+        primitives_(std::move(primitives)),
+        held_(held.begin(), held.end()) {
     for (const Cell& cell : space.mesh().cells()) cells_.emplace(cell.index, std::ssize(cells_));
   }
 
@@ -28,14 +30,15 @@ class NodeValueSource : public FieldSource {
                                            Resampling /*resampling*/) const override {
     const int dimension = space.dimension();
     const std::ptrdiff_t nodes = space.nodes_per_cell();
-    const std::ptrdiff_t row = cells_.at(place.index) * component_count(dimension) +
-                               first_component_of(quantity, dimension);
+    const std::ptrdiff_t row =
+        cells_.at(place.index) * components_ + first_component_of(quantity, dimension);
     const auto first = primitives_.begin() + row * nodes;
     return {first, first + (is_vector(quantity) ? dimension : 1) * nodes};
   }
 
  private:
   std::map<std::array<int, 3>, std::ptrdiff_t> cells_;
+  int components_;
   std::vector<double> primitives_;
   std::vector<Quantity> held_;
 };
@@ -69,7 +72,13 @@ std::vector<double> node_masses(const Space& space) {
 }
 
 std::vector<double> initial_primitives(const Case& setup, const Space& space) {
-  return node_values(primitive_state(initial_state(setup, space), coefficients_of(setup).gas));
+  return node_values(primitive_state(setup, initial_state(setup, space)));
+}
+
+std::vector<Quantity> all_primitive_quantities(const Case& setup) {
+  std::vector<Quantity> all(primitive_quantities.begin(), primitive_quantities.end());
+  for (int i = 0; i < setup.composition.count(); ++i) all.push_back(carried_quantity(i));
+  return all;
 }
 
 void start_from(Case& setup, const Space& space, std::vector<double> primitives,
@@ -80,8 +89,10 @@ void start_from(Case& setup, const Space& space, std::vector<double> primitives,
                 is_vector(quantity) ? dimension : 1, Expression());
   }
   setup.smoothing = Expression();
-  setup.initial_fields.source =
-      std::make_shared<NodeValueSource>(space, std::move(primitives), held);
+  setup.remap.reset();
+  if (std::ranges::count(held, Quantity::density) > 0) setup.has_initial_temperature = false;
+  setup.initial_fields.source = std::make_shared<NodeValueSource>(space, setup.state_components(),
+                                                                  std::move(primitives), held);
   setup.origins["initial.file"] = origin;
 }
 

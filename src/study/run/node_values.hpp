@@ -17,12 +17,13 @@ Field field_of(const Space& space, int components, std::span<const double> value
 /// The quadrature weights, as one component.
 std::vector<double> node_masses(const Space& space);
 
-/// Density, velocity and pressure at the start. Collective.
+std::vector<Quantity> all_primitive_quantities(const Case& setup);
+/// Their values at the start. Collective.
 std::vector<double> initial_primitives(const Case& setup, const Space& space);
 
 /// Replaces the case's initial condition by `primitives` for the quantities that are `held`, and
 /// drops its smoothing. The values fit this mesh and partition only. Messages call them `origin`.
 void start_from(Case& setup, const Space& space, std::vector<double> primitives,
-                const std::string& origin, std::span<const Quantity> held = primitive_quantities);
+                const std::string& origin, std::span<const Quantity> held);
 
 }  // namespace igrad

@@ -18,7 +18,8 @@ Run::Run(MPI_Comm comm, Case setup, RunOptions options)
   } else {
     flow_ = std::make_unique<FlowStepper>(comm, setup_, std::move(options_.choices));
   }
-  require_inward_directions(flow_->equations()->terms, {0, &flow_->state()});
+  require_inward_directions(flow_->equations()->terms,
+                            {flow_->setup().time.start, &flow_->state()});
 }
 
 void Run::warn_at_start(Reporter& reporter) {

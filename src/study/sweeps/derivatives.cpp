@@ -1,5 +1,6 @@
 #include "study/sweeps/derivatives.hpp"
 
+#include "problem/initial/initial_formulas.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "state/derived_fields.hpp"
 #include "study/run/node_values.hpp"
@@ -83,9 +84,14 @@ void add_adjoint_derivatives(const Flow& flow, std::span<const FunctionAdjoint> 
 
 std::vector<std::vector<double>> derivatives_by_initial_state(
     const Case& setup, std::span<const FunctionAdjoint> adjoints) {
+  // If a caller gives a gas's share alone, that gas's density moves with the other fields.
+  const FieldSource* source = setup.initial_fields.source.get();
+  const unsigned partial_densities = source != nullptr && source->has_own_cells_only()
+                                         ? InitialFormulas(setup, source).form.partial_densities
+                                         : ~0U;
   const Field start = initial_state(setup, adjoints.front().adjoint->adjoint().space());
   return arrays_by_function(adjoints, [&](const Adjoint& adjoint) {
-    Field by_primitives = primitive_gradient(start, coefficients_of(setup).gas, adjoint.adjoint());
+    Field by_primitives = primitive_gradient(setup, start, adjoint.adjoint(), partial_densities);
     by_primitives.multiply_by_masses();
     return node_values(by_primitives);
   });

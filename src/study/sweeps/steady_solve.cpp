@@ -103,8 +103,7 @@ Summary SteadySolve::summary_so_far() {
   Summary summary = summary_of(flow_, flow_.has_converged());
   summary.steady = record_;
   summary.final_totals =
-      totals_of(statistics_of(flow_.state(), flow_.equations()->coefficients.gas),
-                flow_.setup().box.dimension);
+      totals_of(statistics_of(flow_.state(), flow_.equations()->gas), flow_.setup().box.dimension);
   return summary;
 }
 

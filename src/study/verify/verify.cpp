@@ -36,7 +36,8 @@ double precision_of(Flow& flow) {
   equations.terminal.pull_back(end, objective.by_terminal, at_end);
   equations.running.pull_back(end, objective.by_running, over_time);
   equations.peak.pull_back(end, objective.by_peak, at_end);
-  const double felt = sum_over_nodes(equations.space, responses_of(by_state, flow.state()));
+  const double felt =
+      sum_over_nodes(equations.space, responses_of(equations.setup, by_state, flow.state()));
   return 1e-14 * size + 1e-16 * sum_over_ranks(equations.space.comm(), felt);
 }
 
