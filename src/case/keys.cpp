@@ -28,7 +28,7 @@ const std::vector<TableKeys> all_keys = {
     {"gases", {any_name}},
     {"igr", {"scheme", "revision", "alpha", "filter", "derivatives"}},
     {"elliptic", {"tolerance"}},
-    {"time", {"start", "end", "steps", "cfl", "scheme"}},
+    {"time", {"end", "steps", "cfl", "scheme", "start"}},
     {"steady", {"tolerance", "iterations"}},
     {"initial",
      {"density", "temperature", "velocity", "pressure", "gases", "tracers", "smoothing", "file",

@@ -112,7 +112,7 @@ class Cuts::Leaf {
   };
 
   void cut_all() {
-    if (jumps_.empty()) return hand_out({Simplex{.dimension = 0, .volume = {1, 0}}}, 0);
+    if (jumps_.empty()) return hand_out({}, 0);
     // Diagonals that alternate keep every mirror symmetry of the grid.
     int first_corner = 0;
     for (int axis = 0; axis < dimension_; ++axis)
@@ -185,26 +185,25 @@ class Cuts::Leaf {
     hold[0] = 0;
   }
 
-  /// A simplex of no dimension stands for the whole leaf.
+  /// Without simplices, the portion is the whole leaf.
   void hand_out(const std::vector<Simplex>& simplices, unsigned inside) const {
     const Point centre = part_.point(cuts_.domain_, {0.5, 0.5, 0.5});
     Portion portion{centre,
                     inside == 0 ? centre : corner_point(std::countr_zero(inside)),
                     cuts_.held_parameters_,
                     {}};
-    for (const Simplex& simplex : simplices) {
-      const std::array<Number, 3> centroid = simplex.centroid();
-      std::array<Number, 8> shares = {simplex.volume};
-      for (int axis = 0; axis < dimension_; ++axis) {
-        const Number along = simplex.dimension == 0 ? Number{0.5, 0} : centroid[axis];
-        const Number upper = start_[axis] + width_[axis] * along;
-        for (int corner = 0; corner < 1 << axis; ++corner) {
-          shares[corner + (1 << axis)] = shares[corner] * upper * width_[axis];
-          shares[corner] = shares[corner] * (1.0 - upper) * width_[axis];
-        }
+    // The shares are exact, so that those of a leaf's portions add up and a constant stays one.
+    std::array<Number, 8>& shares = portion.shares;
+    for (const Simplex& simplex : simplices) simplex.add_moments(shares);
+    for (int bits = 0; simplices.empty() && bits < corner_count(); ++bits)
+      shares[bits] = {std::ldexp(1.0, -std::popcount(static_cast<unsigned>(bits))), 0};
+    for (int axis = 0; axis < dimension_; ++axis) {
+      for (int lower = 0; lower < corner_count(); ++lower) {
+        if ((lower >> axis) % 2 == 1) continue;
+        Number& upper = shares[lower + (1 << axis)];
+        upper = width_[axis] * (start_[axis] * shares[lower] + width_[axis] * upper);
+        shares[lower] = width_[axis] * shares[lower] - upper;
       }
-      for (int corner = 0; corner < corner_count(); ++corner)
-        portion.shares[corner] += shares[corner];
     }
     (*visit_)(portion);
   }

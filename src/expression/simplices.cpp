@@ -62,13 +62,31 @@ void cut_edges(const Simplex& simplex, const Levels& levels,
 
 }  // namespace
 
-std::array<Real, 3> Simplex::centroid() const {
-  std::array<Real, 3> mean = {};
+void Simplex::add_moments(std::array<Real, 8>& moments) const {
+  std::array<Real, 8> sums = {};  // Of the products at the vertices.
   for (int i = 0; i <= dimension; ++i) {
-    for (int axis = 0; axis < dimension; ++axis)
-      mean[axis] += vertices[i].position[axis] / (dimension + 1.0);
+    std::array<Real, 8> products = {Real{1, 0}};
+    for (int axis = 0; axis < dimension; ++axis) {
+      for (int lower = 0; lower < 1 << axis; ++lower) {
+        const int bits = lower + (1 << axis);
+        products[bits] = products[lower] * vertices[i].position[axis];
+        sums[bits] += products[bits];
+      }
+    }
   }
-  return mean;
+  // These follow from the moments of barycentric coordinates.
+  moments[0] += volume;
+  const Real first = volume / (dimension + 1.0);
+  const Real second = first / (dimension + 2.0);
+  for (int high = 1; high < 1 << dimension; high *= 2) {
+    moments[high] += first * sums[high];
+    for (int low = 1; low < high; low *= 2)
+      moments[low + high] += second * (sums[low] * sums[high] + sums[low + high]);
+  }
+  if (dimension < 3) return;
+  moments[7] += second / 6.0 *
+                (sums[1] * (sums[2] * sums[4] + sums[6]) + sums[2] * sums[5] + sums[4] * sums[3] +
+                 2.0 * sums[7]);
 }
 
 std::vector<Simplex> simplices_of_cube(int dimension, int first_corner) {

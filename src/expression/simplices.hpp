@@ -23,7 +23,9 @@ struct Simplex {
   std::array<Vertex, 4> vertices = {};
   Number volume = {};
 
-  [[nodiscard]] std::array<Number, 3> centroid() const;
+  /// Adds the integrals of the products of distinct coordinates. An entry's index has a bit for
+  /// each coordinate in its product.
+  void add_moments(std::array<Number, 8>& moments) const;
 };
 
 /// Kuhn's simplices around the diagonal from a corner.

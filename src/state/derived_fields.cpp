@@ -49,7 +49,7 @@ Field conserved_gradient(const Case& setup, const Field& state, const Field& by_
 Field primitive_gradient(const Case& setup, const Field& state, const Field& adjoint,
                          unsigned partial_densities) {
   StateFunction primitives = to_primitives(setup, state);
-  const GivenForm form = {.partial_densities = partial_densities, .checks_shares = false};
+  const GivenForm form = {.partial_densities = partial_densities, .share_slack = {}};
   StateFunction conserved(
       setup, conserved_state(setup, completed_state(setup, state_of_variables(setup), form)),
       state.space().nodes_per_cell());

@@ -18,22 +18,36 @@ MOST_NODES = 40_000
 FEWER_CELLS = {"double_mach.toml": [72, 18]}
 # A steady case has no time to shorten.
 FEWER_CELLS |= {"naca0012.toml": [32, 8], "aerofoil.toml": [32, 8]}
+# Halving this mesh would put a wall within a cell.
+FEWER_CELLS |= {"tnt_street.toml": [8, 14, 8]}
+
+# This objective looks at late times only.
+WHOLE_RUNS = {"shock_tunnel.toml"}
 
 
 def run_shortened(case, folder):
     keys = tomllib.loads(case.read_text())
     cells, degree = keys["mesh"]["cells"], keys["mesh"].get("degree", 3)
     cells = FEWER_CELLS.get(case.name, cells if isinstance(cells, list) else [cells])
-    while math.prod(count * (degree + 1) for count in cells) > MOST_NODES:
+    while case.name not in FEWER_CELLS and math.prod(
+            count * (degree + 1) for count in cells) > MOST_NODES:
         cells = [(count + 1) // 2 for count in cells]
     settings = {"mesh.cells": cells, "elliptic.tolerance": 1e-12, "output.fields": []}
     if "time" in keys:
-        settings |= {"time.end": f"({keys['time']['end']})/100", "time.cfl": 0.5}
+        start, end = keys["time"].get("start", 0), keys["time"]["end"]
+        settings["time.cfl"] = 0.5
+        if case.name not in WHOLE_RUNS:
+            settings["time.end"] = f"{start} + (({end}) - ({start}))/100"
     if "observed" in keys.get("data", {}):
         # The observations are the results of the case of that name.
         observed = folder.with_name(keys["data"]["observed"])
         run_shortened(case.with_name(observed.stem + ".toml"), observed)
         settings["data.observed"] = str(observed)
+    if "file" in keys["initial"]:
+        # The start is the whole run of the case of that name.
+        start = folder.with_name(keys["initial"]["file"])
+        solve("run", case.with_name(start.stem + ".toml"), start)
+        settings["initial.file"] = str(start)
     command = "gradient" if "objective" in keys and "parameters" in keys else "run"
     process = launch(command, case, folder, settings=settings)
     assert process.returncode == 0 and "warning" not in process.stderr, process.stderr

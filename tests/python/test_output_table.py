@@ -37,12 +37,13 @@ def test_weights_of_gauges_give_the_derivatives_of_their_traces():
 def test_fields_and_surfaces():
     solution = simulation_with({
         "output.fields": ["temperature"], "output.surfaces": ["x_high"],
-        "output.integrated.self": "x*t", "output.highest.peak": "p"}).run()
+        "output.integrated.self": "x*t", "output.highest.peak": "p",
+        "output.derived.last": "p"}).run()
     fields, state = solution.final_fields, solution.final_state
-    assert fields.names == ["peak", "self", "temperature"]
+    assert fields.names == ["last", "peak", "self", "temperature"]
     np.testing.assert_allclose(fields["temperature"], state.pressure / state.density)
     assert fields.sample("self", [0.3, 0.6]) == approx(0.3 * 0.04**2 / 2)
-    assert (fields["peak"] >= state.pressure).all() and (fields["peak"] > state.pressure).any()
+    assert (fields["peak"] >= fields["last"]).all() and (fields["peak"] > state.pressure + 0.1).any()
     wall = solution.surfaces["x_high"]
     assert 1.5 * wall["area"] @ wall["traction"]**2 == approx(solution.gauges["load"][-1])
 

@@ -100,6 +100,15 @@ def test_a_solid_is_left_out(tmp_path):
     assert_same_as_field_files(results, 2)
 
 
+def test_gases_and_tracers_are_shown(tmp_path):
+    settings = {"output.every": 1, "gases.light.gamma": 1.6, "initial.gases.light": "x*(1 - x)",
+                "initial.tracers.dye": "x*(1 - x)"}
+    script = write_script(tmp_path, "all.py", "every_series", RECORDER)
+    results, warnings = complete("gradient", tmp_path, [3, 2], [script], 2, settings)
+    assert warnings == [] and np.load(results / "flow_6_0.npz")["PointData/light"].max() > 0.1
+    assert_same_as_field_files(results, 2)
+
+
 def test_a_slice_of_a_left_handed_map_lies_in_space(tmp_path):
     settings = {"mesh.map": ["2 - xi", "eta + xi^2/4", "zeta + xi/4"], "initial.density": "1 + x*y",
                 "initial.pressure": 1, "initial.smoothing": 0,

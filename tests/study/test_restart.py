@@ -143,9 +143,10 @@ def test_format_version_1_stays_readable(tmp_path):
     assert_close(resumed, whole, 1e-11)
 
 
-def test_format_version_2_stays_readable(tmp_path):
-    case = Path(__file__).with_name("mapped_restart.toml")
-    shutil.copytree(case.with_name("restart_format_2"), tmp_path / "old/restart")
+@pytest.mark.parametrize("version, name", [(2, "mapped_restart.toml"), (3, "gases_restart.toml")])
+def test_later_format_versions_stay_readable(tmp_path, version, name):
+    case = Path(__file__).with_name(name)
+    shutil.copytree(case.with_name(f"restart_format_{version}"), tmp_path / "old/restart")
     stopped = solve("gradient", case, tmp_path / "old", "--resume", "--stop-after", 1)
     assert stopped["adjoint_step"] == 1
     assert_close(solve("gradient", case, tmp_path / "old", "--resume"),

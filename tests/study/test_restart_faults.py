@@ -144,10 +144,10 @@ def test_a_different_case_is_refused(stopped, command, options, settings, expect
 def test_a_newer_format_is_refused(tmp_path, stopped):
     folder = shutil.copytree(stopped["first"], tmp_path / "copy")
     with h5py.File(restart_files(folder)[-1], "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     before = contents(folder)
     process = launch("gradient", CASE, folder, "--resume", ranks=2)
-    assert "format version 3" in only_error(process, 2)
+    assert "format version 4" in only_error(process, 2)
     assert contents(folder) == before
 
 

@@ -143,3 +143,29 @@ def curved(section: Section) -> None:
         "gradient, 40 coefficients": wavy_box(work, 40, True).gradient()}, 3).values()
     section.record("shape_derivatives", 100 * (many[WALL] / without[WALL] - 1), work)
     section.record("shape_count", many[WALL] / few[WALL], work)
+
+
+def gases(section: Section) -> None:
+    """What a second gas, a tracer and a gas law add to a stage.
+
+    The case is input/euler_blast.toml on the robust scheme's defaults, with the benchmark's cells
+    and degree. The other gases differ so little from its own that the flow and the elliptic
+    iterations stay as they are.
+    """
+    wave = "0.5 + 0.4*sin(2*pi*y)"
+    cold = "{0}*(1 - 0.4*rho/({1}*1.84))*exp(-{1}*1.84/rho)"
+    additions: dict[str, Settings] = {
+        "one ideal gas": {},
+        "second_gas": {"gases.other.gamma": 1.41, "initial.gases.other": wave},
+        "tracer": {"initial.tracers.dye": wave},
+        "jwl_expression": {"gas.pressure": " + ".join(
+            [cold.format(8.545, 4.6), cold.format(0.205, 1.35), "0.4*rho*e"])}}
+    plain = Case("euler_blast.toml", defaults_at(4) | {
+        "mesh.cells": [section.cells] * 2, "output.fields": [],
+        "time.end": 0.1 if section.whole else 0.008 * section.window / section.cells})
+    runs = section.measure({name: partial(section.time_case, plain.changed(settings), "run")
+                            for name, settings in additions.items()}, 3)
+    without = runs.pop("one ideal gas")[COST]
+    for name, run in runs.items():
+        section.record(name, 100 * (run[COST] / without - 1),
+                       f"input/euler_blast.toml, {section.cells}²")

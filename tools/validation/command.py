@@ -9,8 +9,8 @@ from common.programs import find_igrad
 from common.runner import Runner
 from igrad import Error
 
-from . import (bodies, designs, estimates, flows, gallery, robust, settings, speed, steady, survey,
-               tubes)
+from . import (bodies, designs, estimates, flows, gallery, gas_examples, gases, robust, settings,
+               speed, steady, survey, tubes)
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
@@ -21,6 +21,8 @@ STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "sphere": bodies.sphere, "cylinder": bodies.cylinder, "duct": bodies.duct,
            "mapped-corners": bodies.corners,
            "steady": steady.flows, "bump": steady.bump, "designs": designs.designs,
+           "gas-tubes": gases.tubes, "helium-cylinder": gases.helium_cylinder, "tnt": gases.tnt,
+           "detonation": gases.detonation, "gas-examples": gas_examples.examples,
            "gallery": gallery.gallery, "curved-gallery": gallery.curved_bodies,
            "estimates": estimates.record, "speed": speed.error_against_time}
 

@@ -29,10 +29,11 @@ std::optional<StateCheck::Fault> StateCheck::fault_in_carried(
     const std::string key =
         (composition.is_tracer(i) ? "tracers." : "gases.") + composition.name_of(i);
     if (!std::isfinite(carried[i])) return Fault{key, carried[i], "be finite"};
-    if (!composition.is_share(i) || !form_.checks_shares) continue;
-    if (carried[i] <= -share_slack || carried[i] >= 1 + share_slack)
+    if (!composition.is_share(i) || !form_.share_slack) continue;
+    const double slack = *form_.share_slack;
+    if (carried[i] <= -slack || carried[i] >= 1 + slack)
       return Fault{key, carried[i], "lie between 0 and 1, as a share of the volume"};
-    if (sum += carried[i]; sum >= 1 + share_slack) {
+    if (sum += carried[i]; sum >= 1 + slack) {
       return Fault{key, carried[i],
                    fmt::format("not exceed the {:.6g} that the other gases leave, since the "
                                "shares add up to at most 1",

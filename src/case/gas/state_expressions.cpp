@@ -100,9 +100,10 @@ StateExpressions completed_state(const Case& setup, const StateExpressions& give
     rest = rest - state.carried()[gas];
     least = combine(Opcode::min, least, state.carried()[gas]);
   }
-  if (form.checks_shares) {
-    state.last() = select(combine(Opcode::less, -share_slack, combine(Opcode::min, least, rest)),
-                          state.last(), not_a_number);
+  if (form.share_slack) {
+    state.last() =
+        select(combine(Opcode::less, -*form.share_slack, combine(Opcode::min, least, rest)),
+               state.last(), not_a_number);
   }
   return state.expressions();
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "case/case.hpp"
 
 // Functions of a state in the case's gases, as expressions. A state is one expression for each of
@@ -20,12 +22,9 @@ struct GivenForm {
   bool has_temperature = false;  ///< In place of the density.
   /// The gases whose own density is given, as bits. The others' follows from their share.
   unsigned partial_densities = 0;
-  /// Whether the shares must lie between 0 and 1. A computed flow's shares overshoot.
-  bool checks_shares = true;
+  /// The shares may miss 0 and 1 by this much. Without it they are not checked.
+  std::optional<double> share_slack = 1e-12;
 };
-
-/// Shares may miss their bounds by this much, for rounding.
-inline constexpr double share_slack = 1e-12;
 
 /// The primitive state. Its pressure is NaN where the check of the shares fails.
 StateExpressions completed_state(const Case& setup, const StateExpressions& given,

@@ -5,6 +5,10 @@
 namespace igrad {
 namespace {
 
+/// Arrays of shares may be disturbed, for a finite difference. Those of a result overshoot.
+constexpr double slack_of_arrays = 0.01;
+constexpr double slack_of_results = 1;
+
 Expression combined(Opcode opcode, const Expression& a, const Expression& b) {
   Graph graph;
   return graph.extract(graph.apply(opcode, {graph.insert(a), graph.insert(b)}));
@@ -61,9 +65,10 @@ InitialFormulas::InitialFormulas(const Case& setup, const FieldSource* source)
     const bool is_held = take(carried_quantity(i));
     Expression& own = given[setup.first_carried() + i];
     if (!composition.is_tracer(i)) {
-      if (is_held && composition.is_share(i)) form.checks_shares = false;
-      if (is_held && !composition.is_share(i))
-        form.partial_densities |= 1U << (i - composition.gas_count());
+      if (!is_held) continue;
+      // The shares come first. A source that also has a gas's density is a computed flow.
+      form.share_slack = composition.is_share(i) ? slack_of_arrays : slack_of_results;
+      if (!composition.is_share(i)) form.partial_densities |= 1U << (i - composition.gas_count());
     } else if (const bool is_mass = is_held && source->has_tracer_masses();
                is_mass != is_conserved) {
       own = combined(is_mass ? Opcode::divide : Opcode::multiply, own, given.front());

@@ -179,7 +179,7 @@ std::vector<Expression> InitialMeans::outputs_for(std::vector<Expression> given)
   StateExpressions state = conserved_state(
       setup_,
       completed_state(setup_, given,
-                      {.has_temperature = setup_.has_initial_temperature, .checks_shares = false}));
+                      {.has_temperature = setup_.has_initial_temperature, .share_slack = {}}));
   state.push_back(bulk_modulus_of(
       setup_,
       conserved_state(setup_, completed_state(setup_, given, {setup_.has_initial_temperature}))));

@@ -91,9 +91,9 @@ class PartDifferences {
     for (const Expression& value : setup_.initial)
       given.push_back(continued(value, shift, graph_).expression());
     const StateExpressions conserved = conserved_state(
-        setup_, completed_state(
-                    setup_, given,
-                    {.has_temperature = setup_.has_initial_temperature, .checks_shares = false}));
+        setup_,
+        completed_state(setup_, given,
+                        {.has_temperature = setup_.has_initial_temperature, .share_slack = {}}));
     SymbolicState state{{}, {}, symbol(bulk_modulus_of(setup_, conserved))};
     for (const Expression& value : conserved) state.conserved.push_back(symbol(value));
     for (int axis = 0; axis < setup_.box.dimension; ++axis)

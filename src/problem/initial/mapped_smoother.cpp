@@ -76,7 +76,7 @@ void MappedSmoother::split(const auto& state, const auto& geometry, unsigned slo
   for (std::size_t point = 0; point < points_; ++point) {
     const auto at = [&](std::size_t row) { return row * points_ + point; };
     const Number weight = weight_for(slope_axes, geometry(point));
-    std::array<Number, 5> rest = {};
+    std::array<Number, most_components> rest;
     for (int c = 0; c < components_; ++c) rest[c] = weight * state[at(c)];
     for (std::size_t first = 0; first < wall_axes_.size() * dimension_; first += dimension_) {
       Number along = {};

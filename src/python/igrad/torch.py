@@ -26,16 +26,18 @@ Label = tuple[str, str]  # The kind of a tensor, and its name.
 
 @dataclass
 class State:
-    """The flow at this rank's nodes. The velocity has the shape (nodes, dimension).
-    `composition` holds the case's gases and tracers by name."""
+    """The flow at this rank's nodes. The velocity has the shape (nodes, dimension)."""
 
     density: Tensor
     velocity: Tensor
     pressure: Tensor
-    composition: dict[str, Tensor] = field(default_factory=dict)
 
-    def fields(self) -> dict[str, Tensor]:
-        return {name: getattr(self, name) for name in FIELDS} | self.composition
+
+@dataclass
+class ComposedState(State):
+    """The State of a case with gases or tracers, which `composition` holds by name."""
+
+    composition: dict[str, Tensor]
 
 
 @dataclass
@@ -161,7 +163,10 @@ def solve(simulation: Simulation, parameters: Mapping[str, Tensor | ArrayLike] |
     the parameters are then those of the loss over all ranks, and so are those by this rank's
     fields and positions.
     """
-    fields = initial_state.fields() if isinstance(initial_state, State) else initial_state
+    fields = initial_state
+    if isinstance(fields, State):
+        composition = fields.composition if isinstance(fields, ComposedState) else {}
+        fields = {name: getattr(fields, name) for name in FIELDS} | composition
     inputs = {(kind, name): as_tensor(value)
               for kind, given in (("parameter", parameters), ("field", fields))
               for name, value in (given or {}).items()}
@@ -179,6 +184,8 @@ def solve(simulation: Simulation, parameters: Mapping[str, Tensor | ArrayLike] |
     if gauges:
         gauges["time"] = torch.tensor(solution.gauges["time"])
     final = of_kind("field", call.outputs, tensors)
-    state = State(final.pop("density"), final.pop("velocity"), final.pop("pressure"), final)
+    density, velocity, pressure = map(final.pop, FIELDS)
+    state = (ComposedState(density, velocity, pressure, final) if final
+             else State(density, velocity, pressure))
     return Outputs(tensors[0], of_kind("integral", call.outputs, tensors), gauges, state,
                    solution.final_nodes)

@@ -38,7 +38,9 @@ Frame::Frame(std::string series_name, const Flow& flow, std::int64_t step_number
 bool Frame::is_due(std::optional<std::int64_t> every, std::optional<double> interval) const {
   if (step == 0 || is_last_ || (every && step % *every == 0)) return true;
   // A step that ends short of a multiple by rounding alone counts as having reached it.
-  const auto multiples = [&](double t) { return std::floor(t / *interval * (1 + 1e-12)); };
+  const auto multiples = [&](double t) {
+    return std::floor((t + 1e-12 * std::abs(t)) / *interval);
+  };
   return interval && multiples(time) > multiples(previous_time_);
 }
 
