@@ -12,6 +12,7 @@ nav:
       - boundaries.md
       - curved.md
       - steady.md
+      - gases.md
       - measurements.md
       - choosing-settings.md
       - trust.md

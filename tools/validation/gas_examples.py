@@ -43,7 +43,7 @@ def draw_traces(runner: Runner) -> None:
 
 def draw_cylinder(runner: Runner) -> None:
     series = runner.run(Case("helium_cylinder.toml")).series()
-    figure, axes = figure_grid(1, 4, 2.3)
+    figure, axes = figure_grid(1, 4, 2.7)
     for axis, time in zip(axes, (30e-6, 100e-6, 240e-6, 430e-6)):
         fields = series.at_time(time)
         (x, y), schlieren = fields.grid("schlieren", [900, 180])
@@ -83,7 +83,7 @@ def draw_street(runner: Runner) -> None:
         picture = axis.pcolormesh(x, y, np.maximum(values.T / unit, limits[0]), shading="nearest",
                                   norm=LogNorm(*limits), cmap="inferno")
         axis.set(title=f"{name} on the ground", aspect=1, facecolor="0.75", xlabel="x, m")
-        figure.colorbar(picture, label=label, shrink=0.8)
+        figure.colorbar(picture, label=label, shrink=0.8, ticks=[50, 100, 200, 400], format="%g")
     write_picture(figure, "gases-street")
 
 
