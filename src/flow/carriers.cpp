@@ -15,7 +15,6 @@ int carrier_count(const Case& setup) {
 
 Carriers::Carriers(const Case& setup, const Space& space)
     : uniform_gas_(broadcast(coefficients_of(setup).gas)),
-
       has_pressure_(!setup.has_uniform_gas()),
       has_velocities_(setup.composition.count() > 0),
       first_velocity_(first_velocity_row(setup)),

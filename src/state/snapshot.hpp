@@ -22,8 +22,6 @@ struct Snapshot {
   /// The parameters of the LocalGas at the nodes. Null for a uniform gas.
   const Field* gas = nullptr;
   const Field* carriers = nullptr;  ///< See Carriers. Null if the case has no such term.
-  /// Whether Transport has found the divergence of the velocity for this flow.
-  bool has_expansion = false;
   /// The normal force per area, by boundary face and line of nodes. Empty unless it was asked for.
   std::vector<Pack> tractions = {};
   /// What the stage from this flow gave before it was stabilised, for the stabiliser's derivatives.

@@ -64,7 +64,7 @@ class LineLoop {
  public:
   LineLoop(const Space& space, Kernel& kernel) : space_(space), kernel_(kernel) {}
 
-  void run() {
+  void run(bool skips_interior) {
     Halo& halo = space_.halo();
     Pack* block = halo.prepare(block_size);
     for (const Halo::Face& face : halo.outgoing_faces()) {
@@ -73,10 +73,21 @@ class LineLoop {
     }
     halo.send();
     const int interior_count = space_.batching().interior_count;
-    for (int batch = 0; batch < interior_count; ++batch) visit(batch);
+    for (int batch = 0; !skips_interior && batch < interior_count; ++batch) visit(batch);
     incoming_ = halo.receive();
     compute_given_terms();
     for (int batch = interior_count; batch < space_.batch_count(); ++batch) visit(batch);
+  }
+
+  [[gnu::noinline, gnu::flatten]] void visit(int batch) {
+    kernel_.begin(batch);
+    if constexpr (unrolls_axes) {
+      unrolled<S::dimension>([&](auto axis) { visit_lines(batch, axis); });
+    } else {
+#pragma GCC unroll 1
+      for (int axis = 0; axis < S::dimension; ++axis) visit_lines(batch, axis);
+    }
+    kernel_.finish(batch);
   }
 
  private:
@@ -236,17 +247,6 @@ class LineLoop {
     });
   }
 
-  [[gnu::noinline, gnu::flatten]] void visit(int batch) {
-    kernel_.begin(batch);
-    if constexpr (unrolls_axes) {
-      unrolled<S::dimension>([&](auto axis) { visit_lines(batch, axis); });
-    } else {
-#pragma GCC unroll 1
-      for (int axis = 0; axis < S::dimension; ++axis) visit_lines(batch, axis);
-    }
-    kernel_.finish(batch);
-  }
-
   const Space& space_;
   Kernel& kernel_;
   const Pack* incoming_ = nullptr;
@@ -273,8 +273,15 @@ class LineLoop {
 /// On a hanging face the coarse cell's trace is interpolated, and its face term is projected back.
 /// So a face term must be a quantity per area, and must compute the flux from the traces alone.
 template <class S, class Kernel>
-void for_each_line(const Space& space, Kernel& kernel) {
-  detail::LineLoop<S, Kernel>(space, kernel).run();
+void for_each_line(const Space& space, Kernel& kernel, bool skips_interior = false) {
+  detail::LineLoop<S, Kernel>(space, kernel).run(skips_interior);
+}
+
+/// The same for one interior batch. That needs no other rank, so it can be left out of
+/// for_each_line() and done during another kernel's pass, while the batch is in cache.
+template <class S, class Kernel>
+void for_each_line_in(const Space& space, Kernel& kernel, int interior_batch) {
+  detail::LineLoop<S, Kernel>(space, kernel).visit(interior_batch);
 }
 
 }  // namespace igrad

@@ -193,10 +193,17 @@ class CarriedAdjointKernel {
 }  // namespace
 
 void carry(const Space& space, const Carried& own, const CarriedBoundary& boundary,
-           FieldView<Pack> result) {
+           FieldView<Pack> result, bool skips_interior) {
   dispatch(space, [&]<class S>(S /*shape*/) {
     CarriedKernel<S, Pack> kernel(space, own, {}, boundary, result);
-    for_each_line<S>(space, kernel);
+    for_each_line<S>(space, kernel, skips_interior);
+  });
+}
+
+void carry_in(const Space& space, int batch, const Carried& own, FieldView<Pack> result) {
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    CarriedKernel<S, Pack> kernel(space, own, {}, {}, result);
+    for_each_line_in<S>(space, kernel, batch);
   });
 }
 

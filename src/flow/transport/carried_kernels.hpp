@@ -24,7 +24,9 @@ struct CarriedBoundary {
 
 /// result = -D(s) times the volume.
 void carry(const Space& space, const Carried& own, const CarriedBoundary& boundary,
-           FieldView<Pack> result);
+           FieldView<Pack> result, bool skips_interior);
+/// The same in one interior batch. It is not collective.
+void carry_in(const Space& space, int batch, const Carried& own, FieldView<Pack> result);
 void carry_tangent(const Space& space, const Carried& own, const Carried& change,
                    const CarriedBoundary& boundary, FieldView<Pack> result);
 /// The transpose without the boundary, which adds to L2 gradients. That by s takes the `weight`,

@@ -6,8 +6,9 @@
 namespace igrad {
 namespace {
 
+// BoundaryFlux gives a share's whole term, so D(1) has none there.
 CarriedBoundary boundary_of(const Pass& pass, const Space& space, int carried, int count) {
-  if (pass.carried_boundary_terms == nullptr) return {};
+  if (pass.carried_boundary_terms == nullptr || carried == count) return {};
   const Index lines = space.nodes_per_cell() / space.basis().size();
   return {pass.carried_boundary_terms + carried * lines, count * lines};
 }
@@ -22,10 +23,9 @@ Transport::Transport(const Case& setup, const Space& space)
     : setup_(&setup),
       space_(&space),
       count_(setup.composition.count()),
-
       ones_(space.nodes_per_cell(), broadcast(1)),
-
-      totals_(space, count_ + (has_shares() ? 1 : 0)) {}
+      totals_(space, count_ + (has_shares() ? 1 : 0)),
+      batch_totals_(totals_.view().batch_size) {}
 
 TermMemory Transport::memory(const Case& setup) {
   const double bytes = (setup.composition.count() + 1) * scalar_bytes(setup);
@@ -36,10 +36,13 @@ FieldView<const Pack> Transport::row_of(const Field& state, int carried) const {
   return component_of(state, setup_->first_carried() + carried);
 }
 
-// BoundaryFlux gives a share's whole term, so D(1) has none there.
+Carried Transport::carried_in(const Snapshot& flow, int row) const {
+  return with_carriers(row == count_ ? ones() : row_of(*flow.state, row), *flow.carriers);
+}
+
 void Transport::find_expansion(const Snapshot& flow) {
   if (has_shares())
-    carry(*space_, with_carriers(ones(), *flow.carriers), {}, component_of(totals_, count_));
+    carry(*space_, carried_in(flow, count_), {}, component_of(totals_, count_), false);
 }
 
 Carried Transport::with_carriers(FieldView<const Pack> values, const Field& carriers) const {
@@ -48,28 +51,33 @@ Carried Transport::with_carriers(FieldView<const Pack> values, const Field& carr
 
 void Transport::apply(Stage& stage) {
   const ScopedPhase phase(Phase::hyperbolic);
-  find_expansion(stage.flow);
-  stage.flow.has_expansion = true;
-  for (int i = 0; i < count_; ++i) {
-    carry(*space_, with_carriers(row_of(*stage.flow.state, i), *stage.flow.carriers),
-          boundary_of(stage.pass, *space_, i, count_), component_of(totals_, i));
+  for (int i = 0; i < totals_.components(); ++i) {
+    carry(*space_, carried_in(stage.flow, i), boundary_of(stage.pass, *space_, i, count_),
+          component_of(totals_, i), true);
   }
   stage.pass.after_batch.emplace_back([this, &stage](int batch) {
-    if (!finish(stage, batch)) stage.is_admissible = false;
+    if (!finish(stage, batch, totals_in(stage.flow, batch))) stage.is_admissible = false;
   });
 }
 
-bool Transport::finish(const Stage& stage, int batch) {
+const Pack* Transport::totals_in(const Snapshot& flow, int batch) {
+  if (batch >= space_->batching().interior_count) return totals_[batch];
+  for (int i = 0; i < totals_.components(); ++i) {
+    carry_in(*space_, batch, carried_in(flow, i),
+             {&batch_totals_[Index{i} * space_->nodes_per_cell()], 0});
+  }
+  return batch_totals_.data();
+}
+
+bool Transport::finish(const Stage& stage, int batch, const Pack* totals) {
   const Index nodes = space_->nodes_per_cell();
   const Update& update = stage.pass.update;
   const Pack* states = (*stage.flow.state)[batch];
-  const Pack* totals = totals_[batch];
   const int ahead = space_->batch_ahead(batch);
   Pack zeros = {};
   for (int i = 0; i < count_; ++i) {
     const Index first = (setup_->first_carried() + i) * nodes;
     for (Index node = 0; node < nodes; ++node) {
-      prefetch(totals_[ahead] + i * nodes + node);
       update.prefetch_value(ahead, first + node);
       Pack total = totals[i * nodes + node];
       if (setup_->composition.is_share(i))
@@ -87,16 +95,14 @@ bool Transport::finish(const Stage& stage, int batch) {
 
 void Transport::tangent(const Snapshot& flow, StageTangent& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  if (!flow.has_expansion) find_expansion(flow);
+  find_expansion(flow);
   Field& totals = stage.scratch.field("tangent of the transport", totals_.components());
   const Tangent& change = stage.change;
   for (int i = 0; i < totals.components(); ++i) {
-    const bool is_unit = i == count_;
-    carry_tangent(
-        *space_, with_carriers(is_unit ? ones() : row_of(*flow.state, i), *flow.carriers),
-        with_carriers(is_unit ? view_or_zero(nullptr) : row_of(change.state, i), *change.carriers),
-        is_unit ? CarriedBoundary() : boundary_of(stage.pass, *space_, i, count_),
-        component_of(totals, i));
+    carry_tangent(*space_, carried_in(flow, i),
+                  with_carriers(i == count_ ? view_or_zero(nullptr) : row_of(change.state, i),
+                                *change.carriers),
+                  boundary_of(stage.pass, *space_, i, count_), component_of(totals, i));
   }
   stage.pass.after_batch.emplace_back(
       [this, &flow, &stage, &totals](int batch) { finish_tangent(flow, stage, totals, batch); });
@@ -150,18 +156,17 @@ void Transport::find_tests(const Snapshot& flow, StageAdjoint& stage, Field& tes
 
 void Transport::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
-  if (!flow.has_expansion) find_expansion(flow);
+  find_expansion(flow);
   Field& tests = stage.scratch.field("tests of the transport", totals_.components());
   find_tests(flow, stage, tests);
   CarriedRows<Pack> sums{{},
                          component_of(*stage.by_carriers, Carriers::first_velocity_row(*setup_)),
                          stage.by_carriers->view()};
   for (int i = 0; i < tests.components(); ++i) {
-    const bool is_unit = i == count_;
-    sums.values = is_unit ? FieldView<Pack>()
-                          : component_of(stage.sums.by_state(), setup_->first_carried() + i);
-    carry_adjoint(*space_, with_carriers(is_unit ? ones() : row_of(*flow.state, i), *flow.carriers),
-                  component_of(std::as_const(tests), i), stage.sums.weight(), sums);
+    sums.values = i == count_ ? FieldView<Pack>()
+                              : component_of(stage.sums.by_state(), setup_->first_carried() + i);
+    carry_adjoint(*space_, carried_in(flow, i), component_of(std::as_const(tests), i),
+                  stage.sums.weight(), sums);
   }
 }
 

@@ -24,12 +24,16 @@ class Transport : public Term {
   /// Fills the last of totals_, if there are shares.
   void find_expansion(const Snapshot& flow);
   [[nodiscard]] Carried with_carriers(FieldView<const Pack> values, const Field& carriers) const;
+  /// What a row of totals_ is the divergence of.
+  [[nodiscard]] Carried carried_in(const Snapshot& flow, int row) const;
   /// A carried component of a field.
   [[nodiscard]] FieldView<const Pack> row_of(const Field& state, int carried) const;
   [[nodiscard]] FieldView<const Pack> ones() const { return {ones_.data(), 0}; }
   [[nodiscard]] bool has_shares() const { return setup_->composition.gas_count() > 0; }
+  /// Those of an interior batch are computed only now, during the stage's pass.
+  const Pack* totals_in(const Snapshot& flow, int batch);
   /// Forms a batch's carried results. Returns whether they are finite.
-  bool finish(const Stage& stage, int batch);
+  bool finish(const Stage& stage, int batch, const Pack* totals);
   void finish_tangent(const Snapshot& flow, const StageTangent& stage, const Field& totals,
                       int batch);
   /// The test functions of the kernels: the adjoint over the volume, and that of D(1).
@@ -38,10 +42,9 @@ class Transport : public Term {
   const Case* setup_;
   const Space* space_;
   int count_;
-
   std::vector<Pack> ones_;
-
   Field totals_;  ///< -D(s) times the volume for each component, and then for s = 1.
+  std::vector<Pack> batch_totals_;
 };
 
 }  // namespace igrad
