@@ -133,7 +133,7 @@ void report_lost_positivity(Equations& equations, const std::optional<LostPositi
          "the stable one. Try this: {}",
          step.time, step.number + 1, symptom(setup, *bad),
          describe(bad->position, equations.space.dimension()), cfl,
-         blame == 0 && !setup.time.steps && has_left_law(setup, *bad)
+         blame < 2 && !setup.time.steps && has_left_law(setup, *bad)
              ? "use a gas law that covers this state, or keep the flow from it"
              : remedy);
   });

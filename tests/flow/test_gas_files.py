@@ -51,10 +51,10 @@ def test_a_run_goes_on_from_a_result(tmp_path):
 
 
 def test_arrays_hold_a_share_and_a_tracer(tmp_path):
-    x = np.linspace(0, 1, 33)
+    x = np.arange(32) / 32
     with h5py.File(tmp_path / "arrays.h5", "w") as file:
-        file["density"], file["pressure"], file["velocity"] = np.full(32, 2.0), np.ones(32), 0 * x[1:]
-        file["light"], file["dye"] = np.sin(np.pi * x[:-1])**2, np.cos(2 * np.pi * x[:-1])
+        file["density"], file["pressure"], file["velocity"] = 2 + 0 * x, 1 + 0 * x, 0 * x
+        file["light"], file["dye"] = np.sin(np.pi * x)**2, np.cos(2 * np.pi * x)
     compute(tmp_path / "out", {"mesh.cells": 8, "gases.light.gamma": 1.6, "time.end": 0.01,
                                "forcing.tracers.dye": 0, "initial.file": "arrays.h5"})
     fields = fields_of(tmp_path / "out")

@@ -76,10 +76,18 @@ def test_a_temperature_stands_for_a_density(tmp_path, keys, density):
     summary = compute(tmp_path / "out", {
         "mesh.cells": 4, "time.end": 0.2, "boundary.x_high": "outflow",
         "boundary.x_low.type": "inflow", "output.fields": ["temperature"],
-        **{f"{table}.{key}": state[key] for table in ("initial", "boundary.x_low") for key in state},
+        **{f"{part}.{key}": state[key] for part in ("initial", "boundary.x_low") for key in state},
         "objective.terminal": {"mass": "rho", "warmth": "T"}} | keys)
     assert summary["integrals"] == approx({"mass": density, "warmth": 2}, rel=1e-12)
     assert fields_of(tmp_path / "out").values("temperature") == approx(2, rel=1e-12)
+
+
+def test_a_forgotten_gas_constant_draws_a_warning(tmp_path):
+    process = attempt(tmp_path / "out", {
+        "mesh.cells": 2, "time.end": 1e-3, "gas.R": 4, "gases.light.gamma": 1.6,
+        "initial": {"temperature": 2, "pressure": 6, "gases.light": 0.5}})
+    assert process.returncode == 0 and "Set gases.light.R" in process.stderr
+    assert fields_of(tmp_path / "out").values("light_density") == approx(6 / 2 / 2)
 
 
 def test_the_cases_own_names_come_first(tmp_path):
@@ -97,4 +105,4 @@ def test_a_state_beyond_the_law_ends_the_run(tmp_path, ranks):
         "forcing.energy": "-40*exp(-((x - 0.7)/0.05)^2)",
         "initial": {"density": 1, "pressure": 2}}, ranks=ranks), 3)
     assert "gas law" in message and "rho = " in message
-    assert float(message.split("x = ")[1].split()[0].rstrip(",:)")) == approx(0.7, abs=0.05)
+    assert float(message.split("x = ")[1].split()[0].rstrip(".")) == approx(0.7, abs=0.05)

@@ -97,9 +97,23 @@ def test_formulas_fill_what_the_file_does_not_reach(tmp_path, sources):
     assert summary["gradient"]["A"] == approx(END - START, rel=1e-3)
 
 
-def test_a_blast_that_is_cut_off_draws_a_warning(tmp_path, sources):
-    process = attempt(tmp_path / "out", scene(sources["cylindrical"][0], [0.1, 0.5], [6, 6]))
-    assert process.returncode == 0 and "cuts that flow off" in process.stderr
+def test_a_ground_burst_does_not_reach_below_its_own_box(tmp_path):
+    burst = compute(tmp_path / "burst", charge("spherical") | {
+        "boundary.y": "wall",
+        "mesh": {"cells": [16, 16], "size": [0.5, 0.5], **AROUND_AXIS}, "time.end": 1e-9,
+        "initial": {"density": 1, "pressure": "1 + 9*exp(-(x^2 + y^2)/0.1^2)", "tracers.dye": 0}})
+    summary = compute(tmp_path / "out", scene(tmp_path / "burst", [0.5] * 3, [4] * 3))
+    assert summary["integrals"]["energy"] == approx(burst["integrals"]["energy"], rel=5e-3)
+
+
+@pytest.mark.parametrize("centre, keys, words", [
+    ([0.1, 0.5], {}, "cuts that flow off"),
+    ([0.5, 0], {"boundary": {"x": "wall"}}, "cuts that flow off"),
+    ([0.5, 0.5], {"gas.gamma": 1.3}, "other gas laws"),
+    ([0.5, 0.5], {"gases.products.gamma": 1.4}, "other gas laws")])
+def test_a_changed_blast_draws_a_warning(tmp_path, sources, centre, keys, words):
+    process = attempt(tmp_path / "out", scene(sources["cylindrical"][0], centre, [6, 6]) | keys)
+    assert process.returncode == 0 and words in process.stderr, process.stderr
 
 
 def test_a_blast_that_has_left_its_box_draws_a_warning(tmp_path):

@@ -43,7 +43,8 @@ def test_fields_and_surfaces():
     assert fields.names == ["last", "peak", "self", "temperature"]
     np.testing.assert_allclose(fields["temperature"], state.pressure / state.density)
     assert fields.sample("self", [0.3, 0.6]) == approx(0.3 * 0.04**2 / 2)
-    assert (fields["peak"] >= fields["last"]).all() and (fields["peak"] > state.pressure + 0.1).any()
+    assert (fields["peak"] >= fields["last"]).all()
+    assert (fields["peak"] > state.pressure + 0.1).any()
     wall = solution.surfaces["x_high"]
     assert 1.5 * wall["area"] @ wall["traction"]**2 == approx(solution.gauges["load"][-1])
 

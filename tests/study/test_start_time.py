@@ -9,7 +9,8 @@ from pytest import approx
 def shifted(start, steps):
     return {
         "parameters.A": 0.3, "mesh.cells": 12, "igr.scheme": "robust", "elliptic.tolerance": 1e-13,
-        "definitions.since": f"t - ({start})", "time": {"start": start, "end": start + 0.25} | steps,
+        "definitions.since": f"t - ({start})",
+        "time": {"start": start, "end": start + 0.25} | steps,
         "initial": {"density": 1, "pressure": "1 + A*sin(2*pi*x)"},
         "forcing.energy": "A*since*cos(2*pi*x)", "gauges.middle": 0.5, "output.interval": 0.125,
         "objective.running.heat": "since*p^2", "objective.terminal.motion": "since*u^2",

@@ -78,11 +78,11 @@ def two_gases(left: State, right: State, time: float, gammas: tuple[float, float
 
 
 def jwl_tube(left: State, right: State, time: float, constants: list[float]) -> Tube:
-    keys = dict(zip(["A", "B", "R1", "R2", "omega", "density"], constants))
     a, b, r1, r2, omega, density = constants
+    keys = {"A": a, "B": b, "R1": r1, "R2": r2, "omega": "law", "density": density}
     return Tube(left, right, 100, time, "ω", omega,
                 lambda own: (jwl(a, b, r1, r2, own, density),) * 2,
-                {"gas.jwl": {**keys, "omega": "law"}})
+                {"gas.jwl": keys})
 
 
 TUBES = {
@@ -108,15 +108,16 @@ def tube_errors(runner: Runner, name: str, nodes: int) -> list[float]:
 
 def tubes(runner: Runner) -> None:
     meshes = [(name, 1600) for name in TUBES] + [("water and air", 6400)]
+    rows = []
+    for name, nodes in meshes:
+        errors = [f"{100 * own:+.2f}%" for own in tube_errors(runner, name, nodes)]
+        rows.append([name, f"{nodes:,}", *errors[:4], TUBES[name].parameter, *errors[4:]])
     write_table("validation.md", "gas-tubes",
-                ["tube", "nodes", "P*", "u*", "dP*/dP", "du*/dP", "a", "dP*/da", "du*/da"],
-                [[name, f"{nodes:,}", *errors[:4], TUBES[name].parameter, *errors[4:]]
-                 for name, nodes in meshes
-                 for errors in [[f"{100 * own:+.2f}%" for own in tube_errors(runner, name, nodes)]]])
+                ["tube", "nodes", "P*", "u*", "dP*/dP", "du*/dP", "a", "dP*/da", "du*/da"], rows)
 
 
 def last_place_above(fields: Fields, name: str, level: float, side: int = 1) -> float:
-    """The furthest point on the line y = 0 at which a field exceeds a level, to the right or left."""
+    """The furthest point on y = 0, to the right or left, at which a field exceeds a level."""
     x = np.linspace(fields.origin[0], fields.origin[0] + fields.size[0], 4001)[::side]
     values = fields.sample(name, np.column_stack([x, 0 * x]))
     last = np.flatnonzero(values > level)[-1]
@@ -157,8 +158,8 @@ def blast_values(runner: Runner, cells: int, distances: list[int]) -> dict[int, 
     time, found = 1e3 * table["time"], {}
     for distance in distances:
         excess = (table[f"at{distance}_pressure"] - AIR_PRESSURE) / 1e3
-        peak = excess.argmax()
-        end = peak + np.flatnonzero(excess[peak:] < 0)[0]
+        peak = int(excess.argmax())
+        end = peak + int(np.flatnonzero(excess[peak:] < 0)[0])
         found[distance] = [excess[peak], time[np.argmax(excess > excess[peak] / 2)],
                            float(np.diff(time[:end]) @ excess[1:end])]
     return found

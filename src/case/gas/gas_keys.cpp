@@ -192,6 +192,21 @@ void read_carried(Reader& reader, const Setting::Fields& keys, const Context& co
   }
 }
 
+std::optional<std::string> gas_constant_warning(const Case& setup) {
+  bool gives_temperature = setup.has_initial_temperature;
+  for (const auto& side : setup.sides)
+    gives_temperature |= std::ranges::any_of(side, &BoundaryCondition::has_temperature);
+  const auto has_constant = [](const GasSettings& gas) { return gas.gas_constant.has_value(); };
+  const auto lacking = std::ranges::find_if_not(setup.gases, has_constant);
+  if (!gives_temperature || lacking == setup.gases.end() ||
+      std::ranges::none_of(setup.gases, has_constant))
+    return std::nullopt;
+  return fmt::format(
+      "{}: the case gives a temperature, and an R for some gases but not for [{}], whose density "
+      "therefore follows from R = 1. Set {}.R",
+      setup.file_name, lacking->key, lacking->key);
+}
+
 std::string key_of_carried(const Composition& composition, int carried) {
   if (composition.is_tracer(carried)) return "tracers." + composition.name_of(carried);
   return "gases." + composition.gases[carried % composition.gas_count()];

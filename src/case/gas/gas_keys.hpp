@@ -22,4 +22,6 @@ std::string key_of_carried(const Composition& composition, int carried);
 std::string key_of_component(const Case& setup, const std::string& table,
                              const std::array<std::string, 3>& names, int component);
 
+std::optional<std::string> gas_constant_warning(const Case& setup);
+
 }  // namespace igrad

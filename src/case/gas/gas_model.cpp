@@ -225,13 +225,12 @@ Symbol GasModel::pure_density(const GasSettings& gas, Symbol pressure, Symbol te
   });
 }
 
-Symbol GasModel::density_at(Symbol pressure, Symbol temperature,
-                            std::span<const Symbol> carried) const {
-  const std::vector<Symbol> shares = parts_of(symbol(1.0), carried, 0);
-  Symbol density = shares[0] * pure_density(setup_.gases[0], pressure, temperature);
-  for (std::size_t gas = 1; gas < shares.size(); ++gas)
-    density += shares[gas] * pure_density(setup_.gases[gas], pressure, temperature);
-  return density;
+std::vector<Symbol> GasModel::partial_densities_at(Symbol pressure, Symbol temperature,
+                                                   std::span<const Symbol> carried) const {
+  std::vector<Symbol> masses = parts_of(symbol(1.0), carried, 0);
+  for (std::size_t gas = 0; gas < masses.size(); ++gas)
+    masses[gas] = masses[gas] * pure_density(setup_.gases[gas], pressure, temperature);
+  return masses;
 }
 
 std::vector<Symbol> GasModel::partial_densities(const Matter& matter, Symbol pressure) const {
@@ -245,7 +244,6 @@ std::vector<Symbol> GasModel::partial_densities(const Matter& matter, Symbol pre
     masses[gas] = masses[gas] * (pressure + symbol(own.p_inf)) / gas_constant(own);
     total += masses[gas];
   }
-  masses.erase(masses.begin());
   for (Symbol& mass : masses) mass = matter.density * (mass / total);
   return masses;
 }

@@ -36,11 +36,10 @@ class GasModel {
   [[nodiscard]] Symbol internal_energy(const Matter& matter, Symbol pressure) const;
   [[nodiscard]] Symbol temperature(const Matter& matter, Symbol pressure) const;
 
-  // In these two, all gases have one temperature. Only the shares of `carried` are read.
-  /// NaN if there is no such density.
-  [[nodiscard]] Symbol density_at(Symbol pressure, Symbol temperature,
-                                  std::span<const Symbol> carried) const;
-  /// The mass per volume of the whole, for each gas but the first.
+  // These two give each gas's mass per volume of the whole. They read only the carried shares.
+  /// NaN where a gas has no such state.
+  [[nodiscard]] std::vector<Symbol> partial_densities_at(Symbol pressure, Symbol temperature,
+                                                         std::span<const Symbol> carried) const;
   [[nodiscard]] std::vector<Symbol> partial_densities(const Matter& matter, Symbol pressure) const;
 
  private:

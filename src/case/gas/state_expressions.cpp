@@ -1,5 +1,7 @@
 #include "case/gas/state_expressions.hpp"
 
+#include <numeric>
+
 #include "case/gas/gas_model.hpp"
 #include "expression/folding.hpp"
 
@@ -89,14 +91,17 @@ StateExpressions completed_state(const Case& setup, const StateExpressions& give
   const Composition& composition = setup.composition;
   if (!form.has_temperature && composition.gases.empty()) return given;
   SymbolicState state(setup, given);
+  const std::vector<Symbol> densities =
+      form.has_temperature
+          ? state.model.partial_densities_at(state.last(), state.density(), state.carried())
+          : state.model.partial_densities(state.matter(), state.last());
   if (form.has_temperature)
-    state.density() = state.model.density_at(state.last(), state.density(), state.carried());
-  const std::vector<Symbol> densities = state.model.partial_densities(state.matter(), state.last());
+    state.density() = std::accumulate(densities.begin() + 1, densities.end(), densities.front());
   Symbol rest = state.density().like(1.0);
   Symbol least = rest;
   for (int gas = 0; gas < composition.gas_count(); ++gas) {
     if ((form.partial_densities >> gas) % 2 == 0)
-      state.carried()[composition.partial_density(gas)] = densities[gas];
+      state.carried()[composition.partial_density(gas)] = densities[1 + gas];
     rest = rest - state.carried()[gas];
     least = combine(Opcode::min, least, state.carried()[gas]);
   }

@@ -6,7 +6,6 @@
 #include "base/parallel.hpp"
 #include "io/fields/grid_arrays.hpp"
 #include "io/fields/stored_fields.hpp"
-#include "io/fields/stored_profile.hpp"
 #include "io/reports/json_text.hpp"
 #include "io/restart/restart_folder.hpp"
 #include "io/restart/restart_reader.hpp"
@@ -80,8 +79,17 @@ OpenedFields open_fields(MPI_Comm comm, const fs::path& path, const WantedFields
     cells.emplace(*file, wanted.composition);
     if (wanted.needs_state) cells->require_known_gases();
   });
-  if (wanted.remap_spacing)
-    return {name, profile_of(comm, *cells, wanted.composition.count(), box, *wanted.remap_spacing)};
+  if (wanted.remap_spacing) {
+    opened.source =
+        profile_of(comm, *cells, wanted.composition.count(), box, *wanted.remap_spacing);
+    if (!pressures_pass(comm, *cells, wanted.composition.count(), wanted.fits_gas)) {
+      opened.warnings.push_back(fmt::format(
+          "{}: {} was computed with other gas laws than this case's. Its energy is kept, so its "
+          "pressure changes. Give both cases the same [gas] and [gases]",
+          origin, name));
+    }
+    return opened;
+  }
   collectively(comm, [&] {
     if (cells) {
       const auto stored = std::make_shared<StoredFields>(std::move(*cells), box, map);

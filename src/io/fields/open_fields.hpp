@@ -8,6 +8,7 @@
 
 #include "dg/field_source.hpp"
 #include "io/fields/map_record.hpp"
+#include "io/fields/stored_profile.hpp"
 
 namespace igrad {
 
@@ -20,6 +21,7 @@ struct WantedFields {
   std::vector<int> axes = {};  ///< The order of the axes of a user's arrays, if the case states it.
   /// Asks for a SymmetricProfile of a flow in fewer dimensions, and gives the nodes' least spacing.
   std::optional<double> remap_spacing = {};
+  PressureTest fits_gas = {};  ///< Needed with `remap_spacing`.
 };
 
 struct OpenedFields {

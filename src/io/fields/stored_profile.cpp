@@ -64,6 +64,15 @@ std::vector<double> edges_of(const StoredCells& cells, const Quadrant& place, in
   return node_edges(box, cells.basis(), place, axis);
 }
 
+std::int64_t first_row_of(int rank, MPI_Comm comm, const StoredCells& cells) {
+  return cells.cell_count() * rank / size_of(comm);
+}
+
+void for_each_own_row(MPI_Comm comm, const StoredCells& cells, const auto& visit) {
+  const std::int64_t end = first_row_of(rank_in(comm) + 1, comm, cells);
+  for (std::int64_t row = first_row_of(rank_in(comm), comm, cells); row < end; ++row) visit(row);
+}
+
 void deposit_cell(const StoredCells& cells, std::int64_t row, SymmetricProfile& profile) {
   const int dimension = cells.box().dimension;
   std::vector<std::vector<double>> values(profile.rows());
@@ -99,16 +108,33 @@ std::shared_ptr<const SymmetricProfile> profile_of(MPI_Comm comm, const StoredCe
     }
     profile = std::make_shared<SymmetricProfile>(grid_for(cells, target, spacing), carried_count,
                                                  std::move(held));
-    const auto first_of = [&](int rank) { return cells.cell_count() * rank / size_of(comm); };
-    for (std::int64_t row = first_of(rank_in(comm)); row < first_of(rank_in(comm) + 1); ++row) {
+    for_each_own_row(comm, cells, [&](std::int64_t row) {
       deposit_cell(cells, row, *profile);
       covered += std::ldexp(1.0, -cells.box().dimension * cells.place_at(row).level);
-    }
+    });
   });
   if (sum_over_ranks(comm, covered) != static_cast<double>(cells.box().cell_count()))
     cells.file().reject("has a mesh.solid, so it cannot be remapped");
   profile->finish(comm);
   return profile;
+}
+
+bool pressures_pass(MPI_Comm comm, const StoredCells& cells, int carried_count,
+                    const PressureTest& test) {
+  if (!cells.has(Quantity::pressure)) return true;
+  double failures = 0;
+  const auto try_cell = [&](std::int64_t row) {
+    const auto value_of = [&](Quantity quantity, int component = 0) {
+      return cells.has(quantity) ? cells.values(row, quantity, component).front() : 0;
+    };
+    std::vector state = {value_of(Quantity::density), value_of(Quantity::energy)};
+    for (int axis = 0; axis < cells.box().dimension; ++axis)
+      state[1] -= std::pow(value_of(Quantity::momentum, axis), 2) / (2 * state[0]);
+    for (int i = 0; i < carried_count; ++i) state.push_back(value_of(carried_quantity(i)));
+    if (!test(state, value_of(Quantity::pressure))) ++failures;
+  };
+  collectively(comm, [&] { for_each_own_row(comm, cells, try_cell); });
+  return sum_over_ranks(comm, failures) == 0;
 }
 
 }  // namespace igrad

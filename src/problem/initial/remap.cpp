@@ -37,6 +37,17 @@ const SymmetricProfile& profile_in(const Case& setup) {
   return dynamic_cast<const SymmetricProfile&>(*setup.initial_fields.source);
 }
 
+bool lies_on_periodic_side(const Case& setup, const Remap& remap) {
+  const Box& box = setup.box;
+  for (int axis = 0; !setup.map && axis < box.dimension; ++axis) {
+    if (!box.periodic[axis] || (remap.profile().box().dimension == 1 && remap.axis() == axis))
+      continue;
+    const double place = (setup.remap->centre[axis] - box.origin[axis]) / box.size[axis];
+    if (std::abs(place - 0.5) > 0.49) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Remap::Remap(const Case& setup, const Space& space)
@@ -91,7 +102,8 @@ void Remap::add_sample(const Point& position, double volume) {
     sums_[sums_.size() - 2] += weight;
     return;
   }
-  profile_.state_at(radius, height, stored_);
+  // Beyond an end of the axis, the nearest state might be the blast's own.
+  profile_.state_at(is_beyond ? HUGE_VAL : radius, height, stored_);
   sums_[density_component] += weight * stored_[density_component];
   const double per_length = radius > 0 ? weight * stored_[momentum_component(0)] / radius : 0;
   for (int axis = 0; axis < dimension_; ++axis)
@@ -210,6 +222,7 @@ std::optional<std::string> remap_warning(const Case& setup, const Space& space) 
   }
   // Planes of symmetry through the centre leave a half, a quarter or an eighth.
   for (const double share : {1.0, 0.5, 0.25, 0.125}) {
+    if (share < 1 && lies_on_periodic_side(setup, remap)) break;
     if (std::abs(excess - share * stored) <=
         0.01 * std::abs(share * stored) +
             1e-9 * std::abs(ambient[row]) * box.area_at(box.size[0]) * box.size[0])
@@ -217,8 +230,8 @@ std::optional<std::string> remap_warning(const Case& setup, const Space& space) 
   }
   return fmt::format(
       "{}: the gas holds {:.3g}% of the energy that initial.file has above its ambient gas, since "
-      "a side or a solid cuts that "
-      "flow off. Move the centre, or take the flow from before it reaches them",
+      "a side or a solid cuts that flow off. Move the centre, make a plane of symmetry a wall, or "
+      "take the flow from before it reaches them",
       origin, 100 * excess / stored);
 }
 

@@ -5,8 +5,10 @@
 #include "base/file.hpp"
 #include "base/folder.hpp"
 #include "base/parallel.hpp"
+#include "case/gas/state_expressions.hpp"
 #include "case/load.hpp"
 #include "case/measurements.hpp"
+#include "expression/program.hpp"
 #include "io/fields/open_fields.hpp"
 #include "problem/external_fields.hpp"
 #include "study/preflight/requirements.hpp"
@@ -26,6 +28,26 @@ bool is_result_in(const fs::path& folder, const fs::path& file) {
   return is_same_file(parent, folder / "flow") || is_same_file(parent, folder / "restart");
 }
 
+/// Whether the case's gases give that pressure, to within 1% of their bulk modulus.
+PressureTest pressure_test_for(const Case& setup) {
+  const StateExpressions state = state_of_variables(setup);
+  const int energy = setup.first_carried() - 1;
+  const auto program = std::make_shared<Program>(
+      std::vector{primitive_state(setup, state)[energy], bulk_modulus_of(setup, state)});
+  return [&setup, energy, program](std::span<const double> values, double pressure) {
+    const double rest = 0;
+    Points point{.parameters = setup.parameter_values};
+    for (int c = 0; c < setup.state_components(); ++c) {
+      point.variables[variable_of_component(c, setup.box.dimension)] =
+          c > 0 && c < energy ? &rest : &values[c == 0 ? 0 : c - setup.box.dimension];
+    }
+    double own = 0;
+    double modulus = 0;
+    program->evaluate(point, std::array{&own, &modulus});
+    return std::abs(own - pressure) <= 0.01 * modulus;
+  };
+}
+
 /// Attaches the sources of initial.file and data.observed, and lists the files that hold them in
 /// Case::data_files. Refuses a file that the job would overwrite, unless `result_folder` is empty.
 void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
@@ -42,6 +64,7 @@ void open_data_files(MPI_Comm comm, Case& setup, const fs::path& result_folder,
       wanted.box.radial_power = setup.radial_power();
       // The widths of a map's box are no lengths.
       wanted.remap_spacing = setup.map ? HUGE_VAL : setup.finest_width / (setup.degree + 1);
+      wanted.fits_gas = pressure_test_for(setup);
     }
     const OpenedFields opened = open_fields(comm, *fields.path, wanted, setup.where(key));
     for (const std::string& warning : opened.warnings) reporter.warn(warning);

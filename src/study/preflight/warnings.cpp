@@ -4,6 +4,7 @@
 
 #include "base/activity.hpp"
 #include "base/error.hpp"
+#include "case/gas/gas_keys.hpp"
 #include "case/reader.hpp"
 #include "mesh/brick.hpp"
 #include "problem/initial/initial_warnings.hpp"
@@ -16,7 +17,8 @@ namespace igrad {
 std::vector<std::string> warnings_of(const Case& setup) {
   std::vector<std::string> warnings = setup.warnings;
   for (const std::optional<std::string>& warning :
-       {costly_trees_warning(setup.box), flat_cells_warning(setup), periodic_jump_warning(setup)}) {
+       {costly_trees_warning(setup.box), flat_cells_warning(setup), periodic_jump_warning(setup),
+        gas_constant_warning(setup)}) {
     if (warning) warnings.push_back(*warning);
   }
   if (const auto warning = map_warning(setup)) warnings.push_back(*warning);
