@@ -36,6 +36,7 @@ TEST(PackProgram, GivesTheValuesOfAProgram) {
     const std::vector<std::string> texts = {shared, random_formula(generator, 6) + "/" + shared,
                                             "3*" + shared, shared};
     std::vector<Expression> outputs;
+    outputs.reserve(texts.size());
     for (const std::string& text : texts) outputs.push_back(compile(text));
     const std::array parameters = {draw(generator), draw(generator)};
     alignas(Pack) std::array<std::array<double, count>, 6> rows = {};
