@@ -6,7 +6,7 @@
 namespace igrad {
 namespace {
 
-// BoundaryFlux gives a share's whole term, so D(1) has none there.
+// BoundaryFlux gives a share's whole boundary term, so the last row, D(1), needs no such term.
 CarriedBoundary boundary_of(const Pass& pass, const Space& space, int carried, int count) {
   if (pass.carried_boundary_terms == nullptr || carried == count) return {};
   const Index lines = space.nodes_per_cell() / space.basis().size();

@@ -30,7 +30,7 @@ class Transport : public Term {
   [[nodiscard]] FieldView<const Pack> row_of(const Field& state, int carried) const;
   [[nodiscard]] FieldView<const Pack> ones() const { return {ones_.data(), 0}; }
   [[nodiscard]] bool has_shares() const { return setup_->composition.gas_count() > 0; }
-  /// Those of an interior batch are computed only now, during the stage's pass.
+  /// A batch's totals. An interior batch's are computed here, during the stage's pass.
   const Pack* totals_in(const Snapshot& flow, int batch);
   /// Forms a batch's carried results. Returns whether they are finite.
   bool finish(const Stage& stage, int batch, const Pack* totals);

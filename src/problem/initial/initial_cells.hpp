@@ -53,7 +53,7 @@ class InitialCells : public InitialValues {
     double bulk_modulus;
   };
 
-  /// Fills given_ and state_, and leaves in points_ where they were evaluated.
+  /// Fills given_ and state_, and leaves the positions of the samples in points_.
   void evaluate(const Quadrant& place);
   /// The volumes that a cell's nodes stand for, up to a common factor.
   [[nodiscard]] std::vector<double> node_volumes(const Quadrant& place) const;

@@ -57,7 +57,7 @@ class InitialMeans : public InitialValues {
   /// The transpose of deposit_parts(). It fills of_parts_.
   void collect_parts(std::span<const double> seeds);
   void clear_cut_parts();
-  /// Returns a portion's state, and leaves in points_ where they were evaluated.
+  /// Returns a portion's state, and leaves in points_ the place where it was evaluated.
   State evaluate(const CutPart& part, const Cuts::Portion& portion);
   [[nodiscard]] std::vector<Expression> outputs_for(std::vector<Expression> given) const;
   /// Null for the bulk modulus, unless that is wanted.
