@@ -11,6 +11,7 @@ namespace igrad {
 enum class Phase {
   set_up,
   hyperbolic,
+  viscous,
   sigma_cap,
   elliptic_source,
   sip_apply,

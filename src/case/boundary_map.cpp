@@ -125,6 +125,13 @@ std::string side_name(int face) {
   return fmt::format("{}_{}", "xyz"[face / 2], face % 2 == 0 ? "low" : "high");
 }
 
+Region on_surface(Region whole, int surface) {
+  if (surface == Integral::solid) return whole;
+  Bounds& normal = whole[surface / 2];
+  normal.low = normal.high = surface % 2 == 0 ? normal.low : normal.high;
+  return whole;
+}
+
 bool lies_on_axis(const Case& setup, int face) {
   const Box& box = setup.box;
   if (!setup.map) return face == 0 && box.radial_power > 0 && box.origin[0] == 0;

@@ -10,6 +10,9 @@ namespace igrad {
 /// The name, such as "x_low", of the face 2 * axis + side.
 std::string side_name(int face);
 
+/// The part of a region of the whole box that holds a surface, which is numbered as Integral::on.
+Region on_surface(Region whole, int surface);
+
 /// A radius below this share of the radii nearby is round-off, and counts as 0.
 inline constexpr double on_axis_share = 1e-9;
 

@@ -96,7 +96,7 @@ struct RemapSettings {
   bool has_surroundings = false;
 };
 
-/// The condition on a side of the box, or on a part of a side.
+/// The condition on a side of the box, on a part of a side, or on the solids.
 struct BoundaryCondition {
   enum class Type { wall, inflow, outflow, far_field, reservoir };
 
@@ -107,6 +107,15 @@ struct BoundaryCondition {
   /// has its direction in place of the velocities, or zeros for the normal.
   std::vector<Expression> state = {};
   bool has_temperature = false;  ///< Whether that takes the place of the density.
+  /// For a wall that the gas sticks to: its velocity, and then its temperature unless it is
+  /// adiabatic.
+  std::vector<Expression> wall_values = {};
+
+  [[nodiscard]] bool is_no_slip() const { return !wall_values.empty(); }
+  /// What the condition prescribes in space and time.
+  [[nodiscard]] const std::vector<Expression>& values() const {
+    return is_no_slip() ? wall_values : state;
+  }
 };
 
 /// An integral over the gas or over a surface, or a value at a point.
@@ -246,8 +255,9 @@ struct Case {
   std::optional<MapSettings> map;
   std::optional<Expression> solid;  ///< What box.solid was made from.
   /// The conditions for each face 2 * axis + side, of which the first that applies is used.
-  /// Periodic sides have none.
-  std::array<std::vector<BoundaryCondition>, 6> sides;
+  /// Periodic sides have none. The entry Integral::solid is the one condition on all solids.
+  std::array<std::vector<BoundaryCondition>, 7> sides = {
+      {{}, {}, {}, {}, {}, {}, {BoundaryCondition()}}};
   int degree = 0;
   RefineSettings refine;
   double finest_width = 0;  ///< What expressions call h.
@@ -306,14 +316,15 @@ struct Case {
     return !has_uniform_gas() || !gases[0].gamma.parameters().empty() ||
            !gases[0].p_inf.parameters().empty();
   }
+  [[nodiscard]] bool is_viscous() const { return gases[0].viscosity.has_value(); }
   /// Whether the changes that revision 2 made to both schemes apply.
   [[nodiscard]] bool is_revised() const { return revision >= 2; }
-  /// Whether a forcing or a prescribed boundary state can speed up the flow's waves.
+  /// Whether a forcing, a prescribed boundary state or viscosity can shorten the stable step.
   [[nodiscard]] bool is_driven() const {
     const auto has_state = [](const BoundaryCondition& condition) {
       return !condition.state.empty();
     };
-    return !forcing.empty() || std::ranges::any_of(sides, [&](const auto& side) {
+    return !forcing.empty() || is_viscous() || std::ranges::any_of(sides, [&](const auto& side) {
       return std::ranges::any_of(side, has_state);
     });
   }

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/parameter_arrays.hpp"
+#include "case/boundary_map.hpp"
 #include "case/gas/gas_keys.hpp"
 #include "expression/jumps.hpp"
 #include "expression/suggestion.hpp"
@@ -140,13 +141,10 @@ void for_each_differentiated(const Case& setup,
         setup.initial, start);
   }
   check_system("forcing", {"mass", "momentum", "energy"}, setup.forcing, throughout);
-  for (int face = 0; face < 2 * setup.box.dimension; ++face) {
-    Region side = throughout;
-    Bounds& across = side[face / 2];
-    across.low = across.high = face % 2 == 0 ? across.low : across.high;
+  for (int face = 0; face < std::ssize(setup.sides); ++face) {
     for (const BoundaryCondition& condition : setup.sides[face]) {
-      for (const Expression& value : condition.state)
-        visit({condition.origin, value, side, values});
+      for (const Expression& value : condition.values())
+        visit({condition.origin, value, on_surface(throughout, face), values});
     }
   }
   if (!setup.objective) return;

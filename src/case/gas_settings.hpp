@@ -17,7 +17,7 @@ struct GasSettings {
     Expression stiff_density;
   };
 
-  /// Stands for the specific internal energy in `pressure`.
+  /// Stands for the specific internal energy in `pressure`, and for the temperature in `viscosity`.
   static constexpr Variable energy_variable = Variable::E;
 
   [[nodiscard]] bool is_stiffened() const { return cold_terms.empty() && !pressure; }
@@ -29,6 +29,8 @@ struct GasSettings {
   std::vector<ColdTerm> cold_terms = {};
   std::optional<Expression> pressure = {};
   Expression cold_energy;  ///< With `pressure`: the least specific internal energy at each rho.
+  std::optional<Expression> viscosity = {};  ///< All gases of a case have one, or none.
+  Expression prandtl = 0.72;
   /// Every expression that the case gives for this gas, with its key.
   std::vector<std::pair<std::string, Expression>> inputs = {};
 };

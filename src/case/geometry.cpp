@@ -18,6 +18,11 @@ constexpr Context boundary_context = {
     .time = true,
     .reason = "the state outside depends on position and time, not on the flow"};
 
+constexpr Context wall_context = {
+    .space = true,
+    .time = true,
+    .reason = "a wall's temperature and velocity depend on position and time, not on the flow"};
+
 void read_symmetry(Reader& reader, Case& result) {
   Box& box = result.box;
   const auto setting = reader.find({"mesh", "symmetry"});
@@ -79,6 +84,7 @@ std::vector<std::string> keys_of_state(const char* vector_key) {
 
 const std::vector<ConditionForm> condition_forms = {
     {"wall", Type::wall, {"type", "where"}, ""},
+    {"no_slip", Type::wall, {"type", "where", "temperature", "velocity"}, ""},
     {"inflow", Type::inflow, keys_of_state("velocity"), "velocity"},
     {"outflow", Type::outflow, {"type", "where", "pressure"}, ""},
     {"far_field", Type::far_field, keys_of_state("velocity"), "velocity"},
@@ -89,6 +95,26 @@ std::string example_of(const std::string& type, int dimension) {
   if (type == "reservoir") return R"("reservoir", density = 1, pressure = 1)";
   return fmt::format(R"("{}", density = 1, velocity = [{}], pressure = 1)", type,
                      std::string("2, 0, 0").substr(0, 3 * dimension - 2));
+}
+
+std::vector<Expression> read_no_slip(Reader& reader, const Setting::Fields& fields,
+                                     const Case& setup) {
+  const auto has_viscosity = [&](const GasSettings& gas) {
+    return gas.viscosity &&
+           (gas.viscosity->uses_state() || gas.viscosity->value(setup.parameter_values) > 0);
+  };
+  if (std::ranges::none_of(setup.gases, has_viscosity)) {
+    fields.at("type").reject(
+        R"(a gas without viscosity cannot stick to a wall; give gas.viscosity a positive value, or use the type "wall")");
+  }
+  const int dimension = setup.box.dimension;
+  std::vector<Expression> values(dimension);
+  for (int axis = 0; axis < dimension && fields.contains("velocity"); ++axis)
+    values[axis] =
+        reader.expression(fields.at("velocity").components(dimension)[axis], wall_context);
+  if (fields.contains("temperature"))
+    values.push_back(reader.expression(fields.at("temperature"), wall_context));
+  return values;
 }
 
 /// Reads a condition that is written as a word or as a table.
@@ -108,6 +134,7 @@ BoundaryCondition read_condition(Reader& reader, const Setting& item, const Case
   item.fields_among(form.keys, "the type " + type);
   BoundaryCondition condition{form.type, origin};
   if (fields.contains("where")) condition.where = reader.region(fields.at("where"));
+  if (type == "no_slip") condition.wall_values = read_no_slip(reader, fields, setup);
   const bool has_density = std::ranges::count(form.keys, "density") > 0;
   if (!has_density && !fields.contains("pressure")) return condition;
 
@@ -147,6 +174,17 @@ std::vector<BoundaryCondition> read_side(Reader& reader, const std::string& name
   return conditions;
 }
 
+void read_solid_wall(Reader& reader, Case& result) {
+  const auto setting = reader.find({"boundary", "solid"});
+  if (!setting) return;
+  if (!result.solid) setting->reject("the mesh has no solid; set mesh.solid, or remove this key");
+  const std::vector<BoundaryCondition> conditions = read_side(reader, "solid", result);
+  if (conditions.size() > 1 || conditions[0].type != Type::wall || conditions[0].where) {
+    setting->reject(R"(all solids take one condition, "wall" or "no_slip", without a 'where')");
+  }
+  result.sides[Integral::solid] = conditions;
+}
+
 void read_axis(Reader& reader, int axis, Case& result) {
   Box& box = result.box;
   const auto both = read_side(reader, {"xyz"[axis]}, result);
@@ -156,7 +194,7 @@ void read_axis(Reader& reader, int axis, Case& result) {
   for (const int side : {0, 1}) {
     if (!lies_on_axis(result, 2 * axis + side)) continue;
     for (const BoundaryCondition& condition : sides[side]) {
-      if (condition.type == Type::wall) continue;
+      if (condition.type == Type::wall && !condition.is_no_slip()) continue;
       fail(ErrorKind::bad_input,
            "{}: under mesh.symmetry the side at x = 0 is a wall; remove this key, or {}",
            condition.origin,
@@ -205,6 +243,7 @@ bool read_geometry(Reader& reader, const Box* original, Case& result) {
   }
   read_solid(reader, original, result);
   for (int axis = 0; axis < 3; ++axis) read_axis(reader, axis, result);
+  read_solid_wall(reader, result);
   for (int face = 0; original != nullptr && face < std::ssize(result.sides); ++face) {
     for (BoundaryCondition& condition : result.sides[face]) {
       if (condition.where) condition.where = by_whole_cells(*original, *condition.where, face / 2);

@@ -74,18 +74,20 @@ Case load(Document document, const std::string& file_name, const SeriesReader& r
   if (!is_steady) read_time(reader, result);
   read_series(reader, read_file, result);
   read_gases(reader, result);
-  if (read_geometry(reader, remeshing.box, result) || is_steady || !result.has_uniform_gas())
+  const bool is_plain_gas = result.has_uniform_gas() && !result.is_viscous();
+  if (read_geometry(reader, remeshing.box, result) || is_steady || !is_plain_gas)
     add_default(document, {"igr", "scheme"}, formula_value("robust"), result);
   if (const auto setting = reader.find({"igr", "scheme"})) {
     if (setting->choice({"robust", "paper"}) == "robust")
       result.scheme = SchemeSettings::robust(result.revision);
-    if ((result.map || is_steady || !result.has_uniform_gas()) &&
+    if ((result.map || is_steady || !is_plain_gas) &&
         result.scheme != SchemeSettings::robust(latest_revision)) {
       (result.scheme.is_papers() ? *setting : *reader.find({"igr", "revision"}))
           .reject(fmt::format("{} today's robust scheme; remove this key",
-                              result.map  ? "mesh.map and mesh.area need"
-                              : is_steady ? "[steady] needs"
-                                          : "gas.pressure, gas.jwl and [gases] need"));
+                              result.map            ? "mesh.map and mesh.area need"
+                              : is_steady           ? "[steady] needs"
+                              : result.is_viscous() ? "gas.viscosity needs"
+                                                    : "gas.pressure, gas.jwl and [gases] need"));
     }
   }
   const double width = result.scheme.shock_width;

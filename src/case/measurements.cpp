@@ -84,7 +84,8 @@ Integral read_integral(Reader& reader, const Entry& entry, const Case& setup) {
                                              .time = true,
                                              .state = true,
                                              .observations = setup.observed.path.has_value(),
-                                             .surface = integral.on.has_value()});
+                                             .surface = integral.on.has_value(),
+                                             .slopes = true});
   return integral;
 }
 

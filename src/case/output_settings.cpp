@@ -92,8 +92,11 @@ void add_carried_fields(Case& result) {
 
 void read_fields_of(Reader& reader, const char* table, Case& result,
                     std::vector<OutputField>& fields) {
-  const Context context = {
-      .space = true, .time = true, .state = true, .observations = result.observed.path.has_value()};
+  const Context context = {.space = true,
+                           .time = true,
+                           .state = true,
+                           .observations = result.observed.path.has_value(),
+                           .slopes = true};
   for (const Entry* entry : reader.entries({"output", table})) {
     const Setting setting(*entry);
     const std::string& name = entry->path.back();

@@ -21,15 +21,16 @@ enum class Variable {
   rho, u, v, w, p, E,
   observed_rho, observed_u, observed_v, observed_w, observed_p,
   observed_E,  // NOLINT(readability-identifier-naming): as users write it
-  nx, ny, nz, traction,
-  carried  ///< The first of the components that a Composition adds. The others follow.
+  nx, ny, nz, traction, force_x, force_y, force_z, heat_flux,
+  slope,  ///< The first of the derivatives that dx, dy and dz give. See slope_variable().
+  carried = slope + 18  ///< The first of the components that a Composition adds. The others follow.
 };
 inline constexpr int variable_count = static_cast<int>(Variable::carried) + most_carried;
 inline constexpr std::array<std::string_view, variable_count> variable_names = {
     "x", "y", "z", "", "", "",
     "rho", "u", "v", "w", "p", "E",
     "observed_rho", "observed_u", "observed_v", "observed_w", "observed_p", "observed_E",
-    "nx", "ny", "nz", "traction"};
+    "nx", "ny", "nz", "traction", "force_x", "force_y", "force_z", "heat_flux"};
 // clang-format on
 
 /// The index of the Variable that is the mapped position along an axis.
@@ -39,19 +40,38 @@ constexpr int carried_variable(int carried) {
   return static_cast<int>(Variable::carried) + carried;
 }
 
+/// The quantities that dx, dy and dz take. The first five are the Variables from rho to p.
+inline constexpr std::array<std::string_view, 6> sloped_names = {"rho", "u", "v", "w", "p", "T"};
+
+constexpr int slope_variable(int quantity, int axis) {
+  return static_cast<int>(Variable::slope) + 3 * quantity + axis;
+}
+static_assert(slope_variable(sloped_names.size(), 0) == carried_variable(0));
+
+/// The loads on a surface are the Variables from `traction` to `heat_flux`.
+inline constexpr int load_count = 5;
+constexpr int load_of(Variable variable) {
+  return static_cast<int>(variable) - static_cast<int>(Variable::traction);
+}
+
 inline bool is_carried(Variable variable) { return variable >= Variable::carried; }
 inline bool is_of_position(Variable variable) { return variable < Variable::rho; }
 inline bool is_mapped(Variable variable) {
   return variable >= Variable::mapped_x && is_of_position(variable);
 }
 inline bool is_of_surface(Variable variable) {
-  return variable >= Variable::nx && !is_carried(variable);
+  return variable >= Variable::nx && variable < Variable::slope;
+}
+inline bool is_slope(Variable variable) {
+  return variable >= Variable::slope && !is_carried(variable);
 }
 inline bool is_observed(Variable variable) {
   return variable >= Variable::observed_rho && variable < Variable::nx;
 }
-inline bool is_state(Variable variable) {
-  return (variable >= Variable::rho && variable < Variable::observed_rho) || is_carried(variable);
+/// Whether a variable changes with the state.
+inline bool follows_state(Variable variable) {
+  return (variable >= Variable::rho && variable < Variable::observed_rho) ||
+         variable >= Variable::traction;
 }
 
 struct ExpressionNode {
@@ -83,7 +103,13 @@ class Expression {
   }
   /// Whether the expression uses any Variable other than the position.
   [[nodiscard]] bool uses_flow() const {
-    return uses_any(Variable::rho, Variable::traction) || uses_carried();
+    return uses_any(Variable::rho, Variable::carried) || uses_carried();
+  }
+  [[nodiscard]] bool uses_loads() const {
+    return uses_any(Variable::traction, Variable::heat_flux);
+  }
+  [[nodiscard]] bool uses_slopes() const {
+    return uses_any(Variable::slope, static_cast<Variable>(carried_variable(0) - 1));
   }
   [[nodiscard]] bool uses_time() const { return contents_->time; }
   [[nodiscard]] bool uses_parameter(int index) const;

@@ -38,12 +38,15 @@ std::string_view describe(Kind kind) {
 }
 
 /// These yield to a case's own functions, as `sum` does.
-const std::map<std::string, Meaning>& array_functions() {
+const std::map<std::string, Meaning>& yielding_functions() {
   static const std::map<std::string, Meaning> functions = {
       {"linear", {Kind::curve, static_cast<int>(Curve::Kind::linear)}},
       {"spline", {Kind::curve, static_cast<int>(Curve::Kind::spline)}},
       {"bernstein", {Kind::curve, static_cast<int>(Curve::Kind::bernstein)}},
-      {"size", {Kind::size}}};
+      {"size", {Kind::size}},
+      {"dx", {Kind::slope, 0}},
+      {"dy", {Kind::slope, 1}},
+      {"dz", {Kind::slope, 2}}};
   return functions;
 }
 
@@ -76,7 +79,7 @@ void Names::add(const std::string& name, Meaning meaning, const std::string& ori
          origin, in_quotes(name));
   }
   const auto [entry, is_new] = meanings_.emplace(name, meaning);
-  // A case may redefine xi, eta, zeta, nx, ny, nz and traction.
+  // A case may redefine xi, eta, zeta and the variables of a surface.
   if (entry->second.kind == Kind::box_coordinate ||
       (entry->second.kind == Kind::variable &&
        is_of_surface(static_cast<Variable>(entry->second.index)))) {
@@ -154,9 +157,9 @@ bool Names::has_own_function(const std::string& name) const {
 }
 
 const Meaning* Names::find(const PostfixItem& item) const {
-  if (item.kind == PostfixItem::Kind::call && array_functions().contains(item.name) &&
+  if (item.kind == PostfixItem::Kind::call && yielding_functions().contains(item.name) &&
       !has_own_function(item.name))
-    return &array_functions().at(item.name);
+    return &yielding_functions().at(item.name);
   const auto function = functions_.find(item.name);
   const auto other = meanings_.find(item.name);
   if (function != functions_.end() &&
@@ -179,7 +182,7 @@ void Names::check_item(const Definition& owner, const PostfixItem& item) const {
       for (const auto& argument : owner.arguments) known.push_back(argument.first);
       for (const auto& entry : meanings_) known.push_back(entry.first);
       for (const auto& entry : functions_) known.push_back(entry.first);
-      for (const auto& entry : array_functions()) {
+      for (const auto& entry : yielding_functions()) {
         if (is_call) known.push_back(entry.first);
       }
       reject(
@@ -188,7 +191,7 @@ void Names::check_item(const Definition& owner, const PostfixItem& item) const {
     }
     const auto [kind, index] = *found;
     if (kind == Kind::definition) arity = static_cast<int>(definitions_[index].arguments.size());
-    if (kind == Kind::series || kind == Kind::size) arity = 1;
+    if (kind == Kind::series || kind == Kind::size || kind == Kind::slope) arity = 1;
     if (kind == Kind::curve) arity = 2;
     if (kind == Kind::array && is_call)
       reject(fmt::format("'{0}' is an array; write its entries with [ ], as in {0}[0]", item.name));

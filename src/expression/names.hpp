@@ -30,11 +30,12 @@ struct Meaning {
     series,
     array,
     curve,
-    size
+    size,
+    slope
   };
 
   Kind kind;
-  /// Which Variable, Opcode, parameter, definition, series, array or Curve::Kind is meant.
+  /// Which Variable, Opcode, parameter, definition, series, array, Curve::Kind or axis is meant.
   int index = 0;
 };
 

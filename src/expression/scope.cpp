@@ -11,9 +11,9 @@
 namespace igrad {
 namespace {
 
-/// The least dimension in which each Variable exists.
-constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 2, 3, 1, 1, 2, 3, 1,
-                                                             1, 1, 1, 2, 3, 1, 1, 1, 2, 3, 1};
+/// The least dimension in which each Variable with a name exists.
+constexpr std::array<int, variable_count> least_dimension = {1, 2, 3, 1, 2, 3, 1, 1, 2, 3, 1, 1, 1,
+                                                             1, 2, 3, 1, 1, 1, 2, 3, 1, 1, 2, 3, 1};
 
 std::string why_not_a_number(const std::string& quantity) {
   const std::map<std::string, std::string> built_in = {
@@ -172,6 +172,21 @@ class Scope::Expansion {
     return graph_.look_up(curve, operands[1]);
   }
 
+  /// The place in sloped_names of the quantity that a node stands for.
+  int sloped_quantity(const Definition& owner, const PostfixItem& item, int node) {
+    constexpr int temperature = sloped_names.size() - 1;
+    for (int quantity = 0; quantity < temperature; ++quantity) {
+      if (node == graph_.leaf(Opcode::variable, static_cast<int>(Variable::rho) + quantity))
+        return quantity;
+    }
+    if (node == graph_.insert(scope_.quantities_.at("T"))) return temperature;
+    owner.formula.fail_at(
+        item.position,
+        fmt::format("'{0}' takes the flow's rho, u, v, w, p or T alone; write the derivative of "
+                    "anything else out, as in rho*{0}(u) + u*{0}(rho)",
+                    item.name));
+  }
+
   void require_parameters(const Definition& owner, const PostfixItem& item,
                           const ParameterArray& array) const {
     if (!context_.parameters) refuse(owner, item, array.name, context_.reason);
@@ -216,8 +231,13 @@ class Scope::Expansion {
     const auto require = [&](bool allowed, std::string_view reason) {
       if (!allowed) refuse(owner, item, item.name, reason);
     };
+    const auto require_dimension = [&](int least) {
+      require(least <= scope_.dimension_, scope_.dimension_ == 1
+                                              ? "mesh.cells makes the case one-dimensional"
+                                              : "mesh.cells makes the case two-dimensional");
+    };
     const auto [kind, index] = scope_.names_.meaning(item);
-    if (kind == Kind::function || kind == Kind::series) {
+    if (kind == Kind::function || kind == Kind::series || kind == Kind::slope) {
       for (const int operand : operands) require_number(owner, item, operand);
     }
     switch (kind) {
@@ -236,15 +256,13 @@ class Scope::Expansion {
             R"(it belongs to an integral over a surface, such as { value = "p*nx", on = "x_high" })");
         require(is_of_position(static_cast<Variable>(index))
                     ? context_.space
-                    : context_.state || (context_.gas_law && item.name == "rho"),
+                    : context_.state || (!context_.with_density.empty() && item.name == "rho"),
                 context_.reason);
         require(context_.observations || !is_observed(static_cast<Variable>(index)),
                 context_.reason.empty() ? "the case names no data; under [data], add a line such "
                                           "as: observed = \"truth.out\""
                                         : context_.reason);
-        require(least_dimension[index] <= scope_.dimension_,
-                scope_.dimension_ == 1 ? "mesh.cells makes the case one-dimensional"
-                                       : "mesh.cells makes the case two-dimensional");
+        require_dimension(least_dimension[index]);
         if (scope_.box_coordinates_.empty() || !is_of_position(static_cast<Variable>(index)))
           return graph_.leaf(Opcode::variable, index);
         if (kind == Kind::box_coordinate) return graph_.insert(scope_.box_coordinates_[index]);
@@ -260,8 +278,8 @@ class Scope::Expansion {
       case Kind::function:
         return apply(static_cast<Opcode>(index), operands);
       case Kind::quantity:
-        require(context_.state || (context_.gas_law && item.name == "e"),
-                context_.gas_law ? context_.reason : why_not_a_number(item.name));
+        require(context_.state || item.name == context_.with_density,
+                context_.with_density.empty() ? why_not_a_number(item.name) : context_.reason);
         return graph_.insert(scope_.quantities_.at(item.name));
       case Kind::series:
         require(context_.time, context_.reason);
@@ -272,6 +290,12 @@ class Scope::Expansion {
         return curve_of(owner, item, static_cast<Curve::Kind>(index), operands);
       case Kind::size:
         return graph_.constant(array_in(owner, item, operands[0]).count);
+      case Kind::slope:
+        require(context_.slopes,
+                "only integrands, gauges and output fields may take derivatives in space");
+        require_dimension(index + 1);
+        return graph_.leaf(Opcode::variable,
+                           slope_variable(sloped_quantity(owner, item, operands[0]), index));
       case Kind::definition:
         break;
     }

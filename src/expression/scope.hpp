@@ -22,7 +22,10 @@ struct Context {
   bool observations = false;
   bool surface = false;
   bool integrals = false;
-  bool gas_law = false;  ///< Whether `rho` and `e` are allowed, without the rest of the state.
+  bool slopes = false;  ///< Whether dx, dy and dz are allowed.
+  /// For a property of the gas: the quantity that is allowed beside `rho`, without the rest of the
+  /// state.
+  std::string_view with_density = {};
   bool mapped_position = true;   ///< Whether `space` includes x, y and z under a map.
   std::string_view reason = {};  ///< Tells the user why other names are not allowed.
 };

@@ -20,11 +20,11 @@ struct Dependence {
 void trace(const Graph& graph, const std::vector<bool>& requested, std::vector<Dependence>& known) {
   while (known.size() < graph.nodes().size()) {
     const ExpressionNode& node = graph.nodes()[known.size()];
-    Dependence own{
-        .varies = node.opcode == Opcode::variable || node.opcode == Opcode::time,
-        .state = node.opcode == Opcode::variable && is_state(static_cast<Variable>(node.index)),
-        .parameter = node.opcode == Opcode::parameter && node.index < std::ssize(requested) &&
-                     requested[node.index]};
+    Dependence own{.varies = node.opcode == Opcode::variable || node.opcode == Opcode::time,
+                   .state = node.opcode == Opcode::variable &&
+                            follows_state(static_cast<Variable>(node.index)),
+                   .parameter = node.opcode == Opcode::parameter &&
+                                node.index < std::ssize(requested) && requested[node.index]};
     for (int i = node.curve.first; i < node.curve.first + node.curve.count; ++i)
       own.parameter = own.parameter || (i < std::ssize(requested) && requested[i]);
     const Operation& action = operation(node.opcode);

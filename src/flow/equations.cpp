@@ -37,10 +37,11 @@ std::vector<Guess> Equations::make_guesses(int stages) const {
   return guesses;
 }
 
-StateStatistics Equations::statistics(const Field& state, double time,
-                                      double stability_limit) const {
+StateStatistics Equations::statistics(const Field& state, double time, double stability_limit,
+                                      double decay_limit) const {
   const StepLimit limit = terms.step_limit({time, &state});
-  return statistics_of(state, gas, limit.crossing_rate, stability_limit * limit.stiffness);
+  return statistics_of(state, gas, limit.crossing_rate,
+                       stability_limit * (limit.stiffness + limit.diffusion / decay_limit));
 }
 
 Snapshot Equations::with_sigma(double time, const Field& state, Field* sigma,

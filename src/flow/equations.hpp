@@ -22,10 +22,10 @@ class Equations {
   /// One for each stage, or none in a flow without sigma.
   [[nodiscard]] std::vector<Guess> make_guesses(int stages) const;
 
-  /// The crossing rate includes the terms' limits on the step. A stiffness counts as the crossing
-  /// rate that gives the same step under this stability limit. Collective.
-  [[nodiscard]] StateStatistics statistics(const Field& state, double time,
-                                           double stability_limit) const;
+  /// The crossing rate includes the terms' limits on the step. A stiffness and a diffusion count as
+  /// the crossing rate that gives the same step under the time scheme's two limits. Collective.
+  [[nodiscard]] StateStatistics statistics(const Field& state, double time, double stability_limit,
+                                           double decay_limit) const;
 
   /// The flow with its sigma, which is computed into `sigma`. Collective.
   Snapshot with_sigma(double time, const Field& state, Field* sigma, const SigmaSolve& solve) const;

@@ -66,7 +66,7 @@ struct Stage {
   Snapshot flow;
   SigmaSolve solve = {};
   Field* room_for_sigma = nullptr;  ///< Needed if the flow comes without its sigma.
-  bool wants_tractions = false;
+  bool wants_loads = false;
   Pass pass = {};
   Field* room_for_flux_rate =
       nullptr;  ///< If given, Snapshot::flux_rate is computed. On maps only.
@@ -96,7 +96,7 @@ struct StageTangent {
   Tangent change;
   Scratch& scratch;
   SigmaSolve solve = {};
-  bool wants_tractions = false;
+  bool wants_loads = false;
   Pass pass = {};
   /// If given, the tangent of sigma is not solved for, but is an input in `change`. This field then
   /// receives the tangent of the elliptic equation's defect,  b - A sigma.
@@ -104,7 +104,7 @@ struct StageTangent {
 };
 
 /// The adjoint of a stage differentiates the sum of the rate's L2 product with `adjoint` and of the
-/// tractions' plain product with `by_tractions`. Either of the two may be absent.
+/// loads' plain product with `by_loads`. Either of the two may be absent.
 struct StageAdjoint {
   /// The derivatives of that sum by the rate at a node: Padded, or else the state's own components.
   template <int Count = std::tuple_size_v<Padded>>
@@ -128,7 +128,7 @@ struct StageAdjoint {
   }
 
   Field* adjoint = nullptr;
-  std::span<const Pack> by_tractions = {};
+  std::span<const Pack> by_loads = {};
   /// The Runge-Kutta combination, which writes to sums.by_state(). EulerFluxes applies it before
   /// the other terms add to `sums`.
   Update update = {};

@@ -9,6 +9,7 @@ namespace igrad {
 struct StepLimit {
   double crossing_rate = 0;  ///< As in StateStatistics, of waves that the state does not show.
   double stiffness = 0;      ///< The fastest rate at which a source decays or oscillates.
+  double diffusion = 0;      ///< The rate at which the shortest waves diffuse away.
 };
 
 /// The bytes that a term keeps for each cell.
@@ -25,7 +26,7 @@ class Term {
  public:
   virtual ~Term() = default;
 
-  /// Adds to the stage's pass, or fills in a part of its flow, such as sigma or the tractions.
+  /// Adds to the stage's pass, or fills in a part of its flow, such as sigma or the loads.
   virtual void apply(Stage& stage) = 0;
   /// Adds the derivative of apply()'s part to the stage's tangent. `flow` is as apply() left it.
   virtual void tangent(const Snapshot& flow, StageTangent& stage) = 0;
@@ -40,8 +41,9 @@ class Term {
   virtual void prepare_adjoint(StageAdjoint& /*stage*/) {}
 
   virtual StepLimit step_limit(const Snapshot& /*flow*/) { return {}; }
-  /// The fastest rate, over all ranks, at which the term damps the shortest waves, as viscosity
-  /// does. A term whose damping need not limit the time step returns nothing.
+  /// The fastest rate, over all ranks, at which the term damps the shortest waves. Unlike
+  /// StepLimit::diffusion, it is no part of the stable step that time.cfl refers to. A term whose
+  /// damping need not limit the time step returns nothing.
   virtual std::optional<double> decay_rate(const Snapshot& /*flow*/) { return std::nullopt; }
 
   // inputs() and memory() are static because they are called before any mesh exists. A term that

@@ -13,6 +13,7 @@
 #include "flow/stabilisation/sigma_cap.hpp"
 #include "flow/stabilisation/stabiliser.hpp"
 #include "flow/transport/transport.hpp"
+#include "flow/viscous/viscous_fluxes.hpp"
 
 namespace igrad {
 
@@ -30,8 +31,10 @@ std::vector<TermKind> all_term_kinds() {
                              [](const Case& setup) {
                                return !setup.has_uniform_gas() || setup.composition.count() > 0;
                              }),
-      TermKind::of<BoundaryFlux>("boundary flux", Goal::tractions,
+      TermKind::of<BoundaryFlux>("boundary flux", Goal::loads,
                                  [](const Case& setup) { return setup.box.has_boundary(); }),
+      TermKind::of<ViscousFluxes>("viscous fluxes", Goal::loads,
+                                  [](const Case& setup) { return setup.is_viscous(); }),
       TermKind::of<Forcing>("forcing", Goal::rate,
                             [](const Case& setup) { return !setup.forcing.empty(); }),
       TermKind::of<RadialFlux>("radial flux", Goal::rate,
@@ -96,9 +99,9 @@ void TermList::adjoint(Goal goal, const Snapshot& flow, StageAdjoint& stage) con
   }
 }
 
-Snapshot TermList::completed(Snapshot flow, bool wants_tractions) const {
-  Stage stage{.flow = std::move(flow), .wants_tractions = wants_tractions};
-  apply(wants_tractions ? Goal::tractions : Goal::sigma, stage);
+Snapshot TermList::completed(Snapshot flow, bool wants_loads) const {
+  Stage stage{.flow = std::move(flow), .wants_loads = wants_loads};
+  apply(wants_loads ? Goal::loads : Goal::sigma, stage);
   return std::move(stage.flow);
 }
 
@@ -108,6 +111,7 @@ StepLimit TermList::step_limit(const Snapshot& flow) const {
     const StepLimit own = entry.term->step_limit(flow);
     all.crossing_rate = std::max(own.crossing_rate, all.crossing_rate);
     all.stiffness += own.stiffness;
+    all.diffusion += own.diffusion;
   }
   return all;
 }

@@ -8,7 +8,7 @@
 namespace igrad {
 
 /// What a caller wants of a stage. Each goal also needs the terms of the earlier goals.
-enum class Goal { sigma, tractions, rate, stabilised_result };
+enum class Goal { sigma, loads, rate, stabilised_result };
 
 /// A kind of term, and the cases that have it.
 struct TermKind {
@@ -43,9 +43,9 @@ class TermList {
   /// Calls the same terms in reverse.
   void adjoint(Goal goal, const Snapshot& flow, StageAdjoint& stage) const;
 
-  /// The flow with its capped sigma, and with its tractions if they are wanted. `flow` must have
+  /// The flow with its capped sigma, and with its loads if they are wanted. `flow` must have
   /// its sigma already. The result is valid until the next stage.
-  [[nodiscard]] Snapshot completed(Snapshot flow, bool wants_tractions) const;
+  [[nodiscard]] Snapshot completed(Snapshot flow, bool wants_loads) const;
 
   [[nodiscard]] StepLimit step_limit(const Snapshot& flow) const;
   [[nodiscard]] std::optional<double> decay_rate(const Snapshot& flow) const;

@@ -25,11 +25,13 @@ FieldExpressions::FieldExpressions(const Case& setup, const std::vector<OutputFi
       points_(space, setup.parameter_values),
       observations_(setup, as_integrands(fields), space),
       variables_(setup, space.nodes_per_cell()),
+      slopes_(setup, as_integrands(fields), space),
       values_(space, static_cast<int>(fields.size())) {}
 
 BatchRows& FieldExpressions::in_batch(const Snapshot& flow, int batch) {
   Points points = points_.at(batch, flow.time);
   variables_.provide(nodes_in(*flow.state, batch), points);
+  slopes_.provide(*flow.state, batch, points);
   observations_.provide(batch, points);
   program_.evaluate(points, values_.addresses());
   return values_;

@@ -2,6 +2,7 @@
 
 #include "problem/objective/observations.hpp"
 #include "state/snapshot.hpp"
+#include "state/state_slopes.hpp"
 #include "state/state_variables.hpp"
 
 namespace igrad {
@@ -22,6 +23,7 @@ class FieldExpressions {
   BatchPoints points_;
   Observations observations_;
   StateVariables variables_;
+  StateSlopes slopes_;
   BatchRows values_;
 };
 

@@ -1,7 +1,6 @@
 #include "state/gradient_fields.hpp"
 
-#include "dg/kernels/shape.hpp"
-#include "dg/metrics.hpp"
+#include "state/cell_slopes.hpp"
 
 namespace igrad {
 namespace {
@@ -9,23 +8,8 @@ namespace {
 /// A component's derivatives along x, y and z, with zeros for absent axes.
 std::array<Pack, 3> gradient_in_cell(const Field& field, int component, int batch, int node) {
   const Space& space = field.space();
-  const int n = space.basis().size();
-  const Pack* values = field[batch] + Index{component} * space.nodes_per_cell();
-  std::array<Pack, 3> gradient = {};
-  for (int axis = 0; axis < space.dimension(); ++axis) {
-    const int stride = power(n, axis);
-    const int i = node / stride % n;
-    Pack slope = {};
-    for (int j = 0; j < n; ++j)
-      slope += space.basis().derivative(i, j) * (values[node + (j - i) * stride] - values[node]);
-    gradient[axis] = space.geometry(batch).scale[axis] * slope;
-  }
-  if (!space.is_mapped()) return gradient;
-  const auto of_coordinates = space.metrics().gradients(batch, node);
-  std::array<Pack, 3> physical = {};
-  for (int axis = 0; axis < space.dimension(); ++axis)
-    add_to_node(physical.data(), 1, 0, gradient[axis], of_coordinates[axis]);
-  return physical;
+  return slopes_in_cell(space, batch, node,
+                        field[batch] + Index{component} * space.nodes_per_cell());
 }
 
 }  // namespace

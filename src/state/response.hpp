@@ -35,6 +35,15 @@ inline Pack response_to(const Case& setup, const Pack* states, const Pack* by_st
          carried_size(setup, by_states, nodes, node, broadcast(1), states[node]);
 }
 
+/// The sum of that over the cells and nodes of a batch.
+inline double response_in(const Case& setup, const Field& state, int batch, const Pack* by_states) {
+  const Space& space = state.space();
+  Pack sum = {};
+  for (int node = 0; node < space.nodes_per_cell(); ++node)
+    sum += response_to(setup, state[batch], by_states, space.nodes_per_cell(), node);
+  return sum_of_lanes(space.occupied(batch) > 0 ? sum : Pack{});
+}
+
 /// Each node's response_to() an L2 gradient, as a function of batch and node.
 inline auto responses_of(const Case& setup, const Field& gradient, const Field& state) {
   return [&setup, &gradient, &state](int batch, int node) {

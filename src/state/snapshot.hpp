@@ -22,8 +22,10 @@ struct Snapshot {
   /// The parameters of the LocalGas at the nodes. Null for a uniform gas.
   const Field* gas = nullptr;
   const Field* carriers = nullptr;  ///< See Carriers. Null if the case has no such term.
-  /// The normal force per area, by boundary face and line of nodes. Empty unless it was asked for.
-  std::vector<Pack> tractions = {};
+  /// The load_count loads per area at each node of the boundary, by boundary face, line of nodes
+  /// and
+  /// load. Empty unless they were asked for.
+  std::vector<Pack> loads = {};
   /// What the stage from this flow gave before it was stabilised, for the stabiliser's derivatives.
   const Field* unstabilised = nullptr;
   /// The rate that the fluxes gave in that stage, for derivatives by the volumes of curved cells.
@@ -45,7 +47,7 @@ struct Tangent {
   const ParameterVector& direction;
   const Field& state;
   const Field* sigma = nullptr;  ///< The tangent of Snapshot::sigma_in_flux().
-  std::vector<Pack> tractions = {};
+  std::vector<Pack> loads = {};
   const Field* metrics = nullptr;  ///< The tangent of the metric terms; null if the shape stays.
 
   const Field* gas = nullptr;  ///< The tangent of Snapshot::gas.

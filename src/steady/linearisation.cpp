@@ -21,7 +21,7 @@ Linearisation& owner_of(PC shell) {
 
 Linearisation::Linearisation(SteadySystem& system)
     : system_(system),
-      matrix_(system.space(), system.width()),
+      matrix_(system.space(), system.width(), system.equations()->setup.is_viscous()),
       shift_(system.make_vec()),
       work_(system.make_vec()),
       factors_(matrix_, system.space().nodes_per_cell() * system.width()) {
@@ -48,10 +48,16 @@ double Linearisation::bytes_per_cell(const Case& setup) {
   const int dimension = setup.box.dimension;
   const double width = setup.state_components() + 1;
   const double nodes = std::pow(setup.degree + 1, dimension);
-  const double blocks_in_row = 1 + dimension * (setup.degree + 4.0 - 2.0 / (setup.degree + 1));
+  const double on_lines = 1 + dimension * (setup.degree + 4.0 - 2.0 / (setup.degree + 1));
+  // Each pair of axes adds a plane of the node's own cell, and lines in the cells around that
+  // plane.
+  const double in_plane = std::pow(setup.degree + 2.0 / (setup.degree + 1), 2);
+  const double blocks_in_row =
+      on_lines + (setup.is_viscous() ? dimension * (dimension - 1) / 2.0 * in_plane : 0);
   const double matrix = nodes * blocks_in_row * (8 * width * width + 40);
   const double factors = 4 * std::pow(nodes * width, 2) +
-                         16 * dimension * nodes / (setup.degree + 1) * 2 * width * width;
+                         16 * dimension * nodes / (setup.degree + 1) *
+                             (setup.is_viscous() ? 3 * setup.degree : 2) * width * width;
   return matrix + factors + 8 * nodes * width * (krylov_length + 30);
 }
 

@@ -80,6 +80,7 @@ int SteadyFlow::last_pass() const {
 
 void SteadyFlow::start() {
   const ScopedPhase phase(Phase::set_up);
+  require_valid_terms();
   const SteadySystem guess(equations_, state_in(*equations_, state_));
   if (!std::isfinite(guess.residual())) {
     if (auto* boundary = equations_->terms.find<BoundaryFlux>())
@@ -271,7 +272,13 @@ Flow::Progress SteadyFlow::progress() {
   return {has_converged() ? 1 : fraction_done_, note};
 }
 
+// The terms check their inputs where they limit a time step.
+void SteadyFlow::require_valid_terms() const {
+  if (setup().is_viscous()) std::ignore = equations_->terms.step_limit({time(), &state_});
+}
+
 void SteadyFlow::require_convergence() const {
+  require_valid_terms();
   if (has_converged()) return;
   const bool is_round_off = level_->least_residual * reference_ < round_off_residual;
   const bool still_falls = ending_ == Ending::out_of_iterations &&

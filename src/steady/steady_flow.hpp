@@ -86,6 +86,7 @@ class SteadyFlow final : public Flow {
   void use_mesh(std::shared_ptr<const Mesh> mesh);
   /// Begins the first level that can run, from `degree` on, with the state that is shown.
   void begin_level(int degree);
+  void require_valid_terms() const;
   void begin_pass();
   void refine();
   /// Ends the levels that are over, until one needs iterations or the flow is at its end.

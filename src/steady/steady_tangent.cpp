@@ -43,7 +43,7 @@ void SteadyTangent::push_forward(SteadySystem& system, Field& rate) {
                                 .metrics = metrics_ ? &*metrics_ : nullptr},
                      .scratch = scratch_,
                      .solve = {guess_for(guesses, 0)},
-                     .wants_tractions = true,
+                     .wants_loads = true,
                      .pass = {Update(rate, 1)}};
   equations.terms.tangent(Goal::rate, system.flow(), stage);
   sigma_ = stage.change.sigma;

@@ -105,7 +105,7 @@ void SteadySystem::move_to(const Field& state, const Field* sigma) {
   Stage stage{.flow = {0, &state_},
               .solve = {guess_ ? &*guess_ : nullptr},
               .room_for_sigma = sigma_ ? &*sigma_ : nullptr,
-              .wants_tractions = true,
+              .wants_loads = true,
               .pass = {.update = Update(rate_, 1), .checks_result = false},
               .room_for_flux_rate = flux_rate_ ? &*flux_rate_ : nullptr};
   equations_->terms.apply(Goal::rate, stage);

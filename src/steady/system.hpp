@@ -25,7 +25,7 @@ class SteadySystem {
   /// The unknowns at each node.
   [[nodiscard]] int width() const { return static_cast<int>(scales_.size()); }
   [[nodiscard]] const Field& state() const { return state_; }
-  /// With its sigma, its tractions and all that derivatives need.
+  /// With its sigma, its loads and all that derivatives need.
   [[nodiscard]] const Snapshot& flow() const { return flow_; }
   [[nodiscard]] const Field& rate() const { return rate_; }
   /// The time that a wave takes from node to node in a batch's cells.

@@ -29,7 +29,7 @@ void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors,
   if (std::ranges::count(factors, 0.0) == std::ssize(factors)) return;
   Accumulator sums(equations_->setup, adjoint_, 1, room_by_sigma(), {by_metrics()});
   std::optional<Field> sigma;
-  if (integrals.uses_traction()) {
+  if (integrals.uses_loads()) {
     // Fresh guesses leave those of the stages as they are.
     std::vector<Guess> guesses = equations_->make_guesses(2);
     if (equations_->has_sigma()) {
@@ -38,13 +38,13 @@ void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors,
       sums.by_sigma()->set_zero();
     }
     flow = terms_.completed(flow, true);
-    const TractionDerivatives by_tractions = integrals.by_tractions(flow, factors);
-    growth_.feed(by_tractions.response);
-    StageAdjoint stage{.by_tractions = by_tractions.values,
+    const LoadDerivatives by_loads = integrals.by_loads(flow, factors);
+    growth_.feed(by_loads.response);
+    StageAdjoint stage{.by_loads = by_loads.values,
                        .sums = sums,
                        .scratch = scratch_,
                        .solve = {guess_for(guesses, 0), &counts_}};
-    terms_.adjoint(Goal::tractions, flow, stage);
+    terms_.adjoint(Goal::loads, flow, stage);
   }
   growth_.feed(integrals.pull_back(flow, factors, sums));
   gradient_.add(1, sums.total());

@@ -78,9 +78,9 @@ void AdjointStepper::apply_stage(const StepRecord& record, int number, Field& ad
   const double quadrature_weight = integrator_.scheme().weight(number) * record.step.size;
   Accumulator sums(equations_->setup, *update.result, update.rate_weight, room_by_sigma(),
                    {by_metrics(), quadrature_weight});
-  const TractionDerivatives by_tractions = equations_->running.by_tractions(flow, factors);
+  const LoadDerivatives by_loads = equations_->running.by_loads(flow, factors);
   StageAdjoint stage{.adjoint = &adjoint,
-                     .by_tractions = by_tractions.values,
+                     .by_loads = by_loads.values,
                      .update = update,
                      .sums = sums,
                      .scratch = scratch_,
@@ -89,7 +89,7 @@ void AdjointStepper::apply_stage(const StepRecord& record, int number, Field& ad
   const double response = equations_->running.pull_back(flow, factors, sums);
 
   gradient_.add(quadrature_weight, sums.total());
-  growth_.feed(quadrature_weight * (response + by_tractions.response));
+  growth_.feed(quadrature_weight * (response + by_loads.response));
 }
 
 void AdjointStepper::step_back(const StepRecord& record) {

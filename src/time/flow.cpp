@@ -5,8 +5,8 @@
 namespace igrad {
 
 Snapshot Flow::snapshot_for(const Integrals& integrals) {
-  return integrals.uses_traction() ? equations()->terms.completed(snapshot(), true)
-                                   : Snapshot{time(), &state()};
+  return integrals.uses_loads() ? equations()->terms.completed(snapshot(), true)
+                                : Snapshot{time(), &state()};
 }
 
 std::vector<double> Flow::values_of(Integrals& integrals) {

@@ -42,7 +42,7 @@ class Flow {
 
   /// The current state with its sigma, valid until the state changes. It changes no later result.
   virtual Snapshot snapshot() = 0;
-  /// The current state, with its sigma and tractions if these integrals need tractions.
+  /// The current state, with its sigma and loads if these integrals need loads.
   Snapshot snapshot_for(const Integrals& integrals);
   /// The totals of some of the equations' measurements at the current state.
   std::vector<double> values_of(Integrals& integrals);

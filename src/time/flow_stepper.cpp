@@ -24,7 +24,7 @@ constexpr double most_speed_up = 1.5;
 void take_stage(Equations& equations, Stage& stage, double weight, std::span<double> integrals) {
   if (integrals.empty()) return equations.terms.apply(Goal::stabilised_result, stage);
   Integrals& running = equations.running;
-  stage.wants_tractions = running.uses_traction();
+  stage.wants_loads = running.uses_loads();
   stage.pass.before_batch.emplace_back(
       [&](int batch) { running.add_values_in(batch, stage.flow, weight, integrals); });
   equations.terms.apply(Goal::stabilised_result, stage);
@@ -85,7 +85,8 @@ double FlowStepper::time_after(std::int64_t steps) const {
 }
 
 const StateStatistics& FlowStepper::statistics() {
-  if (!statistics_) statistics_ = equations_->statistics(state_, time(), stability_limit_);
+  if (!statistics_)
+    statistics_ = equations_->statistics(state_, time(), stability_limit_, decay_limit_);
   return *statistics_;
 }
 
@@ -235,7 +236,7 @@ bool FlowStepper::try_step(StepRecord* record, bool may_halve) {
   if ((is_new && !setup().has_uniform_gas()) || (may_halve && setup().is_driven())) {
     const Field& result = may_halve ? *trial_state_ : state_;
     // Only here does the last stage's result meet the gas law at every node.
-    after = equations_->statistics(result, time_after(step_ + 1), stability_limit_);
+    after = equations_->statistics(result, time_after(step_ + 1), stability_limit_, decay_limit_);
     if (may_halve && after->crossing_rate > most_speed_up * setup().time.cfl * crossing_limit)
       return false;
     if (std::isinf(after->crossing_rate)) {

@@ -25,7 +25,7 @@ Snapshot StepRecord::repeat_stage(const RungeKutta& scheme, int i, Field& result
   for (const RungeKutta::Summand& summand : scheme.stage(i).summands)
     update.add(summand.weight, states[summand.from]);
   Stage repeated{.flow = stage(scheme, i),
-                 .wants_tractions = equations->running.uses_traction(),
+                 .wants_loads = equations->running.uses_loads(),
                  .pass = {update},
                  .room_for_flux_rate = flux_rate};
   equations->terms.apply(Goal::rate, repeated);
@@ -42,7 +42,7 @@ Snapshot StepRecord::flow_for_derivatives(const RungeKutta& scheme, int i, Scrat
                             ? &scratch.field("flux rate", components)
                             : nullptr);
   }
-  return equations->terms.completed(stage(scheme, i), equations->running.uses_traction());
+  return equations->terms.completed(stage(scheme, i), equations->running.uses_loads());
 }
 
 }  // namespace igrad

@@ -71,7 +71,7 @@ void TangentStepper::add_sensitivity(int parameter, const ParameterVector& direc
 std::vector<double> TangentStepper::tangents_now(Integrals& integrals, Sensitivity& own) {
   const Snapshot flow = flow_->snapshot_for(integrals);
   StageTangent stage{own.along(own.state), scratch_, {guess_for(own.guesses, 0)}, true};
-  if (integrals.uses_traction()) terms_.tangent(Goal::tractions, flow, stage);
+  if (integrals.uses_loads()) terms_.tangent(Goal::loads, flow, stage);
   std::vector<double> tangents(integrals.count());
   integrals.add_tangents(flow, stage.change, 1, tangents);
   return tangents;
@@ -151,7 +151,7 @@ void TangentStepper::advance(const StepRecord& record) {
       StageTangent stage{.change = own.along(tangent),
                          .scratch = scratch_,
                          .solve = {guess_for(own.guesses, number), &counts_},
-                         .wants_tractions = equations_->running.uses_traction(),
+                         .wants_loads = equations_->running.uses_loads(),
                          .pass = {update}};
       terms_.tangent(Goal::stabilised_result, flow, stage);
       equations_->running.add_tangents(flow, stage.change, scheme.weight(number) * record.step.size,

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "base/parallel.hpp"
+#include "flow/boundary/face_points.hpp"
 #include "flow/term_list.hpp"
 #include "manual/drag.hpp"
 #include "state/shape.hpp"
@@ -32,23 +33,22 @@ std::shared_ptr<const Mesh> mesh_with_hanging_faces(const Box& box) {
   return std::make_shared<Mesh>(MPI_COMM_WORLD, box, splits);
 }
 
-/// What a stage gives, or a derivative of that. Only this rank's tractions are held.
+/// What a stage gives, or a derivative of that. Only this rank's loads are held.
 struct Outcome {
   void add(double weight, const Outcome& other) {
     result.add(weight, other.result);
-    tractions.resize(std::max(tractions.size(), other.tractions.size()));
-    for (std::size_t i = 0; i < other.tractions.size(); ++i)
-      tractions[i] += weight * other.tractions[i];
+    loads.resize(std::max(loads.size(), other.loads.size()));
+    for (std::size_t i = 0; i < other.loads.size(); ++i) loads[i] += weight * other.loads[i];
   }
 
-  [[nodiscard]] double traction_norm() const {
+  [[nodiscard]] double load_norm() const {
     double sum = 0;
-    for (const Pack traction : tractions) sum += sum_of_lanes(traction * traction);
+    for (const Pack load : loads) sum += sum_of_lanes(load * load);
     return std::sqrt(sum_over_ranks(MPI_COMM_WORLD, sum));
   }
 
   Field result;
-  std::vector<Pack> tractions;
+  std::vector<Pack> loads;
 };
 
 /// A change of the state and of the parameters.
@@ -90,7 +90,7 @@ class RoughStep {
     interventions += take(TermList(kinds_, moved, space), Goal::stabilised_result, state, sigma,
                           own_result, flow);
     result.copy_from(own_result);
-    return {std::move(result), flow.tractions};
+    return {std::move(result), flow.loads};
   }
 
   Outcome tangent(const Change& change) {
@@ -101,10 +101,10 @@ class RoughStep {
         .change = {change.parameters, change.state, nullptr, {}, metrics ? &*metrics : nullptr},
         .scratch = scratch_,
         .solve = {&guess},
-        .wants_tractions = true,
+        .wants_loads = true,
         .pass = {Update(result, duration_).add(1, change.state)}};
     terms_.tangent(Goal::stabilised_result, flow_, stage);
-    return {std::move(result), stage.change.tractions};
+    return {std::move(result), stage.change.loads};
   }
 
   /// The adjoint's value for the product of the outcome's tangent with `seed`.
@@ -118,7 +118,7 @@ class RoughStep {
     if (space_.is_mapped()) by_metrics.emplace(space_, space_.metrics().layout().count());
     Accumulator sums(setup_, by_state, duration_, &by_sigma, {by_metrics ? &*by_metrics : nullptr});
     StageAdjoint stage{.adjoint = &adjoint,
-                       .by_tractions = seed.tractions,
+                       .by_loads = seed.loads,
                        .update = Update(by_state, duration_).add(1, adjoint),
                        .sums = sums,
                        .scratch = scratch_,
@@ -134,8 +134,8 @@ class RoughStep {
 
   [[nodiscard]] double product(const Outcome& seed, const Outcome& tangent) const {
     double share = 0;
-    for (std::size_t i = 0; i < tangent.tractions.size(); ++i)
-      share += sum_of_lanes(seed.tractions[i] * tangent.tractions[i]);
+    for (std::size_t i = 0; i < tangent.loads.size(); ++i)
+      share += sum_of_lanes(seed.loads[i] * tangent.loads[i]);
     return inner_product(seed.result, tangent.result) +
            duration_ * sum_over_ranks(MPI_COMM_WORLD, share);
   }
@@ -151,7 +151,7 @@ class RoughStep {
     Stage stage{.flow = {0.3, &state, nullptr, 1.2 * crossing_rate_},
                 .solve = {&guess},
                 .room_for_sigma = &sigma,
-                .wants_tractions = true,
+                .wants_loads = true,
                 .pass = {Update(result, duration_).add(1, state).add(1, loss_)},
                 .room_for_flux_rate = flux_rate};
     terms.apply(goal, stage);
@@ -190,10 +190,9 @@ std::vector<Change> random_changes(const Case& setup, const Space& space) {
 
 Outcome random_seed(const Case& setup, const Space& space) {
   Outcome seed{random_field(space, setup.state_components(), 4),
-               std::vector<Pack>(space.links().boundary.size() * space.nodes_per_cell() /
-                                 space.basis().size())};
+               std::vector<Pack>(FacePoints(setup, space).all_loads())};
   std::mt19937 random(5);
-  for (Pack& pack : seed.tractions) {
+  for (Pack& pack : seed.loads) {
     for (int lane = 0; lane < lane_count; ++lane)
       pack[lane] = std::uniform_real_distribution(-0.1, 0.1)(random);
   }
@@ -252,7 +251,7 @@ void check_derivatives(const Case& setup, const std::vector<TermKind>& kinds, Co
       error.add(-0.5 / size, step.outcome(changes[i], size));
       error.add(0.5 / size, step.outcome(changes[i], -size));
       EXPECT_LE(l2_norm(error.result), 1e-5 * own_size + 1e-8);
-      EXPECT_LE(error.traction_norm(), 1e-6 * tangent.traction_norm());
+      EXPECT_LE(error.load_norm(), 1e-6 * tangent.load_norm());
       before[i] = std::move(tangent);
     }
     coverage.interventions += step.interventions;
@@ -266,7 +265,8 @@ TEST(EveryTerm, HasATangentThatMatchesDifferencesAndAnAdjointThatMatchesItsTange
     for (const std::string scheme : {"paper", "robust"}) {
       const std::string name = path.filename().string();
       const auto is_of = [&](const char* kind) { return name.starts_with(kind); };
-      if (scheme == "paper" && std::ranges::any_of(std::array{"mapped", "steady", "gas"}, is_of))
+      if (scheme == "paper" &&
+          std::ranges::any_of(std::array{"mapped", "steady", "gas", "viscous"}, is_of))
         continue;
       SCOPED_TRACE(testing::Message() << name << ", " << scheme);
       const Case setup = load_term_case(path, scheme);

@@ -64,7 +64,7 @@ TEST(SerialDenseBlocks, InvertMatricesThatNeedPivoting) {
 }
 
 TEST(SteadyJacobian, IsAssembledExactlyAndSolvedBothWays) {
-  for (const char* name : {"pipe", "ridge", "box"}) {
+  for (const char* name : {"pipe", "ridge", "box", "viscous"}) {
     SCOPED_TRACE(name);
     const Case setup = steady_term_case(name);
     const auto equations = refined_equations(setup);

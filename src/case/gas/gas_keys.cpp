@@ -10,10 +10,14 @@
 namespace igrad {
 namespace {
 
-constexpr Context law_context = {.gas_law = true,
+constexpr Context law_context = {.with_density = "e",
                                  .reason = "a gas law depends on rho, e and the parameters only"};
 
-const std::vector<std::string> gas_keys = {"gamma", "p_inf", "R", "jwl", "pressure", "cold_energy"};
+constexpr Context viscosity_context = {
+    .with_density = "T", .reason = "the viscosity depends on T, rho and the parameters only"};
+
+const std::vector<std::string> gas_keys = {"gamma",    "p_inf",       "R",         "jwl",
+                                           "pressure", "cold_energy", "viscosity", "prandtl"};
 
 /// The entries of a table such as `tracers = { dye = 1 }`.
 Setting::Fields named_values(const Setting& table) {
@@ -50,7 +54,8 @@ class GasReader {
     gas_.key = std::move(key);
   }
 
-  GasSettings read() {
+  /// A further gas takes its viscosity and Prandtl number from `first`, unless it has its own.
+  GasSettings read(const GasSettings* first = nullptr) {
     for (const char* law : {"pressure", "jwl"}) {
       for (const char* other : {"jwl", "gamma", "p_inf"}) {
         if (!fields_.contains(law) || !fields_.contains(other) || law == std::string(other))
@@ -65,6 +70,7 @@ class GasReader {
     if (fields_.contains("jwl")) read_jwl(fields_.at("jwl"));
     if (fields_.contains("pressure")) read_pressure(fields_.at("pressure"));
     if (fields_.contains("cold_energy")) read_cold_energy(fields_.at("cold_energy"));
+    read_viscosity(first);
     return gas_;
   }
 
@@ -72,8 +78,8 @@ class GasReader {
   Expression constant(const Setting& setting, const Range& range) {
     return gas_.inputs.emplace_back(setting.key(), reader_.constant(setting, range)).second;
   }
-  Expression law(const Setting& setting) {
-    return gas_.inputs.emplace_back(setting.key(), reader_.expression(setting, law_context)).second;
+  Expression law(const Setting& setting, const Context& context = law_context) {
+    return gas_.inputs.emplace_back(setting.key(), reader_.expression(setting, context)).second;
   }
 
   void read_jwl(const Setting& table) {
@@ -109,6 +115,25 @@ class GasReader {
     gas_.cold_energy = law(setting);
     if (gas_.cold_energy.uses(GasSettings::energy_variable))
       setting.reject("it is the least e at each rho, so it cannot use e");
+  }
+
+  void read_viscosity(const GasSettings* first) {
+    if (first != nullptr) {
+      gas_.viscosity = first->viscosity;
+      gas_.prandtl = first->prandtl;
+    }
+    if (fields_.contains("viscosity")) {
+      const Setting& setting = fields_.at("viscosity");
+      if (first != nullptr && !first->viscosity)
+        setting.reject("the gas of [gas] needs a viscosity too; set gas.viscosity");
+      gas_.viscosity = law(setting, viscosity_context);
+      if (!gas_.viscosity->uses_state()) reader_.constant(setting, not_negative);
+    }
+    if (!fields_.contains("prandtl")) return;
+    if (!gas_.viscosity)
+      fields_.at("prandtl").reject(
+          "it gives the conduction of heat from the viscosity; set gas.viscosity, or remove it");
+    gas_.prandtl = constant(fields_.at("prandtl"), positive);
   }
 
   Reader& reader_;
@@ -155,8 +180,11 @@ Composition composition_in(const Document& document, Names& names) {
 void read_gases(Reader& reader, Case& result) {
   const Composition& composition = result.composition;
   Graph graph;
-  reader.set_quantity("e", graph.extract(graph.leaf(
-                               Opcode::variable, static_cast<int>(GasSettings::energy_variable))));
+  for (const char* name : {"e", "T"}) {
+    reader.set_quantity(
+        name, graph.extract(
+                  graph.leaf(Opcode::variable, static_cast<int>(GasSettings::energy_variable))));
+  }
   const Setting::Fields first = reader.fields_of("gas");
   if (!composition.gases.empty()) refuse_expression_in_mixture(first);
   result.gases = {GasReader(reader, "gas", first).read()};
@@ -166,7 +194,7 @@ void read_gases(Reader& reader, Case& result) {
       table.reject("expected a table of the keys of [gas], such as { gamma = 1.4 }");
     const Setting::Fields fields = table.fields_among(gas_keys, "a gas");
     refuse_expression_in_mixture(fields);
-    result.gases.push_back(GasReader(reader, table.key(), fields).read());
+    result.gases.push_back(GasReader(reader, table.key(), fields).read(result.gases.data()));
   }
   reader.set_quantity("mach", mach_number_in(result));
   reader.set_quantity("T", temperature_in(result));
@@ -198,6 +226,12 @@ std::optional<std::string> gas_constant_warning(const Case& setup) {
     gives_temperature |= std::ranges::any_of(side, &BoundaryCondition::has_temperature);
   const auto has_constant = [](const GasSettings& gas) { return gas.gas_constant.has_value(); };
   const auto lacking = std::ranges::find_if_not(setup.gases, has_constant);
+  if (setup.is_viscous() && setup.gases.size() > 1 && lacking != setup.gases.end()) {
+    return fmt::format(
+        "{}: heat flows between the gases according to their temperatures, but [{}] has no R, so "
+        "its temperature follows from R = 1. Set {}.R",
+        setup.file_name, lacking->key, lacking->key);
+  }
   if (!gives_temperature || lacking == setup.gases.end() ||
       std::ranges::none_of(setup.gases, has_constant))
     return std::nullopt;

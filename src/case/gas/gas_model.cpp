@@ -193,17 +193,53 @@ Symbol GasModel::temperature(const Matter& matter, Symbol pressure) const {
   }
   Symbol thermal = pressure + symbol(first.p_inf);
   if (setup_.has_uniform_gas()) return thermal / (matter.density * gas_constant(first));
-  Symbol per_degree = matter.density * gas_constant(first);
-  Symbol least = gas_constant(first);
+  for (int gas = 0; gas < setup_.composition.gas_count(); ++gas)
+    thermal += matter.carried[gas] * (symbol(setup_.gases[1 + gas].p_inf) - symbol(first.p_inf));
+  return (thermal - cold_part(matter).pressure) / pressure_per_degree(matter);
+}
+
+Symbol GasModel::pressure_per_degree(const Matter& matter) const {
+  const Symbol first = gas_constant(setup_.gases.front());
+  Symbol sum = matter.density * first;
+  Symbol least = first;
   for (int gas = 0; gas < setup_.composition.gas_count(); ++gas) {
-    const GasSettings& own = setup_.gases[1 + gas];
-    thermal += matter.carried[gas] * (symbol(own.p_inf) - symbol(first.p_inf));
-    per_degree += matter.carried[setup_.composition.partial_density(gas)] *
-                  (gas_constant(own) - gas_constant(first));
-    least = smaller_of(least, gas_constant(own));
+    const Symbol own = gas_constant(setup_.gases[1 + gas]);
+    sum += matter.carried[setup_.composition.partial_density(gas)] * (own - first);
+    least = smaller_of(least, own);
   }
-  return (thermal - cold_part(matter).pressure) /
-         larger_of(per_degree, least_part * least * matter.density);
+  return setup_.gases.size() == 1 ? sum : larger_of(sum, least_part * least * matter.density);
+}
+
+Symbol GasModel::mean_by_volume(const Matter& matter, const auto& value_of) const {
+  const Symbol first = value_of(setup_.gases.front());
+  Symbol sum = first;
+  Symbol least = first;
+  for (int gas = 0; gas < setup_.composition.gas_count(); ++gas) {
+    const Symbol own = value_of(setup_.gases[1 + gas]);
+    if (own.node == first.node) continue;
+    sum += matter.carried[gas] * (own - first);
+    least = smaller_of(least, own);
+  }
+  if (sum.node == first.node) return first;
+  // One gas's negative value must show, so that it is refused.
+  return select(combine(Opcode::less, least, 0.0), least, larger_of(sum, least_part * least));
+}
+
+// The heat capacity is  c_p = gamma R / (gamma - 1),  with the gamma of the local gas.
+Diffusion GasModel::diffusion(const Matter& matter, Symbol internal_energy) const {
+  const GasSettings& first = setup_.gases.front();
+  const bool is_single = setup_.gases.size() == 1;
+  const Symbol own_temperature = temperature(matter, pressure(matter, internal_energy));
+  const Symbol viscosity = mean_by_volume(matter, [&](const GasSettings& gas) {
+    return law_at(gas.viscosity.value(), matter.density, own_temperature);
+  });
+  const Symbol prandtl =
+      mean_by_volume(matter, [&](const GasSettings& gas) { return symbol(gas.prandtl); });
+  const Symbol gamma = local_gas(matter, internal_energy).front();
+  const Symbol constant =
+      is_single ? gas_constant(first) : pressure_per_degree(matter) / matter.density;
+  return {own_temperature, viscosity, viscosity * (gamma * constant / ((gamma - 1.0) * prandtl)),
+          viscosity / matter.density * larger_of(gamma / prandtl, 4.0 / 3)};
 }
 
 Symbol GasModel::pure_density(const GasSettings& gas, Symbol pressure, Symbol temperature) const {

@@ -18,6 +18,14 @@ struct Matter {
   std::span<const Symbol> carried;
 };
 
+/// How a gas spreads momentum and heat.
+struct Diffusion {
+  Symbol temperature;
+  Symbol viscosity;
+  Symbol conductivity;
+  Symbol fastest;  ///< The larger of the diffusivities of normal momentum and of heat.
+};
+
 /// The thermodynamics of a case's gases, written out in a Graph. Energies are per volume.
 /// docs/gases.md has the formulas.
 class GasModel {
@@ -35,6 +43,9 @@ class GasModel {
   /// NaN for a pressure that gas.pressure does not reach above its cold energy.
   [[nodiscard]] Symbol internal_energy(const Matter& matter, Symbol pressure) const;
   [[nodiscard]] Symbol temperature(const Matter& matter, Symbol pressure) const;
+
+  /// In a viscous case only.
+  [[nodiscard]] Diffusion diffusion(const Matter& matter, Symbol internal_energy) const;
 
   // These two give each gas's mass per volume of the whole. They read only the carried shares.
   /// NaN where a gas has no such state.
@@ -59,6 +70,10 @@ class GasModel {
   /// A formula of the gas law, at a density and a specific internal energy.
   [[nodiscard]] Symbol law_at(const Expression& formula, Symbol density, Symbol energy) const;
   [[nodiscard]] Symbol gas_constant(const GasSettings& gas) const;
+  /// rho R.
+  [[nodiscard]] Symbol pressure_per_degree(const Matter& matter) const;
+  /// The mean by volume of value_of(gas), which must not be negative.
+  [[nodiscard]] Symbol mean_by_volume(const Matter& matter, const auto& value_of) const;
   /// One value for each gas. The first has what the others leave of `whole`.
   [[nodiscard]] std::vector<Symbol> parts_of(Symbol whole, std::span<const Symbol> carried,
                                              int first) const;

@@ -179,6 +179,30 @@ Expression bulk_modulus_of(const Case& setup, const StateExpressions& conserved)
                          modulus, not_a_number));
 }
 
+std::vector<Expression> fluid_of(const Case& setup, const StateExpressions& conserved) {
+  SymbolicState state(setup, conserved);
+  const Diffusion diffusion = state.model.diffusion(state.matter(), state.internal_energy());
+  std::vector<Expression> values;
+  for (const Symbol& part : state.motion()) values.push_back(finished(part / state.density()));
+  for (const Symbol& value : {diffusion.temperature, diffusion.viscosity, diffusion.conductivity})
+    values.push_back(finished(value));
+  return values;
+}
+
+Expression diffusivity_of(const Case& setup, const StateExpressions& conserved) {
+  SymbolicState state(setup, conserved);
+  return finished(state.model.diffusion(state.matter(), state.internal_energy()).fastest);
+}
+
+Expression sloped_quantity_of(const Case& setup, const StateExpressions& conserved, int quantity) {
+  SymbolicState state(setup, conserved);
+  const std::string_view name = sloped_names.at(quantity);
+  if (name == "rho") return conserved.front();
+  if (name != "p" && name != "T") return finished(state.values[quantity] / state.density());
+  const Symbol pressure = state.model.pressure(state.matter(), state.internal_energy());
+  return finished(name == "p" ? pressure : state.model.temperature(state.matter(), pressure));
+}
+
 Expression mach_number_in(const Case& setup) {
   // This speed is lost in any other, and keeps the root's derivative finite in gas at rest.
   constexpr double tiny_speed = 0x1p-300;

@@ -47,6 +47,14 @@ std::vector<Expression> thermal_state(const Case& setup, const StateExpressions&
 /// rho c^2. It is not positive, or NaN, where the state is outside the range of the gas law.
 Expression bulk_modulus_of(const Case& setup, const StateExpressions& conserved);
 
+/// The velocity and the temperature, which viscosity and conduction spread, followed by the
+/// viscosity and the conductivity.
+std::vector<Expression> fluid_of(const Case& setup, const StateExpressions& conserved);
+/// Diffusion::fastest. It has the sign of the viscosity.
+Expression diffusivity_of(const Case& setup, const StateExpressions& conserved);
+/// The quantity with this place in sloped_names.
+Expression sloped_quantity_of(const Case& setup, const StateExpressions& conserved, int quantity);
+
 // These use the variables of a case's own expressions.
 Expression mach_number_in(const Case& setup);
 Expression temperature_in(const Case& setup);

@@ -131,7 +131,7 @@ void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& 
 template <class S, int Count, class Prefetch, class Fluxes, class Consume>
 void for_each_divergence(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
                          const Fluxes& fluxes, const Consume& consume) {
-  const auto unwrap = [consume](int batch, Index node, const auto& slots) {
+  const auto unwrap = [consume](int batch, Index node, auto& slots) {
     consume(batch, node, slots[0]);
   };
   detail::DerivativeKernel<S, Count, 1, Prefetch, Fluxes, decltype(unwrap)> kernel(

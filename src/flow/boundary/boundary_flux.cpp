@@ -21,7 +21,7 @@ class BoundaryFlux::Face {
 
   Face(BoundaryFlux& owner, const BoundaryPart& own_part, const Snapshot& flow)
       : part(own_part),
-        points(owner.points_on(part, flow.time)),
+        points(has_state() ? owner.nodes_.on(part.face, flow.time) : Points()),
         term(*owner.setup_, *part.condition, part.face, speed_limit_of<Dim>(flow),
              flow.capped_sigma != nullptr),
         owner_(owner),
@@ -37,7 +37,7 @@ class BoundaryFlux::Face {
 
   [[nodiscard]] bool has_state() const { return !part.condition->state.empty(); }
   [[nodiscard]] Given& given() const { return owner_.givens_.at(part.condition); }
-  [[nodiscard]] Index end(int line) const { return owner_.end_of(part.face, line); }
+  [[nodiscard]] Index end(int line) const { return owner_.nodes_.end_of(part.face, line); }
 
   [[nodiscard]] Inputs read(int line) const {
     const Space& space = *owner_.space_;
@@ -52,7 +52,7 @@ class BoundaryFlux::Face {
                   unit_vector<Pack, Dim>(part.face.axis(), part.face.sign()));
   }
 
-  void apply(std::span<Pack> tractions) const {
+  void apply(std::span<Pack> loads) const {
     for (int line = 0; line < owner_.lines_; ++line) {
       const Inputs inputs = read(line);
       Term<Pack> own = term(inputs);
@@ -61,7 +61,7 @@ class BoundaryFlux::Face {
                      ? own[0]
                      : broadcast(std::numeric_limits<double>::quiet_NaN());
       }
-      store(line, own, tractions, [&](int c) {
+      store(line, own, loads, [&](int c) {
         return carried_term(c, own, owner_.states_.inner(c, line),
                             other_in(owner_.states_)(c, line));
       });
@@ -82,7 +82,7 @@ class BoundaryFlux::Face {
     for (int line = 0; line < owner_.lines_; ++line) {
       const auto own =
           term(paired(read(line), read(line, changes, gas, other_gas, change.sigma, metrics)));
-      store(line, tangents_of(own), change.tractions, [&](int c) {
+      store(line, tangents_of(own), change.loads, [&](int c) {
         return carried_term(c, own, Dual{states.inner(c, line), changes.inner(c, line)},
                             Dual{other_in(states)(c, line), other_in(changes)(c, line)})
             .derivative;
@@ -143,9 +143,8 @@ class BoundaryFlux::Face {
     return own[Layout::of_inner_mass] * inner + own[Layout::of_other_mass] * other;
   }
 
-  /// Stores one node's flux, and adds its traction unless `tractions` is empty.
-  void store(int line, const Term<Pack>& own, std::span<Pack> tractions,
-             const auto& carried_at) const {
+  /// Stores one node's flux, and adds its traction and force unless `loads` is empty.
+  void store(int line, const Term<Pack>& own, std::span<Pack> loads, const auto& carried_at) const {
     const Index lines = owner_.lines_;
     const auto put = [&](Pack& target, Pack value) { target = part.lanes > 0 ? value : target; };
     for (Index c = 0; c < components; ++c)
@@ -154,8 +153,9 @@ class BoundaryFlux::Face {
     for (int i = 0; i < count; ++i)
       put(owner_.carried_terms_[(Index{part.number} * count + i) * lines + line],
           carried_at(components + i));
-    if (!tractions.empty())
-      tractions[part.number * lines + line] += part.lanes > 0 ? own[Layout::traction] : Pack{};
+    for (int k = 0; !loads.empty() && k <= Dim; ++k)
+      loads[owner_.nodes_.first_load(part.number, line) + k] +=
+          part.lanes > 0 ? own[Layout::traction + k] : Pack{};
   }
 
   void pull_back_node(int line, StageAdjoint& stage) const {
@@ -167,8 +167,8 @@ class BoundaryFlux::Face {
         (space.is_mapped() ? space.metrics().inverse_volume(batch, node) : broadcast(1));
     Term<Pack> seed = {};
     std::ranges::copy(scaled(weight, stage.by_rate<components>(batch, node)), seed.begin());
-    if (!stage.by_tractions.empty())
-      seed[Layout::traction] = stage.by_tractions[part.number * owner_.lines_ + line];
+    for (int k = 0; !stage.by_loads.empty() && k <= Dim; ++k)
+      seed[Layout::traction + k] = stage.by_loads[owner_.nodes_.first_load(part.number, line) + k];
     if (setup_.composition.count() > 0) pull_back_carried(line, weight, stage, seed);
 
     const MetricGradient& by_metrics = stage.sums.by_metrics();
@@ -277,17 +277,15 @@ BoundaryFlux::Given::Given(const Case& setup, const BoundaryCondition& condition
 BoundaryFlux::BoundaryFlux(const Case& setup, const Space& space)
     : setup_(&setup),
       space_(&space),
-      lines_(space.nodes_per_cell() / space.basis().size()),
-      traction_count_(space.links().boundary.size() * lines_),
+      nodes_(setup, space),
+      lines_(nodes_.lines()),
       inner_gas_(setup, lines_),
       mean_gas_(setup, lines_),
       parts_(boundary_parts(setup, space)),
-      positions_(lines_, 2 * space.dimension()),
-      moves_(lines_, space.dimension()),
       states_(setup, lines_),
       changes_(setup, lines_),
-      terms_(traction_count_ * component_count(space.dimension())),
-      carried_terms_(traction_count_ * setup.composition.count()) {
+      terms_(space.links().boundary.size() * lines_ * component_count(space.dimension())),
+      carried_terms_(space.links().boundary.size() * lines_ * setup.composition.count()) {
   for (const BoundaryPart& part : parts_) {
     if (!part.condition->state.empty()) givens_.try_emplace(part.condition, setup, *part.condition);
   }
@@ -302,47 +300,6 @@ std::vector<Expression> BoundaryFlux::inputs(const Case& setup) {
   return states;
 }
 
-Index BoundaryFlux::node_of(const BoundaryFace& face, int line, int along) const {
-  const int n = space_->basis().size();
-  const int stride = power(n, face.axis());
-  return first_node_of(line, stride, n) + along * stride;
-}
-
-Index BoundaryFlux::end_of(const BoundaryFace& face, int line) const {
-  return node_of(face, line, face.side() * space_->degree());
-}
-
-void BoundaryFlux::gather_positions(const BoundaryFace& face, const MetricView& metrics,
-                                    std::span<double* const> rows,
-                                    VariableArrays<const double>& variables) const {
-  for (int axis = 0; axis < space_->dimension(); ++axis) {
-    const Pack* all = metrics.row(face.batch, metrics.layout().position() + axis);
-    for (int line = 0; line < lines_; ++line)
-      reinterpret_cast<Pack*>(rows[axis])[line] = all[end_of(face, line)];
-    variables[mapped_variable(axis)] = rows[axis];
-  }
-}
-
-Points BoundaryFlux::points_on(const BoundaryPart& part, double time) {
-  Points points{.parameters = setup_->parameter_values,
-                .time = time,
-                .count = static_cast<std::size_t>(lines_) * lane_count};
-  if (part.condition->state.empty()) return points;
-  for (int axis = 0; axis < space_->dimension(); ++axis) {
-    for (int line = 0; line < lines_; ++line) {
-      positions_(axis, line) =
-          space_->coordinate_in_batch(part.face.batch, axis, end_of(part.face, line));
-    }
-    points.variables[axis] = positions_.addresses()[axis];
-  }
-  if (space_->is_mapped()) {
-    gather_positions(part.face, space_->metrics(),
-                     positions_.addresses().subspan(space_->dimension()), points.variables);
-  }
-
-  return points;
-}
-
 void BoundaryFlux::for_each_face(const Snapshot& flow, const auto& visit) {
   with_dimension(*space_, [&](auto dimension) {
     for (const BoundaryPart& part : parts_) visit(Face<dimension()>(*this, part, flow));
@@ -352,9 +309,9 @@ void BoundaryFlux::for_each_face(const Snapshot& flow, const auto& visit) {
 void BoundaryFlux::gather(const BoundaryPart& part, const Field& field, States& states) const {
   const std::vector<double>& weights = space_->basis().weights;
   const bool is_outflow = part.condition->type == BoundaryCondition::Type::outflow;
-  const Index stride = node_of(part.face, 0, 1);
+  const Index stride = nodes_.node_of(part.face, 0, 1);
   for (int line = 0; line < lines_; ++line) {
-    const Pack* values = field[part.face.batch] + node_of(part.face, line, 0);
+    const Pack* values = field[part.face.batch] + nodes_.node_of(part.face, line, 0);
     for (int c = 0; c < field.components(); ++c, values += space_->nodes_per_cell()) {
       states.inner(c, line) = values[part.face.side() * space_->degree() * stride];
       if (!is_outflow) continue;
@@ -369,11 +326,11 @@ void BoundaryFlux::scatter(const BoundaryPart& part, Accumulator& sums) {
   const std::vector<double>& weights = space_->basis().weights;
   const bool is_outflow = part.condition->type == BoundaryCondition::Type::outflow;
   for (int line = 0; line < lines_; ++line) {
-    const Index end = end_of(part.face, line);
+    const Index end = nodes_.end_of(part.face, line);
     for (int c = 0; c < setup_->state_components(); ++c)
       sums.add_to_component(part.face.batch, c, end, changes_.inner(c, line));
     for (int i = 0; is_outflow && i < std::ssize(weights); ++i) {
-      const Index node = node_of(part.face, line, i);
+      const Index node = nodes_.node_of(part.face, line, i);
       for (int c = 0; c < setup_->state_components(); ++c)
         sums.add_to_component(part.face.batch, c, node, weights[i] / 2 * changes_.mean(c, line));
     }
@@ -382,8 +339,8 @@ void BoundaryFlux::scatter(const BoundaryPart& part, Accumulator& sums) {
 
 void BoundaryFlux::apply(Stage& stage) {
   const ScopedPhase phase(Phase::hyperbolic);
-  if (stage.wants_tractions) stage.flow.tractions.resize(traction_count_);
-  for_each_face(stage.flow, [&](const auto& face) { face.apply(stage.flow.tractions); });
+  if (stage.wants_loads) stage.flow.loads.resize(nodes_.all_loads());
+  for_each_face(stage.flow, [&](const auto& face) { face.apply(stage.flow.loads); });
   stage.pass.boundary_terms = terms_.data();
   stage.pass.carried_boundary_terms = carried_terms_.data();
 }
@@ -391,14 +348,13 @@ void BoundaryFlux::apply(Stage& stage) {
 void BoundaryFlux::tangent(const Snapshot& flow, StageTangent& stage) {
   const ScopedPhase phase(Phase::linearisation);
   Tangent& change = stage.change;
-  if (stage.wants_tractions) change.tractions.resize(traction_count_);
+  if (stage.wants_loads) change.loads.resize(nodes_.all_loads());
   const MetricView metric_tangents(*space_, change.metrics);
   const MetricView* metrics = change.metrics != nullptr ? &metric_tangents : nullptr;
   for_each_face(flow, [&](const auto& face) {
     if (face.has_state()) {
-      VariableArrays<const double> moves = {};
-      if (metrics != nullptr) gather_positions(face.part.face, *metrics, moves_.addresses(), moves);
-      face.given().program.push_forward(face.points, change.direction.parameters, moves,
+      face.given().program.push_forward(face.points, change.direction.parameters,
+                                        nodes_.moves(face.part.face, change.metrics),
                                         changes_.given.addresses());
     }
     face.tangent(change, metrics);
@@ -412,23 +368,10 @@ void BoundaryFlux::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   for_each_face(flow, [&](const auto& face) {
     face.adjoint(stage);
     scatter(face.part, stage.sums);
-    if (face.has_state()) pull_back_given(face.part, face.points, stage.sums);
+    if (face.has_state())
+      nodes_.pull_back(face.given().program, face.part.face, face.points, changes_.given.inputs(),
+                       stage.sums);
   });
-}
-
-void BoundaryFlux::pull_back_given(const BoundaryPart& part, const Points& points,
-                                   Accumulator& sums) {
-  const MetricGradient& by_metrics = sums.by_metrics();
-  VariableArrays<double> by_variables = {};
-  if (by_metrics) std::ranges::copy(moves_.addresses(), &by_variables[mapped_variable(0)]);
-  givens_.at(part.condition)
-      .program.pull_back(points, changes_.given.inputs(), sums.by_parameters(), by_variables);
-  for (int axis = 0; by_metrics && axis < space_->dimension(); ++axis) {
-    for (int line = 0; line < lines_; ++line) {
-      by_metrics.add(part.face.batch, end_of(part.face, line),
-                     by_metrics.layout().position() + axis, std::array{moves_(axis, line)});
-    }
-  }
 }
 
 StepLimit BoundaryFlux::step_limit(const Snapshot& flow) {
@@ -486,7 +429,7 @@ void BoundaryFlux::for_each_open_node(const Snapshot& flow,
 void BoundaryFlux::require_admissible(double time) {
   for (const BoundaryPart& part : parts_) {
     if (part.condition->state.empty()) continue;
-    const Points points = points_on(part, time);
+    const Points points = nodes_.on(part.face, time);
     std::vector<double> state(part.condition->state.size());
     Program(at_nodes(part.condition->state))
         .evaluate(points, states_.given.addresses().first(state.size()));

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "flow/boundary/boundary_parts.hpp"
+#include "flow/boundary/face_points.hpp"
 #include "flow/term.hpp"
 #include "state/local_gas.hpp"
 
@@ -20,8 +21,8 @@ struct OpenNode {
   Gas<double> given_gas = {};
 };
 
-/// The Rusanov flux on the boundary, minus the flux of the state inside. The flux of normal
-/// momentum is also the traction on the boundary.
+/// The Rusanov flux on the boundary, minus the flux of the state inside. The flux of
+/// momentum is also the force on the boundary.
 class BoundaryFlux : public Term {
  public:
   BoundaryFlux(const Case& setup, const Space& space);
@@ -63,29 +64,16 @@ class BoundaryFlux : public Term {
   /// Adds the derivatives in changes_ by the inner and mean states.
   void scatter(const BoundaryPart& part, Accumulator& sums);
 
-  [[nodiscard]] Index node_of(const BoundaryFace& face, int line, int along) const;
-  [[nodiscard]] Index end_of(const BoundaryFace& face, int line) const;
-  /// Copies the positions on a face, or their tangents, into `rows`, and points `variables` there.
-  void gather_positions(const BoundaryFace& face, const MetricView& metrics,
-                        std::span<double* const> rows,
-                        VariableArrays<const double>& variables) const;
-  /// Takes the derivatives by a prescribed state, in changes_, back through its expressions.
-  void pull_back_given(const BoundaryPart& part, const Points& points, Accumulator& sums);
-  /// Where the state outside a part is evaluated.
-  Points points_on(const BoundaryPart& part, double time);
-
   void for_each_face(const Snapshot& flow, const auto& visit);
 
   const Case* setup_;
   const Space* space_;
-  int lines_;  ///< The nodes on a face, in each of which a line of nodes ends.
-  std::size_t traction_count_;
+  FacePoints nodes_;
+  int lines_;
   LocalGas inner_gas_;
   LocalGas mean_gas_;
   std::vector<BoundaryPart> parts_;
   std::map<const BoundaryCondition*, Given> givens_;
-  BatchRows positions_;  ///< In the box, and then under the map.
-  BatchRows moves_;      ///< The tangents of the mapped positions, or the derivatives by them.
   States states_;
   States changes_;
   std::vector<Pack> terms_;  ///< As in Pass::boundary_terms.

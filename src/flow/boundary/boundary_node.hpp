@@ -37,10 +37,11 @@ BoundaryInputs<Dual<Pack>, Dim> paired(const BoundaryInputs<Pack, Dim>& a,
 template <int Dim>
 struct BoundaryTermLayout {
   static constexpr int traction = component_count(Dim);
-  static constexpr int of_shares = traction + 1;
-  static constexpr int of_inner_mass = traction + 2;
-  static constexpr int of_other_mass = traction + 3;
-  static constexpr int size = traction + 4;
+  static constexpr int force = traction + 1;
+  static constexpr int of_shares = force + Dim;
+  static constexpr int of_inner_mass = of_shares + 1;
+  static constexpr int of_other_mass = of_shares + 2;
+  static constexpr int size = of_shares + 3;
 };
 
 /// The term at a node of one condition, for any type of number.
@@ -163,6 +164,10 @@ class BoundaryNodeTerm {
     result[Layout::traction] = (part_along(&inner[Trace::flux + momentum], direction) +
                                 sign_ * part_along(&correction[momentum], direction)) /
                                squared_length_of(direction);
+    const auto per_area = 1.0 / length_of(direction);
+    for (int i = 0; i < Dim; ++i)
+      result[Layout::force + i] =
+          (sign_ * inner[Trace::flux + momentum + i] + correction[momentum + i]) * per_area;
     if (!carries_) return result;
 
     // The correction of any scalar s is  of_outer s(outside) - of_inner s(inside).

@@ -8,7 +8,6 @@
 namespace igrad {
 
 std::vector<BoundaryPart> boundary_parts(const Case& setup, const Space& space) {
-  static const BoundaryCondition solid_wall = {};
   std::vector<BoundaryPart> parts;
   collectively(space.comm(), [&] {
     BoundaryMap map(setup);
@@ -20,7 +19,7 @@ std::vector<BoundaryPart> boundary_parts(const Case& setup, const Space& space) 
         const Quadrant cell = space.mesh().cells()[space.batching().cells[face.batch][lane]];
         const BoundaryCondition* condition = is_on_side(cell, setup.box, face.face)
                                                  ? &map.at(cell.ancestor(0).index, face.face)
-                                                 : &solid_wall;
+                                                 : setup.sides[Integral::solid].data();
         auto part = std::ranges::find(parts.begin() + first, parts.end(), condition,
                                       &BoundaryPart::condition);
         if (part == parts.end()) part = parts.insert(part, {Pack{}, face, number, condition});

@@ -24,8 +24,7 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       space_(&space),
       count_(static_cast<int>(integrals.size())),
       has_any_over_gas_(std::ranges::any_of(integrals, &Integral::is_over_gas)),
-      uses_traction_(std::ranges::any_of(
-          integrals, [](const Integral& own) { return own.integrand.uses(Variable::traction); })),
+      uses_loads_(std::ranges::any_of(integrals, &Expression::uses_loads, &Integral::integrand)),
       uses_positions_(
           std::ranges::any_of(integrands_of(integrals), &Expression::uses_mapped_position)),
       located_(integrals, space),
@@ -35,6 +34,7 @@ Integrals::Integrals(const Case& setup, const std::vector<Integral>& integrals, 
       points_(space, setup.parameter_values),
       observations_(setup, those_with(integrals, &Integral::is_over_gas), space),
       variables_(setup, space.nodes_per_cell()),
+      slopes_(setup, those_with(integrals, &Integral::is_over_gas), space),
       outputs_(space, count_) {}
 
 int Integrals::parts_to_keep(const std::vector<Integral>& integrals, int dimension) {
@@ -44,6 +44,7 @@ int Integrals::parts_to_keep(const std::vector<Integral>& integrals, int dimensi
 Points Integrals::points_of(const Snapshot& flow, int batch) {
   Points points = points_.at(batch, flow.time);
   variables_.provide(nodes_in(*flow.state, batch), points);
+  slopes_.provide(*flow.state, batch, points);
   observations_.provide(batch, points);
   return points;
 }
@@ -89,8 +90,9 @@ void Integrals::add_tangents(const Snapshot& flow, const Tangent& change, double
   if (!has_any_over_gas_) return;
   for (int batch = 0; batch < space_->batch_count(); ++batch) {
     const Points points = points_of(flow, batch);
-    const auto tangents = variables_.tangents(nodes_in(*flow.state, batch),
-                                              nodes_in(change.state, batch), change.direction);
+    auto tangents = variables_.tangents(nodes_in(*flow.state, batch), nodes_in(change.state, batch),
+                                        change.direction);
+    slopes_.provide_tangents(*flow.state, change, batch, tangents);
     program_.push_forward(points, change.direction.parameters,
                           points_.with_moves(tangents, batch, change.metrics),
                           outputs_.addresses());
@@ -135,16 +137,15 @@ double Integrals::pull_back(const Snapshot& flow, std::span<const double> factor
         outputs_(k, node) = factors[k] * space_->volume(batch, node);
       }
     }
-    program_.pull_back(points, outputs_.inputs(), sums.by_parameters(),
-                       points_.with_gradients(variables_.gradients(), by_positions));
+    program_.pull_back(
+        points, outputs_.inputs(), sums.by_parameters(),
+        points_.with_gradients(slopes_.with_gradients(variables_.gradients()), by_positions));
     points_.pull_back(batch, by_positions);
 
     const Pack* by_states = variables_.pull_back(nodes_in(*flow.state, batch), sums.gradient());
     sums.add_to_batch(batch, by_states);
-    Pack responses = {};
-    for (int node = 0; node < nodes; ++node)
-      responses += response_to(*setup_, (*flow.state)[batch], by_states, nodes, node);
-    response += sum_of_lanes(space_->occupied(batch) > 0 ? responses : Pack{});
+    response += response_in(*setup_, *flow.state, batch, by_states) +
+                slopes_.pull_back(*flow.state, batch, sums);
   }
   return response;
 }

@@ -5,6 +5,7 @@
 #include "problem/objective/windows.hpp"
 #include "state/coefficients.hpp"
 #include "state/snapshot.hpp"
+#include "state/state_slopes.hpp"
 #include "state/state_variables.hpp"
 
 namespace igrad {
@@ -22,8 +23,8 @@ class Integrals {
   void keep_steady_parts() { points_.keep_steady_parts(program_); }
   /// How many values keep_steady_parts() stores at each node.
   static int parts_to_keep(const std::vector<Integral>& integrals, int dimension);
-  /// Whether the flows and tangents that it is given must hold their tractions.
-  [[nodiscard]] bool uses_traction() const { return uses_traction_; }
+  /// Whether the flows and tangents that it is given must hold their loads.
+  [[nodiscard]] bool uses_loads() const { return uses_loads_; }
 
   void add_values(const Snapshot& flow, double weight, std::span<double> sums);
   /// The part of add_values() that is at points and on surfaces.
@@ -43,12 +44,12 @@ class Integrals {
   void add_tangents(const Snapshot& flow, const Tangent& change, double weight,
                     std::span<double> sums);
 
-  /// Adds the derivatives of the sum of the integrals times `factors`, at fixed tractions. Returns
+  /// Adds the derivatives of the sum of the integrals times `factors`, at fixed loads. Returns
   /// that sum's response_to() the state.
   double pull_back(const Snapshot& flow, std::span<const double> factors, Accumulator& sums);
-  /// The derivatives of the same sum by the tractions.
-  TractionDerivatives by_tractions(const Snapshot& flow, std::span<const double> factors) {
-    return uses_traction_ ? sampled_.by_tractions(flow, factors) : TractionDerivatives();
+  /// The derivatives of the same sum by the loads.
+  LoadDerivatives by_loads(const Snapshot& flow, std::span<const double> factors) {
+    return uses_loads_ ? sampled_.by_loads(flow, factors) : LoadDerivatives();
   }
 
  private:
@@ -61,7 +62,7 @@ class Integrals {
   const Space* space_;
   int count_;
   bool has_any_over_gas_;
-  bool uses_traction_;
+  bool uses_loads_;
   bool uses_positions_;
   LocatedPoints located_;
   SampledIntegrals sampled_;
@@ -70,6 +71,7 @@ class Integrals {
   BatchPoints points_;
   Observations observations_;
   StateVariables variables_;
+  StateSlopes slopes_;
   BatchRows outputs_;
 };
 

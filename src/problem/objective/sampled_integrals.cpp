@@ -7,7 +7,7 @@
 namespace igrad {
 namespace {
 
-constexpr int traction_variable = static_cast<int>(Variable::traction);
+constexpr int first_load_variable = static_cast<int>(Variable::traction);
 
 double weighted_sum(Pack measure, Pack values) {
   return sum_of_lanes(measure > 0 ? measure * values : Pack{});
@@ -17,6 +17,12 @@ template <class Number>
 void place_shape_rows(const BatchRows& rows, VariableArrays<Number>& variables) {
   std::copy_n(rows.addresses().begin(), 3, &variables[mapped_variable(0)]);
   std::copy_n(rows.addresses().begin() + 3, 3, &variables[static_cast<int>(Variable::nx)]);
+}
+
+void place_loads(const std::vector<Pack>& loads, Index first,
+                 VariableArrays<const double>& variables) {
+  for (int k = 0; !loads.empty() && k < load_count; ++k)
+    variables[first_load_variable + k] = lanes_of(&loads[first + k]);
 }
 
 bool is_sampled(const Integral& integral) { return integral.is_bare_point() || integral.on; }
@@ -34,6 +40,7 @@ SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral
       step_(state_),
       observations_(setup, those_with(integrals, is_sampled), space),
       variables_(setup, 1),
+      slopes_(setup, those_with(integrals, is_sampled), space),
       observed_(1, variable_count),
       result_(1, 1),
       shape_changes_(1, 6),
@@ -42,6 +49,7 @@ SampledIntegrals::SampledIntegrals(const Case& setup, const std::vector<Integral
     const auto number = static_cast<int>(programs_.size());
     programs_.emplace_back(
         std::vector{is_sampled(integral) ? integral.integrand.at_nodes() : Expression()});
+    uses_slopes_.push_back(integral.integrand.uses_slopes());
     if (integral.is_bare_point()) add_point(number, integral, located.points[number]);
     if (integral.is_bare_point() && located.locator) periods_ = located.locator->periods();
     if (integral.on) add_surface(setup, number, *integral.on);
@@ -72,7 +80,7 @@ void SampledIntegrals::add_surface(const Case& setup, int integral, int surface)
                 .integral = integral,
                 .face = face.face,
                 .batch = face.batch,
-                .traction = number * lines + line,
+                .first_load = (number * lines + line) * load_count,
                 .shares = {NodeShare{1, node}}};
       for (int axis = 0; axis < space.dimension(); ++axis)
         site.position[axis] = space.coordinate_in_batch(face.batch, axis, node);
@@ -120,13 +128,10 @@ void SampledIntegrals::pull_back_move(const Site& site, Pack by_log_measure,
 
 Points SampledIntegrals::points_of(const Site& site, const Snapshot& flow) {
   Points points{.parameters = parameters_, .time = flow.time, .count = lane_count};
-  observations_.provide(site.batch, points);
+  points.variables = nodal_rows(site, *flow.state);
   for (int i = 0; i < variable_count; ++i) {
     if (points.variables[i] == nullptr) continue;
-    observed_(i, 0) = Pack{};
-    for (const NodeShare& share : site.shares)
-      observed_(i, 0) +=
-          share.weight * reinterpret_cast<const Pack*>(points.variables[i])[share.node];
+    observed_(i, 0) = interpolate(points.variables[i], site.shares);
     points.variables[i] = observed_.inputs()[i];
   }
   for (int axis = 0; axis < 3; ++axis) {
@@ -134,8 +139,7 @@ Points SampledIntegrals::points_of(const Site& site, const Snapshot& flow) {
     points.variables[mapped_variable(axis)] = lanes_of(&site.mapped_position[axis]);
     points.variables[static_cast<int>(Variable::nx) + axis] = lanes_of(&site.normal[axis]);
   }
-  if (!flow.tractions.empty())
-    points.variables[traction_variable] = lanes_of(&flow.tractions[site.traction]);
+  place_loads(flow.loads, site.first_load, points.variables);
   find_state(site, *flow.state);
   variables_.provide({state_.data()}, points);
   return points;
@@ -167,9 +171,9 @@ void SampledIntegrals::add_tangents(const Snapshot& flow, const Tangent& change,
     const Points points = points_of(site, flow);
     const AnyState tangent = tangent_at(site, *flow.state, change, motion.in_box);
     auto changes = variables_.tangents({state_.data()}, {tangent.data()}, change.direction);
-    if (is_moved) move_point(site, motion, changes);
-    if (!change.tractions.empty())
-      changes[traction_variable] = lanes_of(&change.tractions[site.traction]);
+    change_slopes(site, *flow.state, change, changes);
+    if (is_moved) move_point(site, *flow.state, motion, changes);
+    place_loads(change.loads, site.first_load, changes);
     if (change.metrics != nullptr && site.face >= 0) {
       const Pack growth = move(site, moves, changes);
       programs_[site.integral].evaluate(points, result_.addresses());
@@ -193,6 +197,8 @@ double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double>
     if (moves) place_shape_rows(shape_changes_, gradients);
     const bool point_moves = sums.by_metrics() && site.motion;
     if (point_moves) place_point_rows(gradients);
+    for (int i = slope_variable(0, 0); uses_slopes_[site.integral] && i < carried_variable(0); ++i)
+      gradients[i] = point_changes_.addresses()[i];
     programs_[site.integral].pull_back(points, result_.inputs(), sums.by_parameters(), gradients);
     if (moves) {
       programs_[site.integral].evaluate(points, result_.addresses());
@@ -203,8 +209,9 @@ double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double>
     response += sum_of_lanes(site.measure > 0 ? response_to(*setup_, state_.data(), by_state, 1, 0)
                                               : Pack{});
     const Point by_shift = spread(site, *flow.state, by_state, sums);
+    response += pull_back_slopes(site, *flow.state, sums);
     if (!point_moves) continue;
-    Whereabouts by_point = pull_back_point(site);
+    Whereabouts by_point = pull_back_point(site, *flow.state);
     add_to_point(by_point.in_box, 1, by_shift);
     site.motion->pull_back(by_point, sums.by_metrics(), by_periods);
   }
@@ -212,19 +219,25 @@ double SampledIntegrals::pull_back(const Snapshot& flow, std::span<const double>
   return response;
 }
 
-TractionDerivatives SampledIntegrals::by_tractions(const Snapshot& flow,
-                                                   std::span<const double> factors) {
-  TractionDerivatives derivatives{std::vector<Pack>(flow.tractions.size())};
-  if (flow.tractions.empty()) return derivatives;
+LoadDerivatives SampledIntegrals::by_loads(const Snapshot& flow, std::span<const double> factors) {
+  LoadDerivatives derivatives{std::vector<Pack>(flow.loads.size())};
+  if (flow.loads.empty()) return derivatives;
   VariableArrays<double> wanted = {};
-  wanted[traction_variable] = observed_.addresses()[traction_variable];
+  std::copy_n(&observed_.addresses()[first_load_variable], load_count,
+              &wanted[first_load_variable]);
   for (const Site& site : sites_) {
     result_(0, 0) = factors[site.integral] * site.measure;
     programs_[site.integral].pull_back(points_of(site, flow), result_.inputs(), {}, wanted);
-    derivatives.values[site.traction] += observed_(traction_variable, 0);
-    // A traction is a flux of momentum, whose size is that of the energy.
-    const Pack size =
-        abs(observed_(traction_variable, 0)) * abs(state_[energy_component(space_->dimension())]);
+    // A force per area has the size of the energy per volume, which a flux of heat carries at
+    // about the speed of sound.
+    const Pack energy = abs(state_[energy_component(space_->dimension())]);
+    Pack size = {};
+    for (int k = 0; k < load_count; ++k) {
+      const Pack own = observed_(first_load_variable + k, 0);
+      derivatives.values[site.first_load + k] += own;
+      size += abs(own) *
+              (k == load_of(Variable::heat_flux) ? energy * sqrt(energy / state_.front()) : energy);
+    }
     derivatives.response += sum_of_lanes(site.measure > 0 ? size : Pack{});
   }
   return derivatives;
@@ -239,7 +252,9 @@ std::vector<SurfaceNode> SampledIntegrals::nodes_on(int surface, const Case& set
   for (const Site& site : whole.sites_) {
     const auto& position = space.is_mapped() ? site.mapped_position : site.position;
     Padded primitives = {};
+    std::array<Pack, load_count> loads = {};
     if (flow != nullptr) {
+      loads = read_node<load_count>(flow->loads.data(), 1, site.first_load);
       const Points points = whole.points_of(site, *flow);
       for (std::size_t c = 0; c < primitives.size(); ++c)
         primitives[c] =
@@ -259,7 +274,9 @@ std::vector<SurfaceNode> SampledIntegrals::nodes_on(int surface, const Case& set
                        .density = primitives.front()[lane],
                        .velocity = in_lane(&primitives[1]),
                        .pressure = primitives.back()[lane],
-                       .traction = flow != nullptr ? flow->tractions[site.traction][lane] : 0});
+                       .traction = loads[0][lane],
+                       .force = in_lane(&loads[load_of(Variable::force_x)]),
+                       .heat_flux = loads[load_of(Variable::heat_flux)][lane]});
     }
   }
   return nodes;

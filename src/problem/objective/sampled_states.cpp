@@ -38,24 +38,52 @@ void SampledIntegrals::add_point(int number, const Integral& integral,
   }
 }
 
-void SampledIntegrals::move_point(const Site& site, const Whereabouts& motion,
+VariableArrays<const double> SampledIntegrals::nodal_rows(const Site& site, const Field& state) {
+  Points nodes;
+  observations_.provide(site.batch, nodes);
+  if (uses_slopes_[site.integral]) slopes_.provide(state, site.batch, nodes);
+  return nodes.variables;
+}
+
+void SampledIntegrals::change_slopes(const Site& site, const Field& state, const Tangent& change,
+                                     VariableArrays<const double>& changes) {
+  if (!uses_slopes_[site.integral]) return;
+  VariableArrays<const double> rows = {};
+  slopes_.provide_tangents(state, change, site.batch, rows);
+  for (int i = 0; i < variable_count; ++i) {
+    if (rows[i] == nullptr) continue;
+    point_changes_(i, 0) = interpolate(rows[i], site.shares);
+    changes[i] = point_changes_.inputs()[i];
+  }
+}
+
+double SampledIntegrals::pull_back_slopes(const Site& site, const Field& state, Accumulator& sums) {
+  if (!uses_slopes_[site.integral]) return 0;
+  const VariableArrays<double> rows = slopes_.with_gradients({});
+  for (int i = 0; i < variable_count; ++i) {
+    if (rows[i] == nullptr) continue;
+    Pack* by_nodes = reinterpret_cast<Pack*>(rows[i]);
+    std::fill_n(by_nodes, space_->nodes_per_cell(), Pack{});
+    for (const NodeShare& share : site.shares)
+      by_nodes[share.node] += share.weight * point_changes_(i, 0);
+  }
+  return slopes_.pull_back(state, site.batch, sums);
+}
+
+void SampledIntegrals::move_point(const Site& site, const Field& state, const Whereabouts& motion,
                                   VariableArrays<const double>& changes) {
-  const auto put = [&](int variable, Pack change) {
-    point_changes_(variable, 0) = change;
+  const auto add = [&](int variable, Pack change) {
+    Pack& sum = point_changes_(variable, 0);
+    sum = changes[variable] != nullptr ? sum + change : change;
     changes[variable] = point_changes_.inputs()[variable];
   };
   for (int axis = 0; axis < 3; ++axis) {
-    put(axis, broadcast(motion.in_box[axis]));
-    put(mapped_variable(axis), broadcast(motion.position[axis]));
+    add(axis, broadcast(motion.in_box[axis]));
+    add(mapped_variable(axis), broadcast(motion.position[axis]));
   }
-  Points observed;
-  observations_.provide(site.batch, observed);
+  const VariableArrays<const double> rows = nodal_rows(site, state);
   for (int i = 0; i < variable_count; ++i) {
-    if (observed.variables[i] == nullptr) continue;
-    Pack sum = {};
-    for (const NodeShare& share : shares_along(site.shares, motion.in_box))
-      sum += share.weight * reinterpret_cast<const Pack*>(observed.variables[i])[share.node];
-    put(i, sum);
+    if (rows[i] != nullptr) add(i, interpolate(rows[i], shares_along(site.shares, motion.in_box)));
   }
 }
 
@@ -66,33 +94,36 @@ void SampledIntegrals::place_point_rows(VariableArrays<double>& gradients) {
   }
 }
 
-Whereabouts SampledIntegrals::pull_back_point(const Site& site) {
+Whereabouts SampledIntegrals::pull_back_point(const Site& site, const Field& state) {
   Whereabouts by;
   for (int axis = 0; axis < 3; ++axis) {
     by.in_box[axis] = sum_of_lanes(point_changes_(axis, 0));
     by.position[axis] = sum_of_lanes(point_changes_(mapped_variable(axis), 0));
   }
-  Points observed;
-  observations_.provide(site.batch, observed);
+  const VariableArrays<const double> rows = nodal_rows(site, state);
   for (int i = 0; i < variable_count; ++i) {
-    if (observed.variables[i] == nullptr) continue;
+    if (rows[i] == nullptr) continue;
     for (const NodeShare& share : site.shares) {
-      const Pack value = reinterpret_cast<const Pack*>(observed.variables[i])[share.node];
+      const Pack value = reinterpret_cast<const Pack*>(rows[i])[share.node];
       add_to_point(by.in_box, sum_of_lanes(point_changes_(i, 0) * value), share.slopes);
     }
   }
   return by;
 }
 
+Pack SampledIntegrals::interpolate(const double* row, const std::vector<NodeShare>& shares) {
+  Pack sum = {};
+  for (const NodeShare& share : shares)
+    sum += share.weight * reinterpret_cast<const Pack*>(row)[share.node];
+  return sum;
+}
+
 AnyState SampledIntegrals::interpolate(const Field& field, int batch,
                                        const std::vector<NodeShare>& shares) {
   AnyState sums;
-  for (int c = 0; c < field.components(); ++c) {
-    const Pack* values = field[batch] + Index{c} * field.space().nodes_per_cell();
-    Pack sum = {};
-    for (const NodeShare& share : shares) sum += share.weight * values[share.node];
-    sums[c] = sum;
-  }
+  for (int c = 0; c < field.components(); ++c)
+    sums[c] =
+        interpolate(lanes_of(field[batch] + Index{c} * field.space().nodes_per_cell()), shares);
   return sums;
 }
 

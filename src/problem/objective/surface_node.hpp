@@ -16,6 +16,8 @@ struct SurfaceNode {
   Point velocity = {};
   double pressure = 0;
   double traction = 0;
+  Point force = {};
+  double heat_flux = 0;
 };
 
 }  // namespace igrad

@@ -39,7 +39,8 @@ Windows::Windows(const Case& setup, const std::vector<Integral>& integrals, cons
       parameters_(setup.parameter_values),
       is_first_rank_(rank_in(space.comm()) == 0),
       observations_(setup, those_with(integrals, has_window), space),
-      variables_(setup, space.nodes_per_cell()) {
+      variables_(setup, space.nodes_per_cell()),
+      slopes_(setup, those_with(integrals, has_window), space) {
   for (int number = 0; number < std::ssize(integrals); ++number) {
     const Integral& integral = integrals[number];
     if (!has_window(integral)) continue;
@@ -72,6 +73,7 @@ std::vector<double> Windows::means_of(const auto& values_in) const {
 VariableArrays<const double> Windows::rows_in(const Field& state, int batch) {
   Points points;
   variables_.provide(nodes_in(state, batch), points);
+  slopes_.provide(state, batch, points);
   observations_.provide(batch, points);
   return points.variables;
 }
@@ -151,14 +153,16 @@ void Windows::add_tangents(const Snapshot& flow, const Tangent& change, double w
                            std::span<double> sums) {
   const std::vector<double> means = means_of_state(*flow.state);
   std::vector<double> changes = means_of([&](int batch) {
-    return variables_.tangents(nodes_in(*flow.state, batch), nodes_in(change.state, batch),
-                               change.direction);
+    auto tangents = variables_.tangents(nodes_in(*flow.state, batch), nodes_in(change.state, batch),
+                                        change.direction);
+    slopes_.provide_tangents(*flow.state, change, batch, tangents);
+    return tangents;
   });
   if (change.metrics != nullptr) add_moves(*flow.state, {*space_, change.metrics}, changes);
   for (std::size_t window = 0; is_first_rank_ && window < windows_.size(); ++window) {
     VariableArrays<const double> own = one_each<const double>(&changes[window * variable_count]);
     for (int i = 0; change.metrics == nullptr && i < variable_count; ++i) {
-      if (!is_state(static_cast<Variable>(i))) own[i] = nullptr;
+      if (!follows_state(static_cast<Variable>(i))) own[i] = nullptr;
     }
     for (auto& [integral, program] : windows_[window].members) {
       double tangent = 0;
@@ -172,7 +176,7 @@ void Windows::add_tangents(const Snapshot& flow, const Tangent& change, double w
 double Windows::pull_back(const Snapshot& flow, std::span<const double> factors,
                           Accumulator& sums) {
   const std::vector<double> means = means_of_state(*flow.state);
-  const VariableArrays<double> by_nodes = variables_.gradients();
+  const VariableArrays<double> by_nodes = slopes_.with_gradients(variables_.gradients());
   // Every rank evaluates the integrands, but their derivatives by the parameters count only once.
   const std::span<double> by_parameters =
       is_first_rank_ ? sums.by_parameters() : std::span<double>();
@@ -199,10 +203,8 @@ double Windows::pull_back(const Snapshot& flow, std::span<const double> factors,
       }
       const Pack* by_states = variables_.pull_back(nodes_in(*flow.state, batch), sums.gradient());
       sums.add_to_batch(batch, by_states);
-      const int nodes = space_->nodes_per_cell();
-      for (int node = 0; node < nodes; ++node)
-        response +=
-            sum_of_lanes(response_to(*setup_, (*flow.state)[batch], by_states, nodes, node));
+      response += response_in(*setup_, *flow.state, batch, by_states) +
+                  slopes_.pull_back(*flow.state, batch, sums);
     }
   }
   return response;

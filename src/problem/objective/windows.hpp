@@ -6,6 +6,7 @@
 #include "problem/objective/observations.hpp"
 #include "state/coefficients.hpp"
 #include "state/snapshot.hpp"
+#include "state/state_slopes.hpp"
 #include "state/state_variables.hpp"
 
 namespace igrad {
@@ -63,6 +64,7 @@ class Windows {
   std::vector<Window> windows_;
   Observations observations_;
   StateVariables variables_;
+  StateSlopes slopes_;
 };
 
 }  // namespace igrad

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/sorting.hpp"
+#include "case/boundary_map.hpp"
 #include "case/gas/gas_keys.hpp"
 #include "expression/derivative.hpp"
 #include "expression/symbol.hpp"
@@ -299,14 +300,8 @@ std::vector<Signal> SignalSearch::finish() {
   return std::move(signals_);
 }
 
-Region on_side(Region region, int face) {
-  Bounds& normal = region[face / 2];
-  normal.low = normal.high = face % 2 == 0 ? normal.low : normal.high;
-  return region;
-}
-
 Region region_seen_by(const Integral& integral, Region whole) {
-  if (integral.on && *integral.on != Integral::solid) return on_side(whole, *integral.on);
+  if (integral.on) return on_surface(whole, *integral.on);
   for (int axis = 0; integral.at && !integral.is_fixed_in_space && axis < time_axis; ++axis)
     whole[axis] = {(*integral.at)[axis], (*integral.at)[axis]};
   return whole;
@@ -365,12 +360,12 @@ std::vector<Signal> signals_of(const Case& setup, std::span<const double> parame
     search.add({setup.where(key_of_component(setup, "forcing", {"mass", "momentum", "energy"}, i)),
                 Signal::Role::forcing, setup.forcing[i], whole});
   }
-  for (int face = 0; face < 2 * setup.box.dimension; ++face) {
+  for (int face = 0; face < std::ssize(setup.sides); ++face) {
     for (const BoundaryCondition& condition : setup.sides[face]) {
-      for (const Expression& value : condition.state) {
+      for (const Expression& value : condition.values()) {
         if (!value.uses_time()) continue;
-        search.add({condition.origin, Signal::Role::side, value, on_side(whole, face),
-                    setup.is_revised(), face, &condition});
+        search.add({condition.origin, Signal::Role::side, value, on_surface(whole, face),
+                    setup.is_revised() && face != Integral::solid, face, &condition});
       }
     }
   }

@@ -31,7 +31,14 @@ class NodeGraph {
     }
   }
 
-  [[nodiscard]] std::vector<PetscInt> columns_of(int cell, int node) const {
+  /// The nodes of a sum over lines, or with `is_first_derivative` only those of a lifted
+  /// derivative.
+  [[nodiscard]] std::vector<PetscInt> columns_of(int cell, int node,
+                                                 bool is_first_derivative) const {
+    const auto couples = [&](bool is_own_on_face, bool is_other_on_face) {
+      return is_first_derivative ? is_own_on_face && is_other_on_face
+                                 : is_own_on_face || is_other_on_face;
+    };
     std::vector<PetscInt> columns;
     const PetscInt own = first_node({rank_in(space_.comm()), cell});
     for (int axis = 0; axis < space_.dimension(); ++axis) {
@@ -41,14 +48,15 @@ class NodeGraph {
         columns.push_back(own + first + i * stride);
         for (const int face : {2 * axis, 2 * axis + 1}) {
           const CellAddress& other = space_.mesh().cells()[cell].neighbours[face];
-          if (other.rank >= 0 && (is_on(face, node) || is_on(face ^ 1, first + i * stride)))
+          if (other.rank >= 0 && couples(is_on(face, node), is_on(face ^ 1, first + i * stride)))
             columns.push_back(first_node(other) + first + i * stride);
         }
       }
     }
     for (const HangingFace& hanging : hanging_[cell]) {
       for (int other = 0; other < nodes_; ++other) {
-        if (is_on(hanging.face, node) || is_on(hanging.face ^ (hanging.is_own ? 0 : 1), other))
+        if (couples(is_on(hanging.face, node),
+                    is_on(hanging.face ^ (hanging.is_own ? 0 : 1), other)))
           columns.push_back(first_node(hanging.cell) + other);
       }
     }
@@ -92,19 +100,36 @@ OwnedMat matrix_with(MPI_Comm comm, MatType type, int width, const std::vector<P
   return matrix;
 }
 
+/// Turns the pattern of an operator into that of its square.
+void square(MPI_Comm comm, std::vector<PetscInt>& starts, std::vector<PetscInt>& columns) {
+  const OwnedMat once = matrix_with(comm, MATAIJ, 1, starts, columns);
+  OwnedMat twice;
+  check(MatMatMult(once, once, MAT_INITIAL_MATRIX, PETSC_DEFAULT, twice.out()));
+  columns.clear();
+  for (PetscInt row = 0, first = first_row_of(twice); row + 1 < std::ssize(starts); ++row) {
+    PetscInt count = 0;
+    const PetscInt* own = nullptr;
+    check(MatGetRow(twice, first + row, &count, &own, nullptr));
+    columns.insert(columns.end(), own, own + count);
+    check(MatRestoreRow(twice, first + row, &count, &own, nullptr));
+    starts[row + 1] = static_cast<PetscInt>(columns.size());
+  }
+}
+
 }  // namespace
 
-NodeMatrix::NodeMatrix(const Space& space, int width) {
+NodeMatrix::NodeMatrix(const Space& space, int width, bool has_cross_terms) {
   const ScopedPhase phase(Phase::set_up);
   const NodeGraph graph(space);
   std::vector<PetscInt> starts = {0};
   std::vector<PetscInt> columns;
   for (int cell = 0; cell < std::ssize(space.mesh().cells()); ++cell) {
     for (int node = 0; node < space.nodes_per_cell(); ++node) {
-      std::ranges::copy(graph.columns_of(cell, node), std::back_inserter(columns));
+      std::ranges::copy(graph.columns_of(cell, node, has_cross_terms), std::back_inserter(columns));
       starts.push_back(static_cast<PetscInt>(columns.size()));
     }
   }
+  if (has_cross_terms) square(space.comm(), starts, columns);
   const double entries = static_cast<double>(columns.size()) * width * width;
   const double unknowns = static_cast<double>(space.global_node_count()) * width;
   if (max_over_ranks(space.comm(), std::max(entries, unknowns)) > largest_petsc_index) {

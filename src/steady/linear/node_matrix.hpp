@@ -14,8 +14,9 @@ class NodeMatrix {
  public:
   using Product = std::function<void(Vec x, Vec result)>;
 
-  /// Collective.
-  NodeMatrix(const Space& space, int width);
+  /// With `has_cross_terms`, the operator may also be two lifted derivatives in a row, along any
+  /// two axes. Collective.
+  NodeMatrix(const Space& space, int width, bool has_cross_terms = false);
 
   /// Collective.
   void assemble_from(const Product& product);

@@ -11,6 +11,7 @@
 #include "case/differentiable.hpp"
 #include "case/solid.hpp"
 #include "flow/boundary/boundary_checks.hpp"
+#include "flow/viscous/diffusion_limit.hpp"
 #include "igrad/error.hpp"
 #include "problem/initial/initial_state.hpp"
 #include "problem/mesh_limits.hpp"
@@ -79,7 +80,7 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
   // Sigma does not limit the first step, and a coarser mesh may miss a part of the boundary.
   std::vector<TermKind> kinds = term_kinds_of(sample);
   std::erase_if(kinds, [&](const TermKind& kind) {
-    return kind.goal < (refinement == 1 ? Goal::tractions : Goal::rate);
+    return kind.goal < (refinement == 1 ? Goal::loads : Goal::rate);
   });
   const TermList terms(kinds, sample, space);
   require_inward_directions(terms, {setup.time.start, &state});
@@ -95,7 +96,13 @@ InitialStep initial_stable_step(MPI_Comm comm, const Case& setup, Reporter& repo
       const Observations tried(sample, *kind.second, space);
   }
   const double rate = std::ldexp(statistics.crossing_rate * refinement, setup.refine.levels);
-  return {1 / (rate / limit + stiffness), setup.map ? describe_step_limit(sample, state) : ""};
+  const double finest = std::ldexp(refinement, setup.refine.levels);
+  const double diffusion =
+      setup.is_viscous() ? max_over_ranks(comm, DiffusionLimit(sample, space).rate_in(state)) *
+                               finest * finest / decay_limit(RungeKutta::named(setup.time.scheme))
+                         : 0;
+  return {1 / (rate / limit + stiffness + diffusion),
+          setup.map ? describe_step_limit(sample, state) : ""};
 }
 
 std::string describe_course(const Case& setup, std::int64_t steps, double stable_step) {

@@ -10,7 +10,7 @@
 
 namespace igrad {
 
-/// Warns, once, if forcing has sped the flow up so much that the fixed time.steps are unstable.
+/// Warns, once, if forcing or viscosity has made the fixed time.steps unstable.
 class FixedStepWarning : public Observer {
  public:
   explicit FixedStepWarning(Reporter& reporter) : reporter_(reporter) {}
@@ -23,10 +23,13 @@ class FixedStepWarning : public Observer {
     has_warned_ = cfl > 1 && earlier > 0 && earlier <= 1;
     if (!has_warned_) return;
     reporter_.warn(fmt::format(
-        "{}: by t = {:.6g} the forced flow has sped up, and the steps are {:.2g} times as long as "
+        "{}: by t = {:.6g} the {}, and the steps are {:.2g} times as long as "
         "is stable, so the results may be wrong. Remove time.steps, and the steps will follow the "
         "flow",
-        setup.where("time.steps"), flow.time(), cfl));
+        setup.where("time.steps"), flow.time(),
+        setup.is_viscous() ? "flow's waves or its diffusion have sped up"
+                           : "forced flow has sped up",
+        cfl));
   }
 
  private:

@@ -7,7 +7,7 @@
 namespace igrad {
 
 SurfaceTable::SurfaceTable(int surface, const Case& setup, const Snapshot& flow)
-    : surface_(surface), dimension_(setup.box.dimension) {
+    : surface_(surface), dimension_(setup.box.dimension), is_viscous_(setup.is_viscous()) {
   const Space& space = flow.state->space();
   nodes_ =
       gather_on_first_rank(space.comm(), SampledIntegrals::nodes_on(surface, setup, space, &flow));
@@ -54,6 +54,10 @@ SurfaceTable::Columns SurfaceTable::columns() const {
   add_vector("velocity_", &SurfaceNode::velocity);
   add("pressure", &SurfaceNode::pressure);
   add("traction", &SurfaceNode::traction);
+  if (is_viscous_) {
+    add_vector("force_", &SurfaceNode::force);
+    add("heat_flux", &SurfaceNode::heat_flux);
+  }
   if (sensitivities_) {
     all.emplace_back("sensitivity", sensitivities_->exact);
     all.emplace_back("smoothed_sensitivity", sensitivities_->smoothed);

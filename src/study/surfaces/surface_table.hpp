@@ -32,6 +32,7 @@ class SurfaceTable {
 
   int surface_;
   int dimension_;
+  bool is_viscous_;
   std::vector<SurfaceNode> nodes_;
   std::optional<SurfaceSensitivities> sensitivities_;
 };

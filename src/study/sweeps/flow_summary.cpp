@@ -2,6 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "flow/boundary/boundary_checks.hpp"
+#include "flow/viscous/wall_warnings.hpp"
 
 namespace igrad {
 
@@ -21,8 +22,11 @@ Summary summary_of(Flow& flow, bool is_complete) {
     for (const Output& output : setup.objective->outputs)
       summary.outputs.emplace_back(output.name, objective.of(setup, output).value);
   }
-  if (is_complete)
-    summary.warnings = boundary_warnings(*flow.equations(), {flow.time(), &flow.state()});
+  if (is_complete) {
+    const Snapshot last = {flow.time(), &flow.state()};
+    summary.warnings = boundary_warnings(*flow.equations(), last);
+    std::ranges::move(wall_warnings(*flow.equations(), last), std::back_inserter(summary.warnings));
+  }
   summary.steps = flow.step();
   summary.cells = space.mesh().global_cell_count();
   summary.nodes = space.global_node_count();

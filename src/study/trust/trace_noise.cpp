@@ -19,7 +19,7 @@ std::vector<Expression> expressions_in_time(const Case& setup) {
   std::vector<Expression> found = setup.forcing;
   for (const auto& side : setup.sides) {
     for (const BoundaryCondition& condition : side)
-      found.insert(found.end(), condition.state.begin(), condition.state.end());
+      found.insert(found.end(), condition.values().begin(), condition.values().end());
   }
   if (!setup.objective) return found;
   for (const auto* integrals : {&setup.objective->running, &setup.objective->peak})

@@ -1,0 +1,80 @@
+#include "flow/viscous/wall_warnings.hpp"
+
+#include "base/parallel.hpp"
+#include "case/measurements.hpp"
+#include "flow/viscous/viscous_fluxes.hpp"
+
+namespace igrad {
+namespace {
+
+/// A wall holds its values only weakly, so the gas on it misses them by about the local error. This
+/// much of the change across the wall's cells goes with an error of some percent in the loads.
+constexpr double most_miss = 0.03;
+constexpr double most_motion_through = 0.05;
+/// Changes below this share of the speed of sound or of the temperature are no boundary layer.
+constexpr double least_change = 1e-6;
+
+/// Sums over a wall, of squares times the area.
+enum Sum { slip, shear, temperature_jump, temperature_change, through, speed, sum_count };
+
+}  // namespace
+
+std::vector<std::string> wall_warnings(const Equations& equations, const Snapshot& flow) {
+  auto* term = equations.terms.find<ViscousFluxes>();
+  if (term == nullptr) return {};
+  const Case& setup = equations.setup;
+  std::vector<const BoundaryCondition*> walls;
+  std::vector<int> surfaces;
+  for (int surface = 0; surface < std::ssize(setup.sides); ++surface) {
+    for (const BoundaryCondition& condition : setup.sides[surface]) {
+      if (!condition.is_no_slip()) continue;
+      walls.push_back(&condition);
+      surfaces.push_back(surface);
+    }
+  }
+  const double gas_constant =
+      setup.gases[0].gas_constant.value_or(1.0).value(setup.parameter_values);
+  std::vector<double> sums(walls.size() * sum_count);
+  term->for_each_wall_node(flow, [&](const WallNode& node) {
+    double* own = &sums[(std::ranges::find(walls, node.condition) - walls.begin()) * sum_count];
+    const auto add = [&](Sum sum, double value) { own[sum] += node.area * value * value; };
+    const double temperature = std::abs(node.inner.back());
+    for (int i = 0; i < 3; ++i) {
+      add(slip, node.inner[i] - node.held[i]);
+      add(shear, node.reach[i] + least_change * std::sqrt(gas_constant * temperature));
+      add(through, node.given[i] - node.held[i]);
+      add(speed, node.given[i]);
+    }
+    add(temperature_jump, node.inner.back() - node.held.back());
+    add(temperature_change, node.reach.back() + least_change * temperature);
+  });
+  sum_over_ranks(equations.space.comm(), sums);
+
+  std::vector<std::string> warnings;
+  for (std::size_t i = 0; i < walls.size(); ++i) {
+    const auto share = [&](Sum part, Sum whole) {
+      const double* own = &sums[i * sum_count];
+      return own[whole] > 0 ? std::sqrt(own[part] / own[whole]) : 0;
+    };
+    const double of_velocity = share(slip, shear);
+    const double miss = std::max(of_velocity, share(temperature_jump, temperature_change));
+    if (miss > most_miss) {
+      warnings.push_back(fmt::format(
+          "{}: the mesh does not resolve the boundary layer on {}, so the friction and the heating "
+          "there may be wrong. At the end, the gas on the wall misses the wall's {} by {:.2g}% of "
+          "the change across the first cell. Make the cells at the wall thinner with mesh.map or "
+          "[refine], or raise mesh.degree",
+          walls[i]->origin, surface_name(surfaces[i]),
+          miss == of_velocity ? "velocity" : "temperature", 100 * miss));
+    }
+    if (share(through, speed) > most_motion_through) {
+      warnings.push_back(fmt::format(
+          "{}: {:.2g}% of this velocity points through {}, and is left out, since a wall can only "
+          "slide along itself. For blowing or suction, use the type inflow",
+          walls[i]->origin, 100 * share(through, speed), surface_name(surfaces[i])));
+    }
+  }
+  return warnings;
+}
+
+}  // namespace igrad
