@@ -96,6 +96,11 @@ class PackProgram::Compiler {
       if (node.opcode == Opcode::add) return sum(operand(0), operand(1));
       if (node.opcode == Opcode::subtract) return sum(operand(0), product({-1}, operand(1)));
     }
+    // Sutherland's law has this power, and a root costs a fraction of a general one.
+    if (node.opcode == Opcode::power && operand(1).value == none && operand(1).factor == 1.5) {
+      const int base = row_of(operand(0));
+      return product({1, base}, {1, add({Step::Kind::operation, {Opcode::sqrt, {base}}})});
+    }
     if (node.opcode == Opcode::negate) return product({-1}, operand(0));
     for (int k = 0; k < max_arity; ++k) node.operands[k] = k < arity ? row_of(operand(k)) : 0;
     return {1, add({Step::Kind::operation, node})};

@@ -136,6 +136,8 @@ struct StageAdjoint {
   Scratch& scratch;
   SigmaSolve solve = {};
   Field* by_carriers = nullptr;  ///< Collects the L2 gradient by Snapshot::carriers.
+  /// Collects this rank's response_to() the state of the viscous loads' product with `by_loads`.
+  double load_response = 0;
 };
 
 }  // namespace igrad

@@ -39,12 +39,13 @@ void Adjoint::add_instant(Integrals& integrals, std::span<const double> factors,
     }
     flow = terms_.completed(flow, true);
     const LoadDerivatives by_loads = integrals.by_loads(flow, factors);
-    growth_.feed(by_loads.response);
+
     StageAdjoint stage{.by_loads = by_loads.values,
                        .sums = sums,
                        .scratch = scratch_,
                        .solve = {guess_for(guesses, 0), &counts_}};
     terms_.adjoint(Goal::loads, flow, stage);
+    growth_.feed(by_loads.response + stage.load_response);
   }
   growth_.feed(integrals.pull_back(flow, factors, sums));
   gradient_.add(1, sums.total());

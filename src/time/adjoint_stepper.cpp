@@ -89,7 +89,7 @@ void AdjointStepper::apply_stage(const StepRecord& record, int number, Field& ad
   const double response = equations_->running.pull_back(flow, factors, sums);
 
   gradient_.add(quadrature_weight, sums.total());
-  growth_.feed(quadrature_weight * (response + by_loads.response));
+  growth_.feed(quadrature_weight * (response + by_loads.response + stage.load_response));
 }
 
 void AdjointStepper::step_back(const StepRecord& record) {

@@ -19,8 +19,6 @@ struct DerivativeKind {
   int components = 1;
 };
 
-namespace detail {
-
 /// The derivatives of Count functions, for both the gradient and the divergence. values(batch,
 /// node, axis) gives the functions to differentiate along an axis. If Slots is the dimension, the
 /// kernel keeps the derivative along each axis. If Slots is 1, it keeps their sum.
@@ -110,8 +108,6 @@ class DerivativeKernel {
   std::array<std::array<Trace, Slots>, S::nodes> result_;
 };
 
-}  // namespace detail
-
 /// Differentiates the Count functions values(batch, node), and calls consume(batch, node, gradient)
 /// with gradient[axis][function] at every node. prefetch(look_ahead) names the fields that `values`
 /// and `consume` use. The gradients of a batch's nodes form one array, which is complete before the
@@ -122,7 +118,7 @@ void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& 
   const auto on_any_axis = [values](int batch, Index node, int /*axis*/) {
     return values(batch, node);
   };
-  detail::DerivativeKernel<S, Count, S::dimension, Prefetch, decltype(on_any_axis), Consume> kernel(
+  DerivativeKernel<S, Count, S::dimension, Prefetch, decltype(on_any_axis), Consume> kernel(
       space, kind, prefetch, on_any_axis, consume);
   for_each_line<S>(space, kernel);
 }
@@ -131,11 +127,11 @@ void for_each_gradient(const Space& space, DerivativeKind kind, const Prefetch& 
 template <class S, int Count, class Prefetch, class Fluxes, class Consume>
 void for_each_divergence(const Space& space, DerivativeKind kind, const Prefetch& prefetch,
                          const Fluxes& fluxes, const Consume& consume) {
-  const auto unwrap = [consume](int batch, Index node, auto& slots) {
+  const auto unwrap = [consume](int batch, Index node, const auto& slots) {
     consume(batch, node, slots[0]);
   };
-  detail::DerivativeKernel<S, Count, 1, Prefetch, Fluxes, decltype(unwrap)> kernel(
-      space, kind, prefetch, fluxes, unwrap);
+  DerivativeKernel<S, Count, 1, Prefetch, Fluxes, decltype(unwrap)> kernel(space, kind, prefetch,
+                                                                           fluxes, unwrap);
   for_each_line<S>(space, kernel);
 }
 

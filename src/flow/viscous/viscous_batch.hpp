@@ -1,13 +1,22 @@
 #pragma once
 
+#include "dg/kernels/shape.hpp"
 #include "flow/viscous/node_shapes.hpp"
 #include "state/accumulator.hpp"
 
 namespace igrad {
 
+/// The rows of Fluid values.
+inline int fluid_count(int dimension) { return dimension + 3; }
+/// The rows of a batch's fluxes. They are ordered as Slopes. In a weighted space, rows for the
+/// rates of momentum and energy follow, with what the fluxes' divergence leaves out.
+inline int flux_count(int dimension, bool is_weighted) {
+  return (dimension + (is_weighted ? 1 : 0)) * (dimension + 1);
+}
+
 /// The viscous term's work at the nodes of one batch, between and after its two kernels. A kernel's
-/// values come by node. `fluxes` and `rate` point to the batch in a field: `fluxes` has the
-/// components of Slopes, and `rate` those of a state.
+/// results come for one node after another. All other values are laid out as in a field, and a
+/// `rate` has the components of a state.
 template <int Dim, bool IsWeighted>
 class ViscousBatch {
   using Law = ViscousLaw<Pack, Dim>;
@@ -15,12 +24,8 @@ class ViscousBatch {
   static constexpr Index slope_count = Index{Dim} * count;
 
  public:
-  ViscousBatch(const Field& fluid, int batch, double hoop_count)
-      : space_(fluid.space()),
-        batch_(batch),
-        nodes_(space_.nodes_per_cell()),
-        fluid_(fluid[batch]),
-        hoop_count_(hoop_count) {}
+  ViscousBatch(const Space& space, int batch, double hoop_count)
+      : space_(space), batch_(batch), nodes_(space.nodes_per_cell()), hoop_count_(hoop_count) {}
 
   /// Copies Slopes from a kernel into a field.
   void store(const Pack* slopes, Pack* target) const {
@@ -28,47 +33,48 @@ class ViscousBatch {
       write_node(target, nodes_, node, by_node(slopes, node));
   }
 
-  /// Also starts the rate, with the hoop force.
-  [[gnu::flatten]] void find_fluxes(const Pack* slopes, Pack* fluxes, Pack* rate) const {
+  [[gnu::flatten]] void find_fluxes(const Pack* fluids, const Pack* slopes, Pack* fluxes) const {
     for (Index node = 0; node < nodes_; ++node) {
       const auto [own, force] =
-          fluxes_from(by_node(slopes, node), fluid(fluid_, node), shape(node));
+          fluxes_from(by_node(slopes, node), fluid(fluids, node), shape(node));
       write_node(fluxes, nodes_, node, own);
-      if constexpr (IsWeighted) write_node(rate + nodes_, nodes_, node, force);
+      if constexpr (IsWeighted) write_node(fluxes + slope_count * nodes_, nodes_, node, force);
     }
   }
 
-  /// The tangent of find_fluxes(). `fluxes` holds the flow's slopes at first. If the shape moves,
-  /// `rate` holds the flow's rate at first.
-  [[gnu::flatten]] void find_flux_tangents(const Pack* slope_changes, const Pack* fluid_changes,
-                                           const Field* metrics, Pack* fluxes, Pack* rate) const {
+  /// The tangent of find_fluxes(). `fluxes` holds the flow's slopes at first. `rate` is the flow's,
+  /// and is read only if the shape moves.
+  [[gnu::flatten]] void find_flux_tangents(const Pack* fluids, const Pack* rate,
+                                           const Pack* fluid_changes, const Pack* slope_changes,
+                                           const Field* metrics, Pack* fluxes) const {
     const MetricView moves(space_, metrics);
     for (Index node = 0; node < nodes_; ++node) {
       const auto slopes =
           with_tangents(read_node<slope_count>(fluxes, nodes_, node), by_node(slope_changes, node));
-      const auto fluids = with_tangents(fluid(fluid_, node), fluid(fluid_changes, node));
+      const auto duals = with_tangents(fluid(fluids, node), fluid(fluid_changes, node));
       if constexpr (IsWeighted) {
         const auto shapes = with_tangents(shape(node), shape_in<Dim>(moves, batch_, node));
-        const auto [own, force] = fluxes_from(slopes, fluids, shapes);
+        const auto [own, force] = fluxes_from(slopes, duals, shapes);
         write_node(fluxes, nodes_, node, tangents_of(own));
-        Diffused<Pack, Dim> start = tangents_of(force);
+        Diffused<Pack, Dim> rest = tangents_of(force);
         if (metrics != nullptr)
-          add_to_node(start.data(), 1, 0, -shapes[Law::volume].derivative,
+          add_to_node(rest.data(), 1, 0, -shapes[Law::volume].derivative,
                       read_node<count>(rate + nodes_, nodes_, node));
-        write_node(rate + nodes_, nodes_, node, start);
+        write_node(fluxes + slope_count * nodes_, nodes_, node, rest);
       } else {
         write_node(fluxes, nodes_, node,
-                   tangents_of(fluxes_from(slopes, fluids, PlainShape()).first));
+                   tangents_of(fluxes_from(slopes, duals, PlainShape()).first));
       }
     }
   }
 
-  void finish_rate(const Pack* divergences, Pack* rate) const {
+  void find_rate(const Pack* fluxes, const Pack* divergences, Pack* rate) const {
     const Pack occupied = space_.occupied(batch_);
     for (Index node = 0; node < nodes_; ++node) {
       auto total = read_node<count>(divergences, 1, node * count);
       if constexpr (IsWeighted)
-        add_to_node(total.data(), 1, 0, 1.0, read_node<count>(rate + nodes_, nodes_, node));
+        add_to_node(total.data(), 1, 0, 1.0,
+                    read_node<count>(fluxes + slope_count * nodes_, nodes_, node));
       write_node(rate + nodes_, nodes_, node, scaled(occupied * inverse_volume(node), total));
     }
   }
@@ -85,14 +91,14 @@ class ViscousBatch {
 
   /// Replaces the tests' slopes by the derivatives by the flow's `slopes`, and writes those by the
   /// fluid. All are per mass. `rate` is the flow's, and is read only for derivatives by the shape.
-  [[gnu::flatten]] void pull_back(const Pack* slopes, const Pack* tests, const Pack* rate,
-                                  Pack* test_slopes, Pack* by_fluid,
+  [[gnu::flatten]] void pull_back(const Pack* fluids, const Pack* slopes, const Pack* tests,
+                                  const Pack* rate, Pack* test_slopes, Pack* by_fluid,
                                   const MetricGradient& by_metrics) const {
     for (Index node = 0; node < nodes_; ++node) {
       NodeShape<Pack, Dim> by_shape;
       const auto own_tests = read_node<count>(tests, nodes_, node);
       const ViscousAdjoint<Pack, Dim, decltype(shape(node))> by(
-          {hoop_count_}, read_node<slope_count>(slopes, nodes_, node), fluid(fluid_, node),
+          {hoop_count_}, read_node<slope_count>(slopes, nodes_, node), fluid(fluids, node),
           shape(node), by_node(test_slopes, node), own_tests, by_metrics ? &by_shape : nullptr);
       write_node(test_slopes, 1, node * slope_count, by.by_slopes);
       write_node(by_fluid, nodes_, node, by.by_fluid);
@@ -151,8 +157,16 @@ class ViscousBatch {
   const Space& space_;
   int batch_;
   Index nodes_;
-  const Pack* fluid_;
   double hoop_count_;
 };
+
+/// Calls work() with the ViscousBatch that fits the space.
+void with_viscous_batch(const Case& setup, const Space& space, int batch, const auto& work) {
+  const double hoop_count = hoop_count_of(setup.radial_power());
+  with_dimension(space, [&](auto dimension) {
+    if (space.is_weighted()) return work(ViscousBatch<dimension(), true>(space, batch, hoop_count));
+    work(ViscousBatch<dimension(), false>(space, batch, hoop_count));
+  });
+}
 
 }  // namespace igrad

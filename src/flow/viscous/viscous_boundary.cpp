@@ -1,5 +1,6 @@
 #include "flow/viscous/viscous_boundary.hpp"
 
+#include "base/error.hpp"
 #include "case/gas/state_expressions.hpp"
 #include "dg/kernels/shape.hpp"
 #include "flow/viscous/node_shapes.hpp"
@@ -31,7 +32,7 @@ class ViscousBoundary::Node {
   static constexpr int count = Dim + 1;
   static constexpr Index slope_count = Index{Dim} * count;
 
-  Node(ViscousBoundary& owner, const BoundaryPart& part, int line, const Field& fluids)
+  Node(ViscousBoundary& owner, const BoundaryPart& part, int line, const Pack* fluids)
       : owner_(owner),
         space_(*owner.space_),
         part_(part),
@@ -49,25 +50,30 @@ class ViscousBoundary::Node {
     store(face_.flux(slopes_in(slopes), fluid_, given_, shape_), loads);
   }
 
-  void lift_tangent(const Field& fluid_change, const MetricView& moves, Pack* changes) const {
-    const auto [fluid, given, shape] = duals(fluid_change, moves);
+  void lift_tangent(const Pack* fluid_changes, const MetricView& moves, Pack* changes) const {
+    const auto [fluid, given, shape] = duals(fluid_changes, moves);
     add_along_axis(tangents_of(face_.lifted(fluid, given, shape)), changes);
   }
 
-  void find_flux_tangent(const Field& slopes, const Field& fluid_change, const MetricView& moves,
+  void find_flux_tangent(const Pack* slopes, const Pack* fluid_changes, const MetricView& moves,
                          const Pack* changes, std::span<Pack> loads) const {
-    const auto [fluid, given, shape] = duals(fluid_change, moves);
+    const auto [fluid, given, shape] = duals(fluid_changes, moves);
     store(tangents_of(face_.flux(with_tangents(read<slope_count>(slopes), slopes_in(changes)),
                                  fluid, given, shape)),
           loads);
   }
 
-  void pull_back_flux(const Field& slopes, StageAdjoint& stage, Pack* by_slopes,
-                      Field& by_fluid) const {
+  void pull_back_flux(const Pack* slopes, const Pack* tests, StageAdjoint& stage, Pack* by_slopes,
+                      Pack* by_fluid) const {
     typename ViscousFace<Dim>::template Result<Pack> seeds = {};
-    for (int k = 0; k < count; ++k) seeds[k] = stage.by_rate_of(1 + k, batch_, node_);
+    for (int k = 0; k < count; ++k) seeds[k] = mass() * read<count>(tests)[k];
     for (int k = 0; !stage.by_loads.empty() && k < load_count; ++k)
       seeds[count + k] = stage.by_loads[owner_.nodes_.first_load(part_.number, line_) + k];
+    const auto [of_force, of_heat] = face_.responses(fluid_, shape_);
+    for (int k = 0; k < load_count; ++k) {
+      const Pack size = k == load_of(Variable::heat_flux) ? of_heat : of_force;
+      stage.load_response += sum_of_lanes(part_.lanes > 0 ? size * abs(seeds[count + k]) : Pack{});
+    }
     seeds = scaled(1 / mass(), own_lanes(seeds));
     const auto own = pull_back(
         stage.sums, by_fluid, read<slope_count>(slopes),
@@ -75,7 +81,7 @@ class ViscousBoundary::Node {
     add_to_node(by_slopes + node_ * slope_count, 1, 0, 1.0, own);
   }
 
-  void pull_back_lift(Accumulator& sums, const Pack* by_slopes, Field& by_fluid) const {
+  void pull_back_lift(Accumulator& sums, const Pack* by_slopes, Pack* by_fluid) const {
     const auto seeds = own_lanes(read_node<count>(by_slopes, 1, first_along_axis()));
     pull_back(sums, by_fluid, std::array<Pack, 0>(),
               [&](const auto& /*none*/, const auto&... inputs) {
@@ -83,11 +89,12 @@ class ViscousBoundary::Node {
               });
   }
 
-  void describe(const Field& fluids, const std::function<void(const WallNode&)>& visit) const {
+  void describe(const Pack* fluids, const std::function<void(const WallNode&)>& visit) const {
+    if (!part_.condition->is_no_slip()) return;
     const Diffused<Pack, Dim> held = face_.held(fluid_, given_, shape_);
     Diffused<Pack, Dim> reach = {};
     for (int i = 0; i < space_.basis().size(); ++i) {
-      const auto values = read_node<count>(fluids[batch_], space_.nodes_per_cell(),
+      const auto values = read_node<count>(fluids, space_.nodes_per_cell(),
                                            owner_.nodes_.node_of(part_.face, line_, i));
       for (int k = 0; k < count; ++k) reach[k] = max(reach[k], abs(values[k] - held[k]));
     }
@@ -95,8 +102,7 @@ class ViscousBoundary::Node {
                       length_of(face_.area_vector(shape_));
     for (int lane = 0; lane < lane_count; ++lane) {
       if (part_.lanes[lane] == 0) continue;
-      WallNode own{part_.condition, space_.batching().cells[batch_][lane], static_cast<int>(node_),
-                   area[lane]};
+      WallNode own{part_.condition, area[lane]};
       for (int k = 0; k < count; ++k) {
         const int place = k < Dim ? k : 3;
         own.given[place] = given_[k][lane];
@@ -110,8 +116,8 @@ class ViscousBoundary::Node {
 
  private:
   template <int Count>
-  [[nodiscard]] std::array<Pack, Count> read(const Field& field) const {
-    return read_node<Count>(field[batch_], space_.nodes_per_cell(), node_);
+  [[nodiscard]] std::array<Pack, Count> read(const Pack* rows) const {
+    return read_node<Count>(rows, space_.nodes_per_cell(), node_);
   }
   [[nodiscard]] Diffused<Pack, Dim> read_on_face(const std::vector<Pack>& values) const {
     return read_node<count>(&values[owner_.first_of(part_)], owner_.nodes_.lines(), line_);
@@ -132,8 +138,8 @@ class ViscousBoundary::Node {
     return values;
   }
 
-  [[nodiscard]] auto duals(const Field& fluid_change, const MetricView& moves) const {
-    return std::tuple(with_tangents(fluid_, read<Dim + 3>(fluid_change)),
+  [[nodiscard]] auto duals(const Pack* fluid_changes, const MetricView& moves) const {
+    return std::tuple(with_tangents(fluid_, read<Dim + 3>(fluid_changes)),
                       with_tangents(given_, read_on_face(owner_.given_changes_)),
                       with_tangents(shape_, shape_in<Dim>(moves, batch_, node_)));
   }
@@ -145,7 +151,7 @@ class ViscousBoundary::Node {
   void store(const typename ViscousFace<Dim>::template Result<Pack>& all,
              std::span<Pack> loads) const {
     const auto result = own_lanes(all);
-    write_node(&owner_.rates_[owner_.first_of(part_)], owner_.nodes_.lines(), line_,
+    write_node(&owner_.fluxes_[owner_.first_of(part_)], owner_.nodes_.lines(), line_,
                read_node<count>(result.data(), 1, 0));
     if (loads.empty()) return;
     add_to_node(loads.data(), 1, owner_.nodes_.first_load(part_.number, line_), 1.0,
@@ -156,14 +162,14 @@ class ViscousBoundary::Node {
   /// and returns those by the first. Few nodes lie on the boundary, so each input gets a tangent of
   /// its own.
   template <std::size_t Count>
-  std::array<Pack, Count> pull_back(Accumulator& sums, Field& by_fluid,
+  std::array<Pack, Count> pull_back(Accumulator& sums, Pack* by_fluid,
                                     const std::array<Pack, Count>& first,
                                     const auto& function) const {
     const auto in_fixed_shape = [&, shape = with_tangents(shape_, {})](const auto&... inputs) {
       return function(inputs..., shape);
     };
     const auto [by_first, by_own, by_given] = gradient_of(in_fixed_shape, first, fluid_, given_);
-    add_to_node(by_fluid[batch_], space_.nodes_per_cell(), node_, 1.0, own_lanes(by_own));
+    add_to_node(by_fluid, space_.nodes_per_cell(), node_, 1.0, own_lanes(by_own));
     add_to_node(&owner_.given_changes_[owner_.first_of(part_)], owner_.nodes_.lines(), line_,
                 mass(), own_lanes(by_given));
     if (sums.by_metrics()) {
@@ -190,14 +196,15 @@ class ViscousBoundary::Node {
 };
 
 ViscousBoundary::ViscousBoundary(const Case& setup, const Space& space)
-    : space_(&space),
+    : setup_(&setup),
+      space_(&space),
       count_(space.dimension() + 1),
       hoop_count_(hoop_count_of(setup.radial_power())),
       nodes_(setup, space),
       parts_(boundary_parts(setup, space)),
       given_(parts_.size() * count_ * nodes_.lines()),
       given_changes_(given_),
-      rates_(given_) {
+      fluxes_(given_) {
   std::ranges::sort(parts_, {}, batch_of);
   for (const BoundaryPart& part : parts_) {
     if (programs_.contains(part.condition)) continue;
@@ -223,7 +230,7 @@ std::span<const BoundaryPart> ViscousBoundary::parts_of(int batch) const {
   return std::ranges::equal_range(parts_, batch, {}, batch_of);
 }
 
-void ViscousBoundary::for_nodes_of(int batch, const Field& fluid, const auto& visit) {
+void ViscousBoundary::for_nodes_of(int batch, const Pack* fluid, const auto& visit) {
   for (const BoundaryPart& part : parts_of(batch)) {
     with_dimension(*space_, [&](auto dimension) {
       for (int line = 0; line < nodes_.lines(); ++line)
@@ -240,27 +247,49 @@ void ViscousBoundary::set_time(double time) {
   }
 }
 
-void ViscousBoundary::lift(int batch, const Field& fluid, Pack* slopes) {
-  for_nodes_of(batch, fluid, [&](const auto& node) { node.lift(slopes); });
-}
-
-void ViscousBoundary::find_fluxes(int batch, const Field& fluid, const Pack* slopes,
-                                  std::span<Pack> loads) {
-  for_nodes_of(batch, fluid, [&](const auto& node) { node.find_flux(slopes, loads); });
-}
-
-void ViscousBoundary::add_rates(Field& rate) const {
-  const Pack* own = rates_.data();
+void ViscousBoundary::require_valid() const {
+  const int dimension = space_->dimension();
   for (const BoundaryPart& part : parts_) {
-    for (Index k = 0; k < count_; ++k) {
-      Pack* row = rate[part.face.batch] + (1 + k) * space_->nodes_per_cell();
-      for (int line = 0; line < nodes_.lines(); ++line)
-        row[nodes_.end_of(part.face, line)] += *own++;
+    for (Index i = 0; i < std::ssize(part.condition->wall_values) * nodes_.lines(); ++i) {
+      const bool is_temperature = i >= Index{dimension} * nodes_.lines();
+      const Pack values = given_[first_of(part) + i];
+      const auto is_valid =
+          (part.lanes == 0) | ((values > (is_temperature ? 0 : -HUGE_VAL)) & (values < HUGE_VAL));
+      for (int lane = 0; lane < lane_count; ++lane) {
+        if (is_valid[lane] != 0) continue;
+        const Index node = nodes_.end_of(part.face, static_cast<int>(i % nodes_.lines()));
+        const Point position = space_->position(space_->batching().cells[part.face.batch][lane],
+                                                static_cast<int>(node));
+        fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {}{}; it must be {}",
+             part.condition->origin, is_temperature ? "temperature" : "velocity",
+             static_cast<double>(values[lane]), describe(position, dimension),
+             setup_->steady ? "" : fmt::format(" and t = {:.6g}", time_),
+             is_temperature ? "positive and finite" : "finite");
+      }
     }
   }
 }
 
-void ViscousBoundary::tangent(int batch, const Base& base, const Field& fluid_change,
+void ViscousBoundary::lift(int batch, const Pack* fluid, Pack* slopes) {
+  for_nodes_of(batch, fluid, [&](const auto& node) { node.lift(slopes); });
+}
+
+void ViscousBoundary::find_fluxes(int batch, const Pack* fluid, const Pack* slopes,
+                                  std::span<Pack> loads) {
+  for_nodes_of(batch, fluid, [&](const auto& node) { node.find_flux(slopes, loads); });
+}
+
+void ViscousBoundary::add_fluxes(int batch, Pack* divergences) const {
+  for (const BoundaryPart& part : parts_of(batch)) {
+    const Pack* own = &fluxes_[first_of(part)];
+    for (Index k = 0; k < count_; ++k) {
+      for (int line = 0; line < nodes_.lines(); ++line)
+        divergences[nodes_.end_of(part.face, line) * count_ + k] += *own++;
+    }
+  }
+}
+
+void ViscousBoundary::tangent(int batch, const Base& base, const Pack* fluid_changes,
                               Tangent& change, Pack* slope_changes) {
   for (const BoundaryPart& part : parts_of(batch)) {
     if (Program* program = program_of(part)) {
@@ -270,18 +299,18 @@ void ViscousBoundary::tangent(int batch, const Base& base, const Field& fluid_ch
   }
   const MetricView moves(*space_, change.metrics);
   for_nodes_of(batch, base.fluid,
-               [&](const auto& node) { node.lift_tangent(fluid_change, moves, slope_changes); });
+               [&](const auto& node) { node.lift_tangent(fluid_changes, moves, slope_changes); });
   for_nodes_of(batch, base.fluid, [&](const auto& node) {
-    node.find_flux_tangent(base.slopes, fluid_change, moves, slope_changes, change.loads);
+    node.find_flux_tangent(base.slopes, fluid_changes, moves, slope_changes, change.loads);
   });
 }
 
-void ViscousBoundary::adjoint(int batch, const Base& base, StageAdjoint& stage, Pack* by_slopes,
-                              Field& by_fluid) {
+void ViscousBoundary::adjoint(int batch, const Base& base, const Pack* tests, StageAdjoint& stage,
+                              Pack* by_slopes, Pack* by_fluid) {
   for (const BoundaryPart& part : parts_of(batch))
     std::fill_n(&given_changes_[first_of(part)], count_ * nodes_.lines(), Pack{});
   for_nodes_of(batch, base.fluid, [&](const auto& node) {
-    node.pull_back_flux(base.slopes, stage, by_slopes, by_fluid);
+    node.pull_back_flux(base.slopes, tests, stage, by_slopes, by_fluid);
   });
   for_nodes_of(batch, base.fluid,
                [&](const auto& node) { node.pull_back_lift(stage.sums, by_slopes, by_fluid); });
@@ -293,15 +322,9 @@ void ViscousBoundary::adjoint(int batch, const Base& base, StageAdjoint& stage, 
   }
 }
 
-void ViscousBoundary::for_each_wall_node(const Field& fluid,
+void ViscousBoundary::for_each_wall_node(int batch, const Pack* fluid,
                                          const std::function<void(const WallNode&)>& visit) {
-  for (const BoundaryPart& part : parts_) {
-    if (!part.condition->is_no_slip()) continue;
-    with_dimension(*space_, [&](auto dimension) {
-      for (int line = 0; line < nodes_.lines(); ++line)
-        Node<dimension()>(*this, part, line, fluid).describe(fluid, visit);
-    });
-  }
+  for_nodes_of(batch, fluid, [&](const auto& node) { node.describe(fluid, visit); });
 }
 
 }  // namespace igrad

@@ -14,7 +14,7 @@ class ViscousFace {
   using Type = BoundaryCondition::Type;
 
  public:
-  /// The rates of momentum and energy at the node, followed by the loads.
+  /// The rates of momentum and energy at the node, times its volume, followed by the loads.
   template <class Number>
   using Result = std::array<Number, Dim + 1 + load_count>;
 
@@ -84,7 +84,8 @@ class ViscousFace {
     }
     Diffused<Number, Dim> flux = outward(Law{hoop_count_}.strain_of(gradient).fluxes);
     const Diffused<Number, Dim> values = held(fluid, given, shape);
-    const Number per_width = lift_ * length_of(area) / shape[Law::volume];
+    const Number lifted_area = lift_ * length_of(area);
+    const Number per_width = lifted_area / shape[Law::volume];
     for (int k = 0; k <= Dim; ++k) {
       if (holds_velocity_) flux[k] += penalty * per_width * (values[k] - fluid[k]);
       flux[k] = flux[k] * fluid[k < Dim ? Law::viscosity : Law::conductivity];
@@ -99,11 +100,21 @@ class ViscousFace {
     loads[load_of(Variable::heat_flux)] = -flux[Law::temperature];
     for (int i = 0; i < Dim; ++i) {
       loads[load_of(Variable::force_x) + i] = -flux[i];
-      result[i] = per_width * flux[i];
+      result[i] = lifted_area * flux[i];
     }
     result[Law::energy] =
-        per_width * (flux[Law::temperature] + part_along(flux.data(), velocity_in(values)));
+        lifted_area * (flux[Law::temperature] + part_along(flux.data(), velocity_in(values)));
     return result;
+  }
+
+  /// How much the force and the heat flux change if the node's velocity changes by about the speed
+  /// of sound, and its temperature by its own size.
+  [[nodiscard]] std::array<Pack, 2> responses(const Fluid<Pack, Dim>& fluid,
+                                              const NodeShape<Pack, Dim>& shape) const {
+    using Law = ViscousLaw<Pack, Dim>;
+    const Pack per_width = lift_ * length_of(area_vector(shape)) / shape[Law::volume];
+    const Pack conducted = abs(fluid[Law::conductivity] * fluid[Law::temperature]);
+    return {per_width * sqrt(abs(fluid[Law::viscosity]) * conducted), per_width * conducted};
   }
 
  private:

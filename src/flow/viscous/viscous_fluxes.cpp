@@ -1,42 +1,15 @@
 #include "flow/viscous/viscous_fluxes.hpp"
 
-#include "base/error.hpp"
 #include "base/parallel.hpp"
-#include "dg/kernels/shape.hpp"
 #include "flow/viscous/viscous_batch.hpp"
-#include "flow/viscous/viscous_kernels.hpp"
 
 namespace igrad {
-namespace {
-
-int fluid_count(int dimension) { return dimension + 3; }
-int slope_count(int dimension) { return dimension * (dimension + 1); }
-
-void require_valid(const WallNode& node, const Case& setup, const Space& space, double time) {
-  const bool is_isothermal = std::ssize(node.condition->wall_values) > space.dimension();
-  for (int k = 0; k < 4; ++k) {
-    const bool is_temperature = k == 3;
-    if (std::isfinite(node.given[k]) && (!is_temperature || !is_isothermal || node.given[k] > 0))
-      continue;
-    fail(ErrorKind::bad_input, "{}: the {} is {:.6g} at {}{}; it must be {}",
-         node.condition->origin, is_temperature ? "temperature" : "velocity", node.given[k],
-         describe(space.position(node.cell, node.node), space.dimension()),
-         setup.steady ? "" : fmt::format(" and t = {:.6g}", time),
-         is_temperature ? "positive and finite" : "finite");
-  }
-}
-
-}  // namespace
 
 ViscousFluxes::ViscousFluxes(const Case& setup, const Space& space)
-    : setup_(&setup),
-      space_(&space),
-      function_(setup, fluid_of(setup, state_of_variables(setup)), space.nodes_per_cell()),
-      boundary_(setup, space),
+    : parts_(setup, space),
+      sweep_(parts_),
       limit_(setup, space),
-      fluid_(space, fluid_count(space.dimension())),
-      fluxes_(space, slope_count(space.dimension())),
-      rate_(space, setup.state_components()) {}
+      source_(space, setup.state_components()) {}
 
 std::vector<Expression> ViscousFluxes::inputs(const Case& setup) {
   std::vector<Expression> values;
@@ -47,129 +20,120 @@ std::vector<Expression> ViscousFluxes::inputs(const Case& setup) {
   return values;
 }
 
+// The sweep holds the batches near the boundary and near other ranks, and a few rows or planes of
+// the rest. A third of all batches is an estimate of that.
 TermMemory ViscousFluxes::memory(const Case& setup) {
   const int dimension = setup.box.dimension;
-  return {
-      (fluid_count(dimension) + slope_count(dimension)) * scalar_bytes(setup) + state_bytes(setup),
-      2 * fluid_count(dimension) * scalar_bytes(setup)};
+  const double fluid = fluid_count(dimension) * scalar_bytes(setup);
+  const double whole =
+      fluid + state_bytes(setup) +
+      flux_count(dimension, setup.map || setup.radial_power() > 0) * scalar_bytes(setup);
+  return {whole / 3, whole + 2 * fluid};
 }
 
-void ViscousFluxes::in_batch(int batch, const auto& work) {
-  const double hoop_count = hoop_count_of(setup_->radial_power());
-  with_dimension(*space_, [&](auto dimension) {
-    if (space_->is_weighted())
-      return work(ViscousBatch<dimension(), true>(fluid_, batch, hoop_count));
-    work(ViscousBatch<dimension(), false>(fluid_, batch, hoop_count));
-  });
-}
-
-void ViscousFluxes::find_fluid(const Snapshot& flow) {
-  boundary_.set_time(flow.time);
-  const Index nodes = space_->nodes_per_cell();
-  std::vector<double*> rows(fluid_.components());
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    for (Index i = 0; i < std::ssize(rows); ++i) rows[i] = lanes_of(fluid_[batch] + i * nodes);
-    function_.evaluate((*flow.state)[batch], rows);
-  }
-}
-
-void ViscousFluxes::find_fluxes(std::span<Pack> loads) {
-  for_each_batch_of_slopes(fluid_, fluxes_, [&](int batch, Pack* slopes) {
-    boundary_.lift(batch, fluid_, slopes);
-    boundary_.find_fluxes(batch, fluid_, slopes, loads);
-    in_batch(batch,
-             [&](const auto& own) { own.find_fluxes(slopes, fluxes_[batch], rate_[batch]); });
-  });
-}
-
-void ViscousFluxes::find_rate() {
-  for_each_batch_of_divergences(fluxes_, rate_, [&](int batch, const Pack* divergences) {
-    in_batch(batch, [&](const auto& own) { own.finish_rate(divergences, rate_[batch]); });
-  });
+void ViscousFluxes::in_batch(int batch, const auto& work) const {
+  with_viscous_batch(parts_.setup, parts_.space, batch, work);
 }
 
 void ViscousFluxes::apply(Stage& stage) {
   const ScopedPhase phase(Phase::viscous);
-  find_fluid(stage.flow);
-  if (stage.wants_loads) stage.flow.loads.resize(boundary_.all_loads());
-  find_fluxes(stage.flow.loads);
+  if (stage.wants_loads) stage.flow.loads.resize(parts_.boundary.all_loads());
+  sweep_.start(stage.flow, stage.flow.loads);
   if (stage.pass.update.result == nullptr) return;
-  find_rate();
-  boundary_.add_rates(rate_);
-  stage.pass.add_source(rate_);
+  sweep_.find_outer_rates();
+  stage.pass.before_batch.emplace_back(
+      [this](int batch) { sweep_.find_rate(batch, source_.data()); });
+  stage.pass.add_source(FieldView<const Pack>{source_.data(), 0});
 }
 
-void ViscousFluxes::prepare_derivatives(const Snapshot& flow, bool wants_rate) {
-  find_fluid(flow);
-  if (wants_rate) {
-    find_fluxes({});
-    find_rate();
+ViscousFluxes::Base ViscousFluxes::base_of(const Snapshot& flow, bool by_shape, Scratch& scratch) {
+  const Space& space = parts_.space;
+  const Base base = {
+      scratch.field("fluid", fluid_count(space.dimension())),
+      scratch.field("viscous fluxes", flux_count(space.dimension(), space.is_weighted())),
+      scratch.field("viscous rate", flow.state->components())};
+  if (by_shape) {
+    sweep_.start(flow, {});
+    sweep_.find_outer_rates();
+    for (int batch = 0; batch < space.batch_count(); ++batch)
+      sweep_.find_rate(batch, base.rate[batch]);
   }
-  for_each_batch_of_slopes(fluid_, fluxes_, [&](int batch, Pack* slopes) {
-    boundary_.lift(batch, fluid_, slopes);
-    in_batch(batch, [&](const auto& own) { own.store(slopes, fluxes_[batch]); });
+  parts_.boundary.set_time(flow.time);
+  for (int batch = 0; batch < space.batch_count(); ++batch)
+    parts_.find_fluid(*flow.state, batch, base.fluid[batch]);
+  parts_.slopes->for_each(base.fluid, [&](int batch, Pack* slopes) {
+    parts_.boundary.lift(batch, base.fluid[batch], slopes);
+    in_batch(batch, [&](const auto& own) { own.store(slopes, base.slopes[batch]); });
   });
+  return base;
 }
 
 void ViscousFluxes::tangent(const Snapshot& flow, StageTangent& stage) {
   const ScopedPhase phase(Phase::linearisation);
   Tangent& change = stage.change;
-  prepare_derivatives(flow, change.metrics != nullptr);
-  Field& changes = stage.scratch.field("tangent of the fluid, or tests", fluid_.components());
-  for (int batch = 0; batch < space_->batch_count(); ++batch) {
-    std::copy_n(
-        function_.tangents((*flow.state)[batch], change.state[batch], change.direction.parameters),
-        changes.view().batch_size, changes[batch]);
+  const Base base = base_of(flow, change.metrics != nullptr, stage.scratch);
+  Field& changes = stage.scratch.field("derivatives of the fluid", base.fluid.components());
+  for (int batch = 0; batch < parts_.space.batch_count(); ++batch) {
+    std::copy_n(parts_.fluid.tangents((*flow.state)[batch], change.state[batch],
+                                      change.direction.parameters),
+                changes.view().batch_size, changes[batch]);
   }
-  if (stage.wants_loads) change.loads.resize(boundary_.all_loads());
-  for_each_batch_of_slopes(changes, fluxes_, [&](int batch, Pack* slopes) {
-    boundary_.tangent(batch, {fluid_, fluxes_}, changes, change, slopes);
+  if (stage.wants_loads) change.loads.resize(parts_.boundary.all_loads());
+  Field& fluxes = base.slopes;
+  parts_.slopes->for_each(changes, [&](int batch, Pack* slopes) {
+    parts_.boundary.tangent(batch, {base.fluid[batch], base.slopes[batch]}, changes[batch], change,
+                            slopes);
     in_batch(batch, [&](const auto& own) {
-      own.find_flux_tangents(slopes, changes[batch], change.metrics, fluxes_[batch], rate_[batch]);
+      own.find_flux_tangents(base.fluid[batch], base.rate[batch], changes[batch], slopes,
+                             change.metrics, fluxes[batch]);
     });
   });
   if (stage.pass.update.result == nullptr) return;
-  find_rate();
-  boundary_.add_rates(rate_);
-  stage.pass.add_source(rate_);
+  parts_.divergence->for_each(fluxes, [&](int batch, Pack* divergences) {
+    parts_.boundary.add_fluxes(batch, divergences);
+    in_batch(batch,
+             [&](const auto& own) { own.find_rate(fluxes[batch], divergences, base.rate[batch]); });
+  });
+  stage.pass.add_source(base.rate);
 }
 
 void ViscousFluxes::adjoint(const Snapshot& flow, StageAdjoint& stage) {
   const ScopedPhase phase(Phase::linearisation);
   Accumulator& sums = stage.sums;
-  prepare_derivatives(flow, static_cast<bool>(sums.by_metrics()));
-  Field& tests = stage.scratch.field("tangent of the fluid, or tests", fluid_.components());
-  Field& by_fluid = stage.scratch.field("by the fluid", fluid_.components());
-  for (int batch = 0; batch < space_->batch_count(); ++batch)
+  const Base base = base_of(flow, static_cast<bool>(sums.by_metrics()), stage.scratch);
+  Field& tests = stage.scratch.field("viscous tests", base.fluid.components());
+  Field& by_fluid = stage.scratch.field("derivatives of the fluid", base.fluid.components());
+  for (int batch = 0; batch < parts_.space.batch_count(); ++batch)
     in_batch(batch, [&](const auto& own) { own.find_tests(stage.adjoint, tests[batch]); });
-  for_each_batch_of_slopes(tests, fluxes_, [&](int batch, Pack* slopes) {
+  Field& by_slopes = base.slopes;
+  parts_.slopes->for_each(tests, [&](int batch, Pack* slopes) {
     in_batch(batch, [&](const auto& own) {
-      own.pull_back(fluxes_[batch], tests[batch], rate_[batch], slopes, by_fluid[batch],
-                    sums.by_metrics());
+      own.pull_back(base.fluid[batch], base.slopes[batch], tests[batch], base.rate[batch], slopes,
+                    by_fluid[batch], sums.by_metrics());
     });
-    boundary_.adjoint(batch, {fluid_, fluxes_}, stage, slopes, by_fluid);
-    in_batch(batch, [&](const auto& own) { own.store(slopes, fluxes_[batch]); });
+    parts_.boundary.adjoint(batch, {base.fluid[batch], base.slopes[batch]}, tests[batch], stage,
+                            slopes, by_fluid[batch]);
+    in_batch(batch, [&](const auto& own) { own.store(slopes, by_slopes[batch]); });
   });
-  for_each_batch_of_divergences(fluxes_, by_fluid, [&](int batch, const Pack* divergences) {
+  parts_.divergence->for_each(by_slopes, [&](int batch, const Pack* divergences) {
     in_batch(batch, [&](const auto& own) { own.finish_adjoint(divergences, by_fluid[batch]); });
     sums.add_to_batch(
-        batch, function_.pull_back((*flow.state)[batch], by_fluid[batch], sums.by_parameters()));
+        batch, parts_.fluid.pull_back((*flow.state)[batch], by_fluid[batch], sums.by_parameters()));
   });
 }
 
 StepLimit ViscousFluxes::step_limit(const Snapshot& flow) {
-  collectively(space_->comm(), [&] {
-    boundary_.set_time(flow.time);
-    boundary_.for_each_wall_node(
-        fluid_, [&](const WallNode& node) { require_valid(node, *setup_, *space_, flow.time); });
-  });
+  parts_.boundary.set_time(flow.time);
+  collectively(parts_.space.comm(), [&] { parts_.boundary.require_valid(); });
   return {.diffusion = limit_.rate_in(*flow.state)};
 }
 
 void ViscousFluxes::for_each_wall_node(const Snapshot& flow,
                                        const std::function<void(const WallNode&)>& visit) {
-  find_fluid(flow);
-  boundary_.for_each_wall_node(fluid_, visit);
+  const Space& space = parts_.space;
+  parts_.boundary.set_time(flow.time);
+  for (int batch = space.batching().interior_count; batch < space.batch_count(); ++batch)
+    parts_.boundary.for_each_wall_node(batch, parts_.fluid.values((*flow.state)[batch]), visit);
 }
 
 }  // namespace igrad

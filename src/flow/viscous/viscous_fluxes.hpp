@@ -2,7 +2,7 @@
 
 #include "flow/term.hpp"
 #include "flow/viscous/diffusion_limit.hpp"
-#include "flow/viscous/viscous_boundary.hpp"
+#include "flow/viscous/viscous_sweep.hpp"
 
 namespace igrad {
 
@@ -23,24 +23,20 @@ class ViscousFluxes : public Term {
   void for_each_wall_node(const Snapshot& flow, const std::function<void(const WallNode&)>& visit);
 
  private:
-  /// Calls work() with the ViscousBatch that fits the space.
-  void in_batch(int batch, const auto& work);
-  void find_fluid(const Snapshot& flow);
-  /// Fills fluxes_, starts rate_, and adds to the loads unless they are empty.
-  void find_fluxes(std::span<Pack> loads);
-  /// Completes rate_ from fluxes_, but leaves out the boundary.
-  void find_rate();
-  /// Leaves the flow's Slopes in fluxes_, and the result of find_rate() in rate_ if that is wanted.
-  void prepare_derivatives(const Snapshot& flow, bool wants_rate);
+  /// The whole fields of the flow that its derivatives need, in a Scratch.
+  struct Base {
+    Field& fluid;
+    Field& slopes;  ///< It has the rows of the fluxes, and the derivatives overwrite it.
+    Field& rate;    ///< Set only for derivatives by the shape.
+  };
 
-  const Case* setup_;
-  const Space* space_;
-  StateFunction function_;
-  ViscousBoundary boundary_;
+  Base base_of(const Snapshot& flow, bool by_shape, Scratch& scratch);
+  void in_batch(int batch, const auto& work) const;
+
+  ViscousParts parts_;
+  ViscousSweep sweep_;
   DiffusionLimit limit_;
-  Field fluid_;
-  Field fluxes_;  ///< Its components are ordered as Slopes.
-  Field rate_;    ///< It has all components of a state, but only momentum and energy are set.
+  BatchRows source_;  ///< Of the batch that the pass is at.
 };
 
 }  // namespace igrad

@@ -4,45 +4,84 @@
 #include "dg/nodal.hpp"
 
 namespace igrad {
+namespace {
 
-void for_each_batch_of_slopes(const Field& values, const Field& written,
-                              const BatchConsumer& consume) {
-  dispatch(values.space(), [&]<class S>(S /*shape*/) {
-    constexpr int count = S::dimension + 1;
-    const FieldView<const Pack> view = values.view();
-    for_each_gradient<S, count>(
-        values.space(), {},
-        [view, result = written.view()](const LookAhead<S>& ahead) {
-          ahead.template cells<count + 2>(view);
-          ahead.template traces<count>(view, 0);
-          ahead.template cells<count * S::dimension>(result);
-        },
-        [view](int batch, Index node) { return read_node<count>(view[batch], S::nodes, node); },
-        [&](int batch, Index node, auto& gradient) {
-          if (node == 0) consume(batch, gradient[0].data());
-        });
+template <class S, bool IsDivergence>
+class KernelOf : public ViscousKernel {
+  static constexpr int count = S::dimension + 1;
+
+ public:
+  explicit KernelOf(const Space& space)
+      : space_(space), kernel_(space, {.transposed = IsDivergence}, {this}, {this}, {this}) {}
+
+  void for_each(Input input, bool skips_interior, const Consumer& consume) override {
+    input_ = input.data();
+    consume_ = &consume;
+    for_each_line<S>(space_, kernel_, skips_interior);
+    consume_ = nullptr;
+  }
+
+  Pack* in(Input input, int interior_batch) override {
+    input_ = input.data();
+    for_each_line_in<S>(space_, kernel_, interior_batch);
+    return result_;
+  }
+
+ private:
+  struct Prefetch {
+    void operator()(const LookAhead<S>& ahead) const {
+      constexpr int rows = IsDivergence ? count * S::dimension : count + 2;
+      prefetch_part<rows * S::nodes * sizeof(Pack), S::lines * S::dimension>(
+          self->input_[ahead.batch], ahead.part);
+    }
+    const KernelOf* self;
+  };
+  struct Values {
+    std::array<Pack, count> operator()(int batch, Index node, int axis) const {
+      const Index first = IsDivergence ? Index{axis} * count * S::nodes : 0;
+      return read_node<count>(self->input_[batch] + first, S::nodes, node);
+    }
+    const KernelOf* self;
+  };
+  struct Consume {
+    void operator()(int batch, Index node, auto& slots) const {
+      if (node > 0) return;
+      self->result_ = slots[0].data();
+      if (self->consume_ != nullptr) (*self->consume_)(batch, self->result_);
+    }
+    KernelOf* self;
+  };
+
+  const Space& space_;
+  Pack* const* input_ = nullptr;
+  const Consumer* consume_ = nullptr;
+  Pack* result_ = nullptr;
+  DerivativeKernel<S, count, IsDivergence ? 1 : S::dimension, Prefetch, Values, Consume> kernel_;
+};
+
+template <bool IsDivergence>
+std::unique_ptr<ViscousKernel> kernel_for(const Space& space) {
+  std::unique_ptr<ViscousKernel> kernel;
+  dispatch(space, [&]<class S>(S /*shape*/) {
+    kernel = std::make_unique<KernelOf<S, IsDivergence>>(space);
   });
+  return kernel;
 }
 
-void for_each_batch_of_divergences(const Field& fluxes, const Field& written,
-                                   const BatchConsumer& consume) {
-  dispatch(fluxes.space(), [&]<class S>(S /*shape*/) {
-    constexpr int count = S::dimension + 1;
-    const FieldView<const Pack> view = fluxes.view();
-    for_each_divergence<S, count>(
-        fluxes.space(), {.transposed = true},
-        [view, result = written.view()](const LookAhead<S>& ahead) {
-          ahead.template cells<count * S::dimension>(view);
-          ahead.template traces<count>(view, ahead.axis() * count);
-          ahead.template cells<count + 1>(result);
-        },
-        [view](int batch, Index node, int axis) {
-          return read_node<count>(view[batch] + axis * count * S::nodes, S::nodes, node);
-        },
-        [&](int batch, Index node, auto& divergence) {
-          if (node == 0) consume(batch, divergence.data());
-        });
-  });
+}  // namespace
+
+std::unique_ptr<ViscousKernel> ViscousKernel::slopes(const Space& space) {
+  return kernel_for<false>(space);
+}
+
+std::unique_ptr<ViscousKernel> ViscousKernel::divergence(const Space& space) {
+  return kernel_for<true>(space);
+}
+
+void ViscousKernel::for_each(Field& input, const Consumer& consume) {
+  std::vector<Pack*> places(input.space().batch_count());
+  for (int batch = 0; batch < std::ssize(places); ++batch) places[batch] = input[batch];
+  for_each(places, false, consume);
 }
 
 }  // namespace igrad

@@ -1,25 +1,33 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "dg/field.hpp"
 
-// The two linear operators of the viscous term, in the box and for dimension + 1 functions. The
-// second is minus the transpose of the first. Both leave out the boundary, and both are collective.
-
 namespace igrad {
 
-/// Takes a batch, and values for one of its nodes after another, which it may overwrite.
-using BatchConsumer = std::function<void(int, Pack*)>;
+/// One of the two linear operators of the viscous term, in the box and for dimension + 1 functions.
+/// It leaves out the boundary. Its input is laid out as in a field, but each batch has a place of
+/// its own. Its result comes for one node after another, and the caller may overwrite it.
+class ViscousKernel {
+ public:
+  using Input = std::span<Pack* const>;
+  using Consumer = std::function<void(int, Pack*)>;
 
-/// Gives the Slopes of the first components of `values`, as lifted derivatives. The consumer's
-/// `written` field is prefetched.
-void for_each_batch_of_slopes(const Field& values, const Field& written,
-                              const BatchConsumer& consume);
+  /// The Slopes of the input's first components, as lifted derivatives.
+  static std::unique_ptr<ViscousKernel> slopes(const Space& space);
+  /// The divergence of fluxes that are ordered as Slopes. It is minus the transpose of slopes().
+  static std::unique_ptr<ViscousKernel> divergence(const Space& space);
 
-/// Gives the divergence of `fluxes`, whose components are ordered as Slopes. It is the weak form,
-/// with the mean flux on each face.
-void for_each_batch_of_divergences(const Field& fluxes, const Field& written,
-                                   const BatchConsumer& consume);
+  virtual ~ViscousKernel() = default;
+
+  /// Calls consume(batch, result) for all batches, or for those that are not interior. Collective.
+  virtual void for_each(Input input, bool skips_interior, const Consumer& consume) = 0;
+  /// The result is valid until the next call.
+  virtual Pack* in(Input input, int interior_batch) = 0;
+
+  void for_each(Field& input, const Consumer& consume);
+};
 
 }  // namespace igrad

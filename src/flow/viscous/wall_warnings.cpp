@@ -3,6 +3,7 @@
 #include "base/parallel.hpp"
 #include "case/measurements.hpp"
 #include "flow/viscous/viscous_fluxes.hpp"
+#include "base/error.hpp"
 
 namespace igrad {
 namespace {

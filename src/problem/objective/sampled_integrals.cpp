@@ -228,15 +228,13 @@ LoadDerivatives SampledIntegrals::by_loads(const Snapshot& flow, std::span<const
   for (const Site& site : sites_) {
     result_(0, 0) = factors[site.integral] * site.measure;
     programs_[site.integral].pull_back(points_of(site, flow), result_.inputs(), {}, wanted);
-    // A force per area has the size of the energy per volume, which a flux of heat carries at
-    // about the speed of sound.
-    const Pack energy = abs(state_[energy_component(space_->dimension())]);
+    // A force per area has the size of the energy per volume. The viscous term sizes its own loads.
     Pack size = {};
     for (int k = 0; k < load_count; ++k) {
       const Pack own = observed_(first_load_variable + k, 0);
       derivatives.values[site.first_load + k] += own;
-      size += abs(own) *
-              (k == load_of(Variable::heat_flux) ? energy * sqrt(energy / state_.front()) : energy);
+      if (k != load_of(Variable::heat_flux))
+        size += abs(own) * abs(state_[energy_component(space_->dimension())]);
     }
     derivatives.response += sum_of_lanes(site.measure > 0 ? size : Pack{});
   }
