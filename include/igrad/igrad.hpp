@@ -77,8 +77,8 @@ struct ErrorEstimate {
 
 /// The results of a mesh convergence study.
 struct Convergence {
-  /// The equations whose solution the meshes approach: "euler" if the regularization strength alpha
-  /// vanishes with the cell size, and otherwise "igr".
+  /// The equations whose solution the meshes approach: "euler", or with viscosity "navier_stokes",
+  /// if the regularization strength alpha vanishes with the cell size, and otherwise "igr".
   std::string limit;
   /// The cell counts of each mesh, by axis. The finest mesh comes first.
   std::vector<std::vector<int>> cells;

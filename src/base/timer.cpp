@@ -22,7 +22,6 @@ constexpr int phase_count = static_cast<int>(Phase::count);
 constexpr std::array<PhaseNames, phase_count + 1> names = {{
     {"set-up", "IgSetUp"},
     {"hyperbolic terms", "IgHyperbolic"},
-    {"viscous terms", "IgViscous"},
     {"cap on sigma", "IgCap"},
     {"elliptic source", "IgSource"},
     {"SIP apply", "IgSipApply"},

@@ -11,7 +11,6 @@ namespace igrad {
 enum class Phase {
   set_up,
   hyperbolic,
-  viscous,
   sigma_cap,
   elliptic_source,
   sip_apply,

@@ -23,8 +23,7 @@ struct Snapshot {
   const Field* gas = nullptr;
   const Field* carriers = nullptr;  ///< See Carriers. Null if the case has no such term.
   /// The load_count loads per area at each node of the boundary, by boundary face, line of nodes
-  /// and
-  /// load. Empty unless they were asked for.
+  /// and load. Empty unless they were asked for.
   std::vector<Pack> loads = {};
   /// What the stage from this flow gave before it was stabilised, for the stabiliser's derivatives.
   const Field* unstabilised = nullptr;

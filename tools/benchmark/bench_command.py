@@ -21,7 +21,7 @@ from igrad import BadRequest, SolverError
 from . import step67
 from .blast_sections import (degrees, gradients, headline, iterations, kernels, ranks, robust,
                              schemes, size, stages)
-from .case_sections import accuracy, adaptive, curved, extras, gases
+from .case_sections import accuracy, adaptive, curved, extras, gases, viscosity
 from .growth import growth
 from .machine import describe_machine
 from .section import SETTLING_STEPS, Section
@@ -32,11 +32,11 @@ from .traffic import traffic
 SECTIONS: dict[str, Callable[[Section], str | None]] = {
     function.__name__: function for function in (
         kernels, stages, degrees, gradients, iterations, ranks, size, robust, schemes, headline,
-        adaptive, accuracy, extras, curved, gases, steady, traffic, growth)}
+        adaptive, accuracy, extras, curved, gases, viscosity, steady, traffic, growth)}
 QUICK = ["kernels", "stages", "degrees", "gradients", "iterations", "ranks", "size", "robust"]
 FULL = ["kernels", "stages:whole", "degrees", "gradients:whole", "iterations:whole", "ranks:whole",
         "size", "robust", "schemes:whole", "headline", "adaptive", "accuracy", "extras", "curved",
-        "gases", "steady", "traffic", "growth"]
+        "gases", "viscosity", "steady", "traffic", "growth"]
 
 METHOD = f"""Unless a section says otherwise, the case is the triple blast at degree 4 under the
 paper's scheme, without field output and on one core. Figures are medians of interleaved

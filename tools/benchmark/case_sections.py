@@ -169,3 +169,19 @@ def gases(section: Section) -> None:
     for name, run in runs.items():
         section.record(name, 100 * (run[COST] / without - 1),
                        f"input/euler_blast.toml, {section.cells}²")
+
+
+def viscosity(section: Section) -> None:
+    """A viscous stage against an inviscid one.
+
+    Both use the robust scheme. The viscosity follows Sutherland's law, and is so small that the
+    flow, the time steps and the elliptic iterations stay as they are.
+    """
+    inviscid: Settings = {"igr.scheme": "robust"}
+    viscous = inviscid | {"gas.viscosity": "1e-6*T^1.5/(T + 0.4)"}
+    for suffix, work in (("", section.base()),
+                         ("_3d", section.shortened(of_like_size(section.cells, 3, 4)))):
+        without, added = section.measure({
+            f"{work.mesh}, inviscid": replace(work, overrides=inviscid),
+            f"{work.mesh}, viscous": replace(work, overrides=viscous)}, 3).values()
+        section.record(f"viscous_stage{suffix}", added[COST] / without[COST], work)

@@ -23,6 +23,8 @@ TARGETS: dict[str, tuple[str, float]] = {
     "second_gas": ("a second gas adds to a stage, percent", 50),
     "tracer": ("a tracer adds to a stage, percent", 20),
     "jwl_expression": ("a JWL law as an expression adds to a stage, percent", 60),
+    "viscous_stage": ("viscous stage with Sutherland's law / inviscid", 1.7),
+    "viscous_stage_3d": ("the same in 3D", 1.7),
     "steady_time": ("steady aerofoil, flow and gradient: igrad's time / SU2's", 1),
     "steady_memory": ("the same: igrad's peak memory, MB", 1000),
     "steady_lift": ("the same: error of the lift, percent", 5),

@@ -13,6 +13,7 @@ nav:
       - curved.md
       - steady.md
       - gases.md
+      - viscosity.md
       - measurements.md
       - choosing-settings.md
       - trust.md

@@ -10,7 +10,7 @@ from common.runner import Runner
 from igrad import Error
 
 from . import (bodies, designs, estimates, flows, gallery, gas_examples, gases, robust, settings,
-               speed, steady, survey, tubes)
+               speed, steady, survey, tubes, viscous, viscous_examples)
 
 STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "shu-osher": flows.shu_osher, "quadrants": flows.quadrants,
@@ -23,6 +23,9 @@ STUDIES = {"tubes": tubes.convergence, "derivative": tubes.derivative,
            "steady": steady.flows, "bump": steady.bump, "designs": designs.designs,
            "gas-tubes": gases.tubes, "helium-cylinder": gases.helium_cylinder, "tnt": gases.tnt,
            "detonation": gases.detonation, "gas-examples": gas_examples.examples,
+           "becker": viscous.exact_flows, "laminar": viscous.steady_flows,
+           "viscous-taylor-green": viscous.taylor_green, "viscous-tube": viscous_examples.tube,
+           "vortex-street": viscous_examples.street, "heated-nose": viscous_examples.nose,
            "gallery": gallery.gallery, "curved-gallery": gallery.curved_bodies,
            "estimates": estimates.record, "speed": speed.error_against_time}
 

@@ -67,6 +67,7 @@ class BoundaryNodeTerm {
         splits_waves_(type_ != Type::outflow ? type_ == Type::far_field || type_ == Type::reservoir
                       : has_state_           ? setup.scheme.holds_exit_pressure
                                              : setup.steady.has_value()),
+        holds_sigma_too_(setup.is_viscous()),
         is_uniform_(setup.has_uniform_gas()),
         carries_(setup.composition.count() > 0),
         is_mapped_(setup.map.has_value()),
@@ -106,6 +107,16 @@ class BoundaryNodeTerm {
     return is_uniform_ ? in.gas : in.other_gas;
   }
 
+  /// It is P + sigma that is uniform across a boundary layer, so an exit that held P alone would
+  /// push the layer's slow gas back and forth. The exponential keeps the result admissible in a
+  /// shock.
+  template <class Number>
+  [[nodiscard]] Number exit_pressure(const BoundaryInputs<Number, Dim>& in) const {
+    if (!holds_sigma_too_) return in.given.back();
+    const Number above_least = in.given.back() + in.gas.stiffness();
+    return above_least * exp(-(in.sigma / above_least)) - in.gas.stiffness();
+  }
+
   template <class Number>
   [[nodiscard, gnu::noinline, gnu::flatten]] Outside<Number> beyond_open_side(
       const BoundaryInputs<Number, Dim>& in, const Vector<Number, Dim>& normal) const {
@@ -115,8 +126,8 @@ class BoundaryNodeTerm {
     if (type_ == Type::reservoir) given = fed_from(in.given, other, inner, in.gas, normal);
     if (type_ == Type::outflow) {
       const FlowPoint<Number, Dim> mean(in.mean, other);
-      given =
-          has_state_ ? held_at(in.given.back(), inner, mean, in.gas, normal) : primitives_of(mean);
+      given = has_state_ ? held_at(exit_pressure(in), inner, mean, in.gas, normal)
+                         : primitives_of(mean);
     }
     const auto [primitives, share] = sending_in(given, other, inner, in.gas, normal);
     const Gas<Number> gas =
@@ -190,6 +201,7 @@ class BoundaryNodeTerm {
   Type type_;
   bool has_state_;
   bool splits_waves_;  ///< Whether sending_in() acts. An outflow without that is of first order.
+  bool holds_sigma_too_;
   bool is_uniform_;
   bool carries_;
   bool is_mapped_;

@@ -92,6 +92,8 @@ class ViscousBoundary::Node {
   void describe(const Pack* fluids, const std::function<void(const WallNode&)>& visit) const {
     if (!part_.condition->is_no_slip()) return;
     const Diffused<Pack, Dim> held = face_.held(fluid_, given_, shape_);
+    const Diffused<Pack, Dim> inner =
+        face_.held(fluid_, read_node<count>(fluid_.data(), 1, 0), shape_);
     Diffused<Pack, Dim> reach = {};
     for (int i = 0; i < space_.basis().size(); ++i) {
       const auto values = read_node<count>(fluids, space_.nodes_per_cell(),
@@ -107,7 +109,7 @@ class ViscousBoundary::Node {
         const int place = k < Dim ? k : 3;
         own.given[place] = given_[k][lane];
         own.held[place] = held[k][lane];
-        own.inner[place] = fluid_[k][lane];
+        own.inner[place] = inner[k][lane];
         own.reach[place] = reach[k][lane];
       }
       visit(own);

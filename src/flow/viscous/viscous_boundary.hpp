@@ -13,8 +13,8 @@ struct WallNode {
   const BoundaryCondition* condition;
   double area = 0;  ///< Up to a factor that all nodes share.
   std::array<double, 4> given = {};
-  std::array<double, 4> held = {};  ///< As `given`, but without motion through a wall.
-  std::array<double, 4> inner = {};
+  std::array<double, 4> held = {};   ///< As `given`, but without motion through a wall.
+  std::array<double, 4> inner = {};  ///< The gas's own values, likewise.
   /// The largest difference from `held` on the line of nodes that ends here.
   std::array<double, 4> reach = {};
 };

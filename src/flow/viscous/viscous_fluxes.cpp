@@ -36,7 +36,7 @@ void ViscousFluxes::in_batch(int batch, const auto& work) const {
 }
 
 void ViscousFluxes::apply(Stage& stage) {
-  const ScopedPhase phase(Phase::viscous);
+  const ScopedPhase phase(Phase::hyperbolic);
   if (stage.wants_loads) stage.flow.loads.resize(parts_.boundary.all_loads());
   sweep_.start(stage.flow, stage.flow.loads);
   if (stage.pass.update.result == nullptr) return;

@@ -1,21 +1,21 @@
 #include "flow/viscous/wall_warnings.hpp"
 
+#include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "case/measurements.hpp"
 #include "flow/viscous/viscous_fluxes.hpp"
-#include "base/error.hpp"
 
 namespace igrad {
 namespace {
 
 /// A wall holds its values only weakly, so the gas on it misses them by about the local error. This
-/// much of the change across the wall's cells goes with an error of some percent in the loads.
-constexpr double most_miss = 0.03;
+/// much of the change across the wall's cells goes with an error of about 5% in the loads.
+constexpr double most_miss = 0.02;
 constexpr double most_motion_through = 0.05;
 /// Changes below this share of the speed of sound or of the temperature are no boundary layer.
-constexpr double least_change = 1e-6;
+constexpr double least_change = 1e-5;
 
-/// Sums over a wall, of squares times the area.
+/// Integrals of magnitudes over a wall.
 enum Sum { slip, shear, temperature_jump, temperature_change, through, speed, sum_count };
 
 }  // namespace
@@ -38,14 +38,15 @@ std::vector<std::string> wall_warnings(const Equations& equations, const Snapsho
   std::vector<double> sums(walls.size() * sum_count);
   term->for_each_wall_node(flow, [&](const WallNode& node) {
     double* own = &sums[(std::ranges::find(walls, node.condition) - walls.begin()) * sum_count];
-    const auto add = [&](Sum sum, double value) { own[sum] += node.area * value * value; };
+    const auto add = [&](Sum sum, double value) { own[sum] += node.area * std::abs(value); };
+    const auto distance = [](const std::array<double, 4>& a, const std::array<double, 4>& b) {
+      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+    };
     const double temperature = std::abs(node.inner.back());
-    for (int i = 0; i < 3; ++i) {
-      add(slip, node.inner[i] - node.held[i]);
-      add(shear, node.reach[i] + least_change * std::sqrt(gas_constant * temperature));
-      add(through, node.given[i] - node.held[i]);
-      add(speed, node.given[i]);
-    }
+    add(slip, distance(node.inner, node.held));
+    add(shear, distance(node.reach, {}) + least_change * std::sqrt(gas_constant * temperature));
+    add(through, distance(node.given, node.held));
+    add(speed, distance(node.given, {}));
     add(temperature_jump, node.inner.back() - node.held.back());
     add(temperature_change, node.reach.back() + least_change * temperature);
   });
@@ -55,7 +56,7 @@ std::vector<std::string> wall_warnings(const Equations& equations, const Snapsho
   for (std::size_t i = 0; i < walls.size(); ++i) {
     const auto share = [&](Sum part, Sum whole) {
       const double* own = &sums[i * sum_count];
-      return own[whole] > 0 ? std::sqrt(own[part] / own[whole]) : 0;
+      return own[whole] > 0 ? own[part] / own[whole] : 0;
     };
     const double of_velocity = share(slip, shear);
     const double miss = std::max(of_velocity, share(temperature_jump, temperature_change));

@@ -41,7 +41,8 @@ class Estimate:
 
 @dataclass
 class Convergence:
-    """`limit` is "euler" if alpha vanishes with the cells' size, and else "igr"."""
+    """`limit` is "euler" or "navier_stokes" if alpha vanishes with the cells' size, and else
+    "igr"."""
 
     limit: str
     cells: list[list[int]]

@@ -68,11 +68,14 @@ std::string table_of_errors(const Summary::Convergence& convergence, const Array
     text += fmt::format("  That is the least certain of {} entries; summary.json has them all.\n",
                         rows.size());
   }
-  return text + (convergence.limit == "euler"
-                     ? "The limit is that of the Euler equations, since alpha vanishes with the "
-                       "cells' size.\n\n"
-                     : "The limit is that of the IGR equations at this alpha, not Euler's, since "
-                       "alpha does not vanish with h.\n\n");
+  if (convergence.limit == "igr") {
+    return text +
+           "The limit is that of the IGR equations at this alpha, not Euler's, since alpha does "
+           "not vanish with h.\n\n";
+  }
+  return fmt::format(
+      "{}The limit is that of the {} equations, since alpha vanishes with the cells' size.\n\n",
+      text, convergence.limit == "euler" ? "Euler" : "Navier-Stokes");
 }
 
 }  // namespace

@@ -141,7 +141,8 @@ Summary::Convergence estimate_errors(MPI_Comm comm, const Case& setup, RunOption
   const std::vector<int>& wrt = options.wrt;
   options.computation = wrt.empty() ? Computation::flow : Computation::gradient;
   const std::vector<MeshResult> meshes = run_on_meshes(comm, setup, options, own, reporter);
-  Summary::Convergence convergence{alpha_vanishes(meshes) ? "euler" : "igr"};
+  const char* unregularized = setup.is_viscous() ? "navier_stokes" : "euler";
+  Summary::Convergence convergence{alpha_vanishes(meshes) ? unregularized : "igr"};
   std::vector<double> widths;
   for (const MeshResult& mesh : meshes) {
     convergence.cells.push_back(mesh.cells);
