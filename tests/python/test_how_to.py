@@ -107,6 +107,11 @@ def test_gases(tmp_path):
     assert list((tmp_path / "driver.out/plots").glob("*helium*.png"))
 
 
+def test_viscosity(tmp_path):
+    follow_page("docs/viscosity.md", tmp_path)
+    assert (tmp_path / "plate.out/plots/surfaces.png").exists()
+
+
 def test_the_common_maps_are_valid(tmp_path):
     rows = re.findall(r"^\| (.*) \| `(\[.*\])` \|", (ROOT / "docs/curved.md").read_text(), re.M)
     assert len(rows) == 5

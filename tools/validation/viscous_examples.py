@@ -72,7 +72,7 @@ def heating_slope(runner: Runner, case: Case, name: str) -> float:
 
 def tube(runner: Runner) -> None:
     runs = {mesh_name(cells): runner.run(TUBE.changed({"mesh.cells": cells}))
-            for cells in (TUBE.cells, [160, 52])}
+            for cells in (TUBE.cells, [144, 48])}
     compare("viscous tube", TUBE_VALUES, {name: tube_values(run) for name, run in runs.items()})
     results = runner.run(TUBE.changed({"mesh.cells": TUBE.cells}))
     figure, (plane, wall) = figure_grid(1, 2, 2.9, width_ratios=[1.6, 1])
@@ -91,7 +91,7 @@ def tube(runner: Runner) -> None:
 def street(runner: Runner) -> None:
     results = runner.run(STREET)
     compare("cylinder at Re 100", SHEDDING, {
-        "16 × 16": shedding(runner.run(STREET.changed({"mesh.cells": [16, 16]}))),
+        "20 × 20": shedding(runner.run(STREET.changed({"mesh.cells": [20, 20]}))),
         mesh_name(STREET.cells): shedding(results)})
     figure, (wake, loads) = figure_grid(1, 2, 2.7, width_ratios=[1.7, 1])
     x, y = np.meshgrid(np.linspace(-1.5, 13, 580), np.linspace(-3, 3, 240))
