@@ -17,12 +17,14 @@ MOST_NODES = 40_000
 # Halving these meshes would put the end of an inlet within a face.
 FEWER_CELLS = {"double_mach.toml": [72, 18]}
 # A steady case has no time to shorten.
-FEWER_CELLS |= {"naca0012.toml": [32, 8], "aerofoil.toml": [32, 8]}
+FEWER_CELLS |= {"naca0012.toml": [32, 8], "aerofoil.toml": [32, 8], "heated_nose.toml": [12, 12]}
 # Halving this mesh would put a wall within a cell.
 FEWER_CELLS |= {"tnt_street.toml": [8, 14, 8]}
 
 # This objective looks at late times only.
 WHOLE_RUNS = {"shock_tunnel.toml"}
+# So early, the boundary layer is thinner than the cells.
+THIN_LAYERS = {"viscous_tube.toml"}
 
 
 def run_shortened(case, folder):
@@ -50,7 +52,8 @@ def run_shortened(case, folder):
         settings["initial.file"] = str(start)
     command = "gradient" if "objective" in keys and "parameters" in keys else "run"
     process = launch(command, case, folder, settings=settings)
-    assert process.returncode == 0 and "warning" not in process.stderr, process.stderr
+    assert process.returncode == 0, process.stderr
+    assert process.stderr.count("warning") == (case.name in THIN_LAYERS), process.stderr
     summary = read_summary(folder)
     assert summary["status"] == "completed" and summary["steps"] > 0
     assert command == "run" or summary["gradient"].keys() == keys["parameters"].keys()
@@ -62,7 +65,8 @@ def run_shortened(case, folder):
 def test_example(tmp_path, case):
     summary, settings = run_shortened(case, tmp_path / "out")
     keys = tomllib.loads(case.read_text())
-    if all(side == "wall" for side in keys.get("boundary", {}).values()) and "forcing" not in keys:
+    sides = keys.get("boundary", {}).values()
+    if all(side in ("wall", "no_slip") for side in sides) and "forcing" not in keys:
         first, last = (np.hstack(list(summary["totals"][end].values()))
                        for end in ("initial", "final"))
         # Walls take momentum.

@@ -57,8 +57,9 @@ def stagnation_heating(case: Case) -> float:
     velocity gradient."""
     mach, wall = case["parameters.mach"], case["parameters.wall"]
     pressure, total = pitot_pressure(mach), 1 + 0.2 * mach**2
-    edge, cold = (1.4 * pressure / T * 1.4 * mach / case["definitions.Re"] * T**1.5 * 1.5 / (T + 0.5)
-                  for T in (total, wall))
+    stream = 1.4 * mach / case["definitions.Re"]
+    # The density times the viscosity, at the layer's edge and at the wall.
+    edge, cold = (1.4 * pressure * stream * T**0.5 * 1.5 / (T + 0.5) for T in (total, wall))
     gradient = (2 * (pressure - 1) * total / (1.4 * pressure))**0.5
     return float(0.763 * 0.72**-0.6 * edge**0.4 * cold**0.1 * gradient**0.5 * 2.5 * (total - wall))
 
