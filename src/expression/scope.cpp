@@ -182,8 +182,9 @@ class Scope::Expansion {
     if (node == graph_.insert(scope_.quantities_.at("T"))) return temperature;
     owner.formula.fail_at(
         item.position,
-        fmt::format("'{0}' takes the flow's rho, u, v, w, p or T alone; write the derivative of "
-                    "anything else out, as in rho*{0}(u) + u*{0}(rho)",
+        fmt::format("'{0}' takes the flow's rho, u, v, w, p or T alone, and not a value of the "
+                    "case that has such a name; write the derivative of anything else out, as in "
+                    "rho*{0}(u) + u*{0}(rho)",
                     item.name));
   }
 
@@ -237,6 +238,8 @@ class Scope::Expansion {
                                               : "mesh.cells makes the case two-dimensional");
     };
     const auto [kind, index] = scope_.names_.meaning(item);
+    require(kind == Kind::quantity || item.name != "T" || context_.with_density != "T",
+            "the case has its own 'T', which hides the temperature; give that another name");
     if (kind == Kind::function || kind == Kind::series || kind == Kind::slope) {
       for (const int operand : operands) require_number(owner, item, operand);
     }

@@ -15,6 +15,7 @@ CHANNEL = {"parameters.mu": 0.01, "mesh.cells": [2, 4], "gas.viscosity": "mu", "
     ({"gas.viscosity": "mu*sqrt(0.5 - T)"}, "must be finite"),
     ({"gas.viscosity": "mu*(1.2 - T)", "forcing.energy": 10}, "not negative in every state"),
     ({"gas.viscosity": "mu*x"}, "T, rho and the parameters only"),
+    ({"parameters.T": 2, "gas.viscosity": "mu*T"}, "hides the temperature"),
     ({"gas.viscosity": None}, "cannot stick to a wall"),
     ({"parameters.mu": 0}, "cannot stick to a wall"),
     ({"gas.prandtl": 0}, "gas.prandtl"),
@@ -55,6 +56,19 @@ def test_only_a_doubtful_wall_draws_a_warning(tmp_path, changes, words):
     process = attempt(tmp_path / "out", CHANNEL | changes, ranks=2)
     assert process.returncode == 0, process.stderr
     assert words in process.stderr if words else "warning" not in process.stderr, process.stderr
+
+
+@pytest.mark.parametrize("drop, warns", [(0, True), (108, False)])
+def test_a_slow_inflow_that_is_not_taken_up_draws_a_warning(tmp_path, drop, warns):
+    # The channel needs 108 Pa to carry this flow.
+    still = {"temperature": 300, "pressure": 1e5}
+    process = attempt(tmp_path / "out", {
+        "mesh": {"cells": [12, 4], "size": [1e-2, 1e-4]}, "gas": {"R": 287, "viscosity": 1.8e-5},
+        "boundary": {"y": "no_slip", "x_high": {"type": "outflow", "pressure": 1e5},
+                     "x_low": still | {"type": "inflow", "pressure": 1e5 + drop,
+                                       "velocity": ["3e8*y*(1e-4 - y)", 0]}},
+        "steady": {}, "initial": still})
+    assert process.returncode == 0 and ("not taken up" in process.stderr) == warns, process.stderr
 
 
 def test_a_case_keeps_its_own_meaning_of_the_new_names(tmp_path):

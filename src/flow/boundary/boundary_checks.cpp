@@ -18,6 +18,18 @@ Point velocity_in(const Conserved<double, 3>& primitives) {
   return {primitives[1], primitives[2], primitives[3]};
 }
 
+double slip_at(const OpenNode& node) {
+  Point slip = velocity_in(node.inner);
+  for (int axis = 0; axis < 3; ++axis) slip[axis] -= node.given[momentum_component(axis)];
+  return length_of(slip);
+}
+
+/// The larger of the gas's and the given speed, but enough to hide the noise in a gas at rest.
+double speed_at(const OpenNode& node) {
+  return std::max({length_of(velocity_in(node.inner)), length_of(velocity_in(node.given)),
+                   1e-5 * node.gas.sound_speed(node.inner[0], node.inner.back())});
+}
+
 /// The largest difference between the gas and what the side prescribes, relative to the larger
 /// pressure, the larger density or the speed of sound. An outflow without a pressure counts 1 where
 /// the gas is subsonic. A supersonic inflow imposes its whole state, and so counts 0.
@@ -37,9 +49,7 @@ double misfit_at(const OpenNode& node) {
   if (enters_faster_than_sound(node.given, node.given_gas) &&
       enters_faster_than_sound(node.inner, gas))
     return 0;
-  Point slip = velocity_in(node.inner);
-  for (int axis = 0; axis < 3; ++axis) slip[axis] -= node.given[momentum_component(axis)];
-  return std::max({of_pressure, relative(node.inner[0], node.given[0]), length_of(slip) / sound});
+  return std::max({of_pressure, relative(node.inner[0], node.given[0]), slip_at(node) / sound});
 }
 
 std::optional<std::string> warning_for(const Case& setup, const BoundaryCondition& condition,
@@ -55,14 +65,14 @@ std::optional<std::string> warning_for(const Case& setup, const BoundaryConditio
   if (misfit <= (setup.steady ? most_steady_misfit : most_unsteady_misfit)) return std::nullopt;
   if (condition.type == BoundaryCondition::Type::outflow) {
     return fmt::format(
-        "{}: the flow has not taken up this pressure, and differs from it by {:.2g}% on average "
+        "{}: the flow has not taken up this pressure, and differs from it by {:.0f}% on average "
         "over {}. Gas that leaves at or above the speed of sound feels no pressure outside, unless "
         "that drives a shock in. If you expect such an exit, remove the pressure, and let the gas "
         "start at that speed",
         condition.origin, 100 * misfit, side_name(face));
   }
   return fmt::format(
-      "{}: the flow has not taken up this state, and differs from it by {:.2g}% on average over "
+      "{}: the flow has not taken up this state, and differs from it by {:.0f}% on average over "
       "{}. An inflow sets the whole state only where gas enters faster than sound. Use the type "
       "reservoir for gas that is drawn from rest, or far_field for an open side",
       condition.origin, 100 * misfit, side_name(face));
@@ -104,19 +114,27 @@ std::vector<std::string> boundary_warnings(const Equations& equations, const Sna
       faces.push_back(face);
     }
   }
-  const std::size_t count = conditions.size();
-  std::vector<double> sums(2 * count);  // The misfits times the areas, and then the areas.
+  enum Sum { area, misfit, slip, speed, sum_count };
+  std::vector<double> sums(sum_count * conditions.size());
   boundary->for_each_open_node(flow, [&](const OpenNode& node) {
     const std::size_t i = std::ranges::find(conditions, node.condition) - conditions.begin();
-    if (i == count) return;
-    sums[i] += length_of(node.area) * misfit_at(node);
-    sums[count + i] += length_of(node.area);
+    if (i == conditions.size()) return;
+    double* own = &sums[sum_count * i];
+    own[area] += length_of(node.area);
+    own[misfit] += length_of(node.area) * misfit_at(node);
+    // A viscous flow is often so slow that any velocity is small beside the speed of sound.
+    if (!setup.is_viscous() || node.condition->type != BoundaryCondition::Type::inflow) return;
+    own[slip] += length_of(node.area) * slip_at(node);
+    own[speed] += length_of(node.area) * speed_at(node);
   });
   sum_over_ranks(equations.space.comm(), sums);
   std::vector<std::string> warnings;
-  for (std::size_t i = 0; i < count; ++i) {
-    if (sums[count + i] == 0) continue;
-    if (auto warning = warning_for(setup, *conditions[i], faces[i], sums[i] / sums[count + i]))
+  for (std::size_t i = 0; i < conditions.size(); ++i) {
+    const double* own = &sums[sum_count * i];
+    if (own[area] == 0) continue;
+    const double mean =
+        std::max(own[misfit] / own[area], own[speed] > 0 ? own[slip] / own[speed] : 0);
+    if (auto warning = warning_for(setup, *conditions[i], faces[i], mean))
       warnings.push_back(std::move(*warning));
   }
   return warnings;

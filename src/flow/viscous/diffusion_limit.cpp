@@ -91,7 +91,8 @@ void DiffusionLimit::require_valid_viscosity(const Field& state) {
            "{}: {} is {:.6g} at {}, where T = {:.6g} and rho = {:.6g}; it must be finite and not "
            "negative in every state that the flow reaches",
            setup_->where("gas.viscosity"),
-           setup_->gases.size() > 1 ? "this or another gas's viscosity" : "the viscosity", value(1),
+           setup_->gases.size() > 1 ? "this or another gas's viscosity" : "the viscosity",
+           std::isnan(value(1)) ? std::abs(value(1)) : value(1),
            describe(space_->position(cell, node), dimension), value(0), density);
     }
   }

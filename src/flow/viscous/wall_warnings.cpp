@@ -12,8 +12,9 @@ namespace {
 /// much of the change across the wall's cells goes with an error of about 5% in the loads.
 constexpr double most_miss = 0.02;
 constexpr double most_motion_through = 0.05;
-/// Changes below this share of the speed of sound or of the temperature are no boundary layer.
-constexpr double least_change = 1e-5;
+/// Changes below these shares of the speed of sound and of the temperature are no boundary layer.
+constexpr double least_shear = 1e-5;
+constexpr double least_heating = 1e-4;
 
 /// Integrals of magnitudes over a wall.
 enum Sum { slip, shear, temperature_jump, temperature_change, through, speed, sum_count };
@@ -44,11 +45,11 @@ std::vector<std::string> wall_warnings(const Equations& equations, const Snapsho
     };
     const double temperature = std::abs(node.inner.back());
     add(slip, distance(node.inner, node.held));
-    add(shear, distance(node.reach, {}) + least_change * std::sqrt(gas_constant * temperature));
+    add(shear, distance(node.reach, {}) + least_shear * std::sqrt(gas_constant * temperature));
     add(through, distance(node.given, node.held));
     add(speed, distance(node.given, {}));
     add(temperature_jump, node.inner.back() - node.held.back());
-    add(temperature_change, node.reach.back() + least_change * temperature);
+    add(temperature_change, node.reach.back() + least_heating * temperature);
   });
   sum_over_ranks(equations.space.comm(), sums);
 
@@ -62,16 +63,16 @@ std::vector<std::string> wall_warnings(const Equations& equations, const Snapsho
     const double miss = std::max(of_velocity, share(temperature_jump, temperature_change));
     if (miss > most_miss) {
       warnings.push_back(fmt::format(
-          "{}: the mesh does not resolve the boundary layer on {}, so the friction and the heating "
-          "there may be wrong. At the end, the gas on the wall misses the wall's {} by {:.2g}% of "
-          "the change across the first cell. Make the cells at the wall thinner with mesh.map or "
-          "[refine], or raise mesh.degree",
+          "{}: the mesh does not resolve the boundary layer on {}, so the local friction and "
+          "heating may be wrong. At the end, the gas on the wall misses the wall's {} by {:.1f}% "
+          "of the change across the first cell. Make the cells at the wall thinner with mesh.map "
+          "or [refine], or raise mesh.degree",
           walls[i]->origin, surface_name(surfaces[i]),
           miss == of_velocity ? "velocity" : "temperature", 100 * miss));
     }
     if (share(through, speed) > most_motion_through) {
       warnings.push_back(fmt::format(
-          "{}: {:.2g}% of this velocity points through {}, and is left out, since a wall can only "
+          "{}: {:.0f}% of this velocity points through {}, and is left out, since a wall can only "
           "slide along itself. For blowing or suction, use the type inflow",
           walls[i]->origin, 100 * share(through, speed), surface_name(surfaces[i])));
     }
