@@ -53,6 +53,14 @@ struct ViscousLaw {
     Number hoop = {};
   };
 
+  /// A plain copy of so large an array would go through memory.
+  static Tensor copy_of(const Tensor& tensor) {
+    Tensor copy;
+#pragma GCC unroll 12
+    for (int i = 0; i < Dim * count; ++i) copy[i] = tensor[i];
+    return copy;
+  }
+
   /// The sum over the box's axes of each one's area vector times its part of the tensor.
   static Tensor out_of_box(const Tensor& in_box, const Shape& shape) {
     Tensor result = {};
@@ -64,7 +72,7 @@ struct ViscousLaw {
     }
     return result;
   }
-  static Tensor out_of_box(const Tensor& in_box, PlainShape /*shape*/) { return in_box; }
+  static Tensor out_of_box(const Tensor& in_box, PlainShape /*shape*/) { return copy_of(in_box); }
 
   /// The transpose of out_of_box(), which gives the fluxes through the area vectors.
   static Tensor into_box(const Tensor& physical, const Shape& shape) {
@@ -77,7 +85,7 @@ struct ViscousLaw {
     }
     return result;
   }
-  static Tensor into_box(const Tensor& physical, PlainShape /*shape*/) { return physical; }
+  static Tensor into_box(const Tensor& physical, PlainShape /*shape*/) { return copy_of(physical); }
 
   /// The product of the area's slope with the vector that `values` begins with.
   static Number along_area_slope(const auto& values, const Shape& shape) {
@@ -96,7 +104,7 @@ struct ViscousLaw {
   }
   static Gradient gradient_of(const Tensor& in_box, const Fluid<Number, Dim>& /*fluid*/,
                               PlainShape /*shape*/) {
-    return {in_box};
+    return {copy_of(in_box)};
   }
 
   /// The stress over the viscosity, under Stokes's hypothesis. The temperature's slopes stay as
@@ -106,7 +114,7 @@ struct ViscousLaw {
     Number shrinking = gradient.spreading;
     for (int i = 0; i < Dim; ++i) shrinking += slopes[i * count + i];
     shrinking = shrinking * (-2.0 / 3);
-    Stress strain = {slopes, gradient.spreading * (2.0 / hoop_count) + shrinking};
+    Stress strain = {copy_of(slopes), gradient.spreading * (2.0 / hoop_count) + shrinking};
     for (int j = 0; j < Dim; ++j) {
       for (int i = 0; i < Dim; ++i) strain.fluxes[j * count + i] += slopes[i * count + j];
       strain.fluxes[j * count + j] += shrinking;
@@ -116,17 +124,17 @@ struct ViscousLaw {
 
   /// The stress, and as the flux of energy its work plus the conducted heat. These fluxes run up
   /// the gradients, so their divergence is added to the rate.
-  static Stress stress_from(Stress strain, const Fluid<Number, Dim>& fluid) {
+  static Stress stress_from(const Stress& strain, const Fluid<Number, Dim>& fluid) {
+    Stress stress = {copy_of(strain.fluxes), fluid[viscosity] * strain.hoop};
     for (int j = 0; j < Dim; ++j) {
-      Number* flux = &strain.fluxes[j * count];
+      Number* flux = &stress.fluxes[j * count];
       flux[energy] = fluid[conductivity] * flux[temperature];
       for (int i = 0; i < Dim; ++i) {
         flux[i] = fluid[viscosity] * flux[i];
         flux[energy] += fluid[i] * flux[i];
       }
     }
-    strain.hoop = fluid[viscosity] * strain.hoop;
-    return strain;
+    return stress;
   }
 
   /// The directions around the axis among which Gradient::spreading is shared.

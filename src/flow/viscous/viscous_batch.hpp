@@ -63,7 +63,7 @@ class ViscousBatch {
         write_node(fluxes + slope_count * nodes_, nodes_, node, rest);
       } else {
         write_node(fluxes, nodes_, node,
-                   tangents_of(fluxes_from(slopes, duals, PlainShape()).first));
+                   tangents_of(fluxes_from(slopes, duals, PlainShape()).fluxes));
       }
     }
   }
@@ -139,11 +139,16 @@ class ViscousBatch {
                               : 1.0 / space_.relative_area(batch_, node);
   }
 
-  /// The fluxes through the area vectors, and the hoop stress's part in the rate times the volume.
   template <class Number>
-  [[nodiscard]] std::pair<Slopes<Number, Dim>, Diffused<Number, Dim>> fluxes_from(
-      const Slopes<Number, Dim>& slopes, const Fluid<Number, Dim>& own,
-      const auto& own_shape) const {
+  struct NodeFluxes {
+    Slopes<Number, Dim> fluxes;   ///< Through the area vectors.
+    Diffused<Number, Dim> force;  ///< The hoop stress's part in the rate, times the volume.
+  };
+
+  template <class Number>
+  [[nodiscard]] NodeFluxes<Number> fluxes_from(const Slopes<Number, Dim>& slopes,
+                                               const Fluid<Number, Dim>& own,
+                                               const auto& own_shape) const {
     const ViscousLaw<Number, Dim> law = {hoop_count_};
     const auto stress =
         law.stress_from(law.strain_of(law.gradient_of(slopes, own, own_shape)), own);

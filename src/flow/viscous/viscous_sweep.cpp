@@ -32,7 +32,9 @@ ViscousSweep::ViscousSweep(ViscousParts& parts)
 
 void ViscousSweep::add_fluid(int batch) {
   const int ahead = parts_.space.batch_ahead(batch);
-  prefetch((*state_)[ahead], static_cast<int>(state_->view().batch_size));
+  // In 3D a batch is so large that the requests for it would stall the processor.
+  if (parts_.space.dimension() < 3)
+    prefetch((*state_)[ahead], static_cast<int>(state_->view().batch_size));
   parts_.find_fluid(*state_, batch, fluids_.add(batch));
 }
 
