@@ -107,7 +107,7 @@ def steady_flows(runner: Runner) -> None:
 def taylor_green(runner: Runner) -> None:
     figure, axes = figure_grid(1, 2)
     found = {}
-    for cells in (12, 32):
+    for cells in (12, 26):
         settings: Settings = {"mesh.cells": [cells] * 3}
         results = runner.run(Case(CASES / "taylor_green.toml", settings))
         found[f"{cells}³ cells"] = vortex_decay(results)
