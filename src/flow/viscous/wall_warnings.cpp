@@ -73,7 +73,7 @@ std::vector<std::string> wall_warnings(const Equations& equations, const Snapsho
     if (share(through, speed) > most_motion_through) {
       warnings.push_back(fmt::format(
           "{}: {:.0f}% of this velocity points through {}, and is left out, since a wall can only "
-          "slide along itself. For blowing or suction, use the type inflow",
+          "slide along itself. Give a velocity along the wall",
           walls[i]->origin, 100 * share(through, speed), surface_name(surfaces[i])));
     }
   }
