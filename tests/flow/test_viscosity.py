@@ -164,5 +164,5 @@ def test_steps_at_the_viscous_limit_are_stable(tmp_path, mesh, degree, prandtl):
         "time": {"end": 0.1 / (degree * (degree + 1))**2, "cfl": 0.99},
         "initial": {"density": 1, "pressure": f"1 + {ripple}", "smoothing": 0,
                     "velocity": [ripple] * len(keys["mesh.cells"])}}, warns=True)
-    assert len(read_table(tmp_path / "out/history.csv")) > 2
+    assert len(read_table(tmp_path / "out/history.csv")) > 40
     assert fields_of(tmp_path / "out").values("velocity").max() < 0.01

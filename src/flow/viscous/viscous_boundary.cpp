@@ -229,7 +229,8 @@ std::vector<double*> ViscousBoundary::rows_in(std::vector<Pack>& values,
 }
 
 std::span<const BoundaryPart> ViscousBoundary::parts_of(int batch) const {
-  return std::ranges::equal_range(parts_, batch, {}, batch_of);
+  return {std::ranges::lower_bound(parts_, batch, {}, batch_of),
+          std::ranges::upper_bound(parts_, batch, {}, batch_of)};
 }
 
 void ViscousBoundary::for_nodes_of(int batch, const Pack* fluid, const auto& visit) {
